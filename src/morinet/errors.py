@@ -1,0 +1,92 @@
+"""The errors and the warning that a user's input can cause."""
+
+import difflib
+import inspect
+import math
+import os
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+
+class ModelError(Exception):
+    """Base of every error that a user's input can cause."""
+
+
+class SteadyStateError(ModelError):
+    """The dynamics reach no steady state.
+
+    Attributes
+    ----------
+    reason : str
+        ``"oscillation"``, ``"growth"``, ``"drift"``, ``"time"`` (the equations depend on time)
+        or ``"solver"`` (the equations cannot be followed).
+    """
+
+    def __init__(self, message: str, reason: str = "solver") -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+class DefinitionError(ModelError):
+    """A fault in how one id is defined. A reader adds the line on which that id stands."""
+
+    def __init__(self, message: str, subject: str = "") -> None:
+        super().__init__(message)
+        self.subject = subject
+
+
+class ModelWarning(UserWarning):
+    """A result was returned, but needs care."""
+
+
+def warn(message: str) -> None:
+    """Issue a ModelWarning that points at the user's own line of code."""
+    package, level, frame = os.path.dirname(__file__), 1, inspect.currentframe()
+    while frame is not None and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, ModelWarning, stacklevel=level)
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names for a message, and count those that do not fit."""
+    items = [str(name) for name in names]
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> ModelError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = list(dict.fromkeys(known))
+    folded = {candidate.lower(): candidate for candidate in reversed(names)}
+    near = difflib.get_close_matches(str(name).lower(), folded, n=1)
+    if near:
+        return ModelError(f"Unknown {kind} {name!r}. Did you mean {folded[near[0]]!r}?")
+    hint = f"Choose from {listing(names, 12)}." if names else "There is none to choose from."
+    return ModelError(f"Unknown {kind} {name!r}. {hint}")
+
+
+def choose(kind: str, value: str, options: Iterable[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    options = list(options)
+    if value not in options:
+        raise ModelError(f"Unknown {kind} {value!r}. Choose from {listing(options, 12)}.")
+    return value
+
+
+def finite(what: str, value: Any) -> float:
+    """Return `value` as a float, if it is a finite number."""
+    try:
+        result = float(value)
+    except (TypeError, ValueError, RuntimeError):
+        result = math.nan
+    if not math.isfinite(result):
+        raise ModelError(f"{what} must be a finite number, not {value!r}.")
+    return result
+
+
+def positive(what: str, value: Any) -> float:
+    """Return `value` as a float, if it is a finite number above zero."""
+    result = finite(what, value)
+    if result <= 0:
+        raise ModelError(f"{what} must be above zero, not {value!r}.")
+    return result

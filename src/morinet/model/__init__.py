@@ -1,0 +1,1 @@
+"""What a network is: its nodes and graph, promoters, their expansion and recognition."""
