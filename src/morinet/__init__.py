@@ -1,5 +1,12 @@
 """What the rest of a gene regulatory network does to the part that you care about."""
 
+from morinet.dynamics.bifurcation import Bifurcations, bifurcations
+from morinet.dynamics.census import SteadyStates, steady_states
+from morinet.dynamics.results import Trajectory
+from morinet.dynamics.settling import steady_state
+from morinet.dynamics.simulation import simulate
+from morinet.dynamics.state import SteadyState
+from morinet.dynamics.stochastic import Ensemble, simulate_stochastic
 from morinet.errors import ModelError, ModelWarning, SteadyStateError
 from morinet.io import load, save
 from morinet.model.builder import NetworkBuilder

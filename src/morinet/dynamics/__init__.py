@@ -1,0 +1,1 @@
+"""A network as numbers: rates, derivatives, conservation laws, simulation, steady states, continuation."""

@@ -1,0 +1,126 @@
+"""Conservation laws, by sparse elimination."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.sparse as sp
+
+from morinet.dynamics.linear import DENSE, Matrix
+from morinet.model.equations import Equations
+from morinet.model.expressions import Array, Expr, split_coefficient, terms
+
+Vector = dict[int, float]
+
+
+def _echelon(vectors: Iterable[Vector], preference: Callable[[int, float], float]) -> dict[int, Vector]:
+    """Reduced row echelon form: pivot -> the other entries of its row, where the pivot's entry is 1."""
+    rows: dict[int, Vector] = {}
+    holders: defaultdict[int, set[int]] = defaultdict(set)
+
+    def subtract(row: Vector, factor: float, other: Vector) -> None:
+        for key, value in other.items():
+            old = row.pop(key, 0.0)
+            # Judged against its own terms, so that volumes and units do not matter.
+            if abs(new := old - factor * value) > 1e-10 * abs(old):
+                row[key] = new
+
+    for vector in vectors:
+        row = dict(vector)
+        for pivot in [key for key in row if key in rows]:
+            subtract(row, row.pop(pivot), rows[pivot])
+        if not row:
+            continue
+        pivot = max(row, key=lambda key: preference(key, row[key]) or -len(holders[key]))
+        lead = row.pop(pivot)
+        row = {key: value / lead for key, value in row.items()}
+        for holder in holders.pop(pivot, ()):
+            if pivot in rows[holder]:
+                subtract(rows[holder], rows[holder].pop(pivot), row)
+                for key in row:
+                    holders[key].add(holder)
+        rows[pivot] = row
+        for key in row:
+            holders[key].add(pivot)
+    return rows
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Coordinates on a conservation class: the `free` states, from which the `dependent` ones follow."""
+
+    free: Array
+    dependent: Array
+    totals: Matrix  # one row for each law; its dependent state has the coefficient 1
+    link: Matrix | None  # δx = link @ δx[free]; None if nothing is conserved
+
+    def reduce(self, jacobian: Matrix) -> Matrix:
+        return jacobian if self.link is None else jacobian[self.free] @ self.link
+
+    def lift(self, step: Array) -> Array:
+        return step if self.link is None else self.link @ step
+
+
+@dataclass(frozen=True)
+class Laws:
+    """Vectors `c` for which `c · x` never changes."""
+
+    size: int
+    vectors: list[Vector]
+
+    def chart(self, x: Array) -> Chart:
+        """Each law eliminates its largest member, so that no small level is a difference of large ones."""
+        if not self.vectors:
+            return Chart(np.arange(self.size), np.arange(0), np.zeros((0, self.size)), None)
+        levels = np.abs(x).tolist()
+        rows = _echelon(self.vectors, lambda key, value: abs(value) * (levels[key] + 1e-150))
+        dependent = np.array(list(rows))
+        free = np.setdiff1d(np.arange(self.size), dependent)
+        cells = [
+            (i, key, value) for i, (pivot, row) in enumerate(rows.items()) for key, value in {pivot: 1.0, **row}.items()
+        ]
+        law, member, weight = zip(*cells, strict=True)
+        totals = sp.csr_array((weight, (law, member)), shape=(len(rows), self.size))
+        link = sp.vstack([sp.eye_array(len(free)), -totals[:, free]], format="csr")[np.argsort(np.r_[free, dependent])]
+        return Chart(free, dependent, *((totals, link) if self.size > DENSE else (totals.toarray(), link.toarray())))
+
+
+class Structure:
+    """The stoichiometry of a model's distinct rate terms.
+
+    Models written as one rate rule or one reaction for each species hide their laws from the
+    reaction stoichiometry. Splitting those rates into terms shows which terms cancel.
+    """
+
+    def __init__(self, equations: Equations) -> None:
+        self._size = len(equations.states)
+        fluxes, _, entries = equations.system
+        members = np.bincount([column for _, column, _ in entries], minlength=len(fluxes))
+        self._columns: dict[Expr, list[tuple[int, int, float]]] = {}
+        for entry, (row, column, _) in enumerate(entries):
+            flux = fluxes[column]
+            for term in terms(flux, equations.variables) if members[column] == 1 else [flux]:
+                factor, rest = split_coefficient(term)
+                if factor:
+                    self._columns.setdefault(rest, []).append((row, entry, factor))
+        self._last: tuple[bytes, Laws] | None = None
+
+    def laws(self, entries: Array) -> Laws:
+        if self._last is None or self._last[0] != entries.tobytes():
+            self._last = entries.tobytes(), self._find(entries.tolist())
+        return self._last[1]
+
+    def _find(self, entries: list[float]) -> Laws:
+        columns = []
+        for cells in self._columns.values():
+            column: Vector = {}
+            for row, entry, factor in cells:
+                column[row] = column.get(row, 0.0) + factor * entries[entry]
+            columns.append({row: value for row, value in column.items() if value})
+        rows = _echelon(sorted(columns, key=len), lambda key, value: 0.0)
+        laws = {key: {key: 1.0} for key in range(self._size) if key not in rows}
+        for pivot, row in rows.items():
+            for key, value in row.items():
+                laws[key][pivot] = -value
+        return Laws(self._size, list(laws.values()))

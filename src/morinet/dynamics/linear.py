@@ -1,0 +1,139 @@
+"""Linear solves and spectra, which never make a large sparse matrix dense."""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy.linalg as la
+import scipy.sparse as sp
+import scipy.sparse.linalg as spla
+
+from morinet.model.expressions import Array
+
+Matrix: TypeAlias = Any  # an ndarray, or a sparse array
+DENSE = 400
+ZERO_RATE = 1e-12  # a rate below this share of the fastest one cannot be told from zero
+
+
+def shifted(matrix: Matrix, shift: float) -> Matrix:
+    """`shift · I − matrix`."""
+    size = matrix.shape[0]
+    return shift * (sp.eye_array(size, format="csr") if sp.issparse(matrix) else np.eye(size)) - matrix
+
+
+def rescaled(matrix: Matrix, scale: Array) -> Matrix:
+    """The same operator, for variables in units of `scale`."""
+    if sp.issparse(matrix):
+        return sp.csr_array(sp.diags_array(1 / scale) @ matrix @ sp.diags_array(scale))
+    return matrix * (scale[None, :] / scale[:, None])
+
+
+class Solver:
+    """Solves with one matrix. The result is not finite if the matrix is singular.
+
+    A regulatory network is an expander graph, whose LU factors fill in almost completely. But decay
+    makes its diagonal strong, so a diagonally scaled iteration converges in a number of steps that
+    does not grow with size or stiffness. Sparse LU takes over where it does not.
+    """
+
+    def __init__(self, matrix: Matrix, tolerance: float = 1e-13, iterate: bool = True) -> None:
+        self._tolerance = tolerance
+        self._factors: Any = None
+        self.iterates = sp.issparse(matrix) and matrix.shape[0] > DENSE
+        if self.iterates:
+            self._matrix = sp.csr_array(matrix)
+            self._diagonal = self._matrix.diagonal()
+            self.iterates = iterate and bool(np.all(self._diagonal != 0))
+        else:
+            self._matrix = matrix.toarray() if sp.issparse(matrix) else matrix
+        self._scaled: dict[bool, Matrix] = {}
+
+    def solve(self, right: Array, transposed: bool = False) -> Array:
+        if not right.size:
+            return right.copy()
+        if self.iterates:
+            result = self._iterate(right.reshape(len(right), -1), transposed)
+            if result is not None:
+                return result.reshape(right.shape)
+            self.iterates = False
+        if not sp.issparse(self._matrix):
+            if self._factors is None:
+                self._factors = la.lapack.dgetrf(self._matrix)[:2]
+            return la.lapack.dgetrs(*self._factors, right, trans=int(transposed))[0]
+        try:
+            self._factors = self._factors or spla.splu(self._matrix.tocsc(), permc_spec="MMD_AT_PLUS_A")
+        except RuntimeError:
+            return np.full(right.shape, math.nan)
+        return self._factors.solve(right, "T" if transposed else "N")
+
+    def _iterate(self, right: Array, transposed: bool) -> Array | None:
+        if transposed not in self._scaled:
+            matrix = self._matrix.T if transposed else self._matrix
+            self._scaled[transposed] = sp.csr_array(sp.diags_array(1 / self._diagonal) @ matrix)
+        matrix, shape = self._scaled[transposed], right.shape
+        right = right / self._diagonal[:, None]
+        sizes = np.linalg.norm(right, axis=0)
+        flat = (right / np.where(sizes > 0, sizes, 1)).ravel()
+        operator = spla.LinearOperator((flat.size,) * 2, lambda v: (matrix @ v.reshape(shape)).ravel(), dtype=float)
+        # A dense first guess avoids the breakdown that a sparse right-hand side causes in BiCGSTAB.
+        guess = flat + np.resize(np.random.default_rng(0).normal(size=997), flat.size) * (0.1 / math.sqrt(len(right)))
+        with np.errstate(all="ignore"):
+            result, _ = spla.bicgstab(operator, flat, guess, rtol=self._tolerance, maxiter=150)
+            converged = np.linalg.norm(operator @ result - flat) <= 100 * self._tolerance * np.linalg.norm(flat)
+        return result.reshape(shape) * sizes if converged else None
+
+
+def rate_range(matrix: Matrix) -> tuple[float, float]:
+    """The slowest and the fastest rate on the diagonal."""
+    rates = np.abs(matrix.diagonal())
+    fastest = float(rates.max(initial=0.0)) or float(abs(matrix).sum()) or 1.0
+    return float(rates[rates > ZERO_RATE * fastest].min(initial=fastest)), fastest
+
+
+def ladder(slowest: float, fastest: float, ratio: float) -> Array:
+    """Rates that cover a range, no more than `ratio` apart."""
+    return np.geomspace(slowest, fastest, 1 + math.ceil(math.log(fastest / slowest) / math.log(ratio)))
+
+
+def critical_eigenvalues(matrix: Matrix) -> Array:
+    """Eigenvalues of a large matrix that include an unstable or zero one if there is any.
+
+    The filter Π (σ + A)/(σ − A), over shifts σ that cover the rates, shrinks every decaying mode and
+    no other. If random vectors die out under it, the matrix is stable and the result is empty.
+    Otherwise the modes that survive best are the critical ones.
+    """
+    size = matrix.shape[0]
+    slowest, fastest = rate_range(matrix)
+    solvers = [(shift, Solver(shifted(matrix, shift))) for shift in ladder(slowest / 2, fastest * 1.3, 6)]
+
+    def damp(vector: Array) -> Array:
+        for shift, solver in solvers:
+            vector = 2 * shift * solver.solve(vector) - vector
+        return vector
+
+    vectors = np.random.default_rng(0).normal(size=(size, 2))
+    for _ in range(30):
+        vectors = damp(vectors)
+        if not 1e-6 < np.linalg.norm(vectors) < 1e30:
+            break
+    return np.zeros(0) if np.linalg.norm(vectors) <= 1e-6 else _dominant(matrix, damp, 6)
+
+
+def leading_eigenvalues(matrix: Matrix, count: int = 6) -> Array:
+    """The eigenvalues of a large matrix that are nearest to zero."""
+    solver = Solver(shifted(matrix, rate_range(matrix)[0] / 100))
+    return _dominant(matrix, solver.solve, count)
+
+
+def _dominant(matrix: Matrix, transform: Callable[[Array], Array], count: int) -> Array:
+    """The eigenvalues of `matrix` whose images under a function of it are largest."""
+    size = matrix.shape[0]
+    operator = spla.LinearOperator((size, size), transform, dtype=float)
+    try:
+        vectors = spla.eigs(
+            operator, count, v0=np.random.default_rng(0).normal(size=size), ncv=60, tol=1e-11, maxiter=40
+        )[1]
+    except spla.ArpackNoConvergence as partial:
+        vectors = partial.eigenvectors
+    return np.sum(vectors.conj() * (matrix @ vectors), axis=0) / np.sum(np.abs(vectors) ** 2, axis=0)

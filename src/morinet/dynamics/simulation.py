@@ -1,0 +1,85 @@
+"""Time courses of a whole network."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morinet.dynamics.integration import Exhausted, Integrator, Stalled, as_times, typical_levels
+from morinet.dynamics.results import Trajectory
+from morinet.dynamics.system import System
+from morinet.dynamics.tellurium_engine import run_tellurium
+from morinet.errors import ModelError, choose, positive
+from morinet.model.expressions import Array
+from morinet.model.network import Network
+
+
+def simulate(
+    network: Network,
+    times: ArrayLike,
+    initial: Mapping[str, float] | None = None,
+    engine: str = "scipy",
+    *,
+    rtol: float = 1e-9,
+) -> Trajectory:
+    """Solve the network's equations, from the initial state at `times[0]`.
+
+    Parameters
+    ----------
+    initial : dict, optional
+        Levels that replace the model's own. Other species keep theirs.
+    engine : {"scipy", "tellurium"}
+        Tellurium runs the exported SBML, as an independent check.
+    rtol : float
+        The solver's relative tolerance. Absolute tolerances follow each species' own scale.
+    """
+    run = {"scipy": _run_scipy, "tellurium": run_tellurium}[choose("engine", engine, ("scipy", "tellurium"))]
+    system, times, rtol = System(network), as_times(times), max(positive("rtol", rtol), 1e-13)
+    x = system.start(initial)
+    system.check_defined(x, times[0])
+    scale = typical_levels(x)
+    values = run(system, x, times, rtol, 1e-4 * rtol * scale)
+    # A species that starts at zero has no scale of its own until it has been seen to move.
+    peaks = np.abs(values).max(axis=0)
+    if np.any(small := (peaks > 0) & (peaks < 1e-6 * scale)):
+        values = run(system, x, times, rtol, 1e-4 * rtol * np.where(small, np.maximum(peaks, 1e-30 * scale), scale))
+    return Trajectory(network, system.states, times, values)
+
+
+def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array) -> Array:
+    integrator = Integrator(system.rate, system.jacobian)
+    is_timed = system.network._equations.time_dependence is not None
+    max_step = (times[-1] - times[0]) / 500 if is_timed else math.inf
+    switches = system.switch_times(times[0], times[-1]) if is_timed else []
+    values, start = np.tile(x, (len(times), 1)), times[0]
+    try:
+        for end, restart in [*switches, (times[-1], times[-1])]:
+            first, last = np.searchsorted(times, [start, end], "right")
+            # A time within rounding of the start would make the solver refuse its first step.
+            due = first + np.searchsorted(times[first:last], start + 1e-14 * abs(start), "right")
+            values[first:] = x
+            if end - start > 1e-14 * abs(start):
+                solved = integrator.run(x, np.unique(np.r_[start, times[due:last], end]), rtol, atol, max_step)
+                values[due:last], x = solved[1 : 1 + last - due], solved[-1]
+                values[last:] = x
+            start = restart
+    except Stalled as stall:
+        raise explain(system, stall) from None
+    peaks = np.abs(values).max(axis=0)
+    for row in np.flatnonzero(np.any(values < -1e-6 * peaks - 1e3 * atol, axis=1)):
+        system.check_defined(values[row], times[row])  # truly negative, so it must not be read as zero
+    return values
+
+
+def explain(system: System, stall: Stalled) -> ModelError:
+    """Say why the solver stopped."""
+    largest = int(np.argmax(np.abs(stall.state)))
+    if isinstance(stall, Exhausted):
+        cause = "It needs too many steps: simulate a shorter time, or look for a law that switches back and forth."
+    else:
+        cause = (
+            f"The largest level there is {system.states[largest]} = {stall.state[largest]:.3g}. "
+            "Look for unbounded growth, or a law that becomes infinite or undefined."
+        )
+    return ModelError(f"{stall} {cause}")

@@ -1,0 +1,129 @@
+"""A steady state and its stability."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import scipy.sparse as sp
+
+from morinet._display import Displayed, Summary, cell, frame
+from morinet.dynamics.integration import typical_levels
+from morinet.dynamics.linear import ZERO_RATE, Matrix, critical_eigenvalues, leading_eigenvalues, rescaled
+from morinet.dynamics.results import look_up
+from morinet.dynamics.system import System
+from morinet.errors import ModelError
+from morinet.model.expressions import Array
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class Spectrum:
+    """The eigenvalues of a Jacobian that decide its stability: all of them, unless it is large."""
+
+    def __init__(self, jacobian: Matrix) -> None:
+        self.is_complete = not sp.issparse(jacobian) or jacobian.shape[0] < 100
+        if self.is_complete:
+            values = np.linalg.eigvals(jacobian.toarray() if sp.issparse(jacobian) else jacobian)
+        else:
+            values = critical_eigenvalues(jacobian)
+        self.values = _ordered(values)
+        self.zero = ZERO_RATE * max(np.abs(values).max(initial=0.0), np.abs(jacobian.diagonal()).max(initial=0.0))
+        self.growing = int(np.sum(values.real > self.zero))
+        self.neutral = int(np.sum(np.abs(values.real) <= self.zero))
+
+
+def _ordered(values: Array) -> Array:
+    return values[np.lexsort((-values.imag, -values.real))].astype(complex)
+
+
+class SteadyState(Displayed):
+    """A fixed point. `state[id]` gives any species, parameter, compartment or reaction rate there.
+
+    It works as a dict of species levels, so it can be passed as `initial`.
+
+    Attributes
+    ----------
+    network : Network
+    values : ndarray
+        In the order of `network.species`.
+    """
+
+    def __init__(self, system: System, values: Array) -> None:
+        self.network, self.values = system.network, values
+        self._is_smooth = True
+        try:
+            jacobian = system.matrix(system.exact(values, 1)[1])
+        except ModelError:
+            # With no derivative here, the Jacobian of a close neighbour must stand in.
+            self._is_smooth = False
+            jacobian = system.jacobian(values + 1e-9 * typical_levels(values))
+        chart = system.laws.chart(values)
+        self._jacobian = (
+            rescaled(chart.reduce(jacobian), typical_levels(values)[chart.free])
+            if sp.issparse(jacobian)
+            else chart.reduce(jacobian)
+        )
+
+    @cached_property
+    def _spectrum(self) -> Spectrum:
+        return Spectrum(self._jacobian)
+
+    @cached_property
+    def eigenvalues(self) -> Array:
+        """Of the Jacobian, without the zeros of conservation laws, largest real part first.
+
+        Above 400 species these are the leading ones only.
+        """
+        known = self._spectrum.values
+        if self._spectrum.is_complete:
+            return known
+        extra = [
+            z for z in leading_eigenvalues(self._jacobian) if not np.isclose(z, known, 1e-7, self._spectrum.zero).any()
+        ]
+        return _ordered(np.r_[known, extra])
+
+    @property
+    def stable(self) -> bool:
+        """Whether every small disturbance that keeps the conserved totals dies out exponentially."""
+        return not (self._spectrum.growing or self._spectrum.neutral)
+
+    @property
+    def degenerate(self) -> bool:
+        """Whether an eigenvalue is too near zero to judge, or a rate has no derivative here."""
+        return bool(self._spectrum.neutral) or not self._is_smooth
+
+    @property
+    def stability(self) -> str:
+        """``"stable"``, ``"unstable"`` or ``"degenerate"``."""
+        return "unstable" if self._spectrum.growing else "degenerate" if self.degenerate else "stable"
+
+    def __getitem__(self, key: str) -> float:
+        return float(look_up(self.network, key, self.network._equations.states, np.zeros(1), self.values[None])[0])
+
+    def keys(self) -> list[str]:
+        """The ids of the species."""
+        return self.network.species
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Species id -> level."""
+        return dict(zip(self.keys(), self.values.tolist(), strict=True))
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row for each species."""
+        return frame({"species": self.keys(), "value": self.values})
+
+    def _summary(self) -> Summary:
+        rows = [(self.network.label(key), value) for key, value in self.to_dict().items()]
+        leading = [f"Leading eigenvalue: {cell(z if z.imag else z.real)}" for z in self._spectrum.values[:1]]
+        return Summary(f"Steady state of {self.network.name}: {self.stability}", ["species", "level"], rows, leading)
+
+
+def same_state(a: Array, b: Array, tolerance: float = 1e-6) -> bool:
+    """Whether two states agree in every species, however small its level."""
+    sizes = np.maximum(np.abs(a), np.abs(b))
+    return bool(np.all(np.abs(a - b) <= tolerance * sizes + 1e-13 * sizes.max(initial=0.0)))

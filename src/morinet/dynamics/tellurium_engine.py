@@ -1,0 +1,70 @@
+"""Running exported SBML in Tellurium, which is imported only here and only when it is needed."""
+
+import contextlib
+import io
+import sys
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from morinet.dynamics.system import System
+from morinet.errors import ModelError
+from morinet.model.expressions import Array
+from morinet.model.network import Network
+from morinet.model.nodes import amount_factor
+
+
+def import_tellurium() -> Any:
+    """Import it without letting it change matplotlib's backend, its settings or the warning filters."""
+    if "tellurium" not in sys.modules:
+        import matplotlib
+
+        backend = matplotlib.get_backend(auto_select=False)
+        use, matplotlib.use = matplotlib.use, lambda *args, **options: None  # type: ignore[assignment]
+        try:
+            with (
+                matplotlib.rc_context(),
+                warnings.catch_warnings(),
+                contextlib.redirect_stdout(io.StringIO()),
+            ):
+                import tellurium  # noqa: F401
+        except ImportError as error:
+            raise ModelError(f"Tellurium cannot be imported ({error}). Run: pip install tellurium six") from error
+        finally:
+            matplotlib.use = use
+        if backend is not None and matplotlib.get_backend() != backend:
+            use(backend)
+    return sys.modules["tellurium"]
+
+
+@contextlib.contextmanager
+def loaded(network: Network) -> Iterator[Any]:
+    """The network in Tellurium, whose failures become ModelErrors."""
+    from morinet.io.sbml_writer import write_sbml
+
+    tellurium = import_tellurium()
+    try:
+        yield tellurium.loadSBMLModel(write_sbml(network, bare=True))
+    except RuntimeError as error:
+        raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:300]}") from None
+
+
+def run_tellurium(system: System, x: Array, times: Array, rtol: float, atol: Array) -> Array:
+    if len(times) == 1 or not system.size:
+        return np.tile(x, (len(times), 1))
+    # Every value is fixed as a number, so that no initial assignment undoes the user's levels.
+    network = system.network
+    network = network._with_values(network.parameters | dict(zip(system.states, x.tolist(), strict=True)))
+    factors = {key: amount_factor(network._quantities[key]) for key in system.states}
+    is_amount = {key: q.is_amount or q.kind != "species" for key, q in network._quantities.items()}
+    with loaded(network) as runner:
+        runner.integrator.relative_tolerance = rtol
+        runner.integrator.maximum_num_steps = 1_000_000
+        tolerances = {key: tol * network.evaluate(factors[key]) for key, tol in zip(system.states, atol, strict=True)}
+        lowest = min(tolerances.values())
+        order = map(runner.model.getStateVectorId, range(len(runner.integrator.getAbsoluteToleranceVector())))
+        runner.integrator.absolute_tolerance = [tolerances.get(key, lowest) for key in order]
+        selections = [key if is_amount[key] else f"[{key}]" for key in system.states]
+        return np.array(runner.simulate(times=times.tolist(), selections=selections))
