@@ -13,5 +13,9 @@ from morinet.model.builder import NetworkBuilder
 from morinet.model.network import Network
 from morinet.model.nodes import DNAConformation, Gene, Protein, Reaction
 from morinet.model.sites import Activator, Competing, Repressor
+from morinet.projection.function import MemoryFunction
+from morinet.projection.memory import Memory
+from morinet.projection.projector import Projector
+from morinet.projection.quasi_steady import QuasiSteadyMemory
 
 __version__ = "0.1.0"

@@ -1,0 +1,1 @@
+"""Projector, Memory and MemoryFunction, and the linear algebra beneath them."""

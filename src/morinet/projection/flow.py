@@ -1,0 +1,205 @@
+"""Responses `C exp(A t) B` of a dense matrix that may be stiff, defective, singular or unstable."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg as la
+
+from morinet.dynamics.linear import ZERO_RATE
+from morinet.model.expressions import Array
+
+_TAYLOR = 9  # terms, for ‖A t‖ ≤ 1/16
+
+
+class Lasting(NamedTuple):
+    """The modes that do not decay: `A right = right matrix`, and `right @ left` projects onto them."""
+
+    right: Array
+    matrix: Array
+    left: Array
+
+
+class Flow:
+    """exp(A t). Throughout, `c` holds outputs as rows and `b` holds inputs as columns."""
+
+    def __init__(self, matrix: Array) -> None:
+        self.matrix, self.size = matrix, len(matrix)
+        norm = float(np.abs(matrix).sum(axis=0).max(initial=0.0)) or 1.0
+        self._tick = 2.0 ** -math.ceil(math.log2(16 * norm))
+        self._powers: list[tuple[Array, bool]] = []
+        self._rows: dict[tuple[bytes, bytes], Array] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_powers": [], "_rows": {}}
+
+    @cached_property
+    def eigenvalues(self) -> Array:
+        return np.linalg.eigvals(self.matrix)
+
+    @cached_property
+    def fastest(self) -> float:
+        return float(np.abs(self.eigenvalues).max(initial=0.0)) or 1 / (16 * self._tick)
+
+    @cached_property
+    def slowest(self) -> float:
+        """The slowest rate of decay."""
+        rates = -self.eigenvalues.real
+        return float(rates[rates > ZERO_RATE * self.fastest].min(initial=self.fastest))
+
+    @cached_property
+    def growth(self) -> float:
+        """The fastest rate of growth, or zero."""
+        rate = float(self.eigenvalues.real.max(initial=0.0))
+        return rate if rate > ZERO_RATE * self.fastest else 0.0
+
+    @cached_property
+    def lasting(self) -> Lasting | None:
+        edge = -ZERO_RATE * self.fastest
+        if np.all(self.eigenvalues.real < edge):
+            return None
+        form, basis, k = la.schur(self.matrix, sort=lambda real, imaginary: real >= edge)
+        left = basis[:, :k].T
+        if 0 < k < self.size:
+            coupling, scale, _ = la.lapack.dtrsyl(form[:k, :k], form[k:, k:], form[:k, k:], isgn=-1)
+            left = left + (coupling / scale) @ basis[:, k:].T
+        return Lasting(basis[:, :k], form[:k, :k], left) if k else None
+
+    @cached_property
+    def damped(self) -> "Flow":
+        """The same flow, except that its lasting modes decay."""
+        if self.lasting is None:
+            return self
+        right, matrix, left = self.lasting
+        return Flow(self.matrix - right @ (matrix + self.slowest * np.eye(len(matrix))) @ left)
+
+    def decaying(self, b: Array) -> Array:
+        """The part of an input that excites no lasting mode."""
+        return b if self.lasting is None else b - self.lasting.right @ (self.lasting.left @ b)
+
+    def remnant(self, c: Array, b: Array) -> Array:
+        """For each output and input, the size of the response that never decays, if it is above rounding error."""
+        if self.lasting is None:
+            return np.zeros((len(c), b.shape[1]))
+        right, matrix, left = self.lasting
+        size = np.zeros((len(c), b.shape[1]))
+        # A conserved total is excited by each entry species alone, but not by their sum.
+        cancelled = np.abs(c @ right @ left) @ np.abs(b)
+        rounding = (
+            np.outer(la.norm(c, axis=1), la.norm(b, axis=0))
+            * la.norm(left)
+            * max(1e-13, 1e-17 * self.fastest / self.slowest)
+        )
+        step = la.expm(matrix / max(self.growth, self.slowest, la.norm(matrix, 1)))
+        for times in range(min(len(matrix), 4)):
+            size = np.maximum(size, np.abs(c @ right @ np.linalg.matrix_power(step, times) @ left @ b))
+        return np.where(size > 1e-7 * cancelled + rounding, size, 0.0)
+
+    def _power(self, level: int) -> tuple[Array, bool]:
+        """exp(A · tick · 2^level), and whether the identity has been taken out of it.
+
+        Squaring exp(A t) − I keeps the digits of slow modes, which squaring exp(A t) would lose.
+        """
+        if not self._powers:
+            step = offset = self.matrix * self._tick
+            for k in range(_TAYLOR, 1, -1):
+                offset = step + step @ offset / k
+            self._powers.append((offset, True))
+        while len(self._powers) <= level:
+            matrix, is_offset = self._powers[-1]
+            if is_offset and la.norm(whole := matrix + np.eye(self.size), 1, check_finite=False) < 0.5:
+                matrix, is_offset = whole, False
+            if not is_offset and not matrix.any():
+                return matrix, False
+            self._powers.append((matrix @ matrix + 2 * matrix if is_offset else matrix @ matrix, is_offset))
+        return self._powers[level]
+
+    def propagate(self, c: Array, lags: Array) -> Array:
+        """`c exp(A t)`, indexed by lag, then output, then state. Each lag is split into powers of two."""
+        rows, left = np.tile(c, (len(lags), 1)), np.repeat(lags, len(c))
+        with np.errstate(all="ignore"):
+            for level in range(int(math.log2(max(left.max(initial=0.0) / self._tick, 1))) + 1, -1, -1):
+                if (due := np.flatnonzero(left >= self._tick * 2.0**level)).size:
+                    matrix, is_offset = self._power(level)
+                    part = rows[due]
+                    rows[due] = part + part @ matrix if is_offset else part @ matrix
+                    left[due] -= self._tick * 2.0**level
+            term = rows[due := np.flatnonzero(left)]
+            for k in range(1, _TAYLOR + 1 if due.size else 0):
+                term = (term @ self.matrix) * (left[due, None] / k)
+                rows[due] += term
+        return rows.reshape(len(lags), len(c), self.size)
+
+    def values(self, c: Array, b: Array, lags: Array) -> Array:
+        """One response. All the inputs to one output share the work."""
+        key = c.tobytes(), lags.tobytes()
+        if key not in self._rows:
+            while self._rows and sum(rows.size for rows in self._rows.values()) > 2e7:
+                del self._rows[next(iter(self._rows))]
+            self._rows[key] = self.propagate(c[None], lags)[:, 0]
+        with np.errstate(all="ignore"):
+            return self._rows[key] @ b
+
+    def resolvent(self, c: Array, z: complex) -> Array:
+        """`c (z − A)⁻¹`."""
+        return np.linalg.solve(z * np.eye(self.size) - self.matrix.T, c.T).T
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return np.linalg.inv(self.damped.matrix)
+
+    def integrals(self, c: Array, b: Array) -> Array:
+        """Over all lags, of the part of each response that decays."""
+        return -(c @ self._inverse) @ self.decaying(b)
+
+    def lags(self, per_octave: int, horizon: float | None = None) -> Array:
+        """From zero to the horizon: even steps that double in each octave, which are cheap to evaluate."""
+        first = math.floor(math.log2(1 / self.fastest))
+        last = max(math.ceil(math.log2(horizon or 32 / self.slowest)), first)
+        edges = np.r_[0.0, 2.0 ** np.arange(first, last + 1)]
+        steps = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(per_octave) / per_octave
+        return np.r_[steps.ravel(), edges[-1]]
+
+
+class Realisation(NamedTuple):
+    """A matrix of responses `c exp(A t) b`."""
+
+    flow: Flow
+    b: Array
+    c: Array
+
+    def responses(self, lags: Array) -> Array:
+        """Indexed by lag, then output, then input."""
+        with np.errstate(all="ignore"):
+            return self.flow.propagate(self.c, lags) @ self.b
+
+    def integrals(self) -> Array:
+        """Indexed by output, then input; nan for a response that does not decay."""
+        return np.where(self.flow.remnant(self.c, self.b) > 0, np.nan, self.flow.integrals(self.c, self.b))
+
+    def decaying_part(self) -> "Realisation":
+        return Realisation(self.flow.damped, self.flow.decaying(self.b), self.c)
+
+    def distance(self, other: "Realisation") -> float:
+        """The largest difference in values or integrals, relative to the largest of each."""
+        flow = self.flow
+        if abs(flow.growth - other.flow.growth) > 1e-4 * flow.growth:
+            return math.inf
+        lags = flow.lags(2, min(8 / flow.slowest, 4 / flow.growth) if flow.growth else 8 / flow.slowest)
+        mine = self.responses(lags)
+        integrals = [model.flow.integrals(model.c, model.b) for model in (self, other)]
+        area = np.trapezoid(np.abs(mine), lags, axis=0).max(initial=0.0)
+        errors = [
+            np.abs(mine - other.responses(lags)).max(initial=0.0) / max(np.abs(mine).max(initial=0.0), 1e-300),
+            np.abs(integrals[0] - integrals[1]).max(initial=0.0) / max(area, 1e-300),
+        ]
+        return float(np.nan_to_num(np.max(errors), nan=math.inf, posinf=math.inf))
+
+
+def balanced(matrix: Array) -> tuple[Array, Array]:
+    """A similar matrix with evenly sized entries, and the units of its variables."""
+    if not matrix.size:
+        return matrix, np.ones(0)
+    result, _, _, units, _ = la.lapack.dgebal(matrix, scale=1, permute=0)
+    return result, units

@@ -1,0 +1,90 @@
+"""`L^{B,S} exp(L^{B,B} t) L^{S,B}` for one order: exactly where the bulk is small, and reduced where it is not."""
+
+import numpy as np
+
+from morinet.model.expressions import Array
+from morinet.projection.blocks import Blocks, Signal, reachable, renumber
+from morinet.projection.flow import Flow, Realisation, balanced
+from morinet.projection.krylov import reduce
+
+MOST_EXACT = {1: 300, 2: 1000}  # bulk observables, by order
+
+
+class Kernel:
+    """The responses of some outputs to some inputs, through the bulk.
+
+    Attributes
+    ----------
+    realisation : Realisation
+    error : float
+        The estimated error, relative to the largest response.
+    """
+
+    def __init__(
+        self, blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
+    ) -> None:
+        self._order, self._tolerance = order, tolerance
+        self._blocks, self._number = blocks.between(inputs, outputs, order)
+        size, inner = self._blocks.size, blocks.inner
+        observables = size - inner + (order == 2) * (size * (size + 1) - inner * (inner + 1)) // 2
+        self.is_exact = observables <= MOST_EXACT[order]
+        if self.is_exact:
+            self._assemble(renumber(inputs, self._number), renumber(outputs, self._number))
+        self.realisation, self.error = self.realise(inputs, outputs)
+        if self.is_exact:
+            self.error = _rounding_error(self.realisation)
+
+    def realise(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
+        """For the kernel's own signals, or for parts of them."""
+        inputs, outputs = renumber(inputs, self._number), renumber(outputs, self._number)
+        if not self.is_exact:
+            return reduce(self._blocks, self._order, inputs, outputs, self._tolerance)
+        b, c = (self._vectors(signals)[:, self._kept] for signals in (inputs, outputs))
+        return Realisation(self._flow, (b / self._units).T, c * self._units), 0.0
+
+    def _vectors(self, signals: list[Signal]) -> Array:
+        result = np.zeros((len(signals), self._count))
+        for row, signal in zip(result, signals, strict=True):
+            for observable, value in signal.items():
+                row[observable[0] - self._blocks.inner if len(observable) == 1 else self._pair[observable]] = value
+        return result
+
+    def _assemble(self, inputs: list[Signal], outputs: list[Signal]) -> None:
+        """Build `L^{B,B}`, and keep the observables that a signal passes through."""
+        blocks = self._blocks
+        size, inner = blocks.size, blocks.inner
+        self._count = size - inner
+        i, j = blocks.linear.positions.T
+        rows, columns, values = [i - inner], [j - inner], [blocks.linear.values]
+        if self._order == 2:
+            first, second = np.triu_indices(size)
+            first, second = first[second >= inner], second[second >= inner]
+            self._pair = np.full((size, size), -1)
+            self._pair[first, second] = self._pair[second, first] = self._count + np.arange(len(first))
+            self._count += len(first)
+            # (δx_i δx_k)′ holds J[i, j] δx_j δx_k, twice over for k = i.
+            rows += [self._pair[i].ravel(), blocks.quadratic.positions[:, 0] - inner]
+            columns += [self._pair[j].ravel(), self._pair[tuple(blocks.quadratic.positions[:, 1:].T)]]
+            values += [
+                (blocks.linear.values[:, None] * (1 + (i[:, None] == np.arange(size)))).ravel(),
+                blocks.quadratic.values,
+            ]
+        row, column, value = map(np.concatenate, (rows, columns, values))
+        inside = (row >= 0) & (column >= 0)
+        row, column, value = row[inside], column[inside], value[inside]
+        starts, ends = (np.flatnonzero(self._vectors(signals).any(axis=0)) for signals in (inputs, outputs))
+        self._kept = reachable(self._count, column, row, starts) & reachable(self._count, row, column, ends)
+        matrix = np.zeros((self._count, self._count))
+        np.add.at(matrix, (row, column), value)
+        matrix, self._units = balanced(matrix[np.ix_(self._kept, self._kept)])
+        self._flow = Flow(matrix)
+
+
+def _rounding_error(model: Realisation) -> float:
+    """Stiffness amplifies rounding errors. Where that could matter, they are measured by adding some."""
+    bound = 1e-15 * model.flow.fastest / model.flow.slowest
+    if bound < 1e-10:
+        return bound
+    matrix = model.flow.matrix
+    noise = 1 + 2e-16 * np.random.default_rng(0).choice([-1, 1], matrix.shape)
+    return model.distance(model._replace(flow=Flow(matrix * noise)))

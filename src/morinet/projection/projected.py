@@ -1,0 +1,79 @@
+"""The projected equations as ODEs, in which extra variables carry the memory."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy.linalg as la
+
+from morinet.dynamics.integration import Integrator, Stalled
+from morinet.errors import ModelError
+from morinet.model.expressions import Array
+from morinet.projection.blocks import Observable
+from morinet.projection.flow import Flow, Realisation, balanced
+
+
+@dataclass(frozen=True)
+class Projected:
+    """`δx′ = Ω u + C m` and `m′ = A m + B u`, where `u` holds the deviations and then their products."""
+
+    rates: Array
+    sources: list[Observable]
+    a: Array
+    b: Array
+    c: Array
+
+    @classmethod
+    def joining(cls, rates: Array, sources: list[Observable], parts: list[Realisation]) -> "Projected":
+        """From the linear memory, if any, and then the quadratic one."""
+        parts = [p.decaying_part() if p.flow.growth and not p.flow.remnant(p.c, p.b).any() else p for p in parts]
+        nothing = np.zeros((0, 0))
+        b = la.block_diag(*(part.b for part in parts), np.zeros((0, len(sources) - sum(p.b.shape[1] for p in parts))))
+        c = np.hstack([np.zeros((len(rates), 0)), *(part.c for part in parts)])
+        return cls(rates, sources, la.block_diag(nothing, *(part.flow.matrix for part in parts)), b, c)
+
+    def closed_loop(self) -> Realisation:
+        """The linear response of the subnetwork to a kick in each species, and to a pulse of each product."""
+        inner = len(self.rates)
+        drive = np.vstack([self.rates, self.b])
+        matrix, units = balanced(np.hstack([drive[:, :inner], np.vstack([self.c, self.a])]))
+        own = np.eye(len(matrix), inner)
+        return Realisation(Flow(matrix), np.hstack([own, drive[:, inner:]]) / units[:, None], own.T * units)
+
+    def solve(self, kick: Array, times: Array, scale: Array, force: Realisation | None) -> Array:
+        """The deviations at `times`. `scale` is their expected size, and `force` the response to the bulk's own start."""
+        inner = len(kick)
+        if not scale.any():
+            return np.zeros((len(times), inner))
+        a, b, c, start = self.a, self.b, self.c, np.r_[kick, np.zeros(len(self.a))]
+        first, second = np.array([source for source in self.sources if len(source) == 2], dtype=int).reshape(-1, 2).T
+        # A memory variable reaches at least its drive over the fastest rate.
+        sizes = np.abs(b) @ np.r_[scale, scale[first] * scale[second]] / max(np.abs(a).max(initial=0.0), 1e-300)
+        if force is not None:
+            a, c = la.block_diag(a, force.flow.matrix), np.hstack([c, force.c])
+            b, start = np.vstack([b, np.zeros((force.flow.size, b.shape[1]))]), np.r_[start, force.b[:, 0]]
+            sizes = np.r_[sizes, np.abs(force.b[:, 0])]
+        sizes = np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0))
+        drive = np.vstack([self.rates, b])
+        linear, quadratic = np.hstack([drive[:, :inner], np.vstack([c, a])]), drive[:, inner:]
+        pick_first, pick_second = np.eye(inner)[first], np.eye(inner)[second]
+
+        def rate(y: Array, time: float) -> Array:
+            return linear @ y + quadratic @ (y[first] * y[second])
+
+        def jacobian(y: Array, time: float) -> Array:
+            result = linear.copy()
+            result[:, :inner] += quadratic @ (pick_first * y[second, None] + pick_second * y[first, None])
+            return result
+
+        try:
+            return Integrator(rate, jacobian, 5e5).run(
+                start,
+                times,
+                1e-11,
+                1e-12 * np.r_[scale, np.maximum(sizes, np.median(sizes) if sizes.size else 0)],
+            )[:, :inner]
+        except Stalled as stall:
+            raise ModelError(
+                f"The projected equations diverge near time {stall.time:.4g}: the start is too far from the steady "
+                "state for this expansion. Start nearer, or use project_quasi_steady()."
+            ) from None

@@ -1,0 +1,244 @@
+"""Memory far from a steady state (Herrera-Delgado, Briscoe and Sollich, Phys. Rev. Research 2, 043069).
+
+Everything is evaluated at `(x, b*(x))`, where `b*` is the bulk's quasi-steady state:
+`v = f_s`, `F = J_sb`, `G = J_bb⁻¹ J_bs`, `c = G v` and `K = J_bb + G F`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import scipy.linalg as la
+import scipy.sparse as sp
+from numpy.typing import ArrayLike
+
+from morinet._display import Displayed, Summary, frame
+from morinet.dynamics.integration import Integrator, Stalled, as_times, typical_levels
+from morinet.dynamics.results import Trajectory
+from morinet.dynamics.search import require_autonomous
+from morinet.dynamics.settling import Settling
+from morinet.dynamics.state import Spectrum
+from morinet.dynamics.system import System
+from morinet.errors import ModelError, SteadyStateError, listing
+from morinet.model.expressions import Array
+from morinet.model.network import Network
+
+if TYPE_CHECKING:
+    import pandas
+
+
+class _Local(NamedTuple):
+    """The expansion at one point, in the bulk's free coordinates."""
+
+    v: Array
+    f: Array
+    g: Array
+    bulk: Array  # J_bb
+    outward: Array  # J_bs
+    correction: Array  # the Newton step to the exact quasi-steady state
+
+
+class QuasiSteadyMemory(Displayed):
+    """The subnetwork's dynamics around the bulk's quasi-steady state. `Projector.project_quasi_steady` makes one.
+
+    Subnetwork species that are left out of `initial` keep the model's initial values. Bulk species that
+    are left out start at their quasi-steady state.
+
+    Attributes
+    ----------
+    network : Network
+    subnetwork, bulk : list of str
+    """
+
+    def __init__(self, network: Network, subnetwork: Sequence[str]) -> None:
+        require_autonomous(System(network))
+        self.network, self.subnetwork = network, list(subnetwork)
+        inside = set(subnetwork)
+        self.bulk = [key for key in network.species if key not in inside]
+        quantities = [replace(q, is_boundary=True) if q.id in inside else q for q in network._quantities.values()]
+        reactions = [r for r in network.reactions.values() if not (r.is_rate_rule and inside & r.products.keys())]
+        self._clamped = network._derive(quantities, reactions, system_size=None)
+        if self._clamped.species != self.bulk:
+            raise ModelError("A compartment that changes size ties the subnetwork to the bulk. Make its size constant.")
+
+    def bulk_state(self, levels: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Where the bulk settles while the subnetwork is held at `levels`."""
+        path = _Path(self, levels)
+        return dict(zip(self.bulk, path.rest[path.b].tolist(), strict=True))
+
+    def simulate(
+        self, times: ArrayLike, initial: Mapping[str, float] | None = None, *, memory: bool = True
+    ) -> Trajectory:
+        """Solve the self-consistent equations `x′ = v + F m`, `m′ = c + K m`; without `memory`, `x′ = v` alone."""
+        if not isinstance(memory, bool | np.bool_):
+            raise ModelError(f"memory must be True or False, not {memory!r}.")
+        path, times = _Path(self, initial), as_times(times)
+
+        def rates(local: _Local, m: Array) -> tuple[Array, Array]:
+            if not memory:
+                return local.v, m
+            velocity = local.v + local.f @ m
+            return velocity, local.bulk @ m + local.g @ velocity
+
+        states, _ = path.follow(times, path.offset if memory else np.zeros(0), rates)
+        return Trajectory(self.network, self.subnetwork, times, states[:, path.s])
+
+    def function(self, lags: ArrayLike, levels: Mapping[str, float] | None = None) -> dict[str, Array]:
+        """Target -> `M(x, τ)`: the effect on its rate now of the subnetwork having been at `levels` a lag τ ago."""
+        path, lags = _Path(self, levels), as_times(np.atleast_1d(lags))
+        if lags[0] < 0:
+            raise ModelError("A memory function takes time lags of zero or more.")
+        here = path.local(path.rest)
+        states, carried = path.follow(
+            np.unique(np.r_[0, lags]),
+            here.g @ here.v,
+            lambda local, u: (local.v, local.bulk @ u + local.g @ (local.f @ u)),
+        )
+        values = np.array([path.local(x).f @ u for x, u in zip(states, carried, strict=True)])[-len(lags) :]
+        return dict(zip(self.subnetwork, values.T, strict=True))
+
+    def channels(self, times: ArrayLike, initial: Mapping[str, float] | None = None) -> "pandas.DataFrame":
+        """The memory term `F m` along the self-consistent trajectory, split by the links out of and into the subnetwork.
+
+        The columns are time, source, entry, exit, target and memory. For each time and target, the rows
+        sum to the whole term. The source and entry ``"initial"`` is a bulk that starts off its quasi-steady state.
+        """
+        path, times = _Path(self, initial), as_times(times)
+        links = {tuple(position) for position in path.system.symbolic.first.positions.tolist()}
+        leaving = [(j, k) for j, s in enumerate(path.s) for k, b in enumerate(path.b) if (b, s) in links]
+        returning = [(k, i) for k, b in enumerate(path.b) for i, s in enumerate(path.s) if (s, b) in links]
+        # An entry species alone may not keep a total that lies in the bulk; its share of that total cancels in the sum.
+        link = np.eye(len(path.b)) if path.chart.link is None else _dense(path.chart.link)
+        entries = np.linalg.pinv(link / path.scale[path.b, None]) / path.scale[path.b]
+        source, entry = np.array(leaving, dtype=int).reshape(-1, 2).T
+        shape = len(path.offset), len(leaving) + 1
+
+        def rates(local: _Local, flat: Array) -> tuple[Array, Array]:
+            m = flat.reshape(shape)
+            change = local.bulk @ m + local.g @ (local.f @ m)
+            change[:, :-1] += la.solve(
+                local.bulk,
+                entries[:, entry] * (local.outward[entry, source] * local.v[source]),
+                check_finite=False,
+            )
+            return local.v + local.f @ m.sum(axis=1), change.ravel()
+
+        states, carried = path.follow(
+            times, np.column_stack([np.zeros((shape[0], len(leaving))), path.offset]).ravel(), rates
+        )
+        starts = [(self.subnetwork[j], self.bulk[k]) for j, k in leaving] + [("initial", "initial")] * bool(
+            path.offset.any()
+        )
+        rows = []
+        for time, x, flat in zip(times, states, carried, strict=True):
+            inward, m = _dense(path.system.jacobian(x))[np.ix_(path.s, path.b)], link @ flat.reshape(shape)
+            rows += [
+                (time, *start, self.bulk[k], self.subnetwork[i], inward[i, k] * m[k, n])
+                for n, start in enumerate(starts)
+                for k, i in returning
+            ]
+        return frame(rows, columns=["time", "source", "entry", "exit", "target", "memory"])
+
+    def _summary(self) -> Summary:
+        inside, outside = (listing(map(self.network.label, ids)) for ids in (self.subnetwork, self.bulk))
+        return Summary(f"Quasi-steady memory of {inside} in {self.network.name}; bulk: {outside}")
+
+
+def _dense(matrix: Array) -> Array:
+    return matrix.toarray() if sp.issparse(matrix) else matrix  # type: ignore[attr-defined]
+
+
+class _Path:
+    """A start, from which `b*` is carried along as `b*′ = −G x′`, so that it stays on one branch."""
+
+    def __init__(self, owner: QuasiSteadyMemory, initial: Mapping[str, float] | None) -> None:
+        self.owner, self.system = owner, System(owner.network)
+        self.s, self.b = (
+            np.array([self.system.symbolic.index[key] for key in ids]) for ids in (owner.subnetwork, owner.bulk)
+        )
+        start = self.system.start(initial)
+        held = System(
+            owner._clamped._with_values(
+                owner.network.parameters | dict(zip(owner.subnetwork, start[self.s].tolist(), strict=True))
+            )
+        )
+        self.rest = self._settle(held, start)
+        given = [self.system.symbolic.index[key] for key in self.system.read(initial)]
+        displaced = self.rest.copy()
+        displaced[given] = start[given]
+        if held.laws.vectors and not np.array_equal(displaced, self.rest):
+            self.rest = self._settle(held, displaced)
+        self.chart = held.laws.chart(self.rest[self.b])
+        self.scale = typical_levels(np.maximum(np.abs(self.rest), np.abs(displaced)))
+        self.offset = (displaced - self.rest)[self.b][self.chart.free]
+        self._blocks = np.ix_(self.s, self.b), np.ix_(self.b, self.b), np.ix_(self.b, self.s)
+
+    def _where(self, x: Array) -> str:
+        return listing(f"{key} = {level:.4g}" for key, level in zip(self.owner.subnetwork, x[self.s], strict=True))
+
+    def _settle(self, held: System, x: Array) -> Array:
+        remedy = "Move the species responsible into the subnetwork."
+        try:
+            state = Settling(held, x[self.b]).settle()
+        except SteadyStateError as error:
+            behaviour = {"oscillation": "oscillates", "growth": "grows without bound"}.get(
+                error.reason, "does not settle"
+            )
+            raise ModelError(
+                f"The bulk has no quasi-steady state at {self._where(x)}: held there, it {behaviour}. {remedy}"
+            ) from None
+        if not state.stable:
+            problem = "unstable" if state.stability == "unstable" else "singular"
+            raise ModelError(f"The bulk's quasi-steady state is {problem} at {self._where(x)}. {remedy}")
+        result = x.copy()
+        result[self.b] = state.values
+        return result
+
+    def local(self, x: Array) -> _Local:
+        jacobian, rate, chart = _dense(self.system.jacobian(x)), self.system.rate(x), self.chart
+        inward, bulk, outward = (jacobian[block] for block in self._blocks)
+        bulk, f = chart.reduce(bulk), inward if chart.link is None else inward @ chart.link
+        factors, pivots, solved, _ = la.lapack.dgesv(-bulk, np.column_stack([outward, rate[self.b]])[chart.free])
+        # det(−J_bb) is positive while the bulk is stable. Past a fold there is nothing to follow.
+        if (np.count_nonzero(factors.diagonal() <= 0) + np.count_nonzero(pivots != np.arange(len(pivots)))) % 2:
+            solved = np.full(solved.shape, np.nan)
+        return _Local(rate[self.s] + f @ solved[:, -1], f, -solved[:, :-1], bulk, outward, solved[:, -1])
+
+    def follow(
+        self, times: Array, carried: Array, rates: Callable[[_Local, Array], tuple[Array, Array]]
+    ) -> tuple[Array, Array]:
+        """The states `(x, b*)`, and the `carried` variables, where `rates` gives the derivatives of x and of those."""
+        size = len(self.rest)
+
+        def rate(y: Array, time: float) -> Array:
+            local, result = self.local(y[:size]), np.empty(len(y))
+            if not np.all(np.isfinite(local.correction)):
+                return np.full(len(y), np.nan)
+            result[self.s], result[size:] = rates(local, y[size:])
+            result[self.b] = self.chart.lift(-local.g @ result[self.s])
+            return result
+
+        grid = np.unique(
+            np.r_[times, np.linspace(times[0], times[-1], 40)[1:-1] * (1 + 1e-7)].clip(times[0], times[-1])
+        )
+        bulk_scale = self.scale[self.b][self.chart.free]
+        atol = 1e-12 * np.r_[self.scale, np.repeat(bulk_scale, len(carried) // max(len(bulk_scale), 1))]
+        remedy = "Move the bulk species that switch or oscillate into the subnetwork."
+        try:
+            solved = Integrator(rate, None, 3e5).run(np.r_[self.rest, carried], grid, 1e-10, atol)
+        except Stalled as stall:
+            raise ModelError(
+                f"The bulk's quasi-steady state cannot be followed past time {stall.time:.4g}, at {self._where(stall.state)}: "
+                f"it becomes singular or jumps there, or the equations diverge. {remedy}"
+            ) from None
+        for time, x in zip(grid, solved[:, :size], strict=True):
+            local = self.local(x)
+            missed = np.abs(local.correction) > 1e-4 * np.maximum(np.abs(x[self.b][self.chart.free]), bulk_scale)
+            if Spectrum(local.bulk).growing or missed.any():
+                problem = "jumps" if missed.any() else "becomes unstable"
+                raise ModelError(
+                    f"The bulk's quasi-steady state {problem} by time {time:.4g}, at {self._where(x)}. {remedy}"
+                )
+        solved = solved[np.searchsorted(grid, times)]
+        return solved[:, :size], solved[:, size:]
