@@ -1,4 +1,10 @@
-"""What the rest of a gene regulatory network does to the part that you care about."""
+"""What the rest of a gene regulatory network does to the part that you care about.
+
+The public API is the names in `__all__`, and those of `morinet.plot`. Everything else is private.
+"""
+
+import importlib
+from typing import Any
 
 from morinet.dynamics.bifurcation import Bifurcations, bifurcations
 from morinet.dynamics.census import SteadyStates, steady_states
@@ -17,5 +23,58 @@ from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady import QuasiSteadyMemory
+from morinet.studies.gamma import GammaStudy, compare_gamma
+from morinet.studies.reductions import Comparison, accuracy, compare_reductions
+from morinet.studies.robustness import Basins, Robustness, basins, robustness
+from morinet.studies.scanning import Scan, scan
+from morinet.studies.screening import screen
 
 __version__ = "0.1.0"
+__all__ = [
+    "Activator",
+    "Basins",
+    "Bifurcations",
+    "Comparison",
+    "Competing",
+    "DNAConformation",
+    "Ensemble",
+    "GammaStudy",
+    "Gene",
+    "Memory",
+    "MemoryFunction",
+    "ModelError",
+    "ModelWarning",
+    "Network",
+    "NetworkBuilder",
+    "Projector",
+    "Protein",
+    "QuasiSteadyMemory",
+    "Reaction",
+    "Repressor",
+    "Robustness",
+    "Scan",
+    "SteadyState",
+    "SteadyStateError",
+    "SteadyStates",
+    "Trajectory",
+    "accuracy",
+    "basins",
+    "bifurcations",
+    "compare_gamma",
+    "compare_reductions",
+    "load",
+    "robustness",
+    "save",
+    "scan",
+    "screen",
+    "simulate",
+    "simulate_stochastic",
+    "steady_state",
+    "steady_states",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plot":  # matplotlib is slow to import
+        return importlib.import_module("morinet.plot")
+    raise AttributeError(f"module 'morinet' has no attribute {name!r}")

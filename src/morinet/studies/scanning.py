@@ -1,0 +1,254 @@
+"""Steady states, memory and links along one parameter."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from morinet._display import Displayed, Summary, frame
+from morinet.dynamics.bifurcation import Bifurcations, prepared
+from morinet.dynamics.settling import steady_state
+from morinet.dynamics.state import SteadyState, same_state
+from morinet.errors import ModelError, listing, warn
+from morinet.model.network import Network
+from morinet.projection.projector import Projector
+from morinet.studies.running import Outcome, attempt, run_all
+
+if TYPE_CHECKING:
+    import pandas
+
+
+@dataclass(frozen=True)
+class _Found:
+    """One steady state at one value of the parameter."""
+
+    value: float
+    branch: int
+    reached: bool
+    stability: str
+    levels: list[float]
+    terms: list[tuple[Any, ...]]
+    links: dict[tuple[str, str], float]
+
+
+class Scan(Displayed):
+    """The result of `scan`. A branch number is that of `diagram`, or −1 for a state on no branch.
+
+    Attributes
+    ----------
+    network : Network
+    parameter : str
+    values : ndarray
+    subnetwork : list of str
+    diagram : Bifurcations or None
+        None if only the reached states were asked for.
+    """
+
+    def __init__(
+        self,
+        network: Network,
+        parameter: str,
+        values: list[float],
+        subnetwork: list[str],
+        diagram: Bifurcations | None,
+    ) -> None:
+        self.network, self.parameter, self.values = network, parameter, np.array(values)
+        self.subnetwork, self.diagram = subnetwork, diagram
+        self._found: list[_Found] = []
+        self._problems: list[tuple[float, str, str]] = []
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The memory at every stable state: a row for each source, target and entry channel, and for their ``"total"``."""
+        rows = [(f.value, f.branch, f.reached, *term) for f in self._found for term in f.terms]
+        return frame(
+            rows,
+            columns=[
+                self.parameter,
+                "branch",
+                "reached",
+                "source",
+                "target",
+                "channel",
+                "amplitude",
+                "integral",
+            ],
+        )
+
+    @property
+    def states(self) -> "pandas.DataFrame":
+        """One row for each steady state at each value, with its levels."""
+        rows = [(f.value, f.branch, f.reached, f.stability, *f.levels) for f in self._found]
+        return frame(rows, columns=[self.parameter, "branch", "reached", "stability", *self.network.species])
+
+    @property
+    def links(self) -> "pandas.DataFrame":
+        """The strength of each link at each reached state."""
+        rows = [(f.value, *link, strength) for f in self._found for link, strength in f.links.items()]
+        return frame(rows, columns=[self.parameter, "regulator", "target", "strength"])
+
+    @property
+    def problems(self) -> "pandas.DataFrame":
+        """One row for each ``"error"`` or ``"warning"`` that the scan met."""
+        return frame(self._problems, columns=[self.parameter, "kind", "message"])
+
+    def ranking(self) -> "pandas.DataFrame":
+        """The links by their greatest strength over the reached states, and the value at which that occurs."""
+        best: dict[tuple[str, str], tuple[float, float]] = {}
+        for found in self._found:
+            for link, strength in found.links.items():
+                if link not in best or strength > best[link][0]:
+                    best[link] = strength, found.value
+        rows = sorted(((*link, *peak) for link, peak in best.items()), key=lambda row: -row[2])
+        return frame(rows, columns=["regulator", "target", "strength", "at"])
+
+    def _summary(self) -> Summary:
+        label = self.network.label
+        title = f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from {self.values.min():g} to {self.values.max():g}"
+        remarks = self._stretches()
+        if self.diagram is not None:
+            special = [
+                f"{point.event} at {self.diagram._curve.value(point.u[-1]):.6g}" for point in self.diagram._events
+            ]
+            remarks += [f"Special points: {listing(special)}."] * bool(special) + list(self.diagram._summary().remarks)
+        remarks += [f"At {value:g}: {message}" for value, _, message in self._problems[:3]]
+        remarks += [f"{len(self._problems) - 3} more problems are recorded."] * (len(self._problems) > 3)
+        rows = [
+            (f"{label(a)} → {label(b)}", strength, at) for a, b, strength, at in self.ranking().itertuples(index=False)
+        ]
+        return Summary(title, ["link", "greatest strength", f"at {self.parameter}"], rows, remarks)
+
+    def _stretches(self) -> list[str]:
+        """Which branch is reached where."""
+        stretches: list[list[_Found]] = []
+        for found in sorted((f for f in self._found if f.reached), key=lambda f: f.value):
+            if not stretches or stretches[-1][-1].branch != found.branch:
+                stretches.append([])
+            stretches[-1].append(found)
+        parts = [
+            f"branch {s[0].branch} from {s[0].value:.4g} to {s[-1].value:.4g}" for s in stretches if s[0].branch >= 0
+        ]
+        return [f"Reached: {listing(parts)}."] * bool(parts)
+
+
+def scan(
+    network: Network,
+    parameter: str,
+    values: ArrayLike,
+    subnetwork: Iterable[str] | None = None,
+    *,
+    order: int = 2,
+    initial: Mapping[str, float] | None = None,
+    all_states: bool = True,
+    relative: bool = False,
+    n_jobs: int | None = None,
+    progress: bool | None = None,
+) -> Scan:
+    """Find the steady states at each value of a parameter, and project at the stable ones.
+
+    A value that fails is recorded in `Scan.problems`, and the scan goes on.
+
+    Parameters
+    ----------
+    subnetwork : list of str, optional
+        Without one, only the states are found.
+    all_states : bool
+        If False, take only the state that is reached from the initial levels, which is much faster on a large network.
+    relative : bool
+        As in `Memory.links`.
+    n_jobs : int, optional
+        The number of joblib workers.
+    """
+    network, key = prepared(network, parameter, initial)
+    grid = as_values(key, values)
+    members = [] if subnetwork is None else Projector(network, subnetwork).subnetwork
+    if order not in (1, 2):
+        raise ModelError(f"The order must be 1 or 2, not {order!r}.")
+    reached = list(run_all(partial(_reach, network, key), grid, n_jobs, "Settling", progress))
+    result = Scan(network, key, grid, members, None)
+    states = [outcome.value for outcome in reached]
+    allowed = [value for value in grid if not attempt(network.with_parameters, {key: value}).error]
+    if all_states and allowed:
+        # A single value still gets a diagram, over a sliver.
+        bounds = (
+            min(allowed),
+            max(allowed) if len(set(allowed)) > 1 else allowed[0] + 1e-6 * (abs(allowed[0]) or 1),
+        )
+        made = attempt(Bifurcations, network, key, bounds, filter(None, states))
+        result.diagram = made.value
+        _record(result, np.nan, made)
+    work = partial(_examine, result.diagram, members, order, relative)
+    for value, first, second in zip(
+        grid,
+        reached,
+        run_all(work, list(zip(grid, states, strict=True)), n_jobs, "Projecting", progress),
+        strict=True,
+    ):
+        found, outcomes = second.value or ([], [])
+        result._found += found
+        for outcome in (first, second, *outcomes):
+            _record(result, value, outcome)
+    if not result._found:
+        raise ModelError(f"The scan failed at every value. At {result._problems[-1][0]:g}: {result._problems[-1][2]}")
+    if result._problems:
+        warn(
+            f"The scan met {len(result._problems)} problems, which are listed in its `problems`. The first: {result._problems[0][2]}"
+        )
+    return result
+
+
+def as_values(parameter: str, values: ArrayLike) -> list[float]:
+    try:
+        grid = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError):
+        grid = np.zeros(0)
+    if grid.ndim != 1 or not grid.size or not np.all(np.isfinite(grid)):
+        raise ModelError(
+            f"The values of {parameter} must be a list of finite numbers, such as numpy.linspace(0, 1, 21)."
+        )
+    return grid.tolist()
+
+
+def _record(result: Scan, value: float, outcome: Outcome) -> None:
+    result._problems += [
+        (value, kind, text) for kind, text in (("error", outcome.error), ("warning", outcome.warning)) if text
+    ]
+
+
+def _reach(network: Network, key: str, value: float) -> SteadyState:
+    return steady_state(network.with_parameters({key: value}))
+
+
+def _examine(
+    diagram: Bifurcations | None,
+    subnetwork: list[str],
+    order: int,
+    relative: bool,
+    item: tuple[float, SteadyState | None],
+) -> tuple[list[_Found], list[Outcome]]:
+    value, reached = item
+    states = diagram.states_at(value) if diagram is not None and diagram.bounds[0] <= value <= diagram.bounds[1] else {}
+    branch = None
+    if reached is not None:
+        branch = next((number for number, state in states.items() if same_state(state.values, reached.values)), -1)
+        states[branch] = reached
+    found, outcomes = [], []
+    for number, state in states.items():
+        found.append(_Found(value, number, number == branch, state.stability, state.values.tolist(), [], {}))
+        if subnetwork and state.stability != "unstable":
+            outcomes.append(attempt(_project, found[-1], state, subnetwork, order, relative))
+    return found, outcomes
+
+
+def _project(found: _Found, state: SteadyState, subnetwork: list[str], order: int, relative: bool) -> None:
+    memory = Projector(state.network, subnetwork).project(state, order)
+    for (source, target), function in memory.functions.items():
+        name = source if isinstance(source, str) else "*".join(source)
+        found.terms.extend(
+            (name, target, key, f.amplitude, f.integral)
+            for key, f in [("total", function), *function.channels().items()]
+        )
+    if found.reached:
+        found.links.update(memory.links(relative=relative))
