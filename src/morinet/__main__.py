@@ -1,0 +1,3 @@
+from morinet.cli import main
+
+main()

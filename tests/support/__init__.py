@@ -1,0 +1,1 @@
+"""Independent references and shared models for the tests and benchmarks."""
