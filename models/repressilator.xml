@@ -1,150 +1,76 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">
   <model id="repressilator">
-    <annotation>
-      <network xmlns="urn:morinet:sbml" version="1">{&quot;promoters&quot;: {&quot;A_production&quot;: {&quot;gene&quot;: &quot;A&quot;, &quot;ligands&quot;: [&quot;C&quot;], &quot;output&quot;: &quot;alpha&quot;, &quot;partition&quot;: [&quot;power&quot;, [&quot;plus&quot;, 1.0, [&quot;times&quot;, &quot;C&quot;, &quot;k&quot;]], 4.0]}, &quot;B_production&quot;: {&quot;gene&quot;: &quot;B&quot;, &quot;ligands&quot;: [&quot;A&quot;], &quot;output&quot;: &quot;alpha&quot;, &quot;partition&quot;: [&quot;power&quot;, [&quot;plus&quot;, 1.0, [&quot;times&quot;, &quot;A&quot;, &quot;k&quot;]], 4.0]}, &quot;C_production&quot;: {&quot;gene&quot;: &quot;C&quot;, &quot;ligands&quot;: [&quot;B&quot;], &quot;output&quot;: &quot;alpha&quot;, &quot;partition&quot;: [&quot;power&quot;, [&quot;plus&quot;, 1.0, [&quot;times&quot;, &quot;B&quot;, &quot;k&quot;]], 4.0]}}, &quot;implicit_compartment&quot;: &quot;default_compartment&quot;}</network>
-    </annotation>
+    <annotation><network xmlns="urn:morinet:sbml" version="1">{"promoters": {"A_production": {"gene": "A", "ligands": ["C"], "output": "alpha", "partition": ["power", ["plus", 1.0, ["times", "C", "k"]], 4.0]}, "B_production": {"gene": "B", "ligands": ["A"], "output": "alpha", "partition": ["power", ["plus", 1.0, ["times", "A", "k"]], 4.0]}, "C_production": {"gene": "C", "ligands": ["B"], "output": "alpha", "partition": ["power", ["plus", 1.0, ["times", "B", "k"]], 4.0]}}, "implicit_compartment": "default_compartment"}</network></annotation>
     <listOfCompartments>
-      <compartment id="default_compartment" spatialDimensions="3" size="1" constant="true"/>
+      <compartment id="default_compartment" spatialDimensions="3" constant="true" size="1" />
     </listOfCompartments>
     <listOfSpecies>
-      <species id="A" compartment="default_compartment" initialConcentration="1" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false"/>
-      <species id="B" compartment="default_compartment" initialConcentration="0" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false"/>
-      <species id="C" compartment="default_compartment" initialConcentration="0" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false"/>
+      <species id="A" compartment="default_compartment" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false" initialConcentration="1" />
+      <species id="B" compartment="default_compartment" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false" initialConcentration="0" />
+      <species id="C" compartment="default_compartment" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false" initialConcentration="0" />
     </listOfSpecies>
     <listOfParameters>
-      <parameter id="alpha" value="100" constant="true"/>
-      <parameter id="k" value="1" constant="true"/>
-      <parameter id="beta" value="1" constant="true"/>
+      <parameter id="alpha" constant="true" value="100" />
+      <parameter id="k" constant="true" value="1" />
+      <parameter id="beta" constant="true" value="1" />
     </listOfParameters>
     <listOfReactions>
       <reaction id="A_decay" reversible="false">
         <listOfReactants>
-          <speciesReference species="A" stoichiometry="1" constant="true"/>
+          <speciesReference species="A" constant="true" stoichiometry="1" />
         </listOfReactants>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML">
-            <apply>
-              <times/>
-              <ci> A </ci>
-              <ci> beta </ci>
-            </apply>
-          </math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times /><ci>A</ci><ci>beta</ci></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="A_production" reversible="false">
         <listOfProducts>
-          <speciesReference species="A" stoichiometry="1" constant="true"/>
+          <speciesReference species="A" constant="true" stoichiometry="1" />
         </listOfProducts>
         <listOfModifiers>
-          <modifierSpeciesReference species="C"/>
+          <modifierSpeciesReference species="C" />
         </listOfModifiers>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML">
-            <apply>
-              <divide/>
-              <ci> alpha </ci>
-              <apply>
-                <power/>
-                <apply>
-                  <plus/>
-                  <cn type="integer"> 1 </cn>
-                  <apply>
-                    <times/>
-                    <ci> C </ci>
-                    <ci> k </ci>
-                  </apply>
-                </apply>
-                <cn type="integer"> 4 </cn>
-              </apply>
-            </apply>
-          </math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><power /><apply><plus /><cn>1</cn><apply><times /><ci>C</ci><ci>k</ci></apply></apply><cn>4</cn></apply></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="B_decay" reversible="false">
         <listOfReactants>
-          <speciesReference species="B" stoichiometry="1" constant="true"/>
+          <speciesReference species="B" constant="true" stoichiometry="1" />
         </listOfReactants>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML">
-            <apply>
-              <times/>
-              <ci> B </ci>
-              <ci> beta </ci>
-            </apply>
-          </math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times /><ci>B</ci><ci>beta</ci></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="B_production" reversible="false">
         <listOfProducts>
-          <speciesReference species="B" stoichiometry="1" constant="true"/>
+          <speciesReference species="B" constant="true" stoichiometry="1" />
         </listOfProducts>
         <listOfModifiers>
-          <modifierSpeciesReference species="A"/>
+          <modifierSpeciesReference species="A" />
         </listOfModifiers>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML">
-            <apply>
-              <divide/>
-              <ci> alpha </ci>
-              <apply>
-                <power/>
-                <apply>
-                  <plus/>
-                  <cn type="integer"> 1 </cn>
-                  <apply>
-                    <times/>
-                    <ci> A </ci>
-                    <ci> k </ci>
-                  </apply>
-                </apply>
-                <cn type="integer"> 4 </cn>
-              </apply>
-            </apply>
-          </math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><power /><apply><plus /><cn>1</cn><apply><times /><ci>A</ci><ci>k</ci></apply></apply><cn>4</cn></apply></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="C_decay" reversible="false">
         <listOfReactants>
-          <speciesReference species="C" stoichiometry="1" constant="true"/>
+          <speciesReference species="C" constant="true" stoichiometry="1" />
         </listOfReactants>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML">
-            <apply>
-              <times/>
-              <ci> C </ci>
-              <ci> beta </ci>
-            </apply>
-          </math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times /><ci>C</ci><ci>beta</ci></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="C_production" reversible="false">
         <listOfProducts>
-          <speciesReference species="C" stoichiometry="1" constant="true"/>
+          <speciesReference species="C" constant="true" stoichiometry="1" />
         </listOfProducts>
         <listOfModifiers>
-          <modifierSpeciesReference species="B"/>
+          <modifierSpeciesReference species="B" />
         </listOfModifiers>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML">
-            <apply>
-              <divide/>
-              <ci> alpha </ci>
-              <apply>
-                <power/>
-                <apply>
-                  <plus/>
-                  <cn type="integer"> 1 </cn>
-                  <apply>
-                    <times/>
-                    <ci> B </ci>
-                    <ci> k </ci>
-                  </apply>
-                </apply>
-                <cn type="integer"> 4 </cn>
-              </apply>
-            </apply>
-          </math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><power /><apply><plus /><cn>1</cn><apply><times /><ci>B</ci><ci>k</ci></apply></apply><cn>4</cn></apply></apply></math>
         </kineticLaw>
       </reaction>
     </listOfReactions>

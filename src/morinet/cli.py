@@ -349,10 +349,9 @@ def states(
         rows += [(net.label(key), *(state.values[i] for state in found)) for i, key in enumerate(net.species)]
         return Summary(found._summary().title, ["", *(state.stability for state in found)], rows if found else [])
 
-    data = lambda: {
-        "model": net.name,
-        "states": [_state(state) | {"reached": state is found.reached} for state in found],
-    }
+    def data() -> dict[str, Any]:
+        return {"model": net.name, "states": [_state(state) | {"reached": state is found.reached} for state in found]}
+
     _emit(as_json, as_csv, data, found.to_dataframe, summary)
 
 

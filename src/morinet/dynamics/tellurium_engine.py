@@ -11,6 +11,7 @@ import numpy as np
 
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
+from morinet.io.sbml_writer import write_sbml
 from morinet.model.expressions import Array
 from morinet.model.network import Network
 from morinet.model.nodes import amount_factor
@@ -42,8 +43,6 @@ def import_tellurium() -> Any:
 @contextlib.contextmanager
 def loaded(network: Network) -> Iterator[Any]:
     """The network in Tellurium, whose failures become ModelErrors."""
-    from morinet.io.sbml_writer import write_sbml
-
     tellurium = import_tellurium()
     try:
         yield tellurium.loadSBMLModel(write_sbml(network, bare=True))

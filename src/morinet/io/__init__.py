@@ -8,6 +8,7 @@ from pathlib import Path
 from morinet.errors import DefinitionError, ModelError, listing, unknown, warn
 from morinet.io import graphs, isolated
 from morinet.io.files import Source, read_source, write_file
+from morinet.io.sbml_writer import write_sbml
 from morinet.model.network import Network
 
 _FORMATS = {".xml": "sbml", ".sbml": "sbml", ".ant": "antimony", ".antimony": "antimony", ".txt": "antimony"}
@@ -81,8 +82,6 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
     The suffix picks the format: ``.xml`` or ``.sbml`` for SBML Level 3 Version 2, ``.ant`` or ``.txt``
     for Antimony, ``.graphml`` or ``.dot`` for the graph alone. A further ``.gz`` compresses.
     """
-    from morinet.io.sbml_writer import write_sbml
-
     if not isinstance(network, Network):
         raise ModelError(f"save takes a Network and then a path, not {type(network).__name__} first.")
     name = Path(path).name.lower()

@@ -5,7 +5,7 @@ import math
 import random
 from dataclasses import fields, replace
 from typing import Any
-from xml.sax.saxutils import escape
+from xml.etree.ElementTree import Element
 
 from symengine.lib import symengine_wrapper as types
 
@@ -19,7 +19,7 @@ NAMESPACE = "urn:morinet:sbml"
 VERSION = "1"
 
 
-def describe(network: Network, implicit_compartment: str | None) -> str | None:
+def describe(network: Network, implicit_compartment: str | None) -> Element | None:
     """The annotation's XML, if there is anything to say."""
     provenance = network._provenance
     content = {
@@ -53,7 +53,9 @@ def describe(network: Network, implicit_compartment: str | None) -> str | None:
     content = {key: value for key, value in content.items() if value or value == 0}
     if not content:
         return None
-    return f'<network xmlns="{NAMESPACE}" version="{VERSION}">{escape(json.dumps(content))}</network>'
+    element = Element("network", xmlns=NAMESPACE, version=VERSION)
+    element.text = json.dumps(content)
+    return element
 
 
 def restore(

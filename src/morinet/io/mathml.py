@@ -1,11 +1,10 @@
-"""libsbml's math nodes in and out.
+"""libsbml's math nodes as expressions.
 
 Once tellurium is imported, nodes come back as libsedml objects whose methods give other answers.
 So every method is called through `libsbml.ASTNode`, never on the node.
 """
 
 import math
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +12,7 @@ import libsbml
 import symengine as se
 
 from morinet.errors import DefinitionError, ModelError
-from morinet.io.operators import OPERATORS, Tree, apply, to_tree
+from morinet.io.operators import OPERATORS, apply
 from morinet.model.expressions import (
     MAX_DEPTH,
     RATE_OF,
@@ -44,8 +43,6 @@ _CONSTANT = {
     libsbml.AST_CONSTANT_FALSE: se.false,
 }
 _NUMBERS = {libsbml.AST_INTEGER, libsbml.AST_REAL, libsbml.AST_REAL_E, libsbml.AST_RATIONAL}
-_LEVEL_3 = libsbml.SBMLNamespaces(3, 2)  # kept alive here, since it owns what getNamespaces() returns
-_SYMBOLS = "http://www.sbml.org/sbml/symbols"
 
 
 class MathReader:
@@ -148,41 +145,3 @@ def _rate_of(operand: Expr) -> Expr:
     if not (operand.is_Symbol or operand.is_Number):
         raise TypeError
     return se.Symbol(RATE_OF + operand.name) if operand.is_Symbol else ZERO
-
-
-def to_node(expr: Expr) -> Any:
-    text = f'<math xmlns="http://www.w3.org/1998/Math/MathML">{_markup(to_tree(expr))}</math>'
-    node = libsbml.readMathMLFromStringWithNamespaces(text, _LEVEL_3.getNamespaces())
-    if node is None:
-        raise ModelError(f"The formula {str(expr)[:200]} cannot be written as SBML.")
-    return node
-
-
-def _markup(tree: Tree) -> str:
-    if isinstance(tree, bool):
-        return "<true/>" if tree else "<false/>"
-    if isinstance(tree, float):
-        if not math.isfinite(tree):
-            return (
-                "<notanumber/>" if tree != tree else "<infinity/>" if tree > 0 else "<apply><minus/><infinity/></apply>"
-            )
-        if tree.is_integer() and abs(tree) < 2**31:
-            return f'<cn type="integer">{int(tree)}</cn>'
-        return f"<cn>{readable(tree)!r}</cn>"
-    if tree == TIME:
-        return f'<csymbol encoding="text" definitionURL="{_SYMBOLS}/time">time</csymbol>'
-    if isinstance(tree, str):
-        if tree.startswith(RATE_OF):
-            head = f'<csymbol encoding="text" definitionURL="{_SYMBOLS}/rateOf">rateOf</csymbol>'
-            return f"<apply>{head}<ci>{tree.removeprefix(RATE_OF)}</ci></apply>"
-        return f"<ci>{tree}</ci>"
-    operands = [_markup(operand) for operand in tree[1:]]
-    if tree[0] == "piecewise":
-        pieces = "".join(f"<piece>{a}{b}</piece>" for a, b in zip(operands[::2], operands[1::2], strict=False))
-        return f"<piecewise>{pieces}{f'<otherwise>{operands[-1]}</otherwise>' * (len(operands) % 2)}</piecewise>"
-    return f"<apply><{tree[0]}/>{''.join(operands)}</apply>"
-
-
-def readable(value: float) -> float:
-    """libsbml cannot read back a subnormal number, so it becomes zero."""
-    return 0.0 if abs(value) < 2 * sys.float_info.min else value

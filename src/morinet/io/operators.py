@@ -22,6 +22,7 @@ from morinet.model.expressions import (
 
 Tree: TypeAlias = Any  # a number, a truth value, an id, or [operator, operand, ...]
 
+SYMBOLS = "http://www.sbml.org/sbml/symbols"
 _TRIGONOMETRY = ["sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh", "sech", "csch", "coth"]
 _FUNCTIONS = {name: name for name in (*_TRIGONOMETRY, "floor", "ceiling")}
 _FUNCTIONS |= {f"arc{name}": f"a{name}" for name in _TRIGONOMETRY} | {"ln": "log", "abs": "Abs"}

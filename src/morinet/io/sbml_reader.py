@@ -35,7 +35,8 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
     if not provenance.id:
         stem = source.path.name.partition(".")[0]
         provenance = replace(provenance, id=free_id("model", reader.taken), name=provenance.name or stem)
-    provenance = annotation.restore(model, reader.quantities, reader.reactions, provenance, reader.remarks)
+    if annotation.NAMESPACE in text:
+        provenance = annotation.restore(model, reader.quantities, reader.reactions, provenance, reader.remarks)
     return Network(reader.quantities.values(), reader.reactions.values(), provenance), remarks + reader.remarks
 
 

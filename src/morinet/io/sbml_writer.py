@@ -1,57 +1,123 @@
-"""From a Network to SBML Level 3 Version 2."""
+"""From a Network to SBML Level 3 Version 2.
 
+The XML is built directly. libsbml's writer rounds to 15 digits, and crashes on some real annotations.
+"""
+
+import math
+import sys
 from collections import Counter
-from typing import Any
+from xml.etree.ElementTree import Element, SubElement, tostring
 
-import libsbml
 import symengine as se
 
+from morinet._display import cell
 from morinet.io import annotation
-from morinet.io.mathml import readable, to_node
 from morinet.io.metadata import copy_metadata
-from morinet.model.expressions import RATE_OF, Expr, as_float, names, substitute
+from morinet.io.operators import SYMBOLS, Tree, to_tree
+from morinet.model.expressions import ONE, RATE_OF, TIME, Expr, as_float, names, substitute
 from morinet.model.network import Network
 from morinet.model.nodes import Quantity, Reaction, free_id
+
+_LISTS = ("FunctionDefinitions", "UnitDefinitions", "Compartments", "Species", "Parameters", "InitialAssignments", "Rules", "Reactions")
 
 
 def write_sbml(network: Network, *, bare: bool = False, for_antimony: bool = False) -> str:
     """`bare` leaves out all that a simulator does not need. Both it and Antimony get global parameters only."""
-    document = libsbml.SBMLDocument(3, 2)
-    writer = _Writer(network, document.createModel(), keep_locals=not (bare or for_antimony))
+    root = Element("sbml", xmlns="http://www.sbml.org/sbml/level3/version2/core", level="3", version="2")
+    writer = _Writer(network, SubElement(root, "model"), keep_locals=not (bare or for_antimony))
+    if not (bare or for_antimony) and (own := annotation.describe(network, writer.implicit)) is not None:
+        writer.model.insert(0, holder := Element("annotation"))
+        holder.append(own)
     if not bare and network._provenance.source is not None:
-        copy_metadata(network, document, writer.elements)
-    if not (bare or for_antimony) and (text := annotation.describe(network, writer.implicit)):
-        writer.model.appendAnnotation(text)
-    return libsbml.writeSBMLToString(document)
+        copy_metadata(network, root, writer.elements)
+    for parent in (writer.model, *root.iterfind("model/listOfReactions/reaction")):
+        parent[:] = [child for child in parent if len(child) or not child.tag.startswith("listOf")]
+    _indent(root, "\n")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
 
-def _text(name: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in name)
+def _indent(element: Element, margin: str) -> None:
+    """One element to a line. A formula stays on its own line, and foreign XML stays as it was."""
+    if len(element) and element.tag not in ("math", "notes", "annotation"):
+        element.text = margin + "  "
+        for child in element:
+            _indent(child, element.text)
+            child.tail = element.text
+        element[-1].tail = margin
+
+
+def _number(value: float) -> str:
+    if not math.isfinite(value):
+        return "NaN" if math.isnan(value) else "INF" if value > 0 else "-INF"
+    # libsbml cannot read a subnormal number.
+    return "0" if abs(value) < 2 * sys.float_info.min else repr(value).removesuffix(".0")
+
+
+def _flag(value: bool) -> str:
+    return "true" if value else "false"
+
+
+def _add_math(parent: Element, expr: Expr) -> None:
+    _add_tree(SubElement(parent, "math", xmlns="http://www.w3.org/1998/Math/MathML"), to_tree(expr))
+
+
+def _add_tree(parent: Element, tree: Tree) -> None:
+    if isinstance(tree, bool):
+        SubElement(parent, _flag(tree))
+    elif isinstance(tree, float):
+        mantissa, _, exponent = _number(tree).partition("e")
+        if tree == -math.inf:
+            _add_tree(parent, ["minus", math.inf])
+        elif not math.isfinite(tree):
+            SubElement(parent, "notanumber" if math.isnan(tree) else "infinity")
+        elif exponent:
+            (literal := SubElement(parent, "cn", type="e-notation")).text = mantissa
+            SubElement(literal, "sep").tail = str(int(exponent))
+        else:
+            SubElement(parent, "cn").text = mantissa
+    elif tree == TIME:
+        SubElement(parent, "csymbol", encoding="text", definitionURL=f"{SYMBOLS}/time").text = "time"
+    elif isinstance(tree, str):
+        if tree.startswith(RATE_OF):
+            parent = SubElement(parent, "apply")
+            SubElement(parent, "csymbol", encoding="text", definitionURL=f"{SYMBOLS}/rateOf").text = "rateOf"
+        SubElement(parent, "ci").text = tree.removeprefix(RATE_OF)
+    elif tree[0] == "piecewise":
+        parent = SubElement(parent, "piecewise")
+        for i in range(1, len(tree), 2):
+            piece = SubElement(parent, "piece" if i + 1 < len(tree) else "otherwise")
+            for operand in tree[i : i + 2]:
+                _add_tree(piece, operand)
+    else:
+        SubElement(parent := SubElement(parent, "apply"), tree[0])
+        for operand in tree[1:]:
+            _add_tree(parent, operand)
 
 
 class _Writer:
-    def __init__(self, network: Network, model: Any, keep_locals: bool) -> None:
+    def __init__(self, network: Network, model: Element, keep_locals: bool) -> None:
         self.network, self.model = network, model
-        self.elements: dict[str, Any] = {}
+        self.elements: dict[str, Element] = {}
+        self.lists = {name: SubElement(model, f"listOf{name}") for name in _LISTS}
         self.constants = set(network._equations.constants)
         quantities, reactions = network._quantities, network.reactions
         self.taken = {*quantities, *reactions}
-        model.setId(self._claim(network._provenance.id))
+        model.set("id", self._claim(network._provenance.id))
         if network._provenance.name:
-            model.setName(_text(network._provenance.name))
+            model.set("name", cell(network._provenance.name))
         self.locals = self._locals() if keep_locals else {}
 
         self.implicit = None
         if any(q.kind == "species" and q.compartment is None for q in quantities.values()):
             self.implicit = self._claim("default_compartment")
             self.constants.add(self.implicit)
-            self._add_quantity(Quantity(self.implicit, kind="compartment", initial=se.Integer(1)))
+            self._add_quantity(Quantity(self.implicit, kind="compartment", initial=ONE))
         for quantity in quantities.values():
             if quantity.local is None or quantity.id not in self.locals.get(quantity.local[0], ()):
                 self._add_quantity(quantity)
         for reaction in reactions.values():
             if reaction.is_rate_rule:
-                self._add_rule(model.createRateRule(), next(iter(reaction.products)), reaction.rate)
+                _add_math(SubElement(self.lists["Rules"], "rateRule", variable=next(iter(reaction.products))), reaction.rate)
             else:
                 self._add_reaction(reaction)
 
@@ -75,81 +141,62 @@ class _Writer:
                     result.setdefault(reaction.id, {})[key] = quantity.local[1]
         return result
 
-    def _name(self, element: Any, node: Quantity | Reaction) -> None:
-        element.setId(node.id)
+    def _add(self, group: str, tag: str, node: Quantity | Reaction) -> Element:
+        element = self.elements[node.id] = SubElement(self.lists[group], tag, id=node.id)
         if node.name:
-            element.setName(_text(node.name))
-        self.elements[node.id] = element
+            element.set("name", cell(node.name))
+        return element
 
     def _add_quantity(self, quantity: Quantity) -> None:
         initial, is_constant = quantity.initial, quantity.id in self.constants
         if quantity.kind == "compartment":
-            element = self.model.createCompartment()
-            element.setSpatialDimensions(3)
-            setter = element.setSize
+            element, attribute = self._add("Compartments", "compartment", quantity), "size"
+            element.set("spatialDimensions", "3")
         elif quantity.kind == "parameter":
-            element = self.model.createParameter()
-            setter = element.setValue
+            element, attribute = self._add("Parameters", "parameter", quantity), "value"
         else:
-            element = self.model.createSpecies()
-            element.setCompartment(quantity.compartment or self.implicit)
-            element.setHasOnlySubstanceUnits(quantity.is_amount)
-            element.setBoundaryCondition(quantity.is_boundary)
+            element = self._add("Species", "species", quantity)
+            element.set("compartment", compartment := quantity.compartment or self.implicit or "")
+            element.set("hasOnlySubstanceUnits", _flag(quantity.is_amount))
+            element.set("boundaryCondition", _flag(quantity.is_boundary))
             is_constant &= quantity.is_boundary
             if quantity.conversion.is_Symbol:
-                element.setConversionFactor(quantity.conversion.name)
-            setter, other = element.setInitialConcentration, element.setInitialAmount
-            volume = se.Symbol(element.getCompartment())
+                element.set("conversionFactor", quantity.conversion.name)
+            attribute, other, volume = "initialConcentration", "initialAmount", se.Symbol(compartment)
             if quantity.is_amount:
-                setter, other, volume = other, setter, 1 / volume
+                attribute, other, volume = other, attribute, 1 / volume
             if initial is not None and not initial.is_Number and (initial * volume).is_Number:
-                setter, initial = other, initial * volume
-        self._name(element, quantity)
-        element.setConstant(is_constant)
-        if quantity.rule is not None:
-            self._add_rule(self.model.createAssignmentRule(), quantity.id, quantity.rule)
+                attribute, initial = other, initial * volume
+        element.set("constant", _flag(is_constant))
+        if initial is None or quantity.rule is not None:
+            _add_math(SubElement(self.lists["Rules"], "assignmentRule", variable=quantity.id), quantity.rule)
         elif initial.is_Number:
-            setter(readable(as_float(initial)))
+            element.set(attribute, _number(as_float(initial)))
         else:
-            # The number is for tools that ignore initial assignments.
-            setter(readable(self.network._values[quantity.id]))
-            self._add_initial(quantity.id, initial)
-
-    def _add_rule(self, rule: Any, key: str, formula: Expr) -> None:
-        rule.setVariable(key)
-        rule.setMath(to_node(formula))
-
-    def _add_initial(self, key: str, formula: Expr) -> None:
-        assignment = self.model.createInitialAssignment()
-        assignment.setSymbol(key)
-        assignment.setMath(to_node(formula))
+            element.set(attribute, _number(self.network._values[quantity.id]))  # for tools that ignore the formula
+            _add_math(SubElement(self.lists["InitialAssignments"], "initialAssignment", symbol=quantity.id), initial)
 
     def _add_reaction(self, reaction: Reaction) -> None:
-        element, quantities = self.model.createReaction(), self.network._quantities
-        self._name(element, reaction)
-        element.setReversible(reaction.reversible)
-        for create, members in (
-            (element.createReactant, reaction.reactants),
-            (element.createProduct, reaction.products),
-        ):
+        element, quantities = self._add("Reactions", "reaction", reaction), self.network._quantities
+        element.set("reversible", _flag(reaction.reversible))
+        for tag, members in (("listOfReactants", reaction.reactants), ("listOfProducts", reaction.products)):
+            references = SubElement(element, tag)
             for species, amount in members.items():
-                reference = create()
-                reference.setSpecies(species)
-                reference.setConstant(amount.is_Number)
+                reference = SubElement(references, "speciesReference", species=species, constant=_flag(amount.is_Number))
                 if amount.is_Number:
-                    reference.setStoichiometry(as_float(amount))
+                    reference.set("stoichiometry", _number(as_float(amount)))
                 else:
-                    reference.setId(self._claim(f"{reaction.id}_{species}_stoichiometry"))
-                    self._add_rule(self.model.createAssignmentRule(), reference.getId(), amount)
-        used = {name.removeprefix(RATE_OF) for name in names(reaction.rate)}
+                    reference.set("id", key := self._claim(f"{reaction.id}_{species}_stoichiometry"))
+                    _add_math(SubElement(self.lists["Rules"], "assignmentRule", variable=key), amount)
+        modifiers, used = SubElement(element, "listOfModifiers"), {name.removeprefix(RATE_OF) for name in names(reaction.rate)}
         for key in sorted(used - {*reaction.reactants, *reaction.products}):
             if key in quantities and quantities[key].kind == "species":
-                element.createModifier().setSpecies(key)
-        law, own = element.createKineticLaw(), self.locals.get(reaction.id, {})
-        law.setMath(to_node(substitute(reaction.rate, {key: se.Symbol(local) for key, local in own.items()})))
-        for key, local in own.items():
-            parameter = self.elements[key] = law.createLocalParameter()
-            parameter.setId(local)
-            parameter.setValue(readable(self.network._values[key]))
-            if quantities[key].name != local:
-                parameter.setName(_text(quantities[key].name))
+                SubElement(modifiers, "modifierSpeciesReference", species=key)
+        law, own = SubElement(element, "kineticLaw"), self.locals.get(reaction.id, {})
+        _add_math(law, substitute(reaction.rate, {key: se.Symbol(local) for key, local in own.items()}))
+        if own:
+            parameters = SubElement(law, "listOfLocalParameters")
+            for key, local in own.items():
+                self.elements[key] = SubElement(parameters, "localParameter", id=local, value=_number(self.network._values[key]))
+                if quantities[key].name != local:
+                    self.elements[key].set("name", cell(quantities[key].name))

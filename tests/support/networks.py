@@ -1,0 +1,51 @@
+"""Seeded random networks, and small models from a line of Antimony."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import morinet as mn
+
+SUBNETWORK = ["g0", "g1", "g2", "g3"]
+
+
+def random_network(size, seed=0, decades=1.0):
+    """Thermodynamic genes with three regulators each, and decay rates spread over some decades.
+
+    The first four genes each regulate their own three regulators, which gives them strong feedback.
+    """
+    rng = np.random.default_rng(seed)
+    regulators = [[j + (j >= i) for j in rng.choice(size - 1, min(3, size - 1), replace=False)] for i in range(size)]
+    for i in range(4 if size >= 16 else 0):
+        regulators[i] = [4 + 3 * i + k for k in range(3)]
+        for j in regulators[i]:
+            regulators[j] = [i, *[k for k in regulators[j] if k != i][:2]]
+    builder = mn.NetworkBuilder(f"random_{size}")
+    for i, members in enumerate(regulators):
+        decay = 10 ** rng.uniform(-decades / 2, decades / 2)
+        builder.parameters({f"decay{i}": decay, f"weight{i}": rng.uniform(1, 4)})
+        sites = []
+        for j in members:
+            builder.parameters({f"k{i}_{j}": rng.uniform(0.4, 1.2)})
+            is_activator = rng.random() < 0.4
+            site = mn.Activator if is_activator else mn.Repressor
+            sites.append(site(f"g{j}", f"k{i}_{j}", copies=int(rng.integers(1, 3)), fold=4 if is_activator else None))
+        builder.gene(f"g{i}", *sites, polymerase=f"weight{i}", rate=f"1.5 * decay{i}", decay=f"decay{i}", initial=0.5)
+    return builder.build()
+
+
+def antimony(text, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "model.ant").write_text(text, encoding="utf-8")
+        return mn.load(Path(folder, "model.ant"), **options)
+
+
+def odes(rates, initial=None, **parameters):
+    """A network from species -> its rate of change."""
+    builder = mn.NetworkBuilder()
+    builder.parameters(parameters)
+    for key, rate in rates.items():
+        builder.species(key, (initial or {}).get(key, 0))
+        builder.reaction(f"-> {key}", rate)
+    return builder.build()
