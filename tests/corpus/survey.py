@@ -67,6 +67,16 @@ def mismatch(found, expected):
     return float(np.max(np.abs(found - expected) / (peaks + 1e-9 * peaks.max() + 1e-300)))
 
 
+def in_tellurium(text, net):
+    runner = tellurium_runner(text)
+    try:
+        return np.array(runner.simulate(0, TIMES[-1], len(TIMES), selections(net)))
+    except RuntimeError:  # some models defeat CVODE at tight tolerances
+        runner.resetAll()
+        runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-7, 1e-12
+        return np.array(runner.simulate(0, TIMES[-1], len(TIMES), selections(net)))
+
+
 def long_run(runner, columns):
     """Where Tellurium's trajectory ends, and each species' peak on the way."""
     runner.resetAll()
@@ -84,15 +94,14 @@ def check_dynamics(net, text, result):
     run = mn.simulate(net, TIMES)
     result["seconds"] = time.perf_counter() - started
     started = time.perf_counter()
-    runner = tellurium_runner(text)
-    expected = np.array(runner.simulate(0, TIMES[-1], len(TIMES), selections(net)))
+    expected = in_tellurium(text, net)
     result["tellurium_seconds"] = time.perf_counter() - started
     result["follows"] = mismatch(run.values, expected) <= 1e-3 or f"{mismatch(run.values, expected):.2g}"
     with tempfile.TemporaryDirectory() as folder:
         mn.save(net, Path(folder, "saved.xml"))
         saved = Path(folder, "saved.xml").read_text(encoding="utf-8")
     result["valid"] = sbml_errors(saved)[:1] or True
-    again = np.array(tellurium_runner(saved).simulate(0, TIMES[-1], len(TIMES), selections(net)))
+    again = in_tellurium(saved, net)
     result["saved"] = mismatch(again, expected) <= 1e-3 or f"{mismatch(again, expected):.2g}"
 
 
@@ -155,7 +164,9 @@ def examine(corpus, row):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", mn.ModelWarning)
         try:
-            return suite_case(corpus, row) if "case" in row else biomodel(corpus, row)
+            started = time.perf_counter()
+            result = suite_case(corpus, row) if "case" in row else biomodel(corpus, row)
+            return result | {"elapsed": time.perf_counter() - started}
         except mn.ModelError as error:
             return {"suite": str(error)}
 
@@ -179,17 +190,20 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--only", nargs="*", default=[""], help="ids, by how they end")
+    parser.add_argument("--start", default="", help="the first id to run")
     options, corpus = parser.parse_args(), os.environ["MORINET_CORPUS"]
     items = {
         row.get("id") or row["case"]: row for name in ("sbml-test-suite", "biomodels") for row in rows(corpus, name)
     }
-    items = {key: row for key, row in items.items() if key.endswith(tuple(options.only))}
+    items = {key: row for key, row in items.items() if key >= options.start and key.endswith(tuple(options.only))}
     results = []
     work = Parallel(options.jobs, return_as="generator")(delayed(examine)(corpus, row) for row in items.values())
     for key, result in zip(items, work, strict=True):
         results.append(result)
         if faults := {name: str(result[name])[:200] for name in FIGURES if result.get(name, True) is not True}:
-            print(key, faults, flush=True)
+            print(key, *(f"{name}: {fault}" for name, fault in faults.items()), sep="\n  ", flush=True)
+        if result.get("elapsed", 0) > 15:
+            print(f"{key} took {result['elapsed']:.0f} s", flush=True)
     for name, title in FIGURES.items():
         if outcomes := [result[name] is True for result in results if name in result]:
             print(f"{title}: {sum(outcomes)} of {len(outcomes)} ({np.mean(outcomes):.1%})")

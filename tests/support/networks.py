@@ -1,5 +1,6 @@
 """Seeded random networks, and small models from a line of Antimony."""
 
+import math
 import tempfile
 from pathlib import Path
 
@@ -49,3 +50,20 @@ def odes(rates, initial=None, **parameters):
         builder.species(key, (initial or {}).get(key, 0))
         builder.reaction(f"-> {key}", rate)
     return builder.build()
+
+
+def neural_tube_by_hand(position):
+    """The paper's Appendix C, with the two corrected weights, as a function for solve_ivp."""
+    shh = math.exp(-position / 0.15)
+    w_o, w_n = 38.24 / 19 * (1 + 180 * shh), 21.92 / 38.3 * (1 + 373 * shh)
+
+    def rates(time, levels):
+        p, o, n, i = levels
+        return [
+            2 * 3.84 / (3.84 + (1 + 1.9 * o) ** 2 * (1 + 26.7 * n) ** 2) - 2 * p,
+            2 * w_o / (w_o + (1 + 60.6 * n) ** 2 * (1 + 28.4 * i) ** 2) - 2 * o,
+            2 * w_n / (w_n + (1 + 4.8 * p) ** 2 * (1 + 27.1 * o) ** 2 * (1 + 47.1 * i) ** 2) - 2 * n,
+            2 * 18.72 / (18.72 + (1 + 58.8 * o) ** 2 * (1 + 76.2 * n) ** 2) - 2 * i,
+        ]
+
+    return rates

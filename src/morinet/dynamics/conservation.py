@@ -1,5 +1,6 @@
 """Conservation laws, by sparse elimination."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -68,6 +69,13 @@ class Laws:
 
     size: int
     vectors: list[Vector]
+
+    def among(self, members: Array, x: Array) -> dict[int, Vector]:
+        """The laws that involve only some species: the largest one in each -> the weights of the others."""
+        inside, levels = set(members.tolist()), np.abs(x).tolist()
+        # Outsiders are eliminated first, so a law that is left to pivot on a member holds none of them.
+        rows = _echelon(self.vectors, lambda key, value: abs(value) * (levels[key] + 1e-150) if key in inside else math.inf)
+        return {pivot: row for pivot, row in rows.items() if pivot in inside}
 
     def chart(self, x: Array) -> Chart:
         """Each law eliminates its largest member, so that no small level is a difference of large ones."""

@@ -9,8 +9,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse as sp
 
+from morinet.dynamics.linear import dense
 from morinet.dynamics.state import Spectrum
 from morinet.dynamics.system import System
 from morinet.model.expressions import Array
@@ -68,9 +68,6 @@ class Continuation:
 
         def residual(at: System, totals: Array) -> Array:
             return np.r_[at.rate(x)[chart.free], totals @ (x - at.start())]
-
-        def dense(matrix: Array) -> Array:
-            return matrix.toarray() if sp.issparse(matrix) else matrix  # type: ignore[attr-defined]
 
         here = residual(system, chart.totals)
         totals = chart.totals if nudged.laws is system.laws else nudged.laws.chart(x).totals

@@ -11,7 +11,7 @@ from symengine.lib import symengine_wrapper as types
 
 from morinet.model.calculus import Differentiable
 from morinet.model.equations import Equations
-from morinet.model.expressions import TIME, Array, Compiled, Expr, evaluate, names, number, substitute
+from morinet.model.expressions import TIME, Array, Compiled, Expr, Interpreted, evaluate, names, number, substitute
 
 
 class Table:
@@ -34,7 +34,7 @@ class Table:
                 if not expr.is_zero:
                     self.keys.append((flux, *by))
                     exprs.append(expr)
-        self.values = Compiled(exprs, symbolic.index)
+        self.values = (Interpreted if order == 2 and len(exprs) > 5000 else Compiled)(exprs, symbolic.index)
         entries_of: dict[int, list[int]] = {}
         for entry, flux in enumerate(symbolic.columns.tolist()):
             entries_of.setdefault(flux, []).append(entry)

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-import scipy.sparse as sp
 from scipy.integrate import BDF, ode
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver
+from morinet.dynamics.linear import DENSE, Matrix, Solver, is_sparse
 from morinet.errors import ModelError
 from morinet.model.expressions import Array
 
@@ -99,10 +98,10 @@ class Integrator:
             "lsoda", rtol=rtol, atol=atol, max_step=0.0 if math.isinf(max_step) else max_step, nsteps=2000
         )
         solver.set_initial_value(x.copy(), 0.0)
-        time, failed = start, False
+        time, failed, zeros = start, False, np.zeros(len(x))
         for goal in times[len(rows) :].tolist():
             state = solver.integrate(goal - start)
-            if not math.isfinite(state.sum()):
+            if not math.isfinite(state.dot(zeros)):
                 failed = True
                 break
             x, time = state.copy(), start + solver.t
@@ -150,7 +149,7 @@ class Integrator:
             return 0 * step if np.all(np.abs(step) < 1e-4 * (atol + rtol * np.abs(solver.y))) else step
 
         solver.lu, solver.solve_lu = factor, solve
-        cost = 1 if sp.issparse(solver.J) else 10  # on a small system, a step takes as long as ten of LSODA's
+        cost = 1 if is_sparse(solver.J) else 10  # on a small system, a step takes as long as ten of LSODA's
         elapsed = times - start
         while len(rows) < len(times):
             before = solver.nfev

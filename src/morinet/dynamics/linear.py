@@ -16,15 +16,23 @@ DENSE = 400
 ZERO_RATE = 1e-12  # a rate below this share of the fastest one cannot be told from zero
 
 
+def is_sparse(matrix: Matrix) -> bool:
+    return not isinstance(matrix, np.ndarray)
+
+
+def dense(matrix: Matrix) -> Array:
+    return matrix.toarray() if is_sparse(matrix) else matrix
+
+
 def shifted(matrix: Matrix, shift: float) -> Matrix:
     """`shift · I − matrix`."""
     size = matrix.shape[0]
-    return shift * (sp.eye_array(size, format="csr") if sp.issparse(matrix) else np.eye(size)) - matrix
+    return shift * (sp.eye_array(size, format="csr") if is_sparse(matrix) else np.eye(size)) - matrix
 
 
 def rescaled(matrix: Matrix, scale: Array) -> Matrix:
     """The same operator, for variables in units of `scale`."""
-    if sp.issparse(matrix):
+    if is_sparse(matrix):
         return sp.csr_array(sp.diags_array(1 / scale) @ matrix @ sp.diags_array(scale))
     return matrix * (scale[None, :] / scale[:, None])
 
@@ -40,13 +48,13 @@ class Solver:
     def __init__(self, matrix: Matrix, tolerance: float = 1e-13, iterate: bool = True) -> None:
         self._tolerance = tolerance
         self._factors: Any = None
-        self.iterates = sp.issparse(matrix) and matrix.shape[0] > DENSE
+        self.iterates = is_sparse(matrix) and matrix.shape[0] > DENSE
         if self.iterates:
             self._matrix = sp.csr_array(matrix)
             self._diagonal = self._matrix.diagonal()
             self.iterates = iterate and bool(np.all(self._diagonal != 0))
         else:
-            self._matrix = matrix.toarray() if sp.issparse(matrix) else matrix
+            self._matrix = dense(matrix)
         self._scaled: dict[bool, Matrix] = {}
 
     def solve(self, right: Array, transposed: bool = False) -> Array:
@@ -57,7 +65,7 @@ class Solver:
             if result is not None:
                 return result.reshape(right.shape)
             self.iterates = False
-        if not sp.issparse(self._matrix):
+        if not is_sparse(self._matrix):
             if self._factors is None:
                 self._factors = la.lapack.dgetrf(self._matrix)[:2]
             return la.lapack.dgetrs(*self._factors, right, trans=int(transposed))[0]

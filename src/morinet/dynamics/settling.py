@@ -91,9 +91,9 @@ class Settling:
         horizon, found = max(1e13, 1e13 / fastest), None
         while time < horizon:
             is_busy = bool(self.windows) and self.windows[-1].swinging.any()
-            times = np.linspace(time, end, 41 if is_large else 1001 if is_busy else 101)
+            times = np.linspace(time, end, 1001 if is_busy and not is_large else 41)
             try:
-                values = integrator.run(x, times - time, 1e-7 if is_large else 1e-9, self._tolerances(is_large))
+                values = integrator.run(x, times - time, 1e-7 if is_large else 1e-8, self._tolerances(is_large))
             except Stalled as stall:
                 if found is not None:
                     return found

@@ -5,11 +5,18 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import scipy.sparse as sp
 
 from morinet._display import Displayed, Summary, cell, frame
 from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.linear import ZERO_RATE, Matrix, critical_eigenvalues, leading_eigenvalues, rescaled
+from morinet.dynamics.linear import (
+    ZERO_RATE,
+    Matrix,
+    critical_eigenvalues,
+    dense,
+    is_sparse,
+    leading_eigenvalues,
+    rescaled,
+)
 from morinet.dynamics.results import look_up
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
@@ -23,11 +30,8 @@ class Spectrum:
     """The eigenvalues of a Jacobian that decide its stability: all of them, unless it is large."""
 
     def __init__(self, jacobian: Matrix) -> None:
-        self.is_complete = not sp.issparse(jacobian) or jacobian.shape[0] < 100
-        if self.is_complete:
-            values = np.linalg.eigvals(jacobian.toarray() if sp.issparse(jacobian) else jacobian)
-        else:
-            values = critical_eigenvalues(jacobian)
+        self.is_complete = not is_sparse(jacobian) or jacobian.shape[0] < 100
+        values = np.linalg.eigvals(dense(jacobian)) if self.is_complete else critical_eigenvalues(jacobian)
         self.values = _ordered(values)
         self.zero = ZERO_RATE * max(np.abs(values).max(initial=0.0), np.abs(jacobian.diagonal()).max(initial=0.0))
         self.growing = int(np.sum(values.real > self.zero))
@@ -62,7 +66,7 @@ class SteadyState(Displayed):
         chart = system.laws.chart(values)
         self._jacobian = (
             rescaled(chart.reduce(jacobian), typical_levels(values)[chart.free])
-            if sp.issparse(jacobian)
+            if is_sparse(jacobian)
             else chart.reduce(jacobian)
         )
 

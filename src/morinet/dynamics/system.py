@@ -83,7 +83,9 @@ class System:
 
     def rate(self, x: Array, time: float = 0.0) -> Array:
         """f(x, t). A solver's tiny negative overshoot is read as zero where it would make a law undefined."""
-        fluxes = self.symbolic.flux_values(self._load(x, time))
+        values = self._values  # this is the innermost loop of every simulation, so `fluxes` is written out
+        values[: self.size], values[self.size] = x, time
+        fluxes = self.symbolic.flux_values(values)
         if math.isnan(fluxes.dot(fluxes)):
             fluxes = np.where(np.isnan(fluxes), self.fluxes(self._clipped(x), time), fluxes)
         return self._stoichiometry.dot(fluxes)

@@ -25,7 +25,11 @@ _DEFAULTS = {"substance": "mole", "time": "second", "volume": "litre", "length":
 def _parse(text: str) -> Element:
     """A tree with SBML's own tags bare. Foreign XML keeps its prefixes, and declares those that it uses."""
     builder, parser = TreeBuilder(), expat.ParserCreate()
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = builder.start, builder.end, builder.data
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = (
+        builder.start,
+        builder.end,
+        builder.data,
+    )
     parser.Parse(text, True)
     pending: list[tuple[Element, dict[str, str]]] = [(root := builder.close(), {})]
     for element, inherited in pending:
@@ -36,7 +40,12 @@ def _parse(text: str) -> Element:
             pending += [(child, scope) for child in element]
         elif element.tag in ("notes", "annotation"):
             for child in element:
-                used = {f"xmlns:{name.partition(':')[0]}" for part in child.iter() for name in (part.tag, *part.keys()) if ":" in name}
+                used = {
+                    f"xmlns:{name.partition(':')[0]}"
+                    for part in child.iter()
+                    for name in (part.tag, *part.keys())
+                    if ":" in name
+                }
                 child.attrib = {key: value for key, value in scope.items() if key in used} | child.attrib
     return root
 
@@ -92,11 +101,20 @@ def _copy_units(copier: "_Copier", old: Element, new: Element, is_level_3: bool)
         units = SubElement(copy, "listOfUnits")
         for unit in _listed(definition, "Units"):
             kind = _RESPELLED.get(kind := unit.get("kind", ""), kind)
-            part = SubElement(units, "unit", kind=kind if _BASE_UNITS.fullmatch(kind) else "dimensionless", exponent="1", scale="0", multiplier="1")
+            part = SubElement(
+                units,
+                "unit",
+                kind=kind if _BASE_UNITS.fullmatch(kind) else "dimensionless",
+                exponent="1",
+                scale="0",
+                multiplier="1",
+            )
             copier.copy(unit, part, "exponent", "scale", "multiplier")
     if not is_level_3:
         copier.defaults = {name: name if name in copier.units else unit for name, unit in _DEFAULTS.items()}
-        new.attrib |= {f"{name}Units": unit for name, unit in copier.defaults.items()} | {"extentUnits": copier.defaults["substance"]}
+        new.attrib |= {f"{name}Units": unit for name, unit in copier.defaults.items()} | {
+            "extentUnits": copier.defaults["substance"]
+        }
 
 
 def _copy_reaction(copier: "_Copier", old: Element, new: Element, elements: Mapping[str, Element]) -> None:
@@ -107,8 +125,15 @@ def _copy_reaction(copier: "_Copier", old: Element, new: Element, elements: Mapp
         targets = {reference.get("species", ""): reference for reference in _listed(new, role)}
         for reference in _listed(old, role):
             species = reference.get("species", "")
-            if role == "Modifiers" and species not in targets and species in elements and elements[species].tag == "species":
-                targets[species] = SubElement(new.findall("listOfModifiers")[0], "modifierSpeciesReference", species=species)
+            if (
+                role == "Modifiers"
+                and species not in targets
+                and species in elements
+                and elements[species].tag == "species"
+            ):
+                targets[species] = SubElement(
+                    new.findall("listOfModifiers")[0], "modifierSpeciesReference", species=species
+                )
             target, key = targets.pop(species, None), reference.get("id")
             keeps_id = target is not None and target.get("id") is None and is_id(key) and key not in elements
             copier.copy(reference, target, "name", *["id"] * keeps_id)

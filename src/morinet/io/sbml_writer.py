@@ -18,7 +18,16 @@ from morinet.model.expressions import ONE, RATE_OF, TIME, Expr, as_float, names,
 from morinet.model.network import Network
 from morinet.model.nodes import Quantity, Reaction, free_id
 
-_LISTS = ("FunctionDefinitions", "UnitDefinitions", "Compartments", "Species", "Parameters", "InitialAssignments", "Rules", "Reactions")
+_LISTS = (
+    "FunctionDefinitions",
+    "UnitDefinitions",
+    "Compartments",
+    "Species",
+    "Parameters",
+    "InitialAssignments",
+    "Rules",
+    "Reactions",
+)
 
 
 def write_sbml(network: Network, *, bare: bool = False, for_antimony: bool = False) -> str:
@@ -117,7 +126,9 @@ class _Writer:
                 self._add_quantity(quantity)
         for reaction in reactions.values():
             if reaction.is_rate_rule:
-                _add_math(SubElement(self.lists["Rules"], "rateRule", variable=next(iter(reaction.products))), reaction.rate)
+                _add_math(
+                    SubElement(self.lists["Rules"], "rateRule", variable=next(iter(reaction.products))), reaction.rate
+                )
             else:
                 self._add_reaction(reaction)
 
@@ -182,13 +193,18 @@ class _Writer:
         for tag, members in (("listOfReactants", reaction.reactants), ("listOfProducts", reaction.products)):
             references = SubElement(element, tag)
             for species, amount in members.items():
-                reference = SubElement(references, "speciesReference", species=species, constant=_flag(amount.is_Number))
+                reference = SubElement(
+                    references, "speciesReference", species=species, constant=_flag(amount.is_Number)
+                )
                 if amount.is_Number:
                     reference.set("stoichiometry", _number(as_float(amount)))
                 else:
                     reference.set("id", key := self._claim(f"{reaction.id}_{species}_stoichiometry"))
                     _add_math(SubElement(self.lists["Rules"], "assignmentRule", variable=key), amount)
-        modifiers, used = SubElement(element, "listOfModifiers"), {name.removeprefix(RATE_OF) for name in names(reaction.rate)}
+        modifiers, used = (
+            SubElement(element, "listOfModifiers"),
+            {name.removeprefix(RATE_OF) for name in names(reaction.rate)},
+        )
         for key in sorted(used - {*reaction.reactants, *reaction.products}):
             if key in quantities and quantities[key].kind == "species":
                 SubElement(modifiers, "modifierSpeciesReference", species=key)
@@ -197,6 +213,8 @@ class _Writer:
         if own:
             parameters = SubElement(law, "listOfLocalParameters")
             for key, local in own.items():
-                self.elements[key] = SubElement(parameters, "localParameter", id=local, value=_number(self.network._values[key]))
+                self.elements[key] = SubElement(
+                    parameters, "localParameter", id=local, value=_number(self.network._values[key])
+                )
                 if quantities[key].name != local:
                     self.elements[key].set("name", cell(quantities[key].name))

@@ -156,6 +156,17 @@ def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
     return float(result[0])
 
 
+class Interpreted:
+    """Like Compiled, but with nothing to build or keep. It suits very many expressions that are evaluated rarely."""
+
+    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
+        self._exprs, self._index = list(exprs), index
+
+    def __call__(self, values: Array) -> Array:
+        numbers = dict(zip(self._index, map(se.RealDouble, values[list(self._index.values())].tolist()), strict=True))
+        return np.array([as_float(substitute(expr, numbers)) for expr in self._exprs], dtype=float)
+
+
 class Compiled:
     """Many expressions as one fast function of a vector of values, laid out by `index`."""
 
@@ -164,7 +175,10 @@ class Compiled:
         # that see only their own symbols.
         exprs = list(exprs)
         self.size = len(exprs)
-        self._chunks = []
+        self._chunks: list[tuple[Callable[[Array, Array], None], Array | slice, slice]] = []
+        if 0 < self.size <= _CHUNK and len(index) <= 300 and list(index.values()) == list(range(len(index))):
+            self._chunks.append((_lambdify([se.Symbol(name) for name in index], exprs), slice(len(index)), slice(None)))
+            return
         for start in range(0, self.size, _CHUNK):
             chunk = exprs[start : start + _CHUNK]
             symbols = list(set().union(*(expr.free_symbols for expr in chunk)))

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+import symengine as se
+
 from morinet.errors import ModelError
 from morinet.model.expressions import POLYMERASE, ZERO, Expr, names, substitute
 from morinet.model.formula import show
@@ -30,6 +32,10 @@ def without_zeros(expr: Expr, promoter: Promoter, value: Value) -> Expr:
 def negative_part(promoter: Promoter, value: Value) -> str | None:
     """Describe a weight or a production rate that is negative, if there is one."""
     for what, expr in (("weight", promoter.partition), ("production rate", promoter.output)):
+        if not expr.atoms(se.Function) and all(
+            value(atom) >= 0 for atom in expr.atoms(se.Symbol, se.Number) if str(atom) not in promoter.ligands
+        ):
+            continue  # the usual case, and much quicker to see
         suspects = [c for c in coefficients(expr, set(promoter.ligands)) if value(c) < 0]
         if suspects and count_monomials(expr, promoter.ligands) <= MAX_CONFORMATIONS:
             suspects = [c for c in monomials(expr, promoter.ligands).values() if value(c) < 0]

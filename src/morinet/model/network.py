@@ -235,7 +235,8 @@ class Network(Displayed):
 
     def _constant(self, expr: Expr) -> float:
         """An expression's value, and nan if it can change in time."""
-        expr = self._equations.resolve(expr)
+        if not (expr.is_Number or (expr.is_Symbol and expr.name in self._values)):
+            expr = self._equations.resolve(expr)
         return evaluate(expr, self._values) if names(expr).isdisjoint(self._equations.variables) else math.nan
 
     def _id(self, key: str, kind: str = "id", among: Iterable[str] | None = None) -> str:

@@ -9,6 +9,7 @@ import scipy.linalg as la
 
 from morinet.dynamics.linear import ZERO_RATE
 from morinet.model.expressions import Array
+from morinet.projection.blocks import reachable
 
 _TAYLOR = 9  # terms, for ‖A t‖ ≤ 1/16
 
@@ -29,6 +30,7 @@ class Flow:
         norm = float(np.abs(matrix).sum(axis=0).max(initial=0.0)) or 1.0
         self._tick = 2.0 ** -math.ceil(math.log2(16 * norm))
         self._powers: list[tuple[Array, bool]] = []
+        self._parts: dict[bytes, Flow] = {}
         self._rows: dict[tuple[bytes, bytes], Array] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -84,17 +86,23 @@ class Flow:
             return np.zeros((len(c), b.shape[1]))
         right, matrix, left = self.lasting
         size = np.zeros((len(c), b.shape[1]))
-        # A conserved total is excited by each entry species alone, but not by their sum.
-        cancelled = np.abs(c @ right @ left) @ np.abs(b)
-        rounding = (
-            np.outer(la.norm(c, axis=1), la.norm(b, axis=0))
-            * la.norm(left)
-            * max(1e-13, 1e-17 * self.fastest / self.slowest)
-        )
-        step = la.expm(matrix / max(self.growth, self.slowest, la.norm(matrix, 1)))
+        seen, excited = c @ right, left @ b
+        step = la.expm(matrix / max(self.slowest, la.norm(matrix, 1)))
         for times in range(min(len(matrix), 4)):
-            size = np.maximum(size, np.abs(c @ right @ np.linalg.matrix_power(step, times) @ left @ b))
-        return np.where(size > 1e-7 * cancelled + rounding, size, 0.0)
+            size = np.maximum(size, np.abs(seen @ np.linalg.matrix_power(step, times) @ excited))
+        # Rounding error is judged against the terms that cancel, and against the slow part of the response.
+        cancelled = np.abs(seen @ left) @ np.abs(b)
+        slow = self.slowest * np.abs(c @ self._inverse) @ np.abs(b)
+        return np.where(size > 1e-9 * (cancelled + slow), size, 0.0)
+
+    def between(self, c: Array, b: Array) -> tuple["Flow", Array]:
+        """The flow on only those states that lie on a path from the inputs to the outputs, and which they are."""
+        heads, tails = np.nonzero(self.matrix)
+        keep = reachable(self.size, tails, heads, np.flatnonzero(b.any(axis=1)))
+        keep &= reachable(self.size, heads, tails, np.flatnonzero(c.any(axis=0)))
+        if not keep.all() and keep.tobytes() not in self._parts:
+            self._parts[keep.tobytes()] = Flow(self.matrix[np.ix_(keep, keep)])
+        return self._parts.get(keep.tobytes(), self), keep
 
     def _power(self, level: int) -> tuple[Array, bool]:
         """exp(A · tick · 2^level), and whether the identity has been taken out of it.
@@ -176,7 +184,16 @@ class Realisation(NamedTuple):
 
     def integrals(self) -> Array:
         """Indexed by output, then input; nan for a response that does not decay."""
-        return np.where(self.flow.remnant(self.c, self.b) > 0, np.nan, self.flow.integrals(self.c, self.b))
+        flow, b, c = self.essential()
+        return np.where(flow.remnant(c, b) > 0, np.nan, flow.integrals(c, b))
+
+    def essential(self) -> "Realisation":
+        """Without the lasting modes that no signal passes through, which rounding errors would bring to life."""
+        if self.flow.lasting is None:
+            return self
+        flow, keep = self.flow.between(self.c, self.b)
+        model = Realisation(flow, self.b[keep], self.c[:, keep])
+        return model if flow.remnant(model.c, model.b).any() else model.decaying_part()
 
     def decaying_part(self) -> "Realisation":
         return Realisation(self.flow.damped, self.flow.decaying(self.b), self.c)

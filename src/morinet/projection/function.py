@@ -13,8 +13,9 @@ from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, choose
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Observable, Signal
-from morinet.projection.flow import Realisation
+from morinet.projection.flow import Flow, Realisation
 from morinet.projection.kernel import Kernel
+from morinet.projection.totals import Totals
 
 if TYPE_CHECKING:
     import pandas
@@ -47,7 +48,7 @@ class MemoryFunction(Displayed):
         model: Realisation,
         via: str = "",
     ) -> None:
-        self._memory, self._indices, self._signals, self._model, self._via = (
+        self._memory, self._indices, self._signals, self._shared, self._via = (
             memory,
             (source, target),
             signals,
@@ -58,14 +59,12 @@ class MemoryFunction(Displayed):
         self.label = f"{memory._label(source)} → {memory._label((target,))}{via}"
 
     @cached_property
-    def _lasts(self) -> bool:
-        flow, b, c = self._model
-        return bool(flow.remnant(c, b).any())
+    def _model(self) -> Realisation:
+        return self._shared.essential()
 
-    @cached_property
-    def _quiet(self) -> Realisation:
-        """Rounding errors would excite a growing mode that this function does not."""
-        return self._model.decaying_part() if self._model.flow.growth and not self._lasts else self._model
+    @property
+    def _lasts(self) -> bool:
+        return self._model.flow.lasting is not None
 
     def __call__(self, lags: ArrayLike) -> Any:
         try:
@@ -74,7 +73,7 @@ class MemoryFunction(Displayed):
             lags = np.array(math.nan)
         if not np.all(np.isfinite(lags) & (lags >= 0)):
             raise ModelError("A memory function takes finite time lags of zero or more.")
-        flow, b, c = self._quiet
+        flow, b, c = self._model
         values = flow.values(c[0], b[:, 0], lags.ravel()).reshape(lags.shape)
         return values if values.ndim else float(values)
 
@@ -88,13 +87,13 @@ class MemoryFunction(Displayed):
     def integral(self) -> float:
         """Over all lags. If the function does not decay, this is ±inf, or nan where it keeps changing sign."""
         flow, b, c = self._model
-        if not self._lasts or flow.lasting is None:
+        if flow.lasting is None:
             return flow.integrals(c, b).item() + 0.0
         right, matrix, left = flow.lasting
         modes = np.linalg.eigvals(matrix)
         if abs(modes[np.argmax(modes.real)].imag) > 1e-6 * flow.slowest:
             return math.nan
-        late = type(flow)(matrix).values(
+        late = Flow(matrix).values(
             (c @ right)[0], (left @ b)[:, 0], np.array([20 / (flow.growth or flow.slowest)])
         )
         return math.copysign(math.inf, late[0])
@@ -103,7 +102,7 @@ class MemoryFunction(Displayed):
     def _profile(self) -> tuple[Array, Array]:
         """Lags that cover every rate, and the function's size there."""
         flow = self._model.flow
-        lags = flow.lags(32, min(32 / flow.slowest, 4 / flow.growth) if flow.growth and self._lasts else None)
+        lags = flow.lags(32, min(32 / flow.slowest, 4 / flow.growth) if flow.growth else None)
         return lags, np.abs(self(lags))
 
     @cached_property
@@ -115,7 +114,6 @@ class MemoryFunction(Displayed):
         if self._lasts:
             return math.inf
         lags, sizes = self._profile
-        sizes = np.where(sizes > 1e-14 * sizes.max(), sizes, 0.0) if self._model.flow.lasting else sizes
         area = simpson(sizes, x=lags)
         return float(simpson(lags * sizes, x=lags) / area) if area else 0.0
 
@@ -125,12 +123,6 @@ class MemoryFunction(Displayed):
         if points.dtype.kind not in "iufc" or not np.all(np.isfinite(points)):
             raise ModelError("laplace takes finite numbers, real or complex.")
         flow, b, c = self._model
-        if (
-            not self._lasts
-            and flow.lasting is not None
-            and np.any(points.real <= 2 * flow.growth + 1e-3 * flow.slowest)
-        ):
-            flow, b, c = self._model.decaying_part()
 
         def transform(point: complex) -> complex:
             if self._lasts and point.real <= flow.growth:
@@ -202,7 +194,7 @@ class MemoryFunction(Displayed):
             model = (
                 self._model
                 if of == "amplitude"
-                else Kernel(blocks, order, [sent], [read], memory.tolerance).realisation
+                else Kernel(blocks, Totals({}), order, [sent], [read], memory.tolerance).whole[0]
             )
             rest = getattr(MemoryFunction(memory, source, target, (sent, read), model), of)
             shares[memory._ids[regulator], memory._ids[regulated]] = 1 - rest / whole

@@ -1,42 +1,58 @@
 """`L^{B,S} exp(L^{B,B} t) L^{S,B}` for one order: exactly where the bulk is small, and reduced where it is not."""
 
+from functools import cached_property
+
 import numpy as np
 
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, Signal, reachable, renumber
 from morinet.projection.flow import Flow, Realisation, balanced
 from morinet.projection.krylov import reduce
+from morinet.projection.totals import Totals
 
 MOST_EXACT = {1: 300, 2: 1000}  # bulk observables, by order
 
 
 class Kernel:
-    """The responses of some outputs to some inputs, through the bulk.
-
-    Attributes
-    ----------
-    realisation : Realisation
-    error : float
-        The estimated error, relative to the largest response.
-    """
+    """The paths through the bulk from some inputs to some outputs."""
 
     def __init__(
-        self, blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
+        self, blocks: Blocks, totals: Totals, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
     ) -> None:
-        self._order, self._tolerance = order, tolerance
-        self._blocks, self._number = blocks.between(inputs, outputs, order)
+        self._given, self._signals = blocks, (inputs, outputs)
+        self._totals, self._order, self._tolerance = totals, order, tolerance
+        inputs, outputs = totals.inputs(inputs), totals.outputs(outputs)
+        self._blocks, self._number = totals.blocks(blocks).between(inputs, outputs, order)
         size, inner = self._blocks.size, blocks.inner
         observables = size - inner + (order == 2) * (size * (size + 1) - inner * (inner + 1)) // 2
         self.is_exact = observables <= MOST_EXACT[order]
         if self.is_exact:
             self._assemble(renumber(inputs, self._number), renumber(outputs, self._number))
-        self.realisation, self.error = self.realise(inputs, outputs)
-        if self.is_exact:
-            self.error = _rounding_error(self.realisation)
 
-    def realise(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
-        """For the kernel's own signals, or for parts of them."""
-        inputs, outputs = renumber(inputs, self._number), renumber(outputs, self._number)
+    @cached_property
+    def whole(self) -> tuple[Realisation, float]:
+        """Every output's response to every input, and its estimated error relative to the largest."""
+        model, error = self._realise(*self._signals)
+        return model, _rounding_error(model) if self.is_exact else error
+
+    def parts(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
+        """As `whole`, for signals that are parts of the kernel's own."""
+        return self._uncancelled._realise(inputs, outputs)
+
+    @cached_property
+    def _uncancelled(self) -> "Kernel":
+        """A part of a signal can feed a conserved total, where the whole signal does not."""
+        if not self._totals.laws:
+            return self
+        inputs, outputs = (
+            [{key: 1.0} for key in sorted({key for signal in signals for key, value in signal.items() if value})]
+            for signals in self._signals
+        )
+        return Kernel(self._given, self._totals, self._order, inputs, outputs, self._tolerance)
+
+    def _realise(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
+        inputs = renumber(self._totals.inputs(inputs), self._number)
+        outputs = renumber(self._totals.outputs(outputs), self._number)
         if not self.is_exact:
             return reduce(self._blocks, self._order, inputs, outputs, self._tolerance)
         b, c = (self._vectors(signals)[:, self._kept] for signals in (inputs, outputs))

@@ -30,13 +30,14 @@ class Basis:
     def __init__(self, start: Array, solve: Callable[[float, Array], Array]) -> None:
         self._solve = solve
         self.vectors = np.zeros((len(start), 0))
-        self._steps = 0
+        self._steps, self.is_capped = 0, False
         self._add(start)
 
     def grow(self, poles: Array, steps: int, most: int) -> Array:
         while self._steps < steps and self._latest.shape[1] and self.vectors.shape[1] < most:
             self._add(self._solve(float(poles[self._steps % len(poles)]), self._latest))
             self._steps += 1
+        self.is_capped = self._steps < steps and bool(self._latest.shape[1])
         return self.vectors
 
     def _add(self, block: Array) -> None:
@@ -77,47 +78,47 @@ def reduce(
     observed = Basis(c, lambda pole, block: solver(pole).solve(block, transposed=True))
     excited = Basis(_excitation(blocks, inputs), lambda pole, block: solver(pole).solve(block))
     slowest, fastest = rate_range(bulk if order == 1 else blocks.jacobian)
-    steps = 9 + 4 * math.log10(fastest / slowest)
+    # The first sizes are those that random networks needed for 1e-7. Only the check below is trusted.
+    decades, digits = math.log10(fastest / slowest), max(-math.log10(tolerance), 3) / 7
+    steps: list[float] = [digits * (base + slope * decades) for base, slope in ((7, 1.9), (9.5, 3.3), (13, 5.6))]
     best: tuple[Realisation | None, float] = None, math.inf
     previous, stalled = None, 0
-    for _ in range(12):
-        poles = _interleaved(ladder(slowest, fastest, 2.5))
-        w = observed.grow(poles, round(steps), _MOST_VECTORS if order == 1 else _MOST_BULK)
-        w = np.eye(size) if w.shape[1] > 0.7 * size else w
-        linear = Realisation(Flow(w.T @ (bulk @ w)), w.T @ b, c.T @ w)
-        if order == 1:
-            model, flows = linear, [linear.flow]
-        else:
-            v = excited.grow(poles, round(steps), _MOST_BULK)
-            products = Products(blocks, np.eye(size) if v.shape[1] > 0.7 * size else v, w, linear.flow.matrix)
-            model, flows = (
-                _project_products(products, linear, inputs, outputs, round(1.6 * steps)),
-                [products.flow],
-            )
+    for level in range(12):
+        poles = _poles(slowest, fastest, 6)
+        steps = [_more(count, len(poles)) if level else math.ceil(count) for count in steps]
+        w = observed.grow(poles, int(steps[1]), _MOST_VECTORS if order == 1 else _MOST_BULK)
+        w = np.eye(size) if w.shape[1] > 0.8 * size else w
+        model = linear = Realisation(Flow(w.T @ (bulk @ w)), w.T @ b, c.T @ w)
+        bases, rates = [observed], linear.flow.slowest
+        if order == 2:
+            v = excited.grow(poles, int(steps[0]), _MOST_BULK)
+            products = Products(blocks, np.eye(size) if v.shape[1] > 0.8 * size else v, w, linear.flow.matrix)
+            rates = min(products.flow.slowest, rates if linear.flow.size else math.inf)
+            sent, read = products.vectors(inputs, linear.b, False), products.vectors(outputs, linear.c.T, True)
+            bases += [excited, Basis(read, products.solve)]
+            z = bases[-1].grow(_poles(rates, 2 * max(products.flow.fastest, rates), 15), int(steps[2]), _MOST_VECTORS)
+            model = Realisation(Flow(products.apply(z).T @ z), z.T @ sent, read.T @ z)
         model = _without_spurious_modes(model, tolerance)
         error = math.inf if previous is None else model.distance(previous)
         stalled = 0 if error < best[1] / 2 or error > 1e-5 else stalled + 1
         if error <= best[1]:
             best = model, error
-        if error <= tolerance or stalled == 2 or model.flow.size >= _MOST_VECTORS:
+        if error <= tolerance or stalled == 2 or any(basis.is_capped for basis in bases):
             break
         # Feedback can make the bulk much slower than any of its species.
-        slowest = min(slowest, *(2 * flow.slowest for flow in flows))
-        previous, steps = model, steps * (1.2 if previous is None else 1.3)
+        previous, slowest = model, min(slowest, 2 * rates) if rates < slowest / 4 else slowest
     return best[0] or model, best[1]
 
 
-def _project_products(
-    products: Products, linear: Realisation, inputs: list[Signal], outputs: list[Signal], steps: int
-) -> Realisation:
-    b, c = (
-        products.vectors(inputs, linear.b, is_output=False),
-        products.vectors(outputs, linear.c.T, is_output=True),
-    )
-    slowest = min(products.flow.slowest, linear.flow.slowest if linear.flow.size else math.inf)
-    poles = ladder(2 * slowest, 2 * max(products.flow.fastest, slowest), 6)
-    basis = Basis(c, products.solve).grow(_interleaved(poles), steps, _MOST_VECTORS)
-    return Realisation(Flow(products.apply(basis).T @ basis), basis.T @ b, c.T @ basis)
+def _more(steps: float, poles: int) -> int:
+    """A refinement visits every pole. One that skipped some could change nothing, and pass for converged."""
+    return math.ceil(max(steps + poles, 1.25 * steps))
+
+
+def _poles(slowest: float, fastest: float, ratio: float) -> Array:
+    """In an order in which any first few cover the whole range."""
+    poles = ladder(slowest, fastest, ratio)
+    return poles[np.argsort(np.argsort(np.arange(len(poles)) * 0.618034 % 1))]
 
 
 def _without_spurious_modes(model: Realisation, tolerance: float) -> Realisation:
@@ -127,11 +128,6 @@ def _without_spurious_modes(model: Realisation, tolerance: float) -> Realisation
     rest = model.decaying_part()
     peak = np.abs(rest.responses(model.flow.lags(1))).max(initial=0.0)
     return rest if model.flow.remnant(model.c, model.b).max(initial=0.0) <= tolerance * peak else model
-
-
-def _interleaved(poles: Array) -> Array:
-    """An order in which any first few poles cover the whole range."""
-    return poles[np.argsort(np.argsort(np.arange(len(poles)) * 0.618034 % 1))]
 
 
 def _linear_part(signals: list[Signal], inner: int, size: int) -> Array:

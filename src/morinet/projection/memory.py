@@ -23,6 +23,7 @@ from morinet.projection.kernel import Kernel
 from morinet.projection.links import link_strengths
 from morinet.projection.projected import Projected
 from morinet.projection.reduction import reduced_network
+from morinet.projection.totals import Totals
 
 if TYPE_CHECKING:
     import pandas
@@ -49,11 +50,11 @@ class Memory(Displayed):
         ``"exact"``, or ``"krylov"`` where the bulk was too large for that.
     """
 
-    def __init__(self, state: SteadyState, ids: Sequence[str], blocks: Blocks, order: int, tolerance: float) -> None:
+    def __init__(self, state: SteadyState, ids: Sequence[str], blocks: Blocks, totals: Totals, order: int, tolerance: float) -> None:
         self.network, self.state, self.order, self.tolerance = state.network, state, order, tolerance
         self.subnetwork, self.bulk = list(ids[: blocks.inner]), list(ids[blocks.inner :])
         self._ids, self._index, self._blocks = list(ids), {key: i for i, key in enumerate(ids)}, blocks
-        levels = state.to_dict()
+        self._totals, levels = totals, state.to_dict()
         self._levels = np.array([levels[key] for key in ids])
         orders = range(1, order + 1)
         self._sources = [source for n in orders for source in blocks.sources(n)]
@@ -61,14 +62,14 @@ class Memory(Displayed):
         self._kernels, self._functions = [], {}
         for n in orders:
             inputs, outputs = blocks.inputs(n), blocks.outputs(n)
-            self._kernels.append(Kernel(blocks, n, inputs, outputs, tolerance))
-            flow, b, c = self._kernels[-1].realisation
+            self._kernels.append(Kernel(blocks, totals, n, inputs, outputs, tolerance))
+            flow, b, c = self._kernels[-1].whole[0]
             for j, (source, sent) in enumerate(zip(blocks.sources(n), inputs, strict=True)):
                 for i, read in enumerate(outputs):
                     self._functions[source, i] = MemoryFunction(
                         self, source, i, (sent, read), Realisation(flow, b[:, [j]], c[[i]])
                     )
-        self.error = max(kernel.error for kernel in self._kernels)
+        self.error = max(kernel.whole[1] for kernel in self._kernels)
         self.method = "exact" if all(kernel.is_exact for kernel in self._kernels) else "krylov"
         self._links: dict[bool, dict[tuple[str, str], float]] = {}
         self._check(self.error, "memory functions")
@@ -122,9 +123,8 @@ class Memory(Displayed):
             kick[self._index[key]] = level - self._levels[self._index[key]]
         force = None
         if displaced := {(i,): float(kick[i]) for i in np.flatnonzero(kick).tolist() if i >= inner}:
-            kernel = Kernel(self._blocks, 1, [displaced], self._blocks.outputs(1), self.tolerance)
-            self._check(kernel.error, "random force")
-            force = kernel.realisation
+            force, error = Kernel(self._blocks, self._totals, 1, [displaced], self._blocks.outputs(1), self.tolerance).whole
+            self._check(error, "random force")
         scale = np.max(np.abs(kick) / self._blocks.levels) * self._blocks.levels[:inner]
         deviations = self._projected(memory).solve(kick[:inner], times, scale, force)
         return Trajectory(self.network, self.subnetwork, times, self._levels[:inner] + deviations)
@@ -168,7 +168,7 @@ class Memory(Displayed):
                 raise ModelError(
                     "The linear memory does not decay, so links have no strength. Choose another subnetwork."
                 )
-            is_singular = bool(System(self.network).laws.vectors) or self.state.degenerate
+            is_singular = bool(self._totals.laws) or self.state.degenerate
             strengths = sorted(link_strengths(self._blocks, weights, is_singular).items(), key=lambda item: -item[1])
             self._links[relative] = {(self._ids[j], self._ids[i]): value for (j, i), value in strengths}
         return dict(self._links[relative])
@@ -213,14 +213,14 @@ class Memory(Displayed):
 
     def _projected(self, kind: str) -> Projected:
         kept = self._kernels[: _KINDS[choose("kind of memory", kind, _KINDS)]]
-        return Projected.joining(self._rates, self._sources, [kernel.realisation for kernel in kept])
+        return Projected.joining(self._rates, self._sources, [kernel.whole[0] for kernel in kept])
 
     def _realise(self, order: int, pairs: list[tuple[Signal, Signal]]) -> list[Realisation]:
         """One response for each (input, output)."""
         sides = [list({id(pair[side]): pair[side] for pair in pairs}.values()) for side in (0, 1)]
         if not pairs:
             return []
-        (flow, b, c), error = self._kernels[order - 1].realise(*sides)
+        (flow, b, c), error = self._kernels[order - 1].parts(*sides)
         self._check(error, "channels")
         return [Realisation(flow, b[:, [i % b.shape[1]]], c[[i % len(c)]]) for i in range(len(pairs))]
 

@@ -23,69 +23,74 @@ class Products:
         self._form, rotation = la.schur((basis.T @ (blocks.jacobian @ basis)).T)
         self.flow = Flow(self._form)
         self._basis = basis @ rotation  # row i: species i in the Schur basis
-        self._side = len(self._form)
-        # An orthonormal basis of the symmetric matrices that live in the ss block.
-        ss = [np.outer(self._basis[j], self._basis[k]) for j, k in blocks.sources(2)]
-        self._held = np.array([((block + block.T) / la.norm(block + block.T)).ravel() for block in ss])
-        terms = blocks.quadratic.where(
-            (blocks.quadratic.positions[:, 0] >= inner) & (blocks.quadratic.positions[:, 2] >= inner)
-        )
+        side = len(self._form)
+        rows, columns = np.triu_indices(side)
+        self._upper, self._lower = rows * side + columns, columns * side + rows
+        self._weight = np.where(rows == columns, 1.0, np.sqrt(2))
+        self._place = np.zeros(side * side, dtype=int)
+        self._place[self._upper] = self._place[self._lower] = np.arange(len(rows))
+        # An orthonormal basis of the matrices that live in the ss block.
+        self._held = np.array([self._pack(np.outer(self._basis[j], self._basis[k])) for j, k in blocks.sources(2)])
+        self._held /= la.norm(self._held, axis=1, keepdims=True)
+
+        terms = blocks.quadratic
+        terms = terms.where((terms.positions[:, 0] >= inner) & (terms.positions[:, 2] >= inner))
+        terms = terms.where(np.argsort(terms.positions[:, 1]))
         row, first, second = terms.positions.T
-        pattern = sp.csr_array(
-            (
-                np.arange(len(row)),
-                second[order := np.argsort(first)],
-                np.r_[0, np.cumsum(np.bincount(first, minlength=blocks.size))],
-            ),
-            shape=(blocks.size,) * 2,
-        )
-        self._curvature = np.zeros((observed.shape[1], self._side**2))
+        starts = np.searchsorted(first, np.arange(blocks.size + 1))
+        pattern = sp.csr_array((terms.values, second, starts), shape=(blocks.size, blocks.size))
+        self._curvature = np.zeros((observed.shape[1], len(rows)))
         for k, weights in enumerate(observed.T):
-            pattern.data = (terms.values * weights[row - inner])[order]
-            form = self._basis.T @ (pattern @ self._basis)
-            self._curvature[k] = ((form + form.T) / 2).ravel()
+            pattern.data = terms.values * weights[row - inner]
+            self._curvature[k] = self._pack(self._basis.T @ (pattern @ self._basis))
         self._factors: dict[float, tuple[Solver, Array, Array, Array]] = {}
+
+    def _pack(self, matrix: Array) -> Array:
+        """The upper triangle of the symmetric part, weighted so that inner products are kept."""
+        flat = matrix.ravel()
+        return (flat[self._upper] + flat[self._lower]) * (self._weight / 2)
+
+    def _unpack(self, packed: Array) -> Array:
+        return (packed / self._weight)[self._place].reshape(self._form.shape)
 
     def vectors(self, signals: list[Signal], linear: Array, is_output: bool) -> Array:
         """One column for each signal. An input sets `X_jk = X_kj`; an output reads their mean."""
-        result = np.zeros((len(signals), self._side, self._side))
-        for matrix, signal in zip(result, signals, strict=True):
+        result = np.zeros((len(signals), len(self._weight)))
+        for packed, signal in zip(result, signals, strict=True):
             if pairs := {key: value for key, value in signal.items() if len(key) == 2}:
                 first, second = np.array(list(pairs)).T
-                weights = np.array(list(pairs.values())) * np.where(is_output | (first == second), 0.5, 1.0)
-                half = (self._basis[first].T * weights) @ self._basis[second]
-                matrix += half + half.T
-        return np.vstack([linear, result.reshape(len(signals), self._side**2).T])
+                weights = np.array(list(pairs.values())) * np.where(is_output | (first == second), 1.0, 2.0)
+                packed[:] = self._pack((self._basis[first].T * weights) @ self._basis[second])
+        return np.vstack([linear, result.T])
 
     def _split(self, block: Array) -> tuple[Array, Array]:
-        return block[: len(self._linear)], block[len(self._linear) :].T
+        """`w` as columns and `Y` as rows, without the trace of `Y_ss` that rounding leaves."""
+        y = np.ascontiguousarray(block[len(self._linear) :].T)
+        return block[: len(self._linear)], y - (y @ self._held.T) @ self._held
 
     def apply(self, block: Array) -> Array:
         w, y = self._split(block)
-        half = self._form @ np.ascontiguousarray(y).reshape(-1, self._side, self._side)
-        image = (half + half.transpose(0, 2, 1)).reshape(y.shape) + w.T @ self._curvature
-        return np.vstack([self._linear.T @ w, (image - (image @ self._held.T) @ self._held).T])
+        image = np.array([2 * self._pack(self._form @ self._unpack(row)) for row in y]).reshape(y.shape)
+        image += w.T @ self._curvature
+        # That trace is given a decay, so that it cannot pass for a slow mode.
+        image -= (image @ self._held.T + self.flow.fastest * (self._held @ block[len(w) :]).T) @ self._held
+        return np.vstack([self._linear.T @ w, image.T])
 
     def solve(self, pole: float, block: Array) -> Array:
         """`(pole − operator)⁻¹ block`. One multiplier for each entry of `Y_ss` holds it at zero."""
         if pole not in self._factors:
             form = shifted(self._form, pole / 2)
             reactions = self._lyapunov(form, self._held)
-            self._factors[pole] = (
-                Solver(shifted(self._linear.T, pole)),
-                form,
-                reactions,
-                np.linalg.inv(reactions @ self._held.T),
-            )
+            stiffness = np.linalg.inv(reactions @ self._held.T)
+            self._factors[pole] = Solver(shifted(self._linear.T, pole)), form, reactions, stiffness
         solver, form, reactions, stiffness = self._factors[pole]
         w, y = self._split(block)
         w = solver.solve(w)
         y = self._lyapunov(form, y + w.T @ self._curvature)
-        y -= (y @ self._held.T) @ stiffness @ reactions
-        return np.vstack([w, (y - (y @ self._held.T) @ self._held).T])
+        return np.vstack([w, (y - (y @ self._held.T) @ stiffness @ reactions).T])
 
     def _lyapunov(self, form: Array, rows: Array) -> Array:
-        return np.array([_lyapunov(form, row.reshape(form.shape)).ravel() for row in rows])
+        return np.array([self._pack(_lyapunov(form, self._unpack(row))) for row in rows])
 
 
 def _cut(form: Array) -> int:
@@ -97,8 +102,7 @@ def _cut(form: Array) -> int:
 def _lyapunov(a: Array, right: Array) -> Array:
     """Solve `a y + y aᵀ = right` for a symmetric `right`, by halves, so that most work is in matrix products."""
     if len(a) <= 32:
-        y = _sylvester(a, a, right)
-        return (y + y.T) / 2
+        return _sylvester(a, a, right)
     k = _cut(a)
     y = np.empty_like(right)
     y[k:, k:] = _lyapunov(a[k:, k:], right[k:, k:])

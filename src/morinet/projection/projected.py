@@ -25,7 +25,7 @@ class Projected:
     @classmethod
     def joining(cls, rates: Array, sources: list[Observable], parts: list[Realisation]) -> "Projected":
         """From the linear memory, if any, and then the quadratic one."""
-        parts = [p.decaying_part() if p.flow.growth and not p.flow.remnant(p.c, p.b).any() else p for p in parts]
+        parts = [part.essential() for part in parts]
         nothing = np.zeros((0, 0))
         b = la.block_diag(*(part.b for part in parts), np.zeros((0, len(sources) - sum(p.b.shape[1] for p in parts))))
         c = np.hstack([np.zeros((len(rates), 0)), *(part.c for part in parts)])

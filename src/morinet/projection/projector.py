@@ -16,6 +16,7 @@ from morinet.model.network import Network
 from morinet.projection.blocks import Blocks, Terms
 from morinet.projection.memory import Memory
 from morinet.projection.quasi_steady import QuasiSteadyMemory
+from morinet.projection.totals import Totals
 
 
 class Projector(Displayed):
@@ -89,7 +90,9 @@ class Projector(Displayed):
             len(self.subnetwork),
             typical_levels(state.values)[members],
         )
-        return Memory(state, ids, blocks, int(order), tolerance)
+        laws = system.laws.among(members[blocks.inner :], state.values)
+        totals = Totals({int(number[d]): {int(number[f]): c for f, c in law.items()} for d, law in laws.items()})
+        return Memory(state, ids, blocks, totals, int(order), tolerance)
 
     def project_quasi_steady(self) -> QuasiSteadyMemory:
         """The memory around the bulk's quasi-steady state, which also holds far from any steady state."""

@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import scipy.linalg as la
-import scipy.sparse as sp
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.integration import Integrator, Stalled, as_times, typical_levels
+from morinet.dynamics.linear import dense
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.search import require_autonomous
 from morinet.dynamics.settling import Settling
@@ -109,7 +109,7 @@ class QuasiSteadyMemory(Displayed):
         leaving = [(j, k) for j, s in enumerate(path.s) for k, b in enumerate(path.b) if (b, s) in links]
         returning = [(k, i) for k, b in enumerate(path.b) for i, s in enumerate(path.s) if (s, b) in links]
         # An entry species alone may not keep a total that lies in the bulk; its share of that total cancels in the sum.
-        link = np.eye(len(path.b)) if path.chart.link is None else _dense(path.chart.link)
+        link = np.eye(len(path.b)) if path.chart.link is None else dense(path.chart.link)
         entries = np.linalg.pinv(link / path.scale[path.b, None]) / path.scale[path.b]
         source, entry = np.array(leaving, dtype=int).reshape(-1, 2).T
         shape = len(path.offset), len(leaving) + 1
@@ -132,7 +132,7 @@ class QuasiSteadyMemory(Displayed):
         )
         rows = []
         for time, x, flat in zip(times, states, carried, strict=True):
-            inward, m = _dense(path.system.jacobian(x))[np.ix_(path.s, path.b)], link @ flat.reshape(shape)
+            inward, m = dense(path.system.jacobian(x))[np.ix_(path.s, path.b)], link @ flat.reshape(shape)
             rows += [
                 (time, *start, self.bulk[k], self.subnetwork[i], inward[i, k] * m[k, n])
                 for n, start in enumerate(starts)
@@ -143,10 +143,6 @@ class QuasiSteadyMemory(Displayed):
     def _summary(self) -> Summary:
         inside, outside = (listing(map(self.network.label, ids)) for ids in (self.subnetwork, self.bulk))
         return Summary(f"Quasi-steady memory of {inside} in {self.network.name}; bulk: {outside}")
-
-
-def _dense(matrix: Array) -> Array:
-    return matrix.toarray() if sp.issparse(matrix) else matrix  # type: ignore[attr-defined]
 
 
 class _Path:
@@ -196,7 +192,7 @@ class _Path:
         return result
 
     def local(self, x: Array) -> _Local:
-        jacobian, rate, chart = _dense(self.system.jacobian(x)), self.system.rate(x), self.chart
+        jacobian, rate, chart = dense(self.system.jacobian(x)), self.system.rate(x), self.chart
         inward, bulk, outward = (jacobian[block] for block in self._blocks)
         bulk, f = chart.reduce(bulk), inward if chart.link is None else inward @ chart.link
         factors, pivots, solved, _ = la.lapack.dgesv(-bulk, np.column_stack([outward, rate[self.b]])[chart.free])

@@ -47,7 +47,7 @@ def _candidates(full: Projected, weight: Array) -> Iterator[Projected]:
     matrix, units = balanced(full.a)
     model = Realisation(Flow(matrix), full.b / units[:, None], full.c * units)
     kept_a, kept_b, kept_c = np.zeros((0, 0)), model.b[:0], model.c[:, :0]
-    if model.flow.lasting is not None and model.flow.remnant(model.c, model.b).any():
+    if model.flow.lasting is not None:
         right, kept_a, left = model.flow.lasting  # these cannot be discarded
         kept_b, kept_c = left @ model.b, model.c @ right
     flow, b, c = model.decaying_part()
