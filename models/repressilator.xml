@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2">
   <model id="repressilator">
-    <annotation><network xmlns="urn:morinet:sbml" version="1">{"promoters": {"A_production": {"gene": "A", "ligands": ["C"], "output": "alpha", "partition": ["power", ["plus", 1.0, ["times", "C", "k"]], 4.0]}, "B_production": {"gene": "B", "ligands": ["A"], "output": "alpha", "partition": ["power", ["plus", 1.0, ["times", "A", "k"]], 4.0]}, "C_production": {"gene": "C", "ligands": ["B"], "output": "alpha", "partition": ["power", ["plus", 1.0, ["times", "B", "k"]], 4.0]}}, "implicit_compartment": "default_compartment"}</network></annotation>
+    <annotation><network xmlns="urn:morinet:sbml" version="1">{"promoters": {"A_production": {"gene": "A", "ligands": ["C"], "output": "alpha", "partition": ["plus", 1.0, ["times", ["power", "C", 3.0], ["power", "k", 3.0]]]}, "B_production": {"gene": "B", "ligands": ["A"], "output": "alpha", "partition": ["plus", 1.0, ["times", ["power", "A", 3.0], ["power", "k", 3.0]]]}, "C_production": {"gene": "C", "ligands": ["B"], "output": "alpha", "partition": ["plus", 1.0, ["times", ["power", "B", 3.0], ["power", "k", 3.0]]]}}, "implicit_compartment": "default_compartment"}</network></annotation>
     <listOfCompartments>
       <compartment id="default_compartment" spatialDimensions="3" constant="true" size="1" />
     </listOfCompartments>
@@ -11,7 +11,7 @@
       <species id="C" compartment="default_compartment" hasOnlySubstanceUnits="false" boundaryCondition="false" constant="false" initialConcentration="0" />
     </listOfSpecies>
     <listOfParameters>
-      <parameter id="alpha" constant="true" value="100" />
+      <parameter id="alpha" constant="true" value="10" />
       <parameter id="k" constant="true" value="1" />
       <parameter id="beta" constant="true" value="1" />
     </listOfParameters>
@@ -32,7 +32,7 @@
           <modifierSpeciesReference species="C" />
         </listOfModifiers>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><power /><apply><plus /><cn>1</cn><apply><times /><ci>C</ci><ci>k</ci></apply></apply><cn>4</cn></apply></apply></math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><plus /><cn>1</cn><apply><times /><apply><power /><ci>C</ci><cn>3</cn></apply><apply><power /><ci>k</ci><cn>3</cn></apply></apply></apply></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="B_decay" reversible="false">
@@ -51,7 +51,7 @@
           <modifierSpeciesReference species="A" />
         </listOfModifiers>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><power /><apply><plus /><cn>1</cn><apply><times /><ci>A</ci><ci>k</ci></apply></apply><cn>4</cn></apply></apply></math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><plus /><cn>1</cn><apply><times /><apply><power /><ci>A</ci><cn>3</cn></apply><apply><power /><ci>k</ci><cn>3</cn></apply></apply></apply></apply></math>
         </kineticLaw>
       </reaction>
       <reaction id="C_decay" reversible="false">
@@ -70,7 +70,7 @@
           <modifierSpeciesReference species="B" />
         </listOfModifiers>
         <kineticLaw>
-          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><power /><apply><plus /><cn>1</cn><apply><times /><ci>B</ci><ci>k</ci></apply></apply><cn>4</cn></apply></apply></math>
+          <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><divide /><ci>alpha</ci><apply><plus /><cn>1</cn><apply><times /><apply><power /><ci>B</ci><cn>3</cn></apply><apply><power /><ci>k</ci><cn>3</cn></apply></apply></apply></apply></math>
         </kineticLaw>
       </reaction>
     </listOfReactions>

@@ -46,11 +46,11 @@ def toggle():
 
 
 def repressilator():
-    """A ring of three repressors with four sites each. It oscillates for alpha above 16."""
+    """A ring of three repressors, each of which binds as a trimer. It oscillates for alpha above 3.78."""
     b = mn.NetworkBuilder("repressilator")
-    b.parameters(alpha=100, k=1, beta=1)
+    b.parameters(alpha=10, k=1, beta=1)
     for product, repressor, initial in (("A", "C", 1), ("B", "A", 0), ("C", "B", 0)):
-        b.gene(product, Repressor(repressor, "k", copies=4), rate="alpha", decay="beta", initial=initial)
+        b.gene(product, conformations={"": (1, "alpha"), f"3 {repressor}": ("k^3", 0)}, decay="beta", initial=initial)
     return b.build()
 
 

@@ -67,7 +67,9 @@ class Bifurcations(Displayed):
         self._curve = Continuation(network, parameter, bounds, 0.1 * self._scale)
         self._branches: list[_Branch] = []
         self._events: list[Point] = []
-        lost = [value for state in states if (value := self._follow(state)) is not None]
+        # A curve is best started far from its special points, where no eigenvalue is small.
+        states.sort(key=lambda state: -np.abs(state._spectrum.values).min(initial=np.inf))
+        lost = sorted(value for state in states if (value := self._follow(state)) is not None)
         self._branches.sort(
             key=lambda branch: (
                 round(self._curve.scaled(branch.values[0]), 6),
@@ -77,7 +79,8 @@ class Bifurcations(Displayed):
         self._events.sort(key=lambda point: point.u[-1])
         if lost:
             warn(
-                f"The steady states near {parameter} = {listing(dict.fromkeys(f'{value:.4g}' for value in lost), 4)} could not be followed "
+                f"The steady states near {parameter} = "
+                f"{listing(dict.fromkeys(f'{value:.4g}' for value in lost), 4)} could not be followed "
                 "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
             )
 
@@ -86,7 +89,10 @@ class Bifurcations(Displayed):
         value = state.network._values[self.parameter]
         if any(same_state(state.values, x) for x in self._levels_at(System(state.network)).values()):
             return None
-        points, is_whole = self._curve.trace(value, state.values)
+        u = self._curve.place(value, state.values)
+        if any(np.allclose(u, point.u, atol=1e-3) for point in self._events):
+            return None
+        points, is_whole = self._curve.trace(u)
         cuts = [0, *(i for i, point in enumerate(points) if point.event), len(points) - 1]
         pieces = [points[a : b + 1] for a, b in itertools.pairwise(cuts) if b > a]
         if len(pieces) > 1 and points[0] is points[-1]:  # a closed curve starts in the middle of a branch
@@ -108,7 +114,8 @@ class Bifurcations(Displayed):
         return None if is_whole or (not points and self._branches and state.degenerate) else value
 
     def _levels_at(self, system: System) -> dict[int, Array]:
-        value, result = system.network._values[self.parameter], {}
+        value = system.network._values[self.parameter]
+        result: dict[int, Array] = {}
         for number, branch in enumerate(self._branches):
             if branch.values[0] <= value <= branch.values[-1]:
                 u = np.array([point.u for point in branch.points])
@@ -170,7 +177,10 @@ class Bifurcations(Displayed):
         return frame(rows, columns=["branch", "stability", self.parameter, *self.network.species])
 
     def _summary(self) -> Summary:
-        title = f"Steady states of {self.network.name} for {self.parameter} from {self.bounds[0]:g} to {self.bounds[1]:g}: {len(self._branches)} branches"
+        title = (
+            f"Steady states of {self.network.name} for {self.parameter} from {self.bounds[0]:g} to "
+            f"{self.bounds[1]:g}: {len(self._branches)} branches"
+        )
         ranges = listing(f"{low:.4g} to {high:.4g}" for low, high in self.multistable)
         return tabulate(title, self.points.iloc[:, :10], [f"More than one stable state from {ranges}."] * bool(ranges))
 

@@ -74,7 +74,9 @@ class Laws:
         """The laws that involve only some species: the largest one in each -> the weights of the others."""
         inside, levels = set(members.tolist()), np.abs(x).tolist()
         # Outsiders are eliminated first, so a law that is left to pivot on a member holds none of them.
-        rows = _echelon(self.vectors, lambda key, value: abs(value) * (levels[key] + 1e-150) if key in inside else math.inf)
+        rows = _echelon(
+            self.vectors, lambda key, value: abs(value) * (levels[key] + 1e-150) if key in inside else math.inf
+        )
         return {pivot: row for pivot, row in rows.items() if pivot in inside}
 
     def chart(self, x: Array) -> Chart:
@@ -128,7 +130,7 @@ class Structure:
             columns.append({row: value for row, value in column.items() if value})
         rows = _echelon(sorted(columns, key=len), lambda key, value: 0.0)
         laws = {key: {key: 1.0} for key in range(self._size) if key not in rows}
-        for pivot, row in rows.items():
-            for key, value in row.items():
+        for pivot, others in rows.items():
+            for key, value in others.items():
                 laws[key][pivot] = -value
         return Laws(self._size, list(laws.values()))

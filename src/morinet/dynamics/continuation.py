@@ -98,9 +98,11 @@ class Continuation:
                     return Point(u, sign * tangent / np.linalg.norm(tangent), Spectrum(jacobian))
         return None
 
-    def trace(self, value: float, x: Array) -> tuple[list[Point], bool]:
+    def place(self, value: float, x: Array) -> Array:
+        return np.r_[np.arcsinh(x / self.floor), min(max(self.scaled(value), 0), self.length)]
+
+    def trace(self, u: Array) -> tuple[list[Point], bool]:
         """The curve through one steady state, with its events, and whether it could be followed to its ends."""
-        u = np.r_[np.arcsinh(x / self.floor), min(max(self.scaled(value), 0), self.length)]
         start = self.correct(u, np.eye(len(u))[-1])
         if start is None:
             return [], False

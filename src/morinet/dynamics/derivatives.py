@@ -116,7 +116,7 @@ def kink(smooth: Differentiable, states: list[str], values: Mapping[str, float],
         for sign in (-1, 1):
             moved = {**values, state: values[state] + sign * (1e-7 * abs(values[state]) or 1e-12)}
             # The branch that holds on this side, continued to the state itself.
-            branch = Differentiable(smooth.branch(lambda expr, at=moved: evaluate(expr, at)))  # type: ignore[misc]
+            branch = Differentiable(smooth.branch(moved))
             by = [c for n in range(1, order + 1) for c in itertools.combinations_with_replacement(states, n)]
             sides.append([evaluate(e, values) for e in (branch.expr, *(branch.derivative(*c) for c in by))])
         left, right = np.array(sides)

@@ -42,7 +42,7 @@ def as_times(times: Any) -> Array:
 class Integrator:
     """Integrates `x′ = rate(x, t)`, within a budget of evaluations that all its runs share."""
 
-    def __init__(self, rate: Rate, jacobian: Jacobian | None, budget: float = 1e7) -> None:
+    def __init__(self, rate: Rate, jacobian: Jacobian | None, budget: float = 4e6) -> None:
         self._rate, self._jacobian = rate, jacobian
         self.budget = budget
 
@@ -126,6 +126,8 @@ class Integrator:
         max_step: float,
     ) -> None:
         """Add the remaining rows with SciPy's BDF, which takes sparse matrices and survives undefined rates."""
+        if not np.all(np.isfinite(self._rate(x, start))):
+            raise Stalled(f"The solver cannot get past time {start:.6g}.", start, x)
         jacobian = self._jacobian
         solver = BDF(
             lambda t, y: self._rate(y, t + start),
@@ -166,3 +168,11 @@ def typical_levels(x: Array) -> Array:
     """A scale for each variable. Those at zero borrow one from the others."""
     levels = np.abs(x)
     return np.where(levels > 0, levels, min(float(np.median(levels[levels > 0])), 1.0) if levels.any() else 1.0)
+
+
+def safe_levels(x: Array) -> Array:
+    """Scales for a solver's tolerances that it can always meet.
+
+    A level many decades below the others may be no more than the rounding error of a law such as 1 − Hill.
+    """
+    return np.maximum(typical_levels(x), 1e-3 * min(float(np.abs(x).max(initial=0.0)), 1.0))

@@ -50,31 +50,44 @@ def polish(
             if size < 1e-13 or previous <= size < 1e-9:
                 break
             previous = size
-        for candidate in (_with_exact_zeros(system, x, scale), x):
-            drift = np.abs(chart.totals @ (candidate - anchor))
-            keeps_totals = np.all(
-                drift <= 1e-9 * (abs(chart.totals) @ (np.abs(candidate) + np.abs(anchor) + 1e-3 * scale))
-            )
-            if keeps_totals and _is_steady(system, candidate, scale):
-                return candidate
-    return None
+        cleaned = _with_exact_zeros(system, x, scale)
+        drift = np.abs(chart.totals @ (cleaned - anchor))
+        if np.any(drift > 1e-9 * (abs(chart.totals) @ (np.abs(cleaned) + np.abs(anchor) + 1e-3 * scale))):
+            return None
+        if not (_is_steady(system, x, scale) or _is_steady(system, cleaned, scale)):
+            return None
+        return _with_exact_traces(system, cleaned, scale)
+
+
+def _with_exact_traces(system: System, x: Array, scale: Array) -> Array:
+    """Give full relative accuracy to levels far below their scale, since derivatives can depend on it."""
+    traces = np.flatnonzero(system.is_species & (x != 0) & (np.abs(x) < 1e-12 * scale))
+    trial = x.copy()
+    for _ in range(40 if traces.size else 0):
+        # Each moves to where its own gain and loss balance.
+        slopes = system.jacobian(trial).diagonal()[traces]
+        step = np.where(slopes < 0, -system.rate(trial)[traces] / slopes, 0.0)
+        if np.all(np.abs(step) <= 1e-13 * np.abs(trial[traces])):
+            break
+        trial[traces] = np.maximum(trial[traces] + step, 0.0)
+    return trial if traces.size and np.all(np.abs(trial - x) < 1e-12 * scale) else x
 
 
 def _is_steady(system: System, x: Array, scale: Array) -> bool:
     balanced = imbalance(system, x) <= BALANCED
     if not balanced.all():
-        # A variable that rests at zero between larger terms is judged on its own scale.
-        balanced |= ~system.is_species & (
-            np.abs(system.rate(x)) <= BALANCED * np.abs(system.jacobian(x).diagonal()) * scale
-        )
+        # A level far below its own scale, or one that rests at zero between signs, cannot be judged by itself.
+        floor = np.where(system.is_species, 1e-18, BALANCED) * scale
+        balanced |= np.abs(system.rate(x)) <= np.abs(system.jacobian(x).diagonal()) * floor
     return bool(balanced.all())
 
 
 def _with_exact_zeros(system: System, x: Array, scale: Array) -> Array:
-    """Set to zero the tiny levels that nothing would replenish."""
+    """Set to zero the tiny levels that nothing would replenish. A law that is 0/0 there replenishes nothing."""
     vanishing = np.abs(x) < 1e-10 * scale
     while vanishing.any():
-        fed = vanishing & (system.rate(np.where(vanishing, 0.0, x)) != 0)
+        fluxes = system.fluxes(np.where(vanishing, 0.0, x))
+        fed = vanishing & (system.stoichiometry @ np.where(np.isnan(fluxes), 0.0, fluxes) != 0)
         if not fed.any():
             break
         vanishing &= ~fed

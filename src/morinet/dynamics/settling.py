@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from morinet.dynamics.integration import Exhausted, Integrator, Stalled, typical_levels
+from morinet.dynamics.integration import Exhausted, Integrator, Stalled, safe_levels, typical_levels
 from morinet.dynamics.linear import DENSE, rate_range
 from morinet.dynamics.newton import polish
 from morinet.dynamics.search import fixed_points, require_autonomous
@@ -75,6 +75,7 @@ class Settling:
         system.check_defined(start)
         self.system, self.start = system, start
         self.peaks = np.abs(start)
+        self._is_fine = True
         self.windows: list[_Window] = []
 
     @property
@@ -93,7 +94,7 @@ class Settling:
             is_busy = bool(self.windows) and self.windows[-1].swinging.any()
             times = np.linspace(time, end, 1001 if is_busy and not is_large else 41)
             try:
-                values = integrator.run(x, times - time, 1e-7 if is_large else 1e-8, self._tolerances(is_large))
+                values = self._advance(integrator, x, times - time)
             except Stalled as stall:
                 if found is not None:
                     return found
@@ -111,9 +112,16 @@ class Settling:
                 break
         return found or self._last_resort(None)
 
-    def _tolerances(self, is_large: bool) -> Array:
-        """Tight, since a species that falls by many decades may yet come back."""
-        return (1e-10 if is_large else 1e-17) * self.scale
+    def _advance(self, integrator: Integrator, x: Array, times: Array) -> Array:
+        if self.system.size > DENSE:
+            return integrator.run(x, times, 1e-7, 1e-10 * safe_levels(self.peaks))
+        # A species that falls by many decades may yet come back, so it is followed for as long as that is cheap.
+        if self._is_fine:
+            try:
+                return Integrator(self.system.rate, self.system.jacobian, 5e4).run(x, times, 1e-8, 1e-17 * self.scale)
+            except Stalled:
+                self._is_fine = False
+        return integrator.run(x, times, 1e-8, 1e-13 * safe_levels(self.peaks))
 
     def _arrival(self, time: float) -> SteadyState | None:
         """The fixed point, if the trajectory now rests at one."""

@@ -1,12 +1,13 @@
 """Time courses of a whole network."""
 
+import contextlib
 import math
 from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet.dynamics.integration import Exhausted, Integrator, Stalled, as_times, typical_levels
+from morinet.dynamics.integration import Exhausted, Integrator, Stalled, as_times, safe_levels
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.system import System
 from morinet.dynamics.tellurium_engine import run_tellurium
@@ -38,17 +39,20 @@ def simulate(
     system, times, rtol = System(network), as_times(times), max(positive("rtol", rtol), 1e-13)
     x = system.start(initial)
     system.check_defined(x, times[0])
-    scale = typical_levels(x)
-    values = run(system, x, times, rtol, 1e-4 * rtol * scale)
-    # A species that starts at zero has no scale of its own until it has been seen to move.
-    peaks = np.abs(values).max(axis=0)
-    if np.any(small := (peaks > 0) & (peaks < 1e-6 * scale)):
-        values = run(system, x, times, rtol, 1e-4 * rtol * np.where(small, np.maximum(peaks, 1e-30 * scale), scale))
+    scale = safe_levels(x)
+    values, work = run(system, x, times, rtol, 1e-4 * rtol * scale, 4e6)
+    # Species far below their scale get a second, finer run, unless that proves to be chasing rounding errors.
+    own = np.where(x != 0, np.abs(x), np.abs(values).max(axis=0))
+    if np.any(small := (own > 0) & (own < 1e-5 * scale)):
+        finer = np.where(small, np.maximum(own, 1e-100), scale)
+        with contextlib.suppress(ModelError):
+            values, _ = run(system, x, times, rtol, 1e-4 * rtol * finer, 10 * work + 3e4)
     return Trajectory(network, system.states, times, values)
 
 
-def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array) -> Array:
-    integrator = Integrator(system.rate, system.jacobian)
+def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> tuple[Array, float]:
+    """The states, and how much of the budget of evaluations they took."""
+    integrator = Integrator(system.rate, system.jacobian, budget)
     is_timed = system.network._equations.time_dependence is not None
     max_step = (times[-1] - times[0]) / 500 if is_timed else math.inf
     switches = system.switch_times(times[0], times[-1]) if is_timed else []
@@ -69,11 +73,15 @@ def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array)
     peaks = np.abs(values).max(axis=0)
     for row in np.flatnonzero(np.any(values < -1e-6 * peaks - 1e3 * atol, axis=1)):
         system.check_defined(values[row], times[row])  # truly negative, so it must not be read as zero
-    return values
+    return values, budget - integrator.budget
 
 
 def explain(system: System, stall: Stalled) -> ModelError:
     """Say why the solver stopped."""
+    try:
+        system.check_defined(system._clipped(stall.state), stall.time + 1e-9 * abs(stall.time))
+    except ModelError as undefined:
+        return undefined
     largest = int(np.argmax(np.abs(stall.state)))
     if isinstance(stall, Exhausted):
         cause = "It needs too many steps: simulate a shorter time, or look for a law that switches back and forth."

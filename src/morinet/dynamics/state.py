@@ -60,9 +60,14 @@ class SteadyState(Displayed):
         try:
             jacobian = system.matrix(system.exact(values, 1)[1])
         except ModelError:
-            # With no derivative here, the Jacobian of a close neighbour must stand in.
+            # With no derivative here, the less stable of two close neighbours must stand in.
             self._is_smooth = False
-            jacobian = system.jacobian(values + 1e-9 * typical_levels(values))
+            nudge = 1e-9 * typical_levels(values)
+            sides = [
+                system.jacobian(values + nudge),
+                system.jacobian(np.where(values > 0, values - nudge, values + nudge)),
+            ]
+            jacobian = max(sides, key=lambda side: Spectrum(side).growing)
         chart = system.laws.chart(values)
         self._jacobian = (
             rescaled(chart.reduce(jacobian), typical_levels(values)[chart.free])
@@ -101,7 +106,7 @@ class SteadyState(Displayed):
     @property
     def stability(self) -> str:
         """``"stable"``, ``"unstable"`` or ``"degenerate"``."""
-        return "unstable" if self._spectrum.growing else "degenerate" if self.degenerate else "stable"
+        return "unstable" if self._spectrum.growing else "degenerate" if self._spectrum.neutral else "stable"
 
     def __getitem__(self, key: str) -> float:
         return float(look_up(self.network, key, self.network._equations.states, np.zeros(1), self.values[None])[0])

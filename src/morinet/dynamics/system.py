@@ -34,10 +34,10 @@ class System:
         self.entries = symbolic.stoichiometry(self._values)
         shape = self.size, len(symbolic.fluxes)
         if shape[0] * shape[1] <= 20_000:
-            self._stoichiometry = np.zeros(shape)
-            np.add.at(self._stoichiometry, (symbolic.rows, symbolic.columns), self.entries)
+            self.stoichiometry = np.zeros(shape)
+            np.add.at(self.stoichiometry, (symbolic.rows, symbolic.columns), self.entries)
         else:
-            self._stoichiometry = sp.csr_array((self.entries, (symbolic.rows, symbolic.columns)), shape=shape)
+            self.stoichiometry = sp.csr_array((self.entries, (symbolic.rows, symbolic.columns)), shape=shape)
 
     @cached_property
     def is_species(self) -> Array:
@@ -59,7 +59,7 @@ class System:
                     x[i] = network._value_at(conformation.initial, values)
         for key, value in given.items():
             x[self.symbolic.index[key]] = value
-        for i in np.flatnonzero(~np.isfinite(x)):
+        for i in np.flatnonzero(~np.isfinite(x)).tolist():
             raise ModelError(f"The initial value of {self.states[i]} is {x[i]}. Give it a finite one.")
         return x
 
@@ -88,7 +88,7 @@ class System:
         fluxes = self.symbolic.flux_values(values)
         if math.isnan(fluxes.dot(fluxes)):
             fluxes = np.where(np.isnan(fluxes), self.fluxes(self._clipped(x), time), fluxes)
-        return self._stoichiometry.dot(fluxes)
+        return self.stoichiometry.dot(fluxes)
 
     def _clipped(self, x: Array) -> Array:
         return np.where(self.is_species & (x < 0), 0.0, x)
@@ -98,7 +98,7 @@ class System:
         first = self.symbolic.first
         slopes = np.abs(np.nan_to_num(first.values(self._load(x, 0.0)), posinf=0, neginf=0))
         gross = first.assemble(np.abs(self.entries), slopes) * np.abs(x)[first.positions[:, 1]]
-        return np.bincount(first.positions[:, 0], gross, self.size) + abs(self._stoichiometry) @ np.abs(self.fluxes(x))
+        return np.bincount(first.positions[:, 0], gross, self.size) + abs(self.stoichiometry) @ np.abs(self.fluxes(x))
 
     def jacobian(self, x: Array, time: float = 0.0) -> Matrix:
         """J for a solver: an entry that is undefined counts as zero."""
@@ -152,8 +152,10 @@ class System:
         for i in np.flatnonzero(~np.isfinite(fluxes)):
             where = ", ".join(f"{self.states[j]} = {x[j]:.4g}" for j in self.symbolic.used[i][:6])
             raise ModelError(
-                f"The rate of {self.symbolic.titles[i]} is {fluxes[i]} at time {time:g}{f' ({where})' if where else ''}. "
-                "Look for a division by zero, or a root or logarithm of a negative number."
+                f"The rate of {self.symbolic.titles[i]} is {fluxes[i]} at time "
+                f"{time:g}{f' ({where})' if where else ''}. "
+                "Look for a division by zero, a root or logarithm of a negative number, or a piecewise with "
+                "no case that applies."
             )
 
     def switch_times(self, start: float, end: float) -> list[tuple[float, float]]:

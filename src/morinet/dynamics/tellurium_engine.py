@@ -23,7 +23,7 @@ def import_tellurium() -> Any:
         import matplotlib
 
         backend = matplotlib.get_backend(auto_select=False)
-        use, matplotlib.use = matplotlib.use, lambda *args, **options: None  # type: ignore[assignment]
+        use, matplotlib.use = matplotlib.use, lambda *args, **options: None
         try:
             with (
                 matplotlib.rc_context(),
@@ -50,9 +50,12 @@ def loaded(network: Network) -> Iterator[Any]:
         raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:300]}") from None
 
 
-def run_tellurium(system: System, x: Array, times: Array, rtol: float, atol: Array) -> Array:
+def run_tellurium(
+    system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float
+) -> tuple[Array, float]:
+    """The states. The budget limits the steps between two times, and none of it counts as used."""
     if len(times) == 1 or not system.size:
-        return np.tile(x, (len(times), 1))
+        return np.tile(x, (len(times), 1)), 0
     # Every value is fixed as a number, so that no initial assignment undoes the user's levels.
     network = system.network
     network = network._with_values(network.parameters | dict(zip(system.states, x.tolist(), strict=True)))
@@ -60,10 +63,10 @@ def run_tellurium(system: System, x: Array, times: Array, rtol: float, atol: Arr
     is_amount = {key: q.is_amount or q.kind != "species" for key, q in network._quantities.items()}
     with loaded(network) as runner:
         runner.integrator.relative_tolerance = rtol
-        runner.integrator.maximum_num_steps = 1_000_000
+        runner.integrator.maximum_num_steps = int(budget / 4)
         tolerances = {key: tol * network.evaluate(factors[key]) for key, tol in zip(system.states, atol, strict=True)}
         lowest = min(tolerances.values())
         order = map(runner.model.getStateVectorId, range(len(runner.integrator.getAbsoluteToleranceVector())))
         runner.integrator.absolute_tolerance = [tolerances.get(key, lowest) for key in order]
         selections = [key if is_amount[key] else f"[{key}]" for key in system.states]
-        return np.array(runner.simulate(times=times.tolist(), selections=selections))
+        return np.array(runner.simulate(times=times.tolist(), selections=selections)), 0

@@ -50,7 +50,7 @@ def _parse(text: str) -> tuple[Any, str, list[str]]:
             drawing = re.search(r"package '?(layout|render)", detail, re.I)
             if not (_HARMLESS.search(f"{short} {error.getPackage()}") or missing_flag or drawing):
                 raise ModelError(f"Line {error.getLine()}: Invalid SBML. {short}. {detail[:300]}")
-            remarks.append(f"libsbml complains of {short[0].lower()}{short[1:]}")
+            remarks.append(f"libsbml complains ({'about its layout' if drawing else short})")
     if document.getModel() is None:
         raise ModelError("The SBML file holds no model. Export it again.")
     return document, text, remarks
@@ -137,7 +137,7 @@ def refuse_unsupported(model: Any, drop_events: bool) -> None:
     if fast := [reaction.getId() for reaction in model.getListOfReactions() if reaction.getFast()]:
         found.append(f"fast reactions ({listing(fast, 3)}); give them large rate constants in place of the flag")
     laws = (reaction.getKineticLaw() for reaction in model.getListOfReactions() if reaction.isSetKineticLaw())
-    if any(law.getParameter("FLUX_VALUE") and law.getParameter("OBJECTIVE_COEFFICIENT") for law in laws):
+    if any(law.getParameter("LOWER_BOUND") and law.getParameter("UPPER_BOUND") for law in laws):
         found.append("flux-balance models (COBRA); give the reactions rate laws in place of flux bounds")
     if found:
         raise ModelError("Not supported: " + ". Also not supported: ".join(found) + ".")

@@ -138,7 +138,7 @@ def _decode(data: bytes) -> tuple[str, tuple[str, ...]]:
     text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
     if not text.strip():
         raise ModelError("The file is empty. Download or save it again.")
-    if re.search(r"[\0-\x08]", text) or text.startswith("%PDF"):
+    if re.search(r"[\0-\x08\x1a]", text) or text.startswith("%PDF"):
         raise ModelError("It is a binary file, not SBML or Antimony text. Export the model as SBML.")
     return text, remarks
 

@@ -111,7 +111,8 @@ class MathReader:
             raise DefinitionError(f"Undefined function {name} in {where}. Add its definition.", name)
         if function.getNumArguments() != len(operands):
             raise DefinitionError(
-                f"The function {name} takes {function.getNumArguments()} arguments, but gets {len(operands)} in {where}.",
+                f"The function {name} takes {function.getNumArguments()} arguments, but gets {len(operands)} "
+                f"in {where}.",
                 name,
             )
         if name not in self._bodies:

@@ -1,12 +1,12 @@
 """Exact derivatives, also of the functions with kinks and jumps that symengine leaves alone."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import reduce
 
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.model.expressions import Expr, number
+from morinet.model.expressions import Expr, evaluate, number
 
 _KINKS = (types.Abs, types.Max, types.Min)
 _STEPS = (types.floor, types.ceiling)
@@ -53,7 +53,9 @@ class Differentiable:
         result = self._first[first] if second is None else self._first[first].diff(se.Symbol(second))
         return result.xreplace(self._steps) if self._steps else result
 
-    def branch(self, value: Callable[[Expr], float]) -> Expr:
-        """The smooth piece that holds at a point, given the values of expressions there."""
-        expr = self.expr.xreplace({symbol: number(value(step)) for symbol, step in self._steps.items()})
-        return expr.xreplace({test: se.true if value(test) else se.false for test in expr.atoms(types.Relational)})
+    def branch(self, point: Mapping[str, float]) -> Expr:
+        """The smooth piece that holds at a point."""
+        expr = self.expr.xreplace({symbol: number(evaluate(step, point)) for symbol, step in self._steps.items()})
+        return expr.xreplace(
+            {test: se.true if evaluate(test, point) else se.false for test in expr.atoms(types.Relational)}
+        )

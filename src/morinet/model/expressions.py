@@ -176,7 +176,7 @@ class Compiled:
         exprs = list(exprs)
         self.size = len(exprs)
         self._chunks: list[tuple[Callable[[Array, Array], None], Array | slice, slice]] = []
-        if 0 < self.size <= _CHUNK and len(index) <= 300 and list(index.values()) == list(range(len(index))):
+        if 0 < self.size <= _CHUNK and 0 < len(index) <= 300 and list(index.values()) == list(range(len(index))):
             self._chunks.append((_lambdify([se.Symbol(name) for name in index], exprs), slice(len(index)), slice(None)))
             return
         for start in range(0, self.size, _CHUNK):

@@ -285,7 +285,7 @@ class Network(Displayed):
         return result
 
     def _starting_from(self, levels: Mapping[str, float]) -> "Network":
-        """A copy with new initial levels. Other species and parameters that were defined through them keep their values."""
+        """A copy with new initial levels. Whatever was defined through the old ones keeps its value."""
         if not levels:
             return self
         start = {key: self._quantities[key].initial for key in levels}

@@ -134,7 +134,8 @@ class Canvas:
         low = box.centre - box.half
         patch = FancyBboxPatch(
             (low[0], low[1]),
-            *(2 * box.half),
+            2 * box.half[0],
+            2 * box.half[1],
             boxstyle=style,
             fc=fill,
             ec=edge,
@@ -227,7 +228,7 @@ class Canvas:
         inches = tuple((high - low) / 72 + 0.1)
         ax = new_axes(ax, inches)
         if ax.get_gid() == "resizable":
-            ax.figure.set_size_inches(inches)  # type: ignore[union-attr]
+            ax.figure.figure.set_size_inches(inches)
         for artist in self._artists:
             artist.set_in_layout(False)
             (

@@ -35,7 +35,8 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
             shown.append(gene)
     if not shown:
         raise ModelError(
-            f"{network.name} has no promoter with at most {_MOST_CONFORMATIONS} conformations. Draw the regulatory view."
+            f"{network.name} has no promoter with at most {_MOST_CONFORMATIONS} conformations. Draw the "
+            "regulatory view."
         )
     ligands = list(dict.fromkeys(key for gene in shown for c in gene.conformations for key in +contents(c)))
     labels = {key: "polymerase" if key == POLYMERASE else short(network.label(key)) for key in ligands}
@@ -69,15 +70,16 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
             if produces:
                 canvas.link(arc(box, product, -0.12), 1, "#777777", 0.8, zorder=1)
             canvas.box(box, "#FFF3C4" if produces else "#EFEFEF", "#777777", 0.7, square=True)
-            for i, key in enumerate(bound := list(contents(c).elements())):
-                molecule(box.centre + [(2 * i + 1 - len(bound)) * (_DOT + 0.3), 0], key)
+            for i, key in enumerate(held := list(contents(c).elements())):
+                molecule(box.centre + [(2 * i + 1 - len(held)) * (_DOT + 0.3), 0], key)
         draw_node(canvas, product, colour(network, gene.id), "", gene.label)
         corner, bottom = corner + [size[0] + 26, 0], min(bottom, corner[1] - size[1])
 
     entries: list[tuple[Any, str]] = [(lambda at, key=key: molecule(at, key), labels[key]) for key in ligands]
     entries += [(lambda at: canvas.link(sample_line(at), 1, "#777777", 0.8), "production")]
     notes = [
-        "Each line is a reversible binding step, in the colour of the molecule that binds; a dashed one binds several at once."
+        "Each line is a reversible binding step, in the colour of the molecule that binds; a dashed one "
+        "binds several at once."
     ]
     canvas.key(
         entries,

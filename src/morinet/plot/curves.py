@@ -1,6 +1,7 @@
 """Time courses, phase planes and the approach to the thermodynamic limit."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -61,7 +62,9 @@ def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes |
     ] * (len(keys) > 1)
     for i, (label, run) in enumerate(named):
         # The first of several named runs is a broad, pale reference.
-        style = {"linewidth": 4, "alpha": 0.3} if label and not i and len(named) > 1 else {"linewidth": 1.5}
+        style: dict[str, Any] = (
+            {"linewidth": 4, "alpha": 0.3} if label and not i and len(named) > 1 else {"linewidth": 1.5}
+        )
         for key, own in zip(keys, dashes(network, keys), strict=True):
             ax.plot(
                 run.times,
@@ -69,7 +72,7 @@ def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes |
                 color=colour(network, key),
                 linestyle=DASHES[i % len(DASHES)] if label else own,
                 **style,
-            )  # type: ignore[arg-type]
+            )
         entries += [(key_line(INK, DASHES[i % len(DASHES)], **style), plain(label))] * bool(label)
     legend(ax, entries)
     return ax
@@ -86,7 +89,7 @@ def phase_plane(runs: Runs, x: str, y: str, *, speed: float | None = None, ax: A
     for i, (label, run) in enumerate(named):
         points = np.column_stack([run[x], run[y]])
         if speed is None:
-            style = (
+            style: dict[str, Any] = (
                 {"color": GREY, "linewidth": 4, "alpha": 0.5}
                 if label and not i and len(named) > 1
                 else {"color": INK, "linewidth": 1.3}
@@ -96,7 +99,7 @@ def phase_plane(runs: Runs, x: str, y: str, *, speed: float | None = None, ax: A
                     ax.plot(*points.T, linestyle=DASHES[i % len(DASHES)] if label else "-", **style)[0],
                     plain(label),
                 )
-            ]  # type: ignore[arg-type]
+            ]
         else:
             speeds = np.linalg.norm(np.diff(points, axis=0), axis=1) / np.diff(run.times)
             lines = LineCollection(

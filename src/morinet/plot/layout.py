@@ -111,15 +111,15 @@ def route(boxes: Mapping[str, Box], start: str, end: str, least: float, drawn: S
     others = [box for key, box in boxes.items() if key not in (start, end)]
     taken = np.vstack([np.full(2, 1e6), *(curve[::6] for curve in drawn), *(curve[-1] for curve in drawn)])
 
-    def cost(option: tuple[float, float, float]) -> float:
+    def cost(option: tuple[float, ...]) -> float:
         curve = arc(boxes[start], boxes[end], *option)
         gaps = np.linalg.norm(curve[[0, -1], None] - taken, axis=2).min(axis=1)
         hits = sum(box.holds(curve[::4], 5).any() for box in others)
         return 30 * hits + np.maximum([8, 14] - gaps, 0).sum() + 8 * abs(option[0]) + abs(option[1]) + abs(option[2])
 
     # Where a curve is blocked, first its bend is changed, and then where it aims within each box.
-    best = min(((bend, 0.0, 0.0) for bend in bends), key=cost)
-    best = min(((best[0], *aims) for aims in itertools.product((0.0, -1.0, 1.0), repeat=2)), key=cost)  # type: ignore[assignment]
+    best: tuple[float, ...] = min(((bend, 0.0, 0.0) for bend in bends), key=cost)
+    best = min(((best[0], *aims) for aims in itertools.product((0.0, -1.0, 1.0), repeat=2)), key=cost)
     return arc(boxes[start], boxes[end], *best)
 
 

@@ -71,7 +71,7 @@ def drift(
     x, y = np.meshgrid(*(np.asarray(levels) for levels in grid.values()))
     rates = result.drift(dict(zip(keys, (x, y), strict=True)), time, memory=memory)
     size = np.linalg.norm(list(rates.values()), axis=0)
-    ax = axes(ax, *(name(network, key) for key in keys))
+    ax = axes(ax, name(network, keys[0]), name(network, keys[1]))
     levels = MaxNLocator(12).tick_values(0, top or size.max() or 1)
     ax.figure.colorbar(
         ax.contourf(x, y, size, levels, cmap="viridis", extend="max" if top else "neither"),

@@ -68,7 +68,8 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
         keys = _neighbourhood(nx.Graph(list(links)), inside or net.species[:1], strengths)
         around = "the subnetwork" if inside else short(net.label(keys[0]))
         notes.append(
-            f"Only the neighbourhood of {around} is drawn: {sum(k in net._equations.changes for k in keys)} of {len(net.species):,} species."
+            f"Only the neighbourhood of {around} is drawn: {sum(k in net._equations.changes for k in keys)} "
+            f"of {len(net.species):,} species."
         )
     links = {pair: link for pair, link in links.items() if pair[0] in keys and pair[1] in keys}
     # Partners in a binding reaction use each other up. Those links are faint, and do not steer the layout.

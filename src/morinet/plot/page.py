@@ -19,6 +19,7 @@ from morinet.model.network import Network
 from morinet.plot import curves, memories, networks, scans
 from morinet.plot.conformations import expanded
 from morinet.plot.style import expect, render
+from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
@@ -82,15 +83,14 @@ def _memory(memory: Memory) -> list[_Section]:
     for order in range(1, memory.order + 1):
         functions = [f for f in memory.functions.values() if len(f._indices[0]) == order and f.timescale]
         for f in sorted(functions, key=lambda f: -f._profile[1].max())[:_MOST_FIGURES]:
-            figures[f"The memory function {f.label} and its channels"] = lambda ax, f=f: memories.memory_function(
-                f, ax=ax
-            )  # type: ignore[misc]
+            figures[f"The memory function {f.label} and its channels"] = partial(_function, f)
     links = _Section("Links", "The linear memory does not decay, so links have no strength.")
     if not memory._linear_lasts:
         rows = [(label(a), label(b), strength) for (a, b), strength in memory.links().items()]
         links = _Section(
             "Links",
-            "A link's strength is how far the integrals of the linear memory move without it. It is infinite (inf) if the memory would no longer decay.",
+            "A link's strength is how far the integrals of the linear memory move without it. It is infinite "
+            "(inf) if the memory would no longer decay.",
             {"The strongest links": lambda ax: memories.link_ranking(memory, ax=ax)} if rows else {},
             [Summary("Links that touch the bulk", ["regulator", "target", "strength"], rows)],
         )
@@ -113,7 +113,8 @@ def _memory(memory: Memory) -> list[_Section]:
         _Section("Projected equations", text=memory.equations()),
         _Section(
             "Memory terms and channels",
-            "The rate acts at once. The memory acts later, after the signal has passed through the bulk; each channel is the bulk species that it enters first. "
+            "The rate acts at once. The memory acts later, after the signal has passed through the bulk; "
+            "each channel is the bulk species that it enters first. "
             "The largest functions of each order are drawn.",
             figures,
             [memory._summary()],
@@ -121,7 +122,8 @@ def _memory(memory: Memory) -> list[_Section]:
         links,
         _Section(
             "How far it holds",
-            "Each subnetwork species in turn is moved from the steady state by a share of its level, and the projected equations are compared with the full model. "
+            "Each subnetwork species in turn is moved from the steady state by a share of its level, and the "
+            "projected equations are compared with the full model. "
             "The error is a share of the largest deviation, and inf where the equations diverge.",
             {"The error against the size of the kick": lambda ax: memories.accuracy(errors, ax=ax)},
             [tabulate("Worst error for each kick", worst)],
@@ -175,6 +177,10 @@ def _scan(scan: Scan) -> list[_Section]:
             )
         )
     return sections
+
+
+def _function(function: MemoryFunction, ax: Axes) -> Axes:
+    return memories.memory_function(function, ax=ax)
 
 
 def _amplitudes(scan: Scan, source: str, target: str, ax: Axes) -> Axes:

@@ -1,6 +1,7 @@
 """Figures along one parameter."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -141,7 +142,8 @@ def amplitudes(
     ]
     if rows.empty:
         raise ModelError(
-            f"This scan holds no memory from {source!r} to {target!r}. Its subnetwork is: {listing(scan.subnetwork) or 'none'}."
+            f"This scan holds no memory from {source!r} to {target!r}. Its subnetwork is: "
+            f"{listing(scan.subnetwork) or 'none'}."
         )
     rows = rows[rows["reached"] | (not reached_only)].sort_values(scan.parameter)
     peaks = rows["amplitude"].abs().groupby(rows["channel"]).max()
@@ -155,19 +157,21 @@ def amplitudes(
         fontsize=10,
         pad=14,
     )
-    styles = {"total": {"color": INK, "alpha": 0.3}} | {key: {"color": colour(network, key)} for key in channels}
+    styles: dict[str, dict[str, Any]] = {"total": {"color": INK, "alpha": 0.3}} | {
+        key: {"color": colour(network, key)} for key in channels
+    }
     for channel, style in styles.items():
         for _, branch in rows[rows["channel"] == channel].groupby("branch"):
             values = branch["amplitude"].abs().replace(0, np.nan) if log else branch["amplitude"]
             broad = 2.2 if channel == "total" else 1
-            ax.plot(branch[scan.parameter], values, linewidth=0.6 * broad, **style)  # type: ignore[arg-type]
+            ax.plot(branch[scan.parameter], values, linewidth=0.6 * broad, **style)
             ax.plot(
                 branch[scan.parameter],
                 values.where(branch["reached"]),
                 linewidth=2 * broad,
                 marker="." * int(branch["reached"].sum() == 1),
                 **style,
-            )  # type: ignore[arg-type]
+            )
     if log and channels:
         ax.set_yscale("log")
     entries = [
@@ -176,6 +180,6 @@ def amplitudes(
             key if key == "total" else f"via {name(network, key)}",
         )
         for key, style in styles.items()
-    ]  # type: ignore[arg-type]
+    ]
     legend(ax, entries + [(key_line(linewidth=0.6), "not reached")] * (not rows["reached"].all()))
     return ax

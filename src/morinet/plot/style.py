@@ -104,14 +104,14 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
     """Below the axes, where it can hide nothing."""
     if entries:
         handles, labels = zip(*entries, strict=True)
-        figure = ax.get_figure(root=True)
-        room = 72 * ax.bbox.width / figure.dpi  # type: ignore[union-attr]
+        figure: Any = ax.get_figure(root=True)
+        room = 72 * ax.bbox.width / figure.dpi
         ax.legend(
             handles,
             labels,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            bbox_transform=ax.transAxes + ScaledTranslation(0, -0.48, figure.dpi_scale_trans),  # type: ignore[union-attr]
+            bbox_transform=ax.transAxes + ScaledTranslation(0, -0.48, figure.dpi_scale_trans),
             ncols=max(1, min(len(labels), int(room // (42 + 4.9 * max(map(len, labels)))))),
             frameon=False,
             fontsize=9,

@@ -120,7 +120,9 @@ class Flow:
                 matrix, is_offset = whole, False
             if not is_offset and not matrix.any():
                 return matrix, False
-            self._powers.append((matrix @ matrix + 2 * matrix if is_offset else matrix @ matrix, is_offset))
+            square = matrix @ matrix + 2 * matrix if is_offset else matrix @ matrix
+            square[np.abs(square) < 1e-150] = 0.0  # subnormal products are a hundred times slower
+            self._powers.append((square, is_offset))
         return self._powers[level]
 
     def propagate(self, c: Array, lags: Array) -> Array:

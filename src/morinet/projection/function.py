@@ -93,9 +93,7 @@ class MemoryFunction(Displayed):
         modes = np.linalg.eigvals(matrix)
         if abs(modes[np.argmax(modes.real)].imag) > 1e-6 * flow.slowest:
             return math.nan
-        late = Flow(matrix).values(
-            (c @ right)[0], (left @ b)[:, 0], np.array([20 / (flow.growth or flow.slowest)])
-        )
+        late = Flow(matrix).values((c @ right)[0], (left @ b)[:, 0], np.array([20 / (flow.growth or flow.slowest)]))
         return math.copysign(math.inf, late[0])
 
     @cached_property

@@ -33,7 +33,7 @@ class Kernel:
     def whole(self) -> tuple[Realisation, float]:
         """Every output's response to every input, and its estimated error relative to the largest."""
         model, error = self._realise(*self._signals)
-        return model, _rounding_error(model) if self.is_exact else error
+        return model, max(error, _rounding_error(model))
 
     def parts(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
         """As `whole`, for signals that are parts of the kernel's own."""
@@ -99,7 +99,7 @@ class Kernel:
 def _rounding_error(model: Realisation) -> float:
     """Stiffness amplifies rounding errors. Where that could matter, they are measured by adding some."""
     bound = 1e-15 * model.flow.fastest / model.flow.slowest
-    if bound < 1e-10:
+    if bound < 1e-9:
         return bound
     matrix = model.flow.matrix
     noise = 1 + 2e-16 * np.random.default_rng(0).choice([-1, 1], matrix.shape)

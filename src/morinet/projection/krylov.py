@@ -12,13 +12,13 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.linalg as la
-import scipy.sparse as sp
 
 from morinet.dynamics.linear import DENSE, Matrix, Solver, ladder, rate_range, shifted
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, Signal
 from morinet.projection.flow import Flow, Realisation
 from morinet.projection.products import Products
+from morinet.projection.units import krylov_units
 
 _MOST_VECTORS = 1200
 _MOST_BULK = 320
@@ -60,7 +60,7 @@ def reduce(
     blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
 ) -> tuple[Realisation, float]:
     """The realisation, and its distance from the one before it."""
-    units = _units(blocks)
+    units = krylov_units(blocks)
     blocks, inner = blocks.in_units(units), blocks.inner
     inputs = [{key: value / units[list(key)].prod() for key, value in signal.items()} for signal in inputs]
     outputs = [{key: value * units[list(key)].prod() for key, value in signal.items()} for signal in outputs]
@@ -142,34 +142,9 @@ def _linear_part(signals: list[Signal], inner: int, size: int) -> Array:
 def _excitation(blocks: Blocks, inputs: list[Signal]) -> Array:
     """The bulk directions in which products start: `J_bs`, and those of the inputs."""
     inner = blocks.inner
-    parts = [
+    parts: list[Signal] = [
         {key[1:]: value for key, value in signal.items() if len(key) == 2 and key[0] == j}
         for signal, j in itertools.product(inputs, range(inner))
     ]
     distinct = list({frozenset(part.items()): part for part in parts if part}.values())
     return np.hstack([blocks.jacobian[inner:, :inner].toarray(), _linear_part(distinct, inner, blocks.size - inner)])
-
-
-def _units(blocks: Blocks) -> Array:
-    """Units in which decay dominates each row and each column as evenly as it can.
-
-    An orthogonal projection of such a matrix stays stable, whatever its rates and its concentrations.
-    """
-    strength = abs(blocks.jacobian)
-    rates = np.maximum(strength.diagonal(), rate_range(strength)[0])
-    coupling = (
-        sp.diags_array(rates**-0.5) @ (strength - sp.diags_array(strength.diagonal())) @ sp.diags_array(rates**-0.5)
-    )
-    coupling = sp.csr_array(coupling).power(2)
-    squares = blocks.levels**2 * rates
-    squares /= np.exp(np.log(squares).mean())
-    for _ in range(30):
-        incoming, outgoing = (coupling @ squares) / squares, (coupling.T @ (1 / squares)) * squares
-        squares *= ((incoming + 0.01) / (outgoing + 0.01)) ** 0.25
-    units = np.sqrt(squares)
-    # A common factor weighs products against single species.
-    quadratic = blocks.in_units(units).quadratic
-    curvature = np.abs(quadratic.values) / np.sqrt(
-        rates[quadratic.positions[:, 0]] * rates[quadratic.positions[:, 1:]].sum(axis=1)
-    )
-    return units / (curvature.max(initial=0.0) or 1.0)

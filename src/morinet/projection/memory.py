@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.integration import as_times
+from morinet.dynamics.integration import as_times, safe_levels
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
@@ -50,7 +50,9 @@ class Memory(Displayed):
         ``"exact"``, or ``"krylov"`` where the bulk was too large for that.
     """
 
-    def __init__(self, state: SteadyState, ids: Sequence[str], blocks: Blocks, totals: Totals, order: int, tolerance: float) -> None:
+    def __init__(
+        self, state: SteadyState, ids: Sequence[str], blocks: Blocks, totals: Totals, order: int, tolerance: float
+    ) -> None:
         self.network, self.state, self.order, self.tolerance = state.network, state, order, tolerance
         self.subnetwork, self.bulk = list(ids[: blocks.inner]), list(ids[blocks.inner :])
         self._ids, self._index, self._blocks = list(ids), {key: i for i, key in enumerate(ids)}, blocks
@@ -76,8 +78,10 @@ class Memory(Displayed):
         if lasting := [f for f in self._functions.values() if f._lasts]:
             grows = any(f._model.flow.growth for f in lasting)
             warn(
-                f"The memory {'grows with the lag' if grows else 'does not decay'} in {listing((f.label for f in lasting), 3)}, "
-                f"since the bulk is {'unstable' if grows else 'not stable'} while the subnetwork is held still. Such functions have no "
+                f"The memory {'grows with the lag' if grows else 'does not decay'} in "
+                f"{listing((f.label for f in lasting), 3)}, "
+                f"since the bulk is {'unstable' if grows else 'not stable'} while the subnetwork is held "
+                "still. Such functions have no "
                 "finite integral or timescale. Move the species that feed back on themselves into the subnetwork."
             )
 
@@ -122,10 +126,14 @@ class Memory(Displayed):
         for key, level in System(self.network).read(initial).items():
             kick[self._index[key]] = level - self._levels[self._index[key]]
         force = None
-        if displaced := {(i,): float(kick[i]) for i in np.flatnonzero(kick).tolist() if i >= inner}:
-            force, error = Kernel(self._blocks, self._totals, 1, [displaced], self._blocks.outputs(1), self.tolerance).whole
+        displaced: Signal = {(i,): float(kick[i]) for i in np.flatnonzero(kick).tolist() if i >= inner}
+        if displaced:
+            force, error = Kernel(
+                self._blocks, self._totals, 1, [displaced], self._blocks.outputs(1), self.tolerance
+            ).whole
             self._check(error, "random force")
-        scale = np.max(np.abs(kick) / self._blocks.levels) * self._blocks.levels[:inner]
+        levels = safe_levels(self._levels)
+        scale = np.minimum(np.max(np.abs(kick) / levels) * levels[:inner], np.abs(kick).max())
         deviations = self._projected(memory).solve(kick[:inner], times, scale, force)
         return Trajectory(self.network, self.subnetwork, times, self._levels[:inner] + deviations)
 

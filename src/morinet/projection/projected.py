@@ -40,7 +40,7 @@ class Projected:
         return Realisation(Flow(matrix), np.hstack([own, drive[:, inner:]]) / units[:, None], own.T * units)
 
     def solve(self, kick: Array, times: Array, scale: Array, force: Realisation | None) -> Array:
-        """The deviations at `times`. `scale` is their expected size, and `force` the response to the bulk's own start."""
+        """The deviations at `times`. `scale` is their expected size; `force` carries the bulk's own start."""
         inner = len(kick)
         if not scale.any():
             return np.zeros((len(times), inner))

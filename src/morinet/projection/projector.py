@@ -12,7 +12,7 @@ from morinet.dynamics.settling import steady_state
 from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.network import Network
+from morinet.model.network import Network, as_mapping
 from morinet.projection.blocks import Blocks, Terms
 from morinet.projection.memory import Memory
 from morinet.projection.quasi_steady import QuasiSteadyMemory
@@ -110,7 +110,7 @@ class Projector(Displayed):
                 raise ModelError(
                     f"This state belongs to another network, with another value of {listing(differing)}. {remedy}"
                 )
-        given = system.read(state)  # type: ignore[arg-type]
+        given = system.read(as_mapping(state))
         if missing := [key for key in system.states if key not in given]:
             raise ModelError(f"The state gives no level for {listing(missing)}. {remedy}")
         x = np.array([given[key] for key in system.states])
@@ -121,7 +121,8 @@ class Projector(Displayed):
             worst = int(np.argmax(imbalance(system, x)))
             origin = "belongs to another network, and " * isinstance(state, SteadyState)
             raise ModelError(
-                f"This state {origin}is not steady: {system.states[worst]} changes at the rate {system.rate(x)[worst]:.3g}. {remedy}"
+                f"This state {origin}is not steady: {system.states[worst]} changes at the rate "
+                f"{system.rate(x)[worst]:.3g}. {remedy}"
             )
         return SteadyState(system, point)
 

@@ -13,7 +13,7 @@ import scipy.linalg as la
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.integration import Integrator, Stalled, as_times, typical_levels
+from morinet.dynamics.integration import Integrator, Stalled, as_times, safe_levels
 from morinet.dynamics.linear import dense
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.search import require_autonomous
@@ -42,8 +42,8 @@ class _Local(NamedTuple):
 class QuasiSteadyMemory(Displayed):
     """The subnetwork's dynamics around the bulk's quasi-steady state. `Projector.project_quasi_steady` makes one.
 
-    Subnetwork species that are left out of `initial` keep the model's initial values. Bulk species that
-    are left out start at their quasi-steady state.
+    Species that are left out of `initial` keep the model's initial values. The bulk starts at its
+    quasi-steady state, unless `initial` names a bulk species: then the memory starts with the difference.
 
     Attributes
     ----------
@@ -99,7 +99,7 @@ class QuasiSteadyMemory(Displayed):
         return dict(zip(self.subnetwork, values.T, strict=True))
 
     def channels(self, times: ArrayLike, initial: Mapping[str, float] | None = None) -> "pandas.DataFrame":
-        """The memory term `F m` along the self-consistent trajectory, split by the links out of and into the subnetwork.
+        """The memory term `F m` along the self-consistent trajectory, split by its ways out and back in.
 
         The columns are time, source, entry, exit, target and memory. For each time and target, the rows
         sum to the whole term. The source and entry ``"initial"`` is a bulk that starts off its quasi-steady state.
@@ -160,13 +160,9 @@ class _Path:
             )
         )
         self.rest = self._settle(held, start)
-        given = [self.system.symbolic.index[key] for key in self.system.read(initial)]
-        displaced = self.rest.copy()
-        displaced[given] = start[given]
-        if held.laws.vectors and not np.array_equal(displaced, self.rest):
-            self.rest = self._settle(held, displaced)
+        displaced = start if self.system.read(initial).keys() - set(owner.subnetwork) else self.rest
         self.chart = held.laws.chart(self.rest[self.b])
-        self.scale = typical_levels(np.maximum(np.abs(self.rest), np.abs(displaced)))
+        self.scale = safe_levels(np.maximum(np.abs(self.rest), np.abs(displaced)))
         self.offset = (displaced - self.rest)[self.b][self.chart.free]
         self._blocks = np.ix_(self.s, self.b), np.ix_(self.b, self.b), np.ix_(self.b, self.s)
 
@@ -205,11 +201,11 @@ class _Path:
         self, times: Array, carried: Array, rates: Callable[[_Local, Array], tuple[Array, Array]]
     ) -> tuple[Array, Array]:
         """The states `(x, b*)`, and the `carried` variables, where `rates` gives the derivatives of x and of those."""
-        size = len(self.rest)
+        size, limit = len(self.rest), 1e12 * self.scale.max()
 
         def rate(y: Array, time: float) -> Array:
             local, result = self.local(y[:size]), np.empty(len(y))
-            if not np.all(np.isfinite(local.correction)):
+            if not (np.all(np.isfinite(local.correction)) and np.all(np.abs(y[:size]) < limit)):
                 return np.full(len(y), np.nan)
             result[self.s], result[size:] = rates(local, y[size:])
             result[self.b] = self.chart.lift(-local.g @ result[self.s])
@@ -222,10 +218,11 @@ class _Path:
         atol = 1e-12 * np.r_[self.scale, np.repeat(bulk_scale, len(carried) // max(len(bulk_scale), 1))]
         remedy = "Move the bulk species that switch or oscillate into the subnetwork."
         try:
-            solved = Integrator(rate, None, 3e5).run(np.r_[self.rest, carried], grid, 1e-10, atol)
+            solved = Integrator(rate, None, 2e5).run(np.r_[self.rest, carried], grid, 1e-10, atol)
         except Stalled as stall:
             raise ModelError(
-                f"The bulk's quasi-steady state cannot be followed past time {stall.time:.4g}, at {self._where(stall.state)}: "
+                f"The bulk's quasi-steady state cannot be followed past time {stall.time:.4g}, at "
+                f"{self._where(stall.state)}: "
                 f"it becomes singular or jumps there, or the equations diverge. {remedy}"
             ) from None
         for time, x in zip(grid, solved[:, :size], strict=True):

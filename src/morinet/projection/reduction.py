@@ -55,7 +55,8 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
         for key, row in zip([*memory.subnetwork, *variables], rows, strict=True)
     ]
     note = (
-        f"Reduced from {network.name} at order {memory.order}, near one steady state: {listing(memory.subnetwork)} with "
+        f"Reduced from {network.name} at order {memory.order}, near one steady state: "
+        f"{listing(memory.subnetwork)} with "
         f"{len(variables)} memory variable{'s' * (len(variables) != 1)} in place of {len(memory.bulk)} bulk species. "
         f"The error is {error:.2g} of a kick."
     )

@@ -43,7 +43,9 @@ class Totals:
         return Blocks(rewrite(blocks.linear), rewrite(blocks.quadratic), blocks.inner, blocks.levels)
 
 
-def _rewritten(items: Iterable[tuple[Observable, float]], rule: Mapping[int, Mapping[int, float]], fixed: int) -> Signal:
+def _rewritten(
+    items: Iterable[tuple[Observable, float]], rule: Mapping[int, Mapping[int, float]], fixed: int
+) -> Signal:
     """Replace each index after the first `fixed` by a sum, and drop the terms that cancel."""
     parts = defaultdict(list)
     for key, value in items:

@@ -15,7 +15,7 @@ from morinet.dynamics.simulation import simulate
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, listing, positive, warn
 from morinet.model.expansion import OffRates
-from morinet.model.expressions import Array
+from morinet.model.expressions import Array, names
 from morinet.model.network import Network
 
 if TYPE_CHECKING:
@@ -120,18 +120,18 @@ def compare_gamma(
     if not values or len(set(values)) < len(values):
         raise ModelError("Give one or more different values of gamma, such as [1e3, 1e4, 1e5].")
     expanded, initial = network.expand(values[0], off_rates=off_rates), system.read(initial)
-    (fast,) = expanded._quantities[expanded._provenance.system_size or ""].initial.free_symbols  # type: ignore[union-attr]
+    (fast,) = names(expanded._quantities[expanded._provenance.system_size or ""].initial)  # γ′ follows γ
     reference = simulate(network, times, initial, engine, rtol=_RTOL)
     runs = {
-        gamma: simulate(expanded.with_parameters({fast.name: gamma}), times, initial, engine, rtol=_RTOL)
-        for gamma in values
+        gamma: simulate(expanded.with_parameters({fast: gamma}), times, initial, engine, rtol=_RTOL) for gamma in values
     }
     errors = [max(np.abs(run[key] - reference[key]).max() for key in network.species) for run in runs.values()]
     fate = _fate(system, reference.values[-1])
     astray = [gamma for gamma, run in runs.items() if fate is not None and _ends_elsewhere(system, run, fate)]
     if astray:
         warn(
-            f"At γ = {listing(f'{gamma:g}' for gamma in astray)}, {network.name} ends in a different steady state. Use a larger γ."
+            f"At γ = {listing(f'{gamma:g}' for gamma in astray)}, {network.name} ends in a different steady "
+            "state. Use a larger γ."
         )
     return GammaStudy(np.array(values), np.array(errors), reference, runs, astray)
 

@@ -61,7 +61,7 @@ class Scan(Displayed):
         self._problems: list[tuple[float, str, str]] = []
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """The memory at every stable state: a row for each source, target and entry channel, and for their ``"total"``."""
+        """The memory at every stable state: a row for each source, target and entry channel, or ``"total"``."""
         rows = [(f.value, f.branch, f.reached, *term) for f in self._found for term in f.terms]
         return frame(
             rows,
@@ -106,7 +106,10 @@ class Scan(Displayed):
 
     def _summary(self) -> Summary:
         label = self.network.label
-        title = f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from {self.values.min():g} to {self.values.max():g}"
+        title = (
+            f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from "
+            f"{self.values.min():g} to {self.values.max():g}"
+        )
         remarks = self._stretches()
         if self.diagram is not None:
             special = [
@@ -194,7 +197,8 @@ def scan(
         raise ModelError(f"The scan failed at every value. At {result._problems[-1][0]:g}: {result._problems[-1][2]}")
     if result._problems:
         warn(
-            f"The scan met {len(result._problems)} problems, which are listed in its `problems`. The first: {result._problems[0][2]}"
+            f"The scan met {len(result._problems)} problems, which are listed in its `problems`. The first: "
+            f"{result._problems[0][2]}"
         )
     return result
 

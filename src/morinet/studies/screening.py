@@ -57,7 +57,8 @@ def screen(
         raise ModelError("screen takes a Network, a function, and parameters= or subnetworks= or both.")
     if isinstance(parameters, Mapping):
         raise ModelError("parameters is a list of parameter sets, such as [{'k': 1}, {'k': 2}], or a DataFrame.")
-    given = parameters.to_dict("records") if hasattr(parameters, "columns") else parameters  # type: ignore[union-attr]
+    given: Any = parameters
+    given = given.to_dict("records") if hasattr(given, "columns") else given
     sets = [
         {network._parameter(k): finite(k, v) for k, v in as_mapping(one).items()}
         for one in ([{}] if given is None else given)
@@ -196,7 +197,8 @@ def _journal(
                 matches = False
             if not matches:
                 raise ModelError(
-                    f"{path} is not a checkpoint of this network and this analysis. Name another file, or delete that one."
+                    f"{path} is not a checkpoint of this network and this analysis. Name another file, or "
+                    "delete that one."
                 )
             file.truncate(file.tell() - len(torn))  # a line that an interruption cut short
         yield done, record

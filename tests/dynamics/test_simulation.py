@@ -1,0 +1,82 @@
+import pickle
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from support.networks import antimony, neural_tube_by_hand, odes, random_network
+
+import morinet as mn
+
+
+@pytest.mark.parametrize("engine", ["scipy", "tellurium"])
+def test_the_neural_tube_follows_its_equations_from_any_first_time(tube, engine):
+    times = np.linspace(3, 13, 21)
+    run = mn.simulate(tube, times, {"Pax6": 1.0, "Nkx2.2": 0.2}, engine)
+    expected = solve_ivp(neural_tube_by_hand(0.5), (3, 13), [1, 0, 0.2, 0], "DOP853", times, rtol=1e-12, atol=1e-14).y
+    assert pytest.approx(expected, abs=1e-7) == run.values.T
+    assert run["Shh"] == pytest.approx(np.exp(-0.5 / 0.15))
+    assert list(pickle.loads(pickle.dumps(run)).to_dataframe()) == ["time", *tube.species]
+
+
+@pytest.mark.parametrize("engine", ["scipy", "tellurium"])
+def test_other_species_and_parameters_keep_their_values_when_a_level_is_given(engine):
+    net = antimony("A -> ; total * A; B -> ; B; A = 1; B = 2 * A; total = A + B")
+    run = mn.simulate(net, [0, 1], {"A": 5}, engine)
+    assert run.values[-1] == pytest.approx([5 * np.exp(-3), 2 * np.exp(-1)])
+
+
+def test_a_species_far_below_the_others_is_still_accurate():
+    run = mn.simulate(odes({"big": "-big / 1000", "tiny": "1e-20 * cos(20 * time)"}, {"big": 1}), np.linspace(0, 5, 11))
+    assert run["tiny"] * 20e20 == pytest.approx(np.sin(20 * run.times), abs=1e-6)
+
+
+def test_a_large_stiff_network_follows_tellurium():
+    net, times = random_network(420, decades=4), np.linspace(0, 5, 6)
+    assert mn.simulate(net, times, rtol=1e-7).values == pytest.approx(
+        mn.simulate(net, times, engine="tellurium").values, abs=1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("law", "options", "message"),
+    [
+        ("x^2", {}, "cannot get past time (0.99|1)|is inf"),
+        ("-1 + 0.01 * sqrt(x)", {}, "reaction R1 is nan"),
+        ("1 / (x - 1)", {}, "reaction R1 is inf"),
+        ("-x", {"times": [1, 0]}, "increasing"),
+        ("-x", {"initial": {"x": -1}}, "negative"),
+        ("-x", {"initial": {"X": 1}}, "Did you mean 'x'"),
+        ("-x", {"engine": "copasi"}, "scipy, tellurium"),
+    ],
+)
+def test_failures_name_their_cause(law, options, message):
+    with pytest.raises(mn.ModelError, match=message):
+        mn.simulate(odes({"x": law}, {"x": 1}), **{"times": [0, 3]} | options)
+
+
+def test_stochastic_means_approach_the_ode_as_the_system_grows():
+    net, times, errors = mn.load("toggle").with_parameters({"alpha_A": 3, "alpha_B": 3}), np.linspace(0, 3, 7), []
+    for size in (2, 20, 500):
+        runs = mn.simulate_stochastic(net.expand(1e3, gamma_prime=size), times, runs=150, seed=1)
+        errors.append(np.abs(runs.mean["A"] - mn.simulate(net, times)["A"]).max())
+    assert errors[0] > 5 * errors[2]
+    assert errors[1] > errors[2]
+    assert errors[2] < 0.02
+
+
+def test_stochastic_runs_are_seeded_and_count_whole_molecules():
+    big = antimony("compartment c = 3; species X in c; -> X; c * (2 / (1 + X^2) - X); X = 0").expand(10)
+    first, again, other = (mn.simulate_stochastic(big, np.linspace(0, 20, 50), runs=3, seed=seed) for seed in (1, 1, 2))
+    assert np.array_equal(first["X"], again["X"])
+    assert not np.array_equal(first["X"], other["X"])
+    assert first["X"].min() >= 0
+    assert first["X"] * 10 == pytest.approx(np.round(first["X"] * 10))
+    assert sum(first[c.id] for c in big.genes["X"].conformations) == pytest.approx(0.1)
+    with pytest.raises(mn.ModelError, match="expand"):
+        mn.simulate_stochastic(mn.load("toggle"), [0, 1])
+
+
+def test_a_tiny_seed_takes_off_at_the_right_time():
+    times = np.linspace(0, 80, 17)
+    run = mn.simulate(odes({"x": "x * (1 - x)", "y": "1 - y"}, {"x": 1e-30, "y": 1}), times)
+    assert run["x"] == pytest.approx(1 / (1 + 1e30 * np.exp(-times)), abs=1e-6)

@@ -1,0 +1,97 @@
+import itertools
+
+import numpy as np
+import pytest
+import scipy.linalg as la
+from hypothesis import given
+from hypothesis import strategies as st
+from support.networks import antimony, odes, random_network
+
+import morinet as mn
+from morinet.dynamics import derivatives
+from morinet.dynamics.system import System
+
+
+def entries(system, x, order):
+    positions, values = system.exact(np.array(x, dtype=float), order)
+    return dict(zip(map(tuple, positions.tolist()), values, strict=True))
+
+
+@given(st.integers(0, 10**6))
+def test_derivatives_match_finite_differences(seed):
+    system, step = System(random_network(4, seed)), 1e-4 * np.eye(4)
+    x = np.random.default_rng(seed).uniform(0.1, 2, 4)
+    first, second = entries(system, x, 1), entries(system, x, 2)
+    for j, k in itertools.combinations_with_replacement(range(4), 2):
+        slope = (system.rate(x + step[j]) - system.rate(x - step[j])) / 2e-4
+        bend = sum(a * b * system.rate(x + a * step[j] + b * step[k]) for a in (1, -1) for b in (1, -1)) / 4e-8
+        assert [first.get((i, j), 0) for i in range(4)] == pytest.approx(slope, abs=1e-6)
+        assert [second.get((i, j, k), 0) for i in range(4)] == pytest.approx(bend, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("law", "n", "at", "slope", "bend"),
+    [
+        ("x^n / (K^n + x^n)", 1, 0, 0.5, -0.5),
+        ("(x / K)^n", 2, 0, 0, 0.5),
+        ("(x / K)^n", 2.5, 0, 0, 0),
+        ("1 / (1 + (K / x)^n)", 2, 0, 0, 0.5),
+        ("abs(x - 3) + max(x^2, 1) + min(x, 5) + floor(x)", 1, 1.5, 3, 2),
+        ("piecewise(x^3, x > 0, 0)", 1, 0, 0, 0),
+    ],
+)
+def test_awkward_derivatives_that_exist(law, n, at, slope, bend):
+    system = System(odes({"x": law}, n=n, K=2))
+    assert (entries(system, [at], 1)[0, 0], entries(system, [at], 2)[0, 0, 0]) == pytest.approx((slope, bend))
+
+
+@pytest.mark.parametrize(
+    ("law", "at", "order"),
+    [
+        ("sqrt(x)", 0, 1),
+        ("x^1.5", 0, 2),
+        ("abs(x - 1)", 1, 1),
+        ("max(x, 2)", 2, 1),
+        ("floor(x)", 2, 1),
+        ("(x - 1) * abs(x - 1)", 1, 2),
+    ],
+)
+def test_derivatives_that_do_not_exist_are_named(law, at, order):
+    system = System(odes({"x": law}))
+    if order == 2:
+        assert entries(system, [at], 1)[0, 0] == 0
+    with pytest.raises(
+        mn.ModelError, match=f"{('first', 'second')[order - 1]} derivative of reaction R1 by x does not exist"
+    ):
+        system.exact(np.array([at], dtype=float), order)
+
+
+def test_changing_a_parameter_does_not_differentiate_again(monkeypatch):
+    built, table = [], derivatives.Table
+    monkeypatch.setattr(derivatives, "Table", lambda *arguments: built.append(1) or table(*arguments))
+    net = mn.load("toggle")
+    for k in (1, 2, 3):
+        mn.Projector(net.with_parameters({"k": k}), ["A"]).project()
+    assert len(built) == 2
+
+
+@given(st.integers(0, 10**6))
+def test_conservation_laws_span_the_left_null_space(seed):
+    rng, builder = np.random.default_rng(seed), mn.NetworkBuilder()
+    changes = rng.choice([-2, -1, 0, 0, 0, 1, 1], (7, 5))
+    changes[~changes.any(axis=1), 0] = 1
+    for i in range(7):
+        builder.species(f"s{i}", 1)
+    for j, column in enumerate(changes.T):
+        sides = (" + ".join(f"{abs(n)} s{i}" for i, n in enumerate(column) if n * sign > 0) for sign in (-1, 1))
+        builder.reaction(" -> ".join(sides), f"s0^{j + 1}")
+    totals = System(builder.build()).laws.chart(rng.uniform(size=7)).totals
+    assert np.linalg.matrix_rank(totals) == len(totals) == la.null_space(changes.T).shape[1]
+    assert totals @ changes == pytest.approx(0, abs=1e-10)
+
+
+def test_laws_are_found_across_volumes_and_inside_rate_rules():
+    volumes = antimony("compartment a = 1e-15, b = 2; species A in a, B in b; A -> B; a * (A - B); A = 1; B = 0")
+    assert System(volumes).laws.chart(np.array([1.0, 1.0])).totals[0] == pytest.approx([0.5e-15, 1], rel=1e-12, abs=0)
+    hidden = antimony("x' = -2 * k * x^2 + 2 * y; y' = k * x^2 - y; x = 1; y = 0; k = 3")
+    assert mn.steady_state(hidden).stable

@@ -1,0 +1,132 @@
+import runpy
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support.networks import random_network
+from support.sbml import document
+from support.tools import sbml_errors
+
+import morinet as mn
+
+ROOT = Path(__file__).parents[2]
+
+
+def promoters(net):
+    return {
+        key: [
+            (c.id, c.bound, c.polymerase, f"{net.evaluate(c.weight):.12g} {net.evaluate(c.rate):.12g}")
+            for c in gene.conformations
+        ]
+        for key, gene in net.genes.items()
+    }
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10**6), st.integers(2, 5), st.booleans())
+def test_a_round_trip_keeps_genes_conformations_and_dynamics(tmp_path_factory, seed, size, expand):
+    net, path = random_network(size, seed), tmp_path_factory.mktemp("trip") / "net.xml"
+    net = net.expand(30) if expand else net
+    mn.save(net, path)
+    again, start = mn.load(path), {"g0": 2.0}
+    assert sbml_errors(path.read_text("utf-8")) == []
+    assert (again.species, again.parameters) == (net.species, net.parameters)
+    assert promoters(again) == promoters(net)
+    assert mn.simulate(again, [0, 1], start).values == pytest.approx(mn.simulate(net, [0, 1], start).values, abs=1e-7)
+
+
+def test_an_expansion_saves_as_antimony_and_keeps_gamma_by_name(tmp_path):
+    big = mn.load("cross_repression").expand(10)
+    mn.save(big, tmp_path / "big.ANT.gz")
+    runs = [
+        mn.simulate(net.with_parameters({"gamma": 3}), [0, 2])["g1Prot"]
+        for net in (big, mn.load(tmp_path / "big.ANT.gz"))
+    ]
+    assert runs[0] == pytest.approx(runs[1])
+
+
+def test_an_edited_law_wins_over_the_annotation(tmp_path):
+    mn.save(mn.load("toggle"), path := tmp_path / "toggle.xml")
+    path.write_text(path.read_text().replace("<cn>2</cn>", "<cn>3</cn>", 1))
+    net = mn.load(path)
+    assert [gene.conformation_count for gene in net.genes.values()] == [4, 3]
+    assert mn.simulate(net, [0], {"B": 1})["A_production"][0] == 10 / 8
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"), [('version="1"', 'version="2"', "newer"), ('"ligands"', '"lig', "damaged")]
+)
+def test_an_unreadable_annotation_falls_back_on_the_laws(tube, tmp_path, old, new, message):
+    mn.save(tube, path := tmp_path / "tube.xml")
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.warns(mn.ModelWarning, match=message):
+        assert mn.steady_state(mn.load(path)).values == pytest.approx(mn.steady_state(tube).values)
+
+
+def test_names_notes_units_and_annotations_survive(tmp_path):
+    import libsbml
+
+    units = """<listOfUnitDefinitions><unitDefinition id="per_min"><listOfUnits>
+    <unit kind="second" exponent="-1" scale="0" multiplier="60"/>
+    </listOfUnits></unitDefinition></listOfUnitDefinitions>"""
+    parameter = """<parameter id="k" name="a &lt; b" metaid="m1" sboTerm="SBO:0000356"
+    value="2" units="per_min" constant="true">
+    <notes><p xmlns="http://www.w3.org/1999/xhtml">Measured <b>twice</b>.</p></notes>
+    <annotation><lab:book page="7"/></annotation></parameter>"""
+    text = document(parameters=parameter).replace("<listOfCompartments>", units + "<listOfCompartments>")
+    (path := tmp_path / "model.xml").write_text(text.replace("<sbml ", '<sbml xmlns:lab="urn:lab" '), "utf-8")
+    for _ in range(2):
+        mn.save(mn.load(path).with_parameters({"k": 5}), path)
+    assert sbml_errors(path.read_text("utf-8")) == []
+    saved = libsbml.readSBMLFromString(path.read_text("utf-8"))
+    k = saved.getModel().getParameter("k")
+    assert (saved.getLevel(), saved.getVersion(), saved.getModel().getId()) == (3, 2, "decay")
+    assert (k.getValue(), k.getName(), k.getMetaId(), k.getSBOTerm(), k.getUnits()) == (
+        5,
+        "a < b",
+        "m1",
+        356,
+        "per_min",
+    )
+    assert "<b>twice</b>" in k.getNotesString()
+    assert k.getAnnotation().getChild(0).getURI() == "urn:lab"
+    assert saved.getModel().getUnitDefinition("per_min").getUnit(0).getMultiplier() == 60
+
+
+def test_the_bundled_files_are_their_declarations():
+    for declare in runpy.run_path(ROOT / "docs/examples/bundled_models.py")["MODELS"]:
+        declared, bundled = declare(), mn.load(declare.__name__)
+        assert (bundled.parameters, bundled.initial, promoters(bundled)) == (
+            declared.parameters,
+            declared.initial,
+            promoters(declared),
+        )
+
+
+def test_annotation_format_1_still_opens():
+    net = mn.load(ROOT / "tests/data/annotation_1.xml")
+    assert [(c.bound, c.polymerase) for c in net.genes["A"].conformations] == [
+        ({}, False),
+        ({}, True),
+        ({"B": 1}, False),
+    ]
+    big = mn.load(ROOT / "tests/data/annotation_1_expanded.xml")
+    start = mn.simulate(big, [0], {"B": 1})
+    assert np.array([start[c.id][0] for c in big.genes["A"].conformations]) == pytest.approx(np.array([1, 2, 3]) / 60)
+    with pytest.raises(mn.ModelError, match="expand again"):
+        big.with_parameters({"off": 1})
+
+
+def test_graph_formats(tube, tmp_path):
+    mn.save(tube, tmp_path / "tube.graphml")
+    graph = nx.read_graphml(tmp_path / "tube.graphml")
+    assert (len(graph), graph.number_of_edges()) == (len(tube.graph), tube.graph.number_of_edges())
+    assert graph.nodes["Nkx2_2"] == {"kind": "Protein", "label": "Nkx2.2"}
+    (tmp_path / "odd.xml").write_text(document(name="say &quot;hi&quot;\\"))
+    mn.save(mn.load(tmp_path / "odd.xml"), tmp_path / "odd.dot")
+    assert r'label="say \"hi\"\\"' in (tmp_path / "odd.dot").read_text()
+    with pytest.raises(mn.ModelError, match=r"\.xml"):
+        mn.save(tube, tmp_path / "tube.json")

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+from support.networks import antimony
+
+import morinet as mn
+
+REST = "-> Y; 1 - Y; -> Z; 2 - Z; X = 0.3; Y = 0.2; Z = 0.1; K = 0.8; n = 2; V = 3"
+
+
+@pytest.mark.parametrize(
+    ("model", "conformations"),
+    [
+        ("-> X; V * Y^n / (K^n + Y^n)", 2),
+        ("-> X; 0.1 + V / (1 + (Y / K)^n) - X", 2),
+        ("-> X; V * (1 - Y^2 / (K + Y^2))", 2),
+        ("-> X; V / (1 + (K / Y)^3)", 2),
+        ("-> X; Y / (K + Y) * 1 / (1 + Z^2)", 4),
+        ("-> X; Y / (K + Y) + 2 * Z / (K + Z)", 4),
+        ("-> X; (1 + 2 * Y + V * Y * Z) / (1 + Y + Z + Y * Z)", 4),
+        ("-> X; V * Y * Z / (K + Y * Z)", 2),
+        ("-> X; V * Y / (Z + Y)", 2),
+        ("function h(a, b)\n a^2 / (b + a^2)\nend\n-> X; V * h(Y, K)", 2),
+        ("-> X; V * share; share := Y / (K + Y)", 2),
+        ("species X, Y; X' = V / (1 + Y)^2 - X / (1 + X)", 3),
+        ("compartment c = 2.5; species X in c, Y in c; -> X; c * (V / (1 + Y) - X)", 2),
+        ("compartment c = 2.5; species X in c; X' = (V * X^2 / (1 + X^2) - X) / K", 2),
+        ("X' = V * X / (1 + X) - X", 2),
+        ("J: -> X; V / (1 + Y); flux := J; W' = flux; W = 0", 2),
+    ],
+)
+def test_wrapped_promoters_are_recognised_and_their_expansions_converge(model, conformations):
+    net = antimony(f"{model}\n{REST}")
+    assert len(net.genes["X"].conformations) == conformations
+    times = np.linspace(0, 4, 9)
+    expected = mn.simulate(net, times, rtol=1e-11)
+    runs = [mn.simulate(net.expand(gamma), times, rtol=1e-11) for gamma in (1e4, 1e5)]
+    errors = [max(np.abs(run[key] - expected[key]).max() for key in net.species) for run in runs]
+    assert errors[0] / errors[1] == pytest.approx(10, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("law", "reason"),
+    [
+        ("Y^2.5 / (K + Y^2.5)", "exponent 2.5"),
+        ("Z * Y / (K + Y)", "numerator"),
+        ("exp(-Y)", "Y stands inside"),
+        ("1 / (2 - Y)", "negative weight"),
+        ("Y / (K + time + Y)", "depends on time"),
+    ],
+)
+def test_other_laws_stay_and_say_why(law, reason):
+    net = antimony(f"J: -> X; {law}\n{REST}")
+    assert not net.genes
+    assert reason in net.unrecognised["J"]
+    with pytest.raises(mn.ModelError, match=f"(?s)no promoter.*{reason}"):
+        net.expand(10)
+
+
+def test_an_exponent_in_a_parameter_is_read_again_when_it_changes():
+    net = antimony(f"J: -> X; Y^n / (K + Y^n)\n{REST}")
+    assert net.with_parameters({"n": 3}).genes["X"].conformations[1].bound == {"Y": 3}
+    assert "n = 2.5" in net.with_parameters({"n": 2.5}).unrecognised["J"]
+    with pytest.raises(mn.ModelError, match="expand again"):
+        net.expand(10).with_parameters({"n": 3})
+
+
+def test_enzyme_kinetics_is_no_promoter():
+    net = antimony(f"Y -> X; V * Y / (K + Y)\n{REST}")
+    assert (dict(net.genes), net.unrecognised) == ({}, {})

@@ -1,0 +1,55 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import morinet as mn
+
+
+def test_rows_are_the_projections_and_do_not_depend_on_the_workers(tube, tube_memory):
+    serial, parallel = (mn.scan(tube, "position", [0.2, 0.6], ["Nkx2.2", "Olig2"], n_jobs=jobs) for jobs in (1, 2))
+    table = pickle.loads(pickle.dumps(serial)).to_dataframe()
+    pd.testing.assert_frame_equal(table, parallel.to_dataframe(), check_exact=True)
+    assert list(table.groupby("position")["branch"].nunique()) == [2, 3]
+    rows = table.query("reached and position == 0.2 and source == 'Olig2*Olig2' and target == 'Nkx2_2'").set_index(
+        "channel"
+    )
+    f = tube_memory(0.2).function(("Olig2", "Olig2"), "Nkx2.2")
+    assert dict(rows["integral"]) == pytest.approx(
+        {"total": f.integral} | {k: c.integral for k, c in f.channels().items()}
+    )
+
+
+def test_failing_points_are_recorded_and_the_scan_goes_on(capsys):
+    with pytest.warns(mn.ModelWarning, match="2 problems"):
+        scan = mn.scan(mn.load("repressilator"), "alpha", [-1, 2, 100], ["A"], progress=True)
+    assert list(scan.problems["alpha"]) == [-1, 100]
+    assert list(scan.states["stability"]) == ["stable", "unstable"]
+    assert scan.diagram.hopf_points == pytest.approx([3 * 2 ** (1 / 3)])
+    assert "Settling" in capsys.readouterr().err
+
+
+def test_a_single_value_still_finds_every_state(tube):
+    assert len(mn.scan(tube, "position", [0.6]).states) == 5
+
+
+def test_basins_count_oscillations_too():
+    found = mn.basins(
+        mn.load("repressilator").with_parameters({"alpha": 18}), [{"A": 2, "B": 2, "C": 2}, {"A": 1}, {"A": 3}]
+    )
+    assert found.fates == [0, "oscillation", "oscillation"]
+
+
+def test_an_imported_switch(biomodel):
+    net = biomodel(203)
+    scan = mn.scan(net, "A", np.linspace(0, 150, 7), ["OCT4", "NANOG"])
+    ((low, high),) = scan.diagram.multistable
+    assert [
+        len(mn.steady_states(net.with_parameters({"A": a}))) for a in (low - 0.01, low + 0.01, high - 0.01, high + 0.01)
+    ] == [1, 3, 3, 1]
+    study = mn.robustness(
+        net, ("NANOG", "SOX2"), "A", [0, 150], starts={"OCT4": [0, 100], "SOX2": [0, 100], "NANOG": [0, 100]}, at=75
+    )
+    assert len(study.basins["with", 75].states) == 2
+    assert study.multistable["without"] != study.multistable["with"]

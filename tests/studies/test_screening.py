@@ -1,0 +1,81 @@
+import shutil
+from pathlib import Path
+
+import joblib
+import pandas as pd
+import pytest
+
+import morinet as mn
+
+SETS = [{"position": position} for position in (0.1, 0.5, 0.9)]
+
+
+def test_every_pairing_and_a_failing_item(tube):
+    with pytest.warns(mn.ModelWarning, match="2 of 4 items failed"):
+        table = mn.screen(
+            tube,
+            lambda p: {"n": len(p.project().links())},
+            parameters=pd.DataFrame(SETS[:2]),
+            subnetworks=[["Olig2"], ["Olig"]],
+        )
+    assert list(table) == ["item", "position", "subnetwork", "n", "error", "warning"]
+    assert list(table["n"].fillna(0)) == [9, 0, 9, 0]
+    assert "Did you mean" in table["error"][1]
+
+
+def test_an_interrupted_screen_resumes(tube, tmp_path):
+    seen, path = [], tmp_path / "screen.jsonl"
+
+    def level(net):
+        seen.append(net.parameters["position"])
+        if seen == [0.1, 0.5, 0.9]:
+            raise KeyboardInterrupt
+        return mn.steady_state(net)
+
+    with pytest.raises(KeyboardInterrupt):
+        mn.screen(tube, level, parameters=SETS, checkpoint=path)
+    path.write_bytes(path.read_bytes() + b'{"item": [{"posi')
+    for _ in range(2):
+        resumed = mn.screen(tube, level, parameters=SETS, checkpoint=path)
+    assert seen == [0.1, 0.5, 0.9, 0.9]
+    pd.testing.assert_frame_equal(resumed, mn.screen(tube, mn.steady_state, parameters=SETS), check_exact=True)
+    before = path.read_bytes()
+    for net, analysis in (
+        (tube.without_link("Olig2", "Pax6"), level),
+        (tube.with_parameters({"beta": 1}), level),
+        (tube, mn.steady_state),
+    ):
+        with pytest.raises(mn.ModelError, match="not a checkpoint of this network"):
+            mn.screen(net, analysis, parameters=SETS, checkpoint=path)
+    assert path.read_bytes() == before
+
+
+def test_checkpoint_format_1_still_opens(tmp_path):
+    def level(net):
+        raise AssertionError
+
+    path = shutil.copy(Path(__file__).parents[1] / "data/checkpoint_1.jsonl", tmp_path)
+    assert list(mn.screen(mn.load("toggle"), level, parameters=[{"k": 2}], checkpoint=path)["value"]) == [20]
+
+
+def test_a_dask_cluster_gives_the_serial_result(tube):
+    distributed = pytest.importorskip("distributed")
+
+    def run(jobs):
+        return mn.screen(
+            tube,
+            lambda projector: projector.project(),
+            parameters=SETS,
+            subnetworks=[["Olig2"], ["Pax6", "Irx3"]],
+            n_jobs=jobs,
+        )
+
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(**options) as cluster,
+        distributed.Client(cluster) as client,
+        joblib.parallel_config("dask"),
+    ):
+        remote = run(-1)
+        assert any(client.run(lambda: "morinet" in __import__("sys").modules).values())
+    pd.testing.assert_frame_equal(remote, run(1), check_exact=True)
