@@ -15,7 +15,7 @@ from morinet import plot
 N, O = "Nkx2.2", "Olig2"  # noqa: E741
 TUBE = mn.load("neural_tube")
 POSITIONS = np.linspace(0, 1.2, 121)
-DOMAINS = {"pMN": 0.5, "p2": 0.8}
+DOMAINS = {"pMN": 0.5, "p2": 0.7}
 KINDS = {"no memory": "none", "linear memory": "linear", "quadratic memory": "full"}
 
 
@@ -73,8 +73,8 @@ def figure_5():
     cut, high = TUBE.without_link(O, "Pax6"), {"Pax6": 1, "Irx3": 1}
     scan = mn.scan(cut, "position", POSITIONS)
     plot.pattern(scan, ax=ax["A"])
-    plot.pattern(mn.scan(TUBE, "position", POSITIONS, initial=high, all_states=False), ax=ax["B"])
-    plot.pattern(mn.scan(cut, "position", POSITIONS, initial=high, all_states=False), ax=ax["C"])
+    plot.pattern(mn.scan(TUBE, "position", POSITIONS, initial=high), ax=ax["B"])
+    plot.pattern(mn.scan(cut, "position", POSITIONS, initial=high), ax=ax["C"])
     plot.bifurcation(scan, ax=ax["D"])
     titles = [
         "without the link",
@@ -89,13 +89,13 @@ def figure_5():
 
 def region(domain):
     """The largest Nkx2.2 and the range of Olig2 that Figs. S1 and S3 cover."""
-    return (0.02, (0.7, 1.0)) if domain == "pMN" else (0.02, (0.0, 0.03))
+    return (0.03, (0.6, 1.1)) if domain == "pMN" else (0.015, (0.0, 0.05))
 
 
 def figure_s1():
     figure, ax = panels("ABCDEFGH", 2)
     times = np.r_[0, np.geomspace(1e-3, 8, 200)]
-    for letters, (domain, position), speed in zip(["ABCD", "EFGH"], DOMAINS.items(), [0.6, 0.08], strict=True):
+    for letters, (domain, position), speed in zip(["ABCD", "EFGH"], DOMAINS.items(), [1.0, 0.08], strict=True):
         memory, (most, span) = memory_at(position), region(domain)
         starts = [{N: n, O: o} for n in (most / 3, 2 * most / 3, most) for o in np.linspace(*span, 4)]
         runs = {
@@ -122,7 +122,7 @@ def figure_s2():
 
 def figure_s3():
     figure, ax = panels("ABCDEF", 2)
-    for letters, (domain, position), top in zip(["ABC", "DEF"], DOMAINS.items(), [0.9, 0.09], strict=True):
+    for letters, (domain, position), top in zip(["ABC", "DEF"], DOMAINS.items(), [1.2, 0.08], strict=True):
         memory, (most, span) = memory_at(position), region(domain)
         grid = {N: np.linspace(0, most, 60), O: np.linspace(*span, 60)}
         for letter, (title, kind) in zip(letters, KINDS.items(), strict=True):

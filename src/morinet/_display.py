@@ -59,7 +59,7 @@ class Summary:
         def line(tag: str, row: Iterable[str]) -> str:
             return "<tr>{}</tr>".format(
                 "".join(
-                    f'<{tag} style="text-align:{"right" if right else "left"};white-space:pre">{escape(text)}</{tag}>'
+                    f'<{tag} style="text-align:{"right" if right else "left"};white-space:{"pre" if right else "pre-wrap"}">{escape(text)}</{tag}>'
                     for text, right in zip(row, numeric, strict=True)
                 )
             )

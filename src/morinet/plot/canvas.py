@@ -69,7 +69,7 @@ def arc(start: Box, end: Box, bend: float, start_aim: float = 0.0, end_aim: floa
     )
     t, chord = np.linspace(0, 1, 200)[:, None], last - first
     side = np.array([chord[1], -chord[0]])
-    points = first + t * chord + 2 * t * (1 - t) * bend * side + np.sign(bend) * 4.0 * side / np.linalg.norm(side)
+    points = first + t * chord + 2 * t * (1 - t) * bend * side + np.sign(bend) * 5.0 * side / np.linalg.norm(side)
     outside = points[~start.holds(points, 1.5) & ~end.holds(points, 3.5)]
     return outside if len(outside) > 1 else points[98:102]
 
@@ -227,8 +227,6 @@ class Canvas:
         low, high = low - 6, high + 6
         inches = tuple((high - low) / 72 + 0.1)
         ax = new_axes(ax, inches)
-        if ax.get_gid() == "resizable":
-            ax.figure.figure.set_size_inches(inches)
         for artist in self._artists:
             artist.set_in_layout(False)
             (

@@ -105,7 +105,7 @@ def _arrange(network: Network, gene: Gene) -> tuple[dict[DNAConformation, Box], 
         with_polymerase = sum(c.polymerase for c in column)
         for i, c in enumerate(column):
             row = i if c.polymerase else above + i - with_polymerase + (rows - len(column) + with_polymerase) / 2
-            boxes[c] = Box(np.array([x + half[0], -48 - _ROW * row]), half)
+            boxes[c] = Box(np.array([x + half[0], -58 - _ROW * row]), half)
         x += 2 * half[0] + 22
     half = (
         node_size(network, gene.id)
@@ -113,4 +113,4 @@ def _arrange(network: Network, gene: Gene) -> tuple[dict[DNAConformation, Box], 
         else np.array([3.3 * len(short(gene.label)) + 10, 11])
     )
     width = max(x - 22, 7.2 * len(short(gene.label)) + 50 + 2 * half[0])
-    return boxes, Box(np.array([width - half[0], -12]), half), np.array([width, 40 + _ROW * (rows + above)])
+    return boxes, Box(np.array([width - half[0], -20]), half), np.array([width, 50 + _ROW * (rows + above)])

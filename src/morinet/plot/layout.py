@@ -38,14 +38,18 @@ def place(halves: Mapping[str, Array], edges: Sequence[tuple[str, str]], spacing
     def cost(points: Array) -> float:
         return _untidiness(points, sizes, pairs, ideal)
 
-    # Then one box at a time is moved, by ever smaller steps, wherever that tidies the picture.
-    best = min(candidates, key=cost)
-    lowest = cost(best)
-    for reach in np.geomspace(spacing, 3, 1200 if len(keys) > 2 else 0):
-        trial = best.copy()
-        trial[generator.integers(len(keys))] += reach * generator.normal(size=2)
-        if (value := cost(trial)) < lowest:
-            best, lowest = trial, value
+    def refined(best: Array) -> Array:
+        """Move one box at a time, by ever smaller steps, wherever that tidies the picture."""
+        lowest = cost(best)
+        for reach in np.geomspace(spacing, 2, min(100 * (len(keys) - 1), 1500)):
+            trial = best.copy()
+            trial[generator.integers(len(keys))] += reach * generator.normal(size=2)
+            if (value := cost(trial)) < lowest:
+                best, lowest = trial, value
+        return best
+
+    distinct = {round(cost(points), 1): points for points in candidates}
+    best = min((refined(distinct[value]) for value in sorted(distinct)[: 5 if len(keys) <= 9 else 1]), key=cost)
     return {key: Box(point, size) for key, point, size in zip(keys, _separate(best, sizes), sizes, strict=True)}
 
 
@@ -87,15 +91,15 @@ def _untidiness(points: Array, sizes: Array, pairs: Array, ideal: Array) -> floa
     near[np.arange(len(pairs))[:, None], pairs] = 0
 
     ends, directions = pairs.T.ravel(), np.vstack([chords / lengths, -chords / lengths])
-    narrow = np.triu(np.maximum(directions @ directions.T - 0.75, 0) * (ends[:, None] == ends), 1)
+    narrow = np.triu(np.maximum(directions @ directions.T - 0.6, 0) * (ends[:, None] == ends), 1)
 
     gaps = points[:, None] - points
     crowded = np.triu(np.maximum(1 - np.max(np.abs(gaps) / (sizes[:, None] + sizes + _CLEARANCE), axis=2), 0), 1)
     strain = np.triu(np.linalg.norm(gaps, axis=2) / np.maximum(ideal, 1) - 1, 1)
     return float(
-        0.4 * np.sum(straddles & straddles.T)
+        0.25 * np.sum(straddles & straddles.T)
         + 8 * near.sum()
-        + 20 * np.sum(narrow**2)
+        + 60 * np.sum(narrow**2)
         + 40 * crowded.sum()
         + 8 / len(points) * np.sum(strain**2)
     )

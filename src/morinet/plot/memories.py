@@ -14,8 +14,6 @@ from morinet.plot.style import (
     DASHES,
     GREY,
     INK,
-    MOST_CURVES,
-    SIZE,
     axes,
     colour,
     dashes,
@@ -23,7 +21,6 @@ from morinet.plot.style import (
     legend,
     name,
     plain,
-    short,
 )
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
@@ -38,10 +35,10 @@ def memory_function(function: MemoryFunction, lags: ArrayLike | None = None, *, 
     expect(function, MemoryFunction)
     network, lags = function._memory.network, function._natural_lags() if lags is None else np.asarray(lags)
     ax = axes(ax, "time lag", "memory")
-    ax.set_title(plain(function.label), fontsize=10, pad=14)
+    ax.set_title(plain(function.label, 56), fontsize=10 if len(function.label) < 44 else 8.5, pad=14)
     ax.axhline(0, color="#CCCCCC", linewidth=0.8)
     entries = [(ax.plot(lags, function(lags), color=INK, linewidth=4, alpha=0.35)[0], "total")]
-    channels = {str(key): channel for key, channel in function._main_channels()[:MOST_CURVES]}
+    channels = {str(key): channel for key, channel in function._main_channels()[:5]}
     for (key, channel), style in zip(channels.items(), dashes(network, list(channels)), strict=True):
         entries.append(
             (
@@ -116,12 +113,13 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, ax: Axes | None = Non
     if not strengths:
         raise ModelError("There is no link to rank. Give the scan a subnetwork that is linked to its bulk.")
     shown = list(strengths.items())[:most]
+    labels = [" → ".join(name(network, key) for key in link) for link, _ in shown]
     which = f" (top {len(shown)} of {len(strengths):,})" * (len(shown) < len(strengths))
     ax = axes(
         ax,
         ("strength" if isinstance(source, Memory) else "greatest strength") + which,
         "link",
-        (SIZE[0], 1.0 + 0.24 * len(shown)),
+        (3.6 + 0.07 * max(map(len, labels)), 1.0 + 0.24 * len(shown)),
     )
     sizes = [s for _, s in shown if 0 < s < math.inf] or [1.0]
     low, high = max(min(sizes), 1e-8 * max(sizes)) / 3, max(sizes) * 3
@@ -144,7 +142,6 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, ax: Axes | None = Non
             va="center",
             fontsize=8,
         )
-    labels = [plain(" → ".join(short(network.label(key), 14) for key in link)) for link, _ in shown]
     ax.set(xscale="log", xlim=(low, high * (high / low) ** 0.12), ylim=(len(shown) - 0.4, -0.6))
     ax.set_yticks(range(len(shown)), labels, fontsize=9)
     ax.tick_params(axis="x", which="minor", labelbottom=False)

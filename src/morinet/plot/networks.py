@@ -74,7 +74,7 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
     links = {pair: link for pair, link in links.items() if pair[0] in keys and pair[1] in keys}
     # Partners in a binding reaction use each other up. Those links are faint, and do not steer the layout.
     main = [pair for pair, link in links.items() if not (link.is_flow and link.sign < 0)]
-    boxes = place({key: node_size(net, key) for key in keys}, main, 130 if len(keys) < 10 else 95)
+    boxes = place({key: node_size(net, key) for key in keys}, main, 115 if len(keys) < 10 else 95)
 
     canvas, widths = Canvas(), _widths(strengths)
     curves: list[Array] = []
@@ -85,7 +85,7 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
         curves.append(
             loop(boxes[a], free_side(boxes, a, curves))
             if a == b
-            else route(boxes, a, b, 0.06 * ((b, a) in links and not is_pair), curves)
+            else route(boxes, a, b, 0.04 * ((b, a) in links and not is_pair), curves)
         )
         width = max(widths.get((a, b), 0), widths.get((b, a), 0) * is_pair) or 1.2
         if (a, b) in main:

@@ -25,7 +25,7 @@ from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
 from morinet.studies.scanning import Scan
 
-_MOST_FIGURES, _MOST_ROWS = 6, 300
+_MOST_FIGURES, _MOST_ROWS = 6, 120
 
 
 @dataclass
@@ -122,7 +122,7 @@ def _memory(memory: Memory) -> list[_Section]:
         links,
         _Section(
             "How far it holds",
-            "Each subnetwork species in turn is moved from the steady state by a share of its level, and the "
+            "Each subnetwork species in turn is multiplied and divided by 1 + kick, and the "
             "projected equations are compared with the full model. "
             "The error is a share of the largest deviation, and inf where the equations diverge.",
             {"The error against the size of the kick": lambda ax: memories.accuracy(errors, ax=ax)},

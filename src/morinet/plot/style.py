@@ -1,6 +1,7 @@
 """What all figures share: colours, safe text, legends and saving."""
 
 import io
+import math
 import os
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -41,7 +42,8 @@ DASHES: tuple[Any, ...] = (
 )
 INK, GREY, MEMORY = "#222222", "#8A8A8A", "#6A3D9A"
 MOST_CURVES = 8
-SIZE = 4.8, 3.7
+SIZE = 4.8, 3.4
+_OURS = "morinet"
 
 
 def colour(network: Network, key: str) -> str:
@@ -81,11 +83,18 @@ def level_label(network: Network, keys: Sequence[str], of: int) -> str:
     return name(network, keys[0]) if len(keys) == 1 else "level" + f" ({len(keys)} of {of} species)" * (len(keys) < of)
 
 
+def resize(ax: Axes, inches: tuple[float, float]) -> None:
+    """A figure that morinet made takes the size that its content needs. A user's own stays as it is."""
+    if ax.get_gid() == _OURS:
+        ax.figure.figure.set_size_inches(inches)
+
+
 def new_axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=size, layout="constrained").add_subplot(gid=_OURS)
+    resize(ax, size)
     return ax
 
 
@@ -106,13 +115,15 @@ def legend(ax: Axes, entries: Sequence[tuple[Any, str]]) -> None:
         handles, labels = zip(*entries, strict=True)
         figure: Any = ax.get_figure(root=True)
         room = 72 * ax.bbox.width / figure.dpi
+        columns = max(1, min(len(labels), int(room // (34 + 4.9 * max(map(len, labels))))))
+        resize(ax, (SIZE[0], SIZE[1] + 0.2 * math.ceil(len(labels) / columns)))
         ax.legend(
             handles,
             labels,
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             bbox_transform=ax.transAxes + ScaledTranslation(0, -0.48, figure.dpi_scale_trans),
-            ncols=max(1, min(len(labels), int(room // (42 + 4.9 * max(map(len, labels)))))),
+            ncols=columns,
             frameon=False,
             fontsize=9,
             columnspacing=1.2,
@@ -128,10 +139,9 @@ def expect(value: object, *kinds: type) -> None:
 
 
 def render(draw: Callable[[Axes], object], format: str) -> bytes:
-    """Draw on a figure that pyplot never sees. A graph gives it the size that it needs."""
+    """Draw on a figure that pyplot never sees."""
     figure = Figure(figsize=SIZE, layout="constrained")
-    ax = figure.add_subplot()
-    ax.set_gid("resizable")
+    ax = figure.add_subplot(gid=_OURS)
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")

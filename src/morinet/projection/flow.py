@@ -92,7 +92,7 @@ class Flow:
             size = np.maximum(size, np.abs(seen @ np.linalg.matrix_power(step, times) @ excited))
         # Rounding error is judged against the terms that cancel, and against the slow part of the response.
         cancelled = np.abs(seen @ left) @ np.abs(b)
-        slow = self.slowest * np.abs(c @ self._inverse) @ np.abs(b)
+        slow = self.slowest * np.abs(c @ self.inverse) @ np.abs(b)
         return np.where(size > 1e-9 * (cancelled + slow), size, 0.0)
 
     def between(self, c: Array, b: Array) -> tuple["Flow", Array]:
@@ -156,12 +156,13 @@ class Flow:
         return np.linalg.solve(z * np.eye(self.size) - self.matrix.T, c.T).T
 
     @cached_property
-    def _inverse(self) -> Array:
+    def inverse(self) -> Array:
+        """Of the damped matrix."""
         return np.linalg.inv(self.damped.matrix)
 
     def integrals(self, c: Array, b: Array) -> Array:
         """Over all lags, of the part of each response that decays."""
-        return -(c @ self._inverse) @ self.decaying(b)
+        return -(c @ self.inverse) @ self.decaying(b)
 
     def lags(self, per_octave: int, horizon: float | None = None) -> Array:
         """From zero to the horizon: even steps that double in each octave, which are cheap to evaluate."""

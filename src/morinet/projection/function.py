@@ -88,7 +88,8 @@ class MemoryFunction(Displayed):
         """Over all lags. If the function does not decay, this is ±inf, or nan where it keeps changing sign."""
         flow, b, c = self._model
         if flow.lasting is None:
-            return flow.integrals(c, b).item() + 0.0
+            parts = -(c @ flow.inverse) * b.T
+            return float(parts.sum()) if abs(parts.sum()) > 1e-14 * np.abs(parts).sum() else 0.0
         right, matrix, left = flow.lasting
         modes = np.linalg.eigvals(matrix)
         if abs(modes[np.argmax(modes.real)].imag) > 1e-6 * flow.slowest:

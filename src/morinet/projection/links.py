@@ -48,7 +48,9 @@ def _one_by_one(blocks: Blocks, positions: Array, weights: Array) -> list[float]
         cut = jacobian.copy()
         cut[i, j] = 0.0
         result.append(float(np.nan_to_num(np.abs(integrals(cut) - base).sum(), nan=np.inf)))
-    return result
+    return [
+        strength if strength > 1e-11 * np.abs(base).sum() else 0.0 for strength in result
+    ]  # below that, it is rounding
 
 
 def _by_update(blocks: Blocks, positions: Array, values: Array, weights: Array, shift: float) -> Array:

@@ -1,6 +1,5 @@
 """A Memory for people to read: its table of terms, and its equations."""
 
-import math
 import re
 from typing import TYPE_CHECKING
 
@@ -24,34 +23,25 @@ _ESCAPES = {
 
 def summary(memory: "Memory") -> Summary:
     rows: list[tuple[object, ...]] = []
-    remarks, has_plateau = [], False
+    has_plateau = False
     # Channels of a large bulk each need a reduction of their own, which is too slow for a glance.
     splits = memory.method == "exact"
     for f in memory._functions.values():
         rate = memory.rate(f.source, f.target)
-        channels = f._main_channels() if splits else []
-        if rate or f.timescale:
-            names = [memory.network.label(str(key)) for key, _ in channels]
-            rows.append(
-                (
-                    f.label,
-                    rate,
-                    f.amplitude,
-                    f.integral,
-                    f.timescale or math.nan,
-                    names[0] if len(names) == 1 else "",
-                )
-            )
-            for name, (_, g) in zip(names[:_MOST_CHANNELS], channels if len(names) > 1 else [], strict=False):
-                rows.append(("", "", g.amplitude, g.integral, g.timescale, name))
-                has_plateau |= g._lasts and not f._lasts
-            if len(names) > _MOST_CHANNELS:
-                rows.append(("", "", "", "", "", f"and {len(names) - _MOST_CHANNELS} more"))
-    remarks.append(
-        "A row without a source is one channel of the total above it. Terms that are zero are left out."
-        if splits
-        else "For the channels of one term, call function(source, target).channels()."
-    )
+        if not f.timescale:
+            rows += [(f.label, rate, "", "", "")] * bool(rate)
+            continue
+        channels = {f"via {memory.network.label(str(key))}": g for key, g in (f._main_channels() if splits else [])}
+        is_single = len(channels) == 1
+        rows.append((" ".join([f.label, *list(channels)[:is_single]]), rate, f.amplitude, f.integral, f.timescale))
+        for name, g in list(channels.items())[is_single:_MOST_CHANNELS]:
+            rows.append((f"    {name}", "", g.amplitude, g.integral, g.timescale))
+            has_plateau |= g._lasts and not f._lasts
+        if len(channels) > _MOST_CHANNELS:
+            rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller channels", "", "", "", ""))
+    remarks = ["The rate acts at once, and the memory later. Terms that are zero are left out."]
+    if not splits:
+        remarks.append("For channels, use --json or function(source, target).channels().")
     if has_plateau:
         remarks.append("A single channel can carry a conserved total for ever (inf); those parts cancel in the sum.")
     if not memory.error <= memory.tolerance or not splits:
@@ -60,7 +50,7 @@ def summary(memory: "Memory") -> Summary:
         f"Memory of {listing(map(memory.network.label, memory.subnetwork))} in {memory.network.name}, at order "
         f"{memory.order}; bulk: {listing(map(memory.network.label, memory.bulk), 6)}"
     )
-    return Summary(title, ["source → target", "rate", "amplitude", "integral", "timescale", "channel"], rows, remarks)
+    return Summary(title, ["source → target", "rate", "amplitude", "integral", "timescale"], rows, remarks)
 
 
 def equations(memory: "Memory", latex: bool) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,11 +15,12 @@ from morinet.dynamics.settling import steady_state
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, choose
+from morinet.errors import ModelError, SteadyStateError, choose, positive
 from morinet.model.expressions import Array
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.studies.running import attempt
+from morinet.studies.scanning import as_values
 
 if TYPE_CHECKING:
     import pandas
@@ -135,7 +136,8 @@ def compare_reductions(
 def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)) -> "pandas.DataFrame":
     """How far from the steady state a projection holds.
 
-    Each subnetwork species in turn is raised by a share `kick` of its steady level and, up to 1, lowered by it.
+    Each subnetwork species in turn is multiplied, and then divided, by `1 + kick`. One at zero is raised by
+    that share of a typical level.
 
     Returns
     -------
@@ -151,11 +153,11 @@ def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
     steady, rows = memory.state.to_dict(), []
     kinds = {"no memory": "none", "linear": "linear", "quadratic": "full"}
     for i, key in enumerate(memory.subnetwork):
-        for kick in np.atleast_1d(np.asarray(kicks, dtype=float)).tolist():
+        for kick in (positive("A kick", kick) for kick in as_values("kicks", kicks)):
             worst = dict.fromkeys(list(kinds)[: memory.order + 1], 0.0)
-            for sign in (1, -1) if kick <= 1 and steady[key] > 0 else (1,):
-                start = {key: steady[key] + sign * kick * memory._blocks.levels[i]}
-                full = attempt(simulate, memory.network, times, steady | start).value
+            for level in {steady[key] + kick * memory._blocks.levels[i], steady[key] / (1 + kick)} - {steady[key]}:
+                start = {key: level}
+                full = attempt(partial(simulate, rtol=1e-11), memory.network, times, steady | start).value
                 if full is None:  # the model itself is undefined there
                     continue
                 expected = np.column_stack([full[name] for name in memory.subnetwork])
