@@ -56,13 +56,13 @@ class Summary:
     def html(self, most: int | None = _MOST_ROWS) -> str:
         rows, numeric, remarks = self._cut(most)
 
+        styles = [
+            "text-align:right;white-space:pre" if right else "text-align:left;white-space:pre-wrap" for right in numeric
+        ]
+
         def line(tag: str, row: Iterable[str]) -> str:
-            return "<tr>{}</tr>".format(
-                "".join(
-                    f'<{tag} style="text-align:{"right" if right else "left"};white-space:{"pre" if right else "pre-wrap"}">{escape(text)}</{tag}>'
-                    for text, right in zip(row, numeric, strict=True)
-                )
-            )
+            cells = (f'<{tag} style="{style}">{escape(text)}</{tag}>' for text, style in zip(row, styles, strict=True))
+            return f"<tr>{''.join(cells)}</tr>"
 
         body = "".join(line("td", row) for row in rows)
         table = f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"

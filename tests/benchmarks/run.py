@@ -82,17 +82,15 @@ def stiff():
 
 
 def in_fresh_process(size, setup, work):
-    """Seconds and peak GB for some work on a saved random network."""
+    """The best of three: seconds and peak GB for some work on a saved random network."""
     with tempfile.TemporaryDirectory() as folder:
         mn.save(random_network(size), path := Path(folder, "network.xml"))
         code = (
             f"import re, time, numpy as np; {setup}; path = {str(path)!r}; started = time.perf_counter(); {work}; "
             "print(time.perf_counter() - started, re.search(r'VmHWM:\\s*(\\d+)', open('/proc/self/status').read())[1])"
         )
-        seconds, kilobytes = subprocess.run(
-            [sys.executable, "-c", code], check=True, stdout=subprocess.PIPE
-        ).stdout.split()[-2:]
-    return float(seconds), float(kilobytes) / 1e6
+        runs = [subprocess.check_output([sys.executable, "-c", code]).split()[-2:] for _ in range(3)]
+    return min((float(seconds), float(kilobytes) / 1e6) for seconds, kilobytes in runs)
 
 
 def scaling():
@@ -128,10 +126,10 @@ def importing():
 def scanning():
     positions = np.linspace(0, 1.2, 121)
     ours, _ = timed(
-        lambda: mn.scan(mn.load("neural_tube"), "position", positions, ["Nkx2_2", "Olig2"], progress=False), 3
+        lambda: mn.scan(mn.load("neural_tube"), "position", positions, ["Nkx2_2", "Olig2"], progress=False), 5
     )
     theirs, _ = timed(
-        lambda: [solve_ivp(neural_tube_by_hand(p), (0, 100), np.zeros(4), "LSODA", rtol=1e-8) for p in positions], 3
+        lambda: [solve_ivp(neural_tube_by_hand(p), (0, 100), np.zeros(4), "LSODA", rtol=1e-8) for p in positions], 5
     )
     return f"{ours / theirs:.1f} times the time ({ours:.1f} s, {theirs:.2f} s)", ours / theirs <= 10
 

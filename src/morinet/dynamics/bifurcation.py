@@ -22,14 +22,14 @@ from morinet.model.network import Network
 if TYPE_CHECKING:
     import pandas
 
-_SEARCHES, _STARTS = 9, 32
+_SEARCHES, _STARTS = 9, 16
 
 
 @dataclass(frozen=True)
 class _Branch:
     """A piece of a curve with one stability, along which the parameter only rises."""
 
-    points: list[Point]
+    u: Array  # the scaled coordinates of its points
     values: Array
     levels: Array
     stability: str
@@ -87,10 +87,12 @@ class Bifurcations(Displayed):
     def _follow(self, state: SteadyState) -> float | None:
         """Add the curve through a state, if it is new. Returns the parameter's value if that fails."""
         value = state.network._values[self.parameter]
-        if any(same_state(state.values, x) for x in self._levels_at(System(state.network)).values()):
-            return None
         u = self._curve.place(value, state.values)
-        if any(np.allclose(u, point.u, atol=1e-3) for point in self._events):
+        if any(
+            np.abs(u - known).max() < 3e-3 for known in (*self._guesses(value).values(), *(p.u for p in self._events))
+        ):
+            return None
+        if any(same_state(state.values, x) for x in self._levels_at(System(state.network)).values()):
             return None
         points, is_whole = self._curve.trace(u)
         cuts = [0, *(i for i, point in enumerate(points) if point.event), len(points) - 1]
@@ -106,25 +108,30 @@ class Bifurcations(Displayed):
                 [self._curve.value(p.u[-1]) for p in piece],
                 [self._curve.levels(p.u) for p in piece],
             )
-            self._branches.append(_Branch(piece, np.array(values), np.array(levels), stability))
+            self._branches.append(
+                _Branch(np.array([p.u for p in piece]), np.array(values), np.array(levels), stability)
+            )
         self._events += [
             p for p in points if p.event and not any(np.allclose(p.u, q.u, atol=1e-3) for q in self._events)
         ]
         # A single degenerate state, such as a fold or a continuum at one value, is no gap in a curve.
         return None if is_whole or (not points and self._branches and state.degenerate) else value
 
+    def _guesses(self, value: float) -> dict[int, Array]:
+        """Branch number -> its point at a value, by interpolation."""
+        return {
+            number: np.array([np.interp(self._curve.scaled(value), branch.u[:, -1], column) for column in branch.u.T])
+            for number, branch in enumerate(self._branches)
+            if branch.values[0] <= value <= branch.values[-1]
+        }
+
     def _levels_at(self, system: System) -> dict[int, Array]:
-        value = system.network._values[self.parameter]
         result: dict[int, Array] = {}
-        for number, branch in enumerate(self._branches):
-            if branch.values[0] <= value <= branch.values[-1]:
-                u = np.array([point.u for point in branch.points])
-                guess = self._curve.levels(
-                    np.array([np.interp(self._curve.scaled(value), u[:, -1], column) for column in u.T])
-                )
-                x = polish(system, guess, system.start(), np.maximum(np.abs(guess), self._scale), reach=3.0)
-                if x is not None and not any(same_state(x, other) for other in result.values()):
-                    result[number] = x
+        for number, u in self._guesses(system.network._values[self.parameter]).items():
+            guess = self._curve.levels(u)
+            x = polish(system, guess, system.start(), np.maximum(np.abs(guess), self._scale), reach=3.0)
+            if x is not None and not any(same_state(x, other) for other in result.values()):
+                result[number] = x
         return result
 
     def states_at(self, value: float) -> dict[int, SteadyState]:

@@ -67,7 +67,7 @@ class Continuation:
         jacobian, chart = system.jacobian(x), system.laws.chart(x)
 
         def residual(at: System, totals: Array) -> Array:
-            return np.r_[at.rate(x)[chart.free], totals @ (x - at.start())]
+            return np.concatenate([at.rate(x)[chart.free], totals @ (x - at._initial)])
 
         here = residual(system, chart.totals)
         totals = chart.totals if nudged.laws is system.laws else nudged.laws.chart(x).totals
@@ -76,7 +76,7 @@ class Continuation:
         sizes = np.maximum(np.abs(derivatives).max(axis=1), 1e-300)
         return here / sizes, derivatives / sizes[:, None], chart.reduce(jacobian)
 
-    def correct(self, u: Array, normal: Array, heading: Array | None = None) -> Point | None:
+    def correct(self, u: Array, normal: Array, heading: Array | None = None, accuracy: float = 1e-8) -> Point | None:
         """The point of the curve on the plane through `u` with this normal; its tangent follows `heading`."""
         last = np.eye(len(u))[-1]
         with np.errstate(all="ignore"):
@@ -93,7 +93,7 @@ class Continuation:
                 if abs(normal[-1]) == 1:
                     step[-1] = 0.0
                 u = u + step
-                if np.abs(step).max() < 1e-8:
+                if np.abs(step).max() < accuracy:
                     sign = 1 if heading is None else np.sign(tangent @ heading)
                     return Point(u, sign * tangent / np.linalg.norm(tangent), Spectrum(jacobian))
         return None
@@ -125,7 +125,7 @@ class Continuation:
             if not 0 <= guess[-1] <= self.length:
                 guess, normal = here.u + (edge - here.u[-1]) / here.tangent[-1] * here.tangent, last
                 guess[-1] = edge
-            new = self.correct(guess, normal, here.tangent)
+            new = self.correct(guess, normal, here.tangent, 1e-4 * size)
             # A sharp turn or a long correction could be a jump to another curve.
             if new is None or new.tangent @ here.tangent < 0.985 or np.linalg.norm(new.u - guess) > 0.1 * size:
                 size /= 2

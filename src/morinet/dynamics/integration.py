@@ -167,6 +167,8 @@ class Integrator:
 def typical_levels(x: Array) -> Array:
     """A scale for each variable. Those at zero borrow one from the others."""
     levels = np.abs(x)
+    if levels.all():
+        return levels
     return np.where(levels > 0, levels, min(float(np.median(levels[levels > 0])), 1.0) if levels.any() else 1.0)
 
 

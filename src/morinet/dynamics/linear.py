@@ -27,7 +27,11 @@ def dense(matrix: Matrix) -> Array:
 def shifted(matrix: Matrix, shift: float) -> Matrix:
     """`shift · I − matrix`."""
     size = matrix.shape[0]
-    return shift * (sp.eye_array(size, format="csr") if is_sparse(matrix) else np.eye(size)) - matrix
+    if is_sparse(matrix):
+        return shift * sp.eye_array(size, format="csr") - matrix
+    result = -matrix
+    result.flat[:: size + 1] += shift
+    return result
 
 
 def rescaled(matrix: Matrix, scale: Array) -> Matrix:

@@ -47,7 +47,7 @@ def polish(
             if np.any(np.abs(x - start) > reach * scale):
                 return None
             size = float(np.max(np.abs(step) / np.maximum(np.abs(x), 1e-14 * scale), initial=0.0))
-            if size < 1e-13 or previous <= size < 1e-9:
+            if size < 1e-13 or (size < 1e-9 and size < 1e-4 * previous < np.inf) or previous <= size < 1e-9:
                 break
             previous = size
         cleaned = _with_exact_zeros(system, x, scale)

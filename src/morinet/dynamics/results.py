@@ -24,7 +24,7 @@ def look_up(network: Network, key: str, species: Sequence[str], times: Array, va
     used = sorted(names(expr))
     if absent := set(used) & (network._equations.changes.keys() - set(species)):
         raise ModelError(f"This result holds only {listing(species)}, and {key} needs {listing(sorted(absent))}.")
-    inputs = np.zeros((len(times), len(used) + 1))
+    inputs = np.zeros((len(times), max(len(used), 1)))
     for i, name in enumerate(used):
         inputs[:, i] = (
             times if name == TIME else values[:, species.index(name)] if name in species else network._values[name]

@@ -65,14 +65,15 @@ def _converge(system: System, x: Array, anchor: Array, scale: Array, relax: bool
         for _ in range(70 if relax else 40):
             level = np.maximum(np.abs(x), 1e-9 * scale)
             step = newton_step(system, chart, x, anchor, level, shift + 1e-13 * slowest)
-            if not np.all(np.isfinite(step)):
+            size = np.abs(step / level).max()
+            if not size < np.inf:
                 return None
-            if np.all(np.abs(step) <= 1e-6 * level) and shift < 1e-3 * slowest:
+            if size <= 1e-6 and shift < 1e-3 * slowest:
                 break
             # A fall is applied as a factor, which keeps levels positive.
             falling = system.is_species & (step < 0) & (x >= 0)
             x = np.where(falling, x * np.exp(np.maximum(step / np.maximum(x, 1e-300), -3)), x + step)
-            shift *= 0.6
+            shift *= 0.6 if size > 0.01 else 0.05
         else:
             if np.any(np.abs(step) > 1e-6 * scale):
                 return None

@@ -175,9 +175,9 @@ class Compiled:
         # that see only their own symbols.
         exprs = list(exprs)
         self.size = len(exprs)
-        self._chunks: list[tuple[Callable[[Array, Array], None], Array | slice, slice]] = []
+        self._chunks, self._whole = [], None
         if 0 < self.size <= _CHUNK and 0 < len(index) <= 300 and list(index.values()) == list(range(len(index))):
-            self._chunks.append((_lambdify([se.Symbol(name) for name in index], exprs), slice(len(index)), slice(None)))
+            self._whole = _lambdify([se.Symbol(name) for name in index], exprs)
             return
         for start in range(0, self.size, _CHUNK):
             chunk = exprs[start : start + _CHUNK]
@@ -187,6 +187,8 @@ class Compiled:
 
     def __call__(self, values: Array) -> Array:
         result = np.empty(self.size)
+        if self._whole is not None:
+            self._whole(values, result)
         for function, positions, part in self._chunks:
             function(values[positions], result[part])
         return result

@@ -1,6 +1,7 @@
 """The expansion `δx′ = J δx + ½ H[δx, δx]` as arrays, with the subnetwork's species first."""
 
 import itertools
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -132,12 +133,21 @@ def reachable(size: int, tails: Array, heads: Array, seeds: Array | list[int]) -
     return seen
 
 
+def split(signal: Signal, inner: int) -> dict[Observable, Signal]:
+    """A signal's parts, by the species in each observable whose index is at least `inner`."""
+    groups: dict[Observable, Signal] = {}
+    for observable, value in signal.items():
+        groups.setdefault(tuple(i for i in observable if i >= inner), {})[observable] = value
+    return {key: groups[key] for key in sorted(groups, key=lambda key: (len(key), key))}
+
+
+def overlap(sent: Signal, read: Signal) -> float:
+    """The response at zero lag."""
+    return math.fsum(value * read.get(observable, 0.0) for observable, value in sent.items())
+
+
 def renumber(signals: list[Signal], number: Array) -> list[Signal]:
     return [
-        {
-            new: value
-            for observable, value in signal.items()
-            if value and min(new := tuple(int(number[i]) for i in observable)) >= 0
-        }
+        {new: value for key, value in signal.items() if value and min(new := tuple(map(number.item, key))) >= 0}
         for signal in signals
     ]

@@ -12,7 +12,7 @@ from scipy.integrate import simpson
 from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, choose
 from morinet.model.expressions import Array
-from morinet.projection.blocks import Observable, Signal
+from morinet.projection.blocks import Observable, Signal, overlap, split
 from morinet.projection.flow import Flow, Realisation
 from morinet.projection.kernel import Kernel
 from morinet.projection.totals import Totals
@@ -35,8 +35,6 @@ class MemoryFunction(Displayed):
     ----------
     source : str or pair of str
     target : str
-    label : str
-        Its source, target and channel, in display names.
     """
 
     def __init__(
@@ -46,7 +44,7 @@ class MemoryFunction(Displayed):
         target: int,
         signals: tuple[Signal, Signal],
         model: Realisation,
-        via: str = "",
+        via: tuple[tuple[str, Observable], ...] = (),
     ) -> None:
         self._memory, self._indices, self._signals, self._shared, self._via = (
             memory,
@@ -56,7 +54,12 @@ class MemoryFunction(Displayed):
             via,
         )
         self.source, self.target = memory._key(source), memory.subnetwork[target]
-        self.label = f"{memory._label(source)} → {memory._label((target,))}{via}"
+
+    @property
+    def label(self) -> str:
+        """Its source, target and channel, in display names."""
+        (source, target), label = self._indices, self._memory._label
+        return f"{label(source)} → {label((target,))}" + "".join(f" {word} {label(key)}" for word, key in self._via)
 
     @cached_property
     def _model(self) -> Realisation:
@@ -80,8 +83,7 @@ class MemoryFunction(Displayed):
     @property
     def amplitude(self) -> float:
         """The value at zero lag."""
-        sent, read = self._signals
-        return math.fsum(value * read.get(observable, 0.0) for observable, value in sent.items())
+        return overlap(*self._signals)
 
     @cached_property
     def integral(self) -> float:
@@ -146,18 +148,13 @@ class MemoryFunction(Displayed):
         """
         memory, (source, target), (sent, read) = self._memory, self._indices, self._signals
         is_exit = choose("kind of channel", by, ("entry", "exit", "observable")) == "exit"
-        groups: dict[Observable, Signal] = {}
-        for observable, value in (read if is_exit else sent).items():
-            key = observable if by == "observable" else tuple(i for i in observable if i >= len(memory.subnetwork))
-            groups.setdefault(key, {})[observable] = value
-        keys = sorted(groups, key=lambda key: (len(key), key))
+        groups = split(read if is_exit else sent, 0 if by == "observable" else len(memory.subnetwork))
+        keys = list(groups)
         pairs = [(sent, groups[key]) if is_exit else (groups[key], read) for key in keys]
         models = memory._realise(len(source), pairs)
         word = "from" if is_exit else "via"
         return {
-            memory._key(key): MemoryFunction(
-                memory, source, target, pair, model, f"{self._via} {word} {memory._label(key)}"
-            )
+            memory._key(key): MemoryFunction(memory, source, target, pair, model, (*self._via, (word, key)))
             for key, pair, model in zip(keys, pairs, models, strict=True)
         }
 

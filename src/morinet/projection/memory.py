@@ -1,7 +1,7 @@
 """The projected description of a subnetwork around one steady state."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from morinet.errors import ModelError, choose, finite, listing, positive, warn
 from morinet.model.expressions import Array
 from morinet.model.network import Network, as_mapping
 from morinet.projection import printing
-from morinet.projection.blocks import Blocks, Observable, Signal
+from morinet.projection.blocks import Blocks, Observable, Signal, overlap, split
 from morinet.projection.flow import Realisation
 from morinet.projection.function import MemoryFunction, Source
 from morinet.projection.kernel import Kernel
@@ -211,6 +211,27 @@ class Memory(Displayed):
                 "timescale",
             ],
         )
+
+    def _measures(self) -> Iterator[tuple[str, str, str, float, float]]:
+        """Source, target, channel or "total", amplitude and integral. Each order's channels are found at once."""
+        for order, kernel in enumerate(self._kernels, 1):
+            sources, outputs = self._blocks.sources(order), self._blocks.outputs(order)
+            groups = [split(sent, len(outputs)) for sent in self._blocks.inputs(order)]
+            (flow, b, c), error = kernel.parts([part for group in groups for part in group.values()], outputs)
+            self._check(error, "channels")
+            integrals, first = flow.integrals(c, b).tolist(), 0
+            for source, group in zip(sources, groups, strict=True):
+                name = "*".join(self._ids[i] for i in source)
+                for i, read in enumerate(outputs):
+                    f = self._functions[source, i]
+                    yield name, f.target, "total", f.amplitude, f.integral
+                    for j, ((entry,), sent) in enumerate(group.items(), first):
+                        integral = integrals[i][j]
+                        if flow.lasting is not None:
+                            model = Realisation(flow, b[:, [j]], c[[i]])
+                            integral = MemoryFunction(self, source, i, (sent, read), model).integral
+                        yield name, f.target, self._ids[entry], overlap(sent, read), integral
+                first += len(group)
 
     def _summary(self) -> Summary:
         return printing.summary(self)

@@ -248,11 +248,6 @@ def _examine(
 
 def _project(found: _Found, state: SteadyState, subnetwork: list[str], order: int, relative: bool) -> None:
     memory = Projector(state.network, subnetwork).project(state, order)
-    for (source, target), function in memory.functions.items():
-        name = source if isinstance(source, str) else "*".join(source)
-        found.terms.extend(
-            (name, target, key, f.amplitude, f.integral)
-            for key, f in [("total", function), *function.channels().items()]
-        )
+    found.terms.extend(memory._measures())
     if found.reached:
         found.links.update(memory.links(relative=relative))
