@@ -56,3 +56,16 @@ def test_the_pax6_channel_is_negligible_only_among_linear_observables(tube_memor
         [-0.095, -15.3], rel=0.01
     )
     assert abs(ventral.channels()["Pax6"].amplitude) > abs(ventral.channels()["Irx3"].amplitude)
+
+
+def test_two_more_channel_claims_hold_only_in_part(tube_memory):
+    linear = tube_memory(0.4).function("Olig2", "Nkx2.2").channels()
+    assert linear["Pax6"].amplitude > linear["Irx3"].amplitude
+    for position in np.linspace(0.27, 0.68, 8):
+        quadratic = tube_memory(position).function(("Nkx2.2", "Nkx2.2"), "Nkx2.2").channels()
+        assert abs(quadratic["Irx3"].amplitude) > abs(quadratic["Pax6"].amplitude)
+
+
+def test_the_printed_weights_give_no_p2_domain(tube):
+    printed = tube.with_parameters({"w_O": 38.24, "w_N": 21.92})
+    assert mn.scan(printed, "position", np.linspace(0, 1.2, 13), all_states=False).states["Irx3"].max() < 0.1
