@@ -6,7 +6,11 @@ import math
 import os
 import warnings
 from collections.abc import Iterable
+from contextvars import ContextVar
 from typing import Any
+
+# Where a study gathers the warnings of one item. Python's own warning filters are shared between threads.
+COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
 class ModelError(Exception):
@@ -42,6 +46,9 @@ class ModelWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a ModelWarning that points at the user's own line of code."""
+    if (collected := COLLECTED.get()) is not None:
+        collected.append(message)
+        return
     package, level, frame = os.path.dirname(__file__), 1, inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1

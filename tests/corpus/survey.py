@@ -90,6 +90,10 @@ def long_run(runner, columns):
 
 
 def check_dynamics(net, text, result):
+    with tempfile.TemporaryDirectory() as folder:
+        mn.save(net, Path(folder, "saved.xml"))
+        saved = Path(folder, "saved.xml").read_text(encoding="utf-8")
+    result["valid"] = sbml_errors(saved)[:1] or True
     started = time.perf_counter()
     run = mn.simulate(net, TIMES)
     result["seconds"] = time.perf_counter() - started
@@ -97,10 +101,6 @@ def check_dynamics(net, text, result):
     expected = in_tellurium(text, net)
     result["tellurium_seconds"] = time.perf_counter() - started
     result["follows"] = mismatch(run.values, expected) <= 1e-3 or f"{mismatch(run.values, expected):.2g}"
-    with tempfile.TemporaryDirectory() as folder:
-        mn.save(net, Path(folder, "saved.xml"))
-        saved = Path(folder, "saved.xml").read_text(encoding="utf-8")
-    result["valid"] = sbml_errors(saved)[:1] or True
     again = in_tellurium(saved, net)
     result["saved"] = mismatch(again, expected) <= 1e-3 or f"{mismatch(again, expected):.2g}"
 

@@ -95,3 +95,12 @@ def test_laws_are_found_across_volumes_and_inside_rate_rules():
     assert System(volumes).laws.chart(np.array([1.0, 1.0])).totals[0] == pytest.approx([0.5e-15, 1], rel=1e-12, abs=0)
     hidden = antimony("x' = -2 * k * x^2 + 2 * y; y' = k * x^2 - y; x = 1; y = 0; k = 3")
     assert mn.steady_state(hidden).stable
+
+
+def test_shared_parts_of_formulas_do_not_collide_with_ids():
+    rates = {
+        f"x{i}": f"piecewise(exp(x{i} + x0), x{i} + x0 > 9, (x{i} + x0)^2) / (1 + (x{i} + x0)^2)" for i in range(50)
+    }
+    x = np.arange(50) / 4 + 1
+    total = x + 1
+    assert System(odes(rates)).rate(x) == pytest.approx(np.where(total > 9, np.exp(total), total**2) / (1 + total**2))

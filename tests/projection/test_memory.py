@@ -165,3 +165,8 @@ def test_published_models_pass_the_kick_test_against_tellurium(biomodel, number,
         memory = mn.Projector(biomodel(number), subnetwork).project(order=order)
         assert slope(memory, engine="tellurium") == pytest.approx(order + 1, abs=0.15)
         assert np.all(np.isfinite(memory.to_dataframe()["integral"]))
+
+
+def test_the_timescale_of_a_function_that_rings():
+    net = odes({"x": "0.001 * a - x", "a": "x - 0.01 * a - 2 * b", "b": "2 * a - 0.01 * b"})
+    assert mn.Projector(net, ["x"]).project(order=1).function("x", "x").timescale == pytest.approx(100, rel=1e-3)

@@ -79,3 +79,16 @@ def test_a_dask_cluster_gives_the_serial_result(tube):
         remote = run(-1)
         assert any(client.run(lambda: "morinet" in __import__("sys").modules).values())
     pd.testing.assert_frame_equal(remote, run(1), check_exact=True)
+
+
+def test_threads_give_the_serial_result_and_keep_their_warnings_apart():
+    def settle(net):
+        return mn.steady_state(net, {"A": 0})
+
+    sets = [{"alpha_B": alpha} for alpha in (9, 10, 11) * 8]
+    sets = [values | {"beta": 1 + i / 100} for i, values in enumerate(sets)]
+    serial = mn.screen(mn.load("toggle"), settle, parameters=sets)
+    with joblib.parallel_config("threading"):
+        threaded = mn.screen(mn.load("toggle"), settle, parameters=sets, n_jobs=4)
+    pd.testing.assert_frame_equal(threaded, serial, check_exact=True)
+    assert list(serial["warning"] != "") == [False, True, False] * 8

@@ -51,10 +51,10 @@ class Bifurcations(Displayed):
         self.network, self.parameter, self.bounds = network, parameter, bounds
         grid = Continuation(network, parameter, bounds, np.ones(0))
         states, problems = list(seeds), []
-        for share in np.linspace(0, grid.length, _SEARCHES):
+        for seed, share in enumerate(np.linspace(0, grid.length, _SEARCHES)):
             try:
                 system = grid.system(grid.value(share))
-                states += census(system, system.start(), _STARTS)
+                states += census(system, system.start(), _STARTS, seed)
             except ModelError as error:
                 problems.append(error)
         if not states:

@@ -49,7 +49,7 @@ def steady_states(network: Network, initial: Mapping[str, float] | None = None, 
     return census(system, system.start(initial), int(positive("starts", starts)))
 
 
-def census(system: System, start: Array, starts: int) -> SteadyStates:
+def census(system: System, start: Array, starts: int, seed: int = 0) -> SteadyStates:
     run, reached = Settling(system, start), None
     with contextlib.suppress(SteadyStateError):
         reached = run.settle()
@@ -60,7 +60,7 @@ def census(system: System, start: Array, starts: int) -> SteadyStates:
         if reached
         else typical_levels(np.abs(np.vstack([start, *(w.values for w in run.windows[:3])])).max(axis=0))
     )
-    points = fixed_points(system, start, scale, [reached.values, *seeds] if reached else seeds, starts)
+    points = fixed_points(system, start, scale, [reached.values, *seeds] if reached else seeds, starts, seed)
     states = [SteadyState(system, point) for point in points if not (reached and same_state(point, reached.values))]
     result = SteadyStates(sorted([*states, reached] if reached else states, key=lambda state: state.values.tolist()))
     result.reached = reached

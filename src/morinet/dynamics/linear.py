@@ -129,7 +129,13 @@ def critical_eigenvalues(matrix: Matrix) -> Array:
         vectors = damp(vectors)
         if not 1e-6 < np.linalg.norm(vectors) < 1e30:
             break
-    return np.zeros(0) if np.linalg.norm(vectors) <= 1e-6 else _dominant(matrix, damp, 6)
+    if np.linalg.norm(vectors) <= 1e-6:
+        return np.zeros(0)
+    if (found := _dominant(matrix, damp, 6)).size:
+        return found
+    # The survivors are too close together for ARPACK. They must not pass for none.
+    basis = np.linalg.qr(np.nan_to_num(vectors))[0]
+    return np.linalg.eigvals(basis.T @ (matrix @ basis))
 
 
 def leading_eigenvalues(matrix: Matrix, count: int = 6) -> Array:

@@ -1,6 +1,7 @@
 """A deterministic search for fixed points, stable or not, on one conservation class."""
 
 import itertools
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -24,12 +25,23 @@ def require_autonomous(system: System) -> None:
         raise SteadyStateError(f"{name} has no steady state, since {cause} depends on time. Make it constant.", "time")
 
 
-def fixed_points(system: System, anchor: Array, scale: Array, seeds: Iterable[Array], starts: int) -> list[Array]:
-    """Search from the seeds and from scattered starts, then beside and between the points that were found."""
+def fixed_points(
+    system: System, anchor: Array, scale: Array, guesses: Iterable[Array], starts: int, seed: int = 0
+) -> list[Array]:
+    """Search from the guesses and from scattered starts, then beside and between the points that were found."""
     found: list[Array] = []
-    queue = [(seed, False) for seed in seeds]
-    queue += [(start, i % 4 == 0) for i, start in enumerate(_scattered(system, scale, starts))]
-    for start, relax in queue:  # it grows as points are found
+    queue, scattered = deque((guess, False) for guess in guesses), _scattered(system, scale, seed)
+
+    def candidates() -> Iterator[tuple[Array, bool]]:
+        for i in itertools.count():
+            while queue:
+                yield queue.popleft()
+            # Where levels are bounded, states come in odd numbers. An even count earns a longer search.
+            if i >= starts * (1 if len(found) % 2 else 4):
+                return
+            yield next(scattered), i % 4 == 0
+
+    for start, relax in candidates():
         point = _converge(system, start, anchor, scale, relax, found)
         if point is None or any(same_state(point, other) for other in found):
             continue
@@ -47,10 +59,10 @@ def fixed_points(system: System, anchor: Array, scale: Array, seeds: Iterable[Ar
     return found
 
 
-def _scattered(system: System, scale: Array, count: int) -> Iterator[Array]:
+def _scattered(system: System, scale: Array, seed: int) -> Iterator[Array]:
     """Levels spread over five decades, around each species' own scale or around the largest."""
-    generator = np.random.default_rng(0)
-    for i in range(count):
+    generator = np.random.default_rng(seed)
+    for i in itertools.count():
         top = scale if i % 3 == 0 else np.where(system.is_species, scale[system.is_species].max(initial=0), scale)
         signs = np.where(system.is_species, 1, generator.choice([-1, 1], len(scale)))
         yield signs * top * 10 ** generator.uniform(-4 if i % 2 else -2, 1 if i % 7 else 3, len(scale))

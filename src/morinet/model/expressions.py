@@ -127,9 +127,11 @@ def split_coefficient(term: Expr) -> tuple[float, Expr]:
     return 1.0, term
 
 
-def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr]) -> Callable[[Array, Array], None]:
+def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False) -> Callable[[Array, Array], None]:
+    """With `share`, common parts are evaluated once. They get names like x0, so every symbol must then be in use."""
+
     def build(items: Sequence[Expr]) -> Callable[[Array, Array], None]:
-        return se.Lambdify(symbols or [se.Symbol(TIME)], items, backend="lambda", real=True).unsafe_real
+        return se.Lambdify(symbols or [se.Symbol(TIME)], items, backend="lambda", real=True, cse=share).unsafe_real
 
     def computable(expr: Expr) -> Expr:
         try:
@@ -176,14 +178,14 @@ class Compiled:
         exprs = list(exprs)
         self.size = len(exprs)
         self._chunks, self._whole = [], None
-        if 0 < self.size <= _CHUNK and 0 < len(index) <= 300 and list(index.values()) == list(range(len(index))):
+        if 0 < self.size <= _CHUNK and 0 < len(index) <= 40 and list(index.values()) == list(range(len(index))):
             self._whole = _lambdify([se.Symbol(name) for name in index], exprs)
             return
         for start in range(0, self.size, _CHUNK):
             chunk = exprs[start : start + _CHUNK]
             symbols = list(set().union(*(expr.free_symbols for expr in chunk)))
             positions = np.array([index[s.name] for s in symbols] or [0], dtype=np.intp)
-            self._chunks.append((_lambdify(symbols, chunk), positions, slice(start, start + len(chunk))))
+            self._chunks.append((_lambdify(symbols, chunk, share=True), positions, slice(start, start + len(chunk))))
 
     def __call__(self, values: Array) -> Array:
         result = np.empty(self.size)

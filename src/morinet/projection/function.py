@@ -103,7 +103,13 @@ class MemoryFunction(Displayed):
     def _profile(self) -> tuple[Array, Array]:
         """Lags that cover every rate, and the function's size there."""
         flow = self._model.flow
-        lags = flow.lags(32, min(32 / flow.slowest, 4 / flow.growth) if flow.growth else None)
+        # A function that rings needs a dozen lags to a period, out to several timescales.
+        decaying = flow.eigenvalues[flow.eigenvalues.real <= -flow.slowest]
+        ringing = np.max(np.abs(decaying.imag / decaying.real), initial=3.0)
+        lags = flow.lags(
+            32 * 2 ** min(math.ceil(math.log2(ringing / 3)), 7),
+            min(32 / flow.slowest, 4 / flow.growth) if flow.growth else None,
+        )
         return lags, np.abs(self(lags))
 
     @cached_property

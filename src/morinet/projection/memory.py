@@ -213,25 +213,22 @@ class Memory(Displayed):
         )
 
     def _measures(self) -> Iterator[tuple[str, str, str, float, float]]:
-        """Source, target, channel or "total", amplitude and integral. Each order's channels are found at once."""
+        """Source, target, channel or "total", amplitude and integral. All targets share the work on a source."""
         for order, kernel in enumerate(self._kernels, 1):
-            sources, outputs = self._blocks.sources(order), self._blocks.outputs(order)
-            groups = [split(sent, len(outputs)) for sent in self._blocks.inputs(order)]
-            (flow, b, c), error = kernel.parts([part for group in groups for part in group.values()], outputs)
-            self._check(error, "channels")
-            integrals, first = flow.integrals(c, b).tolist(), 0
-            for source, group in zip(sources, groups, strict=True):
-                name = "*".join(self._ids[i] for i in source)
+            outputs = self._blocks.outputs(order)
+            for source, whole in zip(self._blocks.sources(order), self._blocks.inputs(order), strict=True):
+                name, group = "*".join(self._ids[i] for i in source), split(whole, len(outputs))
+                (flow, b, c), error = kernel.parts(list(group.values()), outputs)
+                self._check(error, "channels")
+                integrals = flow.integrals(c, b).tolist()
                 for i, read in enumerate(outputs):
                     f = self._functions[source, i]
                     yield name, f.target, "total", f.amplitude, f.integral
-                    for j, ((entry,), sent) in enumerate(group.items(), first):
-                        integral = integrals[i][j]
+                    for j, ((entry,), sent) in enumerate(group.items()):
                         if flow.lasting is not None:
                             model = Realisation(flow, b[:, [j]], c[[i]])
-                            integral = MemoryFunction(self, source, i, (sent, read), model).integral
-                        yield name, f.target, self._ids[entry], overlap(sent, read), integral
-                first += len(group)
+                            integrals[i][j] = MemoryFunction(self, source, i, (sent, read), model).integral
+                        yield name, f.target, self._ids[entry], overlap(sent, read), integrals[i][j]
 
     def _summary(self) -> Summary:
         return printing.summary(self)

@@ -24,14 +24,17 @@ _ESCAPES = {
 def summary(memory: "Memory") -> Summary:
     rows: list[tuple[object, ...]] = []
     has_plateau = False
-    # Channels of a large bulk each need a reduction of their own, which is too slow for a glance.
-    splits = memory.method == "exact"
+    # Quadratic channels of a large bulk each need a reduction of their own, which is too slow for a glance.
+    splits = memory.order == 1 or memory._kernels[1].is_exact
     for f in memory._functions.values():
         rate = memory.rate(f.source, f.target)
         if not f.timescale:
             rows += [(f.label, rate, "", "", "")] * bool(rate)
             continue
-        channels = {f"via {memory.network.label(str(key))}": g for key, g in (f._main_channels() if splits else [])}
+        channels = {
+            f"via {memory.network.label(str(key))}": g
+            for key, g in (f._main_channels() if splits or isinstance(f.source, str) else [])
+        }
         is_single = len(channels) == 1
         rows.append((" ".join([f.label, *list(channels)[:is_single]]), rate, f.amplitude, f.integral, f.timescale))
         for name, g in list(channels.items())[is_single:_MOST_CHANNELS]:
@@ -41,10 +44,10 @@ def summary(memory: "Memory") -> Summary:
             rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller channels", "", "", "", ""))
     remarks = ["The rate acts at once, and the memory later. Terms that are zero are left out."]
     if not splits:
-        remarks.append("For channels, use --json or function(source, target).channels().")
+        remarks.append("For the channels of quadratic terms, use --json or function(source, target).channels().")
     if has_plateau:
         remarks.append("A single channel can carry a conserved total for ever (inf); those parts cancel in the sum.")
-    if not memory.error <= memory.tolerance or not splits:
+    if not memory.error <= memory.tolerance or memory.method != "exact":
         remarks.append(f"Estimated error: {memory.error:.1g} of the largest function of each order.")
     title = (
         f"Memory of {listing(map(memory.network.label, memory.subnetwork))} in {memory.network.name}, at order "

@@ -145,9 +145,12 @@ def _fate(system: System, x: Array) -> Array | None:
 
 def _ends_elsewhere(system: System, run: Trajectory, fate: Array) -> bool:
     expanded = System(run.network)
-    end = _fate(expanded, run.values[-1])
-    if end is None:
-        return True
+    try:
+        end = Settling(expanded, run.values[-1]).settle().values
+    except SteadyStateError as error:
+        if error.reason in ("oscillation", "growth"):
+            return True
+        end = run.values[-1]  # too stiff to follow further
     # DNA holds a share of any conserved total, which shifts a state without making it another one.
     # So the thermodynamic model is given its own totals back, and asked where it goes from there.
     x, chart = end[[expanded.symbolic.index[key] for key in system.states]], system.laws.chart(fate)

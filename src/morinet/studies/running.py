@@ -3,12 +3,11 @@
 import functools
 import sys
 import time
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from morinet.errors import ModelError, ModelWarning
+from morinet.errors import COLLECTED, ModelError
 
 _QUIET_SECONDS = 2.0
 
@@ -22,16 +21,17 @@ class Outcome:
 
 def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
     """Call a function, and keep what goes wrong instead of passing it on."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", ModelWarning)
-        try:
-            value, error = function(*arguments), ""
-        except Exception as failure:
-            value, error = (
-                None,
-                str(failure) if isinstance(failure, ModelError) else f"{type(failure).__name__}: {failure}",
-            )
-    return Outcome(value, error, " ".join(dict.fromkeys(str(w.message) for w in caught if w.category is ModelWarning)))
+    warnings: list[str] = []
+    token = COLLECTED.set(warnings)
+    try:
+        value, error = function(*arguments), ""
+    except ModelError as failure:
+        value, error = None, str(failure)
+    except Exception as failure:
+        value, error = None, f"{type(failure).__name__}: {failure}"
+    finally:
+        COLLECTED.reset(token)
+    return Outcome(value, error, " ".join(dict.fromkeys(warnings)))
 
 
 @functools.cache
