@@ -11,11 +11,15 @@ if TYPE_CHECKING:
 _MOST_ROWS = 40
 
 
-def frame(data: Any, **options: Any) -> "pandas.DataFrame":
-    """Build a DataFrame. pandas is slow to import, so it is imported on first use."""
-    import pandas
+def frame(data: Any, columns: Sequence[Any] | None = None) -> "pandas.DataFrame":
+    """Build a DataFrame. A list among the columns holds a model's ids, which get a _ if the table has such a column."""
+    import pandas  # slow to import
 
-    return pandas.DataFrame(data, **options)
+    if columns is None:
+        return pandas.DataFrame(data)
+    own = {column for column in columns if isinstance(column, str)}
+    groups = [[c] if isinstance(c, str) else [key + "_" * (key in own) for key in c] for c in columns]
+    return pandas.DataFrame(data, columns=[name for group in groups for name in group])
 
 
 def cell(value: object) -> str:

@@ -80,6 +80,19 @@ def choose(kind: str, value: str, options: Iterable[str]) -> str:
     return value
 
 
+def items(what: str, value: Any, example: str) -> list[Any]:
+    """Return the members of a list, or of anything else like one except text."""
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        raise ModelError(f"{what} must be a list, such as {example}, not {value!r}.")
+    return list(value)
+
+
+def link_pair(link: Any) -> tuple[str, str]:
+    if not isinstance(link, tuple | list) or len(link) != 2:
+        raise ModelError(f"A link is a pair (regulator, target), not {link!r}.")
+    return link[0], link[1]
+
+
 def finite(what: str, value: Any) -> float:
     """Return `value` as a float, if it is a finite number."""
     try:

@@ -71,3 +71,9 @@ def test_states_stay_on_the_conservation_class():
     assert sorted(s["B"] for s in mn.steady_states(net)) == pytest.approx(roots)
     assert len(mn.steady_states(net, {"A": 1})) == 1
     assert sorted(s["B"] for s in mn.bifurcations(net, "total", (1, 20)).states_at(5).values()) == pytest.approx(roots)
+
+
+def test_no_state_with_the_wrong_amount_in_a_changing_volume():
+    net = antimony("compartment c = 1; c' = k - c; species A in c, B in c; A -> B; c * (A - B); A = 1; B = 1; k = 2")
+    with pytest.warns(mn.ModelWarning, match="changes size"):
+        assert list(mn.scan(net, "k", [1, 2]).states["A"]) == pytest.approx([1, 0.5], rel=1e-6)

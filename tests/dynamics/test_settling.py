@@ -101,3 +101,18 @@ def test_published_models(biomodel):
     with pytest.raises(mn.SteadyStateError, match="oscillates"):
         mn.steady_state(biomodel(12))
     assert mn.steady_state(biomodel(12), unstable=True).stability == "unstable"
+
+
+@pytest.mark.parametrize("size", [3, 420])
+def test_a_species_at_exactly_zero_is_not_seeded_by_rounding(size):
+    rates = {f"y{i}": f"1e3 * (1 / (1 + y{(i + 1) % size}) + 1e3 * u - y{i})" for i in range(size)}
+    net = odes({"u": "5 * u - u^2"} | rates, dict.fromkeys(rates, 1))
+    assert mn.simulate(net, [0, 100], rtol=1e-6)["u"][-1] == 0
+    with pytest.warns(mn.ModelWarning, match="unstable"):
+        assert mn.steady_state(net)["u"] == 0
+
+
+def test_a_tight_cluster_still_gives_leading_eigenvalues():
+    rates = {f"y{i}": f"1 - y{i} + 0.1 * y{(i + 1) % 450}" for i in range(450)}
+    with pytest.warns(mn.ModelWarning, match="few good digits"):
+        assert mn.steady_state(odes(rates)).eigenvalues[0].real == pytest.approx(-0.9, abs=5e-3)

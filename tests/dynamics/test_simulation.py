@@ -80,3 +80,13 @@ def test_a_tiny_seed_takes_off_at_the_right_time():
     times = np.linspace(0, 80, 17)
     run = mn.simulate(odes({"x": "x * (1 - x)", "y": "1 - y"}, {"x": 1e-30, "y": 1}), times)
     assert run["x"] == pytest.approx(1 / (1 + 1e30 * np.exp(-times)), abs=1e-6)
+
+
+def test_a_pulse_that_a_clock_variable_triggers_is_not_stepped_over():
+    net = antimony("-> P; piecewise(100, T > 50 && T < 51, 0); T' = 1; T = 0; P = 0")
+    assert mn.simulate(net, [0, 100])["P"][-1] == pytest.approx(100, rel=1e-5)
+
+
+def test_an_id_does_not_collide_with_a_column():
+    table = mn.scan(odes({"reached": "source - reached"}, source=1), "source", [1, 2]).states
+    assert list(table["reached_"]) == pytest.approx([1, 2])

@@ -130,3 +130,11 @@ def test_graph_formats(tube, tmp_path):
     assert r'label="say \"hi\"\\"' in (tmp_path / "odd.dot").read_text()
     with pytest.raises(mn.ModelError, match=r"\.xml"):
         mn.save(tube, tmp_path / "tube.json")
+
+
+@pytest.mark.parametrize("suffix", [".xml", ".ant"])
+def test_odd_names_survive(suffix, tmp_path):
+    builder = mn.NetworkBuilder()
+    builder.species("A", 1, decay=1, name="a\\b <&> é\\")
+    mn.save(builder.build(), tmp_path / f"odd{suffix}")
+    assert mn.load(tmp_path / f"odd{suffix}").label("A") == "a\\b <&> é\\"

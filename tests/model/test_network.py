@@ -58,6 +58,13 @@ def test_without_link_equals_a_zero_weight_whether_declared_or_imported(tube, tm
     [
         ("1 + 1 / (1 + (K / Y)^n)", "Y", 1),
         ("2 * shared", "Y", 2),
+        ("1 + 1 / (1 + (Y / K)^-n)", "Y", 1),
+        ("1 / (1 + Y^(n - 2.5)) + Y", "Y", 0.5),
+        ("1 + 1 / (1 + K / Y + K / Y^2)", "Y", 1),
+        ("1 / (K + Y)^K", "Y", 0.25),
+        ("X^n / (1 + X^n) + (1 - K) * X", "X", -4),
+        ("2 * (1 - X^n / (1 + X^n)) - X", "X", 2 - 4),
+        ("K * (X^n / (1 + X^n) - X)", "X", -8),
         ("3 + X^2 / (1 + X^2) - X", "X", 3 - 4),
         ("3 + X^2.5 / (1 + X^2.5) - X", "X", 3 - 4),
     ],
@@ -77,3 +84,8 @@ def test_a_species_that_nothing_changes_is_a_parameter():
     net = antimony("E + S -> E + P; E * S; E = 2; S = 1; P = 0")
     assert net.species == ["S", "P"]
     assert mn.simulate(net.with_parameters({"E": 3}), [0, 1])["S"][-1] == pytest.approx(np.exp(-3))
+
+
+def test_a_law_that_diverges_without_the_regulator_is_refused():
+    with pytest.raises(mn.ModelError, match="undefined without Y"):
+        antimony("-> X; Y^h - X; -> Y; 1 - Y; h = -0.5; X = 1; Y = 1").without_link("Y", "X")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import literal
 from support.kicks import slope
-from support.networks import SUBNETWORK, random_network
+from support.networks import SUBNETWORK, odes, random_network
 
 import morinet as mn
 from morinet.projection import kernel, krylov, links
@@ -74,3 +74,11 @@ def test_a_stiff_published_model_of_132_species(biomodel):
     memory = mn.Projector(net, ["ci_0_0", "CI_0_0", "CN_0_0", "EWG1_0_0"]).project()
     assert memory.method == "krylov"
     assert slope(memory, engine="tellurium", until=100) == pytest.approx(3, abs=0.15)
+
+
+@pytest.mark.parametrize("length", [100, 420])
+def test_a_long_cascade_is_a_delay(length):
+    rates = {"x0": f"1 - x{length} / 2 - x0"} | {f"x{i + 1}": f"x{i} - x{i + 1}" for i in range(length)}
+    net = odes(rates, dict.fromkeys(rates, 2 / 3))
+    f = mn.Projector(net, ["x0"]).project(net.initial, order=1).function("x0", "x0")
+    assert (f.integral, f.timescale) == pytest.approx((-0.5, length), rel=1e-5)

@@ -94,7 +94,7 @@ class Bifurcations(Displayed):
             return None
         if any(same_state(state.values, x) for x in self._levels_at(System(state.network)).values()):
             return None
-        points, is_whole = self._curve.trace(u)
+        points, is_whole = ([], False) if state._spectrum.neutral else self._curve.trace(u)
         cuts = [0, *(i for i, point in enumerate(points) if point.event), len(points) - 1]
         pieces = [points[a : b + 1] for a, b in itertools.pairwise(cuts) if b > a]
         if len(pieces) > 1 and points[0] is points[-1]:  # a closed curve starts in the middle of a branch
@@ -147,7 +147,7 @@ class Bifurcations(Displayed):
     def points(self) -> "pandas.DataFrame":
         """The special points: their kind (fold, hopf or branch point), the parameter and the levels."""
         rows = [(p.event, self._curve.value(p.u[-1]), *self._curve.levels(p.u)) for p in self._events]
-        return frame(rows, columns=["kind", self.parameter, *self.network.species])
+        return frame(rows, columns=["kind", [self.parameter], self.network.species])
 
     @property
     def folds(self) -> list[float]:
@@ -181,7 +181,7 @@ class Bifurcations(Displayed):
             for i, b in enumerate(self._branches)
             for value, x in zip(b.values, b.levels, strict=True)
         ]
-        return frame(rows, columns=["branch", "stability", self.parameter, *self.network.species])
+        return frame(rows, columns=["branch", "stability", [self.parameter], self.network.species])
 
     def _summary(self) -> Summary:
         title = (

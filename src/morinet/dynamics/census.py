@@ -12,7 +12,7 @@ from morinet.dynamics.search import fixed_points
 from morinet.dynamics.settling import Settling
 from morinet.dynamics.state import SteadyState, same_state
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, positive
+from morinet.errors import SteadyStateError, positive, warn
 from morinet.model.expressions import Array
 from morinet.model.network import Network
 
@@ -34,7 +34,7 @@ class SteadyStates(Displayed, list[SteadyState]):
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each state: its stability, whether it is reached, and its levels."""
         rows = [(state.stability, state is self.reached, *state.values) for state in self]
-        return frame(rows, columns=["stability", "reached", *(self[0].keys() if self else ())])
+        return frame(rows, columns=["stability", "reached", self[0].keys() if self else []])
 
     def _summary(self) -> Summary:
         return tabulate(f"{len(self)} steady state{'s' * (len(self) != 1)}", self.to_dataframe())
@@ -62,6 +62,12 @@ def census(system: System, start: Array, starts: int, seed: int = 0) -> SteadySt
     )
     points = fixed_points(system, start, scale, [reached.values, *seeds] if reached else seeds, starts, seed)
     states = [SteadyState(system, point) for point in points if not (reached and same_state(point, reached.values))]
+    if system.network._equations.has_dilution and any(state and state.degenerate for state in (*states, reached)):
+        # A conserved amount is not linear in the concentrations, so the search cannot hold it fixed.
+        states = [state for state in states if not state.degenerate]
+        warn(
+            "An amount is conserved in a compartment that changes size, so only the state that is reached can be found."
+        )
     result = SteadyStates(sorted([*states, reached] if reached else states, key=lambda state: state.values.tolist()))
     result.reached = reached
     return result

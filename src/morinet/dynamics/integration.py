@@ -42,9 +42,9 @@ def as_times(times: Any) -> Array:
 class Integrator:
     """Integrates `x′ = rate(x, t)`, within a budget of evaluations that all its runs share."""
 
-    def __init__(self, rate: Rate, jacobian: Jacobian | None, budget: float = 4e6) -> None:
+    def __init__(self, rate: Rate, jacobian: Jacobian | None, budget: float, is_dense: bool = False) -> None:
         self._rate, self._jacobian = rate, jacobian
-        self.budget = budget
+        self.budget, self._is_dense = budget, is_dense
 
     def run(self, x: Array, times: Array, rtol: float, atol: Array | float, max_step: float = math.inf) -> Array:
         """The states at `times`, one row each, from `x` at `times[0]`."""
@@ -53,7 +53,7 @@ class Integrator:
         rows, time = [x], times[0]
         with np.errstate(all="ignore"), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "lsoda")
-            failures = 0 if len(x) <= DENSE else _MOST_FAILURES
+            failures = 0 if self._is_dense or len(x) <= DENSE else _MOST_FAILURES
             while len(rows) < len(times) and failures < _MOST_FAILURES:
                 x, time, failed = self._lsoda(x, time, times, rows, rtol, atol, max_step)
                 failures += failed

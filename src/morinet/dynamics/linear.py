@@ -1,5 +1,6 @@
 """Linear solves and spectra, which never make a large sparse matrix dense."""
 
+import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -9,6 +10,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 import scipy.sparse.linalg as spla
 
+from morinet.errors import warn
 from morinet.model.expressions import Array
 
 Matrix: TypeAlias = Any  # an ndarray, or a sparse array
@@ -83,13 +85,16 @@ class Solver:
         if transposed not in self._scaled:
             matrix = self._matrix.T if transposed else self._matrix
             self._scaled[transposed] = sp.csr_array(sp.diags_array(1 / self._diagonal) @ matrix)
+            self._scaled[transposed].setdiag(1.0)
         matrix, shape = self._scaled[transposed], right.shape
         right = right / self._diagonal[:, None]
         sizes = np.linalg.norm(right, axis=0)
         flat = (right / np.where(sizes > 0, sizes, 1)).ravel()
         operator = spla.LinearOperator((flat.size,) * 2, lambda v: (matrix @ v.reshape(shape)).ravel(), dtype=float)
-        # A dense first guess avoids the breakdown that a sparse right-hand side causes in BiCGSTAB.
-        guess = flat + np.resize(np.random.default_rng(0).normal(size=997), flat.size) * (0.1 / math.sqrt(len(right)))
+        # Noise in the first guess avoids the breakdown that a sparse right-hand side causes in BiCGSTAB.
+        # It goes through the off-diagonal part, so that an unknown which is exactly zero stays so.
+        noise = np.resize(np.random.default_rng(0).normal(size=997), flat.size) * (0.1 / math.sqrt(len(right)))
+        guess = flat + (operator @ noise - noise)
         with np.errstate(all="ignore"):
             result, _ = spla.bicgstab(operator, flat, guess, rtol=self._tolerance, maxiter=150)
             converged = np.linalg.norm(operator @ result - flat) <= 100 * self._tolerance * np.linalg.norm(flat)
@@ -129,13 +134,7 @@ def critical_eigenvalues(matrix: Matrix) -> Array:
         vectors = damp(vectors)
         if not 1e-6 < np.linalg.norm(vectors) < 1e30:
             break
-    if np.linalg.norm(vectors) <= 1e-6:
-        return np.zeros(0)
-    if (found := _dominant(matrix, damp, 6)).size:
-        return found
-    # The survivors are too close together for ARPACK. They must not pass for none.
-    basis = np.linalg.qr(np.nan_to_num(vectors))[0]
-    return np.linalg.eigvals(basis.T @ (matrix @ basis))
+    return np.zeros(0) if np.linalg.norm(vectors) <= 1e-6 else _dominant(matrix, damp, 6)
 
 
 def leading_eigenvalues(matrix: Matrix, count: int = 6) -> Array:
@@ -148,10 +147,11 @@ def _dominant(matrix: Matrix, transform: Callable[[Array], Array], count: int) -
     """The eigenvalues of `matrix` whose images under a function of it are largest."""
     size = matrix.shape[0]
     operator = spla.LinearOperator((size, size), transform, dtype=float)
-    try:
-        vectors = spla.eigs(
-            operator, count, v0=np.random.default_rng(0).normal(size=size), ncv=60, tol=1e-11, maxiter=40
-        )[1]
-    except spla.ArpackNoConvergence as partial:
-        vectors = partial.eigenvectors
+    start = np.random.default_rng(0).normal(size=size)
+    for tolerance in (1e-11, 1e-6, 1e-3, 1.0):
+        with contextlib.suppress(spla.ArpackNoConvergence):
+            vectors = spla.eigs(operator, count, v0=start, ncv=60, tol=tolerance, maxiter=25)[1]
+            break
+    if tolerance > 1e-6:
+        warn("The leading eigenvalues lie too close together to be told apart, so they have only a few good digits.")
     return np.sum(vectors.conj() * (matrix @ vectors), axis=0) / np.sum(np.abs(vectors) ** 2, axis=0)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def look_up(network: Network, key: str, species: Sequence[str], times: Array, values: Array) -> Array:
     """The value that an id has in formulas, where `values` has one row of `species` for each time."""
-    key = key if key in network._reactions else network._id(key)
+    key = key if isinstance(key, str) and key in network._reactions else network._id(key)
     if key in species:
         return values[:, species.index(key)].copy()
     expr = network._equations.resolve(se.Symbol(key))
@@ -57,7 +57,7 @@ class Trajectory(Displayed):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """A column of times, and one for each species."""
-        return frame(np.column_stack([self.times, self.values]), columns=["time", *self.species])
+        return frame(np.column_stack([self.times, self.values]), columns=["time", self.species])
 
     def _summary(self) -> Summary:
         rows = [

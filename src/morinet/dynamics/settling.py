@@ -85,7 +85,7 @@ class Settling:
     def settle(self) -> SteadyState:
         system, x = self.system, self.start
         is_large = system.size > DENSE
-        integrator = Integrator(system.rate, system.jacobian, budget=3e4 if is_large else 1e6)
+        integrator = Integrator(system.rate, system.solver_jacobian, budget=3e4 if is_large else 5e5)
         with np.errstate(all="ignore"):
             slowest, fastest = rate_range(system.jacobian(x))
         time, end = 0.0, min(3 / slowest, 100 / fastest)
@@ -118,7 +118,9 @@ class Settling:
         # A species that falls by many decades may yet come back, so it is followed for as long as that is cheap.
         if self._is_fine:
             try:
-                return Integrator(self.system.rate, self.system.jacobian, 5e4).run(x, times, 1e-8, 1e-17 * self.scale)
+                return Integrator(self.system.rate, self.system.solver_jacobian, 5e4).run(
+                    x, times, 1e-8, 1e-17 * self.scale
+                )
             except Stalled:
                 self._is_fine = False
         return integrator.run(x, times, 1e-8, 1e-13 * safe_levels(self.peaks))

@@ -1,7 +1,6 @@
 """Time courses of a whole network."""
 
 import contextlib
-import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -52,9 +51,11 @@ def simulate(
 
 def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> tuple[Array, float]:
     """The states, and how much of the budget of evaluations they took."""
-    integrator = Integrator(system.rate, system.jacobian, budget)
+    integrator = Integrator(system.rate, system.solver_jacobian, budget)
     is_timed = system.network._equations.time_dependence is not None
-    max_step = (times[-1] - times[0]) / 500 if is_timed else math.inf
+    # A solver that sees nothing happen takes huge steps, and would miss a pulse that a state triggers.
+    can_pulse = is_timed or any(smooth.switches for smooth in system.symbolic.smooth)
+    max_step = (times[-1] - times[0]) / (1000 if can_pulse else 50)
     switches = system.switch_times(times[0], times[-1]) if is_timed else []
     values, start = np.tile(x, (len(times), 1)), times[0]
     try:

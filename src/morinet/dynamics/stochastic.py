@@ -43,7 +43,7 @@ class Ensemble(Displayed):
     def to_dataframe(self) -> "pandas.DataFrame":
         """Columns for the run, the time and each species."""
         blocks = [np.column_stack([np.full(len(self.times), i), self.times, r.values]) for i, r in enumerate(self.runs)]
-        return frame(np.vstack(blocks), columns=["run", "time", *self.mean.species]).astype({"run": int})
+        return frame(np.vstack(blocks), columns=["run", "time", self.mean.species]).astype({"run": int})
 
     def _summary(self) -> Summary:
         last, network = np.array([run.values[-1] for run in self.runs]), self.mean.network

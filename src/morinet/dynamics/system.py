@@ -101,12 +101,17 @@ class System:
         return np.bincount(first.positions[:, 0], gross, self.size) + abs(self.stoichiometry) @ np.abs(self.fluxes(x))
 
     def jacobian(self, x: Array, time: float = 0.0) -> Matrix:
-        """J for a solver: an entry that is undefined counts as zero."""
+        """J, in which an entry that is undefined counts as zero."""
         first = self.symbolic.first
         derivatives = first.values(self._load(x, time))
         if not math.isfinite(derivatives.dot(derivatives)):
             derivatives[~np.isfinite(derivatives)] = 0.0
         return self.matrix(first.assemble(self.entries, derivatives))
+
+    def solver_jacobian(self, x: Array, time: float) -> Matrix:
+        """Without the effects of species at exactly zero, through which rounding errors would seed them."""
+        jacobian = self.jacobian(x, time)
+        return jacobian if x.all() else jacobian * (x != 0)
 
     def matrix(self, entries: Array) -> Matrix:
         rows, columns = self.symbolic.first.positions.T

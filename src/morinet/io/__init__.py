@@ -82,8 +82,8 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
     The suffix picks the format: ``.xml`` or ``.sbml`` for SBML Level 3 Version 2, ``.ant`` or ``.txt``
     for Antimony, ``.graphml`` or ``.dot`` for the graph alone. A further ``.gz`` compresses.
     """
-    if not isinstance(network, Network):
-        raise ModelError(f"save takes a Network and then a path, not {type(network).__name__} first.")
+    if not isinstance(network, Network) or not isinstance(path, str | os.PathLike):
+        raise ModelError(f"save takes a Network and a path, not {type(network).__name__} and {type(path).__name__}.")
     name = Path(path).name.lower()
     match _FORMATS.get(Path(name.removesuffix(".gz")).suffix):
         case "sbml":

@@ -41,6 +41,8 @@ def write_sbml(network: Network, *, bare: bool = False, for_antimony: bool = Fal
         copy_metadata(network, root, writer.elements)
     for parent in (writer.model, *root.iterfind("model/listOfReactions/reaction")):
         parent[:] = [child for child in parent if len(child) or not child.tag.startswith("listOf")]
+    for element in root.iterfind(".//*[@name]") if for_antimony else ():
+        element.set("name", element.get("name", "").replace("\\", "\\\\"))  # Antimony reads escapes, but writes none
     _indent(root, "\n")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 

@@ -79,6 +79,10 @@ class NetworkBuilder:
         decay, initial, name
             As in `species`.
         """
+        if not all(table is None or isinstance(table, Mapping) for table in (cooperativity, conformations)):
+            raise ModelError(
+                f"In gene {product}, cooperativity and conformations are dicts, such as {{('A', 'A'): 5}}."
+            )
         if conformations is None:
             active, partition = from_sites(product, sites, polymerase, cooperativity or {}, logic)
             output = parse(1.0 if rate is None else rate) * active

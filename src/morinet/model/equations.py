@@ -59,6 +59,7 @@ class Equations:
         self._resizing = self._resizing_compartments(moving)
         self.states = tuple(key for key, q in quantities.items() if key in moving or self._is_diluted(q))
         self.changes = {key: self.changes[key] for key in self.states}
+        self.has_dilution = any(map(self._is_diluted, quantities.values()))
         self.variables = {*self.states, TIME}
         self.constants = tuple(k for k, q in quantities.items() if q.rule is None and k not in self.variables)
         for key in self._definitions:

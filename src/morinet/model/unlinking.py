@@ -1,12 +1,14 @@
 """Removing one regulatory link from a network."""
 
+from collections import ChainMap
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import symengine as se
 
 from morinet.errors import ModelError, listing
-from morinet.model.expressions import ZERO, Expr, names, split_coefficient, substitute, terms
+from morinet.model.expressions import ONE, ZERO, Expr, names, substitute, terms
 from morinet.model.nodes import DNAConformation, Reaction
 
 if TYPE_CHECKING:
@@ -40,19 +42,17 @@ def _altered_reactions(net: "Network", regulator: str, target: str) -> dict[str,
             result[key] = replace(reaction, rate=promoter.law, promoter=promoter)
             continue
         law = expose(net, reaction.rate, regulator)
-        parts, kept = [law], []
+        regulated: list[Expr] = [law]
+        kept: list[Expr] = []
         if regulator == target:
-            parts = terms(law, {regulator})
-            sign = net.evaluate(change)
-            # A loss term is the species' own decay, unless a promoter accounts for it, as in 1 − Hill.
             found = net._recognised[0].get(key)
-            if found is not None:
-                parts, kept = [found.law - found.remainder], [found.remainder]
-            else:
-                kept = [term for term in parts if sign * split_coefficient(term)[0] < 0]
-                parts = [term for term in parts if term not in kept]
-        if any(regulator in names(part) for part in parts):
-            rate = se.Add(*kept, *(_at_zero(part, regulator) for part in parts))
+            regulated, kept = (
+                ([found.law - found.remainder], [found.remainder])
+                if found
+                else _gains_and_losses(net, law, change, target)
+            )
+        if any(regulator in names(part) for part in regulated):
+            rate = se.Add(*kept, *(_at_zero(net, part, regulator) for part in regulated))
             _check_defined(rate, reaction, regulator)
             result[key] = replace(reaction, rate=rate, promoter=None)
     return result
@@ -83,27 +83,44 @@ def expose(net: "Network", expr: Expr, regulator: str) -> Expr:
     return substitute(expr, exposed)
 
 
-def _at_zero(expr: Expr, regulator: str) -> Expr:
-    """The limit without the regulator, also of forms such as 1/(1 + (K/x)ⁿ)."""
-
-    def vanish(part: Expr) -> Expr:
-        # Hill exponents are positive, so xⁿ vanishes with x.
-        zeroed = substitute(part, {regulator: ZERO})
-        return zeroed.xreplace({p: ZERO for p in zeroed.atoms(se.Pow) if p.args[0].is_zero})
-
-    direct = vanish(expr)
-    if _is_defined(direct):
-        return direct
-    above, below = expr.as_numer_denom()
-    return vanish(above) / vanish(below)
+def _gains_and_losses(net: "Network", law: Expr, change: Expr, target: str) -> tuple[list[Expr], list[Expr]]:
+    """A law's terms, split by whether they still make the target when it is abundant. The others are its decay."""
+    level = {key: abs(net._values[key]) or 1.0 for key in net._equations.states}
+    level[target] *= 1e6
+    is_gain = not net._value_at(change * law, ChainMap(level, net._values)) < 0
+    parts = law.args if isinstance(law, se.Add) else [law] if is_gain else terms(law, {target})
+    if len(parts) == 1:
+        return ([law], []) if is_gain else ([], [law])
+    split = [_gains_and_losses(net, part, change, target) for part in parts]
+    return [term for gains, _ in split for term in gains], [term for _, losses in split for term in losses]
 
 
-def _is_defined(expr: Expr) -> bool:
-    return not expr.atoms(se.Number) & {se.zoo, se.oo, -se.oo} and expr != se.nan
+def _at_zero(net: "Network", expr: Expr, regulator: str) -> Expr:
+    """The limit without the regulator, also of forms such as 1/(1 + (K/x)ⁿ); nan if there is none."""
+
+    def leading(part: Expr) -> tuple[Expr, float]:
+        """`c` and `p`, where the part behaves as `c xᵖ`."""
+        if regulator not in names(part):
+            return part, 0.0
+        if part.is_Symbol:
+            return ONE, 1.0
+        if isinstance(part, se.Add | se.Mul):
+            factors, powers = zip(*map(leading, part.args), strict=True)
+            if isinstance(part, se.Mul):
+                return se.Mul(*factors), sum(powers)
+            lowest = float(np.min(powers))
+            return se.Add(*(c for c, p in zip(factors, powers, strict=True) if not p > lowest)), lowest
+        if isinstance(part, se.Pow) and regulator not in names(part.args[1]):
+            factor, power = leading(part.args[0])
+            return factor ** part.args[1], power and power * net._constant(part.args[1])
+        return substitute(part, {regulator: ZERO}), 0.0
+
+    factor, power = leading(expr)
+    return ZERO if power > 0 else factor if power == 0 else se.nan
 
 
 def _check_defined(rate: Expr, reaction: Reaction, regulator: str) -> None:
-    if not _is_defined(rate):
+    if rate.atoms(se.Number) & {se.zoo, se.oo, -se.oo, se.nan}:
         raise ModelError(
             f"The rate of {reaction.title} is undefined without {regulator}. Edit that law in the model instead."
         )

@@ -150,6 +150,8 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, ax: Axes | None = Non
 
 def accuracy(table: "pandas.DataFrame", *, ax: Axes | None = None) -> Axes:
     """The result of `morinet.accuracy`: the worst error over the species, against the size of the kick."""
+    if "kick" not in getattr(table, "columns", ()):
+        raise ModelError("This figure takes the table that morinet.accuracy(memory) returns.")
     ax, entries = axes(ax, "kick, as a share of the steady level", "error, as a share of the deviation"), []
     for i, (kind, rows) in enumerate(table.groupby("memory", sort=False)):
         worst = rows.groupby("kick")["error"].max()

@@ -145,7 +145,7 @@ def amplitudes(
             f"This scan holds no memory from {source!r} to {target!r}. Its subnetwork is: "
             f"{listing(scan.subnetwork) or 'none'}."
         )
-    rows = rows[rows["reached"] | (not reached_only)].sort_values(scan.parameter)
+    rows = rows[rows["reached"] | (not reached_only)].sort_values(table.columns[0])
     peaks = rows["amplitude"].abs().groupby(rows["channel"]).max()
     channels = [key for key in peaks.sort_values(ascending=False).index if key != "total" and peaks[key] > 0][
         :MOST_CURVES
@@ -164,9 +164,9 @@ def amplitudes(
         for _, branch in rows[rows["channel"] == channel].groupby("branch"):
             values = branch["amplitude"].abs().replace(0, np.nan) if log else branch["amplitude"]
             broad = 2.2 if channel == "total" else 1
-            ax.plot(branch[scan.parameter], values, linewidth=0.6 * broad, **style)
+            ax.plot(branch.iloc[:, 0], values, linewidth=0.6 * broad, **style)
             ax.plot(
-                branch[scan.parameter],
+                branch.iloc[:, 0],
                 values.where(branch["reached"]),
                 linewidth=2 * broad,
                 marker="." * int(branch["reached"].sum() == 1),

@@ -1,5 +1,6 @@
 """Responses `C exp(A t) B` of a dense matrix that may be stiff, defective, singular or unstable."""
 
+import contextlib
 import math
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -61,7 +62,10 @@ class Flow:
         edge = -ZERO_RATE * self.fastest
         if np.all(self.eigenvalues.real < edge):
             return None
-        form, basis, k = la.schur(self.matrix, sort=lambda real, imaginary: real >= edge)
+        for widened in edge * 10.0 ** np.arange(14):
+            with contextlib.suppress(la.LinAlgError):  # rounding can move an eigenvalue across the edge
+                form, basis, k = la.schur(self.matrix, sort=lambda z, *imaginary, edge=widened: z.real >= edge)
+                break
         left = basis[:, :k].T
         if 0 < k < self.size:
             coupling, scale, _ = la.lapack.dtrsyl(form[:k, :k], form[k:, k:], form[:k, k:], isgn=-1)
@@ -164,10 +168,24 @@ class Flow:
         """Over all lags, of the part of each response that decays."""
         return -(c @ self.inverse) @ self.decaying(b)
 
-    def lags(self, per_octave: int, horizon: float | None = None) -> Array:
-        """From zero to the horizon: even steps that double in each octave, which are cheap to evaluate."""
+    @cached_property
+    def horizon(self) -> float:
+        """A lag by which all that decays has died out, or by which what grows has taken over."""
+        first = max(math.ceil(math.log2(32 / self.slowest / self._tick)), 0)
+        if self.growth:
+            return min(self._tick * 2.0**first, 8 / self.growth)
+        # A long cascade outlasts the slowest of its rates.
+        passing = self.decaying(np.random.default_rng(0).normal(size=(self.size, 1)))
+        for level in range(first, first + 8):
+            power, is_offset = self._power(level)
+            if np.abs(self.decaying(power @ passing + is_offset * passing)).max(initial=0.0) < 1e-9:
+                break
+        return self._tick * 2.0**level
+
+    def lags(self, per_octave: int, share: float = 1.0) -> Array:
+        """From zero to a share of the horizon: even steps that double in each octave, which are cheap to evaluate."""
         first = math.floor(math.log2(1 / self.fastest))
-        last = max(math.ceil(math.log2(horizon or 32 / self.slowest)), first)
+        last = max(math.ceil(math.log2(share * self.horizon)), first)
         edges = np.r_[0.0, 2.0 ** np.arange(first, last + 1)]
         steps = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(per_octave) / per_octave
         return np.r_[steps.ravel(), edges[-1]]
@@ -206,7 +224,7 @@ class Realisation(NamedTuple):
         flow = self.flow
         if abs(flow.growth - other.flow.growth) > 1e-4 * flow.growth:
             return math.inf
-        lags = flow.lags(2, min(8 / flow.slowest, 4 / flow.growth) if flow.growth else 8 / flow.slowest)
+        lags = flow.lags(2, 0.5)
         mine = self.responses(lags)
         integrals = [model.flow.integrals(model.c, model.b) for model in (self, other)]
         area = np.trapezoid(np.abs(mine), lags, axis=0).max(initial=0.0)

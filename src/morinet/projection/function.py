@@ -106,10 +106,7 @@ class MemoryFunction(Displayed):
         # A function that rings needs a dozen lags to a period, out to several timescales.
         decaying = flow.eigenvalues[flow.eigenvalues.real <= -flow.slowest]
         ringing = np.max(np.abs(decaying.imag / decaying.real), initial=3.0)
-        lags = flow.lags(
-            32 * 2 ** min(math.ceil(math.log2(ringing / 3)), 7),
-            min(32 / flow.slowest, 4 / flow.growth) if flow.growth else None,
-        )
+        lags = flow.lags(32 * 2 ** min(math.ceil(math.log2(ringing / 3)), 7))
         return lags, np.abs(self(lags))
 
     @cached_property
@@ -208,7 +205,7 @@ class MemoryFunction(Displayed):
         channels = self.channels()
         return frame(
             np.column_stack([lags, self(lags), *(f(lags) for f in channels.values())]),
-            columns=["lag", "total", *channels],
+            columns=["lag", "total", list(channels)],
         )
 
     def _natural_lags(self) -> Array:

@@ -81,11 +81,14 @@ def reduce(
     # The first sizes are those that random networks needed for 1e-7. Only the check below is trusted.
     decades, digits = math.log10(fastest / slowest), max(-math.log10(tolerance), 3) / 7
     steps: list[float] = [digits * (base + slope * decades) for base, slope in ((7, 1.9), (9.5, 3.3), (13, 5.6))]
-    best: tuple[Realisation | None, float] = None, math.inf
-    previous, stalled = None, 0
-    for level in range(12):
+    previous, errors = None, [math.inf]
+    for level in range(16):
         poles = _poles(slowest, fastest, 6)
-        steps = [_more(count, len(poles)) if level else math.ceil(count) for count in steps]
+        if level:
+            # A refinement visits every pole. One that skipped some could change nothing, and pass for converged.
+            growth = 1.6 if level > 1 and errors[-1] > 1e-3 else 1.25
+            steps = [max(count + len(poles), growth * count) for count in steps]
+        steps = [math.ceil(count) for count in steps]
         w = observed.grow(poles, int(steps[1]), _MOST_VECTORS if order == 1 else _MOST_BULK)
         w = np.eye(size) if w.shape[1] > 0.8 * size else w
         model = linear = Realisation(Flow(w.T @ (bulk @ w)), w.T @ b, c.T @ w)
@@ -99,20 +102,17 @@ def reduce(
             z = bases[-1].grow(_poles(rates, 2 * max(products.flow.fastest, rates), 15), int(steps[2]), _MOST_VECTORS)
             model = Realisation(Flow(products.apply(z).T @ z), z.T @ sent, read.T @ z)
         model = _without_spurious_modes(model, tolerance)
-        error = math.inf if previous is None else model.distance(previous)
-        stalled = 0 if error < best[1] / 2 or error > 1e-5 else stalled + 1
-        if error <= best[1]:
-            best = model, error
-        if error <= tolerance or stalled == 2 or any(basis.is_capped for basis in bases):
+        if previous is not None:
+            errors.append(model.distance(previous))
+        # Small errors that no longer fall are rounding.
+        has_stalled = len(errors) > 3 and min(errors[-3:]) < 1e-5 and min(errors[-2:]) > errors[-3] / 2
+        if errors[-1] <= tolerance:
+            return model, errors[-1]
+        if has_stalled or any(basis.is_capped for basis in bases):
             break
         # Feedback can make the bulk much slower than any of its species.
-        previous, slowest = model, min(slowest, 2 * rates) if rates < slowest / 4 else slowest
-    return best[0] or model, best[1]
-
-
-def _more(steps: float, poles: int) -> int:
-    """A refinement visits every pole. One that skipped some could change nothing, and pass for converged."""
-    return math.ceil(max(steps + poles, 1.25 * steps))
+        previous, slowest = model, 2 * rates if rates < slowest / 4 else slowest
+    return model, max(errors[1:][-3:], default=math.inf)
 
 
 def _poles(slowest: float, fastest: float, ratio: float) -> Array:

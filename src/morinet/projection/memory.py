@@ -12,7 +12,7 @@ from morinet.dynamics.integration import as_times, safe_levels
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, choose, finite, listing, positive, warn
+from morinet.errors import ModelError, choose, finite, link_pair, listing, positive, warn
 from morinet.model.expressions import Array
 from morinet.model.network import Network, as_mapping
 from morinet.projection import printing
@@ -278,8 +278,7 @@ class Memory(Displayed):
         return members
 
     def _link(self, link: tuple[str, str]) -> tuple[int, int]:
-        if isinstance(link, str) or len(link) != 2:
-            raise ModelError(f"A link is a pair (regulator, target), not {link!r}.")
+        link = link_pair(link)
         regulator, target = (self._index[self.network._state(key)] for key in link)
         if regulator == target or not np.all(self._blocks.linear.positions == (target, regulator), axis=1).any():
             raise ModelError(f"There is no link from {link[0]} to {link[1]}. Memory.links() lists the links.")

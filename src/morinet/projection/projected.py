@@ -1,5 +1,6 @@
 """The projected equations as ODEs, in which extra variables carry the memory."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,17 +43,20 @@ class Projected:
     def solve(self, kick: Array, times: Array, scale: Array, force: Realisation | None) -> Array:
         """The deviations at `times`. `scale` is their expected size; `force` carries the bulk's own start."""
         inner = len(kick)
-        if not scale.any():
-            return np.zeros((len(times), inner))
+        if len(times) == 1 or not scale.any():
+            return np.tile(kick, (len(times), 1))
         a, b, c, start = self.a, self.b, self.c, np.r_[kick, np.zeros(len(self.a))]
         first, second = np.array([source for source in self.sources if len(source) == 2], dtype=int).reshape(-1, 2).T
-        # A memory variable reaches at least its drive over the fastest rate.
-        sizes = np.abs(b) @ np.r_[scale, scale[first] * scale[second]] / max(np.abs(a).max(initial=0.0), 1e-300)
         if force is not None:
             a, c = la.block_diag(a, force.flow.matrix), np.hstack([c, force.c])
             b, start = np.vstack([b, np.zeros((force.flow.size, b.shape[1]))]), np.r_[start, force.b[:, 0]]
-            sizes = np.r_[sizes, np.abs(force.b[:, 0])]
-        sizes = np.where(sizes > 0, sizes, sizes[sizes > 0].min(initial=1.0))
+        # A memory variable matters as far as it can move the subnetwork within the run.
+        slow = 1.618 / (times[-1] - times[0])
+        fast = slow + np.abs(a).sum(axis=0).max(initial=0.0)
+        reach = sum(
+            np.abs(np.linalg.solve(z * np.eye(len(a)) - a.T, c.T)) for z in (slow, math.sqrt(slow * fast), fast)
+        )
+        atol = 1e-11 * np.r_[scale, 1 / np.maximum((reach / scale).max(axis=1, initial=0.0), 1e-300)]
         drive = np.vstack([self.rates, b])
         linear, quadratic = np.hstack([drive[:, :inner], np.vstack([c, a])]), drive[:, inner:]
         pick_first, pick_second = np.eye(inner)[first], np.eye(inner)[second]
@@ -66,12 +70,7 @@ class Projected:
             return result
 
         try:
-            return Integrator(rate, jacobian, 5e5).run(
-                start,
-                times,
-                1e-11,
-                1e-12 * np.r_[scale, np.maximum(sizes, np.median(sizes) if sizes.size else 0)],
-            )[:, :inner]
+            return Integrator(rate, jacobian, 3e5, is_dense=True).run(start, times, 1e-10, atol)[:, :inner]
         except Stalled as stall:
             raise ModelError(
                 f"The projected equations diverge near time {stall.time:.4g}: the start is too far from the steady "

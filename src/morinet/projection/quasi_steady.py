@@ -218,7 +218,7 @@ class _Path:
         atol = 1e-12 * np.r_[self.scale, np.repeat(bulk_scale, len(carried) // max(len(bulk_scale), 1))]
         remedy = "Move the bulk species that switch or oscillate into the subnetwork."
         try:
-            solved = Integrator(rate, None, 2e5).run(np.r_[self.rest, carried], grid, 1e-10, atol)
+            solved = Integrator(rate, None, 2e5, is_dense=True).run(np.r_[self.rest, carried], grid, 1e-10, atol)
         except Stalled as stall:
             raise ModelError(
                 f"The bulk's quasi-steady state cannot be followed past time {stall.time:.4g}, at "

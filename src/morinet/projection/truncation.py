@@ -19,8 +19,9 @@ def truncate(full: Projected, levels: Array, tolerance: float) -> tuple[Projecte
     """The smallest model within the tolerance, or else the best one, and its error."""
     inner, loop = len(levels), full.closed_loop()
     flow = loop.flow
-    lags = flow.lags(8, min(16 / flow.slowest, 2 / flow.growth) if flow.growth else 16 / flow.slowest)
+    lags = flow.lags(8, 0.25 if flow.growth else 0.5)
     exact = loop.responses(lags)
+    levels = np.maximum(levels, 1e-6 * levels.max())
     sizes = np.array([levels[list(source)].prod() for source in full.sources])
     # Errors count both in the model's units and as shares of the steady state, for each order.
     weights = []

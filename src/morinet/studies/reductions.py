@@ -148,7 +148,7 @@ def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
     if not isinstance(memory, Memory):
         raise ModelError(f"accuracy takes a Memory, not {type(memory).__name__}.")
     flow = memory._projected("linear").closed_loop().flow
-    horizon = min(5 / flow.slowest, 2 / flow.growth) if flow.growth else 5 / flow.slowest
+    horizon = flow.horizon / 4
     times = np.r_[0, np.geomspace(min(0.1 / flow.fastest, horizon / 100), horizon, 60)]
     steady, rows = memory.state.to_dict(), []
     kinds = {"no memory": "none", "linear": "linear", "quadratic": "full"}

@@ -14,7 +14,7 @@ from morinet.dynamics.bifurcation import prepared
 from morinet.dynamics.settling import Settling
 from morinet.dynamics.state import SteadyState, same_state
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, listing
+from morinet.errors import ModelError, SteadyStateError, items, link_pair, listing
 from morinet.model.network import Network
 from morinet.studies.running import run_all
 from morinet.studies.scanning import Scan, as_values, scan
@@ -52,11 +52,13 @@ class Basins(Displayed):
         ]:
             levels = self.states[fate].values if isinstance(fate, int) else [np.nan] * len(self.network.species)
             rows.append((fate, self.fates.count(fate), self.fates.count(fate) / len(self.fates), *levels))
-        return frame(rows, columns=["fate", "count", "share", *self.network.species])
+        return frame(rows, columns=["fate", "count", "share", self.network.species])
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each start, with its fate."""
-        return frame([start | {"fate": fate} for start, fate in zip(self.starts, self.fates, strict=True)])
+        keys = list(dict.fromkeys(key for start in self.starts for key in start))
+        rows = [(*map(start.get, keys), fate) for start, fate in zip(self.starts, self.fates, strict=True)]
+        return frame(rows, columns=[keys, "fate"])
 
     def _summary(self) -> Summary:
         return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", self.shares.iloc[:, :11])
@@ -71,7 +73,7 @@ def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progr
     if isinstance(starts, Mapping):
         axes = [as_values(key, levels) for key, levels in starts.items()]
         starts = [dict(zip(starts, point, strict=True)) for point in itertools.product(*axes)]
-    points = [system.read(start) for start in starts]
+    points = [system.read(start) for start in items("starts", starts, "[{'A': 1}, {'A': 2}]")]
     if not points:
         raise ModelError("There are no starts. Give some, such as {'A': [0, 0.5, 1], 'B': [0, 1]}.")
     Settling(system, system.start(points[0]))  # refuses a network that can have no steady state
@@ -121,7 +123,7 @@ class Robustness(Displayed):
     def to_dataframe(self) -> "pandas.DataFrame":
         """The pattern: the state that is reached at each value, with and without the link."""
         rows = [(name, f.value, *f.levels) for name, found in self.scans.items() for f in found._found if f.reached]
-        return frame(rows, columns=["link", self.scans["with"].parameter, *self.scans["with"].network.species])
+        return frame(rows, columns=["link", [self.scans["with"].parameter], self.scans["with"].network.species])
 
     @property
     def shares(self) -> "pandas.DataFrame":
@@ -131,11 +133,11 @@ class Robustness(Displayed):
             rows,
             columns=[
                 "link",
-                self.scans["with"].parameter,
+                [self.scans["with"].parameter],
                 "fate",
                 "count",
                 "share",
-                *self.scans["with"].network.species,
+                self.scans["with"].network.species,
             ],
         )
 
@@ -175,13 +177,12 @@ def robustness(
     at : float or list, optional
         The values at which to count them; by default, the network's own value of the parameter.
     """
-    if isinstance(link, str) or len(link) != 2:
-        raise ModelError(f"A link is a pair (regulator, target), not {link!r}.")
+    link = link_pair(link)
     network, key = prepared(network, parameter, initial)
     variants = {"with": network, "without": network.without_link(*link)}
     if variants["without"].species != network.species:
         raise ModelError("Without this link the network has other species, so the two cannot be compared.")
-    chosen = starts if starts is None or isinstance(starts, Mapping) else list(starts)
+    chosen = starts if starts is None or isinstance(starts, Mapping) else items("starts", starts, "[{'A': 1}]")
     counted = {
         (name, value): basins(variant.with_parameters({key: value}), chosen, n_jobs=n_jobs, progress=progress)
         for name, variant in variants.items()

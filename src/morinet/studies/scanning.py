@@ -66,7 +66,7 @@ class Scan(Displayed):
         return frame(
             rows,
             columns=[
-                self.parameter,
+                [self.parameter],
                 "branch",
                 "reached",
                 "source",
@@ -81,18 +81,18 @@ class Scan(Displayed):
     def states(self) -> "pandas.DataFrame":
         """One row for each steady state at each value, with its levels."""
         rows = [(f.value, f.branch, f.reached, f.stability, *f.levels) for f in self._found]
-        return frame(rows, columns=[self.parameter, "branch", "reached", "stability", *self.network.species])
+        return frame(rows, columns=[[self.parameter], "branch", "reached", "stability", self.network.species])
 
     @property
     def links(self) -> "pandas.DataFrame":
         """The strength of each link at each reached state."""
         rows = [(f.value, *link, strength) for f in self._found for link, strength in f.links.items()]
-        return frame(rows, columns=[self.parameter, "regulator", "target", "strength"])
+        return frame(rows, columns=[[self.parameter], "regulator", "target", "strength"])
 
     @property
     def problems(self) -> "pandas.DataFrame":
         """One row for each ``"error"`` or ``"warning"`` that the scan met."""
-        return frame(self._problems, columns=[self.parameter, "kind", "message"])
+        return frame(self._problems, columns=[[self.parameter], "kind", "message"])
 
     def ranking(self) -> "pandas.DataFrame":
         """The links by their greatest strength over the reached states, and the value at which that occurs."""

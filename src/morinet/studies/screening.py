@@ -13,7 +13,7 @@ import numpy as np
 
 from morinet._display import frame
 from morinet.dynamics.state import SteadyState
-from morinet.errors import ModelError, finite, warn
+from morinet.errors import ModelError, finite, items, warn
 from morinet.model.network import Network, as_mapping
 from morinet.projection.projector import Projector
 from morinet.studies.running import run_all
@@ -61,16 +61,21 @@ def screen(
     given = given.to_dict("records") if hasattr(given, "columns") else given
     sets = [
         {network._parameter(k): finite(k, v) for k, v in as_mapping(one).items()}
-        for one in ([{}] if given is None else given)
+        for one in ([{}] if given is None else items("parameters", given, "[{'k': 1}]"))
     ]
     groups = (
-        [None] if subnetworks is None else [[group] if isinstance(group, str) else list(group) for group in subnetworks]
+        [None]
+        if subnetworks is None
+        else [
+            [group] if isinstance(group, str) else items("A subnetwork", group, "['A', 'B']")
+            for group in items("subnetworks", subnetworks, "[['A'], ['B']]")
+        ]
     )
-    items = [(values, group) for values in sets for group in groups]
-    keys = [json.dumps(item, sort_keys=True) for item in items]
+    work = [(values, group) for values in sets for group in groups]
+    keys = [json.dumps(item, sort_keys=True) for item in work]
 
     with _journal(checkpoint, network, analysis) as (done, record):
-        todo = {key: item for key, item in zip(keys, items, strict=True) if key not in done}
+        todo = {key: item for key, item in zip(keys, work, strict=True) if key not in done}
         for key, outcome in zip(
             todo,
             run_all(partial(_analyse, network, analysis), list(todo.values()), n_jobs, "Screening", progress),
@@ -83,7 +88,7 @@ def screen(
         | values
         | ({} if group is None else {"subnetwork": ",".join(map(str, group))})
         | {name: done[key][name] for name in ("error", "warning")}
-        for number, (key, (values, group)) in enumerate(zip(keys, items, strict=True))
+        for number, (key, (values, group)) in enumerate(zip(keys, work, strict=True))
         for row in done[key]["rows"]
     ]
     if failed := [done[key]["error"] for key in keys if done[key]["error"]]:
