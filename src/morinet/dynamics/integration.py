@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import BDF, ode
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, is_sparse
+from morinet.dynamics.linear import DENSE, Matrix, Solver
 from morinet.errors import ModelError
 from morinet.model.expressions import Array
 
@@ -89,8 +89,8 @@ class Integrator:
             return rate(state, start + (elapsed if elapsed < span else span))
 
         def noted(elapsed: float, state: Array) -> Matrix:
-            nonlocal last_jacobian
-            last_jacobian = used
+            nonlocal used, last_jacobian
+            used = last_jacobian = used + len(state) // 2  # what a Jacobian and its factors cost
             return jacobian and jacobian(state, start + min(elapsed, span))
 
         solver = ode(counted, jacobian and noted)
@@ -126,11 +126,22 @@ class Integrator:
         max_step: float,
     ) -> None:
         """Add the remaining rows with SciPy's BDF, which takes sparse matrices and survives undefined rates."""
-        if not np.all(np.isfinite(self._rate(x, start))):
-            raise Stalled(f"The solver cannot get past time {start:.6g}.", start, x)
         jacobian = self._jacobian
+        cost = 1 if len(x) > DENSE else 20  # on a small system, an evaluation here takes as long as twenty of LSODA's
+        reached = start, x
+
+        def stalled() -> Stalled:
+            failure = Exhausted if self.budget < 0 else Stalled
+            return failure(f"The solver cannot get past time {reached[0]:.6g}.", *reached)
+
+        def rate(elapsed: float, state: Array) -> Array:
+            self.budget -= cost
+            if self.budget < 0 or math.isnan(elapsed):  # BDF would retry an undefined step size for ever
+                raise stalled()
+            return self._rate(state, start + elapsed)
+
         solver = BDF(
-            lambda t, y: self._rate(y, t + start),
+            rate,
             0.0,  # time runs from zero, so that the first steps can be tiny
             x,
             times[-1] - start,
@@ -151,15 +162,12 @@ class Integrator:
             return 0 * step if np.all(np.abs(step) < 1e-4 * (atol + rtol * np.abs(solver.y))) else step
 
         solver.lu, solver.solve_lu = factor, solve
-        cost = 1 if is_sparse(solver.J) else 10  # on a small system, a step takes as long as ten of LSODA's
         elapsed = times - start
         while len(rows) < len(times):
-            before = solver.nfev
             solver.step()
-            self.budget -= cost * (solver.nfev - before)
-            if solver.status == "failed" or self.budget < 0 or not np.all(np.isfinite(solver.y)):
-                failure = Exhausted if self.budget < 0 else Stalled
-                raise failure(f"The solver cannot get past time {solver.t + start:.6g}.", solver.t + start, solver.y)
+            if solver.status == "failed" or not np.all(np.isfinite(solver.y)):
+                raise stalled()
+            reached = start + solver.t, solver.y
             if len(due := elapsed[len(rows) : np.searchsorted(elapsed, solver.t, "right")]):
                 rows += list(solver.dense_output()(due).T)
 
