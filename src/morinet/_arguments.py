@@ -18,8 +18,7 @@ def option(*names: str, help: str, metavar: str | None = None) -> Any:
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A bundled model's name, or an SBML or Antimony file.")]
 Settings = Annotated[list[str] | None, option("--set", help="Set a parameter. Repeat for more.", metavar="NAME=VALUE")]
 Initial = Annotated[
-    list[str] | None,
-    option("--initial", help="Set an initial level. Repeat for more.", metavar="NAME=VALUE"),
+    list[str] | None, option("--initial", help="Set an initial level. Repeat for more.", metavar="NAME=VALUE")
 ]
 Drop = Annotated[bool, option("--drop-events", help="Leave out the model's events.")]
 Subnetwork = Annotated[str, option("--subnetwork", help="The species that you care about.", metavar="A,B")]
@@ -27,11 +26,7 @@ Order = Annotated[int, option("--order", help="1 for linear memory, 2 to add qua
 Unstable = Annotated[bool, option("--unstable", help="If the model oscillates, use the fixed point that it circles.")]
 Vary = Annotated[
     str,
-    option(
-        "--vary",
-        help="A parameter and its values: position=0:1.2:25, or k=1,2,5.",
-        metavar="NAME=FROM:TO:COUNT",
-    ),
+    option("--vary", help="A parameter and its values: position=0:1.2:25, or k=1,2,5.", metavar="NAME=FROM:TO:COUNT"),
 ]
 Relative = Annotated[bool, option("--relative", help="Measure links in shares of the steady levels.")]
 Jobs = Annotated[int, option("--jobs", help="Worker processes; -1 for all cores.")]
@@ -54,11 +49,7 @@ def pairs(flag: str, items: list[str] | None) -> dict[str, float]:
 
 
 def load_network(
-    model: str,
-    settings: list[str] | None,
-    initial: list[str] | None,
-    drop_events: bool,
-    *outputs: Path | None,
+    model: str, settings: list[str] | None, initial: list[str] | None, drop_events: bool, *outputs: Path | None
 ) -> mn.Network:
     values, levels = pairs("--set", settings), pairs("--initial", initial)
     for path in filter(None, outputs):

@@ -24,11 +24,7 @@ def _strict(value: Any) -> Any:
 
 
 def emit(
-    as_json: bool,
-    as_csv: bool,
-    data: Callable[[], Any],
-    table: Callable[[], Any],
-    *summaries: Callable[[], Summary],
+    as_json: bool, as_csv: bool, data: Callable[[], Any], table: Callable[[], Any], *summaries: Callable[[], Summary]
 ) -> None:
     if as_json and as_csv:
         raise mn.ModelError("Choose one of --json and --csv.")

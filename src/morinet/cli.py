@@ -50,12 +50,7 @@ def _project(network: mn.Network, subnetwork: str, order: int, unstable: bool) -
 
 def _state(state: mn.SteadyState) -> dict[str, Any]:
     eigenvalues = [[z.real, z.imag] for z in state.eigenvalues]
-    return {
-        "levels": state.to_dict(),
-        "stable": state.stable,
-        "stability": state.stability,
-        "eigenvalues": eigenvalues,
-    }
+    return {"levels": state.to_dict(), "stable": state.stable, "stability": state.stability, "eigenvalues": eigenvalues}
 
 
 def _version(wanted: bool) -> None:
@@ -73,21 +68,12 @@ def _root(
 
 @app.command()
 def info(
-    model: Model,
-    settings: Settings = None,
-    initial: Initial = None,
-    drop_events: Drop = False,
-    as_json: Json = False,
+    model: Model, settings: Settings = None, initial: Initial = None, drop_events: Drop = False, as_json: Json = False
 ) -> None:
     """List a model's species, parameters and promoters."""
     net = load_network(model, settings, initial, drop_events)
     genes = [
-        {
-            "id": g.id,
-            "regulators": g.regulators,
-            "conformations": g.conformation_count,
-            "reaction": g.reaction,
-        }
+        {"id": g.id, "regulators": g.regulators, "conformations": g.conformation_count, "reaction": g.reaction}
         for g in net.genes.values()
     ]
     data = {
@@ -107,9 +93,7 @@ def info(
         net.to_dataframe,
         net._summary,
         lambda: Summary(
-            "Parameters",
-            ["id", "name", "value"],
-            [(k, net._quantities[k].name, v) for k, v in net.parameters.items()],
+            "Parameters", ["id", "name", "value"], [(k, net._quantities[k].name, v) for k, v in net.parameters.items()]
         ),
         lambda: Summary(f"Genes: {len(rows) or 'none'}", ["gene", "conformations", "regulators"], rows, reasons),
     )
@@ -125,8 +109,7 @@ def project(
     unstable: Unstable = False,
     drop_events: Drop = False,
     equations: Annotated[
-        str | None,
-        option("--equations", help="Print the projected equations instead.", metavar="text|latex"),
+        str | None, option("--equations", help="Print the projected equations instead.", metavar="text|latex")
     ] = None,
     as_json: Json = False,
     as_csv: Csv = False,
@@ -192,8 +175,7 @@ def expand(
         float | None, option("--gamma-prime", help="γ′, if it differs from γ.", metavar="NUMBER")
     ] = None,
     off_rates: Annotated[
-        list[str] | None,
-        option("--off-rate", help="A regulator's off-rate, in units of γ.", metavar="NAME=VALUE"),
+        list[str] | None, option("--off-rate", help="A regulator's off-rate, in units of γ.", metavar="NAME=VALUE")
     ] = None,
     settings: Settings = None,
     initial: Initial = None,
@@ -230,9 +212,7 @@ def compare(
     """Compare finite γ with the thermodynamic model, in Tellurium."""
     net = load_network(model, settings, initial, drop_events, report)
     study = mn.compare_gamma(
-        net,
-        [finite("gamma", gamma) for gamma in name_list(gammas)],
-        np.linspace(0, positive("--until", until), 201),
+        net, [finite("gamma", gamma) for gamma in name_list(gammas)], np.linspace(0, positive("--until", until), 201)
     )
     needed = None if tolerance is None else study.gamma_for(tolerance)
     if report:

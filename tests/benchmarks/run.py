@@ -44,23 +44,25 @@ def memory_time(state):
     return timed(work, 3)
 
 
-def against_scipy(size, factor):
+def against_scipy(size, factor, tenths):
+    """SciPy does only the first few tenths of the lags where all would take too long, which favours it."""
     state = mn.steady_state(random_network(size))
     ours, memory = memory_time(state)
     blocks = literal.Literal(state, SUBNETWORK, 2)
 
     def baseline():
         rows, block = [], blocks.into
-        for _ in range(10):  # in stretches, since all lags at once would take 11 GB at 1,000 species
+        for _ in range(tenths):  # in stretches, since all lags at once would take 11 GB at 1,000 species
             path = expm_multiply(blocks.within, block, 0, LAGS[-1] / 10, 21)
             rows += [blocks.back @ step for step in path[bool(rows) :]]
             block = path[-1]
         return np.array(rows)
 
     theirs, expected = timed(baseline)
-    error = blocks.error(blocks.ours(memory, LAGS), expected)
+    error = blocks.error(blocks.ours(memory, LAGS[: len(expected)]), expected)
     return (
-        f"{theirs / ours:.0f} times faster ({ours:.2f} s, {theirs:.1f} s), agreeing to {error:.0e}",
+        f"{theirs / ours:.0f} times faster ({ours:.2f} s, {theirs:.1f} s for {len(expected)} lags), agreeing "
+        f"to {error:.0e}",
         theirs / ours >= factor and error <= 1e-6,
     )
 
@@ -135,8 +137,8 @@ def scanning():
 
 
 BENCHMARKS = {
-    "memory-200": lambda: against_scipy(200, 20),
-    "memory-1000": lambda: against_scipy(1000, 100),
+    "memory-200": lambda: against_scipy(200, 20, tenths=10),
+    "memory-1000": lambda: against_scipy(1000, 100, tenths=2),
     "stiff": stiff,
     "scaling": scaling,
     "roadrunner": against_roadrunner,

@@ -71,10 +71,7 @@ class Bifurcations(Displayed):
         states.sort(key=lambda state: -np.abs(state._spectrum.values).min(initial=np.inf))
         lost = sorted(value for state in states if (value := self._follow(state)) is not None)
         self._branches.sort(
-            key=lambda branch: (
-                round(self._curve.scaled(branch.values[0]), 6),
-                branch.levels.mean(axis=0).tolist(),
-            )
+            key=lambda branch: (round(self._curve.scaled(branch.values[0]), 6), branch.levels.mean(axis=0).tolist())
         )
         self._events.sort(key=lambda point: point.u[-1])
         if lost:
@@ -104,10 +101,7 @@ class Bifurcations(Displayed):
             inside = [point for point in piece if not point.event] or piece
             spectrum = inside[len(inside) // 2].spectrum
             stability = "unstable" if spectrum.growing else "degenerate" if spectrum.neutral else "stable"
-            values, levels = (
-                [self._curve.value(p.u[-1]) for p in piece],
-                [self._curve.levels(p.u) for p in piece],
-            )
+            values, levels = ([self._curve.value(p.u[-1]) for p in piece], [self._curve.levels(p.u) for p in piece])
             self._branches.append(
                 _Branch(np.array([p.u for p in piece]), np.array(values), np.array(levels), stability)
             )

@@ -164,9 +164,6 @@ class Continuation:
             return self._events(before, middle) + self._events(middle, after)
         point = middle or before
         crossing = point.spectrum.values[np.argmin(np.abs(point.spectrum.values.real))]
-        turns, count = (
-            before.signature[1] != after.signature[1],
-            abs(before.signature[0] - after.signature[0]),
-        )
+        turns, count = (before.signature[1] != after.signature[1], abs(before.signature[0] - after.signature[0]))
         kind = "fold" if turns and count else "hopf" if count >= 2 and crossing.imag else "branch point"
         return [Point(point.u, point.tangent, point.spectrum, kind)]

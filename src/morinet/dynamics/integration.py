@@ -64,14 +64,7 @@ class Integrator:
         return np.array(rows)
 
     def _lsoda(
-        self,
-        x: Array,
-        start: float,
-        times: Array,
-        rows: list[Array],
-        rtol: float,
-        atol: Array | float,
-        max_step: float,
+        self, x: Array, start: float, times: Array, rows: list[Array], rtol: float, atol: Array | float, max_step: float
     ) -> tuple[Array, float, bool]:
         """Add to `rows` for a while. Returns the last good state and time, and whether the solver failed.
 
@@ -116,14 +109,7 @@ class Integrator:
         return x, time, failed
 
     def _bdf(
-        self,
-        x: Array,
-        start: float,
-        times: Array,
-        rows: list[Array],
-        rtol: float,
-        atol: Array | float,
-        max_step: float,
+        self, x: Array, start: float, times: Array, rows: list[Array], rtol: float, atol: Array | float, max_step: float
     ) -> None:
         """Add the remaining rows with SciPy's BDF, which takes sparse matrices and survives undefined rates."""
         jacobian = self._jacobian

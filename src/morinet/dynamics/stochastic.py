@@ -53,12 +53,7 @@ class Ensemble(Displayed):
 
 
 def simulate_stochastic(
-    network: Network,
-    times: ArrayLike,
-    initial: Mapping[str, float] | None = None,
-    *,
-    runs: int = 1,
-    seed: int = 0,
+    network: Network, times: ArrayLike, initial: Mapping[str, float] | None = None, *, runs: int = 1, seed: int = 0
 ) -> Ensemble:
     """Gillespie runs of an expanded network, with one copy of each gene and γ′ molecules per unit of concentration.
 

@@ -25,11 +25,7 @@ def import_tellurium() -> Any:
         backend = matplotlib.get_backend(auto_select=False)
         use, matplotlib.use = matplotlib.use, lambda *args, **options: None
         try:
-            with (
-                matplotlib.rc_context(),
-                warnings.catch_warnings(),
-                contextlib.redirect_stdout(io.StringIO()),
-            ):
+            with matplotlib.rc_context(), warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
                 import tellurium  # noqa: F401
         except ImportError as error:
             raise ModelError(f"Tellurium cannot be imported ({error}). Run: pip install tellurium six") from error

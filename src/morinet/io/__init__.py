@@ -64,12 +64,7 @@ def _locate(model: str | os.PathLike[str]) -> Path:
 
 def _line_of(key: str, source: Source) -> int | None:
     key = re.escape(key)
-    patterns = [
-        rf"(variable|symbol)=.{key}[\"']",
-        rf"\bid=.{key}[\"']",
-        rf">\s*{key}\s*<",
-        rf"[\"']{key}[\"']",
-    ]
+    patterns = [rf"(variable|symbol)=.{key}[\"']", rf"\bid=.{key}[\"']", rf">\s*{key}\s*<", rf"[\"']{key}[\"']"]
     for pattern in patterns if source.is_xml else [rf"^[^#\n]*\b{key}\b"]:
         if found := re.search(pattern, source.text, re.MULTILINE):
             return source.text.count("\n", 0, found.start()) + 1

@@ -24,12 +24,7 @@ def describe(network: Network, implicit_compartment: str | None) -> Element | No
     provenance = network._provenance
     content = {
         "promoters": {
-            key: {
-                "gene": p.gene,
-                "ligands": p.ligands,
-                "output": to_tree(p.output),
-                "partition": to_tree(p.partition),
-            }
+            key: {"gene": p.gene, "ligands": p.ligands, "output": to_tree(p.output), "partition": to_tree(p.partition)}
             for key, reaction in network.reactions.items()
             if (p := reaction.promoter) is not None
         },

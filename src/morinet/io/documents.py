@@ -22,8 +22,7 @@ _REFUSED_PACKAGES = {
 }
 # Complaints that cannot change the equations: about prose, annotations, units and empty lists.
 _HARMLESS = re.compile(
-    r"annotation|notes|xhtml|rdf|metaid|sboterm|\bunits?\b|empty|model ?history|layout|render|groups|ordering",
-    re.I,
+    r"annotation|notes|xhtml|rdf|metaid|sboterm|\bunits?\b|empty|model ?history|layout|render|groups|ordering", re.I
 )
 
 

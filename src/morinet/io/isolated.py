@@ -15,13 +15,7 @@ def _run(task: str, text: str, failure: str, folder: Path | None = None, size: i
     seconds = 30 + max(size, len(text)) // 5000
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "output")
-        command = [
-            sys.executable,
-            "-P",
-            str(Path(__file__).resolve().with_name("worker.py")),
-            task,
-            str(output),
-        ]
+        command = [sys.executable, "-P", str(Path(__file__).resolve().with_name("worker.py")), task, str(output)]
         try:
             done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=folder, timeout=seconds)
         except subprocess.TimeoutExpired:
@@ -44,9 +38,7 @@ def antimony_to_sbml(text: str, folder: Path) -> str:
         raise ModelError(f"Its brackets are nested deeper than the limit of {MAX_NESTING} levels.")
     # Word processors and web pages leave typographic spaces and minus signs, which Antimony rejects.
     plain = re.sub(
-        r'"[^"\n]*"|[\u00a0\u202f\u2212]',
-        lambda m: {"\u2212": "-"}.get(m[0], m[0] if m[0][0] == '"' else " "),
-        text,
+        r'"[^"\n]*"|[\u00a0\u202f\u2212]', lambda m: {"\u2212": "-"}.get(m[0], m[0] if m[0][0] == '"' else " "), text
     )
     return _run("to_sbml", plain + "\n", "It is neither SBML nor valid Antimony.", folder)
 

@@ -9,16 +9,7 @@ from typing import Any, TypeAlias
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.model.expressions import (
-    ONE,
-    ZERO,
-    Expr,
-    as_condition,
-    as_float,
-    as_value,
-    number,
-    power,
-)
+from morinet.model.expressions import ONE, ZERO, Expr, as_condition, as_float, as_value, number, power
 
 Tree: TypeAlias = Any  # a number, a truth value, an id, or [operator, operand, ...]
 

@@ -126,11 +126,7 @@ class NetworkBuilder:
         key = self._free(f"R{len(self._reactions) + 1}") if id is None else id
         self._add(
             Reaction(
-                key,
-                reactants=reactants,
-                products=products,
-                rate=law,
-                reversible=k is None or k_reverse is not None,
+                key, reactants=reactants, products=products, rate=law, reversible=k is None or k_reverse is not None
             )
         )
 

@@ -18,8 +18,7 @@ def _as_piecewise(node: Expr) -> Expr:
     wins = se.Ge if isinstance(node, types.Max) else se.Le
     args = node.args
     return se.Piecewise(
-        *((a, reduce(se.And, [wins(a, b) for b in args[i + 1 :]])) for i, a in enumerate(args[:-1])),
-        (args[-1], True),
+        *((a, reduce(se.And, [wins(a, b) for b in args[i + 1 :]])) for i, a in enumerate(args[:-1])), (args[-1], True)
     )
 
 

@@ -12,18 +12,7 @@ import symengine as se
 
 from morinet.errors import DefinitionError, ModelError, unknown
 from morinet.model.calculus import Differentiable
-from morinet.model.expressions import (
-    ONE,
-    RATE_OF,
-    TIME,
-    ZERO,
-    Expr,
-    check_extent,
-    evaluate,
-    extent,
-    names,
-    substitute,
-)
+from morinet.model.expressions import ONE, RATE_OF, TIME, ZERO, Expr, check_extent, evaluate, extent, names, substitute
 from morinet.model.nodes import Quantity, Reaction, amount_factor
 
 T = TypeVar("T")

@@ -184,9 +184,7 @@ def contents(conformation: DNAConformation) -> Counter[str]:
     return Counter({POLYMERASE: int(conformation.polymerase), **conformation.bound})
 
 
-def binding_steps(
-    conformations: Sequence[DNAConformation],
-) -> Iterator[tuple[DNAConformation, DNAConformation]]:
+def binding_steps(conformations: Sequence[DNAConformation]) -> Iterator[tuple[DNAConformation, DNAConformation]]:
     """The (free, bound) pairs that differ by one molecule, then the concerted steps that join the rest."""
     held = {c: +contents(c) for c in conformations}
     lookup = {frozenset(content.items()): c for c, content in held.items()}
@@ -210,9 +208,6 @@ def binding_steps(
     for index, bound in enumerate(conformations):
         if joined[bound] != joined[conformations[0]]:
             content = held[bound]
-            free = min(
-                conformations[:index],
-                key=lambda c: ((held[c] - content).total(), (content - held[c]).total()),
-            )
+            free = min(conformations[:index], key=lambda c: ((held[c] - content).total(), (content - held[c]).total()))
             joined.union(free, bound)
             yield free, bound

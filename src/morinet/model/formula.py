@@ -10,16 +10,7 @@ from collections.abc import Callable
 import symengine as se
 
 from morinet.errors import ModelError, finite, unknown
-from morinet.model.expressions import (
-    POLYMERASE,
-    TIME,
-    Expr,
-    as_condition,
-    as_value,
-    number,
-    power,
-    substitute,
-)
+from morinet.model.expressions import POLYMERASE, TIME, Expr, as_condition, as_value, number, power, substitute
 
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
 _OPERATORS: dict[type, Callable[..., Expr]] = {

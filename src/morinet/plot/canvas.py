@@ -101,13 +101,7 @@ class Canvas:
         self._corners += corners
 
     def text(
-        self,
-        at: Array,
-        text: str,
-        size: float = 10,
-        color: str = INK,
-        align: str = "center",
-        weight: str = "normal",
+        self, at: Array, text: str, size: float = 10, color: str = INK, align: str = "center", weight: str = "normal"
     ) -> float:
         label = _Label(
             at[0],
@@ -150,13 +144,7 @@ class Canvas:
 
     def line(self, points: Array, color: str, width: float = 1.2, linestyle: Any = "-", zorder: float = 2) -> None:
         stroke = _Stroke(
-            points[:, 0],
-            points[:, 1],
-            color=color,
-            ls=linestyle,
-            lw=width,
-            solid_capstyle="butt",
-            zorder=zorder,
+            points[:, 0], points[:, 1], color=color, ls=linestyle, lw=width, solid_capstyle="butt", zorder=zorder
         )
         stroke.points = width
         self._add(stroke, points.min(axis=0) - 5, points.max(axis=0) + 5)
@@ -183,10 +171,7 @@ class Canvas:
                 base = tip - size * along
                 self._add(
                     Polygon(
-                        [tip, base + 0.4 * size * across, base - 0.4 * size * across],
-                        fc=color,
-                        lw=0,
-                        zorder=zorder,
+                        [tip, base + 0.4 * size * across, base - 0.4 * size * across], fc=color, lw=0, zorder=zorder
                     )
                 )
                 points = shaft

@@ -59,10 +59,7 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
         for free, bound in binding_steps(gene.conformations):
             gained = contents(bound) - contents(free)
             ends = np.array(
-                [
-                    boxes[free].centre + [boxes[free].half[0], 0],
-                    boxes[bound].centre - [boxes[bound].half[0], 0],
-                ]
+                [boxes[free].centre + [boxes[free].half[0], 0], boxes[bound].centre - [boxes[bound].half[0], 0]]
             )
             canvas.line(ends, colours[next(iter(gained))], 1.0, "-" if gained.total() == 1 else "--")
         for c, box in boxes.items():
@@ -81,10 +78,7 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
         "Each line is a reversible binding step, in the colour of the molecule that binds; a dashed one "
         "binds several at once."
     ]
-    canvas.key(
-        entries,
-        notes + [f"Only {len(shown)} of {len(wanted):,} genes are drawn."] * (len(shown) < len(wanted)),
-    )
+    canvas.key(entries, notes + [f"Only {len(shown)} of {len(wanted):,} genes are drawn."] * (len(shown) < len(wanted)))
     return canvas.show(ax)
 
 

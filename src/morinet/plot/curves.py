@@ -95,10 +95,7 @@ def phase_plane(runs: Runs, x: str, y: str, *, speed: float | None = None, ax: A
                 else {"color": INK, "linewidth": 1.3}
             )
             entries += [
-                (
-                    ax.plot(*points.T, linestyle=DASHES[i % len(DASHES)] if label else "-", **style)[0],
-                    plain(label),
-                )
+                (ax.plot(*points.T, linestyle=DASHES[i % len(DASHES)] if label else "-", **style)[0], plain(label))
             ]
         else:
             speeds = np.linalg.norm(np.diff(points, axis=0), axis=1) / np.diff(run.times)
@@ -136,10 +133,7 @@ def comparison(
         entries.append(
             (
                 ax.plot(
-                    run.times[1:],
-                    np.where(size > 0, size, np.nan)[1:],
-                    color=INK,
-                    linestyle=DASHES[i % len(DASHES)],
+                    run.times[1:], np.where(size > 0, size, np.nan)[1:], color=INK, linestyle=DASHES[i % len(DASHES)]
                 )[0],
                 label,
             )
@@ -170,10 +164,7 @@ def convergence(study: GammaStudy, *, ax: Axes | None = None) -> Axes:
     entries.append((ax.loglog(gammas[~astray], errors[~astray], "o-", color=INK)[0], fitted))
     if astray.any():
         entries.append(
-            (
-                ax.loglog(gammas[astray], errors[astray], "X", color=PALETTE[1], markersize=8)[0],
-                "another state",
-            )
+            (ax.loglog(gammas[astray], errors[astray], "X", color=PALETTE[1], markersize=8)[0], "another state")
         )
     legend(ax, entries)
     return ax

@@ -10,18 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from morinet.errors import ModelError
-from morinet.plot.style import (
-    DASHES,
-    GREY,
-    INK,
-    axes,
-    colour,
-    dashes,
-    expect,
-    legend,
-    name,
-    plain,
-)
+from morinet.plot.style import DASHES, GREY, INK, axes, colour, dashes, expect, legend, name, plain
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
 from morinet.studies.scanning import Scan
@@ -90,14 +79,7 @@ def drift(
         pivot="mid",
         width=0.005,
     )
-    ax.plot(
-        *(result.state[key] for key in keys),
-        "o",
-        color="white",
-        markeredgecolor=INK,
-        scalex=False,
-        scaley=False,
-    )
+    ax.plot(*(result.state[key] for key in keys), "o", color="white", markeredgecolor=INK, scalex=False, scaley=False)
     return ax
 
 
@@ -135,12 +117,7 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, ax: Axes | None = Non
         )
         value = "∞" if is_infinite else f"{strength:.3g}"
         ax.annotate(
-            value,
-            (np.clip(strength, low, high), row),
-            (3, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize=8,
+            value, (np.clip(strength, low, high), row), (3, 0), textcoords="offset points", va="center", fontsize=8
         )
     ax.set(xscale="log", xlim=(low, high * (high / low) ** 0.12), ylim=(len(shown) - 0.4, -0.6))
     ax.set_yticks(range(len(shown)), labels, fontsize=9)

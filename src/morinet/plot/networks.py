@@ -31,12 +31,7 @@ def draw_node(canvas: Canvas, box: Box, color: str, role: str, label: str = "") 
     tint = tuple(0.68 + 0.32 * np.array(to_rgb(color)))
     fill = {"bulk": "white", "input": "#F0F0F0"}.get(role, tint)
     canvas.box(
-        box,
-        fill,
-        color,
-        2.2 if role == "subnetwork" else 1.3,
-        "--" if role == "bulk" else "-",
-        square=role == "input",
+        box, fill, color, 2.2 if role == "subnetwork" else 1.3, "--" if role == "bulk" else "-", square=role == "input"
     )
     if label:
         canvas.text(box.centre, short(label), weight="bold" if role == "subnetwork" else "normal")
@@ -90,11 +85,7 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
         width = max(widths.get((a, b), 0), widths.get((b, a), 0) * is_pair) or 1.2
         if (a, b) in main:
             canvas.link(
-                curves[-1],
-                link.sign,
-                GREY if strengths and (a, b) not in strengths else INK,
-                width,
-                both_ends=is_pair,
+                curves[-1], link.sign, GREY if strengths and (a, b) not in strengths else INK, width, both_ends=is_pair
             )
         else:
             canvas.link(curves[-1], -1, "#BBBBBB", 0.7, DASHES[2], is_pair, zorder=1)
@@ -127,10 +118,7 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
         for role in ("subnetwork", "bulk", "input")
         if role in roles.values()
     ]
-    canvas.key(
-        entries,
-        notes + ["A black link's width shows its strength, over three decades."] * bool(strengths),
-    )
+    canvas.key(entries, notes + ["A black link's width shows its strength, over three decades."] * bool(strengths))
     return canvas.show(ax)
 
 
@@ -181,7 +169,6 @@ def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
         (lambda at: canvas.line(sample_line(at), MEMORY, 1.6, (0, (3, 1.2))), "linear memory"),
     ]
     canvas.key(
-        entries,
-        ["Arrowheads are positive and bars negative. A memory's width shows its integral, over three decades."],
+        entries, ["Arrowheads are positive and bars negative. A memory's width shows its integral, over three decades."]
     )
     return canvas.show(ax)

@@ -43,11 +43,7 @@ def report(result: Memory | Scan | GammaStudy, path: str | os.PathLike[str]) -> 
     if isinstance(result, Memory):
         network, title, sections = result.network, "Memory of a subnetwork", _memory(result)
     elif isinstance(result, Scan):
-        network, title, sections = (
-            result.network,
-            f"Scan of {result.network.label(result.parameter)}",
-            _scan(result),
-        )
+        network, title, sections = (result.network, f"Scan of {result.network.label(result.parameter)}", _scan(result))
     else:
         network, title, sections = result.reference.network, "Finite binding rates", _gamma(result)
     environment = jinja2.Environment(
@@ -142,8 +138,7 @@ def _scan(scan: Scan) -> list[_Section]:
         states.tables.append(scan.diagram._summary())
     sections = [
         _Section(
-            "Network",
-            figures={"The regulatory network": lambda ax: networks.network(network, scan.subnetwork, ax=ax)},
+            "Network", figures={"The regulatory network": lambda ax: networks.network(network, scan.subnetwork, ax=ax)}
         ),
         states,
     ]
@@ -163,18 +158,12 @@ def _scan(scan: Scan) -> list[_Section]:
         lead = "Each link's greatest strength over the states that are reached."
         sections.append(
             _Section(
-                "Links",
-                lead,
-                {"The strongest links": lambda ax: memories.link_ranking(scan, ax=ax)},
-                [scan._summary()],
+                "Links", lead, {"The strongest links": lambda ax: memories.link_ranking(scan, ax=ax)}, [scan._summary()]
             )
         )
     if len(scan.problems):
         sections.append(
-            _Section(
-                "Problems",
-                text="\n".join(f"{value:g}: {cell(message)}" for value, _, message in scan._problems),
-            )
+            _Section("Problems", text="\n".join(f"{value:g}: {cell(message)}" for value, _, message in scan._problems))
         )
     return sections
 

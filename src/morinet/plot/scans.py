@@ -36,9 +36,7 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     network = scan.network
     keys = chosen(network, species, network.species)
     ax = axes(
-        ax,
-        name(network, scan.parameter),
-        level_label(network, keys, len(network.species) if species is None else 0),
+        ax, name(network, scan.parameter), level_label(network, keys, len(network.species) if species is None else 0)
     )
     found = sorted((f for f in scan._found if f.reached), key=lambda f: f.value)
     values, levels = (
@@ -47,8 +45,7 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     )
     places = np.searchsorted(np.unique(scan.values), values)
     stretches = np.split(
-        np.arange(len(found)),
-        1 + np.flatnonzero((np.diff([f.branch for f in found]) != 0) | (np.diff(places) > 1)),
+        np.arange(len(found)), 1 + np.flatnonzero((np.diff([f.branch for f in found]) != 0) | (np.diff(places) > 1))
     )
     for key, style in zip(keys, dashes(network, keys), strict=True):
         for rows in stretches:
@@ -77,9 +74,7 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
     network = diagram.network
     keys = chosen(network, species, network.species)
     ax = axes(
-        ax,
-        name(network, diagram.parameter),
-        level_label(network, keys, len(network.species) if species is None else 0),
+        ax, name(network, diagram.parameter), level_label(network, keys, len(network.species) if species is None else 0)
     )
     for key in keys:
         column, color = network.species.index(network._state(key)), colour(network, key)
@@ -93,14 +88,7 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
             )
         for point in diagram._events:
             at = diagram._curve.value(point.u[-1]), diagram._curve.levels(point.u)[column]
-            ax.plot(
-                *at,
-                marker=_MARKERS[point.event],
-                color=color,
-                markerfacecolor="white",
-                markersize=4.5,
-                zorder=3,
-            )
+            ax.plot(*at, marker=_MARKERS[point.event], color=color, markerfacecolor="white", markersize=4.5, zorder=3)
     if diagram._curve.is_logarithmic:
         ax.set_xscale("log")
     entries = [(key_line(colour(network, key)), name(network, key)) for key in keys] * (len(keys) > 1)
@@ -110,10 +98,7 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
         if any(b.stability == kind for b in diagram._branches)
     ]
     entries += [
-        (
-            key_line(INK, "none", marker=marker, markerfacecolor="white", markersize=4.5),
-            kind.replace("hopf", "Hopf"),
-        )
+        (key_line(INK, "none", marker=marker, markerfacecolor="white", markersize=4.5), kind.replace("hopf", "Hopf"))
         for kind, marker in _MARKERS.items()
         if any(point.event == kind for point in diagram._events)
     ]
@@ -122,13 +107,7 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
 
 
 def amplitudes(
-    scan: Scan,
-    source: Source,
-    target: str,
-    *,
-    log: bool = False,
-    reached_only: bool = False,
-    ax: Axes | None = None,
+    scan: Scan, source: Source, target: str, *, log: bool = False, reached_only: bool = False, ax: Axes | None = None
 ) -> Axes:
     """One memory function's amplitude and its entry channels, at every stable state. Reached states are bold.
 
@@ -153,9 +132,7 @@ def amplitudes(
     ax = axes(ax, name(network, scan.parameter), "size of the amplitude" if log else "amplitude")
     labels = [network.label(key) for key in dict.fromkeys(members)]
     ax.set_title(
-        plain(f"{'·'.join(labels)}{'²' * (len(labels) < len(members))} → {network.label(target)}"),
-        fontsize=10,
-        pad=14,
+        plain(f"{'·'.join(labels)}{'²' * (len(labels) < len(members))} → {network.label(target)}"), fontsize=10, pad=14
     )
     styles: dict[str, dict[str, Any]] = {"total": {"color": INK, "alpha": 0.3}} | {
         key: {"color": colour(network, key)} for key in channels

@@ -147,10 +147,7 @@ def render(draw: Callable[[Axes], object], format: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         draw(ax)
         figure.savefig(
-            buffer,
-            format=format,
-            dpi=200,
-            metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format),
+            buffer, format=format, dpi=200, metadata={"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
         )
     return buffer.getvalue()
 

@@ -185,10 +185,7 @@ class MemoryFunction(Displayed):
         for link in list(memory.links())[:_MOST_SHARES] if links is None else links:
             regulator, regulated = memory._link(link)
             blocks = memory._blocks.without_link(regulator, regulated)
-            everything = (
-                blocks.inputs(order)[blocks.sources(order).index(source)],
-                blocks.outputs(order)[target],
-            )
+            everything = (blocks.inputs(order)[blocks.sources(order).index(source)], blocks.outputs(order)[target])
             sent, read = ({key: new[key] for key in old} for old, new in zip(self._signals, everything, strict=True))
             model = (
                 self._model
@@ -211,9 +208,7 @@ class MemoryFunction(Displayed):
     def _natural_lags(self) -> Array:
         flow = self._model.flow
         return np.linspace(
-            0,
-            5 * (self.timescale if 0 < self.timescale < math.inf else 1 / (flow.growth or flow.slowest)),
-            201,
+            0, 5 * (self.timescale if 0 < self.timescale < math.inf else 1 / (flow.growth or flow.slowest)), 201
         )
 
     def _main_channels(self) -> list[tuple[Source, "MemoryFunction"]]:
@@ -227,9 +222,6 @@ class MemoryFunction(Displayed):
         ]
 
     def _summary(self) -> Summary:
-        parts = [
-            ("total", self),
-            *((f"via {self._memory.network.label(str(k))}", f) for k, f in self._main_channels()),
-        ]
+        parts = [("total", self), *((f"via {self._memory.network.label(str(k))}", f) for k, f in self._main_channels())]
         rows = [(name, f.amplitude, f.integral, f.timescale) for name, f in parts]
         return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)

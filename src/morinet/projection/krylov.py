@@ -46,10 +46,7 @@ class Basis:
         for floor in (1e-13, 0.5):  # the second pass restores orthogonality
             if block.size:
                 block, triangle, _ = la.qr(
-                    block - self.vectors @ (self.vectors.T @ block),
-                    mode="economic",
-                    pivoting=True,
-                    check_finite=False,
+                    block - self.vectors @ (self.vectors.T @ block), mode="economic", pivoting=True, check_finite=False
                 )
                 block = block[:, np.abs(np.diag(triangle)) > floor]
         self._latest = block

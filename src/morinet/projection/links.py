@@ -37,10 +37,7 @@ def _one_by_one(blocks: Blocks, positions: Array, weights: Array) -> list[float]
 
     def integrals(matrix: Array) -> Array:
         bulk, units = balanced(matrix[inner:, inner:])
-        b, c = (
-            matrix[inner:, :inner] / units[:, None] * weights,
-            matrix[:inner, inner:] * units / weights[:, None],
-        )
+        b, c = (matrix[inner:, :inner] / units[:, None] * weights, matrix[:inner, inner:] * units / weights[:, None])
         return Realisation(Flow(bulk), b, c).integrals()
 
     base, result = integrals(jacobian), []
@@ -61,8 +58,7 @@ def _by_update(blocks: Blocks, positions: Array, values: Array, weights: Array, 
     values = values * units[j] / units[i]
     solver = Solver(shifted(jacobian[inner:, inner:], shift))
     heard = np.r_[
-        np.ones(inner),
-        np.abs(solver.solve(jacobian[:inner, inner:].T.toarray(), transposed=True)).sum(axis=1),
+        np.ones(inner), np.abs(solver.solve(jacobian[:inner, inner:].T.toarray(), transposed=True)).sum(axis=1)
     ]
     driven = np.r_[np.ones(inner), np.abs(solver.solve(jacobian[inner:, :inner].toarray())).sum(axis=1)]
     strengths, loops = np.abs(values) * heard[i] * driven[j], np.ones(len(values))

@@ -201,15 +201,7 @@ class Memory(Displayed):
             parts = f.channels().items() if channels else [(self.rate(f.source, f.target), f)]
             rows += [(source, f.target, key, g.amplitude, g.integral, g.timescale) for key, g in parts]
         return frame(
-            rows,
-            columns=[
-                "source",
-                "target",
-                "channel" if channels else "rate",
-                "amplitude",
-                "integral",
-                "timescale",
-            ],
+            rows, columns=["source", "target", "channel" if channels else "rate", "amplitude", "integral", "timescale"]
         )
 
     def _measures(self) -> Iterator[tuple[str, str, str, float, float]]:

@@ -97,11 +97,7 @@ def equations(memory: "Memory", latex: bool) -> str:
     if latex:
         return "\\begin{aligned}\n" + " \\\\\n".join(lines + levels) + "\n\\end{aligned}"
     return "\n".join(
-        [
-            *lines,
-            "where each integral runs from s = 0 to t, and",
-            *(f"    {line}" for line in levels + legend),
-        ]
+        [*lines, "where each integral runs from s = 0 to t, and", *(f"    {line}" for line in levels + legend)]
     )
 
 

@@ -49,11 +49,7 @@ class Projector(Displayed):
             )
 
     def project(
-        self,
-        state: SteadyState | Mapping[str, float] | None = None,
-        order: int = 2,
-        *,
-        tolerance: float = 1e-7,
+        self, state: SteadyState | Mapping[str, float] | None = None, order: int = 2, *, tolerance: float = 1e-7
     ) -> Memory:
         """The rate terms and memory functions around a steady state.
 
@@ -76,10 +72,7 @@ class Projector(Displayed):
             warn("This steady state is unstable, so the dynamics soon leave the range in which its projection holds.")
         ids = self.subnetwork + self.bulk
         members = np.array([system.symbolic.index[key] for key in ids])
-        linear, quadratic = (
-            Terms(*system.exact(state.values, 1)),
-            Terms(np.zeros((0, 3), dtype=int), np.zeros(0)),
-        )
+        linear, quadratic = (Terms(*system.exact(state.values, 1)), Terms(np.zeros((0, 3), dtype=int), np.zeros(0)))
         if order == 2:
             positions, values = system.exact(state.values, 2)
             quadratic = Terms(positions, np.where(positions[:, 1] == positions[:, 2], values / 2, values))

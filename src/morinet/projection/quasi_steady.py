@@ -118,9 +118,7 @@ class QuasiSteadyMemory(Displayed):
             m = flat.reshape(shape)
             change = local.bulk @ m + local.g @ (local.f @ m)
             change[:, :-1] += la.solve(
-                local.bulk,
-                entries[:, entry] * (local.outward[entry, source] * local.v[source]),
-                check_finite=False,
+                local.bulk, entries[:, entry] * (local.outward[entry, source] * local.v[source]), check_finite=False
             )
             return local.v + local.f @ m.sum(axis=1), change.ravel()
 

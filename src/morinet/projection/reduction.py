@@ -30,10 +30,7 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
         original = network._quantities[key]
         quantities.append(
             Protein(
-                key,
-                original.name,
-                initial=number(level),
-                kind="species" if original.kind == "species" else "parameter",
+                key, original.name, initial=number(level), kind="species" if original.kind == "species" else "parameter"
             )
         )
         quantities.append(Quantity(claim(f"delta_{key}"), rule=se.Symbol(key) - number(level)))
@@ -61,7 +58,5 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
         f"The error is {error:.2g} of a kick."
     )
     return Network(
-        quantities,
-        rules,
-        Provenance(claim(f"{network._provenance.id}_reduced"), notes=(note,), reduction_error=error),
+        quantities, rules, Provenance(claim(f"{network._provenance.id}_reduced"), notes=(note,), reduction_error=error)
     )

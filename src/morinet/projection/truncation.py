@@ -60,10 +60,7 @@ def _candidates(full: Projected, weight: Array) -> Iterator[Projected]:
     reach, view = _gramian_factor(a, b * input_weights), _gramian_factor(a.T, c.T * output_weights)
     u, hankel, vt = la.svd(view.T @ reach) if len(a) else (a, np.zeros(0), a)
     count = int(np.sum(hankel > 1e-13 * hankel.max(initial=0.0)))
-    left, right = (
-        (view @ u[:, :count] / np.sqrt(hankel[:count])).T,
-        reach @ vt[:count].T / np.sqrt(hankel[:count]),
-    )
+    left, right = ((view @ u[:, :count] / np.sqrt(hankel[:count])).T, reach @ vt[:count].T / np.sqrt(hankel[:count]))
     # Singular perturbation is truncation of the system with A⁻¹ in place of A.
     inverse = np.linalg.inv(a)
     slow_a, slow_b, slow_c, integrals = (

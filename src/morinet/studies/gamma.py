@@ -92,11 +92,7 @@ class GammaStudy(Displayed):
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each γ."""
         return frame(
-            {
-                "gamma": self.gammas,
-                "error": self.errors,
-                "different_state": np.isin(self.gammas, self.different_state),
-            }
+            {"gamma": self.gammas, "error": self.errors, "different_state": np.isin(self.gammas, self.different_state)}
         )
 
     def _summary(self) -> Summary:

@@ -67,9 +67,7 @@ class Comparison(Displayed):
     def _summary(self) -> Summary:
         title = f"Reductions of {self.full.network.name} against the full model, up to time {self.full.times[-1]:g}"
         return tabulate(
-            title,
-            self.to_dataframe().iloc[:, :3],
-            [f"{name}: {note}" for name, note in self.notes.items() if note],
+            title, self.to_dataframe().iloc[:, :3], [f"{name}: {note}" for name, note in self.notes.items() if note]
         )
 
 

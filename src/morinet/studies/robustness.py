@@ -46,10 +46,7 @@ class Basins(Displayed):
     def shares(self) -> "pandas.DataFrame":
         """One row for each fate: how many starts end there, their share, and the state's levels."""
         rows = []
-        for fate in [
-            *range(len(self.states)),
-            *sorted({fate for fate in self.fates if isinstance(fate, str)}),
-        ]:
+        for fate in [*range(len(self.states)), *sorted({fate for fate in self.fates if isinstance(fate, str)})]:
             levels = self.states[fate].values if isinstance(fate, int) else [np.nan] * len(self.network.species)
             rows.append((fate, self.fates.count(fate), self.fates.count(fate) / len(self.fates), *levels))
         return frame(rows, columns=["fate", "count", "share", self.network.species])

@@ -48,11 +48,7 @@ def _run_one(function: Callable[[Any], Any], item: Any) -> Outcome:
 
 
 def run_all(
-    function: Callable[[Any], Any],
-    items: Sequence[Any],
-    n_jobs: int | None,
-    title: str,
-    progress: bool | None,
+    function: Callable[[Any], Any], items: Sequence[Any], n_jobs: int | None, title: str, progress: bool | None
 ) -> Iterator[Outcome]:
     """The outcomes, in order. By default a progress bar appears in a terminal or notebook once the work proves long."""
     import joblib

@@ -48,12 +48,7 @@ class Scan(Displayed):
     """
 
     def __init__(
-        self,
-        network: Network,
-        parameter: str,
-        values: list[float],
-        subnetwork: list[str],
-        diagram: Bifurcations | None,
+        self, network: Network, parameter: str, values: list[float], subnetwork: list[str], diagram: Bifurcations | None
     ) -> None:
         self.network, self.parameter, self.values = network, parameter, np.array(values)
         self.subnetwork, self.diagram = subnetwork, diagram
@@ -65,16 +60,7 @@ class Scan(Displayed):
         rows = [(f.value, f.branch, f.reached, *term) for f in self._found for term in f.terms]
         return frame(
             rows,
-            columns=[
-                [self.parameter],
-                "branch",
-                "reached",
-                "source",
-                "target",
-                "channel",
-                "amplitude",
-                "integral",
-            ],
+            columns=[[self.parameter], "branch", "reached", "source", "target", "channel", "amplitude", "integral"],
         )
 
     @property
@@ -175,19 +161,13 @@ def scan(
     allowed = [value for value in grid if not attempt(network.with_parameters, {key: value}).error]
     if all_states and allowed:
         # A single value still gets a diagram, over a sliver.
-        bounds = (
-            min(allowed),
-            max(allowed) if len(set(allowed)) > 1 else allowed[0] + 1e-6 * (abs(allowed[0]) or 1),
-        )
+        bounds = (min(allowed), max(allowed) if len(set(allowed)) > 1 else allowed[0] + 1e-6 * (abs(allowed[0]) or 1))
         made = attempt(Bifurcations, network, key, bounds, filter(None, states))
         result.diagram = made.value
         _record(result, np.nan, made)
     work = partial(_examine, result.diagram, members, order, relative)
     for value, first, second in zip(
-        grid,
-        reached,
-        run_all(work, list(zip(grid, states, strict=True)), n_jobs, "Projecting", progress),
-        strict=True,
+        grid, reached, run_all(work, list(zip(grid, states, strict=True)), n_jobs, "Projecting", progress), strict=True
     ):
         found, outcomes = second.value or ([], [])
         result._found += found
