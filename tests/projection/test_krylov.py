@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.sparse.linalg import expm_multiply
 from support import literal
 from support.kicks import slope
 from support.networks import SUBNETWORK, odes, random_network
@@ -74,6 +75,11 @@ def test_a_stiff_published_model_of_132_species(biomodel):
     memory = mn.Projector(net, ["ci_0_0", "CI_0_0", "CN_0_0", "EWG1_0_0"]).project()
     assert memory.method == "krylov"
     assert slope(memory, engine="tellurium", until=100) == pytest.approx(3, abs=0.15)
+    # These four have levels that are thirty decades apart.
+    memory = mn.Projector(net, net.species[:4]).project()
+    blocks = literal.Literal(memory.state, memory.subnetwork, 2)
+    expected = np.array([blocks.back @ step for step in expm_multiply(blocks.within, blocks.into, 0, 100, 11)])
+    assert blocks.error(blocks.ours(memory, np.linspace(0, 100, 11)), expected) < 1e-7
 
 
 @pytest.mark.parametrize("length", [100, 420])

@@ -18,7 +18,8 @@ def _dissipative(strength: sp.csr_array, rates: Array, levels: Array) -> Array:
     """Units in which decay dominates each row and each column as evenly as it can."""
     root = sp.diags_array(rates**-0.5)
     coupling = sp.csr_array(root @ (strength - sp.diags_array(strength.diagonal())) @ root).power(2)
-    squares = np.maximum(levels / levels.max(), 1e-15) ** 2 * rates
+    # A level near zero says nothing about how far that species can be moved.
+    squares = np.maximum(levels / levels.max(), 1e-6) ** 2 * rates
     squares /= np.exp(np.log(squares).mean())
     for _ in range(30):
         incoming, outgoing = (coupling @ squares) / squares, (coupling.T @ (1 / squares)) * squares
