@@ -1,6 +1,5 @@
 """Linear solves and spectra, which never make a large sparse matrix dense."""
 
-import contextlib
 import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
@@ -149,8 +148,11 @@ def _dominant(matrix: Matrix, transform: Callable[[Array], Array], count: int) -
     operator = spla.LinearOperator((size, size), transform, dtype=float)
     start = np.random.default_rng(0).normal(size=size)
     for tolerance in (1e-11, 1e-6, 1e-3, 1.0):
-        with contextlib.suppress(spla.ArpackNoConvergence):
+        try:
             vectors = spla.eigs(operator, count, v0=start, ncv=60, tol=tolerance, maxiter=25)[1]
+        except spla.ArpackNoConvergence as partial:
+            vectors = partial.eigenvectors
+        if vectors.size:
             break
     if tolerance > 1e-6:
         warn("The leading eigenvalues lie too close together to be told apart, so they have only a few good digits.")

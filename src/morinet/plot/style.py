@@ -102,6 +102,8 @@ def axes(ax: Axes | None, xlabel: str, ylabel: str, size: tuple[float, float] = 
     ax = new_axes(ax, size)
     ax.spines[["top", "right"]].set_visible(False)
     ax.set(xlabel=xlabel, ylabel=ylabel)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=6)  # long tick labels would touch
     return ax
 
 

@@ -104,12 +104,18 @@ def reduce(
         # Small errors that no longer fall are rounding.
         has_stalled = len(errors) > 3 and min(errors[-3:]) < 1e-5 and min(errors[-2:]) > errors[-3] / 2
         if errors[-1] <= tolerance:
-            return model, errors[-1]
+            return model, max(errors[-1], _cancellation(model))
         if has_stalled or any(basis.is_capped for basis in bases):
             break
         # Feedback can make the bulk much slower than any of its species.
         previous, slowest = model, 2 * rates if rates < slowest / 4 else slowest
     return model, max(errors[1:][-3:], default=math.inf)
+
+
+def _cancellation(model: Realisation) -> float:
+    """The rounding error of a response that is far smaller than its input and output, which no refinement shows."""
+    peak = np.abs(model.responses(model.flow.lags(1, 0.5))).max(initial=0.0)
+    return float(2e-16 * np.linalg.norm(model.b) * np.linalg.norm(model.c) / peak) if peak else 0.0
 
 
 def _poles(slowest: float, fastest: float, ratio: float) -> Array:
