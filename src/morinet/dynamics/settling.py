@@ -215,7 +215,8 @@ class Settling:
     def _last_resort(self, stall: Stalled | None) -> SteadyState:
         """Time or work has run out: accept a slow spiral, or say what the trajectory does."""
         system, name = self.system, self.system.network.name
-        for window in self.windows[-1:] if isinstance(stall, Exhausted) else []:
+        if isinstance(stall, Exhausted) and self.windows:
+            window = self.windows[-1]
             if np.any(window.swinging & (window.span > 1e-6 * self.scale)):
                 if (focus := self._damped_focus()) is not None:
                     return focus

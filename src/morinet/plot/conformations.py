@@ -17,7 +17,7 @@ from morinet.plot.canvas import Box, Canvas, arc, sample_line
 from morinet.plot.networks import draw_node, node_size
 from morinet.plot.style import INK, colour, expect, short
 
-_MOST_CONFORMATIONS, _MOST_GENES = 200, 12
+MOST_DRAWN, _MOST_GENES = 200, 12
 _DOT, _ROW = 4.6, 23.0
 
 
@@ -31,12 +31,11 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
         if key not in ids:
             raise unknown("gene", key, ids)
         gene = network.genes[ids[key]]
-        if len(shown) < _MOST_GENES and sum(g.conformation_count for g in (*shown, gene)) <= _MOST_CONFORMATIONS:
+        if len(shown) < _MOST_GENES and sum(g.conformation_count for g in (*shown, gene)) <= MOST_DRAWN:
             shown.append(gene)
     if not shown:
         raise ModelError(
-            f"{network.name} has no promoter with at most {_MOST_CONFORMATIONS} conformations. Draw the "
-            "regulatory view."
+            f"{network.name} has no promoter with at most {MOST_DRAWN} conformations. Draw the regulatory view."
         )
     ligands = list(dict.fromkeys(key for gene in shown for c in gene.conformations for key in +contents(c)))
     labels = {key: "polymerase" if key == POLYMERASE else short(network.label(key)) for key in ligands}

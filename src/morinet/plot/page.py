@@ -17,7 +17,7 @@ from morinet._display import Summary, cell, tabulate
 from morinet.io.files import write_file
 from morinet.model.network import Network
 from morinet.plot import curves, memories, networks, scans
-from morinet.plot.conformations import expanded
+from morinet.plot.conformations import MOST_DRAWN, expanded
 from morinet.plot.style import expect, render
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
@@ -181,7 +181,7 @@ def _gamma(study: GammaStudy) -> list[_Section]:
     figures: dict[str, Callable[[Axes], object]] = {
         "The regulatory network": lambda ax: networks.network(network, ax=ax)
     }
-    if any(gene.conformation_count <= 200 for gene in network.genes.values()):
+    if any(gene.conformation_count <= MOST_DRAWN for gene in network.genes.values()):
         figures["The conformations of each gene"] = lambda ax: expanded(network, ax=ax)
     return [
         _Section(

@@ -19,6 +19,11 @@ from morinet.projection.quasi_steady import QuasiSteadyMemory
 from morinet.projection.totals import Totals
 
 
+def check_order(order: int) -> None:
+    if order not in (1, 2):
+        raise ModelError(f"The order must be 1 or 2, not {order!r}.")
+
+
 class Projector(Displayed):
     """A network, split into the species that you care about and the rest.
 
@@ -62,8 +67,7 @@ class Projector(Displayed):
         tolerance : float
             Relative to the largest memory function of each order. If it cannot be met, there is a warning.
         """
-        if order not in (1, 2):
-            raise ModelError(f"The order must be 1 or 2, not {order!r}.")
+        check_order(order)
         tolerance, system = positive("tolerance", tolerance), System(self.network)
         require_autonomous(system)
         if state is None:

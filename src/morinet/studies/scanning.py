@@ -14,7 +14,7 @@ from morinet.dynamics.settling import steady_state
 from morinet.dynamics.state import SteadyState, same_state
 from morinet.errors import ModelError, listing, warn
 from morinet.model.network import Network
-from morinet.projection.projector import Projector
+from morinet.projection.projector import Projector, check_order
 from morinet.studies.running import Outcome, attempt, run_all
 
 if TYPE_CHECKING:
@@ -153,8 +153,7 @@ def scan(
     network, key = prepared(network, parameter, initial)
     grid = as_values(key, values)
     members = [] if subnetwork is None else Projector(network, subnetwork).subnetwork
-    if order not in (1, 2):
-        raise ModelError(f"The order must be 1 or 2, not {order!r}.")
+    check_order(order)
     reached = list(run_all(partial(_reach, network, key), grid, n_jobs, "Settling", progress))
     result = Scan(network, key, grid, members, None)
     states = [outcome.value for outcome in reached]
