@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.networks import SUBNETWORK, odes, random_network
+from support.networks import SUBNETWORK, chain, odes, random_network
 from support.tools import sbml_errors
 
 import morinet as mn
@@ -60,3 +60,47 @@ def test_a_growing_mode_is_kept():
     with pytest.warns(mn.ModelWarning, match="grows"):
         reduced = mn.Projector(net, ["x"]).project().to_network()
     assert gap(*(mn.simulate(model, np.arange(9), {"x": 1.2}) for model in (net, reduced)), ["x"]) < 1e-7
+
+
+def kick_error(net, reduced, until):
+    """Of a linear network at rest at zero, for a unit kick in P."""
+    times = np.linspace(0, until, 4001)
+    return gap(*(mn.simulate(model, times, {"P": 1}) for model in (net, reduced)), ["P"])
+
+
+@pytest.mark.parametrize(
+    ("rates", "until"),
+    [
+        ({"P": "-a349 / 2 - P"} | chain("a", 350, "P"), 80),
+        ({"P": "-u / 50 - w / 50 - P", "u": "P - u / 50 - 3 * v", "v": "3 * u - v / 50", "w": "P - w"}, 150),
+        ({"P": "0.98 * a19 - P"} | chain("a", 20, "P"), 400),
+    ],
+    ids=["delay", "ringing", "near a bifurcation"],
+)
+@pytest.mark.parametrize("tolerance", [1e-2, 1e-4])
+def test_the_reported_error_is_that_against_the_whole_network(rates, until, tolerance):
+    net = odes(rates)
+    reduced = mn.Projector(net, ["P"]).project(net.initial, order=1).to_network(tolerance)
+    assert reduced.reduction_error <= tolerance
+    assert kick_error(net, reduced, until) == pytest.approx(reduced.reduction_error, rel=0.05, abs=1e-7)
+
+
+def test_an_error_of_the_memory_that_feedback_amplifies_is_reported():
+    net = odes({"P": "0.9999 * a - P", "a": "P - a"})
+    memory = mn.Projector(net, ["P"]).project(order=1)
+    memory._kernels[0].whole[0].c[:] *= 1 - 1e-5  # as a loose Krylov reduction could leave it
+    with pytest.warns(mn.ModelWarning, match="misses the tolerance"):
+        reduced = memory.to_network(1e-3)
+    assert kick_error(net, reduced, 1e5) == pytest.approx(reduced.reduction_error, rel=0.5)
+
+
+def test_a_tolerance_below_rounding_is_reported(tube_memory):
+    with pytest.warns(mn.ModelWarning, match="misses the tolerance"):
+        assert tube_memory(0.5).to_network(1e-18).reduction_error > 1e-18
+
+
+def test_a_model_that_is_no_smaller_says_so(biomodel):
+    projector = mn.Projector(biomodel(48), ["EGFR", "Grb2", "SOS"])
+    large, small = (projector.project(order=order).to_network() for order in (2, 1))
+    assert f"no smaller than the original: {len(large.species)} variables against 23" in large.notes[1]
+    assert (len(small.species) < 23, len(small.notes)) == (True, 1)

@@ -36,6 +36,21 @@ def random_network(size, seed=0, decades=1.0):
     return builder.build()
 
 
+def binding_network(seed, proteins=4, complexes=4):
+    """Proteins that bind in pairs, with rates over three decades. Only p0 is made and lost; the rest are conserved."""
+    rng = np.random.default_rng(seed)
+    builder = mn.NetworkBuilder(f"binding_{seed}")
+    for i in range(proteins):
+        builder.species(f"p{i}", rng.uniform(0.5, 2), decay=None if i else 1.0)
+    builder.reaction("-> p0", f"2 / (1 + c{complexes - 1})")
+    for k in range(complexes):
+        partner = rng.choice([*(f"p{i}" for i in range(proteins) if i != k % proteins), *(f"c{i}" for i in range(k))])
+        speed = 10 ** rng.uniform(-1.5, 1.5)
+        builder.species(f"c{k}", 0)
+        builder.reaction(f"p{k % proteins} + {partner} -> c{k}", k=speed * rng.uniform(0.3, 3), k_reverse=speed)
+    return builder.build()
+
+
 def antimony(text, **options):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.ant").write_text(text, encoding="utf-8")
@@ -50,6 +65,22 @@ def odes(rates, initial=None, **parameters):
         builder.species(key, (initial or {}).get(key, 0))
         builder.reaction(f"-> {key}", rate)
     return builder.build()
+
+
+def chain(name, length, source, delay=10.0, gain=1.0):
+    """The rates of equal first-order steps, whose last species follows `source` after a mean delay."""
+    feeders = [source, *(f"{name}{i}" for i in range(length - 1))]
+    return {f"{name}{i}": f"{length / delay} * ({gain} * {feeder} - {name}{i})" for i, feeder in enumerate(feeders)}
+
+
+def linear_network(jacobian):
+    """The species x0, x1, ..., at rest at zero, with one law each."""
+    return odes(
+        {
+            f"x{i}": " + ".join(f"{float(row[j])!r} * x{j}" for j in np.flatnonzero(row))
+            for i, row in enumerate(np.asarray(jacobian))
+        }
+    )
 
 
 def neural_tube_by_hand(position):

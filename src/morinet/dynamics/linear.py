@@ -15,6 +15,7 @@ from morinet.model.expressions import Array
 Matrix: TypeAlias = Any  # an ndarray, or a sparse array
 DENSE = 400
 ZERO_RATE = 1e-12  # a rate below this share of the fastest one cannot be told from zero
+_DIED_OUT, _BLOWN_UP = 1e-6, 1e30  # the sizes of a filtered random vector that settle whether a matrix is stable
 
 
 def is_sparse(matrix: Matrix) -> bool:
@@ -25,12 +26,12 @@ def dense(matrix: Matrix) -> Array:
     return matrix.toarray() if is_sparse(matrix) else matrix
 
 
-def shifted(matrix: Matrix, shift: float) -> Matrix:
+def shifted(matrix: Matrix, shift: complex) -> Matrix:
     """`shift · I − matrix`."""
     size = matrix.shape[0]
     if is_sparse(matrix):
         return shift * sp.eye_array(size, format="csr") - matrix
-    result = -matrix
+    result = -matrix.astype(complex) if isinstance(shift, complex) else -matrix
     result.flat[:: size + 1] += shift
     return result
 
@@ -42,8 +43,16 @@ def rescaled(matrix: Matrix, scale: Array) -> Matrix:
     return matrix * (scale[None, :] / scale[:, None])
 
 
+def jittered(matrix: Matrix, share: float, generator: np.random.Generator) -> Matrix:
+    """With each entry changed at random by about a share of itself, to measure what rounding errors can do."""
+    result = matrix.copy()
+    entries = result.data if is_sparse(result) else result
+    entries *= 1 + share * generator.standard_normal(entries.shape)
+    return result
+
+
 class Solver:
-    """Solves with one matrix. The result is not finite if the matrix is singular.
+    """Solves with one matrix, real or complex. The result is not finite if the matrix is singular.
 
     A regulatory network is an expander graph, whose LU factors fill in almost completely. But decay
     makes its diagonal strong, so a diagonally scaled iteration converges in a number of steps that
@@ -65,15 +74,17 @@ class Solver:
     def solve(self, right: Array, transposed: bool = False) -> Array:
         if not right.size:
             return right.copy()
+        right = right.astype(self._matrix.dtype, copy=False)
         if self.iterates:
             result = self._iterate(right.reshape(len(right), -1), transposed)
             if result is not None:
                 return result.reshape(right.shape)
             self.iterates = False
         if not is_sparse(self._matrix):
+            factorise, substitute = la.get_lapack_funcs(("getrf", "getrs"), dtype=self._matrix.dtype)
             if self._factors is None:
-                self._factors = la.lapack.dgetrf(self._matrix)[:2]
-            return la.lapack.dgetrs(*self._factors, right, trans=int(transposed))[0]
+                self._factors = factorise(self._matrix)[:2]
+            return substitute(*self._factors, right, trans=int(transposed))[0]
         try:
             self._factors = self._factors or spla.splu(self._matrix.tocsc(), permc_spec="MMD_AT_PLUS_A")
         except RuntimeError:
@@ -89,7 +100,9 @@ class Solver:
         right = right / self._diagonal[:, None]
         sizes = np.linalg.norm(right, axis=0)
         flat = (right / np.where(sizes > 0, sizes, 1)).ravel()
-        operator = spla.LinearOperator((flat.size,) * 2, lambda v: (matrix @ v.reshape(shape)).ravel(), dtype=float)
+        operator = spla.LinearOperator(
+            (flat.size,) * 2, lambda v: (matrix @ v.reshape(shape)).ravel(), dtype=flat.dtype
+        )
         # Noise in the first guess avoids the breakdown that a sparse right-hand side causes in BiCGSTAB.
         # It goes through the off-diagonal part, so that an unknown which is exactly zero stays so.
         noise = np.resize(np.random.default_rng(0).normal(size=997), flat.size) * (0.1 / math.sqrt(len(right)))
@@ -107,6 +120,12 @@ def rate_range(matrix: Matrix) -> tuple[float, float]:
     return float(rates[rates > ZERO_RATE * fastest].min(initial=fastest)), fastest
 
 
+def transit_rate(matrix: Matrix) -> float:
+    """One over the time that a signal would take through every species in turn. No path without a loop is slower."""
+    slowest, _ = rate_range(matrix)
+    return 1 / float(np.sum(1 / np.maximum(np.abs(matrix.diagonal()), slowest)) or 1 / slowest)
+
+
 def ladder(slowest: float, fastest: float, ratio: float) -> Array:
     """Rates that cover a range, no more than `ratio` apart."""
     return np.geomspace(slowest, fastest, 1 + math.ceil(math.log(fastest / slowest) / math.log(ratio)))
@@ -119,21 +138,29 @@ def critical_eigenvalues(matrix: Matrix) -> Array:
     no other. If random vectors die out under it, the matrix is stable and the result is empty.
     Otherwise the modes that survive best are the critical ones.
     """
-    size = matrix.shape[0]
     slowest, fastest = rate_range(matrix)
-    solvers = [(shift, Solver(shifted(matrix, shift))) for shift in ladder(slowest / 2, fastest * 1.3, 6)]
+    # A long chain has modes that are far slower than any of its species.
+    for lowest, passes in ((slowest / 2, 30), (transit_rate(matrix), 100)):
+        damp = _filter(matrix, ladder(lowest, fastest * 1.3, 6))
+        vectors = np.random.default_rng(0).normal(size=(matrix.shape[0], 2))
+        for _ in range(passes):
+            vectors = damp(vectors)
+            if np.linalg.norm(vectors) <= _DIED_OUT:
+                return np.zeros(0)
+            if not np.linalg.norm(vectors) < _BLOWN_UP:
+                return _dominant(matrix, damp, 6)
+    return _dominant(matrix, damp, 6)
+
+
+def _filter(matrix: Matrix, shifts: Array) -> Callable[[Array], Array]:
+    solvers = [(shift, Solver(shifted(matrix, shift))) for shift in shifts]
 
     def damp(vector: Array) -> Array:
         for shift, solver in solvers:
             vector = 2 * shift * solver.solve(vector) - vector
         return vector
 
-    vectors = np.random.default_rng(0).normal(size=(size, 2))
-    for _ in range(30):
-        vectors = damp(vectors)
-        if not 1e-6 < np.linalg.norm(vectors) < 1e30:
-            break
-    return np.zeros(0) if np.linalg.norm(vectors) <= 1e-6 else _dominant(matrix, damp, 6)
+    return damp
 
 
 def leading_eigenvalues(matrix: Matrix, count: int = 6) -> Array:

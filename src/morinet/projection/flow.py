@@ -12,6 +12,8 @@ from morinet.dynamics.linear import ZERO_RATE
 from morinet.model.expressions import Array
 from morinet.projection.blocks import reachable
 
+_MOST_PER_OCTAVE = 4096  # lags, however sharp the peaks
+_SURVEY_PER_WIDTH = 0.25  # lags in the width of a peak, which is enough to see its flank
 _TAYLOR = 9  # terms, for ‖A t‖ ≤ 1/16
 
 
@@ -182,10 +184,24 @@ class Flow:
                 break
         return self._tick * 2.0**level
 
-    def lags(self, per_octave: int, share: float = 1.0) -> Array:
-        """From zero to a share of the horizon: even steps that double in each octave, which are cheap to evaluate."""
+    @cached_property
+    def ringing(self) -> float:
+        """The most radians by which a decaying mode turns in one of its decay times."""
+        decaying = self.eigenvalues[self.eigenvalues.real <= -self.slowest]
+        return float(np.max(np.abs(decaying.imag / decaying.real), initial=0.0))
+
+    def resolving_lags(self, per_width: float) -> Array:
+        """From zero to the horizon, with about so many lags in the width of the sharpest possible peak.
+
+        A chain of n steps gives a peak that is √n times as late as it is wide.
+        """
+        per_octave = np.clip(per_width * max(self.ringing, math.sqrt(self.size)), 2, _MOST_PER_OCTAVE)
+        return self.lags(2 ** math.ceil(math.log2(per_octave)))
+
+    def lags(self, per_octave: int) -> Array:
+        """From zero to the horizon: even steps that double in each octave, which are cheap to evaluate."""
         first = math.floor(math.log2(1 / self.fastest))
-        last = max(math.ceil(math.log2(share * self.horizon)), first)
+        last = max(math.ceil(math.log2(self.horizon)), first)
         edges = np.r_[0.0, 2.0 ** np.arange(first, last + 1)]
         steps = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(per_octave) / per_octave
         return np.r_[steps.ravel(), edges[-1]]
@@ -208,6 +224,15 @@ class Realisation(NamedTuple):
         flow, b, c = self.essential()
         return np.where(flow.remnant(c, b) > 0, np.nan, flow.integrals(c, b))
 
+    def transform(self, z: complex) -> Array:
+        """`c (z − A)⁻¹ b`."""
+        return self.flow.resolvent(self.c, z) @ self.b
+
+    def survey(self) -> "Survey":
+        """The responses at just enough lags to miss no peak."""
+        lags = self.flow.resolving_lags(_SURVEY_PER_WIDTH)
+        return Survey(self, lags, self.responses(lags))
+
     def essential(self) -> "Realisation":
         """Without the lasting modes that no signal passes through, which rounding errors would bring to life."""
         if self.flow.lasting is None:
@@ -219,18 +244,32 @@ class Realisation(NamedTuple):
     def decaying_part(self) -> "Realisation":
         return Realisation(self.flow.damped, self.flow.decaying(self.b), self.c)
 
-    def distance(self, other: "Realisation") -> float:
+
+class Survey(NamedTuple):
+    """A model's responses at some lags, and its size, against which errors are measured."""
+
+    model: Realisation
+    lags: Array
+    responses: Array
+
+    @property
+    def peak(self) -> float:
+        return float(np.abs(self.responses).max(initial=0.0))
+
+    @property
+    def area(self) -> float:
+        """The largest integral of a response's size."""
+        return float(np.trapezoid(np.abs(self.responses), self.lags, axis=0).max(initial=0.0))
+
+    def distance(self, other: Realisation) -> float:
         """The largest difference in values or integrals, relative to the largest of each."""
-        flow = self.flow
-        if abs(flow.growth - other.flow.growth) > 1e-4 * flow.growth:
+        growth = self.model.flow.growth
+        if abs(growth - other.flow.growth) > 1e-4 * growth:
             return math.inf
-        lags = flow.lags(2, 0.5)
-        mine = self.responses(lags)
-        integrals = [model.flow.integrals(model.c, model.b) for model in (self, other)]
-        area = np.trapezoid(np.abs(mine), lags, axis=0).max(initial=0.0)
+        integrals = [model.flow.integrals(model.c, model.b) for model in (self.model, other)]
         errors = [
-            np.abs(mine - other.responses(lags)).max(initial=0.0) / max(np.abs(mine).max(initial=0.0), 1e-300),
-            np.abs(integrals[0] - integrals[1]).max(initial=0.0) / max(area, 1e-300),
+            np.abs(self.responses - other.responses(self.lags)).max(initial=0.0) / max(self.peak, 1e-300),
+            np.abs(integrals[0] - integrals[1]).max(initial=0.0) / max(self.area, 1e-300),
         ]
         return float(np.nan_to_num(np.max(errors), nan=math.inf, posinf=math.inf))
 

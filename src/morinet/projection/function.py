@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = str | tuple[str, ...]
 _MOST_SHARES = 50
+_NEGLIGIBLE_CHANNEL = 1e-12  # as a share of the largest one: it is rounding error
 
 
 class MemoryFunction(Displayed):
@@ -104,9 +105,7 @@ class MemoryFunction(Displayed):
         """Lags that cover every rate, and the function's size there."""
         flow = self._model.flow
         # A function that rings needs a dozen lags to a period, out to several timescales.
-        decaying = flow.eigenvalues[flow.eigenvalues.real <= -flow.slowest]
-        ringing = np.max(np.abs(decaying.imag / decaying.real), initial=3.0)
-        lags = flow.lags(32 * 2 ** min(math.ceil(math.log2(ringing / 3)), 7))
+        lags = flow.lags(32 * 2 ** min(math.ceil(math.log2(max(flow.ringing / 3, 1))), 7))
         return lags, np.abs(self(lags))
 
     @cached_property
@@ -212,16 +211,22 @@ class MemoryFunction(Displayed):
         )
 
     def _main_channels(self) -> list[tuple[Source, "MemoryFunction"]]:
-        """The entry channels that carry anything, the highest peak first."""
-        channels = self.channels()
-        peaks = {key: channel._profile[1].max() for key, channel in channels.items()}
-        return [
-            (key, channels[key])
-            for key in sorted(peaks, key=lambda key: -peaks[key])
-            if peaks[key] > 1e-12 * max(peaks.values())
-        ]
+        """The entry channels that carry anything, in the order of their peak or their integral, whichever leads."""
+        channels = list(self.channels().items())
+        peaks = _shares_of_largest([channel._profile[1].max() for _, channel in channels])
+        integrals = _shares_of_largest([channel.integral for _, channel in channels])
+        # The sum decides between the channel with the highest peak and the one with the largest integral.
+        order = np.lexsort((-(peaks + integrals), -np.maximum(peaks, integrals)))
+        return [channels[i] for i in order if max(peaks[i], integrals[i]) > _NEGLIGIBLE_CHANNEL]
 
     def _summary(self) -> Summary:
         parts = [("total", self), *((f"via {self._memory.network.label(str(k))}", f) for k, f in self._main_channels())]
         rows = [(name, f.amplitude, f.integral, f.timescale) for name, f in parts]
         return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)
+
+
+def _shares_of_largest(values: list[float]) -> Array:
+    """Each size as a share of the largest finite one. A value that is not finite counts as 1."""
+    sizes = np.abs(values)
+    is_finite = np.isfinite(sizes)
+    return np.where(is_finite, sizes / (sizes[is_finite].max(initial=0.0) or 1.0), 1.0)

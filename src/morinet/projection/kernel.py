@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from morinet.dynamics.linear import jittered
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, Signal, reachable, renumber
 from morinet.projection.flow import Flow, Realisation, balanced
@@ -11,6 +12,8 @@ from morinet.projection.krylov import reduce
 from morinet.projection.totals import Totals
 
 MOST_EXACT = {1: 300, 2: 1000}  # bulk observables, by order
+_ROUNDING = 1e-15  # the relative error of a few operations
+_WORTH_MEASURING = 1e-9  # a bound on the rounding error below this is reported as it is
 
 
 class Kernel:
@@ -97,10 +100,16 @@ class Kernel:
 
 
 def _rounding_error(model: Realisation) -> float:
-    """Stiffness amplifies rounding errors. Where that could matter, they are measured by adding some."""
-    bound = 1e-15 * model.flow.fastest / model.flow.slowest
-    if bound < 1e-9:
-        return bound
-    matrix = model.flow.matrix
-    noise = 1 + 2e-16 * np.random.default_rng(0).choice([-1, 1], matrix.shape)
-    return model.distance(model._replace(flow=Flow(matrix * noise)))
+    """Stiffness and cancellation amplify rounding errors. Where that could matter, they are measured by adding some."""
+    flow, b, c = model
+    terms = float((np.abs(c @ flow.inverse) @ np.abs(flow.damped.matrix) @ np.abs(flow.inverse @ b)).max(initial=0.0))
+    integral = float(np.abs(flow.integrals(c, b)).max(initial=0.0))
+    from_stiffness = _ROUNDING * flow.fastest / flow.slowest
+    if from_stiffness < _WORTH_MEASURING and _ROUNDING * terms <= _WORTH_MEASURING * integral:
+        return max(from_stiffness, _ROUNDING * terms / integral if terms else 0.0)
+    survey = model.survey()
+    if from_stiffness < _WORTH_MEASURING and survey.area <= _ROUNDING * terms:
+        return from_stiffness  # the paths cancel outright, and the memory is zero to every digit of its terms
+    generator = np.random.default_rng(0)
+    matrix, b, c = (jittered(part, np.finfo(float).eps, generator) for part in (flow.matrix, b, c))
+    return survey.distance(Realisation(Flow(matrix), b, c))

@@ -3,25 +3,31 @@
 `L^{B,B}` is never built. Its product observables are a symmetric matrix `X` with `X′ = J X + X Jᵀ`
 and `X_ss = 0`, and they drive the linear ones. First the bulk is projected onto two bases: `V` holds
 what the subnetwork can excite, and `W` what it can observe. Then the reduced operator is projected
-once more, from the outputs backwards. All bases grow until the answer stops moving.
+once more, from the outputs backwards. All bases grow until the answer stops moving, and
+agrees with direct solves.
 """
 
 import itertools
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg as la
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, ladder, rate_range, shifted
+from morinet.dynamics.linear import DENSE, Matrix, Solver, ladder, rate_range, shifted, transit_rate
 from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks, Signal
+from morinet.projection.blocks import Blocks, Signal, overlap
 from morinet.projection.flow import Flow, Realisation
 from morinet.projection.products import Products
 from morinet.projection.units import krylov_units
+from morinet.projection.verification import DirectCheck
 
 _MOST_VECTORS = 1200
 _MOST_BULK = 320
+_MOST_REFINEMENTS = 16
+_NEARLY_ALL = 0.8  # a basis that spans this share of the bulk is replaced by the species themselves
+_LONG_PATH = 10  # bases that miss the direct solves by this many times their own change have overlooked a slow path
 
 
 class Basis:
@@ -56,66 +62,103 @@ class Basis:
 def reduce(
     blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
 ) -> tuple[Realisation, float]:
-    """The realisation, and its distance from the one before it."""
-    units = krylov_units(blocks)
-    blocks, inner = blocks.in_units(units), blocks.inner
-    inputs = [{key: value / units[list(key)].prod() for key, value in signal.items()} for signal in inputs]
-    outputs = [{key: value * units[list(key)].prod() for key, value in signal.items()} for signal in outputs]
-    bulk: Matrix = blocks.jacobian[inner:, inner:]
-    size = bulk.shape[0]
-    bulk = bulk.toarray() if size <= DENSE else bulk
-    solvers: dict[float, Solver] = {}
-
-    def solver(pole: float) -> Solver:
-        if pole not in solvers:
-            solvers[pole] = Solver(shifted(bulk, pole), 1e-11, all(known.iterates for known in solvers.values()))
-        return solvers[pole]
-
-    b, c = _linear_part(inputs, inner, size), _linear_part(outputs, inner, size)
-    observed = Basis(c, lambda pole, block: solver(pole).solve(block, transposed=True))
-    excited = Basis(_excitation(blocks, inputs), lambda pole, block: solver(pole).solve(block))
-    slowest, fastest = rate_range(bulk if order == 1 else blocks.jacobian)
-    # The first sizes are those that random networks needed for 1e-7. Only the check below is trusted.
+    """The realisation, and its error: the larger of its last change and its distance from direct solves."""
+    bulk = _Bulk(blocks, order, inputs, outputs)
+    slowest, fastest = rate_range(bulk.matrix if order == 1 else bulk.blocks.jacobian)
+    # The first sizes are those that random networks needed for 1e-7. Only the checks below are trusted.
     decades, digits = math.log10(fastest / slowest), max(-math.log10(tolerance), 3) / 7
     steps: list[float] = [digits * (base + slope * decades) for base, slope in ((7, 1.9), (9.5, 3.3), (13, 5.6))]
     previous, errors = None, [math.inf]
-    for level in range(16):
+    for level in range(_MOST_REFINEMENTS):
         poles = _poles(slowest, fastest, 6)
         if level:
             # A refinement visits every pole. One that skipped some could change nothing, and pass for converged.
             growth = 1.6 if level > 1 and errors[-1] > 1e-3 else 1.25
             steps = [max(count + len(poles), growth * count) for count in steps]
         steps = [math.ceil(count) for count in steps]
-        w = observed.grow(poles, int(steps[1]), _MOST_VECTORS if order == 1 else _MOST_BULK)
-        w = np.eye(size) if w.shape[1] > 0.8 * size else w
-        model = linear = Realisation(Flow(w.T @ (bulk @ w)), w.T @ b, c.T @ w)
-        bases, rates = [observed], linear.flow.slowest
-        if order == 2:
-            v = excited.grow(poles, int(steps[0]), _MOST_BULK)
-            products = Products(blocks, np.eye(size) if v.shape[1] > 0.8 * size else v, w, linear.flow.matrix)
-            rates = min(products.flow.slowest, rates if linear.flow.size else math.inf)
-            sent, read = products.vectors(inputs, linear.b, False), products.vectors(outputs, linear.c.T, True)
-            bases += [excited, Basis(read, products.solve)]
-            z = bases[-1].grow(_poles(rates, 2 * max(products.flow.fastest, rates), 15), int(steps[2]), _MOST_VECTORS)
-            model = Realisation(Flow(products.apply(z).T @ z), z.T @ sent, read.T @ z)
-        model = _without_spurious_modes(model, tolerance)
+        reduced = bulk.project(poles, steps, tolerance)
         if previous is not None:
-            errors.append(model.distance(previous))
+            survey = reduced.model.survey()
+            change = survey.distance(previous)
+            missed = bulk.check.error(survey, reduced.linear, reduced.as_input)
+            errors.append(max(change, missed))
+            if missed > max(_LONG_PATH * change, tolerance):
+                slowest = min(slowest, transit_rate(bulk.matrix))
+        if errors[-1] <= tolerance:
+            return reduced.model, errors[-1]
         # Small errors that no longer fall are rounding.
         has_stalled = len(errors) > 3 and min(errors[-3:]) < 1e-5 and min(errors[-2:]) > errors[-3] / 2
-        if errors[-1] <= tolerance:
-            return model, max(errors[-1], _cancellation(model))
-        if has_stalled or any(basis.is_capped for basis in bases):
+        if has_stalled or reduced.is_final:
             break
         # Feedback can make the bulk much slower than any of its species.
-        previous, slowest = model, 2 * rates if rates < slowest / 4 else slowest
-    return model, max(errors[1:][-3:], default=math.inf)
+        previous, slowest = reduced.model, 2 * reduced.slowest if reduced.slowest < slowest / 4 else slowest
+    return reduced.model, max(errors[1:][-3:] if has_stalled else errors[-1:])
 
 
-def _cancellation(model: Realisation) -> float:
-    """The rounding error of a response that is far smaller than its input and output, which no refinement shows."""
-    peak = np.abs(model.responses(model.flow.lags(1, 0.5))).max(initial=0.0)
-    return float(2e-16 * np.linalg.norm(model.b) * np.linalg.norm(model.c) / peak) if peak else 0.0
+class _Reduced(NamedTuple):
+    model: Realisation
+    linear: Realisation  # its part for single species
+    as_input: Callable[[Array, Array], Array] | None  # as `DirectCheck.error` takes it
+    slowest: float  # the slowest rate of decay that the bases have found
+    is_final: bool  # a basis has reached its limit
+
+
+class _Bulk:
+    """The bulk in its Krylov units, with the bases that grow on it."""
+
+    def __init__(self, blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal]) -> None:
+        units, inner = krylov_units(blocks), blocks.inner
+        self.blocks, self._order = blocks.in_units(units), order
+        self._inputs = [{key: value / units[list(key)].prod() for key, value in signal.items()} for signal in inputs]
+        self._outputs = [{key: value * units[list(key)].prod() for key, value in signal.items()} for signal in outputs]
+        self._size = blocks.size - inner
+        self.matrix: Matrix = self.blocks.jacobian[inner:, inner:]
+        if self._size <= DENSE:
+            self.matrix = self.matrix.toarray()
+        self._solvers: dict[float, Solver] = {}
+
+        self._b = _linear_part(self._inputs, inner, self._size)
+        self._c = _linear_part(self._outputs, inner, self._size)
+        excitation = _excitation(self.blocks, self._inputs)
+        self._observed = Basis(self._c, lambda pole, block: self._solver(pole).solve(block, transposed=True))
+        self._excited = Basis(excitation, lambda pole, block: self._solver(pole).solve(block))
+        amplitudes = np.array([[overlap(sent, read) for sent in inputs] for read in outputs])
+        self.check = DirectCheck(self.blocks, self.matrix, self._b, self._c, amplitudes)
+        if order == 2:
+            self.check.add_products(excitation, self._outputs)
+
+    def project(self, poles: Array, steps: list[float], tolerance: float) -> _Reduced:
+        """Grow the bases for what is excited, for what is observed and for the products, each to its `steps`."""
+        w = self._grown(self._observed, poles, steps[1], _MOST_VECTORS if self._order == 1 else _MOST_BULK)
+        linear = Realisation(Flow(w.T @ (self.matrix @ w)), w.T @ self._b, self._c.T @ w)
+        if self._order == 1:
+            model = _without_spurious_modes(linear, tolerance)
+            return _Reduced(model, model, None, linear.flow.slowest, self._observed.is_capped)
+
+        products = Products(self.blocks, self._grown(self._excited, poles, steps[0], _MOST_BULK), w, linear.flow.matrix)
+        slowest = min(products.flow.slowest, linear.flow.slowest if linear.flow.size else math.inf)
+        sent = products.vectors(self._inputs, linear.b, False)
+        read = products.vectors(self._outputs, linear.c.T, True)
+        basis = Basis(read, products.solve)
+        z = basis.grow(_poles(slowest, 2 * max(products.flow.fastest, slowest), 15), int(steps[2]), _MOST_VECTORS)
+        model = Realisation(Flow(products.apply(z).T @ z), z.T @ sent, read.T @ z)
+        return _Reduced(
+            _without_spurious_modes(model, tolerance),
+            model._replace(b=z[: len(linear.b)].T @ linear.b),
+            lambda left, right: z.T @ products.outer(left, right),
+            slowest,
+            any(each.is_capped for each in (self._observed, self._excited, basis)),
+        )
+
+    def _grown(self, basis: Basis, poles: Array, steps: float, most: int) -> Array:
+        vectors = basis.grow(poles, int(steps), most)
+        return np.eye(self._size) if vectors.shape[1] > _NEARLY_ALL * self._size else vectors
+
+    def _solver(self, pole: float) -> Solver:
+        if pole not in self._solvers:
+            iterate = all(known.iterates for known in self._solvers.values())
+            self._solvers[pole] = Solver(shifted(self.matrix, pole), 1e-11, iterate)
+        return self._solvers[pole]
 
 
 def _poles(slowest: float, fastest: float, ratio: float) -> Array:

@@ -63,6 +63,11 @@ class Products:
                 packed[:] = self._pack((self._basis[first].T * weights) @ self._basis[second])
         return np.vstack([linear, result.T])
 
+    def outer(self, left: Array, right: Array) -> Array:
+        """The input that sets the products to `left rightᵀ + right leftᵀ`."""
+        packed = 2 * self._pack((self._basis.T @ left) @ (right.T @ self._basis))
+        return np.r_[np.zeros(len(self._linear)), packed]
+
     def _split(self, block: Array) -> tuple[Array, Array]:
         """`w` as columns and `Y` as rows, without the trace of `Y_ss` that rounding leaves."""
         y = np.ascontiguousarray(block[len(self._linear) :].T)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import symengine as se
 
-from morinet.errors import listing
+from morinet.errors import listing, warn
 from morinet.model.expressions import ZERO, Array, Expr, number
 from morinet.model.network import Network, Provenance
 from morinet.model.nodes import Protein, Quantity, free_id, rate_rule
@@ -16,8 +16,13 @@ if TYPE_CHECKING:
 
 def reduced_network(memory: "Memory", tolerance: float) -> Network:
     network, inner = memory.network, len(memory.subnetwork)
-    model, error = truncate(memory._projected("full"), memory._blocks.levels[:inner], tolerance)
+    model, error = truncate(memory._projected("full"), memory._blocks, tolerance)
     error = max(error, memory.error)
+    if not error <= tolerance:
+        warn(
+            f"The reduced model's error is about {error:.1g} of a kick, which misses the tolerance of {tolerance:g}. "
+            "It inherits that error from the memory: project with a smaller tolerance, or ask for less here."
+        )
     taken = set(memory.subnetwork)
 
     def claim(wanted: str) -> str:
@@ -57,6 +62,12 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
         f"{len(variables)} memory variable{'s' * (len(variables) != 1)} in place of {len(memory.bulk)} bulk species. "
         f"The error is {error:.2g} of a kick."
     )
-    return Network(
-        quantities, rules, Provenance(claim(f"{network._provenance.id}_reduced"), notes=(note,), reduction_error=error)
-    )
+    notes = [note]
+    if len(variables) >= len(memory.bulk):
+        remedy = "a larger tolerance, or order 1," if memory.order == 2 else "a larger tolerance"
+        notes.append(
+            f"It is no smaller than the original: {inner + len(variables)} variables against {len(network.species)}. "
+            f"Try {remedy} for a smaller one."
+        )
+    provenance = Provenance(claim(f"{network._provenance.id}_reduced"), notes=tuple(notes), reduction_error=error)
+    return Network(quantities, rules, provenance)

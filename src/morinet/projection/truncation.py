@@ -11,15 +11,22 @@ import numpy as np
 import scipy.linalg as la
 
 from morinet.model.expressions import Array
+from morinet.projection.blocks import Blocks
 from morinet.projection.flow import Flow, Realisation, balanced
 from morinet.projection.projected import Projected
+from morinet.projection.verification import kick_response_error
+
+_COARSE, _FINE = 1, 8  # lags in the width of the sharpest peak, to choose a model and to confirm it
 
 
-def truncate(full: Projected, levels: Array, tolerance: float) -> tuple[Projected, float]:
-    """The smallest model within the tolerance, or else the best one, and its error."""
-    inner, loop = len(levels), full.closed_loop()
+def truncate(full: Projected, blocks: Blocks, tolerance: float) -> tuple[Projected, float]:
+    """The smallest model within the tolerance, and its error against the whole network, which `blocks` holds.
+
+    If `full` itself misses the tolerance, the result adds no more than the tolerance to that error.
+    """
+    inner, levels, loop = blocks.inner, blocks.levels[: blocks.inner], full.closed_loop()
     flow = loop.flow
-    lags = flow.lags(8, 0.25 if flow.growth else 0.5)
+    lags = _within_reach(flow, flow.resolving_lags(_COARSE))
     exact = loop.responses(lags)
     levels = np.maximum(levels, 1e-6 * levels.max())
     sizes = np.array([levels[list(source)].prod() for source in full.sources])
@@ -32,15 +39,27 @@ def truncate(full: Projected, levels: Array, tolerance: float) -> tuple[Projecte
             weights.append(weight / (np.abs(exact * weight).max() or 1.0))
     weight = np.max(weights, axis=0)
 
-    best = full, math.inf
+    inherited = kick_response_error(blocks, loop, weight[:, :inner])
+    allowed = tolerance if inherited < tolerance else inherited + tolerance
+
+    def error(response: Realisation, lags: Array, exact: Array) -> float:
+        misses = np.abs((response.responses(lags) - exact) * weight)
+        return inherited + float(np.nan_to_num(misses.max(), nan=math.inf))
+
     for candidate in _candidates(full, weight):
         response = candidate.closed_loop()
-        error = float(np.nan_to_num(np.abs((response.responses(lags) - exact) * weight).max(), nan=math.inf))
-        if error < best[1] and (flow.lasting is not None or response.flow.lasting is None):
-            best = candidate, error
-        if best[1] <= tolerance:
-            return best
-    return full, 0.0
+        if error(response, lags, exact) > allowed or (flow.lasting is None and response.flow.lasting is not None):
+            continue
+        # The candidate may ring faster, or last longer, than the lags that chose it can show.
+        finer = _within_reach(flow, np.union1d(flow.resolving_lags(_FINE), response.flow.resolving_lags(_FINE)))
+        if (confirmed := error(response, finer, loop.responses(finer))) <= allowed:
+            return candidate, confirmed
+    return full, inherited
+
+
+def _within_reach(flow: Flow, lags: Array) -> Array:
+    """A projection at an unstable state holds only for a few times the time in which a kick grows e-fold."""
+    return lags[lags <= flow.horizon / 2] if flow.growth else lags
 
 
 def _candidates(full: Projected, weight: Array) -> Iterator[Projected]:
