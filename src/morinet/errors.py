@@ -4,6 +4,7 @@ import difflib
 import inspect
 import math
 import os
+import unicodedata
 import warnings
 from collections.abc import Iterable
 from contextvars import ContextVar
@@ -11,10 +12,23 @@ from typing import Any
 
 # Where a study gathers the warnings of one item. Python's own warning filters are shared between threads.
 COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_OBEYED = {"Cc", "Cf", "Cs", "Zl", "Zp"}  # Unicode's controls, formatting marks, surrogates and line separators
+
+
+def printable(text: str) -> str:
+    """Text in which the characters that a terminal would obey, line breaks too, are spelled out."""
+    return "".join(ascii(c)[1:-1] if unicodedata.category(c) in _OBEYED else c for c in text)
+
+
+def printable_lines(text: str) -> str:
+    return "\n".join(map(printable, text.split("\n")))
 
 
 class ModelError(Exception):
     """Base of every error that a user's input can cause."""
+
+    def __str__(self) -> str:
+        return printable_lines(super().__str__())
 
 
 class SteadyStateError(ModelError):
@@ -46,6 +60,7 @@ class ModelWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Issue a ModelWarning that points at the user's own line of code."""
+    message = printable_lines(message)
     if (collected := COLLECTED.get()) is not None:
         collected.append(message)
         return
@@ -57,7 +72,7 @@ def warn(message: str) -> None:
 
 def listing(names: Iterable[object], most: int = 8) -> str:
     """Join names for a message, and count those that do not fit."""
-    items = [str(name) for name in names]
+    items = [printable(str(name)) for name in names]
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
