@@ -1,9 +1,12 @@
 import csv
 import json
+import os
+import shlex
 import subprocess
 import sys
 
 import pytest
+from support.sbml import document
 
 import morinet as mn
 from morinet.cli import main
@@ -14,7 +17,7 @@ TUBE = "neural_tube --subnetwork Nkx2.2,Olig2"
 @pytest.fixture
 def run(monkeypatch, capsys, tmp_path):
     def call(line, code=0):
-        monkeypatch.setattr(sys, "argv", ["morinet", *line.split()])
+        monkeypatch.setattr(sys, "argv", ["morinet", *shlex.split(line)])
         with pytest.raises(SystemExit) as stop:
             main()
         captured = capsys.readouterr()
@@ -50,7 +53,7 @@ def test_states_scan_and_links(run):
     assert "3 steady states" in run("states toggle")
     data = json.loads(run(f"scan {TUBE} --vary position=0:1.2:5 --json"))
     assert [point["kind"] for point in data["special_points"]] == ["fold"] * 4
-    assert run(f"links {TUBE} --vary position=0:1.2:7").splitlines()[-1].split()[:2] == ["Olig2", "Pax6"]
+    assert run(f"links {TUBE} --vary position=0:1.2:7").splitlines()[8].split()[:2] == ["Olig2", "Pax6"]
     assert len(json.loads(run(f"links {TUBE} --json"))["links"]) == 7
 
 
@@ -93,3 +96,70 @@ def test_warnings_are_one_line_on_stderr():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout)["steady_state"]["stable"] is False
     assert [line[:8] for line in done.stderr.splitlines()] == ["Warning:"]
+
+
+def test_tables_lead_with_influence_and_name_their_measure(run):
+    for command in (f"links {TUBE}", f"project {TUBE}"):
+        lines = run(command).partition("Links that touch the bulk, by influence\n")[2].splitlines()
+        assert [lines[i].split()[:3] for i in (0, 1, 7)] == [
+            ["regulator", "target", "influence"],
+            ["Nkx2.2", "Irx3", "0.0756"],
+            ["Olig2", "Pax6", "0.01068"],
+        ]
+    assert "greatest influence" in run(f"scan {TUBE} --vary position=0.5 --reached-only")
+    for flag in ("--relative", "--by strength"):
+        assert "by strength" in run(f"links {TUBE} {flag}")
+
+
+@pytest.mark.parametrize("relative", [False, True])
+def test_programs_still_get_the_strengths_in_their_order(run, tube_memory, relative):
+    memory, flag = tube_memory(0.5), "--relative" * relative
+    header, *rows = csv.reader(run(f"links {TUBE} {flag} --csv").splitlines())
+    assert header == ["regulator", "target", "strength", "influence"]
+    assert [((a, b), float(s)) for a, b, s, _ in rows] == list(memory.links(relative=relative).items())
+    rows = json.loads(run(f"links {TUBE} {flag} --vary position=0.5 --by influence --json"))["links"]
+    assert list(rows[0]) == ["regulator", "target", "strength", "at", "influence", "influence_at"]
+    assert [(row["regulator"], row["target"]) for row in rows] == list(memory.influence())
+
+
+def test_links_without_a_strength_still_have_an_influence(run, tmp_path):
+    (tmp_path / "m.ant").write_text("x' = 3 * b - 2 * x; b' = b - x; x = 0; b = 0")
+    assert run("links m.ant --subnetwork x").splitlines()[2].split()[:2] == ["b", "x"]
+    assert "--by influence" in run("links m.ant --subnetwork x --csv", 2)
+
+
+def test_a_relay_is_named_in_every_table(run, tmp_path):
+    (tmp_path / "m.ant").write_text("x' = k - x; a' = x - a; y' = a - y; x = 0; a = 0; y = 0; k = 1")
+    for command in ("links", "project", "links --vary k=1,2", "scan --vary k=1,2"):
+        assert "have no influence: a → y, x → a." in run(f"{command} m.ant --subnetwork x,y")
+
+
+@pytest.mark.parametrize(("command", "key"), [("scan --reached-only", "influence"), ("links", "links")])
+def test_the_advice_for_an_oscillator_works_along_a_parameter(run, command, key):
+    line = f"{command} repressilator --subnetwork A --vary alpha=2,100 --json"
+    without, advised = (json.loads(run(f"{line} {flag}"))[key] for flag in ("", "--unstable"))
+    assert [row["at"] for row in without] == [2] * 3
+    assert [row["at"] for row in advised] == [100] * 3
+
+
+@pytest.mark.parametrize("command", ["project", "links", "scan --vary k=1", "draw -o net.svg"])
+def test_a_display_name_may_hold_commas(run, tmp_path, command):
+    rules = "F' = k - F - B; B' = F - B; C' = B - C; F = 0; B = 0; C = 0; k = 1"
+    (tmp_path / "m.ant").write_text(f'{rules}; F is "fructose 1,6-bisphosphate, cytosol"')
+    expected = run(f"{command} m.ant --subnetwork C,F")
+    assert run(f"{command} m.ant --subnetwork 'C, fructose 1,6-bisphosphate, cytosol'") == expected
+
+
+def test_redirected_output_is_utf8_whatever_the_code_page():
+    command = [sys.executable, "-m", "morinet", "project", "toggle", "--subnetwork", "A", "--equations", "text"]
+    done = subprocess.run(command, capture_output=True, check=True, env=os.environ | {"PYTHONIOENCODING": "cp1252"})
+    assert "∫ M[A → A](t - s) δA(s)" in done.stdout.decode("utf-8")
+
+
+def test_control_characters_in_a_name_do_not_reach_the_terminal(run, tmp_path):
+    text = document(name="a&#x9b;31m&#13;&#x202e;b").replace('id="decay"', 'id="decay" name="x&#x9b;2J&#13;y"')
+    (tmp_path / "m.xml").write_text(text.replace("<ci>A</ci>", "<cn>-1</cn>"), "utf-8")
+    shown = run("project m.xml --subnetwork zzzzzz", 2)
+    assert r"a\x9b31m\r\u202eb" in shown
+    with pytest.raises(mn.SteadyStateError, match=r"x\\x9b2J\\ry grows"):
+        mn.steady_state(mn.load(tmp_path / "m.xml"))

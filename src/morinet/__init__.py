@@ -23,6 +23,7 @@ from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady import QuasiSteadyMemory
+from morinet.projection.ranking import Influences
 from morinet.studies.gamma import GammaStudy, compare_gamma
 from morinet.studies.reductions import Comparison, accuracy, compare_reductions
 from morinet.studies.robustness import Basins, Robustness, basins, robustness
@@ -40,6 +41,7 @@ __all__ = [
     "Ensemble",
     "GammaStudy",
     "Gene",
+    "Influences",
     "Memory",
     "MemoryFunction",
     "ModelError",

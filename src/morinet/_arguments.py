@@ -28,7 +28,7 @@ Vary = Annotated[
     str,
     option("--vary", help="A parameter and its values: position=0:1.2:25, or k=1,2,5.", metavar="NAME=FROM:TO:COUNT"),
 ]
-Relative = Annotated[bool, option("--relative", help="Measure links in shares of the steady levels.")]
+Relative = Annotated[bool, option("--relative", help="Give link strengths in shares of the steady levels.")]
 Jobs = Annotated[int, option("--jobs", help="Worker processes; -1 for all cores.")]
 Json = Annotated[bool, option("--json", help="Print JSON.")]
 Csv = Annotated[bool, option("--csv", help="Print CSV.")]
@@ -63,6 +63,21 @@ def load_network(
 
 def name_list(text: str) -> list[str]:
     return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def species_list(network: mn.Network, text: str) -> list[str]:
+    """Split at the commas, except those within a display name such as "fructose 1,6-bisphosphate"."""
+    known = {*network.species, *(network._quantities[key].name for key in network.species)}
+    pieces = text.split(",")
+    # The reading of the pieces from each place on, where there is one. Short names win.
+    readings: dict[int, list[str]] = {len(pieces): []}
+    for start in reversed(range(len(pieces))):
+        for end in sorted(readings):
+            name = ",".join(pieces[start:end]).strip()
+            if name in known or not name:
+                readings[start] = [name, *readings[end]] if name else readings[end]
+                break
+    return readings.get(0, name_list(text))
 
 
 def parameter_range(text: str) -> tuple[str, list[float]]:

@@ -29,10 +29,12 @@ from morinet._arguments import (
     option,
     pairs,
     parameter_range,
+    species_list,
 )
-from morinet._display import Summary, frame, tabulate
-from morinet._output import emit
-from morinet.errors import choose, finite, positive
+from morinet._display import Summary
+from morinet._output import emit, leading_links, links_along, links_at, use_utf8
+from morinet.errors import choose, finite, positive, printable
+from morinet.projection.ranking import MEANINGS
 
 app = typer.Typer(
     help="What the rest of a gene regulatory network does to the part that you care about.",
@@ -44,7 +46,7 @@ app = typer.Typer(
 
 
 def _project(network: mn.Network, subnetwork: str, order: int, unstable: bool) -> mn.Memory:
-    projector = mn.Projector(network, name_list(subnetwork))
+    projector = mn.Projector(network, species_list(network, subnetwork))
     return projector.project(mn.steady_state(network, unstable=True) if unstable else None, order)
 
 
@@ -115,7 +117,7 @@ def project(
     as_csv: Csv = False,
     report: Report = None,
 ) -> None:
-    """Give a subnetwork's rate terms, memory functions and channels."""
+    """Give a subnetwork's leading links, rate terms, memory functions and channels."""
     memory = _project(load_network(model, settings, initial, drop_events, report), subnetwork, order, unstable)
 
     def measures(f: mn.MemoryFunction) -> dict[str, float]:
@@ -162,6 +164,7 @@ def project(
             data,
             memory.to_dataframe,
             lambda: Summary(state.title, state.columns, shown, state.remarks),
+            lambda: leading_links(memory),
             memory._summary,
         )
 
@@ -254,6 +257,7 @@ def scan(
     order: Order = 2,
     reached_only: Annotated[bool, option("--reached-only", help="Skip the search for other states.")] = False,
     relative: Relative = False,
+    unstable: Unstable = False,
     settings: Settings = None,
     initial: Initial = None,
     drop_events: Drop = False,
@@ -267,10 +271,11 @@ def scan(
     found = mn.scan(
         net,
         *parameter_range(vary),
-        name_list(subnetwork) or None,
+        species_list(net, subnetwork) or None,
         order=order,
         all_states=not reached_only,
         relative=relative,
+        unstable=unstable,
         n_jobs=jobs,
     )
     if report:
@@ -282,7 +287,8 @@ def scan(
             "states": found.states,
             "special_points": points,
             "memory": found.to_dataframe(),
-            "ranking": found.ranking(),
+            "influence": found.ranking("influence"),
+            "ranking": found.ranking("strength"),
             "problems": found.problems,
         }
         return {"model": net.name, "parameter": found.parameter, **tables}
@@ -295,6 +301,14 @@ def links(
     model: Model,
     subnetwork: Subnetwork,
     vary: Vary = "",
+    by: Annotated[
+        str | None,
+        option(
+            "--by",
+            help="The measure that orders the links: influence, or strength with --relative, --json or --csv.",
+            metavar="influence|strength",
+        ),
+    ] = None,
     relative: Relative = False,
     unstable: Unstable = False,
     settings: Settings = None,
@@ -304,39 +318,34 @@ def links(
     as_json: Json = False,
     as_csv: Csv = False,
 ) -> None:
-    """Rank the links by their strength in the memory: at one state, or with --vary over the reached states."""
+    """Rank the links by their influence: at one state, or with --vary over the reached states."""
+    # Programs read the rows of JSON and CSV in the order of their strength.
+    by = choose("measure", by or ("strength" if relative or as_json or as_csv else "influence"), MEANINGS)
     net = load_network(model, settings, initial, drop_events)
     if vary:
-        table = mn.scan(
+        found = mn.scan(
             net,
             *parameter_range(vary),
-            name_list(subnetwork),
+            species_list(net, subnetwork),
             order=1,
             all_states=False,
             relative=relative,
+            unstable=unstable,
             n_jobs=jobs,
-        ).ranking()
+        )
+        table, summary = links_along(found, by)
     else:
-        rows = [
-            (*link, strength)
-            for link, strength in _project(net, subnetwork, 1, unstable).links(relative=relative).items()
-        ]
-        table = frame(rows, columns=["regulator", "target", "strength"])
-    named = table.assign(regulator=table["regulator"].map(net.label), target=table["target"].map(net.label))
-    emit(
-        as_json,
-        as_csv,
-        lambda: {"model": net.name, "links": table},
-        lambda: table,
-        lambda: tabulate("Links that touch the bulk, strongest first", named),
-    )
+        table, summary = links_at(_project(net, subnetwork, 1, unstable), relative, by)
+    emit(as_json, as_csv, lambda: {"model": net.name, "links": table}, lambda: table, lambda: summary)
 
 
 @app.command()
 def draw(
     model: Model,
     output: Output,
-    view: Annotated[str, option("--view", help="regulatory, strength, expanded or projected.")] = "regulatory",
+    view: Annotated[
+        str, option("--view", help="regulatory, influence, strength, expanded or projected.")
+    ] = "regulatory",
     subnetwork: Subnetwork = "",
     unstable: Unstable = False,
     settings: Settings = None,
@@ -346,11 +355,12 @@ def draw(
     """Draw the network as a PNG, SVG or PDF."""
     from morinet.plot.style import save_figure
 
-    choose("view", view, ("regulatory", "strength", "expanded", "projected"))
+    choose("view", view, ("regulatory", "influence", "strength", "expanded", "projected"))
     net = load_network(model, settings, initial, drop_events, output)
     views = {
-        "regulatory": lambda ax: mn.plot.network(net, name_list(subnetwork), ax=ax),
-        "strength": lambda ax: mn.plot.network(_project(net, subnetwork, 1, unstable), ax=ax),
+        "regulatory": lambda ax: mn.plot.network(net, species_list(net, subnetwork), ax=ax),
+        "influence": lambda ax: mn.plot.network(_project(net, subnetwork, 1, unstable), ax=ax),
+        "strength": lambda ax: mn.plot.network(_project(net, subnetwork, 1, unstable), by="strength", ax=ax),
         "expanded": lambda ax: mn.plot.expanded(net, ax=ax),
         "projected": lambda ax: mn.plot.projected(_project(net, subnetwork, 1, unstable), ax=ax),
     }
@@ -380,9 +390,7 @@ def reduce(
 
 def main() -> None:
     """Run the command. Bad input exits with 2, and a fault of morinet's own with 1."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    use_utf8()
     with warnings.catch_warnings():
         warnings.simplefilter("default", mn.ModelWarning)
         warnings.showwarning = lambda message, *details, **more: print(f"Warning: {message}", file=sys.stderr)
@@ -394,7 +402,5 @@ def main() -> None:
         except Exception as error:
             if os.environ.get("MORINET_TRACEBACK"):
                 raise
-            sys.exit(
-                f"Internal error ({type(error).__name__}: {error}). Set MORINET_TRACEBACK=1 for details, and "
-                "please report it."
-            )
+            cause = f"{type(error).__name__}: {printable(str(error))}"
+            sys.exit(f"Internal error ({cause}). Set MORINET_TRACEBACK=1 for details, and please report it.")

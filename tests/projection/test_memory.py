@@ -170,3 +170,30 @@ def test_published_models_pass_the_kick_test_against_tellurium(biomodel, number,
 def test_the_timescale_of_a_function_that_rings():
     net = odes({"x": "0.001 * a - x", "a": "x - 0.01 * a - 2 * b", "b": "2 * a - 0.01 * b"})
     assert mn.Projector(net, ["x"]).project(order=1).function("x", "x").timescale == pytest.approx(100, rel=1e-3)
+
+
+def test_a_direct_rate_is_not_shown_as_part_of_a_channel(tube_memory):
+    rows = [line.split() for line in repr(tube_memory(0.5, order=1)).splitlines()]
+    assert rows[-3][:4] == ["Olig2", "→", "Olig2", "-2"]
+    assert rows[-2] == ["memory", "all", "via", "Irx3"]
+
+
+def test_a_slow_channel_that_carries_the_integral_is_shown():
+    fast = {f"f{i}": f"100 * (x - f{i})" for i in range(6)}
+    net = odes({"x": f"({' + '.join(fast)}) / 1000 + slow / 2 - x", "slow": "(x - slow) / 1000"} | fast)
+    rows = [line.split() for line in repr(mn.Projector(net, ["x"]).project(order=1)).splitlines()]
+    assert rows[3] == ["via", "slow", "0.0005", "0.5", "1000"]
+    assert rows[6] == ["4", "other", "channels", "together", "0.4", "0.004"]
+
+
+def test_an_open_chain_is_not_blamed_for_an_unstable_state():
+    net = mn.load("repressilator")
+    with pytest.warns(mn.ModelWarning) as caught:
+        mn.Projector(net, ["A"]).project(mn.steady_state(net, unstable=True))
+    assert "products of deviations grow at this unstable state" in str(caught[1].message)
+    assert "bulk" not in str(caught[1].message)
+
+
+def test_a_degenerate_state_is_projected_with_a_warning():
+    with pytest.warns(mn.ModelWarning, match="degenerate"):
+        mn.Projector(odes({"x": "b - x", "b": "x - b - b^3"}), ["x"]).project(order=1)

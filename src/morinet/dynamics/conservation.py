@@ -72,12 +72,16 @@ class Laws:
 
     def among(self, members: Array, x: Array) -> dict[int, Vector]:
         """The laws that involve only some species: the largest one in each -> the weights of the others."""
+        inside = set(members.tolist())
+        return {pivot: row for pivot, row in self.separated(members, x).items() if pivot in inside}
+
+    def separated(self, members: Array, x: Array) -> dict[int, Vector]:
+        """Every law, as one species -> the weights of the others. A member's law holds members alone."""
         inside, levels = set(members.tolist()), np.abs(x).tolist()
         # Outsiders are eliminated first, so a law that is left to pivot on a member holds none of them.
-        rows = _echelon(
+        return _echelon(
             self.vectors, lambda key, value: abs(value) * (levels[key] + 1e-150) if key in inside else math.inf
         )
-        return {pivot: row for pivot, row in rows.items() if pivot in inside}
 
     def chart(self, x: Array) -> Chart:
         """Each law eliminates its largest member, so that no small level is a difference of large ones."""
@@ -118,16 +122,22 @@ class Structure:
 
     def laws(self, entries: Array) -> Laws:
         if self._last is None or self._last[0] != entries.tobytes():
-            self._last = entries.tobytes(), self._find(entries.tolist())
+            self._last = entries.tobytes(), self._find(entries)
         return self._last[1]
 
-    def _find(self, entries: list[float]) -> Laws:
-        columns = []
-        for cells in self._columns.values():
+    def columns(self, entries: Array) -> dict[Expr, Vector]:
+        """Term -> what it adds to each species, given the values of the entries of the stoichiometry."""
+        values, result = entries.tolist(), {}
+        for term, cells in self._columns.items():
             column: Vector = {}
             for row, entry, factor in cells:
-                column[row] = column.get(row, 0.0) + factor * entries[entry]
-            columns.append({row: value for row, value in column.items() if value})
+                column[row] = column.get(row, 0.0) + factor * values[entry]
+            if column := {row: value for row, value in column.items() if value}:
+                result[term] = column
+        return result
+
+    def _find(self, entries: Array) -> Laws:
+        columns = self.columns(entries).values()
         rows = _echelon(sorted(columns, key=len), lambda key, value: 0.0)
         laws = {key: {key: 1.0} for key in range(self._size) if key not in rows}
         for pivot, others in rows.items():

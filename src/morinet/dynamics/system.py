@@ -5,7 +5,6 @@ import math
 from collections import ChainMap
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -44,9 +43,13 @@ class System:
         """Which states are amounts or concentrations. Others, such as memory variables, may be negative."""
         return np.array([self.network._quantities[key].kind == "species" for key in self.states], dtype=bool)
 
+    @property
+    def structure(self) -> Structure:
+        return self.network._equations.cached(Structure)
+
     @cached_property
     def laws(self) -> Laws:
-        return self.network._equations.cached(Structure).laws(self.entries)
+        return self.structure.laws(self.entries)
 
     def start(self, initial: Mapping[str, float] | None = None) -> Array:
         """The initial state, with DNA in equilibrium with whatever levels the user gives."""
@@ -123,10 +126,21 @@ class System:
 
     def exact(self, x: Array, order: int) -> tuple[Array, Array]:
         """The positions and values of J or H, where they all exist. See `Table.positions`."""
-        symbolic = self.symbolic
-        table: Table = symbolic.first if order == 1 else symbolic.second
+        table = self._table(order)
+        return table.positions, table.assemble(self.entries, self.flux_derivatives(x, order))
+
+    def _table(self, order: int) -> Table:
+        return self.symbolic.first if order == 1 else self.symbolic.second
+
+    def values_at(self, x: Array) -> Mapping[str, float]:
+        """Id -> value, of the states and the constants."""
+        return ChainMap(dict(zip(self.states, x.tolist(), strict=True)), self.network._values)
+
+    def flux_derivatives(self, x: Array, order: int) -> Array:
+        """The derivatives that `Table.keys` lists. One that does not exist is an error."""
+        symbolic, table = self.symbolic, self._table(order)
         derivatives = table.values(self._load(x, 0.0))
-        values: Any = ChainMap(dict(zip(self.states, x.tolist(), strict=True)), self.network._values)
+        values = self.values_at(x)
 
         def missing(flux: int, by: list[str], cause: str) -> ModelError:
             where = ", ".join(f"{key} = {values[key]:.6g}" for key in dict.fromkeys(by))
@@ -146,7 +160,7 @@ class System:
                 state := kink(smooth, [self.states[j] for j in symbolic.used[flux]], values, order)
             ):
                 raise missing(flux, [state], "the law has a kink or a jump there")
-        return table.positions, table.assemble(self.entries, derivatives)
+        return derivatives
 
     def check_defined(self, x: Array, time: float = 0.0) -> None:
         """Name the law, if any, that has no finite value at a state."""

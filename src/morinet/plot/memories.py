@@ -9,10 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from morinet.errors import ModelError
+from morinet.errors import ModelError, choose
 from morinet.plot.style import DASHES, GREY, INK, axes, colour, dashes, expect, legend, name, plain
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
+from morinet.projection.ranking import MEANINGS
 from morinet.studies.scanning import Scan
 
 if TYPE_CHECKING:
@@ -83,42 +84,42 @@ def drift(
     return ax
 
 
-def link_ranking(source: Memory | Scan, most: int = 12, *, ax: Axes | None = None) -> Axes:
-    """The strongest links of a Memory, or over a Scan's reached states, in their regulators' colours."""
+def link_ranking(source: Memory | Scan, most: int = 12, *, by: str = "influence", ax: Axes | None = None) -> Axes:
+    """The leading links of a Memory, or over a Scan's reached states, in their regulators' colours.
+
+    `by` is the measure: ``"influence"`` or ``"strength"``.
+    """
     expect(source, Memory, Scan)
     network = source.network
-    strengths = (
-        source.links()
-        if isinstance(source, Memory)
-        else {(a, b): s for a, b, s, _ in source.ranking().itertuples(index=False)}
-    )
-    if not strengths:
+    if isinstance(source, Scan):
+        values = {(a, b): value for a, b, value, _ in source.ranking(by).itertuples(index=False)}
+    else:
+        values = source.influence() if choose("measure", by, MEANINGS) == "influence" else source.links()
+    if not values:
         raise ModelError("There is no link to rank. Give the scan a subnetwork that is linked to its bulk.")
-    shown = list(strengths.items())[:most]
+    shown = list(values.items())[:most]
     labels = [" → ".join(name(network, key) for key in link) for link, _ in shown]
-    which = f" (top {len(shown)} of {len(strengths):,})" * (len(shown) < len(strengths))
+    which = f" (top {len(shown)} of {len(values):,})" * (len(shown) < len(values))
     ax = axes(
         ax,
-        ("strength" if isinstance(source, Memory) else "greatest strength") + which,
+        (by if isinstance(source, Memory) else f"greatest {by}") + which,
         "link",
         (3.6 + 0.07 * max(map(len, labels)), 1.0 + 0.24 * len(shown)),
     )
     sizes = [s for _, s in shown if 0 < s < math.inf] or [1.0]
     low, high = max(min(sizes), 1e-8 * max(sizes)) / 3, max(sizes) * 3
-    for row, ((regulator, _), strength) in enumerate(shown):
-        is_infinite = math.isinf(strength)
+    for row, ((regulator, _), size) in enumerate(shown):
+        is_infinite = math.isinf(size)
         ax.barh(
             row,
-            np.clip(strength, low, high) - low,
+            np.clip(size, low, high) - low,
             left=low,
             color=colour(network, regulator),
             height=0.68,
             alpha=0.45 if is_infinite else 1,
         )
-        value = "∞" if is_infinite else f"{strength:.3g}"
-        ax.annotate(
-            value, (np.clip(strength, low, high), row), (3, 0), textcoords="offset points", va="center", fontsize=8
-        )
+        value = "∞" if is_infinite else f"{size:.3g}"
+        ax.annotate(value, (np.clip(size, low, high), row), (3, 0), textcoords="offset points", va="center", fontsize=8)
     ax.set(xscale="log", xlim=(low, high * (high / low) ** 0.12), ylim=(len(shown) - 0.4, -0.6))
     ax.set_yticks(range(len(shown)), labels, fontsize=9)
     ax.tick_params(axis="x", which="minor", labelbottom=False)

@@ -10,13 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from morinet.dynamics.regulation import regulation
-from morinet.errors import ModelError
+from morinet.errors import ModelError, choose
 from morinet.model.expressions import Array
 from morinet.model.network import Network
 from morinet.plot.canvas import Box, Canvas, loop, sample_line, text_width
 from morinet.plot.layout import free_side, place, route
 from morinet.plot.style import DASHES, GREY, INK, MEMORY, colour, expect, short
 from morinet.projection.memory import Memory
+from morinet.projection.ranking import MEANINGS
 
 _MOST_NODES, _NEIGHBOURHOOD = 40, 24
 _MEANINGS = {1: "activation", -1: "repression", 0: "either sign"}
@@ -43,8 +44,10 @@ def _widths(strengths: Mapping[Any, float]) -> dict[Any, float]:
     return {key: 0.5 + float(np.clip(3 + math.log10(s / top), 0, 3)) if s > 0 else 0.5 for key, s in strengths.items()}
 
 
-def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """Who regulates whom. Given a Memory, the width of a link shows its strength.
+def network(
+    source: Network | Memory, subnetwork: Iterable[str] | None = None, *, by: str = "influence", ax: Axes | None = None
+) -> Axes:
+    """Who regulates whom. Given a Memory, a link's width shows the measure `by`: ``"influence"`` or ``"strength"``.
 
     A network of over 40 species is cut down to the neighbourhood of the subnetwork, and says so.
     """
@@ -55,12 +58,18 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
     inside = [net._state(key) for key in ([subnetwork] if isinstance(subnetwork, str) else subnetwork)]
     if not net.species:
         raise ModelError(f"{net.name} has no species that changes, so there is nothing to draw.")
-    links, notes, strengths = regulation(net), [], {}
-    if isinstance(source, Memory) and not source._linear_lasts:
-        strengths = source.links()
+    choose("measure", by, MEANINGS)
+    links, notes = regulation(net), []
+    measured: Mapping[tuple[str, str], float] = {}
+    if isinstance(source, Memory) and by == "influence":
+        measured = source.influence()
+        if source.influence().relays:
+            notes.append("A link that only relays, on no loop, has no influence and is drawn thinnest.")
+    elif isinstance(source, Memory) and not source._linear_lasts:
+        measured = source.links()
     keys = list(dict.fromkeys([*net.species, *(a for a, _ in links)]))
     if len(net.species) > _MOST_NODES:
-        keys = _neighbourhood(nx.Graph(list(links)), inside or net.species[:1], strengths)
+        keys = _neighbourhood(nx.Graph(list(links)), inside or net.species[:1], measured)
         around = "the subnetwork" if inside else short(net.label(keys[0]))
         notes.append(
             f"Only the neighbourhood of {around} is drawn: {sum(k in net._equations.changes for k in keys)} "
@@ -71,7 +80,7 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
     main = [pair for pair, link in links.items() if not (link.is_flow and link.sign < 0)]
     boxes = place({key: node_size(net, key) for key in keys}, main, 115 if len(keys) < 10 else 95)
 
-    canvas, widths = Canvas(), _widths(strengths)
+    canvas, widths = Canvas(), _widths(measured)
     curves: list[Array] = []
     for (a, b), link in sorted(links.items(), key=lambda item: (item[0][0] == item[0][1], item[0] not in main)):
         is_pair = link.is_flow and links.get((b, a)) == link  # a reversible reaction is one line with two heads
@@ -85,7 +94,7 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
         width = max(widths.get((a, b), 0), widths.get((b, a), 0) * is_pair) or 1.2
         if (a, b) in main:
             canvas.link(
-                curves[-1], link.sign, GREY if strengths and (a, b) not in strengths else INK, width, both_ends=is_pair
+                curves[-1], link.sign, GREY if measured and (a, b) not in measured else INK, width, both_ends=is_pair
             )
         else:
             canvas.link(curves[-1], -1, "#BBBBBB", 0.7, DASHES[2], is_pair, zorder=1)
@@ -118,7 +127,9 @@ def network(source: Network | Memory, subnetwork: Iterable[str] | None = None, *
         for role in ("subnetwork", "bulk", "input")
         if role in roles.values()
     ]
-    canvas.key(entries, notes + ["A black link's width shows its strength, over three decades."] * bool(strengths))
+    if measured:
+        notes.append(f"A black link's width shows its {by}, over three decades.")
+    canvas.key(entries, notes)
     return canvas.show(ax)
 
 

@@ -21,6 +21,7 @@ from morinet.plot.conformations import MOST_DRAWN, expanded
 from morinet.plot.style import expect, render
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
+from morinet.projection.ranking import link_table
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
 from morinet.studies.scanning import Scan
@@ -74,22 +75,11 @@ def _parameters(network: Network) -> _Section:
 
 
 def _memory(memory: Memory) -> list[_Section]:
-    label = memory.network.label
     figures: dict[str, Callable[[Axes], object]] = {}
     for order in range(1, memory.order + 1):
         functions = [f for f in memory.functions.values() if len(f._indices[0]) == order and f.timescale]
         for f in sorted(functions, key=lambda f: -f._profile[1].max())[:_MOST_FIGURES]:
             figures[f"The memory function {f.label} and its channels"] = partial(_function, f)
-    links = _Section("Links", "The linear memory does not decay, so links have no strength.")
-    if not memory._linear_lasts:
-        rows = [(label(a), label(b), strength) for (a, b), strength in memory.links().items()]
-        links = _Section(
-            "Links",
-            "A link's strength is how far the integrals of the linear memory move without it. It is infinite "
-            "(inf) if the memory would no longer decay.",
-            {"The strongest links": lambda ax: memories.link_ranking(memory, ax=ax)} if rows else {},
-            [Summary("Links that touch the bulk", ["regulator", "target", "strength"], rows)],
-        )
     errors = accuracy(memory)
     worst = errors.pivot_table("error", "kick", "memory", "max", sort=False).reset_index()
     return [
@@ -101,6 +91,7 @@ def _memory(memory: Memory) -> list[_Section]:
                 "The projected subnetwork": lambda ax: networks.projected(memory, ax=ax),
             },
         ),
+        _links(memory),
         _Section(
             "Steady state",
             "Everything below describes small deviations from this state.",
@@ -115,7 +106,6 @@ def _memory(memory: Memory) -> list[_Section]:
             figures,
             [memory._summary()],
         ),
-        links,
         _Section(
             "How far it holds",
             "Each subnetwork species in turn is multiplied and divided by 1 + kick, and the "
@@ -125,6 +115,16 @@ def _memory(memory: Memory) -> list[_Section]:
             [tabulate("Worst error for each kick", worst)],
         ),
     ]
+
+
+def _links(memory: Memory) -> _Section:
+    influences = memory.influence()
+    strengths = {} if memory._linear_lasts else memory.links()
+    figures: dict[str, Callable[[Axes], object]] = {}
+    if influences:
+        figures["The links with the greatest influence"] = lambda ax: memories.link_ranking(memory, ax=ax)
+    lead = "Near 1 or above, a link's influence decides how the subnetwork responds. Far below 1, it hardly matters."
+    return _Section("Links", lead, figures, [link_table(influences, strengths)])
 
 
 def _scan(scan: Scan) -> list[_Section]:
@@ -154,11 +154,14 @@ def _scan(scan: Scan) -> list[_Section]:
                 dict(figures),
             )
         )
-    if len(scan.links):
-        lead = "Each link's greatest strength over the states that are reached."
+    if len(scan.influence):
+        lead = "Each link's greatest influence over the states that are reached."
         sections.append(
             _Section(
-                "Links", lead, {"The strongest links": lambda ax: memories.link_ranking(scan, ax=ax)}, [scan._summary()]
+                "Links",
+                lead,
+                {"The links with the greatest influence": lambda ax: memories.link_ranking(scan, ax=ax)},
+                [scan._summary()],
             )
         )
     if len(scan.problems):

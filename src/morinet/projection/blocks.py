@@ -87,6 +87,19 @@ class Blocks:
                 signals[target][tuple(observable)] = value
         return signals
 
+    @cached_property
+    def links(self) -> Terms:
+        """The entries of J between two different species, at least one of which is in the bulk."""
+        targets, regulators = self.linear.positions.T
+        return self.linear.where((targets != regulators) & (np.maximum(targets, regulators) >= self.inner))
+
+    def carrying_memory(self) -> tuple["Blocks", Array, Array]:
+        """The species that linear memory passes through, which `links` it uses, and their positions among those."""
+        core, number = self.between(self.inputs(1), self.outputs(1), 1)
+        positions = number[self.links.positions]
+        is_used = np.all(positions >= 0, axis=1) & (self.links.values != 0)
+        return core, is_used, positions[is_used]
+
     def without_link(self, regulator: int, target: int) -> "Blocks":
         """With every derivative of the target's rate by the regulator set to zero."""
         linear, quadratic = (

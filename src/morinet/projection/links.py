@@ -1,74 +1,173 @@
-"""Link strengths: how far the integrals of the linear memory move when one entry of J is set to zero."""
+"""Link strengths: how far the integrals of the linear memory move when one entry of J is set to zero.
+
+With `K = (z − J_bb)⁻¹`, removing `a = J[i, j]` changes the memory's Laplace transform by
+
+    −a (J_sb K)[:, i] (K J_bs)[j, :] / (1 + a K[j, i]),
+
+and the integrals are the transform at z = 0. A subnetwork species i or j stands for a unit vector.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.linear import Solver, rate_range, rescaled, shifted
+from morinet.dynamics.linear import DENSE, Solver, dense, jittered, rate_range, rescaled, shifted
 from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks
-from morinet.projection.flow import Flow, Realisation, balanced
+from morinet.projection.blocks import Blocks, reachable
+from morinet.projection.kernel import Kernel
+from morinet.projection.loops import Loops
+from morinet.projection.totals import Totals
 
-_MOST_LITERAL = 150
+_MARGINAL = 1e-7  # a return difference below this may be zero, so that the formula is 0/0
 
+# Where the formula is singular at z = 0, it is evaluated on a small circle around that point.
+_RADIUS = 0.02  # as a share of the slowest rate of decay
+_CIRCLE = np.exp(1j * np.pi * np.arange(1, 8, 2) / 8)  # with their conjugates, eight points evenly spread
+_POWERS = np.arange(-2, 2)  # of z, in the series that the circle gives
+_ON_THE_CIRCLE = 1e-9  # the least error of a term of that series, as a share of the sum
+_JITTER = 1e-14  # a relative change of the entries of J that stands for many rounding errors
+_BESIDE_THE_AXIS = 1e-4  # how far right of the eigenvalues at zero stability is judged, as a share of the radius
 
-def link_strengths(blocks: Blocks, weights: Array, is_singular: bool) -> dict[tuple[int, int], float]:
-    """(regulator, target) -> strength, for deviations in units of `weights`, one for each subnetwork species."""
-    rows, columns = blocks.linear.positions.T
-    links = blocks.linear.where((rows != columns) & (np.maximum(rows, columns) >= blocks.inner))
-    core, number = blocks.between(blocks.inputs(1), blocks.outputs(1), 1)
-    positions = number[links.positions]
-    matters = np.all(positions >= 0, axis=1) & (links.values != 0)
-    strengths = np.zeros(len(positions))
-    if core.size - core.inner <= _MOST_LITERAL:
-        strengths[matters] = _one_by_one(core, positions[matters], weights)
-    elif not is_singular:
-        strengths[matters] = _by_update(core, positions[matters], links.values[matters], weights, 0.0)
-    else:
-        # A tiny extra decay makes the bulk regular. A strength that depends on it is infinite.
-        shift = 1e-8 * rate_range(core.jacobian)[0]
-        near, far = (
-            _by_update(core, positions[matters], links.values[matters], weights, s) for s in (shift, 2 * shift)
-        )
-        strengths[matters] = np.where(np.isclose(near, far, 0.1, 1e-6 * np.median(near)), near, np.inf)
-    return {(j, i): value for (i, j), value in zip(links.positions.tolist(), strengths.tolist(), strict=True)}
+# A strength is in doubt if it rests on a term that is less than this many times its noise.
+_SURE = 10
+_SAME, _NEGLIGIBLE = 0.01, 1e-4  # unless it changes by less than these shares of itself and of the greatest strength
 
 
-def _one_by_one(blocks: Blocks, positions: Array, weights: Array) -> list[float]:
-    inner, jacobian = blocks.inner, blocks.jacobian.toarray()
+def link_strengths(
+    blocks: Blocks, weights: Array, slowest: float, is_singular: bool, tolerance: float
+) -> tuple[Array, Array]:
+    """The strength of each of `blocks.links`, and whether rounding errors leave it in doubt.
 
-    def integrals(matrix: Array) -> Array:
-        bulk, units = balanced(matrix[inner:, inner:])
-        b, c = (matrix[inner:, :inner] / units[:, None] * weights, matrix[:inner, inner:] * units / weights[:, None])
-        return Realisation(Flow(bulk), b, c).integrals()
+    Deviations are in units of `weights`, one for each subnetwork species. `slowest` is the slowest rate of decay in
+    the bulk, and `is_singular` says that it may have eigenvalues at zero.
+    """
+    core, is_used, links = blocks.carrying_memory()
+    result, in_doubt = np.zeros(len(is_used)), np.zeros(len(is_used), dtype=bool)
+    if not is_used.any():
+        return result, in_doubt
+    cuts = _Cuts(core, links, blocks.links.values[is_used], weights)
+    with np.errstate(all="ignore"):
+        direct = None if is_singular else cuts.at_zero()
+        strengths, grows, in_doubt[is_used] = direct or cuts.towards_zero(slowest)
+    for k in np.flatnonzero(grows):
+        target, regulator = links[k]
+        # The mode that grows may have been cut off from the subnetwork together with the link.
+        if _parts_the_bulk(core, regulator, target):
+            strengths[k] = _by_removal(core, regulator, target, weights, tolerance)
+        else:
+            strengths[k] = np.inf
+    result[is_used] = strengths
+    return result, in_doubt
 
-    base, result = integrals(jacobian), []
-    for i, j in positions:
-        cut = jacobian.copy()
-        cut[i, j] = 0.0
-        result.append(float(np.nan_to_num(np.abs(integrals(cut) - base).sum(), nan=np.inf)))
-    return [
-        strength if strength > 1e-11 * np.abs(base).sum() else 0.0 for strength in result
-    ]  # below that, it is rounding
+
+class _Found(NamedTuple):
+    """Each is indexed by link."""
+
+    strengths: Array  # by the formula, which takes no notice of growth
+    grows: Array  # without the link, a mode of the bulk grows
+    in_doubt: Array
 
 
-def _by_update(blocks: Blocks, positions: Array, values: Array, weights: Array, shift: float) -> Array:
-    """With `K = −J_bb⁻¹`, removing `a = J[i, j]` changes the integrals by `a (J_sb K)_i (K J_bs)_j / (1 + a K_ji)`."""
-    inner, units = blocks.inner, np.r_[weights, blocks.levels[blocks.inner :]]
-    jacobian = rescaled(blocks.jacobian, units)
-    i, j = positions.T
-    values = values * units[j] / units[i]
-    solver = Solver(shifted(jacobian[inner:, inner:], shift))
-    heard = np.r_[
-        np.ones(inner), np.abs(solver.solve(jacobian[:inner, inner:].T.toarray(), transposed=True)).sum(axis=1)
-    ]
-    driven = np.r_[np.ones(inner), np.abs(solver.solve(jacobian[inner:, :inner].toarray())).sum(axis=1)]
-    strengths, loops = np.abs(values) * heard[i] * driven[j], np.ones(len(values))
-    inside = np.flatnonzero(np.minimum(i, j) >= inner)
-    needed = np.unique(i[inside])
-    solver = Solver(shifted(jacobian[inner:, inner:], shift), 1e-9, solver.iterates)
-    for chunk in np.array_split(needed, len(needed) // 16 + 1):
-        unit_vectors = np.zeros((blocks.size - inner, len(chunk)))
-        unit_vectors[chunk - inner, np.arange(len(chunk))] = 1.0
-        due = inside[np.isin(i[inside], chunk)]
-        loops[due] += values[due] * solver.solve(unit_vectors)[j[due] - inner, np.searchsorted(chunk, i[due])]
-    # Where the determinant changes sign, the bulk without the link is unstable.
-    return np.where(loops > 0, strengths / np.where(loops > 0, loops, 1), np.inf)
+class _Cuts:
+    """The formula above, for some links (target, regulator) of a bulk that memory passes through."""
+
+    def __init__(self, core: Blocks, links: Array, values: Array, weights: Array) -> None:
+        inner, units = core.inner, np.r_[weights, core.levels[core.inner :]]
+        jacobian = rescaled(core.jacobian if core.size > DENSE else core.jacobian.toarray(), units)
+        self._bulk = jacobian[inner:, inner:]
+        self._inward, self._outward = dense(jacobian[:inner, inner:]), dense(jacobian[inner:, :inner])
+        self._targets, self._regulators = links.T
+        self._values = values * units[self._regulators] / units[self._targets]
+        self._in_bulk = links.min(axis=1) >= inner
+        self._loops = Loops(self._bulk, links[self._in_bulk] - inner)
+
+    def at_zero(self) -> _Found | None:
+        """The formula at z = 0 itself; None if it is singular there."""
+        denominators = self._denominators(0.0)
+        if not np.all(np.abs(denominators) > _MARGINAL):
+            return None
+        numerators = self._numerators(0.0)
+        is_noise = np.abs(numerators) <= np.abs(self._numerators(0.0, np.random.default_rng(0)) - numerators)
+        strengths = np.where(is_noise, 0.0, np.abs(numerators)).sum(axis=1) / np.abs(denominators)
+        return _Found(strengths, self._growing(denominators, 0.0), np.zeros(len(strengths), dtype=bool))
+
+    def towards_zero(self, slowest: float) -> _Found:
+        """The formula's limit, for a bulk that has eigenvalues at zero, with or without a link."""
+        slowest_species, fastest = rate_range(self._bulk)
+        radius = _RADIUS * min(slowest, slowest_species)
+        points = (radius * _CIRCLE).tolist()
+        values = np.array([self._numerators(z) for z in points])
+        again = np.array([self._numerators(z, np.random.default_rng(k)) for k, z in enumerate(points)])
+        numerators = _Series(values, np.abs(again - values))
+        values = np.array([self._denominators(z) for z in points])
+        denominators = _Series(values, np.finfo(float).eps * fastest / radius * np.abs(values - 1))
+
+        strengths, leading = _limit(numerators, denominators, 1.0)
+        surer, _ = _limit(numerators, denominators, _SURE)
+        negligible = _NEGLIGIBLE * strengths[np.isfinite(strengths)].max(initial=0.0)
+        grows = self._growing(leading, _BESIDE_THE_AXIS * radius)
+        return _Found(strengths, grows, ~np.isclose(surer, strengths, _SAME, negligible))
+
+    def _growing(self, denominators: Array, offset: float) -> Array:
+        """The links without which a mode grows, given the denominators' signs just above z = 0."""
+        # A denominator is 1 at infinity, so one that starts negative has a positive root.
+        result = denominators < 0
+        result[self._in_bulk] |= self._loops.are_stabilising(offset, among=~result[self._in_bulk])
+        return result
+
+    def _numerators(self, z: complex, jitter: np.random.Generator | None = None) -> Array:
+        """Indexed by link, then by the pair of target and source."""
+        bulk, inward, outward = self._bulk, self._inward, self._outward
+        if jitter is not None:
+            bulk, inward, outward = (jittered(block, _JITTER, jitter) for block in (bulk, inward, outward))
+        solver, identity = Solver(shifted(bulk, z)), np.eye(len(inward))
+        heard = np.vstack([identity, solver.solve(inward.T, transposed=True)])
+        driven = np.vstack([identity, solver.solve(outward)])
+        products = heard[self._targets, :, None] * driven[self._regulators, None, :]
+        return self._values[:, None] * products.reshape(len(products), -1)
+
+    def _denominators(self, z: complex) -> Array:
+        result = np.ones(len(self._values), dtype=type(z))
+        result[self._in_bulk] += self._loops.gains(z)
+        return result
+
+
+class _Series:
+    """The terms of a series in z, indexed by `_POWERS`, from its values on the circle and their errors."""
+
+    def __init__(self, values: Array, errors: Array) -> None:
+        self._terms = np.tensordot(_CIRCLE ** -_POWERS[:, None], values, 1).real / len(_CIRCLE)
+        # There is no such term, so its mean shows how far higher powers spill into the others.
+        spill = np.abs(np.tensordot(_CIRCLE ** -(_POWERS[0] - 1), values, 1).real) / len(_CIRCLE)
+        self._noise = spill + (errors + _ON_THE_CIRCLE * np.abs(values)).max(axis=0)
+
+    def above_noise(self, margin: float) -> Array:
+        return np.where(np.abs(self._terms) > margin * self._noise, self._terms, 0.0)
+
+
+def _limit(numerators: _Series, denominators: _Series, margin: float) -> tuple[Array, Array]:
+    """The ratio at the denominator's lowest power, or inf if the numerator has a lower one; and that lowest term."""
+    above, below = np.abs(numerators.above_noise(margin)).sum(axis=2), denominators.above_noise(margin)
+    below[0] = 0.0  # a simple pole that rounding has moved looks like a small double one
+    lowest, links = np.argmax(below != 0, axis=0), np.arange(below.shape[1])
+    leading = below[lowest, links]
+    diverges = np.any((above > 0) & (np.arange(len(_POWERS))[:, None] < lowest), axis=0) | (leading == 0)
+    return np.where(diverges, np.inf, above[lowest, links] / np.abs(leading)), leading
+
+
+def _parts_the_bulk(core: Blocks, regulator: int, target: int) -> bool:
+    """Whether without a link its target is no longer driven, or its regulator no longer heard, by the subnetwork."""
+    heads, tails = core.linear.positions[np.any(core.linear.positions != (target, regulator), axis=1)].T
+    subnetwork = np.arange(core.inner)
+    is_driven = reachable(core.size, tails, heads, subnetwork)[target]
+    is_heard = reachable(core.size, heads, tails, subnetwork)[regulator]
+    return not (is_driven and is_heard)
+
+
+def _by_removal(core: Blocks, regulator: int, target: int, weights: Array, tolerance: float) -> float:
+    """The strength by its definition."""
+    before, after = (
+        Kernel(blocks, Totals({}), 1, blocks.inputs(1), blocks.outputs(1), tolerance).whole[0].integrals()
+        for blocks in (core, core.without_link(regulator, target))
+    )
+    return float(np.nan_to_num(np.abs((after - before) * weights / weights[:, None]).sum(), nan=np.inf))

@@ -1,7 +1,10 @@
 """The projected description of a subnetwork around one steady state."""
 
+import copy
+import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +15,7 @@ from morinet.dynamics.integration import as_times, safe_levels
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
+from morinet.dynamics.weakening import link_effects
 from morinet.errors import ModelError, choose, finite, link_pair, listing, positive, warn
 from morinet.model.expressions import Array
 from morinet.model.network import Network, as_mapping
@@ -19,11 +23,13 @@ from morinet.projection import printing
 from morinet.projection.blocks import Blocks, Observable, Signal, overlap, split
 from morinet.projection.flow import Realisation
 from morinet.projection.function import MemoryFunction, Source
+from morinet.projection.influence import link_influences
 from morinet.projection.kernel import Kernel
 from morinet.projection.links import link_strengths
 from morinet.projection.projected import Projected
+from morinet.projection.ranking import Influences, Link, in_order, link_label, unbounded_remarks
 from morinet.projection.reduction import reduced_network
-from morinet.projection.totals import Totals
+from morinet.projection.totals import Totals, renumbered_laws
 
 if TYPE_CHECKING:
     import pandas
@@ -75,15 +81,7 @@ class Memory(Displayed):
         self.method = "exact" if all(kernel.is_exact for kernel in self._kernels) else "krylov"
         self._links: dict[bool, dict[tuple[str, str], float]] = {}
         self._check(self.error, "memory functions")
-        if lasting := [f for f in self._functions.values() if f._lasts]:
-            grows = any(f._model.flow.growth for f in lasting)
-            warn(
-                f"The memory {'grows with the lag' if grows else 'does not decay'} in "
-                f"{listing((f.label for f in lasting), 3)}, "
-                f"since the bulk is {'unstable' if grows else 'not stable'} while the subnetwork is held "
-                "still. Such functions have no "
-                "finite integral or timescale. Move the species that feed back on themselves into the subnetwork."
-            )
+        self._check_decay()
 
     @property
     def sources(self) -> list[Source]:
@@ -154,11 +152,52 @@ class Memory(Displayed):
         rates = np.tensordot(self._rates + finite("time", time) * np.array(amplitudes), observables, 1)
         return dict(zip(self.subnetwork, rates, strict=True))
 
+    def influence(self) -> Influences:
+        """Rank the links by the feedback that they give the subnetwork.
+
+        A link's influence is the gain of the feedback loops that run through both the link and the subnetwork,
+        at the frequency where that gain is largest. It has no units. Near 1 or above, the link decides how the
+        subnetwork responds; far below 1, it hardly matters. Values are good to about 0.1%.
+
+        Returns
+        -------
+        Influences
+            A dict of (regulator, target) -> influence, greatest first, for each link between two species that
+            touches the bulk. A link on no loop through the subnetwork has the influence zero.
+        """
+        return copy.copy(self._influences)
+
+    @cached_property
+    def _influences(self) -> Influences:
+        system, blocks, x = System(self.network), self._blocks, self.state.values
+        members = np.array([system.symbolic.index[key] for key in self._ids])
+        laws = renumbered_laws(system.laws.separated(members[blocks.inner :], x), np.argsort(members))
+        effects = link_effects(system, x, members[blocks.links.positions])[members]
+        values, is_unbounded = link_influences(blocks, laws, blocks.links.positions[:, 1], effects)
+        _, carries_memory, _ = blocks.carrying_memory()
+        links = self._link_ids
+        result = Influences(
+            self.network,
+            dict(zip(links, values.tolist(), strict=True)),
+            relays=itertools.compress(links, carries_memory & (values == 0)),
+            unbounded=itertools.compress(links, is_unbounded),
+        )
+        for remark in unbounded_remarks(self.network, result.unbounded):
+            warn(remark)
+        return result
+
+    @property
+    def _link_ids(self) -> list[Link]:
+        return [
+            (self._ids[regulator], self._ids[target]) for target, regulator in self._blocks.links.positions.tolist()
+        ]
+
     def links(self, *, relative: bool = False) -> dict[tuple[str, str], float]:
         """(regulator, target) -> strength, for each link between two species that touches the bulk, strongest first.
 
         The strength is the summed absolute change in the integrals of the linear memory functions when
-        that entry of the Jacobian is set to zero. It is inf if the memory then no longer decays.
+        that entry of the Jacobian is set to zero. It is inf if the memory then no longer decays. Strengths
+        depend on the species' units and ignore conservation laws, so `influence` is the better ranking.
 
         Parameters
         ----------
@@ -176,9 +215,16 @@ class Memory(Displayed):
                 raise ModelError(
                     "The linear memory does not decay, so links have no strength. Choose another subnetwork."
                 )
-            is_singular = bool(self._totals.laws) or self.state.degenerate
-            strengths = sorted(link_strengths(self._blocks, weights, is_singular).items(), key=lambda item: -item[1])
-            self._links[relative] = {(self._ids[j], self._ids[i]): value for (j, i), value in strengths}
+            flow = self._kernels[0].whole[0].flow
+            is_singular = bool(self._totals.laws) or self.state.degenerate or flow.lasting is not None
+            strengths, in_doubt = link_strengths(self._blocks, weights, flow.slowest, is_singular, self.tolerance)
+            if in_doubt.any():
+                labels = (link_label(self.network, link) for link in itertools.compress(self._link_ids, in_doubt))
+                warn(
+                    f"Rounding errors leave the strength of {listing(labels, 4)} in doubt: without such a link, a "
+                    "conserved total changes too slowly to measure. Rank by influence instead."
+                )
+            self._links[relative] = in_order(dict(zip(self._link_ids, strengths.tolist(), strict=True)))
         return dict(self._links[relative])
 
     def equations(self, format: str = "text") -> str:
@@ -248,6 +294,23 @@ class Memory(Displayed):
                 f"The error of the {what} is about {error:.1g} of the largest, which misses the tolerance of "
                 f"{self.tolerance:g}. The bulk is too stiff or too resonant for that; treat further digits as noise."
             )
+
+    def _check_decay(self) -> None:
+        lasting = [f for f in self._functions.values() if f._lasts]
+        if not lasting:
+            return
+        grows = any(f._model.flow.growth for f in lasting)
+        if self._linear_lasts:
+            cause = f"the bulk is {'unstable' if grows else 'not stable'} while the subnetwork is held still"
+            remedy = "Move the species that feed back on themselves into the subnetwork."
+        else:
+            cause = f"products of deviations {'grow' if grows else 'persist'} at this {self.state.stability} state"
+            remedy = "The linear memory does decay, and order 1 gives it alone."
+        warn(
+            f"The memory {'grows with the lag' if grows else 'does not decay'} in "
+            f"{listing((f.label for f in lasting), 3)}, since {cause}. Such functions have no finite integral or "
+            f"timescale. {remedy}"
+        )
 
     def _key(self, observable: Observable) -> Source:
         return self._ids[observable[0]] if len(observable) == 1 else tuple(self._ids[i] for i in observable)

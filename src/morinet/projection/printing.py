@@ -1,11 +1,13 @@
 """A Memory for people to read: its table of terms, and its equations."""
 
 import re
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from morinet._display import Summary, cell
 from morinet.errors import listing
 from morinet.projection.blocks import Observable
+from morinet.projection.function import MemoryFunction
 
 if TYPE_CHECKING:
     from morinet.projection.memory import Memory
@@ -31,17 +33,11 @@ def summary(memory: "Memory") -> Summary:
         if not f.timescale:
             rows += [(f.label, rate, "", "", "")] * bool(rate)
             continue
-        channels = {
-            f"via {memory.network.label(str(key))}": g
-            for key, g in (f._main_channels() if splits or isinstance(f.source, str) else [])
-        }
-        is_single = len(channels) == 1
-        rows.append((" ".join([f.label, *list(channels)[:is_single]]), rate, f.amplitude, f.integral, f.timescale))
-        for name, g in list(channels.items())[is_single:_MOST_CHANNELS]:
-            rows.append((f"    {name}", "", g.amplitude, g.integral, g.timescale))
-            has_plateau |= g._lasts and not f._lasts
-        if len(channels) > _MOST_CHANNELS:
-            rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller channels", "", "", "", ""))
+        rows.append((f.label, rate, f.amplitude, f.integral, f.timescale))
+        if splits or isinstance(f.source, str):
+            channels = {memory.network.label(str(key)): g for key, g in f._main_channels()}
+            rows += _channel_rows(channels)
+            has_plateau |= not f._lasts and any(g._lasts for g in channels.values())
     remarks = ["The rate acts at once, and the memory later. Terms that are zero are left out."]
     if not splits:
         remarks.append("For the channels of quadratic terms, use --json or function(source, target).channels().")
@@ -54,6 +50,21 @@ def summary(memory: "Memory") -> Summary:
         f"{memory.order}; bulk: {listing(map(memory.network.label, memory.bulk), 6)}"
     )
     return Summary(title, ["source → target", "rate", "amplitude", "integral", "timescale"], rows, remarks)
+
+
+def _channel_rows(channels: Mapping[str, MemoryFunction]) -> list[tuple[object, ...]]:
+    """They leave the rate blank, since it is direct and passes through no channel."""
+    if len(channels) == 1:
+        return [(f"    memory all via {name}", "", "", "", "") for name in channels]
+    rows: list[tuple[object, ...]] = [
+        (f"    via {name}", "", g.amplitude, g.integral, g.timescale) for name, g in channels.items()
+    ]
+    if len(channels) <= _MOST_CHANNELS + 1:
+        return rows
+    others = list(channels.values())[_MOST_CHANNELS:]
+    amplitude = sum(g.amplitude for g in others)
+    integral = sum(g.integral for g in others)
+    return [*rows[:_MOST_CHANNELS], (f"    {len(others)} other channels together", "", amplitude, integral, "")]
 
 
 def equations(memory: "Memory", latex: bool) -> str:

@@ -16,7 +16,7 @@ from morinet.model.network import Network, as_mapping
 from morinet.projection.blocks import Blocks, Terms
 from morinet.projection.memory import Memory
 from morinet.projection.quasi_steady import QuasiSteadyMemory
-from morinet.projection.totals import Totals
+from morinet.projection.totals import Totals, renumbered_laws
 
 
 def check_order(order: int) -> None:
@@ -74,6 +74,11 @@ class Projector(Displayed):
             state = steady_state(self.network)
         elif (state := self._checked(system, state)).stability == "unstable":
             warn("This steady state is unstable, so the dynamics soon leave the range in which its projection holds.")
+        if state.stability == "degenerate":
+            warn(
+                "This steady state is degenerate: some disturbance neither fades nor grows, or does so too slowly to "
+                "tell. A kick may leave the network in another state, where this projection no longer holds."
+            )
         ids = self.subnetwork + self.bulk
         members = np.array([system.symbolic.index[key] for key in ids])
         linear, quadratic = (Terms(*system.exact(state.values, 1)), Terms(np.zeros((0, 3), dtype=int), np.zeros(0)))
@@ -88,7 +93,7 @@ class Projector(Displayed):
             typical_levels(state.values)[members],
         )
         laws = system.laws.among(members[blocks.inner :], state.values)
-        totals = Totals({int(number[d]): {int(number[f]): c for f, c in law.items()} for d, law in laws.items()})
+        totals = Totals(renumbered_laws(laws, number))
         return Memory(state, ids, blocks, totals, int(order), tolerance)
 
     def project_quasi_steady(self) -> QuasiSteadyMemory:

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
+from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, Observable, Signal, Terms
 
 
@@ -41,6 +42,11 @@ class Totals:
         if not self.laws:
             return blocks
         return Blocks(rewrite(blocks.linear), rewrite(blocks.quadratic), blocks.inner, blocks.levels)
+
+
+def renumbered_laws(laws: Mapping[int, Mapping[int, float]], number: Array) -> dict[int, dict[int, float]]:
+    """Conservation laws, with each species index i replaced by `number[i]`."""
+    return {int(number[d]): {int(number[f]): c for f, c in law.items()} for d, law in laws.items()}
 
 
 def _rewritten(

@@ -1,7 +1,7 @@
 """Steady states, memory and links along one parameter."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +12,10 @@ from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.bifurcation import Bifurcations, prepared
 from morinet.dynamics.settling import steady_state
 from morinet.dynamics.state import SteadyState, same_state
-from morinet.errors import ModelError, listing, warn
+from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.projection.projector import Projector, check_order
+from morinet.projection.ranking import MEANINGS, Link, in_order, link_label, relay_remarks
 from morinet.studies.running import Outcome, attempt, run_all
 
 if TYPE_CHECKING:
@@ -30,8 +31,9 @@ class _Found:
     reached: bool
     stability: str
     levels: list[float]
-    terms: list[tuple[Any, ...]]
-    links: dict[tuple[str, str], float]
+    terms: list[tuple[Any, ...]] = field(default_factory=list)
+    links: dict[str, dict[Link, float]] = field(default_factory=dict)  # by measure
+    relays: list[Link] = field(default_factory=list)
 
 
 class Scan(Displayed):
@@ -70,33 +72,55 @@ class Scan(Displayed):
         return frame(rows, columns=[[self.parameter], "branch", "reached", "stability", self.network.species])
 
     @property
+    def influence(self) -> "pandas.DataFrame":
+        """The influence of each link at each reached state."""
+        return frame(self._link_rows("influence"), columns=[[self.parameter], "regulator", "target", "influence"])
+
+    @property
     def links(self) -> "pandas.DataFrame":
         """The strength of each link at each reached state."""
-        rows = [(f.value, *link, strength) for f in self._found for link, strength in f.links.items()]
-        return frame(rows, columns=[[self.parameter], "regulator", "target", "strength"])
+        return frame(self._link_rows("strength"), columns=[[self.parameter], "regulator", "target", "strength"])
 
     @property
     def problems(self) -> "pandas.DataFrame":
         """One row for each ``"error"`` or ``"warning"`` that the scan met."""
         return frame(self._problems, columns=[[self.parameter], "kind", "message"])
 
-    def ranking(self) -> "pandas.DataFrame":
-        """The links by their greatest strength over the reached states, and the value at which that occurs."""
-        best: dict[tuple[str, str], tuple[float, float]] = {}
-        for found in self._found:
-            for link, strength in found.links.items():
-                if link not in best or strength > best[link][0]:
-                    best[link] = strength, found.value
-        rows = sorted(((*link, *peak) for link, peak in best.items()), key=lambda row: -row[2])
-        return frame(rows, columns=["regulator", "target", "strength", "at"])
+    def ranking(self, by: str = "strength") -> "pandas.DataFrame":
+        """The links by their greatest value over the reached states, and the parameter's value at which that occurs.
+
+        Parameters
+        ----------
+        by : {"strength", "influence"}
+            The measure, as in `Memory.links` and `Memory.influence`. It names the third column.
+        """
+        rows = [(*link, *peak) for link, peak in self._peaks(choose("measure", by, MEANINGS)).items()]
+        return frame(rows, columns=["regulator", "target", by, "at"])
+
+    def _link_rows(self, measure: str) -> list[tuple[float, str, str, float]]:
+        return [(f.value, *link, size) for f in self._found for link, size in f.links.get(measure, {}).items()]
+
+    def _peaks(self, measure: str) -> dict[Link, tuple[float, float]]:
+        """Link -> its greatest value and where that is, greatest first."""
+        sizes: dict[Link, float] = {}
+        places = {}
+        for value, regulator, target, size in self._link_rows(measure):
+            if size > sizes.get((regulator, target), -1.0):
+                sizes[regulator, target] = size
+                places[regulator, target] = value
+        return {link: (size, places[link]) for link, size in in_order(sizes).items()}
+
+    def _link_remarks(self) -> list[str]:
+        influences = self._peaks("influence")
+        relays = {link for found in self._found for link in found.relays if not influences[link][0]}
+        return [*MEANINGS.values(), *relay_remarks(self.network, sorted(relays))] if influences else []
 
     def _summary(self) -> Summary:
-        label = self.network.label
         title = (
             f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from "
             f"{self.values.min():g} to {self.values.max():g}"
         )
-        remarks = self._stretches()
+        remarks = self._link_remarks() + self._stretches()
         if self.diagram is not None:
             special = [
                 f"{point.event} at {self.diagram._curve.value(point.u[-1]):.6g}" for point in self.diagram._events
@@ -104,10 +128,14 @@ class Scan(Displayed):
             remarks += [f"Special points: {listing(special)}."] * bool(special) + list(self.diagram._summary().remarks)
         remarks += [f"At {value:g}: {message}" for value, _, message in self._problems[:3]]
         remarks += [f"{len(self._problems) - 3} more problems are recorded."] * (len(self._problems) > 3)
+        strengths = self._peaks("strength")
         rows = [
-            (f"{label(a)} → {label(b)}", strength, at) for a, b, strength, at in self.ranking().itertuples(index=False)
+            (link_label(self.network, link), influence, at, strengths.get(link, (np.nan,))[0])
+            for link, (influence, at) in self._peaks("influence").items()
         ]
-        return Summary(title, ["link", "greatest strength", f"at {self.parameter}"], rows, remarks)
+        return Summary(
+            title, ["link", "greatest influence", f"at {self.parameter}", "greatest strength"], rows, remarks
+        )
 
     def _stretches(self) -> list[str]:
         """Which branch is reached where."""
@@ -132,6 +160,7 @@ def scan(
     initial: Mapping[str, float] | None = None,
     all_states: bool = True,
     relative: bool = False,
+    unstable: bool = False,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Scan:
@@ -146,7 +175,9 @@ def scan(
     all_states : bool
         If False, take only the state that is reached from the initial levels, which is much faster on a large network.
     relative : bool
-        As in `Memory.links`.
+        For the strengths, as in `Memory.links`.
+    unstable : bool
+        Where the network oscillates, count the fixed point that it circles as reached, and project there too.
     n_jobs : int, optional
         The number of joblib workers.
     """
@@ -154,7 +185,7 @@ def scan(
     grid = as_values(key, values)
     members = [] if subnetwork is None else Projector(network, subnetwork).subnetwork
     check_order(order)
-    reached = list(run_all(partial(_reach, network, key), grid, n_jobs, "Settling", progress))
+    reached = list(run_all(partial(_reach, network, key, unstable), grid, n_jobs, "Settling", progress))
     result = Scan(network, key, grid, members, None)
     states = [outcome.value for outcome in reached]
     allowed = [value for value in grid if not attempt(network.with_parameters, {key: value}).error]
@@ -164,7 +195,7 @@ def scan(
         made = attempt(Bifurcations, network, key, bounds, filter(None, states))
         result.diagram = made.value
         _record(result, np.nan, made)
-    work = partial(_examine, result.diagram, members, order, relative)
+    work = partial(_examine, result.diagram, members, order, relative, unstable)
     for value, first, second in zip(
         grid, reached, run_all(work, list(zip(grid, states, strict=True)), n_jobs, "Projecting", progress), strict=True
     ):
@@ -200,8 +231,8 @@ def _record(result: Scan, value: float, outcome: Outcome) -> None:
     ]
 
 
-def _reach(network: Network, key: str, value: float) -> SteadyState:
-    return steady_state(network.with_parameters({key: value}))
+def _reach(network: Network, key: str, unstable: bool, value: float) -> SteadyState:
+    return steady_state(network.with_parameters({key: value}), unstable=unstable)
 
 
 def _examine(
@@ -209,6 +240,7 @@ def _examine(
     subnetwork: list[str],
     order: int,
     relative: bool,
+    unstable: bool,
     item: tuple[float, SteadyState | None],
 ) -> tuple[list[_Found], list[Outcome]]:
     value, reached = item
@@ -219,8 +251,8 @@ def _examine(
         states[branch] = reached
     found, outcomes = [], []
     for number, state in states.items():
-        found.append(_Found(value, number, number == branch, state.stability, state.values.tolist(), [], {}))
-        if subnetwork and state.stability != "unstable":
+        found.append(_Found(value, number, number == branch, state.stability, state.values.tolist()))
+        if subnetwork and (state.stability != "unstable" or (unstable and number == branch)):
             outcomes.append(attempt(_project, found[-1], state, subnetwork, order, relative))
     return found, outcomes
 
@@ -229,4 +261,7 @@ def _project(found: _Found, state: SteadyState, subnetwork: list[str], order: in
     memory = Projector(state.network, subnetwork).project(state, order)
     found.terms.extend(memory._measures())
     if found.reached:
-        found.links.update(memory.links(relative=relative))
+        influences = memory.influence()
+        found.links["influence"] = dict(influences)
+        found.relays.extend(influences.relays)
+        found.links["strength"] = memory.links(relative=relative)

@@ -1,0 +1,180 @@
+"""A link's influence: the gain of the feedback loops that run through both the link and the subnetwork.
+
+Weakening the link j → i takes `u` out of column j of the Jacobian. With `K = (z − J_bb)⁻¹`,
+
+    gain(z) = e_jᵀ [I; K J_bs] (z − Ω − M̂(z))⁻¹ [I, J_sb K] u,        influence = max over ω of |gain(iω)|.
+
+The gain is the derivative of `ln det(z − Ω − M̂(z))`, so it has no units. Two block solves at a frequency
+serve every link.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from morinet.dynamics.linear import DENSE, Matrix, Solver, dense, rate_range, rescaled
+from morinet.errors import warn
+from morinet.model.expressions import Array
+from morinet.projection.blocks import Blocks
+from morinet.projection.frequencies import Sweep
+
+_TOLERANCE = 4e-3  # of an interpolated gain, as a share of its peak. Adding the checked sample gains a factor of 16
+_NEGLIGIBLE = 1e-9  # errors below this share of the greatest gain are not worth further samples
+_ROUNDING = 1e-13  # nor are errors below this, however small all gains are
+_NUDGE = 1e-15  # an extra decay that stands for rounding errors, as a share of the largest term in its row of J
+_TOLERATED_NOISE = 1e-6  # in the smallest gains, as a share of the greatest
+_OFFSETS = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis, as shares of the slowest rate
+_LEAK = 1e-6  # an unbounded gain is reported as if every species lost this share of the slowest rate
+_BATCH = 2_000_000  # numbers that one batch of frequencies may hold for each link and subnetwork species
+
+
+def link_influences(
+    blocks: Blocks, laws: Mapping[int, Mapping[int, float]], regulators: Array, effects: sp.csc_array
+) -> tuple[Array, Array]:
+    """The influence of each link, and whether its gain is unbounded, so that the value holds only with a slow leak.
+
+    A link is given by its regulator j and its column `u` of `effects`. `laws` maps a species to the weights of the
+    others in its conservation law, as `Laws.separated` does for the bulk.
+    """
+    values, is_unbounded = np.zeros(len(regulators)), np.zeros(len(regulators), dtype=bool)
+    looping = np.flatnonzero(_on_a_loop(blocks, regulators, effects))
+    if not looping.size:
+        return values, is_unbounded
+    gains = _Gains(blocks, laws, regulators[looping], effects[:, looping])
+    with np.errstate(all="ignore"):
+        offset, noise = _nearest_to_the_axis(gains)
+        peaks, has_pole = _peaks(gains, offset, noise)
+        has_pole |= _has_pole_at_zero(gains, offset)
+        if has_pole.any():
+            leaky_peaks, _ = _peaks(gains, max(offset, _LEAK * gains.slowest), noise=0.0)
+            peaks = np.where(has_pole, leaky_peaks, peaks)
+    values[looping], is_unbounded[looping] = peaks, has_pole
+    return values, is_unbounded
+
+
+def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array, Array]:
+    """The largest size of each gain along `z = offset + iω`, and whether it has a pole there."""
+
+    def allowed(samples: Array, peaks: Array) -> Array:
+        return _TOLERANCE * peaks + noise + _NEGLIGIBLE * min(peaks.max(), 1.0) + _ROUNDING
+
+    sweep = Sweep(lambda frequencies: gains(offset + 1j * frequencies), gains.jacobian, allowed)
+    if not sweep.is_complete:
+        warn("The loop gains vary too sharply with frequency to be resolved, so some influences may be too low.")
+    peaks = sweep.peaks()
+    return peaks, sweep.has_pole | ~np.isfinite(peaks)
+
+
+def _on_a_loop(blocks: Blocks, regulators: Array, effects: sp.csc_array) -> Array:
+    """Which links lie on a closed path through the subnetwork. All others have an influence of exactly zero."""
+    changed, link = effects.nonzero()
+    paths = sp.csr_array((np.ones(len(link)), (changed, regulators[link])), shape=(blocks.size, blocks.size))
+    _, component = connected_components(paths + (blocks.jacobian != 0), connection="strong")
+    returns = np.zeros(len(regulators), dtype=bool)
+    returns[link[component[changed] == component[regulators[link]]]] = True
+    return returns & np.isin(component[regulators], component[: blocks.inner])
+
+
+def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
+    """The least real part of z at which rounding errors leave the gains alone, and their effect there.
+
+    It is zero, unless the state is degenerate or the bulk sums its input without ever forgetting it.
+    """
+    for share in _OFFSETS:
+        offset = share * gains.slowest
+        point = np.array([offset], dtype=complex)
+        values = gains(point)[0]
+        noise, sizes = np.abs(gains(point, _NUDGE)[0] - values), np.abs(values)
+        if np.all(noise <= _TOLERANCE * sizes + _TOLERATED_NOISE * min(sizes.max(), 1.0) + _NEGLIGIBLE):
+            break
+    else:
+        warn("The network's rates span so many decades that rounding errors blur the influences of its links.")
+    return offset, noise
+
+
+def _has_pole_at_zero(gains: "_Gains", offset: float) -> Array:
+    """Which gains keep growing as 1/z towards zero."""
+    if not offset:
+        return np.array(False)
+    near, far = np.abs(gains(np.array([offset, 4 * offset], dtype=complex)))
+    return (near > 2 * far) & (near > _TOLERATED_NOISE)
+
+
+class _Gains:
+    """`gain(z)` of some links, for deviations in units of the species' levels.
+
+    Each conservation law replaces the equation of one of its species, by `c · δx = 0`. That changes no gain,
+    since `c · u = 0`, but it removes the laws' zero eigenvalues. The system is then `(z E − A) δx = u`.
+    """
+
+    def __init__(
+        self, blocks: Blocks, laws: Mapping[int, Mapping[int, float]], regulators: Array, effects: sp.csc_array
+    ) -> None:
+        levels, self._inner, self._regulators = blocks.levels, blocks.inner, regulators
+        jacobian = blocks.jacobian if blocks.size > DENSE else blocks.jacobian.toarray()
+        self.jacobian = rescaled(jacobian, levels)
+        self.slowest = rate_range(self.jacobian)[0]
+
+        # Rows of one size keep slow species accurate beside fast ones.
+        row_sizes = dense(abs(self.jacobian).max(axis=1)).ravel()
+        self._e = 1 / np.where(row_sizes > 0, row_sizes, self.slowest)
+        self._e[list(laws)] = 0.0
+        a = self._e[:, None] * self.jacobian
+        if laws:
+            a = a - _law_rows(laws, levels)
+        a = sp.csr_array(a) if blocks.size > DENSE else a
+
+        inside, outside = slice(self._inner), slice(self._inner, None)
+        self._a_ss, self._a_sb = dense(a[inside, inside]), dense(a[inside, outside])
+        self._a_bs, self._a_bb = dense(a[outside, inside]), a[outside, outside]
+        u = effects.tocoo()
+        scaled = u.data * self._e[u.row] * levels[regulators[u.col]] / levels[u.row]
+        self._effects = sp.csr_array((scaled, (u.col, u.row)), shape=u.shape[::-1])
+        self._iterates = True
+
+    def __call__(self, points: Array, nudge: float = 0.0) -> Array:
+        """Indexed by point z, then link. `nudge` is an extra decay of every species, as a share of its row's size."""
+        size = max(_BATCH // (self._inner * sum(self._effects.shape)), 1)
+        batches = (points[start : start + size] for start in range(0, len(points), size))
+        return np.concatenate([self._batch(np.outer(z, self._e) + nudge * (self._e > 0)) for z in batches])
+
+    def _batch(self, diagonals: Array) -> Array:
+        """The gains for some diagonals of `z E`."""
+        inner, count = self._inner, len(diagonals)
+        # Both are indexed by point, then species, then subnetwork species.
+        driven = np.zeros((count, len(self._e), inner), dtype=complex)  # [I; K J_bs]
+        driven[:, :inner] = np.eye(inner)
+        heard = driven.copy()  # [I, J_sb K]ᵀ
+        for k, diagonal in enumerate(diagonals):
+            solver = Solver(self._bulk_matrix(diagonal[inner:]), iterate=self._iterates)
+            driven[k, inner:] = solver.solve(self._a_bs)
+            heard[k, inner:] = solver.solve(self._a_sb.T, transposed=True)
+            self._iterates = solver.iterates
+        characteristic = diagonals[:, :inner, None] * np.eye(inner) - self._a_ss - self._a_sb @ driven[:, inner:]
+        closed = driven @ _inverses(characteristic)
+        returned = self._effects @ heard.transpose(1, 0, 2).reshape(len(self._e), -1)
+        return np.einsum("pls,lps->pl", closed[:, self._regulators], returned.reshape(-1, count, inner))
+
+    def _bulk_matrix(self, diagonal: Array) -> Matrix:
+        return (sp.diags_array(diagonal) if sp.issparse(self._a_bb) else np.diag(diagonal)) - self._a_bb
+
+
+def _law_rows(laws: Mapping[int, Mapping[int, float]], levels: Array) -> sp.csr_array:
+    """Each law in the row of the species that it replaces, with its largest weight one."""
+    cells = []
+    for pivot, others in laws.items():
+        weights = {key: weight * levels[key] for key, weight in {pivot: 1.0, **others}.items()}
+        largest = max(map(abs, weights.values()))
+        cells += [(pivot, key, weight / largest) for key, weight in weights.items()]
+    rows, columns, values = zip(*cells, strict=True)
+    return sp.csr_array((values, (rows, columns)), shape=(len(levels), len(levels)))
+
+
+def _inverses(matrices: Array) -> Array:
+    """Of a stack of matrices; nan for one that is singular."""
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        return np.array([Solver(matrix).solve(np.eye(len(matrix))) for matrix in matrices])

@@ -1,0 +1,125 @@
+"""The feedback loops inside the bulk, and which of their links keep it stable.
+
+Setting `a = A[i, j]` to zero multiplies `det(z − A)` by the link's return difference, `1 + a K[j, i]`, where
+`K = (z − A)⁻¹`. Its zeros are the eigenvalues without the link, so Nyquist's criterion counts those that grow.
+"""
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from morinet.dynamics.linear import DENSE, Matrix, Solver, rate_range, shifted
+from morinet.errors import warn
+from morinet.model.expressions import Array
+from morinet.projection.frequencies import Sweep
+
+_SOLVE_TOLERANCE = 1e-10
+_COLUMNS_AT_ONCE = 32
+_PROBES = 32
+_STANDARD_ERRORS = 4  # added to an estimated loop gain before it is judged
+_HARMLESS_GAIN = 0.9  # a loop whose gain stays below 1 at every frequency cannot decide stability
+_TOLERANCE = 0.1  # of an interpolated return difference, which is enough to follow its phase
+
+
+class Loops:
+    """Some links (target i, regulator j) of a matrix `A`, which is stable but for eigenvalues at zero."""
+
+    def __init__(self, matrix: Matrix, links: Array) -> None:
+        entries = sp.coo_array(matrix)
+        entries.eliminate_zeros()
+        _, component = connected_components(entries, connection="strong")
+        self._is_looping = component[links[:, 0]] == component[links[:, 1]]
+        if not self._is_looping.any():
+            return
+        # A loop stays within one strongly connected component. Once those are parted, one solve serves them all.
+        inside = component[entries.row] == component[entries.col]
+        parted = sp.csr_array((entries.data[inside], (entries.row[inside], entries.col[inside])), shape=matrix.shape)
+        members = np.flatnonzero(np.isin(component, component[links[self._is_looping, 0]]))
+        self._component = component[members]
+        self._targets, self._regulators = np.searchsorted(members, links[self._is_looping].T)
+        self._matrix = parted[members][:, members]
+        if len(members) <= DENSE:
+            self._matrix = self._matrix.toarray()
+        self._entries = self._matrix[self._targets, self._regulators]
+        self._iterates = True
+
+    def gains(self, z: complex) -> Array:
+        """`a K[j, i]` of every link, which is zero for a link on no loop."""
+        result = np.zeros(len(self._is_looping), dtype=type(z))
+        if self._is_looping.any():
+            result[self._is_looping] = self._gains(z, np.arange(len(self._entries)))
+        return result
+
+    def are_stabilising(self, offset: float, among: Array) -> Array:
+        """Without which links, among some, the matrix has an eigenvalue whose real part is `offset` or more."""
+        result = np.zeros(len(self._is_looping), dtype=bool)
+        suspects = np.flatnonzero(among[self._is_looping])
+        if suspects.size and self._columns(suspects).max() >= 2 * _PROBES:
+            suspects = suspects[self._may_be_strong(offset, suspects)]
+        if not suspects.size:
+            return result
+
+        def respond(frequencies: Array) -> Array:
+            differences = np.array([1 + self._gains(offset + 1j * w, suspects) for w in frequencies.tolist()])
+            # The reciprocal resonates where the difference passes close to zero, which calls for more samples.
+            return np.hstack([differences, 1 / differences])
+
+        sweep = Sweep(respond, self._matrix, lambda samples, peaks: _TOLERANCE * np.abs(samples))
+        if not sweep.is_complete:
+            warn("The bulk's loops vary too sharply with frequency to be resolved, so some strengths may be infinite.")
+        # The phase ends at zero. It starts at half a turn for each eigenvalue that grows.
+        phases = np.unwrap(np.angle(sweep.samples[::-1, : len(suspects)]), axis=0)
+        is_unstable = (np.abs(phases[-1]) > np.pi / 2) | sweep.has_pole[len(suspects) :]
+        result[np.flatnonzero(self._is_looping)[suspects]] = is_unstable
+        return result
+
+    def _solver(self, z: complex) -> Solver:
+        return Solver(shifted(self._matrix, z), _SOLVE_TOLERANCE, self._iterates)
+
+    def _columns(self, links: Array) -> Array:
+        """For each link, the right-hand side that holds its target: the targets are counted within each component."""
+        targets, of_link = np.unique(self._targets[links], return_inverse=True)
+        order = np.argsort(self._component[targets], kind="stable")
+        components = self._component[targets[order]]
+        columns = np.empty(len(targets), dtype=int)
+        columns[order] = np.arange(len(targets)) - np.searchsorted(components, components)
+        return columns[of_link]
+
+    def _gains(self, z: complex, links: Array) -> Array:
+        """`a K[j, i]`, at the cost of one solve for each target in the largest component."""
+        solver, result = self._solver(z), np.zeros(len(links), dtype=type(z))
+        batches, columns = np.divmod(self._columns(links), _COLUMNS_AT_ONCE)
+        for batch in range(batches.max() + 1):
+            due = np.flatnonzero(batches == batch)
+            units = np.zeros((len(self._component), columns[due].max() + 1))
+            units[self._targets[links[due]], columns[due]] = 1.0
+            result[due] = solver.solve(units)[self._regulators[links[due]], columns[due]]
+        self._iterates = solver.iterates
+        return self._entries[links] * result
+
+    def _may_be_strong(self, offset: float, links: Array) -> Array:
+        """Which links may reach a loop gain of 1, judged from a fixed number of solves.
+
+        For a vector `w` of random signs, `(K w)[j] / w[i]` has the mean `K[j, i]`.
+        """
+        diagonal = self._matrix.diagonal()
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(diagonal), _PROBES))
+        probes = signs * np.maximum(np.abs(diagonal), rate_range(self._matrix)[0])[:, None]
+        weights = self._entries[links, None] / probes[self._targets[links]]
+
+        def mean_and_error(z: complex) -> Array:
+            solver = self._solver(z)
+            # A species' response to its own probe would only add noise.
+            responses = solver.solve(probes) - probes / (z - diagonal)[:, None]
+            self._iterates = solver.iterates
+            estimates = weights * responses[self._regulators[links]]
+            return np.r_[estimates.mean(axis=1), estimates.std(axis=1, ddof=1) / np.sqrt(_PROBES)]
+
+        sweep = Sweep(
+            lambda frequencies: np.array([mean_and_error(offset + 1j * w) for w in frequencies.tolist()]),
+            self._matrix,
+            lambda samples, peaks: _TOLERANCE * np.maximum(peaks, 1.0),
+        )
+        means, errors = np.hsplit(np.abs(sweep.samples), 2)
+        is_harmless = np.all(means + _STANDARD_ERRORS * errors < _HARMLESS_GAIN, axis=0)
+        return ~(is_harmless & sweep.is_complete)

@@ -1,0 +1,89 @@
+"""The links in order of their influence, for people to read."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, TypeAlias
+
+from morinet._display import Displayed, Summary, frame
+from morinet.errors import listing
+from morinet.model.network import Network
+
+if TYPE_CHECKING:
+    import pandas
+
+Link: TypeAlias = tuple[str, str]
+
+MEANINGS = {
+    "influence": "A link's influence is the gain of the feedback loops through both it and the subnetwork.",
+    "strength": "A link's strength is how far the integrals of the linear memory move without it.",
+}
+_DIGITS = 9  # links in series have one influence, and rounding errors must not decide their order
+
+
+def in_order(values: Mapping[Link, float]) -> dict[Link, float]:
+    """The greatest first, and equal ones by their ids."""
+    return dict(sorted(values.items(), key=lambda item: (-float(f"{item[1]:.{_DIGITS}e}"), item[0])))
+
+
+def link_label(network: Network, link: Link) -> str:
+    return " → ".join(map(network.label, link))
+
+
+def relay_remarks(network: Network, relays: Iterable[Link]) -> list[str]:
+    """A sentence on the links that matter although their influence is zero, if there are any."""
+    labels = listing(link_label(network, link) for link in relays)
+    if not labels:
+        return []
+    return [f"These links relay one subnetwork species to another, but close no loop, so have no influence: {labels}."]
+
+
+def unbounded_remarks(network: Network, unbounded: Iterable[Link]) -> list[str]:
+    """A sentence on the links whose gain has no greatest value, if there are any."""
+    labels = listing((link_label(network, link) for link in unbounded), 4)
+    if not labels:
+        return []
+    return [
+        f"The loop gain has no upper bound for {labels}, since a disturbance of the bulk or of the whole network "
+        "neither fades nor grows. Their influences assume a very slow leak, and serve only to rank them."
+    ]
+
+
+class Influences(Displayed, dict[Link, float]):
+    """A dict of (regulator, target) -> influence, greatest first. `Memory.influence` makes one.
+
+    Attributes
+    ----------
+    network : Network
+    relays : list of pairs
+        The links that carry memory from one subnetwork species to another, but lie on no feedback loop.
+        Their influence is zero, although they have a strength.
+    unbounded : list of pairs
+        The links whose gain is infinite at some frequency. Their values only rank them.
+    """
+
+    def __init__(
+        self, network: Network, values: Mapping[Link, float], relays: Iterable[Link], unbounded: Iterable[Link]
+    ) -> None:
+        super().__init__(in_order(values))
+        self.network = network
+        self.relays = sorted(relays)
+        self.unbounded = sorted(unbounded)
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """One row for each link."""
+        return frame([(*link, value) for link, value in self.items()], columns=["regulator", "target", "influence"])
+
+    def _summary(self) -> Summary:
+        return link_table(self)
+
+
+def link_table(influences: Influences, strengths: Mapping[Link, float] | None = None, by: str = "influence") -> Summary:
+    """The influences, with strengths beside them if there are any, in the order of one of the two."""
+    network = influences.network
+    measures: dict[str, Mapping[Link, float]] = {"influence": influences}
+    if strengths:
+        measures["strength"] = strengths
+    by = by if by in measures else "influence"
+    rows = [(*map(network.label, link), *(values[link] for values in measures.values())) for link in measures[by]]
+    remarks = [MEANINGS[name] for name in measures]
+    remarks += relay_remarks(network, influences.relays) + unbounded_remarks(network, influences.unbounded)
+    return Summary(f"Links that touch the bulk, by {by}", ["regulator", "target", *measures], rows, remarks)
