@@ -6,7 +6,9 @@ import re
 from pathlib import Path
 
 from morinet.errors import DefinitionError, ModelError, listing, unknown, warn
-from morinet.io import graphs, isolated
+from morinet.io import graphs
+from morinet.io.antimony.reader import antimony_to_sbml
+from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source, read_source, write_file
 from morinet.io.sbml_writer import write_sbml
 from morinet.model.network import Network
@@ -34,8 +36,9 @@ def load(model: str | os.PathLike[str], *, drop_events: bool = False) -> Network
         if source.is_xml:
             network, remarks = read_sbml(source, drop_events)
         else:
-            converted = isolated.antimony_to_sbml(source.text, source.path.parent)
-            network, remarks = read_sbml(Source(source.path, converted), drop_events, from_antimony=True)
+            converted, remarks = antimony_to_sbml(source)
+            network, further = read_sbml(Source(source.path, converted), drop_events, from_antimony=True)
+            remarks += further
     except ModelError as error:
         line = _line_of(error.subject, source) if isinstance(error, DefinitionError) else None
         raise ModelError(f"{source.path.name}{f', line {line}' if line else ''}: {error}") from None
@@ -84,7 +87,7 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
         case "sbml":
             text = write_sbml(network)
         case "antimony":
-            text = isolated.sbml_to_antimony(write_sbml(network, for_antimony=True))
+            text = write_antimony(network)
         case "graphml":
             text = graphs.graphml(network)
         case "dot":

@@ -1,17 +1,14 @@
 """Native converters, run in a process of their own: on bad input they can crash or never return."""
 
-import itertools
-import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from morinet.errors import ModelError
-from morinet.io.screening import MAX_NESTING
 
 
-def _run(task: str, text: str, failure: str, folder: Path | None = None, size: int = 0) -> str:
+def _run(task: str, text: str, failure: str, folder: Path, size: int = 0) -> str:
     seconds = 30 + max(size, len(text)) // 5000
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "output")
@@ -19,7 +16,10 @@ def _run(task: str, text: str, failure: str, folder: Path | None = None, size: i
         try:
             done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=folder, timeout=seconds)
         except subprocess.TimeoutExpired:
-            raise ModelError(f"{failure} The converter did not finish in {seconds} s. Simplify the model.") from None
+            raise ModelError(
+                f"The converter is too slow for this model: it did not finish in {seconds} s. "
+                "Give the model as one SBML file with no submodels."
+            ) from None
         if done.returncode not in (0, 3):
             last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
             raise ModelError(
@@ -33,18 +33,7 @@ def _run(task: str, text: str, failure: str, folder: Path | None = None, size: i
 
 
 def antimony_to_sbml(text: str, folder: Path) -> str:
-    steps = (1 if bracket == "(" else -1 for bracket in re.findall(r"[()]", text))
-    if max(itertools.accumulate(steps), default=0) > MAX_NESTING:
-        raise ModelError(f"Its brackets are nested deeper than the limit of {MAX_NESTING} levels.")
-    # Word processors and web pages leave typographic spaces and minus signs, which Antimony rejects.
-    plain = re.sub(
-        r'"[^"\n]*"|[\u00a0\u202f\u2212]', lambda m: {"\u2212": "-"}.get(m[0], m[0] if m[0][0] == '"' else " "), text
-    )
-    return _run("to_sbml", plain + "\n", "It is neither SBML nor valid Antimony.", folder)
-
-
-def sbml_to_antimony(text: str) -> str:
-    return _run("to_antimony", text, "This network cannot be written as Antimony; save it as SBML.")
+    return _run("to_sbml", text + "\n", "It is neither SBML nor valid Antimony.", folder)
 
 
 def flatten(path: Path, size: int) -> str:

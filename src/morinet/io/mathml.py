@@ -6,6 +6,7 @@ So every method is called through `libsbml.ASTNode`, never on the node.
 
 import math
 from collections.abc import Mapping
+from decimal import Decimal
 from typing import Any
 
 import libsbml
@@ -74,7 +75,7 @@ class MathReader:
                 name = _Node.getName(node)
                 results.append(scope[name] if name in scope else se.Symbol(name))
             elif kind in _NUMBERS:
-                results.append(number(_Node.getValue(node)))
+                results.append(number(_literal(node, kind)))
             elif kind in _CONSTANT:
                 results.append(_CONSTANT[kind])
             else:
@@ -140,6 +141,13 @@ class MathReader:
         arguments = [_Node.getName(function.getArgument(i)) for i in range(function.getNumArguments())]
         scope = {name: se.Symbol(f"#{i}") for i, name in enumerate(arguments)}
         return self._walk(function.getBody(), f"function {function.getId()}", scope)
+
+
+def _literal(node: Any, kind: int) -> float:
+    if kind == libsbml.AST_REAL_E and math.isfinite(mantissa := _Node.getMantissa(node)):
+        # libsbml multiplies by a power of ten, so that 1.1e-5 in a formula would differ from 1.1e-5 as a value.
+        return float(f"{Decimal(repr(mantissa)):f}e{_Node.getExponent(node)}")
+    return _Node.getValue(node)
 
 
 def _rate_of(operand: Expr) -> Expr:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import sys
 from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, TypeAlias
@@ -14,6 +15,9 @@ from morinet.model.expressions import ONE, ZERO, Expr, as_condition, as_float, a
 Tree: TypeAlias = Any  # a number, a truth value, an id, or [operator, operand, ...]
 
 SYMBOLS = "http://www.sbml.org/sbml/symbols"
+# libsbml and Antimony cannot read a subnormal number, or one that rounds to it. Those are written as products.
+SMALLEST_LITERAL = 2 * sys.float_info.min
+_TINY_FACTOR = 2.0**-100  # a power of two, so that the product is exact
 _TRIGONOMETRY = ["sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh", "sech", "csch", "coth"]
 _FUNCTIONS = {name: name for name in (*_TRIGONOMETRY, "floor", "ceiling")}
 _FUNCTIONS |= {f"arc{name}": f"a{name}" for name in _TRIGONOMETRY} | {"ln": "log", "abs": "Abs"}
@@ -110,7 +114,8 @@ def to_tree(expr: Expr) -> Tree:
     if isinstance(expr, types.BooleanAtom):
         return bool(expr)
     if expr.is_Number or isinstance(expr, types.Constant):
-        return as_float(expr)
+        value = as_float(expr)
+        return ["times", value / _TINY_FACTOR, _TINY_FACTOR] if 0 < abs(value) < SMALLEST_LITERAL else value
     if isinstance(expr, se.Add):
         gains = [to_tree(arg) for arg in expr.args if not _is_negative(arg)]
         losses = [to_tree(-arg) for arg in expr.args if _is_negative(arg)]

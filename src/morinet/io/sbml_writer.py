@@ -4,8 +4,8 @@ The XML is built directly. libsbml's writer rounds to 15 digits, and crashes on 
 """
 
 import math
-import sys
 from collections import Counter
+from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import symengine as se
@@ -13,7 +13,7 @@ import symengine as se
 from morinet._display import cell
 from morinet.io import annotation
 from morinet.io.metadata import copy_metadata
-from morinet.io.operators import SYMBOLS, Tree, to_tree
+from morinet.io.operators import SMALLEST_LITERAL, SYMBOLS, Tree, to_tree
 from morinet.model.expressions import ONE, RATE_OF, TIME, Expr, as_float, names, substitute
 from morinet.model.network import Network
 from morinet.model.nodes import Quantity, Reaction, free_id
@@ -30,19 +30,17 @@ _LISTS = (
 )
 
 
-def write_sbml(network: Network, *, bare: bool = False, for_antimony: bool = False) -> str:
-    """`bare` leaves out all that a simulator does not need. Both it and Antimony get global parameters only."""
+def write_sbml(network: Network, *, bare: bool = False) -> str:
+    """`bare` leaves out all that a simulator does not need, and makes every parameter global."""
     root = Element("sbml", xmlns="http://www.sbml.org/sbml/level3/version2/core", level="3", version="2")
-    writer = _Writer(network, SubElement(root, "model"), keep_locals=not (bare or for_antimony))
-    if not (bare or for_antimony) and (own := annotation.describe(network, writer.implicit)) is not None:
+    writer = _Writer(network, SubElement(root, "model"), keep_locals=not bare)
+    if not bare and (own := annotation.describe(network, writer.implicit)) is not None:
         writer.model.insert(0, holder := Element("annotation"))
         holder.append(own)
     if not bare and network._provenance.source is not None:
         copy_metadata(network, root, writer.elements)
     for parent in (writer.model, *root.iterfind("model/listOfReactions/reaction")):
         parent[:] = [child for child in parent if len(child) or not child.tag.startswith("listOf")]
-    for element in root.iterfind(".//*[@name]") if for_antimony else ():
-        element.set("name", element.get("name", "").replace("\\", "\\\\"))  # Antimony reads escapes, but writes none
     _indent(root, "\n")
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
 
@@ -60,8 +58,12 @@ def _indent(element: Element, margin: str) -> None:
 def _number(value: float) -> str:
     if not math.isfinite(value):
         return "NaN" if math.isnan(value) else "INF" if value > 0 else "-INF"
-    # libsbml cannot read a subnormal number.
-    return "0" if abs(value) < 2 * sys.float_info.min else repr(value).removesuffix(".0")
+    return "0" if abs(value) < SMALLEST_LITERAL else repr(value).removesuffix(".0")
+
+
+def _is_literal(expr: Expr) -> bool:
+    """Whether an attribute can hold it."""
+    return expr.is_Number and isinstance(to_tree(expr), float)
 
 
 def _flag(value: bool) -> str:
@@ -81,6 +83,9 @@ def _add_tree(parent: Element, tree: Tree) -> None:
             _add_tree(parent, ["minus", math.inf])
         elif not math.isfinite(tree):
             SubElement(parent, "notanumber" if math.isnan(tree) else "infinity")
+        elif exponent and repr(float(mantissa)).removesuffix(".0") != mantissa:
+            # The mantissa is read as a number of its own, which would lose the last digit.
+            SubElement(parent, "cn").text = f"{Decimal(repr(tree)):f}"
         elif exponent:
             (literal := SubElement(parent, "cn", type="e-notation")).text = mantissa
             SubElement(literal, "sep").tail = str(int(exponent))
@@ -150,7 +155,8 @@ class _Writer:
             if quantity.local is not None and (reaction := reactions.get(quantity.local[0])) is not None:
                 used = names(reaction.rate)
                 clash = quantity.local[1] in {*used, *reaction.reactants, *reaction.products}
-                if mentions[key] == (key in used) and not mentions[RATE_OF + key] and not clash:
+                is_private = mentions[key] == (key in used) and not mentions[RATE_OF + key]
+                if is_private and not clash and _is_literal(quantity.initial):
                     result.setdefault(reaction.id, {})[key] = quantity.local[1]
         return result
 
@@ -183,7 +189,7 @@ class _Writer:
         element.set("constant", _flag(is_constant))
         if initial is None or quantity.rule is not None:
             _add_math(SubElement(self.lists["Rules"], "assignmentRule", variable=quantity.id), quantity.rule)
-        elif initial.is_Number:
+        elif _is_literal(initial):
             element.set(attribute, _number(as_float(initial)))
         else:
             element.set(attribute, _number(self.network._values[quantity.id]))  # for tools that ignore the formula
@@ -196,9 +202,9 @@ class _Writer:
             references = SubElement(element, tag)
             for species, amount in members.items():
                 reference = SubElement(
-                    references, "speciesReference", species=species, constant=_flag(amount.is_Number)
+                    references, "speciesReference", species=species, constant=_flag(_is_literal(amount))
                 )
-                if amount.is_Number:
+                if _is_literal(amount):
                     reference.set("stoichiometry", _number(as_float(amount)))
                 else:
                     reference.set("id", key := self._claim(f"{reaction.id}_{species}_stoichiometry"))

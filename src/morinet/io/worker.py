@@ -1,16 +1,19 @@
 """The script that `isolated` runs. It reads standard input, writes a file, and exits with 3 on bad input."""
 
 import contextlib
+import re
 import sys
 from pathlib import Path
 
 
-def _antimony(text: str, to_sbml: bool) -> str:
+def _antimony(text: str) -> str:
     import antimony
 
-    if (antimony.loadAntimonyString if to_sbml else antimony.loadSBMLString)(text) < 0:
-        raise ValueError(antimony.getLastError())
-    result = (antimony.getSBMLString if to_sbml else antimony.getAntimonyString)(antimony.getMainModuleName())
+    if antimony.loadAntimonyString(text) < 0:
+        # Each complaint from libsbml quotes a paragraph of the specification before it says what is wrong.
+        preamble = r"libAntimony tries to catch.*?Reference: [^\n]*\n(?= )"
+        raise ValueError(re.sub(preamble, "", antimony.getLastError(), count=1, flags=re.S))
+    result = antimony.getSBMLString(antimony.getMainModuleName())
     if not result:
         raise ValueError(antimony.getLastError())
     return result
@@ -40,7 +43,7 @@ if __name__ == "__main__":
         resource.setrlimit(resource.RLIMIT_AS, (8 * 2**30, 8 * 2**30))
     task, output, given = sys.argv[1], Path(sys.argv[2]), sys.stdin.buffer.read().decode()
     try:
-        answer = _flatten(given) if task == "flatten" else _antimony(given, task == "to_sbml")
+        answer = _flatten(given) if task == "flatten" else _antimony(given)
     except ValueError as error:
         output.write_bytes(str(error).encode(errors="replace"))
         sys.exit(3)

@@ -1,0 +1,1 @@
+"""The Antimony language. Its own library reads it, after a check of the text, and morinet writes it."""
