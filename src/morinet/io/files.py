@@ -4,18 +4,18 @@ import codecs
 import gzip
 import io
 import os
-import posixpath
 import re
 import shutil
 import uuid
 import zipfile
 import zlib
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import IO
-from xml.etree import ElementTree
 
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
+from morinet.io.archives import find_member, main_member
 
 MAX_BYTES = 256 * 2**20
 _MAX_LAYERS = 3
@@ -46,8 +46,8 @@ class Source:
         """A local file that this one refers to."""
         if self.archive is None:
             return read_source(self.path.parent / reference)
-        member = posixpath.normpath(posixpath.join(posixpath.dirname(self.member), reference))
-        if member not in self.archive.namelist():
+        member = find_member(self.archive, self.member, reference)
+        if member is None:
             raise ModelError(f"It refers to {reference}, which is not in the archive. Add that file.")
         return _unpack(self.path, self.archive, member)
 
@@ -60,6 +60,7 @@ def read_source(path: Path) -> Source:
 
 
 def _unpack(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
+    choices: list[str] = []
     try:
         data = _read(path.open("rb") if archive is None else archive.open(member))
         for _ in range(_MAX_LAYERS):
@@ -67,11 +68,11 @@ def _unpack(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
                 data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)))
             elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 archive = zipfile.ZipFile(io.BytesIO(data))
-                member = _main_member(archive)
-                data = _read(archive.open(member))
+                member, choices = main_member(archive, partial(_read_member, archive))
+                data = _read_member(archive, member)
             else:
                 text, remarks = _decode(data)
-                return Source(path, text, remarks, archive, member)
+                return Source(path, text, (*choices, *remarks), archive, member)
         raise ModelError("It has archives within archives within archives. Unpack it first.")
     except ModelError as error:
         raise ModelError(f"{path.name}: {error}") from None
@@ -89,31 +90,8 @@ def _read(stream: IO[bytes] | gzip.GzipFile) -> bytes:
     return data
 
 
-def _main_member(archive: zipfile.ZipFile) -> str:
-    """The model in a COMBINE archive or a plain zip file."""
-
-    def head(name: str) -> bytes:
-        with archive.open(name) as stream:
-            return stream.read(65536).replace(b"\0", b"")
-
-    files = [name for name in archive.namelist() if not name.startswith("__MACOSX/") and name[-1:] != "/"]
-    if len(files) > 10_000:
-        raise ModelError("The archive holds over 10,000 files. Unpack it, and load the model's own file.")
-    models = [name for name in files if name.lower().endswith(".ant") or re.search(rb"<(\w+:)?sbml[\s>]", head(name))]
-    if len(models) > 1 and "manifest.xml" in files:
-        try:
-            entries = [entry.attrib for entry in ElementTree.fromstring(head("manifest.xml").strip())]
-        except ElementTree.ParseError:
-            entries = []
-        sbml = [e for e in entries if "sbml" in e.get("format", "").lower()]
-        for chosen in ([e for e in sbml if e.get("master") in ("true", "1")], sbml):
-            if named := [n for e in chosen if (n := posixpath.normpath(e.get("location", "").lstrip("/"))) in models]:
-                models = named
-                break
-    if len(models) != 1:
-        found = f"several models, with no single master: {listing(models)}" if models else "no SBML or Antimony model"
-        raise ModelError(f"The archive holds {found}. Unpack it, and load the file that you want.")
-    return models[0]
+def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    return _read(archive.open(name))
 
 
 def _decode(data: bytes) -> tuple[str, tuple[str, ...]]:
