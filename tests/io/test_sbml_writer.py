@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.networks import random_network
-from support.sbml import document
+from support.sbml import MATH, document
 from support.tools import sbml_errors
 
 import morinet as mn
@@ -94,6 +94,22 @@ def test_names_notes_units_and_annotations_survive(tmp_path):
     assert "<b>twice</b>" in k.getNotesString()
     assert k.getAnnotation().getChild(0).getURI() == "urn:lab"
     assert saved.getModel().getUnitDefinition("per_min").getUnit(0).getMultiplier() == 60
+
+
+def test_deeply_nested_functions_and_annotations_are_saved(tmp_path):
+    body = "<apply><plus/><ci>x</ci>" * 990 + "<ci>x</ci>" + "</apply>" * 990
+    formula = MATH.format(f"<lambda><bvar><ci>x</ci></bvar>{body}</lambda>")
+    functions = f'<functionDefinition id="f">{formula}</functionDefinition>'
+    note = '<a xmlns="urn:a" b="&quot;&#10;">&lt;' * 990 + "</a>&amp;" * 989 + "</a>"
+    text = document(
+        law="<apply><ci>f</ci><ci>A</ci></apply>",
+        parameters=f'<parameter id="k" value="2" constant="true"><annotation>{note}</annotation></parameter>',
+        extra=f"<listOfFunctionDefinitions>{functions}</listOfFunctionDefinitions>",
+    )
+    (path := tmp_path / "deep.xml").write_text(text, "utf-8")
+    mn.save(mn.load(path), path)
+    assert mn.load(path).evaluate("J") == 991 * 3
+    assert note in path.read_text("utf-8")
 
 
 def test_the_bundled_files_are_their_declarations():

@@ -84,6 +84,32 @@ def test_names_of_builtins_are_ordinary_ids():
     )
 
 
+def test_a_long_formula_works():
+    builder = mn.NetworkBuilder()
+    builder.parameters(x=2, total=" + ".join(f"1 / ({i} + x)" for i in range(1000)))
+    assert builder.build().parameters["total"] == pytest.approx(sum(1 / (i + 2) for i in range(1000)))
+
+
+@pytest.mark.parametrize("suffix", [".xml", ".ant"])
+def test_the_deepest_formula_can_be_saved(tmp_path, suffix):
+    builder = mn.NetworkBuilder()
+    builder.parameters(x=0.5, tower="x^" * 199 + "x")
+    mn.save(builder.build(), tmp_path / f"deep{suffix}")
+    tower = mn.load(tmp_path / f"deep{suffix}").parameters["tower"]
+    assert tower == pytest.approx(0.5**tower)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    ["x^" * 200 + "x", "x^" * 5000 + "x", "sin(" * 990 + "x" + ")" * 990, "x + " * 50_000 + "x"],
+    ids=["just too deep", "tower", "brackets", "sum"],
+)
+def test_a_formula_that_is_too_large_names_the_limit(formula):
+    with pytest.raises(mn.ModelError, match=r"limit of .* 200 levels") as caught:
+        mn.NetworkBuilder().parameters(y=formula)
+    assert len(str(caught.value)) < 500
+
+
 def test_ordinary_reactions_and_timed_inputs():
     builder = mn.NetworkBuilder()
     builder.species("M", 2)

@@ -6,7 +6,7 @@ The XML is built directly. libsbml's writer rounds to 15 digits, and crashes on 
 import math
 from collections import Counter
 from decimal import Decimal
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 import symengine as se
 
@@ -14,6 +14,7 @@ from morinet._display import cell
 from morinet.io import annotation
 from morinet.io.metadata import copy_metadata
 from morinet.io.operators import SMALLEST_LITERAL, SYMBOLS, Tree, to_tree
+from morinet.io.xml_text import to_xml
 from morinet.model.expressions import ONE, RATE_OF, TIME, Expr, as_float, names, substitute
 from morinet.model.network import Network
 from morinet.model.nodes import Quantity, Reaction, free_id
@@ -42,7 +43,7 @@ def write_sbml(network: Network, *, bare: bool = False) -> str:
     for parent in (writer.model, *root.iterfind("model/listOfReactions/reaction")):
         parent[:] = [child for child in parent if len(child) or not child.tag.startswith("listOf")]
     _indent(root, "\n")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{to_xml(root)}\n'
 
 
 def _indent(element: Element, margin: str) -> None:

@@ -22,6 +22,8 @@ ZERO, ONE = se.Integer(0), se.Integer(1)
 MAX_SIZE = 1_000_000
 MAX_DEPTH = 200
 _CHUNK = 200
+# Expressions that differ only in a round number share a hash, so small ones are quicker to walk than to look up.
+_SMALL_SIZE = 50
 
 
 def number(value: float) -> Expr:
@@ -90,10 +92,13 @@ def extent(expr: Expr, known: Mapping[str, tuple[int, int]]) -> tuple[int, int]:
             return known.get(node.name, (1, 1))
         if level > MAX_DEPTH:
             return 1, level
-        if node not in seen:
-            parts = [visit(arg, level + 1) for arg in node.args]
-            seen[node] = 1 + sum(p[0] for p in parts), 1 + max((p[1] for p in parts), default=0)
-        return seen[node]
+        if node in seen:
+            return seen[node]
+        parts = [visit(arg, level + 1) for arg in node.args]
+        result = 1 + sum(p[0] for p in parts), 1 + max((p[1] for p in parts), default=0)
+        if result[0] > _SMALL_SIZE:
+            seen[node] = result
+        return result
 
     return visit(expr, 0)
 

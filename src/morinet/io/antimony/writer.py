@@ -68,7 +68,7 @@ def _render(tree: Tree, ids: Mapping[str, str]) -> tuple[str, int]:
         return f"rateOf({name})" if tree.startswith(RATE_OF) else name, _ATOM
     operator, *operands = tree
     symbol, binding = _INFIX.get(operator, (", ", _ATOM))
-    parts = []
+    parts: list[str] = []
     for operand in operands:
         text, inner = _render(operand, ids)
         leads_a_chain = not parts and len(operands) > 1 and inner == binding and binding in (_SUM, _PRODUCT)
