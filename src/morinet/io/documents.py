@@ -11,15 +11,10 @@ import libsbml
 from morinet.errors import ModelError, listing
 from morinet.io import isolated
 from morinet.io.files import Source
+from morinet.io.packages import is_about_idle_package, refuse_packages, unused_namespaces
 from morinet.io.screening import screen
 
 MAX_FLAT_ELEMENTS = 1_000_000
-_REFUSED_PACKAGES = {
-    "fbc": "a flux-balance model (SBML fbc)",
-    "qual": "a logical model (SBML qual)",
-    "multi": "a rule-based model (SBML multi)",
-    "spatial": "a spatial model (SBML spatial)",
-}
 # Complaints that cannot change the equations: about prose, annotations, units and empty lists.
 _HARMLESS = re.compile(
     r"annotation|notes|xhtml|rdf|metaid|sboterm|\bunits?\b|empty|model ?history|layout|render|groups|ordering", re.I
@@ -38,10 +33,11 @@ def open_document(source: Source) -> tuple[Any, str, list[str]]:
 def _parse(text: str) -> tuple[Any, str, list[str]]:
     text = screen(text)
     document = libsbml.readSBMLFromString(text)
-    _refuse_packages(document)
+    unused = unused_namespaces(text)
+    refuse_packages(document, unused)
     remarks = []
     for error in map(document.getError, range(document.getNumErrors())):
-        if error.isError() or error.isFatal():
+        if (error.isError() or error.isFatal()) and not is_about_idle_package(error, unused):
             short, detail = error.getShortMessage(), error.getMessage().strip().rpartition("\n")[2].strip()
             missing_flag = re.search(
                 r"'(constant|reversible|fast|boundaryCondition|hasOnlySubstanceUnits)'.* missing", detail
@@ -53,20 +49,6 @@ def _parse(text: str) -> tuple[Any, str, list[str]]:
     if document.getModel() is None:
         raise ModelError("The SBML file holds no model. Export it again.")
     return document, text, remarks
-
-
-def _refuse_packages(document: Any) -> None:
-    model = document.getModel()
-    for name, what in _REFUSED_PACKAGES.items():
-        plugin = None if model is None else model.getPlugin(name)
-        # Kinetic models use fbc just to note chemical formulas.
-        if plugin is not None and (name != "fbc" or any(not r.isSetKineticLaw() for r in model.getListOfReactions())):
-            raise ModelError(f"This is {what}, which is not supported. morinet needs rate laws.")
-    for i in range(document.getNumUnknownPackages()):
-        if document.getPackageRequired(uri := document.getUnknownPackageURI(i)):
-            raise ModelError(f"It requires the SBML package {uri}, which is not supported.")
-    if document.isPackageEnabled("arrays"):
-        raise ModelError("It uses the SBML arrays package, which is not supported. Flatten the arrays first.")
 
 
 def _flatten(source: Source) -> str:
@@ -117,8 +99,10 @@ def _flatten(source: Source) -> str:
 
 
 def _local(reference: str) -> str:
-    path = unquote(re.sub(r"^file:(//(?=/))?", "", reference))
-    if re.match(r"[A-Za-z][\w+.-]+:|[/\\]{2}", path):
+    """The path that a submodel's source stands for: file:///C:/a.xml is C:/a.xml, and file:///a.xml is /a.xml."""
+    path = re.sub(r"^file:(//(localhost)?(?=/))?", "", unquote(reference).replace("\\", "/"), flags=re.IGNORECASE)
+    path = re.sub(r"^/{1,2}([A-Za-z])[:|](?=/)", r"\1:", path)
+    if re.match(r"[A-Za-z][\w+.-]+:|//", path):
         raise ModelError(
             f"A submodel is at {reference}, and only local files are read. Download it, and refer to the copy."
         )

@@ -59,6 +59,8 @@ class _Reader:
         self.rules = self._formulas((r for r in model.getListOfRules() if r.isAssignment()), "the rule")
         self.rates = self._formulas((r for r in model.getListOfRules() if r.isRate()), "the rate rule")
         self.assigned = {*self.initials, *self.rules, *self.rates}
+        if overruled := [key for key in self.initials if key in self.rules]:
+            self.remarks.append(f"rules were used in place of initial assignments ({listing(overruled, 3)})")
 
         for compartment in model.getListOfCompartments():
             is_set = compartment.isSetSize() or model.getLevel() == 1
@@ -134,6 +136,8 @@ class _Reader:
         is_point = self.model.getCompartment(compartment).getSpatialDimensionsAsDouble() == 0
         is_amount = species.getHasOnlySubstanceUnits() or (is_point and self.model.getLevel() < 3)
         volume, value = se.Symbol(compartment), None
+        if species.isSetInitialAmount() and species.isSetInitialConcentration():
+            self.remarks.append(f"{key} has both an initial amount and a concentration, and the amount was used")
         if species.isSetInitialAmount():
             value = number(species.getInitialAmount()) / (ONE if is_amount else volume)
         elif species.isSetInitialConcentration():
@@ -209,15 +213,14 @@ class _Reader:
         for key, quantity in self.quantities.items():
             if quantity.initial is not None or quantity.rule is not None:
                 continue
+            is_idle = key not in self.used and key not in self.rates
             if quantity.kind == "compartment":
                 value = ONE
                 sizeless += [key] * (key in self.used and not from_antimony)
-            elif quantity.kind == "species" and from_antimony:
+            elif quantity.kind == "species" and (from_antimony or not (is_idle and quantity.is_boundary)):
                 value = ZERO
                 empty.append(key)
-            elif (
-                key not in self.used and key not in self.rates and (quantity.kind != "species" or quantity.is_boundary)
-            ):
+            elif is_idle:
                 value = se.nan
             else:
                 continue
