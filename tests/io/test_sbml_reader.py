@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 from support.networks import antimony
-from support.sbml import document
+from support.sbml import MATH, document
 
 import morinet as mn
 
@@ -91,6 +91,36 @@ def test_fast_reactions_are_refused(tmp_path):
     (tmp_path / "fast.xml").write_text(document().replace('fast="false"', 'fast="true"'), "utf-8")
     with pytest.raises(mn.ModelError, match="fast reactions"):
         mn.load(tmp_path / "fast.xml")
+
+
+def load_text(text, folder):
+    (folder / "model.xml").write_text(text, "utf-8")
+    return mn.load(folder / "model.xml")
+
+
+def test_a_species_with_no_initial_value_starts_at_zero(tmp_path):
+    with pytest.warns(mn.ModelWarning, match=r"start at 0 \(A\)"):
+        net = load_text(document().replace('initialConcentration="3"', ""), tmp_path)
+    assert net.initial == {"A": 0}
+    assert mn.simulate(net, TIMES, {"A": 1})["A"] == pytest.approx(np.exp(-2 * TIMES), abs=1e-7)
+
+
+def test_two_initial_values_get_a_warning(tmp_path):
+    with pytest.warns(mn.ModelWarning, match="A has both.*the amount was used"):
+        net = load_text(document().replace("initialConc", 'initialAmount="10" initialConc'), tmp_path)
+    assert net.initial == {"A": 10}
+    both = f"""<listOfInitialAssignments><initialAssignment symbol="k">{MATH.format("<cn>4</cn>")}</initialAssignment>
+    </listOfInitialAssignments><listOfRules><assignmentRule variable="k">{MATH.format("<cn>5</cn>")}</assignmentRule>
+    </listOfRules>"""
+    with pytest.warns(mn.ModelWarning, match=r"rules were used.*\(k\)"):
+        assert load_text(document(extra=both), tmp_path).evaluate("k") == 5
+
+
+def test_ids_that_mean_something_to_tellurium_are_ordinary_ids(tmp_path):
+    for key in ("time", "model", "integrator", "simulate", "id_k"):
+        text = document().replace('"A"', f'"{key}"').replace(">A<", f">{key}<")
+        run = mn.simulate(load_text(text, tmp_path), TIMES, engine="tellurium")
+        assert run[key] == pytest.approx(3 * np.exp(-2 * TIMES), rel=1e-5)
 
 
 def test_events_can_be_dropped():

@@ -4,16 +4,18 @@ import contextlib
 import io
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import symengine as se
 
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.io.sbml_writer import write_sbml
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.expressions import RATE_OF, Array, Expr, substitute
+from morinet.model.network import Network, Provenance
 from morinet.model.nodes import amount_factor
 
 
@@ -36,9 +38,50 @@ def import_tellurium() -> Any:
     return sys.modules["tellurium"]
 
 
+def safe_id(key: str) -> str:
+    """An id that Tellurium gives no meaning. It takes ``time`` for the clock, and makes every id an attribute."""
+    return f"id_{key}"
+
+
+def with_safe_ids(network: Network) -> Network:
+    """The network's dynamics, with each id replaced by its `safe_id`."""
+    keys = [*network._quantities, *network.reactions]
+    symbols = {prefix + key: se.Symbol(prefix + safe_id(key)) for key in keys for prefix in ("", RATE_OF)}
+
+    def formula(expr: Expr | None) -> Expr | None:
+        return None if expr is None else substitute(expr, symbols)
+
+    def side(members: Mapping[str, Expr]) -> dict[str, Expr]:
+        return {safe_id(key): formula(amount) for key, amount in members.items()}
+
+    quantities = [
+        replace(
+            q,
+            id=safe_id(q.id),
+            initial=formula(q.initial),
+            rule=formula(q.rule),
+            compartment=q.compartment and safe_id(q.compartment),
+            conversion=formula(q.conversion),
+        )
+        for q in network._quantities.values()
+    ]
+    reactions = [
+        replace(
+            r,
+            id=safe_id(r.id),
+            reactants=side(r.reactants),
+            products=side(r.products),
+            rate=formula(r.rate),
+            promoter=None,
+        )
+        for r in network.reactions.values()
+    ]
+    return Network(quantities, reactions, Provenance(name=network.name))
+
+
 @contextlib.contextmanager
 def loaded(network: Network) -> Iterator[Any]:
-    """The network in Tellurium, whose failures become ModelErrors."""
+    """The network in Tellurium, whose failures become ModelErrors. Its ids should come from `with_safe_ids`."""
     tellurium = import_tellurium()
     try:
         yield tellurium.loadSBMLModel(write_sbml(network, bare=True))
@@ -55,14 +98,16 @@ def run_tellurium(
     # Every value is fixed as a number, so that no initial assignment undoes the user's levels.
     network = system.network
     network = network._with_values(network.parameters | dict(zip(system.states, x.tolist(), strict=True)))
-    factors = {key: amount_factor(network._quantities[key]) for key in system.states}
+    network = with_safe_ids(network)
+    states = [safe_id(key) for key in system.states]
+    factors = {key: amount_factor(network._quantities[key]) for key in states}
     is_amount = {key: q.is_amount or q.kind != "species" for key, q in network._quantities.items()}
     with loaded(network) as runner:
         runner.integrator.relative_tolerance = rtol
         runner.integrator.maximum_num_steps = int(budget / 4)
-        tolerances = {key: tol * network.evaluate(factors[key]) for key, tol in zip(system.states, atol, strict=True)}
+        tolerances = {key: tol * network.evaluate(factors[key]) for key, tol in zip(states, atol, strict=True)}
         lowest = min(tolerances.values())
         order = map(runner.model.getStateVectorId, range(len(runner.integrator.getAbsoluteToleranceVector())))
         runner.integrator.absolute_tolerance = [tolerances.get(key, lowest) for key in order]
-        selections = [key if is_amount[key] else f"[{key}]" for key in system.states]
+        selections = [key if is_amount[key] else f"[{key}]" for key in states]
         return np.array(runner.simulate(times=times.tolist(), selections=selections)), 0
