@@ -58,6 +58,12 @@ def test_checkpoint_format_1_still_opens(tmp_path):
     assert list(mn.screen(mn.load("toggle"), level, parameters=[{"k": 2}], checkpoint=path)["value"]) == [20]
 
 
+def test_checkpoint_format_2_still_opens(tmp_path):
+    path = shutil.copy(Path(__file__).parents[1] / "data/checkpoint_2.jsonl", tmp_path)
+    table = mn.screen(mn.load("toggle"), mn.steady_state, parameters=[{"k": 2}], checkpoint=path)
+    assert list(table["value"]) == [20]  # not what a new run would give
+
+
 def test_a_dask_cluster_gives_the_serial_result(tube):
     distributed = pytest.importorskip("distributed")
 

@@ -1,12 +1,9 @@
 """One analysis over many parameter sets or subnetworks, resumable after an interruption."""
 
-import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,12 +13,12 @@ from morinet.dynamics.state import SteadyState
 from morinet.errors import ModelError, finite, items, warn
 from morinet.model.network import Network, as_mapping
 from morinet.projection.projector import Projector
+from morinet.studies.checkpoints import journal
 from morinet.studies.running import run_all
 
 if TYPE_CHECKING:
     import pandas
 
-_FORMAT = {"format": "morinet screen", "version": 1}
 Row = dict[str, Any]
 
 
@@ -44,6 +41,7 @@ def screen(
         returns a number, a dict (one row), a list of dicts, a DataFrame, or any morinet result.
     checkpoint : path, optional
         Finished items are added to this file, and are not run again when the call is repeated.
+        A file from another network or another analysis is refused.
     n_jobs : int, optional
         The number of joblib workers.
 
@@ -74,7 +72,7 @@ def screen(
     work = [(values, group) for values in sets for group in groups]
     keys = [json.dumps(item, sort_keys=True) for item in work]
 
-    with _journal(checkpoint, network, analysis) as (done, record):
+    with journal(checkpoint, network, analysis) as (done, record):
         todo = {key: item for key, item in zip(keys, work, strict=True) if key not in done}
         for key, outcome in zip(
             todo,
@@ -142,68 +140,3 @@ def _plain(value: Any) -> Any:
     raise ModelError(
         f"The analysis returned a {type(value).__name__} in a cell. Return real numbers, text, or lists of them."
     )
-
-
-def _fingerprint(network: Network) -> str:
-    equations = network._equations
-    fluxes, _, entries = equations.system
-    # Rates at one fixed point identify the equations, however a library happens to print them.
-    values = {key: 0.5 + i * 0.618034 % 1 for i, key in enumerate(sorted(network._values))}
-    rates = [f"{network._value_at(expr, values):.9g}" for expr in (*fluxes, *(entry[2] for entry in entries))]
-    return hashlib.sha256(
-        json.dumps([sorted((k, f"{v:.12g}") for k, v in network._values.items()), sorted(rates)]).encode()
-    ).hexdigest()
-
-
-@contextmanager
-def _journal(
-    path: str | os.PathLike[str] | None, network: Network, analysis: Callable[[Any], Any]
-) -> Iterator[tuple[dict[str, Row], Callable[[str, Row], None]]]:
-    """The finished items, and a function that adds one. The file is JSON Lines, as docs/files.md describes."""
-    done: dict[str, Row] = {}
-    if path is None:
-        yield done, done.__setitem__
-        return
-    function = getattr(analysis, "func", analysis)
-    header = _FORMAT | {
-        "network": _fingerprint(network),
-        "analysis": getattr(function, "__name__", type(function).__name__),
-    }
-    try:
-        file = Path(path).open("a+b")  # noqa: SIM115
-    except OSError as error:
-        raise ModelError(
-            f"Cannot open the checkpoint {path}: {error.strerror}. Choose a file in a writable folder."
-        ) from None
-    with file:
-
-        def write(entry: Row) -> None:
-            file.write(json.dumps(entry).encode() + b"\n")
-            file.flush()
-
-        def record(key: str, entry: Row) -> None:
-            write({"item": json.loads(key), **entry})
-            done[key] = entry
-
-        file.seek(0)
-        *lines, torn = file.read().split(b"\n")
-        if not lines and json.dumps(header).encode().startswith(torn):
-            file.truncate(0)
-            write(header)
-        else:
-            try:
-                first, *entries = [json.loads(line) for line in lines]
-                matches = first == header
-                done |= {
-                    json.dumps(entry["item"], sort_keys=True): {k: entry[k] for k in ("rows", "error", "warning")}
-                    for entry in entries
-                }
-            except (ValueError, KeyError, TypeError):
-                matches = False
-            if not matches:
-                raise ModelError(
-                    f"{path} is not a checkpoint of this network and this analysis. Name another file, or "
-                    "delete that one."
-                )
-            file.truncate(file.tell() - len(torn))  # a line that an interruption cut short
-        yield done, record
