@@ -73,6 +73,15 @@ def test_what_antimony_drops_or_regroups_gets_a_warning(text, message):
         assert antimony(text).evaluate("J") == 6
 
 
+def test_a_line_that_hides_an_imported_model_is_named(tmp_path):
+    (tmp_path / "decay.ant").write_text(MODEL)
+    (tmp_path / "run.ant").write_text('import "decay.ant"\n')
+    assert mn.load(tmp_path / "run.ant").species == ["A"]
+    (tmp_path / "run.ant").write_text('import "decay.ant"\nk = 5')
+    with pytest.raises(mn.ModelError, match="Line 2 is outside the model that it imports"):
+        mn.load(tmp_path / "run.ant")
+
+
 def test_submodels_functions_and_names_may_stand_outside():
     before = "function twice(x)\n 2 * x\nend\nmodel part()\nJ: A -> ; twice(A); A = 1\nend\n"
     assert antimony(before + 'one: part()\npart is "Part"').evaluate("one_J") == 2
@@ -92,6 +101,13 @@ def test_too_many_reactions_are_refused_before_the_conversion(monkeypatch):
     assert antimony(DECAY + "# A -> B").species == ["A"]
     with pytest.raises(mn.ModelError, match="too slow"):
         antimony(DECAY + "=> A; 1")
+
+
+def test_saving_more_reactions_than_can_be_loaded_gets_a_warning(tmp_path, monkeypatch):
+    monkeypatch.setattr(mn.io, "MAX_REACTIONS", 4)
+    mn.save(mn.load("toggle"), tmp_path / "four.ant")
+    with pytest.warns(mn.ModelWarning, match="too slow to load"):
+        mn.save(mn.load("repressilator"), tmp_path / "more.ant")
 
 
 def test_a_conversion_that_runs_out_of_time_is_not_called_invalid(monkeypatch):

@@ -134,6 +134,8 @@ def _check_main_model(code: str, main: str) -> list[str]:
         if unused and not any(block[2] for block in blocks):
             remarks.append(f"the last model, {main}, was read and not {listing(unused, 3)}; a * marks the main one")
         return remarks
+    if stray and re.search(r"\bimport\b", outside) and not re.search(rf"{_ARROW}|['(:]", outside):
+        unused.append("that it imports")
     first = stray or re.search(r"\S", outside)
     if not unused or first is None:
         return []
