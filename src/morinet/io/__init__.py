@@ -7,7 +7,7 @@ from pathlib import Path
 
 from morinet.errors import DefinitionError, ModelError, listing, unknown, warn
 from morinet.io import graphs
-from morinet.io.antimony.reader import MAX_REACTIONS, antimony_to_sbml
+from morinet.io.antimony.reader import TOO_MANY_REACTIONS, antimony_to_sbml
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source, read_source, write_file
 from morinet.io.sbml_writer import write_sbml
@@ -88,8 +88,8 @@ def save(network: Network, path: str | os.PathLike[str]) -> None:
             text = write_sbml(network)
         case "antimony":
             text = write_antimony(network)
-            if sum(not reaction.is_rate_rule for reaction in network.reactions.values()) > MAX_REACTIONS:
-                warn(f"Antimony with over {MAX_REACTIONS:,} reactions is too slow to load again. Save SBML as well.")
+            if sum(not reaction.is_rate_rule for reaction in network.reactions.values()) >= TOO_MANY_REACTIONS:
+                warn("Antimony with so many reactions is too slow to load again. Save SBML as well.")
         case "graphml":
             text = graphs.graphml(network)
         case "dot":

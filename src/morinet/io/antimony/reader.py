@@ -11,8 +11,8 @@ from morinet.io.antimony.text import edit, line_at, without_prose
 from morinet.io.files import Source
 from morinet.io.screening import MAX_NESTING
 
-# The converter's time grows with the square of the size. With realistic laws, it takes over a minute here.
-MAX_REACTIONS = 8000
+# The converter's time grows with the square of the size. From here on it takes a minute or more, if it finishes.
+TOO_MANY_REACTIONS = 10_000
 
 _OTHER_LANGUAGES = {
     r"^[ \t]*begin[ \t]+(model|parameters|molecule[ _]types|(seed[ _])?species|reaction[ _]rules|reactions)\b": (
@@ -77,9 +77,9 @@ def _refuse_foreign_characters(code: str) -> None:
 
 def _refuse_too_many_reactions(code: str) -> None:
     count = len(re.findall(_ARROW, code))
-    if count > MAX_REACTIONS:
+    if count >= TOO_MANY_REACTIONS:
         raise ModelError(
-            f"It has {count:,} reactions, and Antimony's converter is too slow for over {MAX_REACTIONS:,}. "
+            f"It has {count:,} reactions, and Antimony's converter is too slow for {TOO_MANY_REACTIONS:,} or more. "
             "Give the model as SBML, or build it with NetworkBuilder."
         )
 
