@@ -14,7 +14,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.sparse.linalg import expm_multiply
 from support import literal
-from support.networks import SUBNETWORK, neural_tube_by_hand, random_network
+from support.networks import SUBNETWORK, linear_network, neural_tube_by_hand, random_network, ring
 
 import morinet as mn
 
@@ -136,6 +136,26 @@ def scanning():
     return f"{ours / theirs:.1f} times the time ({ours:.1f} s, {theirs:.2f} s)", ours / theirs <= 10
 
 
+def influence():
+    def seconds(size):
+        state = mn.steady_state(random_network(size))
+        memories = [mn.Projector(state.network, SUBNETWORK).project(state, order=1) for _ in range(3)]
+        return min(timed(memory.influence)[0] for memory in memories)
+
+    small, large = seconds(1000), seconds(10_000)
+    return f"{large / small:.1f} times the time ({large:.2f} s, {small:.2f} s)", large / small <= 15
+
+
+def strengths():
+    def seconds(size):
+        net = linear_network(ring(size, seed=0, coupling=0.1, margin=0.5))
+        memories = [mn.Projector(net, ["x0", "x1"]).project(net.initial, order=1) for _ in range(3)]
+        return min(timed(memory.links)[0] for memory in memories)
+
+    small, large = seconds(145), seconds(160)
+    return f"{small / large:.2f} times the time ({small:.3f} s, {large:.3f} s)", small / large <= 2
+
+
 BENCHMARKS = {
     "memory-200": lambda: against_scipy(200, 20, tenths=10),
     "memory-1000": lambda: against_scipy(1000, 100, tenths=2),
@@ -144,6 +164,8 @@ BENCHMARKS = {
     "roadrunner": against_roadrunner,
     "import": importing,
     "scan": scanning,
+    "influence": influence,
+    "strengths": strengths,
 }
 
 if __name__ == "__main__":

@@ -136,3 +136,18 @@ def test_notebook_displays_keep_names_as_text(results):
         assert "&lt;b&gt;" in result._repr_html_()
         assert "b" not in {tag for tag, _ in parsed(result._repr_html_())}
     assert r"\textless{}b\textgreater{}\$\textbackslash{}oops\$" in memory.equations("latex")
+
+
+@pytest.mark.parametrize("by", ["influence", "strength"])
+def test_rankings_and_drawings_show_the_measure_that_they_name(tube_memory, by):
+    memory = tube_memory(0.5)
+    options, values = ({}, memory.influence()) if by == "influence" else ({"by": by}, memory.links())
+    scan = mn.scan(memory.network, "position", [0.5], memory.subnetwork, all_states=False)
+    for source, label in ((memory, by), (scan, f"greatest {by}")):
+        ax = mn.plot.link_ranking(source, **options)
+        assert ax.get_xlabel() == label
+        assert [bar.get_x() + bar.get_width() for bar in ax.patches] == pytest.approx(list(values.values()))
+    ax = mn.plot.network(memory, **options)
+    thinnest = 3.5 + np.log10(max(min(values.values()) / max(values.values()), 1e-3))
+    assert thinnest in [pytest.approx(line.get_linewidth()) for line in ax.lines]
+    assert any(f"shows its {by}" in text.get_text() for text in ax.texts)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.networks import antimony, chain, linear_network, odes, random_network
+from support.networks import antimony, chain, linear_network, odes, random_network, ring
 
 import morinet as mn
 from morinet.dynamics.system import System
@@ -63,14 +63,6 @@ def by_removal(jacobian, inner, regulator, target):
         return np.inf
     after, before = (m[:inner, inner:] @ np.linalg.solve(m[inner:, inner:], m[inner:, :inner]) for m in (cut, jacobian))
     return np.abs(after - before).sum()
-
-
-def ring(size, seed, coupling, margin):
-    """Eight links a species, with decay that leaves the bulk, x2 and up, stable by a margin."""
-    jacobian = np.zeros((size, size))
-    for i, values in enumerate(np.random.default_rng(seed).normal(0, coupling, (size, 8))):
-        jacobian[i, (i + np.r_[-4:0, 1:5]) % size] = values
-    return jacobian - np.eye(size) * (np.linalg.eigvals(jacobian[2:, 2:]).real.max() + margin)
 
 
 def strengths_of(jacobian):

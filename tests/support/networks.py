@@ -83,6 +83,14 @@ def linear_network(jacobian):
     )
 
 
+def ring(size, seed, coupling, margin):
+    """The Jacobian of eight links a species, with decay that leaves x2 and up stable by a margin."""
+    jacobian = np.zeros((size, size))
+    for i, values in enumerate(np.random.default_rng(seed).normal(0, coupling, (size, 8))):
+        jacobian[i, (i + np.r_[-4:0, 1:5]) % size] = values
+    return jacobian - np.eye(size) * (np.linalg.eigvals(jacobian[2:, 2:]).real.max() + margin)
+
+
 def neural_tube_by_hand(position):
     """The paper's Appendix C, with the two corrected weights, as a function for solve_ivp."""
     shh = math.exp(-position / 0.15)

@@ -119,6 +119,8 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, by: str = "influence"
             alpha=0.45 if is_infinite else 1,
         )
         value = "∞" if is_infinite else f"{size:.3g}"
+        if size == 0 and by == "influence":
+            value += " (on no loop)"
         ax.annotate(value, (np.clip(size, low, high), row), (3, 0), textcoords="offset points", va="center", fontsize=8)
     ax.set(xscale="log", xlim=(low, high * (high / low) ** 0.12), ylim=(len(shown) - 0.4, -0.6))
     ax.set_yticks(range(len(shown)), labels, fontsize=9)

@@ -123,7 +123,7 @@ def _links(memory: Memory) -> _Section:
     figures: dict[str, Callable[[Axes], object]] = {}
     if influences:
         figures["The links with the greatest influence"] = lambda ax: memories.link_ranking(memory, ax=ax)
-    lead = "Near 1 or above, a link's influence decides how the subnetwork responds. Far below 1, it hardly matters."
+    lead = "At an influence of 0.5, weakening a link by 1% changes the subnetwork's response by up to about 0.5%."
     return _Section("Links", lead, figures, [link_table(influences, strengths)])
 
 

@@ -156,8 +156,8 @@ class Memory(Displayed):
         """Rank the links by the feedback that they give the subnetwork.
 
         A link's influence is the gain of the feedback loops that run through both the link and the subnetwork,
-        at the frequency where that gain is largest. It has no units. Near 1 or above, the link decides how the
-        subnetwork responds; far below 1, it hardly matters. Values are good to about 0.1%.
+        at the frequency where that gain is largest. It has no units: at 0.5, weakening the link by 1% changes
+        the subnetwork's response to a disturbance by up to about 0.5%. Values are good to about 0.1%.
 
         Returns
         -------
