@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support.networks import antimony
+from support.networks import antimony, odes
 
 import morinet as mn
 
@@ -25,6 +25,13 @@ REST = "-> Y; 1 - Y; -> Z; 2 - Z; X = 0.3; Y = 0.2; Z = 0.1; K = 0.8; n = 2; V =
         ("compartment c = 2.5; species X in c, Y in c; -> X; c * (V / (1 + Y) - X)", 2),
         ("compartment c = 2.5; species X in c; X' = (V * X^2 / (1 + X^2) - X) / K", 2),
         ("X' = V * X / (1 + X) - X", 2),
+        ("-> X; (5 * Y - X * (2 + Y)) / (2 + Y)", 2),
+        ("-> X; (5 * Y - 2 * X - X * Y) / (2 + Y)", 2),
+        ("X' = (2 * X - X^2) / (1 + X)", 2),
+        ("X' = (V * X - X^2) / (K + X)", 2),
+        ("X' = 2 + X^2 / (1 + X^2) - X / (0.7 + X) - 0.1 * X", 2),
+        ("X' = (K * Z * (1 + Y) + Y) / (1 + Y) - X", 2),
+        ("X' = 0.3 - 0.3 * (Y / 0.7)^3 / (1 + (Y / 0.7)^3) - X", 2),
         ("J: -> X; V / (1 + Y); flux := J; W' = flux; W = 0", 2),
     ],
 )
@@ -43,6 +50,11 @@ def test_wrapped_promoters_are_recognised_and_their_expansions_converge(model, c
     [
         ("Y^2.5 / (K + Y^2.5)", "exponent 2.5"),
         ("Z * Y / (K + Y)", "numerator"),
+        ("5 * (1 - Y^1.5 / (2^1.5 + Y^1.5))", "exponent 1.5"),
+        ("5 - 5 * Y^m / (2^m + Y^m) - X; m = 1.5", "m = 1.5"),
+        ("5 * (1 - S^1.5 / (1 + S^1.5)); species S = 1", "exponent 1.5"),
+        ("Y / (1 + Y) - Y / (1 + Y) * Z^1.5 / (1 + Z^1.5)", "exponent 1.5"),
+        ("X * ln(5 / X)", "X stands inside"),
         ("exp(-Y)", "Y stands inside"),
         ("1 / (2 - Y)", "negative weight"),
         ("Y / (K + time + Y)", "depends on time"),
@@ -67,3 +79,27 @@ def test_an_exponent_in_a_parameter_is_read_again_when_it_changes():
 def test_enzyme_kinetics_is_no_promoter():
     net = antimony(f"Y -> X; V * Y / (K + Y)\n{REST}")
     assert (dict(net.genes), net.unrecognised) == ({}, {})
+
+
+def test_saturable_decay_is_no_binding_site():
+    net = antimony(f"X' = 2 - X / (0.7 + X) - 0.1 * X\n{REST}")
+    assert (dict(net.genes), net.unrecognised) == ({}, {})
+
+
+def test_a_law_that_is_a_promoter_only_in_part_says_so():
+    net = antimony(f"J: -> X; X^2.5 / (1 + X^2.5) + Y / (1 + Y) + 1 / (1 + Z) - X\n{REST}")
+    assert set(net.genes["X"].regulators) == {"Y", "Z"}
+    assert "exponent 2.5" in net.unrecognised["J"]
+    assert "part of reaction J" in net.expand(10).notes[0]
+
+
+def test_a_hub_with_many_differences_is_not_multiplied_out():
+    keys = [f"Y{i}" for i in range(40)]
+    law = " * ".join(f"(a + (b - a) * {key} / (2 + {key}))" for key in keys)
+    net = odes({"X": f"0.1 + {law} - X"} | {key: f"1 - {key}" for key in keys}, a=1, b=0.2)
+    assert net.genes["X"].conformation_count == 2**40
+
+
+@pytest.mark.parametrize("order", ["X, W", "W, X"])
+def test_a_gene_with_two_products_is_named_after_the_first_in_its_reaction(order):
+    assert list(antimony(f"species {order}; -> X + W; 1 / (1 + Y); W = 0\n{REST}").genes) == ["X"]

@@ -22,7 +22,10 @@ OffRates: TypeAlias = float | Mapping[str, float] | Callable[[DNAConformation, D
 
 def expand(net: "Network", gamma: float, gamma_prime: float | None, off_rates: OffRates) -> "Network":
     promoters, reasons = net._recognised
-    skipped = [f"{net._reactions[key].title} is not a promoter: {why}" for key, why in reasons.items()]
+    skipped = [
+        f"{'part of ' if key in promoters else ''}{net._reactions[key].title} is not a promoter: {why}"
+        for key, why in reasons.items()
+    ]
     if not promoters:
         if net._provenance.system_size is not None:
             raise ModelError("This network is already expanded. Change γ with with_parameters({'gamma': ...}).")

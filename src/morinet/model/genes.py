@@ -1,6 +1,6 @@
 """From a promoter's two polynomials to a Gene with its conformations."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import symengine as se
@@ -10,6 +10,7 @@ from morinet.model.expressions import POLYMERASE, ZERO, Expr, names, substitute
 from morinet.model.formula import show
 from morinet.model.nodes import DNAConformation, Gene, Promoter
 from morinet.model.polynomials import coefficients, count_monomials, monomial, monomials
+from morinet.model.rounding import rounded
 
 MAX_CONFORMATIONS = 100_000
 
@@ -36,13 +37,21 @@ def negative_part(promoter: Promoter, value: Value) -> str | None:
             value(atom) >= 0 for atom in expr.atoms(se.Symbol, se.Number) if str(atom) not in promoter.ligands
         ):
             continue  # the usual case, and much quicker to see
-        suspects = [c for c in coefficients(expr, set(promoter.ligands)) if value(c) < 0]
-        if suspects and count_monomials(expr, promoter.ligands) <= MAX_CONFORMATIONS:
-            suspects = [c for c in monomials(expr, promoter.ligands).values() if value(c) < 0]
-        if suspects:
+        if suspects := _negative_coefficients(expr, promoter.ligands, value):
             formula = "" if suspects[0].is_Number else f"{show(suspects[0])} = "
             return f"a negative {what} ({formula}{value(suspects[0]):.4g})"
     return None
+
+
+def _negative_coefficients(expr: Expr, ligands: Sequence[str], value: Value) -> list[Expr]:
+    """Only the parts that hold a minus sign are multiplied out, so a product of many a + (b − a)·Hill stays cheap."""
+    if names(expr).isdisjoint(ligands):
+        return [expr] if rounded(expr, value) < 0 else []
+    parts = expr.args[:1] if isinstance(expr, se.Pow) else expr.args
+    suspects = [c for part in parts for c in _negative_coefficients(part, ligands, value)]
+    if suspects and count_monomials(expr, ligands) <= MAX_CONFORMATIONS:
+        return [c for c in monomials(expr, ligands).values() if rounded(c, value) < 0]
+    return suspects
 
 
 def make_gene(promoter: Promoter, reaction: str, labels: Mapping[str, str], value: Value) -> Gene:

@@ -20,6 +20,7 @@ from morinet.model.formula import parse, show
 from morinet.model.genes import MAX_CONFORMATIONS, make_gene, negative_part
 from morinet.model.nodes import DNAConformation, Gene, Promoter, Protein, Quantity, Reaction
 from morinet.model.recognition import recognise
+from morinet.model.splitting import RateLaws
 from morinet.model.unlinking import unlink
 
 if TYPE_CHECKING:
@@ -102,7 +103,7 @@ class Network(Displayed):
 
     @property
     def unrecognised(self) -> dict[str, str]:
-        """Reaction id -> the reason why its nonlinear production law is not a promoter."""
+        """Reaction id -> the reason why its nonlinear production law is not a promoter, or is one only in part."""
         return dict(self._recognised[1])
 
     @cached_property
@@ -160,7 +161,8 @@ class Network(Displayed):
         """A copy in which the reactions that change `target` act as if there were no `regulator`.
 
         For a promoter, this removes the regulator's sites. A reaction that also changes other
-        species is altered for all of them. A link from a species to itself leaves its decay alone.
+        species is altered for all of them. A link from a species to itself is its effect on its
+        own gain, so its losses stay as they are, also where one law holds both.
         """
         return unlink(self, self._id(regulator, "regulator"), self._state(target))
 
@@ -209,7 +211,7 @@ class Network(Displayed):
 
     @cached_property
     def _recognised(self) -> tuple[dict[str, Promoter], dict[str, str]]:
-        return recognise(self._reactions.values(), self._quantities, self._equations, self._constant)
+        return recognise(self._reactions.values(), self._rate_laws())
 
     @cached_property
     def _genes(self) -> dict[str, Gene]:
@@ -229,6 +231,9 @@ class Network(Displayed):
                 _enumerate=partial(tuple, members),
             )
         return genes
+
+    def _rate_laws(self) -> RateLaws:
+        return RateLaws(self._quantities, self._equations, self._constant)
 
     def _value_at(self, expr: Expr, values: Mapping[str, float]) -> float:
         return evaluate(self._equations.resolve(expr), values)

@@ -6,7 +6,8 @@ from typing import TypeVar
 
 import symengine as se
 
-from morinet.model.expressions import ONE, ZERO, Expr, names
+from morinet.model.expressions import ONE, ZERO, Expr, names, split_coefficient
+from morinet.model.rounding import ROUNDING
 
 Counts = tuple[int, ...]
 T = TypeVar("T")
@@ -45,18 +46,26 @@ def is_polynomial(expr: Expr, ligands: set[str]) -> bool:
     return isinstance(expr, se.Add | se.Mul) and all(is_polynomial(arg, ligands) for arg in expr.args)
 
 
+def _sum(a: Expr, b: Expr) -> Expr:
+    """a + b, where two numbers that cancel leave no rounding error behind."""
+    if a.is_zero:
+        return b
+    (x, left), (y, right) = split_coefficient(a), split_coefficient(b)
+    return ZERO if left == right and abs(x + y) <= ROUNDING * abs(x) else a + b
+
+
 def monomials(expr: Expr, ligands: Sequence[str]) -> dict[Counts, Expr]:
     """Multiply out: the power of each ligand -> the coefficient."""
 
     def add(a: dict[Counts, Expr], b: dict[Counts, Expr]) -> dict[Counts, Expr]:
-        return a | {counts: a.get(counts, ZERO) + value for counts, value in b.items()}
+        return a | {counts: _sum(a.get(counts, ZERO), value) for counts, value in b.items()}
 
     def multiply(a: dict[Counts, Expr], b: dict[Counts, Expr]) -> dict[Counts, Expr]:
         result: dict[Counts, Expr] = {}
         for left, x in a.items():
             for right, y in b.items():
                 counts = tuple(map(int.__add__, left, right))
-                result[counts] = result.get(counts, ZERO) + x * y
+                result[counts] = _sum(result.get(counts, ZERO), x * y)
         return result
 
     size = len(ligands)

@@ -1,18 +1,21 @@
 """Finding Shea-Ackers and integer Hill promoters in production laws that others wrote."""
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import symengine as se
 
-from morinet.model.equations import Equations
-from morinet.model.expressions import ONE, TIME, Expr, names, split_coefficient, terms
+from morinet.model.expressions import ONE, TIME, Expr, names, terms
 from morinet.model.formula import show
+from morinet.model.fractions import factors, is_divisor, separate
 from morinet.model.genes import MAX_CONFORMATIONS, Value, negative_part, without_zeros
-from morinet.model.nodes import Promoter, Quantity, Reaction
+from morinet.model.nodes import Promoter, Reaction
 from morinet.model.polynomials import coefficients, count_monomials, is_polynomial, monomial, monomials
+from morinet.model.probing import Probe
+from morinet.model.splitting import RateLaws
 
 _MAX_EXPONENT = 100
 _MAX_LIGANDS = 100
@@ -22,63 +25,122 @@ class _NotAPromoter(Exception):
     """Carries the reason."""
 
 
-def recognise(
-    reactions: Iterable[Reaction], quantities: Mapping[str, Quantity], equations: Equations, value: Value
-) -> tuple[dict[str, Promoter], dict[str, str]]:
+def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> tuple[dict[str, Promoter], dict[str, str]]:
     """Reaction id -> promoter, and reaction id -> why its nonlinear production law is not one."""
-    effects: dict[str, dict[str, Expr]] = {}
-    for state, changes in equations.changes.items():
-        for key, change in changes.items():
-            effects.setdefault(key, {})[state] = change
+    quantities, equations, value = laws.quantities, laws.equations, laws.probe.value
     states = {key for key in equations.states if quantities[key].kind != "compartment"}
     inputs = {key for key in equations.constants if quantities[key].kind == "species"}
     order = {key: i for i, key in enumerate(quantities)}
     promoters, reasons = {}, {}
     for reaction in reactions:
-        made = effects.get(reaction.id, {})
+        made = laws.changes(reaction.id)
         if reaction.promoter is not None:
             promoters[reaction.id] = reaction.promoter
         elif made and made.keys() <= states and all(value(n) > 0 for n in made.values()):
-            law = equations.resolve(reaction.rate)
-            try:
-                found = _in_law(law, names(law) & states, names(law) & inputs, value)
-            except _NotAPromoter as reason:
-                reasons[reaction.id] = str(reason)
+            law = laws.read(reaction)
+            used = names(law.formula)
+            if is_polynomial(law.formula, (used & states) | (used & inputs)):
                 continue
+            # A term of either sign, such as X·ln(K/X), produces in some states, so it too needs a reason.
+            losses = [term for term in law.split.backward if laws.probe.sign(term) < 0]
+            gains = [*law.split.forward, *(term for term in law.split.backward if term not in losses)]
+            found, reason = _in_gains(gains, used & states, used & inputs, laws.probe)
+            if reason is not None:
+                reasons[reaction.id] = reason if found is None else f"{reason}, in a term beside its promoter"
             if found is not None:
-                ligands = tuple(sorted(found.ligands, key=order.__getitem__))
-                promoters[reaction.id] = replace(found, gene=next(iter(made)), ligands=ligands)
+                promoters[reaction.id] = replace(
+                    found,
+                    gene=next(key for key in (*reaction.products, *made) if key in made),
+                    ligands=tuple(sorted(found.ligands, key=order.__getitem__)),
+                    remainder=se.Add(found.remainder, *losses),
+                )
     uses = Counter(promoter.gene for promoter in promoters.values())
     return {
         key: p if uses[p.gene] == 1 else replace(p, gene=f"{p.gene}_{key}") for key, p in promoters.items()
     }, reasons
 
 
-def _in_law(law: Expr, states: set[str], inputs: set[str], value: Value) -> Promoter | None:
-    """The promoter among a law's terms. Decay and whatever else shares the law is its remainder."""
-    species = states | inputs
-    parts = terms(law, species)
-    saturating = [t for t in parts if _saturates(t, species, value)]
-    gains = [t for t in saturating if split_coefficient(t)[0] > 0]
-    basal = [t for t in parts if t not in saturating and names(t).isdisjoint(states) and value(t) >= 0]
-    # The first choice also covers repression that is written as V·(1 − Hill).
-    choices = [saturating + basal, gains + basal, gains, *([t] for t in gains)]
-    failure = None
-    for chosen in dict.fromkeys(map(tuple, choices)):
-        if not set(chosen) & set(saturating):
+def _in_gains(
+    gains: Iterable[Expr], states: set[str], inputs: set[str], probe: Probe
+) -> tuple[Promoter | None, str | None]:
+    """The promoter that takes in the most of a law's gains, and the reason if it leaves out a nonlinear one."""
+    species, value = states | inputs, probe.value
+    parts = [term for gain in gains for term in terms(gain, species)]
+    reasons = []
+    for chosen, rest in _choices(parts, states, inputs, probe):
+        try:
+            promoter = _with_or_without_inputs(se.Add(*chosen), states, inputs, value)
+        except _NotAPromoter as reason:
+            reasons.append(str(reason))
             continue
-        for ligands in dict.fromkeys((frozenset(species), frozenset(states))):
-            try:
-                promoter = _as_promoter(se.Add(*chosen), set(ligands), value)
-            except _NotAPromoter as reason:
-                failure = reason if set(chosen) <= set(gains + basal) else failure
-                continue
-            if promoter is not None:
-                rest = list((Counter(parts) - Counter(chosen)).elements())
-                return replace(promoter, remainder=se.Add(*rest))
-    if failure is not None and any(names(t) & states for t in gains):
-        raise failure
-    return None
+        if promoter is not None:
+            is_partial = reasons and any(_saturates(term, species, value) for term in rest)
+            return replace(promoter, remainder=se.Add(*rest)), reasons[0] if is_partial else None
+    return None, reasons[0] if reasons else None
+
+
+def _with_or_without_inputs(law: Expr, states: set[str], inputs: set[str], value: Value) -> Promoter | None:
+    """An input is a regulator if it can be, and otherwise a constant in the weights and rates."""
+    try:
+        return _as_promoter(law, states | inputs, value)
+    except _NotAPromoter:
+        if inputs and (promoter := _as_promoter(law, states, value)) is not None:
+            return promoter
+        raise
+
+
+def _choices(
+    parts: list[Expr], states: set[str], inputs: set[str], probe: Probe
+) -> Iterator[tuple[list[Expr], list[Expr]]]:
+    """The sets of gains that may form a promoter, from the largest down, each with the gains that it leaves."""
+    species, value = states | inputs, probe.value
+
+    def sort(parts: list[Expr]) -> tuple[list[Expr], list[Expr]]:
+        saturating = [term for term in parts if _saturates(term, species, value)]
+        return saturating, [term for term in parts if term not in saturating and math.isfinite(value(term))]
+
+    def others(chosen: list[Expr]) -> list[Expr]:
+        return list((Counter(parts) - Counter(chosen)).elements())
+
+    saturating, basal = sort(parts)
+    if not saturating:
+        return
+    yield saturating + basal, others(saturating + basal)
+
+    is_positive = probe.sign(se.Add(*parts)) > 0
+    parts = [term for part in parts for term in _cancelled(part, species)]
+    saturating, basal = sort(parts)
+    sites = [term for term in saturating if _is_site(term, states, inputs, probe)]
+    activating = [term for term in sites if probe.sign(term) > 0]
+    positive_basal = [term for term in basal if value(term) >= 0]
+    for found, constant in itertools.product((sites, activating), (basal, positive_basal, [])):
+        rest = others(found + constant)
+        # What is left must be a gain of its own: not the other half of a difference, or of a product.
+        is_gain = not is_positive or probe.sign(se.Add(*rest)) > 0
+        if found and is_gain and _denominators(found).isdisjoint(_denominators(rest)):
+            yield found + constant, rest
+
+
+def _denominators(parts: list[Expr]) -> set[Expr]:
+    return {factor.args[0] for term in parts for factor in factors(term) if is_divisor(factor)}
+
+
+def _cancelled(term: Expr, species: set[str]) -> list[Expr]:
+    """Undo a common denominator: (a·D + b)/D gives a and b/D."""
+    numerator, divisor = separate(term, is_divisor)
+    below = _denominators([term])
+    parts = terms(numerator, species)
+    if any(below.intersection(factors(part)) for part in parts):
+        return [piece for part in parts for piece in terms(part * divisor, species)]
+    return [term]
+
+
+def _is_site(term: Expr, states: set[str], inputs: set[str], probe: Probe) -> bool:
+    """Whether a term, apart from its sign, would be a promoter by itself."""
+    try:
+        return _with_or_without_inputs(probe.sign(term) * term, states, inputs, probe.value) is not None
+    except _NotAPromoter:
+        return False
 
 
 def _saturates(term: Expr, species: set[str], value: Value) -> bool:

@@ -1,6 +1,6 @@
 """Removing one regulatory link from a network."""
 
-from collections import ChainMap
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -8,27 +8,29 @@ import numpy as np
 import symengine as se
 
 from morinet.errors import ModelError, listing
-from morinet.model.expressions import ONE, ZERO, Expr, names, substitute, terms
+from morinet.model.expressions import ONE, ZERO, Expr, names, substitute
 from morinet.model.nodes import DNAConformation, Reaction
+from morinet.model.splitting import RateLaws
 
 if TYPE_CHECKING:
     from morinet.model.network import Network
 
 
 def unlink(net: "Network", regulator: str, target: str) -> "Network":
-    changed = _altered_reactions(net, regulator, target)
+    laws = net._rate_laws()
+    changed = _altered_reactions(net, laws, regulator, target)
     if not changed:
         if any(isinstance(q, DNAConformation) and regulator in q.bound for q in net._quantities.values()):
             raise ModelError("This network is expanded. Remove the link from the thermodynamic one, then expand.")
-        others = [key for key in net.species if key != target and _altered_reactions(net, regulator, key)]
+        others = [key for key in net.species if key != target and _altered_reactions(net, laws, regulator, key)]
         hint = f"It acts on {listing(others)}." if others else "It acts on no other species."
         raise ModelError(f"There is no link from {regulator} to {target}. {hint}")
     return net._derive(net._quantities.values(), (net._reactions | changed).values())
 
 
-def _altered_reactions(net: "Network", regulator: str, target: str) -> dict[str, Reaction]:
+def _altered_reactions(net: "Network", laws: RateLaws, regulator: str, target: str) -> dict[str, Reaction]:
     result = {}
-    for key, change in net._equations.changes[target].items():
+    for key in net._equations.changes[target]:
         reaction = net._reactions[key]
         promoter = reaction.promoter
         if promoter is not None and regulator in promoter.ligands:
@@ -41,16 +43,11 @@ def _altered_reactions(net: "Network", regulator: str, target: str) -> dict[str,
             _check_defined(promoter.law, reaction, regulator)
             result[key] = replace(reaction, rate=promoter.law, promoter=promoter)
             continue
-        law = expose(net, reaction.rate, regulator)
-        regulated: list[Expr] = [law]
-        kept: list[Expr] = []
-        if regulator == target:
-            found = net._recognised[0].get(key)
-            regulated, kept = (
-                ([found.law - found.remainder], [found.remainder])
-                if found
-                else _gains_and_losses(net, law, change, target)
-            )
+        regulated: Sequence[Expr] = [expose(net, reaction.rate, regulator)]
+        kept: Sequence[Expr] = []
+        if regulator == target and regulator in names(regulated[0]):
+            law = laws.read(reaction, _write_out(net, reaction.rate, lambda key, rule: not is_input(net, key)))
+            regulated, kept = law.gains(target), law.losses(target)
         if any(regulator in names(part) for part in regulated):
             rate = se.Add(*kept, *(_at_zero(net, part, regulator) for part in regulated))
             _check_defined(rate, reaction, regulator)
@@ -60,11 +57,23 @@ def _altered_reactions(net: "Network", regulator: str, target: str) -> dict[str,
 
 def expose(net: "Network", expr: Expr, regulator: str) -> Expr:
     """Write out the rules through which the regulator reaches an expression."""
+    return _write_out(net, expr, lambda key, rule: key != regulator and regulator in names(rule))
+
+
+def is_input(net: "Network", key: str) -> bool:
+    """Whether an id is a species that does not depend on the state."""
+    if key not in net._quantities or net._quantities[key].kind != "species":
+        return False
+    return names(net._equations.resolve(se.Symbol(key))).isdisjoint(net._equations.changes)
+
+
+def _write_out(net: "Network", expr: Expr, is_wanted: Callable[[str, Expr], bool]) -> Expr:
+    """Replace the ids of rules and reactions by their formulas, where `is_wanted(id, formula)`."""
 
     def definition(name: str) -> Expr | None:
         if name in net._reactions:
             return net._reactions[name].rate
-        return net._quantities[name].rule if name in net._quantities and name != regulator else None
+        return net._quantities[name].rule if name in net._quantities else None
 
     exposed: dict[str, Expr] = {}
     queue = [expr]
@@ -77,22 +86,10 @@ def expose(net: "Network", expr: Expr, regulator: str) -> Expr:
             if name not in exposed:
                 if all(used in exposed or definition(used) is None for used in names(rule)):
                     written = substitute(rule, exposed)
-                    exposed[name] = written if regulator in names(written) else se.Symbol(name)
+                    exposed[name] = written if is_wanted(name, written) else se.Symbol(name)
                 else:
                     queue.append(rule)
     return substitute(expr, exposed)
-
-
-def _gains_and_losses(net: "Network", law: Expr, change: Expr, target: str) -> tuple[list[Expr], list[Expr]]:
-    """A law's terms, split by whether they still make the target when it is abundant. The others are its decay."""
-    level = {key: abs(net._values[key]) or 1.0 for key in net._equations.states}
-    level[target] *= 1e6
-    is_gain = not net._value_at(change * law, ChainMap(level, net._values)) < 0
-    parts = law.args if isinstance(law, se.Add) else [law] if is_gain else terms(law, {target})
-    if len(parts) == 1:
-        return ([law], []) if is_gain else ([], [law])
-    split = [_gains_and_losses(net, part, change, target) for part in parts]
-    return [term for gains, _ in split for term in gains], [term for _, losses in split for term in losses]
 
 
 def _at_zero(net: "Network", expr: Expr, regulator: str) -> Expr:

@@ -1,0 +1,124 @@
+"""The sign and the shape of a formula, read from its values at many seeded states."""
+
+import math
+import zlib
+from collections.abc import Mapping
+from functools import lru_cache
+
+import numpy as np
+import symengine as se
+
+from morinet.model.equations import Equations
+from morinet.model.expressions import Array, Expr, names
+from morinet.model.genes import Value
+from morinet.model.rounding import ROUNDING, magnitude
+
+STATES = 1024  # about 25 for each decade of a level
+
+_DECADES = 18  # levels lie this far on both sides of 1, which spans every unit from moles to molecules
+_SPREADS = (1, 4, 18)  # the decades by which the species of one state differ, from alike to unrelated
+_SCARCE = 1e-70  # below any level at which a law changes its form, while its fourth power is still a float
+_ORDER_DIGITS = 6  # a measured order is rounded, so that a whole one compares equal
+
+
+def draws(key: str, count: int) -> Array:
+    """Numbers between 0 and 1 that depend on an id alone, and so not on the order of species."""
+    return np.random.default_rng(zlib.crc32(key.encode())).random(count)
+
+
+@lru_cache(maxsize=1024)
+def any_levels(key: str) -> Array:
+    """The levels of a variable in the probed states."""
+    shared = np.linspace(-_DECADES, _DECADES, STATES)
+    own = np.resize(_SPREADS, STATES) * (2 * draws(key, STATES) - 1)
+    return 10 ** (shared + own)
+
+
+def tabulate(exprs: list[Expr], columns: Mapping[str, Array | float]) -> Array:
+    """One row of values for each expression. `columns` holds each id's values, and they broadcast."""
+    inputs = np.stack(np.broadcast_arrays(*columns.values(), np.zeros(1)), axis=-1)
+    symbols = [*map(se.Symbol, columns), se.Symbol("#unused")]  # symengine needs at least one
+    try:
+        function = se.Lambdify(symbols, exprs, backend="lambda", real=True)
+    except RuntimeError:  # a complex constant, or a function with no real implementation
+        return np.full((len(exprs), *inputs.shape[:-1]), math.nan)
+    values = function(inputs.reshape(-1, len(symbols)))
+    return values.reshape(-1, len(exprs)).T.reshape(len(exprs), *inputs.shape[:-1])
+
+
+class Probe:
+    """Answers questions about formulas for all positive states, with constants at their present values."""
+
+    def __init__(self, equations: Equations, value: Value) -> None:
+        self.equations = equations
+        self.value = value
+        self._signs: dict[Expr, int] = {}
+        self._orders: dict[tuple[Expr, str], float] = {}
+
+    def values(self, expr: Expr, fixed: Mapping[str, Array | float] | None = None) -> Array:
+        """An expression at each probed state, with `fixed` levels for some variables. Rounding errors become 0."""
+        expr = self.equations.resolve(expr)
+        columns: dict[str, Array | float] = {}
+        for key in names(expr):
+            if fixed and key in fixed:
+                columns[key] = fixed[key]
+            elif key in self.equations.variables:
+                columns[key] = any_levels(key)
+            else:
+                columns[key] = self.value(se.Symbol(key))
+        result, size = tabulate([expr, magnitude(expr)], columns)
+        with np.errstate(invalid="ignore"):
+            result = np.where(np.abs(result) <= ROUNDING * size, 0.0, result)
+        return np.broadcast_to(np.where(np.isfinite(size), result, math.nan), STATES)
+
+    def sign(self, expr: Expr) -> int:
+        """1 if an expression is never negative, −1 if it is never positive, and 0 if it can be either.
+
+        A parameter at zero counts as positive, so that `−k·X` is negative also for k = 0.
+        """
+        if expr not in self._signs:
+            self._signs[expr] = self._evident_sign(expr) or self._probed_sign(expr)
+        return self._signs[expr]
+
+    def _evident_sign(self, expr: Expr) -> int:
+        if expr.is_Symbol and expr.name in self.equations.variables:
+            return 1
+        if (expr.is_Symbol or expr.is_Number) and not math.isnan(value := self.value(expr)):
+            return -1 if value < 0 else 1
+        if isinstance(expr, se.Mul):
+            return math.prod(map(self.sign, expr.args))
+        if isinstance(expr, se.Add):
+            signs = set(map(self.sign, expr.args))
+            return signs.pop() if len(signs) == 1 else 0
+        if isinstance(expr, se.Pow) and self.sign(expr.args[0]) > 0:
+            return 1
+        return 0
+
+    def _probed_sign(self, expr: Expr) -> int:
+        values = self.values(expr)
+        if not np.any(values < 0):
+            return 1
+        return 0 if np.any(values > 0) else -1
+
+    def order(self, expr: Expr, species: str) -> float:
+        """The power `p` for which an expression behaves as `xᵖ` where the species is scarce; inf if it is 0 there."""
+        if species not in names(expr):
+            return 0.0
+        if species not in names(expr / se.Symbol(species)):
+            return 1.0
+        if isinstance(expr, se.Pow) and math.isfinite(exponent := self.value(expr.args[1])):
+            return exponent * self.order(expr.args[0], species) if exponent else 0.0
+        if isinstance(expr, se.Add) and self._evident_sign(expr):
+            return min(self.order(term, species) for term in expr.args)
+        if isinstance(expr, se.Mul):
+            return round(sum(self.order(factor, species) for factor in expr.args), _ORDER_DIGITS)
+        if (expr, species) not in self._orders:
+            self._orders[expr, species] = self._probed_order(expr, species)
+        return self._orders[expr, species]
+
+    def _probed_order(self, expr: Expr, species: str) -> float:
+        low, high = (np.abs(self.values(expr, {species: level})) for level in (_SCARCE, 10 * _SCARCE))
+        known = (low > 0) & (high > 0)
+        if not known.any():
+            return math.inf if np.any(low == 0) else 0.0
+        return round(float(np.median(np.log10(high[known]) - np.log10(low[known]))), _ORDER_DIGITS)
