@@ -1,18 +1,27 @@
 """Who acts on whom, and with which sign."""
 
-from collections import ChainMap
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 import symengine as se
 
-from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.system import System
-from morinet.model.expressions import Expr, names
+from morinet.model.expressions import Array, Expr, names, substitute
 from morinet.model.network import Network
-from morinet.model.unlinking import expose
+from morinet.model.nodes import Reaction
+from morinet.model.probing import STATES, any_levels, draws, tabulate
+from morinet.model.rounding import ROUNDING, magnitude
+from morinet.model.splitting import RateLaws
+from morinet.model.unlinking import expose, is_input
 
-_SAMPLES = 8
+_SAMPLES = 128  # a species that starts at zero has no scale, and gets about three for each decade
+_NEARBY = (-1.5, 1.0)  # the decades around its initial level in which any other species is sampled
+_RAISED = 1.1  # a regulator is raised by this factor: enough to beat rounding, too little to step over a peak
+_INPUT = "#input:"  # marks an input whose rule, if it has one, must not be written out
+
+_Levels = Callable[[str], Array | float]
 
 
 @dataclass(frozen=True)
@@ -23,54 +32,113 @@ class Link:
     is_flow: bool  # the regulator acts only as a reactant or product of reactions that change the target
 
 
+@dataclass(frozen=True)
+class _Effect:
+    """A formula through which a regulator acts on a target, with the target's stoichiometry."""
+
+    formula: Expr
+    symbol: str  # stands for the regulator in the formula
+    change: float
+    is_flow: bool
+
+
 def regulation(network: Network) -> dict[tuple[str, str], Link]:
-    """(regulator, target) -> Link, for species and inputs. Signs are sampled at seeded, positive states."""
-    system, equations = System(network), network._equations
-    scale = typical_levels(np.nan_to_num(system._initial))
-    samples = scale * 10 ** np.random.default_rng(0).uniform(-1.5, 1, (_SAMPLES, system.size))
-    points = [ChainMap(dict(zip(system.states, x.tolist(), strict=True)), network._values) for x in samples]
-    first = system.symbolic.first
-    with np.errstate(all="ignore"):
-        slopes = np.array([first.assemble(system.entries, first.values(system._load(x, 0.0))) for x in samples])
-    effects = {
-        (system.states[j], system.states[i]): column
-        for (i, j), column in zip(first.positions.tolist(), slopes.T, strict=True)
-        if i != j
-    }
+    """(regulator, target) -> Link, for species and inputs.
 
-    def response(law: Expr, key: str) -> list[float]:
-        """How a law changes when one id rises from a positive level."""
-        level = abs(network.evaluate(se.Symbol(key))) or 1.0
-        low, high = (law.xreplace({se.Symbol(key): se.RealDouble(level * factor)}) for factor in (1.0, 2.0))
-        return [network._value_at(high, point) - network._value_at(low, point) for point in points]
+    Signs are sampled at seeded states near the initial one. A link that is saturated there is sampled at all levels.
+    """
+    laws = network._rate_laws()
+    effects: dict[tuple[str, str], list[_Effect]] = defaultdict(list)
+    for reaction in network.reactions.values():
+        for link, effect in _effects(network, laws, reaction):
+            effects[link].append(effect)
 
-    inputs = {
-        key
-        for key, q in network._quantities.items()
-        if q.kind == "species"
-        and key not in equations.changes
-        and names(equations.resolve(se.Symbol(key))).isdisjoint(equations.changes)
-    }
-    regulated = set()
-    for target, changes in equations.changes.items():
-        for key, change in changes.items():
-            reaction = network._reactions[key]
-            members = {*reaction.reactants, *reaction.products}
-            used = names(equations.resolve(reaction.rate))
-            regulated |= {
-                (name, target) for name in used if name not in members or key not in equations.changes.get(name, ())
-            }
-            for name in inputs & (used | names(reaction.rate)):
-                effect = response(change * expose(network, reaction.rate, name), name)
-                regulated.add((name, target))
-                effects[name, target] = effects.get((name, target), 0) + np.array(effect)
-    # A species always acts on itself through its decay. Only its own promoter counts as a link.
-    for reaction in network._reactions.values():
-        for key in names(equations.resolve(reaction.rate)) & reaction.products.keys() & equations.changes.keys():
-            if (promoter := network._recognised[0].get(reaction.id)) is not None and key in promoter.ligands:
-                effects[key, key] = np.array(response(promoter.law - promoter.remainder, key))
-                regulated.add((key, key))
-    return {
-        link: Link(int(np.any(values > 0)) - int(np.any(values < 0)), link not in regulated)
-        for link, values in sorted(effects.items())
-    }
+    nearby = cache(partial(_nearby_levels, network))
+    anywhere = partial(_all_levels, network)
+
+    @cache
+    def responses_nearby(formula: Expr) -> dict[str, Array]:
+        return _responses(formula, [key for key in names(formula) if _varies(network, key)], nearby)
+
+    links = {}
+    for link, parts in sorted(effects.items()):
+        signs = _signs(parts, [responses_nearby(part.formula)[part.symbol] for part in parts])
+        if not signs:
+            signs = _signs(parts, [_responses(part.formula, [part.symbol], anywhere)[part.symbol] for part in parts])
+        links[link] = Link(sum(signs), all(part.is_flow for part in parts))
+    return links
+
+
+def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[tuple[tuple[str, str], _Effect]]:
+    """The links that one reaction takes part in."""
+    law, changes = laws.read(reaction), laws.changes(reaction.id)
+    used = names(law.formula)
+    routes = {key: (law.formula, key) for key in used & network._equations.changes.keys()}
+    for key in filter(partial(is_input, network), used | _rules_behind(network, reaction.rate)):
+        marked = substitute(expose(network, reaction.rate, key), {key: se.Symbol(_INPUT + key)})
+        if _INPUT + key in names(formula := network._equations.resolve(marked)):
+            routes[key] = formula, _INPUT + key
+    for target, stoichiometry in changes.items():
+        change = network.evaluate(stoichiometry)
+        for key, (formula, symbol) in routes.items():
+            if key != target:
+                yield (key, target), _Effect(formula, symbol, change, is_flow=key in changes)
+        # A species always acts on itself through its decay. Only an effect on its gain counts as a link.
+        if target in used:
+            gain = se.Add(*law.gains(target))
+            if target in names(gain):
+                yield (target, target), _Effect(gain, target, change, is_flow=False)
+
+
+def _rules_behind(network: Network, formula: Expr) -> set[str]:
+    """The ids that a formula mentions, directly or through rules."""
+    found: set[str] = set()
+    queue = [formula]
+    while queue:
+        for key in names(queue.pop()) - found:
+            found.add(key)
+            quantity = network._quantities.get(key)
+            if quantity is not None and quantity.rule is not None:
+                queue.append(quantity.rule)
+    return found
+
+
+def _varies(network: Network, key: str) -> bool:
+    return key in network._equations.changes or key.startswith(_INPUT)
+
+
+def _nearby_levels(network: Network, key: str) -> Array | float:
+    if not _varies(network, key):
+        return network._values[key]
+    level = abs(network.evaluate(se.Symbol(key.removeprefix(_INPUT))))
+    if level > 0:
+        low, high = _NEARBY
+        return level * 10 ** (low + (high - low) * draws(key, _SAMPLES))
+    return any_levels(key)[:: STATES // _SAMPLES]
+
+
+def _all_levels(network: Network, key: str) -> Array | float:
+    return any_levels(key) if _varies(network, key) else network._values[key]
+
+
+def _responses(formula: Expr, regulators: list[str], levels: _Levels) -> dict[str, Array]:
+    """Regulator -> how much a formula rises with it at each state, and the rounding error of that."""
+    columns = {key: levels(key) for key in names(formula)}
+    for row, key in enumerate(regulators, start=1):
+        raised = np.ones((len(regulators) + 1, 1))
+        raised[row] = _RAISED
+        columns[key] = raised * columns[key]
+    values, sizes = tabulate([formula, magnitude(formula)], columns)
+    with np.errstate(invalid="ignore", over="ignore"):
+        return {
+            key: np.array([values[row] - values[0], ROUNDING * (sizes[row] + sizes[0])])
+            for row, key in enumerate(regulators, start=1)
+        }
+
+
+def _signs(effects: list[_Effect], responses: list[Array]) -> set[int]:
+    """The signs that the sum of some effects takes, wherever it exceeds its rounding error."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        total = sum(effect.change * rise for effect, (rise, _) in zip(effects, responses, strict=True))
+        rounding = sum(abs(effect.change) * error for effect, (_, error) in zip(effects, responses, strict=True))
+    return {sign for sign in (1, -1) if np.any(sign * total > rounding)}

@@ -1,0 +1,29 @@
+import pytest
+from support.networks import antimony
+
+from morinet.dynamics.regulation import regulation
+
+
+def signs(model):
+    return {pair: link.sign for pair, link in regulation(antimony(model)).items()}
+
+
+@pytest.mark.parametrize("model", ["-> X; {} + {} - X", "-> X; {}; -> X; {}; X -> ; X", "X' = {1} + {0} - X"])
+def test_all_the_gains_of_a_species_decide_its_link_to_itself(model):
+    assert signs(model.format("3 * X^2.5 / (1 + X^2.5)", "1 / (1 + X^2.5)") + "; X = 1") == {("X", "X"): 1}
+    assert signs(model.format("X^2 / (1 + X^2)", "3 / (1 + X^2)") + "; X = 1") == {("X", "X"): -1}
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e6])
+@pytest.mark.parametrize("start", [0, 1])
+def test_a_link_with_a_peak_has_no_sign_in_any_units(unit, start):
+    model = f"-> X; Y * K / (K^2 + Y^2) - X; -> Y; K - Y; K = {unit}; X = 0; Y = {start * unit}"
+    assert signs(model) == {("Y", "X"): 0}
+
+
+def test_a_link_that_is_saturated_at_the_start_keeps_its_sign():
+    assert signs("-> X; 1 - Y^8 / (1 + Y^8) - X; -> Y; -Y; X = 0; Y = 1e5") == {("Y", "X"): -1}
+
+
+def test_an_input_acts_through_rules():
+    assert signs("-> X; h - X; h := 1 / (1 + S); species S := 2 * a; a = 1; X = 0") == {("S", "X"): -1}
