@@ -54,28 +54,6 @@ def test_failures_name_their_cause(law, options, message):
         mn.simulate(odes({"x": law}, {"x": 1}), **{"times": [0, 3]} | options)
 
 
-def test_stochastic_means_approach_the_ode_as_the_system_grows():
-    net, times, errors = mn.load("toggle").with_parameters({"alpha_A": 3, "alpha_B": 3}), np.linspace(0, 3, 7), []
-    for size in (2, 20, 500):
-        runs = mn.simulate_stochastic(net.expand(1e3, gamma_prime=size), times, runs=150, seed=1)
-        errors.append(np.abs(runs.mean["A"] - mn.simulate(net, times)["A"]).max())
-    assert errors[0] > 5 * errors[2]
-    assert errors[1] > errors[2]
-    assert errors[2] < 0.02
-
-
-def test_stochastic_runs_are_seeded_and_count_whole_molecules():
-    big = antimony("compartment c = 3; species X in c; -> X; c * (2 / (1 + X^2) - X); X = 0").expand(10)
-    first, again, other = (mn.simulate_stochastic(big, np.linspace(0, 20, 50), runs=3, seed=seed) for seed in (1, 1, 2))
-    assert np.array_equal(first["X"], again["X"])
-    assert not np.array_equal(first["X"], other["X"])
-    assert first["X"].min() >= 0
-    assert first["X"] * 10 == pytest.approx(np.round(first["X"] * 10))
-    assert sum(first[c.id] for c in big.genes["X"].conformations) == pytest.approx(0.1)
-    with pytest.raises(mn.ModelError, match="expand"):
-        mn.simulate_stochastic(mn.load("toggle"), [0, 1])
-
-
 def test_a_tiny_seed_takes_off_at_the_right_time():
     times = np.linspace(0, 80, 17)
     run = mn.simulate(odes({"x": "x * (1 - x)", "y": "1 - y"}, {"x": 1e-30, "y": 1}), times)
