@@ -18,6 +18,7 @@ STATES = 1024  # about 25 for each decade of a level
 _DECADES = 18  # levels lie this far on both sides of 1, which spans every unit from moles to molecules
 _SPREADS = (1, 4, 18)  # the decades by which the species of one state differ, from alike to unrelated
 _SCARCE = 1e-70  # below any level at which a law changes its form, while its fourth power is still a float
+_GLANCE = 32  # one state in so many is usually enough to show both signs, and far quicker
 _ORDER_DIGITS = 6  # a measured order is rounded, so that a whole one compares equal
 
 
@@ -57,19 +58,22 @@ class Probe:
 
     def values(self, expr: Expr, fixed: Mapping[str, Array | float] | None = None) -> Array:
         """An expression at each probed state, with `fixed` levels for some variables. Rounding errors become 0."""
+        return np.broadcast_to(self._at(expr, fixed or {}, stride=1), STATES)
+
+    def _at(self, expr: Expr, fixed: Mapping[str, Array | float], stride: int) -> Array:
         expr = self.equations.resolve(expr)
         columns: dict[str, Array | float] = {}
         for key in names(expr):
-            if fixed and key in fixed:
+            if key in fixed:
                 columns[key] = fixed[key]
             elif key in self.equations.variables:
-                columns[key] = any_levels(key)
+                columns[key] = any_levels(key)[::stride]
             else:
                 columns[key] = self.value(se.Symbol(key))
         result, size = tabulate([expr, magnitude(expr)], columns)
         with np.errstate(invalid="ignore"):
             result = np.where(np.abs(result) <= ROUNDING * size, 0.0, result)
-        return np.broadcast_to(np.where(np.isfinite(size), result, math.nan), STATES)
+        return np.where(np.isfinite(size), result, math.nan)
 
     def sign(self, expr: Expr) -> int:
         """1 if an expression is never negative, −1 if it is never positive, and 0 if it can be either.
@@ -95,10 +99,11 @@ class Probe:
         return 0
 
     def _probed_sign(self, expr: Expr) -> int:
-        values = self.values(expr)
-        if not np.any(values < 0):
-            return 1
-        return 0 if np.any(values > 0) else -1
+        for stride in (_GLANCE, 1):
+            values = self._at(expr, {}, stride)
+            if np.any(values < 0) and np.any(values > 0):
+                return 0
+        return -1 if np.any(values < 0) else 1
 
     def order(self, expr: Expr, species: str) -> float:
         """The power `p` for which an expression behaves as `xᵖ` where the species is scarce; inf if it is 0 there."""
