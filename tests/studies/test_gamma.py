@@ -1,4 +1,6 @@
 import contextlib
+import pickle
+import warnings
 
 import numpy as np
 import pytest
@@ -40,3 +42,34 @@ def test_the_gamma_needed_gives_that_error():
 def test_dna_that_holds_part_of_a_total_is_no_different_state():
     net = antimony("A -> B; A - B; -> X; B / (1 + B) - X; A = 1; B = 0; X = 0")
     assert mn.compare_gamma(net, [10, 100], TIMES).different_state == []
+
+
+@pytest.mark.parametrize(("gammas", "tolerance"), [([100], 1e-2), ([30, 1e6], 0.1)])
+def test_the_gamma_needed_is_checked_where_the_error_does_not_yet_fall_as_one_over_gamma(tube, gammas, tolerance):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "At γ = ")
+        study = mn.compare_gamma(tube, gammas, TIMES, engine="scipy")
+    expanded = mn.simulate(tube.expand(study.gamma_for(tolerance)), TIMES)
+    error = max(np.abs(expanded[key] - study.reference[key]).max() for key in tube.species)
+    assert 0.9 * tolerance < error <= tolerance
+
+
+def test_the_gamma_needed_ends_in_the_right_state_however_loose_the_tolerance(tube):
+    with pytest.warns(mn.ModelWarning, match="different steady state"):
+        study = mn.compare_gamma(tube, [10], TIMES, engine="scipy")
+    expanded = mn.steady_state(tube.expand(study.gamma_for(10)))
+    assert expanded["Olig2"] == pytest.approx(mn.steady_state(tube)["Olig2"], rel=1e-6)
+
+
+def test_a_tolerance_below_the_solvers_noise_gets_a_warning():
+    study = mn.compare_gamma(mn.load("cross_repression"), [10], TIMES, engine="scipy")
+    checked = study.gamma_for(1e-8)
+    with pytest.warns(mn.ModelWarning, match="No run confirms.*noise"):
+        assert study.gamma_for(1e-13) == pytest.approx(1e5 * checked, rel=0.3)
+
+
+def test_an_unpickled_study_runs_from_the_same_start_with_the_same_off_rates():
+    net = mn.load("cross_repression")
+    options = {"initial": {"g1Prot": 3}, "off_rates": lambda *step: 0.1, "engine": "scipy"}
+    study = pickle.loads(pickle.dumps(mn.compare_gamma(net, [10], TIMES, **options)))
+    assert 0.9e-4 < mn.compare_gamma(net, [study.gamma_for(1e-4)], TIMES, **options).errors[0] <= 1e-4
