@@ -73,3 +73,101 @@ def test_fates_on_the_neural_tube(tube, position):
 def test_it_stops_and_says_where(rates, message):
     with pytest.raises(mn.ModelError, match=message):
         mn.Projector(odes(rates), ["x"]).project_quasi_steady().simulate(TIMES, memory=False)
+
+
+BINDING = antimony("A + B -> C; A * B - C; A = 3; B = 2; C = 0")
+ENZYME = antimony("S + E -> C; 2 * S * E - 3 * C; C -> E + P; C; S = 10; E = 0.5; C = 0; P = 0")
+CYCLE = antimony(
+    "M + K -> MK; M * K - MK; MK -> Mp + K; 2 * MK; Mp + F -> MpF; 3 * Mp * F - MpF; MpF -> M + F; MpF;"
+    "M = 10; Mp = 0; K = 1; F = 1.5; MK = 0; MpF = 0"
+)
+CHAIN = antimony("x -> a; x^2; a -> b; 5 * a - b; b -> x; b / (1 + x); x = 0; a = 0; b = 4")
+
+
+def test_totals_that_fix_the_whole_bulk_make_the_reduction_exact():
+    memory = mn.Projector(BINDING, ["A"]).project_quasi_steady()
+    assert memory.bulk_state({"A": 2.5}) == pytest.approx({"B": 1.5, "C": 0.5})
+    # A' = 3 - A², whatever the start.
+    expected = np.sqrt(3) / np.tanh(np.sqrt(3) * TIMES + np.arctanh(np.sqrt(3) / 2.5))
+    for on in (True, False):
+        assert memory.simulate(TIMES, {"A": 2.5}, memory=on)["A"] == pytest.approx(expected)
+    assert not memory.function(TIMES)["A"].any()
+    assert not memory.channels(TIMES)["memory"].any()
+
+
+def test_an_enzyme_gives_the_michaelis_menten_law():
+    memory = mn.Projector(ENZYME, ["S"]).project_quasi_steady()
+    assert memory.bulk_state({"S": 6}) == pytest.approx({"E": 0.125, "C": 0.375, "P": 3.625})
+    levels = memory.simulate(TIMES, memory=False)["S"]
+    assert 10 - levels + 2 * np.log(10 / levels) == pytest.approx(0.5 * TIMES)
+    # With c = C*(S), the memory starts at F · (-dc/dS) · v, where F = 2 S + 3 and v = -c.
+    assert memory.function(0, {"S": 6})["S"] == pytest.approx([15 * (1 / 64) * 0.375])
+
+
+def test_the_product_of_an_enzyme_draws_on_the_substrate():
+    # C is the smaller root of (E₀ - C)(S₀ - P - C) = K C.
+    bound = np.roots([1, -(0.5 + 6 + 2), 0.5 * 6]).min()
+    memory = mn.Projector(ENZYME, ["P"]).project_quasi_steady()
+    assert memory.bulk_state({"P": 4}) == pytest.approx({"S": 6 - bound, "E": 0.5 - bound, "C": bound})
+    assert memory.simulate([0, 400])["P"][-1] == pytest.approx(10)
+
+
+def test_a_bulk_that_is_left_too_little_starts_as_near_as_it_can():
+    memory = mn.Projector(ENZYME, ["S"]).project_quasi_steady()
+    with pytest.warns(mn.ModelWarning, match="too little.*P would be negative"):
+        assert memory.bulk_state({"S": 9.9}) == pytest.approx({"E": 0.4, "C": 0.1, "P": 0})
+    assert memory.simulate(TIMES)["S"] == pytest.approx(mn.simulate(ENZYME, TIMES)["S"], abs=1e-7)
+
+
+@pytest.mark.parametrize("start", [{"Mp": 0}, {"Mp": 6}, {"M": 3}, {"Mp": 2, "K": 0.5}, {"M": 4, "Mp": 4}])
+def test_a_phosphorylation_cycle_keeps_its_three_totals(start):
+    memory = mn.Projector(CYCLE, list(start)).project_quasi_steady()
+    x = start | memory.bulk_state(start)
+    totals = x["M"] + x["Mp"] + x["MK"] + x["MpF"], x["K"] + x["MK"], x["F"] + x["MpF"]
+    assert totals == pytest.approx((10, 1, 1.5))
+    assert min(x.values()) >= 0
+    steady = mn.steady_state(CYCLE)
+    for on in (True, False):
+        assert memory.simulate([0, 500], start, memory=on).values[-1] == pytest.approx([steady[key] for key in start])
+
+
+@pytest.mark.parametrize("start", [{"x": 1.0}, {"x": 1.0, "a": 2.0}])
+def test_a_shared_total_leaves_a_linear_bulk_exact_and_its_channels_whole(start):
+    memory = mn.Projector(CHAIN, ["x"]).project_quasi_steady()
+    full = mn.simulate(CHAIN, TIMES[:6], memory.bulk_state(start) | start if len(start) == 1 else start, rtol=1e-11)
+    assert memory.simulate(TIMES[:6], start)["x"] == pytest.approx(full["x"], abs=1e-7)
+    # With b as the reservoir, a' = 0 gives b* = (5 (total - x) - x²) / 6.
+    x, total = full["x"], 4 if len(start) == 1 else 7
+    expected = (full["b"] - (5 * (total - x) - x**2) / 6) / (1 + x)
+    assert memory.channels(TIMES[:6], start).groupby("time")["memory"].sum().to_numpy() == pytest.approx(
+        expected, abs=1e-7
+    )
+
+
+def test_a_total_inside_the_subnetwork_is_set_by_its_levels():
+    net = antimony("A -> B; A * y - B; -> y; B - y; A = 1; B = 0; y = 0")
+    run = mn.Projector(net, ["A", "B"]).project_quasi_steady().simulate([0, 50], {"A": 2, "B": 3})
+    assert run.values[-1] == pytest.approx([1, 4])
+
+
+@pytest.mark.parametrize(
+    ("net", "start", "message"),
+    [
+        (ENZYME, {"P": 10.001}, r"P = 10\.001 exceed.*total of S, C, P, which is 10\."),
+        (CYCLE, {"M": 6, "Mp": 5}, r"exceed.*which is 10\."),
+        (BINDING, {"A": 0.5}, "A = 0.5 exceed or contradict"),
+        (BINDING, {"A": 2, "B": 2}, "A = 2, B = 2 exceed or contradict"),
+    ],
+)
+def test_levels_that_do_not_fit_in_a_total_are_refused(net, start, message):
+    with pytest.raises(mn.ModelError, match=message):
+        mn.Projector(net, list(start)).project_quasi_steady().simulate(TIMES, start)
+
+
+def test_a_published_kinase_cycle_keeps_its_substrate(biomodel):
+    net = biomodel(26)
+    memory = mn.Projector(net, ["Mpp"]).project_quasi_steady()
+    bulk = memory.bulk_state()
+    assert sum(level for key, level in bulk.items() if key not in ("MAPKK", "MKP3")) == pytest.approx(500)
+    for on in (True, False):
+        assert memory.simulate([0, 5000], memory=on)["Mpp"][-1] == pytest.approx(37.1, abs=0.1)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from support.networks import antimony
 
 import morinet as mn
 
@@ -34,3 +35,28 @@ def test_accuracy_falls_with_the_kick_as_each_order_should(tube_memory):
     assert dict(errors.iloc[1] / errors.iloc[0]) == pytest.approx(
         {"no memory": 1, "linear": 2, "quadratic": 4}, rel=0.1
     )
+
+
+CYCLE = antimony("M + K -> MK; M * K - MK; MK -> Mp + K; 2 * MK; Mp -> M; 0.3 * Mp; M = 10; Mp = 0; K = 1; MK = 0")
+
+
+@pytest.mark.parametrize(("initial", "totals"), [({"Mp": 6}, (10, 1)), ({"Mp": 1, "K": 2}, (11, 2))])
+def test_the_quasi_steady_start_holds_the_right_totals(initial, totals):
+    result = mn.compare_reductions(mn.Projector(CYCLE, ["Mp"]), TIMES, initial, bulk="quasi_steady")
+    full = result.full
+    assert {key: full[key][0] for key in initial} == initial
+    assert (full["M"][0] + full["MK"][0] + full["Mp"][0], full["K"][0] + full["MK"][0]) == pytest.approx(totals)
+    assert 1e-6 < result.errors["self-consistent"] < result.errors["quasi-steady"]
+
+
+def test_a_start_at_the_steady_level_is_no_kick_to_a_total():
+    steady = mn.steady_state(CYCLE)
+    full = mn.compare_reductions(mn.Projector(CYCLE, ["Mp"]), TIMES, {"Mp": steady["Mp"]}).full
+    assert full.values[0] == pytest.approx(steady.values)
+
+
+def test_a_level_above_its_total_can_be_a_kick_but_has_no_quasi_steady_bulk():
+    projector = mn.Projector(CYCLE, ["Mp"])
+    assert mn.compare_reductions(projector, TIMES, {"Mp": 11}).full["Mp"][0] == 11
+    with pytest.raises(mn.ModelError, match="Mp = 11 exceed"):
+        mn.compare_reductions(projector, TIMES, {"Mp": 11}, bulk="quasi_steady")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,6 +82,11 @@ class Laws:
         return _echelon(
             self.vectors, lambda key, value: abs(value) * (levels[key] + 1e-150) if key in inside else math.inf
         )
+
+    def solved_for(self, preferred: Sequence[int]) -> dict[int, Vector]:
+        """The laws, each solved for the earliest possible of some species: that one -> the weights of the others."""
+        ranks = {key: len(preferred) - place for place, key in reversed(list(enumerate(preferred)))}
+        return _echelon(self.vectors, lambda key, value: ranks.get(key, 0))
 
     def chart(self, x: Array) -> Chart:
         """Each law eliminates its largest member, so that no small level is a difference of large ones."""

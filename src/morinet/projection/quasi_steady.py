@@ -2,6 +2,7 @@
 
 Everything is evaluated at `(x, b*(x))`, where `b*` is the bulk's quasi-steady state:
 `v = f_s`, `F = J_sb`, `G = J_bb⁻¹ J_bs`, `c = G v` and `K = J_bb + G F`.
+Where a total is shared with the subnetwork, these are the blocks that are left once its reservoir is eliminated.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -10,22 +11,27 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import scipy.linalg as la
+import symengine as se
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.integration import Integrator, Stalled, as_times, safe_levels
+from morinet.dynamics.conservation import Chart, Laws
+from morinet.dynamics.integration import Integrator, Stalled, as_times, safe_levels, typical_levels
 from morinet.dynamics.linear import dense
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.search import require_autonomous
 from morinet.dynamics.settling import Settling
 from morinet.dynamics.state import Spectrum
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, listing
-from morinet.model.expressions import Array
+from morinet.errors import ModelError, SteadyStateError, listing, warn
+from morinet.model.expressions import Array, Expr, number
 from morinet.model.network import Network
+from morinet.projection.shared_totals import SharedTotals
 
 if TYPE_CHECKING:
     import pandas
+
+_ROUNDING = 1e-9  # a level this far below zero, as a share of its scale, is zero
 
 
 class _Local(NamedTuple):
@@ -35,15 +41,16 @@ class _Local(NamedTuple):
     f: Array
     g: Array
     bulk: Array  # J_bb
-    outward: Array  # J_bs
     correction: Array  # the Newton step to the exact quasi-steady state
+    jacobian: Array  # of the whole network
 
 
 class QuasiSteadyMemory(Displayed):
     """The subnetwork's dynamics around the bulk's quasi-steady state. `Projector.project_quasi_steady` makes one.
 
-    Species that are left out of `initial` keep the model's initial values. The bulk starts at its
-    quasi-steady state, unless `initial` names a bulk species: then the memory starts with the difference.
+    Subnetwork species that are left out of `initial` keep the model's initial values. The bulk starts at its
+    quasi-steady state, and each conserved total that it has a part in keeps the model's value. If `initial` names
+    a bulk species, the start and its totals are those of `simulate`, and the memory starts with the difference.
 
     Attributes
     ----------
@@ -56,16 +63,25 @@ class QuasiSteadyMemory(Displayed):
         self.network, self.subnetwork = network, list(subnetwork)
         inside = set(subnetwork)
         self.bulk = [key for key in network.species if key not in inside]
-        quantities = [replace(q, is_boundary=True) if q.id in inside else q for q in network._quantities.values()]
-        reactions = [r for r in network.reactions.values() if not (r.is_rate_rule and inside & r.products.keys())]
-        self._clamped = network._derive(quantities, reactions, system_size=None)
+        self._clamped = _without_dynamics(network, inside)
         if self._clamped.species != self.bulk:
             raise ModelError("A compartment that changes size ties the subnetwork to the bulk. Make its size constant.")
+        self._totals = SharedTotals(network, subnetwork)
 
     def bulk_state(self, levels: Mapping[str, float] | None = None) -> dict[str, float]:
-        """Where the bulk settles while the subnetwork is held at `levels`."""
+        """Where the bulk settles while the subnetwork is held at `levels` and every conserved total is kept.
+
+        If the subnetwork leaves too little of a total for that, the result is the nearest possible bulk, with a warning.
+        """
         path = _Path(self, levels)
-        return dict(zip(self.bulk, path.rest[path.b].tolist(), strict=True))
+        is_lacking = path.rest < np.minimum(path.nearest, -_ROUNDING * path.scale)
+        if is_lacking.any():
+            lacking = [self.network.species[i] for i in np.flatnonzero(is_lacking)]
+            warn(
+                f"The subnetwork leaves too little of a conserved total for the bulk's quasi-steady state, in which "
+                f"{listing(lacking)} would be negative. This is the nearest bulk that keeps the total."
+            )
+        return dict(zip(self.bulk, path.nearest[path.b].tolist(), strict=True))
 
     def simulate(
         self, times: ArrayLike, initial: Mapping[str, float] | None = None, *, memory: bool = True
@@ -106,20 +122,28 @@ class QuasiSteadyMemory(Displayed):
         """
         path, times = _Path(self, initial), as_times(times)
         links = {tuple(position) for position in path.system.symbolic.first.positions.tolist()}
-        leaving = [(j, k) for j, s in enumerate(path.s) for k, b in enumerate(path.b) if (b, s) in links]
+        leaving = [
+            (j, k)
+            for j, s in enumerate(path.s)
+            for k, b in enumerate(path.b)
+            if path.transfer[k, j] or ((b, s) in links and b not in path.reservoirs)
+        ]
         returning = [(k, i) for k, b in enumerate(path.b) for i, s in enumerate(path.s) if (s, b) in links]
         # An entry species alone may not keep a total that lies in the bulk; its share of that total cancels in the sum.
         link = np.eye(len(path.b)) if path.chart.link is None else dense(path.chart.link)
-        entries = np.linalg.pinv(link / path.scale[path.b, None]) / path.scale[path.b]
+        units = typical_levels(path.rest)[path.b]
+        entries = units[path.chart.free, None] * np.linalg.pinv(link * units[path.chart.free] / units[:, None]) / units
+        is_shared = np.isin(path.b, list(self._totals.members))
+        entries[:, is_shared] = np.eye(len(path.b))[np.ix_(path.chart.free, is_shared)]
         source, entry = np.array(leaving, dtype=int).reshape(-1, 2).T
         shape = len(path.offset), len(leaving) + 1
 
         def rates(local: _Local, flat: Array) -> tuple[Array, Array]:
             m = flat.reshape(shape)
             change = local.bulk @ m + local.g @ (local.f @ m)
-            change[:, :-1] += la.solve(
-                local.bulk, entries[:, entry] * (local.outward[entry, source] * local.v[source]), check_finite=False
-            )
+            by_link = entries[:, entry] * local.jacobian[path.b[entry], path.s[source]]
+            by_total = local.jacobian[np.ix_(path.b[path.chart.free], path.b[entry])] * path.transfer[entry, source]
+            change[:, :-1] += la.solve(local.bulk, (by_link + by_total) * local.v[source], check_finite=False)
             return local.v + local.f @ m.sum(axis=1), change.ravel()
 
         states, carried = path.follow(
@@ -143,8 +167,37 @@ class QuasiSteadyMemory(Displayed):
         return Summary(f"Quasi-steady memory of {inside} in {self.network.name}; bulk: {outside}")
 
 
+def _without_dynamics(network: Network, keys: set[str], rules: Mapping[str, Expr] | None = None) -> Network:
+    """A copy in which some species stay at their initial levels, or follow `rules`. No value depends on another."""
+    quantities = []
+    for quantity in network._quantities.values():
+        if quantity.id in network._values:
+            quantity = replace(quantity, initial=number(network._values[quantity.id]))
+        if quantity.id in keys:
+            quantity = replace(quantity, is_boundary=True, rule=(rules or {}).get(quantity.id))
+        quantities.append(quantity)
+    reactions = [r for r in network.reactions.values() if not (r.is_rate_rule and keys & r.products.keys())]
+    return network._derive(quantities, reactions, system_size=None)
+
+
 class _Path:
-    """A start, from which `b*` is carried along as `b*′ = −G x′`, so that it stays on one branch."""
+    """A start, from which `b*` is carried along as `b*′ = −G x′`, so that it stays on one branch.
+
+    Attributes
+    ----------
+    s, b : ndarray
+        The positions of the subnetwork and of the bulk in a state.
+    rest, nearest : ndarray
+        The start with its bulk at `b*`, and the nearest state to that with no negative concentration.
+    reservoirs : dict
+        As in `SharedTotals`.
+    transfer : ndarray
+        How much each bulk species must change to keep the totals, for a unit rise in each subnetwork species.
+    chart : Chart
+        The bulk's free coordinates.
+    offset : ndarray
+        How far the bulk starts from `b*`, in those coordinates.
+    """
 
     def __init__(self, owner: QuasiSteadyMemory, initial: Mapping[str, float] | None) -> None:
         self.owner, self.system = owner, System(owner.network)
@@ -152,25 +205,56 @@ class _Path:
             np.array([self.system.symbolic.index[key] for key in ids]) for ids in (owner.subnetwork, owner.bulk)
         )
         start = self.system.start(initial)
-        held = System(
-            owner._clamped._with_values(
-                owner.network.parameters | dict(zip(owner.subnetwork, start[self.s].tolist(), strict=True))
-            )
-        )
-        self.rest = self._settle(held, start)
-        displaced = start if self.system.read(initial).keys() - set(owner.subnetwork) else self.rest
-        self.chart = held.laws.chart(self.rest[self.b])
+        names_bulk = bool(self.system.read(initial).keys() - set(owner.subnetwork))
+        if owner._totals.members and not names_bulk:
+            start = owner._totals.restored(start, self.system.start())
+        self.reservoirs = owner._totals.reservoirs(start)
+        self.rest = self._settle(start)
+        is_possible = np.all(self.rest[self.system.is_species] >= 0)
+        self.nearest = self.rest if is_possible else owner._totals.restored(self.rest, start)
+        self.transfer = np.array([[-self.reservoirs.get(b, {}).get(s, 0.0) for s in self.s] for b in self.b])
+        self.chart = self._bulk_chart()
+        displaced = start if names_bulk else self.nearest
         self.scale = safe_levels(np.maximum(np.abs(self.rest), np.abs(displaced)))
         self.offset = (displaced - self.rest)[self.b][self.chart.free]
         self._blocks = np.ix_(self.s, self.b), np.ix_(self.b, self.b), np.ix_(self.b, self.s)
 
+    def _bulk_chart(self) -> Chart:
+        """It eliminates the reservoirs, and the largest member of each total that lies in the bulk."""
+        place = {key: k for k, key in enumerate(self.b.tolist())}
+        rows = self.system.laws.solved_for([*self.reservoirs, *place])
+        parts = [
+            {place[key]: weight for key, weight in {pivot: 1.0, **row}.items() if key in place}
+            for pivot, row in rows.items()
+            if pivot in place
+        ]
+        levels = self.rest.copy()
+        levels[list(self.reservoirs)] = np.inf
+        return Laws(len(place), parts).chart(levels[self.b])
+
     def _where(self, x: Array) -> str:
         return listing(f"{key} = {level:.4g}" for key, level in zip(self.owner.subnetwork, x[self.s], strict=True))
 
-    def _settle(self, held: System, x: Array) -> Array:
+    def _held(self, x: Array) -> Network:
+        """The bulk alone, with the subnetwork held as in `x`, and each reservoir holding the rest of its total."""
+        ids = self.system.states
+        network = self.owner._clamped._with_values({ids[i]: float(x[i]) for i in self.s})
+        rules = {}
+        for reservoir, row in self.reservoirs.items():
+            others = {key: weight for key, weight in row.items() if key in self.b}
+            left_to_bulk = x[reservoir] + sum(weight * x[key] for key, weight in others.items())
+            taken = se.Add(*(number(weight) * se.Symbol(ids[key]) for key, weight in others.items()))
+            rules[ids[reservoir]] = number(left_to_bulk) - taken
+        return _without_dynamics(network, set(rules), rules) if rules else network
+
+    def _settle(self, x: Array) -> Array:
+        """`x`, with the bulk at its quasi-steady state."""
+        settling = [key for key in self.b.tolist() if key not in self.reservoirs]
+        if not settling:
+            return x
         remedy = "Move the species responsible into the subnetwork."
         try:
-            state = Settling(held, x[self.b]).settle()
+            state = Settling(System(self._held(x)), x[settling]).settle()
         except SteadyStateError as error:
             behaviour = {"oscillation": "oscillates", "growth": "grows without bound"}.get(
                 error.reason, "does not settle"
@@ -182,18 +266,24 @@ class _Path:
             problem = "unstable" if state.stability == "unstable" else "singular"
             raise ModelError(f"The bulk's quasi-steady state is {problem} at {self._where(x)}. {remedy}")
         result = x.copy()
-        result[self.b] = state.values
+        result[settling] = state.values
+        for reservoir, row in self.reservoirs.items():
+            result[reservoir] += sum(weight * (x[key] - result[key]) for key, weight in row.items())
         return result
 
     def local(self, x: Array) -> _Local:
         jacobian, rate, chart = dense(self.system.jacobian(x)), self.system.rate(x), self.chart
         inward, bulk, outward = (jacobian[block] for block in self._blocks)
+        if self.reservoirs:
+            outward = outward + bulk @ self.transfer
         bulk, f = chart.reduce(bulk), inward if chart.link is None else inward @ chart.link
+        if not bulk.size:  # the totals fix the whole bulk
+            return _Local(rate[self.s], f, f.T, bulk, np.zeros(0), jacobian)
         factors, pivots, solved, _ = la.lapack.dgesv(-bulk, np.column_stack([outward, rate[self.b]])[chart.free])
         # det(−J_bb) is positive while the bulk is stable. Past a fold there is nothing to follow.
         if (np.count_nonzero(factors.diagonal() <= 0) + np.count_nonzero(pivots != np.arange(len(pivots)))) % 2:
             solved = np.full(solved.shape, np.nan)
-        return _Local(rate[self.s] + f @ solved[:, -1], f, -solved[:, :-1], bulk, outward, solved[:, -1])
+        return _Local(rate[self.s] + f @ solved[:, -1], f, -solved[:, :-1], bulk, solved[:, -1], jacobian)
 
     def follow(
         self, times: Array, carried: Array, rates: Callable[[_Local, Array], tuple[Array, Array]]
@@ -206,7 +296,7 @@ class _Path:
             if not (np.all(np.isfinite(local.correction)) and np.all(np.abs(y[:size]) < limit)):
                 return np.full(len(y), np.nan)
             result[self.s], result[size:] = rates(local, y[size:])
-            result[self.b] = self.chart.lift(-local.g @ result[self.s])
+            result[self.b] = self.chart.lift(-local.g @ result[self.s]) + self.transfer @ result[self.s]
             return result
 
         grid = np.unique(

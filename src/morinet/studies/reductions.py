@@ -19,6 +19,8 @@ from morinet.errors import ModelError, SteadyStateError, choose, positive
 from morinet.model.expressions import Array
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
+from morinet.projection.quasi_steady import QuasiSteadyMemory
+from morinet.projection.shared_totals import SharedTotals
 from morinet.studies.running import attempt
 from morinet.studies.scanning import as_values
 
@@ -87,23 +89,26 @@ def compare_reductions(
         Subnetwork species that are left out start at the steady state.
     state : SteadyState, optional
         Where to project. By default, the state that is reached from `initial`, or the centre of an oscillation.
+        It has the model's own conserved totals, if `initial` names only subnetwork species and these fit in them.
     bulk : {"steady", "quasi_steady"}
         Where bulk species that are left out start. The first suits the projections around a steady
-        state, and the second the quasi-steady ones.
+        state, and the second the quasi-steady ones. With the first, `initial` is a kick that adds to any
+        conserved total. With the second, every total that the bulk has a part in is that of `state`.
     """
     if not isinstance(projector, Projector):
         raise ModelError(f"compare_reductions takes a Projector first, not {type(projector).__name__}.")
     network, given = projector.network, System(projector.network).read(initial)
     choose("start for the bulk", bulk, ("steady", "quasi_steady"))
+    origin = _within_totals(projector, given, must_fit=bulk == "quasi_steady" and state is None)
     failure = None
     try:
-        state = state or steady_state(network, given, unstable=True)
+        state = state or steady_state(network, origin, unstable=True)
     except SteadyStateError as error:
         failure = error
     start = dict(state) if state else network.initial
     quasi_steady = cache(projector.project_quasi_steady)
     if bulk == "quasi_steady":
-        start |= quasi_steady().bulk_state(start | given)
+        start = _quasi_steady_start(quasi_steady(), start if state else origin, given)
     start |= given
     inside = {key: start[key] for key in projector.subnetwork}
 
@@ -129,6 +134,35 @@ def compare_reductions(
     outcomes = {name: attempt(method) for name, method in methods.items()}
     runs = {name: outcome.value for name, outcome in outcomes.items() if not outcome.error}
     return Comparison(projector.subnetwork, full, runs, {name: o.error or o.warning for name, o in outcomes.items()})
+
+
+def _within_totals(projector: Projector, given: dict[str, float], must_fit: bool) -> dict[str, float]:
+    """The model's start with the given levels, for which the bulk makes room in the totals if it can."""
+    system = System(projector.network)
+    x = system.start(given)
+    if given and given.keys() <= set(projector.subnetwork):
+        try:
+            x = SharedTotals(projector.network, projector.subnetwork).restored(x, system.start())
+        except ModelError:
+            if must_fit:
+                raise
+    return dict(zip(system.states, x.tolist(), strict=True))
+
+
+def _quasi_steady_start(
+    memory: QuasiSteadyMemory, reference: dict[str, float], given: dict[str, float]
+) -> dict[str, float]:
+    """The given levels, with the totals of `reference` and the rest of the bulk at its quasi-steady state."""
+    system = System(memory.network)
+    named = [system.symbolic.index[key] for key in given]
+
+    def restored(levels: dict[str, float]) -> dict[str, float]:
+        x = memory._totals.restored(system.start(levels | given), system.start(reference), named)
+        return dict(zip(system.states, x.tolist(), strict=True))
+
+    start = restored(reference)
+    start |= memory.bulk_state(start)
+    return start if given.keys() <= set(memory.subnetwork) else restored(start)
 
 
 def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)) -> "pandas.DataFrame":
