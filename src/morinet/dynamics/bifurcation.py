@@ -1,6 +1,7 @@
 """Bifurcation diagrams in one parameter."""
 
 import itertools
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -9,11 +10,12 @@ import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet.dynamics.census import census
-from morinet.dynamics.continuation import Continuation, Point
+from morinet.dynamics.continuation import Continuation, Point, spans_decades
+from morinet.dynamics.curves import Curves
 from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.newton import polish
+from morinet.dynamics.newton import polish, same_point
 from morinet.dynamics.search import require_autonomous
-from morinet.dynamics.state import SteadyState, same_state
+from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, finite, listing, warn
 from morinet.model.expressions import Array
@@ -22,7 +24,12 @@ from morinet.model.network import Network
 if TYPE_CHECKING:
     import pandas
 
-_SEARCHES, _STARTS = 9, 16
+_SEARCHES = 9
+_STARTS = 16
+_OFF_ROUND = 1.0137  # moves a search off the round values at which special points tend to lie
+_ZOOM = 100  # a special point this many times nearer to zero than any search calls for a closer look
+_MOST_ZOOMS = 3
+_ZERO = 1e-8  # unless it is as near as this, which is zero to within the accuracy of a special point
 
 
 @dataclass(frozen=True)
@@ -48,68 +55,85 @@ class Bifurcations(Displayed):
     def __init__(
         self, network: Network, parameter: str, bounds: tuple[float, float], seeds: Iterable[SteadyState] = ()
     ) -> None:
-        self.network, self.parameter, self.bounds = network, parameter, bounds
-        grid = Continuation(network, parameter, bounds, np.ones(0))
-        states, problems = list(seeds), []
-        for seed, share in enumerate(np.linspace(0, grid.length, _SEARCHES)):
+        self.network = network
+        self.parameter = parameter
+        self.bounds = bounds
+        seeds = list(seeds)
+        self._seeds = {state.network._values[parameter]: state.values for state in seeds}
+        # Wide bounds can hide the decades near zero. The model's own value, or a special point, shows that they matter.
+        detail = (bounds[1] - bounds[0]) / (_SEARCHES - 1)
+        detail = min(detail, abs(network._values[parameter]) or detail)
+        for _ in range(_MOST_ZOOMS):
+            curves, lost = self._trace(seeds, detail)
+            sizes = [abs(value) for value in lost + [self._curve.value(point.u[-1]) for point in curves.events]]
+            hidden = [size for size in sizes if _ZERO * detail < size < detail / _ZOOM]
+            if not hidden or spans_decades(bounds):
+                break
+            detail = min(hidden)
+        self._events = curves.events
+        self._branches = sorted(
+            map(self._branch, curves.pieces()),
+            key=lambda branch: (round(self._curve.scaled(branch.values[0]), 6), branch.levels.mean(axis=0).tolist()),
+        )
+        if lost:
+            warn(
+                f"The steady states near {parameter} = "
+                f"{listing(dict.fromkeys(f'{value:.4g}' for value in sorted(lost)), 4)} could not be followed "
+                "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
+            )
+
+    def _search(self, detail: float) -> tuple[list[list[SteadyState]], list[ModelError]]:
+        """The states at each of some values of the parameter, and the errors at the others."""
+        found: list[list[SteadyState]] = []
+        problems = []
+        for seed, value in enumerate(_search_values(self.bounds, detail)):
             try:
-                system = grid.system(grid.value(share))
-                states += census(system, system.start(), _STARTS, seed)
+                system = System(self.network._with_values({self.parameter: value}))
+                if states := census(system, system.start(), _STARTS, seed):
+                    found.append(states)
             except ModelError as error:
                 problems.append(error)
+        return found, problems
+
+    def _trace(self, seeds: list[SteadyState], detail: float) -> tuple[Curves, list[float]]:
+        """Choose the scales, and return the curves and the values of the parameter at which they have gaps.
+
+        `detail` is the smallest size of the parameter at which something is expected to happen.
+        """
+        low, high = self.bounds
+        searched, problems = self._search(detail)
+        states = [*seeds, *itertools.chain(*searched)]
         if not states:
             raise (
                 problems[0]
                 if problems
-                else ModelError(f"No steady state was found for {parameter} from {bounds[0]:g} to {bounds[1]:g}.")
+                else ModelError(f"No steady state was found for {self.parameter} from {low:g} to {high:g}.")
             )
-        self._scale = typical_levels(np.median(np.abs([state.values for state in states]), axis=0))
-        self._curve = Continuation(network, parameter, bounds, 0.1 * self._scale)
-        self._branches: list[_Branch] = []
-        self._events: list[Point] = []
+        self._scale = _lowest_typical_levels(searched or [states])
+        parameter_floor = min(abs(low), abs(high)) if low > 0 or high < 0 else detail / 10
+        self._curve = Continuation(self.network, self.parameter, self.bounds, self._scale, parameter_floor)
+        curves, lost, has_curve = Curves(self._curve), [], False
         # A curve is best started far from its special points, where no eigenvalue is small.
-        states.sort(key=lambda state: -np.abs(state._spectrum.values).min(initial=np.inf))
-        lost = sorted(value for state in states if (value := self._follow(state)) is not None)
-        self._branches.sort(
-            key=lambda branch: (round(self._curve.scaled(branch.values[0]), 6), branch.levels.mean(axis=0).tolist())
-        )
-        self._events.sort(key=lambda point: point.u[-1])
-        if lost:
-            warn(
-                f"The steady states near {parameter} = "
-                f"{listing(dict.fromkeys(f'{value:.4g}' for value in lost), 4)} could not be followed "
-                "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
-            )
+        for state in sorted(states, key=lambda state: -np.abs(state._spectrum.values).min(initial=np.inf)):
+            value = state.network._values[self.parameter]
+            u = self._curve.place(value, state.values)
+            if curves.holds(u):
+                continue
+            start = None if state._spectrum.neutral else self._curve.correct(u, np.eye(len(u))[-1])
+            if start is not None:
+                curves.add(start)
+                has_curve = True
+            elif not (has_curve and state.degenerate):  # a continuum at one value is no gap in a curve
+                lost.append(value)
+        return curves, lost + [self._curve.value(end.u[-1]) for end in curves.loose_ends]
 
-    def _follow(self, state: SteadyState) -> float | None:
-        """Add the curve through a state, if it is new. Returns the parameter's value if that fails."""
-        value = state.network._values[self.parameter]
-        u = self._curve.place(value, state.values)
-        if any(
-            np.abs(u - known).max() < 3e-3 for known in (*self._guesses(value).values(), *(p.u for p in self._events))
-        ):
-            return None
-        if any(same_state(state.values, x) for x in self._levels_at(System(state.network)).values()):
-            return None
-        points, is_whole = ([], False) if state._spectrum.neutral else self._curve.trace(u)
-        cuts = [0, *(i for i, point in enumerate(points) if point.event), len(points) - 1]
-        pieces = [points[a : b + 1] for a, b in itertools.pairwise(cuts) if b > a]
-        if len(pieces) > 1 and points[0] is points[-1]:  # a closed curve starts in the middle of a branch
-            pieces = [pieces[-1] + pieces[0][1:], *pieces[1:-1]]
-        for piece in pieces:
-            piece = sorted(piece, key=lambda point: point.u[-1])
-            inside = [point for point in piece if not point.event] or piece
-            spectrum = inside[len(inside) // 2].spectrum
-            stability = "unstable" if spectrum.growing else "degenerate" if spectrum.neutral else "stable"
-            values, levels = ([self._curve.value(p.u[-1]) for p in piece], [self._curve.levels(p.u) for p in piece])
-            self._branches.append(
-                _Branch(np.array([p.u for p in piece]), np.array(values), np.array(levels), stability)
-            )
-        self._events += [
-            p for p in points if p.event and not any(np.allclose(p.u, q.u, atol=1e-3) for q in self._events)
-        ]
-        # A single degenerate state, such as a fold or a continuum at one value, is no gap in a curve.
-        return None if is_whole or (not points and self._branches and state.degenerate) else value
+    def _branch(self, piece: list[Point]) -> _Branch:
+        inside = [point for point in piece if not point.event] or piece
+        spectrum = max(inside, key=lambda point: (not point.spectrum.neutral, point.margin)).spectrum
+        stability = "unstable" if spectrum.growing else "degenerate" if spectrum.neutral else "stable"
+        positions = np.array(sorted((point.u for point in piece), key=lambda u: u[-1]))
+        values = np.array([self._curve.value(u[-1]) for u in positions])
+        return _Branch(positions, values, np.array([self._curve.levels(u) for u in positions]), stability)
 
     def _guesses(self, value: float) -> dict[int, Array]:
         """Branch number -> its point at a value, by interpolation."""
@@ -121,11 +145,14 @@ class Bifurcations(Displayed):
 
     def _levels_at(self, system: System) -> dict[int, Array]:
         result: dict[int, Array] = {}
-        for number, u in self._guesses(system.network._values[self.parameter]).items():
+        value = system.network._values[self.parameter]
+        seed = self._seeds.get(value)
+        for number, u in self._guesses(value).items():
             guess = self._curve.levels(u)
             x = polish(system, guess, system.start(), np.maximum(np.abs(guess), self._scale), reach=3.0)
-            if x is not None and not any(same_state(x, other) for other in result.values()):
-                result[number] = x
+            if x is not None and not any(same_point(system, x, other, self._scale) for other in result.values()):
+                # At a branch point, two estimates of one state differ. The caller's own is the one it will recognise.
+                result[number] = seed if seed is not None and same_point(system, x, seed, self._scale) else x
         return result
 
     def states_at(self, value: float) -> dict[int, SteadyState]:
@@ -186,12 +213,42 @@ class Bifurcations(Displayed):
         return tabulate(title, self.points.iloc[:, :10], [f"More than one stable state from {ranges}."] * bool(ranges))
 
 
+def _search_values(bounds: tuple[float, float], detail: float) -> list[float]:
+    """Even steps between the bounds, and one in each decade that those pass over, down to `detail`."""
+    low, high = bounds
+    shares = np.linspace(0, 1, _SEARCHES)[1:-1] * _OFF_ROUND
+    if spans_decades(bounds):
+        return [low, *(low * (high / low) ** shares).tolist(), high]
+    spacing = (high - low) / (_SEARCHES - 1)
+    decades = math.ceil(math.log10(spacing / detail))
+    near_zero = [sign * _OFF_ROUND * detail * 10.0**decade for decade in range(decades) for sign in (-1, 1)]
+    return [low, *(low + (high - low) * shares).tolist(), high, *(value for value in near_zero if low < value < high)]
+
+
+def _lowest_typical_levels(groups: list[list[SteadyState]]) -> Array:
+    """For each species, the lowest over the groups of its highest level, so that wide bounds hide no detail.
+
+    A degenerate state is left out if it can be, since its small levels may be rounding errors.
+    """
+    regular = [[state for state in group if not state.degenerate] for group in groups]
+    highest = np.array(
+        [
+            np.abs([state.values for state in group]).max(axis=0)
+            for group in (regular if any(regular) else groups)
+            if group
+        ]
+    )
+    lowest = np.where(highest > 0, highest, np.inf).min(axis=0)
+    return typical_levels(np.where(np.isfinite(lowest), lowest, 0.0))
+
+
 def bifurcations(
     network: Network, parameter: str, bounds: tuple[float, float], initial: Mapping[str, float] | None = None
 ) -> Bifurcations:
-    """Follow every branch of steady states between two values of a parameter, and locate folds and Hopf points.
+    """Follow every branch of steady states between two values of a parameter, and locate its special points.
 
-    Branches start from a search at nine values, so an isolated loop that lies between two of them is missed.
+    Branches start from branch points, and from a search at about nine values. So an isolated loop that lies
+    between two of those is missed.
     `initial` sets the conserved totals.
     """
     network, key = prepared(network, parameter, initial)

@@ -8,9 +8,10 @@ import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet.dynamics.integration import typical_levels
+from morinet.dynamics.newton import same_point
 from morinet.dynamics.search import fixed_points
 from morinet.dynamics.settling import Settling
-from morinet.dynamics.state import SteadyState, same_state
+from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import SteadyStateError, positive, warn
 from morinet.model.expressions import Array
@@ -61,7 +62,8 @@ def census(system: System, start: Array, starts: int, seed: int = 0) -> SteadySt
         else typical_levels(np.abs(np.vstack([start, *(w.values for w in run.windows[:3])])).max(axis=0))
     )
     points = fixed_points(system, start, scale, [reached.values, *seeds] if reached else seeds, starts, seed)
-    states = [SteadyState(system, point) for point in points if not (reached and same_state(point, reached.values))]
+    others = [point for point in points if not (reached and same_point(system, point, reached.values, scale))]
+    states = [SteadyState(system, point) for point in others]
     if system.network._equations.has_dilution and any(state and state.degenerate for state in (*states, reached)):
         # A conserved amount is not linear in the concentrations, so the search cannot hold it fixed.
         states = [state for state in states if not state.degenerate]

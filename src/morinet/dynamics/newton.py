@@ -3,17 +3,43 @@
 import numpy as np
 
 from morinet.dynamics.conservation import Chart
-from morinet.dynamics.linear import Solver, rescaled, shifted
+from morinet.dynamics.linear import DENSE, Solver, rescaled, shifted
 from morinet.dynamics.system import System
 from morinet.model.expressions import Array
 
 BALANCED = 1e-11  # a rate below this share of its turnover counts as zero
+_SAME = 1e-6  # levels that agree to this share are equal
+_NOISE = 1e-13  # so are those that differ by this share of the species' scale
+_ROUNDING = 1e-15  # the error of a rate, as a share of its turnover
+_BLURRED = 1e-3  # rounding errors can spread a multiple root over this share of the scale
 
 
 def imbalance(system: System, x: Array) -> Array:
     """Each rate of change, as a share of the gains and losses that make it up."""
     rates = np.abs(system.rate(x))
     return np.where(rates == 0, 0.0, rates / np.maximum(system.turnover(x), 1e-300))
+
+
+def same_point(system: System, a: Array, b: Array, scale: Array) -> bool:
+    """Whether two fixed points are one. Rounding errors scatter the estimates of a multiple root widely."""
+    gaps, sizes = np.abs(a - b), np.maximum(np.abs(a), np.abs(b))
+    if np.any(gaps > _BLURRED * np.maximum(sizes, scale)):
+        return False
+    if np.all(gaps <= _SAME * sizes + _NOISE * scale):
+        return True
+    with np.errstate(all="ignore"):
+        # Off centre, since a third point may lie midway between two that mirror each other.
+        is_steady_between = np.all(imbalance(system, 0.7 * a + 0.3 * b) <= _NOISE)
+        return bool(is_steady_between or np.all(gaps <= _uncertainty(system, a) + _uncertainty(system, b)))
+
+
+def _uncertainty(system: System, x: Array) -> Array:
+    """How far the rounding errors in the rates can move a fixed point."""
+    if system.size > DENSE:
+        return np.zeros(system.size)
+    chart = system.laws.chart(x)
+    responses = chart.lift(Solver(chart.reduce(system.jacobian(x))).solve(np.eye(len(chart.free))))
+    return np.nan_to_num(np.abs(responses) @ (_ROUNDING * system.turnover(x)[chart.free]), nan=np.inf)
 
 
 def newton_step(system: System, chart: Chart, x: Array, anchor: Array, scale: Array, shift: float) -> Array:

@@ -8,13 +8,13 @@ import numpy as np
 import scipy.linalg as la
 
 from morinet.dynamics.linear import DENSE, rate_range
-from morinet.dynamics.newton import newton_step, polish
-from morinet.dynamics.state import same_state
+from morinet.dynamics.newton import newton_step, polish, same_point
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
 from morinet.model.expressions import Array
 
 _MOST_POINTS = 500
+_CONVERGED = 1e-5  # a search that ends this near a known point has found that one again
 
 
 def require_autonomous(system: System) -> None:
@@ -43,7 +43,7 @@ def fixed_points(
 
     for start, relax in candidates():
         point = _converge(system, start, anchor, scale, relax, found)
-        if point is None or any(same_state(point, other) for other in found):
+        if point is None or any(same_point(system, point, other, scale) for other in found):
             continue
         if not found or _is_isolated(system, point):
             nearest = sorted(found, key=lambda other: float(np.linalg.norm((other - point) / scale)))[:6]
@@ -89,7 +89,7 @@ def _converge(system: System, x: Array, anchor: Array, scale: Array, relax: bool
         else:
             if np.any(np.abs(step) > 1e-6 * scale):
                 return None
-    if any(same_state(x, other, 1e-5) for other in known):
+    if known and np.any(np.all(np.abs(x - known) <= _CONVERGED * np.abs(x), axis=1)):
         return None
     point = polish(system, x, anchor, np.maximum(scale, np.abs(x)), shift=1e-13 * slowest)
     return None if point is None or np.any(system.is_species & (point < 0) & (x >= 0)) else point

@@ -71,7 +71,7 @@ class QuasiSteadyMemory(Displayed):
     def bulk_state(self, levels: Mapping[str, float] | None = None) -> dict[str, float]:
         """Where the bulk settles while the subnetwork is held at `levels` and every conserved total is kept.
 
-        If the subnetwork leaves too little of a total for that, the result is the nearest possible bulk, with a warning.
+        If the subnetwork leaves too little of a total for that, you get the nearest possible bulk and a warning.
         """
         path = _Path(self, levels)
         is_lacking = path.rest < np.minimum(path.nearest, -_ROUNDING * path.scale)
