@@ -104,3 +104,25 @@ def test_shared_parts_of_formulas_do_not_collide_with_ids():
     x = np.arange(50) / 4 + 1
     total = x + 1
     assert System(odes(rates)).rate(x) == pytest.approx(np.where(total > 9, np.exp(total), total**2) / (1 + total**2))
+
+
+@pytest.mark.parametrize(
+    ("loss", "gain", "is_conserved"),
+    [
+        ("A * (1 - B^2 / (K^2 + B^2))", "A / (1 + (B / K)^2)", True),
+        ("A * B^n / (K^n + B^n)", "A - A / (1 + (B / K)^n)", True),
+        ("A / (1 + (0.3 / B)^n)", "A * B^n / (0.3^n + B^n)", True),
+        ("A / (1 + (B / 0.7)^2.5)", "A * 0.7^2.5 / (0.7^2.5 + B^2.5)", True),
+        ("(K + n) * A * (1 + B)", "K * A + n * A + A * B * (n + K)", True),
+        ("(A - K * B) / (1 + A + B)", "2 * A / (2 + 2 * A + 2 * B) - K * B / (1 + A + B)", True),
+        ("A / (1 + B)^2", "A * (1 - B / (1 + B))^2", True),
+        ("A / (1 + B)", "A / (1.000000001 + B)", False),
+        ("A * B^2 / (1e-30 + B^2)", "A", False),
+        ("A * sqrt((B - 1)^2)", "A * (B - 1)", False),
+        ("A * B^n / (K + B^n)", "A - A / (1 + (B / K)^n)", False),
+    ],
+)
+def test_a_law_is_found_in_any_spelling_and_only_where_it_holds(loss, gain, is_conserved):
+    net = odes({"A": f"B - ({loss})", "B": f"3 * ({gain} - B)"}, K=2, n=1.5)
+    totals = System(net).laws.chart(np.array([1.0, 1.0])).totals
+    assert totals == pytest.approx(np.array([[1, 1 / 3]] if is_conserved else np.zeros((0, 2))))

@@ -1,16 +1,17 @@
 """Conservation laws, by sparse elimination."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
 
 from morinet.dynamics.linear import DENSE, Matrix
+from morinet.dynamics.normal_form import NormalForm, collected
 from morinet.model.equations import Equations
-from morinet.model.expressions import Array, Expr, split_coefficient, terms
+from morinet.model.expressions import Array, Expr, names, split_coefficient, terms
 
 Vector = dict[int, float]
 
@@ -109,20 +110,30 @@ class Structure:
     """The stoichiometry of a model's distinct rate terms.
 
     Models written as one rate rule or one reaction for each species hide their laws from the
-    reaction stoichiometry. Splitting those rates into terms shows which terms cancel.
+    reaction stoichiometry. Splitting those rates into terms shows which terms cancel. Up to DENSE
+    species, the terms are also brought to a normal form, so that their spelling does not matter.
     """
 
     def __init__(self, equations: Equations) -> None:
         self._size = len(equations.states)
         fluxes, _, entries = equations.system
         members = np.bincount([column for _, column, _ in entries], minlength=len(fluxes))
-        self._columns: dict[Expr, list[tuple[int, int, float]]] = {}
+        uses: dict[Expr, list[tuple[int, int, float]]] = {}
+        in_own_line: set[Expr] = set()
         for entry, (row, column, _) in enumerate(entries):
             flux = fluxes[column]
             for term in terms(flux, equations.variables) if members[column] == 1 else [flux]:
                 factor, rest = split_coefficient(term)
                 if factor:
-                    self._columns.setdefault(rest, []).append((row, entry, factor))
+                    uses.setdefault(rest, []).append((row, entry, factor))
+                if members[column] == 1:
+                    in_own_line.add(rest)
+        respelled = _may_recur(in_own_line, fluxes) if self._size <= DENSE else set()
+        normal_form = NormalForm(equations.variables)
+        self._columns: dict[Hashable, list[tuple[int, int, float]]] = {}
+        for term, cells in uses.items():
+            for key, weight in (normal_form.of(term) if term in respelled else {term: 1.0}).items():
+                self._columns.setdefault(key, []).extend((row, entry, weight * factor) for row, entry, factor in cells)
         self._last: tuple[bytes, Laws] | None = None
 
     def laws(self, entries: Array) -> Laws:
@@ -130,16 +141,14 @@ class Structure:
             self._last = entries.tobytes(), self._find(entries)
         return self._last[1]
 
-    def columns(self, entries: Array) -> dict[Expr, Vector]:
+    def columns(self, entries: Array) -> dict[Hashable, Vector]:
         """Term -> what it adds to each species, given the values of the entries of the stoichiometry."""
-        values, result = entries.tolist(), {}
-        for term, cells in self._columns.items():
-            column: Vector = {}
-            for row, entry, factor in cells:
-                column[row] = column.get(row, 0.0) + factor * values[entry]
-            if column := {row: value for row, value in column.items() if value}:
-                result[term] = column
-        return result
+        values = entries.tolist()
+        return {
+            term: column
+            for term, cells in self._columns.items()
+            if (column := collected((row, factor * values[entry]) for row, entry, factor in cells))
+        }
 
     def _find(self, entries: Array) -> Laws:
         columns = self.columns(entries).values()
@@ -149,3 +158,9 @@ class Structure:
             for key, value in others.items():
                 laws[key][pivot] = -value
         return Laws(self._size, list(laws.values()))
+
+
+def _may_recur(candidates: set[Expr], fluxes: list[Expr]) -> set[Expr]:
+    """The terms that another flux could hold too, in some spelling: those with no id that only one flux uses."""
+    counts = Counter(name for flux in fluxes for name in names(flux))
+    return {term for term in candidates if all(counts[name] > 1 for name in names(term))}

@@ -15,6 +15,7 @@ from morinet.model.expressions import Array
 Rate = Callable[[Array, float], Array]
 Jacobian = Callable[[Array, float], Matrix]
 _MOST_FAILURES = 5
+_LEAST_BORROWED = 1e-9  # of the others' scale; a finer tolerance would chase their rounding errors
 
 
 class Stalled(ModelError):
@@ -163,7 +164,8 @@ def typical_levels(x: Array) -> Array:
     levels = np.abs(x)
     if levels.all():
         return levels
-    return np.where(levels > 0, levels, min(float(np.median(levels[levels > 0])), 1.0) if levels.any() else 1.0)
+    median = float(np.median(levels[levels > 0])) if levels.any() else 1.0
+    return np.where(levels > 0, levels, min(median, max(1.0, _LEAST_BORROWED * median)))
 
 
 def safe_levels(x: Array) -> Array:

@@ -18,6 +18,7 @@ from morinet.model.network import Network
 
 _STRETCH = 3.0  # each window of time ends this many times later than the one before
 _ARRIVED = 1e-5
+_UNRESOLVED = 1e-12  # below this share of its scale, the solver's tolerance leaves a level under five digits
 
 
 def steady_state(
@@ -118,12 +119,20 @@ class Settling:
         # A species that falls by many decades may yet come back, so it is followed for as long as that is cheap.
         if self._is_fine:
             try:
-                return Integrator(self.system.rate, self.system.solver_jacobian, 5e4).run(
-                    x, times, 1e-8, 1e-17 * self.scale
-                )
+                return self._advance_finely(x, times)
             except Stalled:
                 self._is_fine = False
         return integrator.run(x, times, 1e-8, 1e-13 * safe_levels(self.peaks))
+
+    def _advance_finely(self, x: Array, times: Array) -> Array:
+        integrator, scale = Integrator(self.system.rate, self.system.solver_jacobian, 5e4), self.scale
+        values = integrator.run(x, times, 1e-8, 1e-17 * scale)
+        # A species that starts at zero has only borrowed its scale. In small units, that one is far too coarse.
+        reached = np.abs(values).max(axis=0)
+        is_coarse = (self.peaks == 0) & (reached > 0) & (reached < _UNRESOLVED * scale)
+        if not is_coarse.any():
+            return values
+        return integrator.run(x, times, 1e-8, 1e-17 * np.where(is_coarse, np.maximum(reached, 1e-100), scale))
 
     def _arrival(self, time: float) -> SteadyState | None:
         """The fixed point, if the trajectory now rests at one."""

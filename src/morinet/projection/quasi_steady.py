@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.conservation import Chart, Laws
 from morinet.dynamics.integration import Integrator, Stalled, as_times, safe_levels, typical_levels
-from morinet.dynamics.linear import dense
+from morinet.dynamics.linear import Solver, dense
 from morinet.dynamics.results import Trajectory
 from morinet.dynamics.search import require_autonomous
 from morinet.dynamics.settling import Settling
@@ -106,12 +106,15 @@ class QuasiSteadyMemory(Displayed):
         if lags[0] < 0:
             raise ModelError("A memory function takes time lags of zero or more.")
         here = path.local(path.rest)
+        # The solver's tolerances suit levels. U c is a rate, and is carried at the size of a level.
+        outgoing = here.g @ here.v
+        size = np.abs(outgoing / path.scale[path.b][path.chart.free]).max(initial=0.0) or 1.0
         states, carried = path.follow(
             np.unique(np.r_[0, lags]),
-            here.g @ here.v,
+            outgoing / size,
             lambda local, u: (local.v, local.bulk @ u + local.g @ (local.f @ u)),
         )
-        values = np.array([path.local(x).f @ u for x, u in zip(states, carried, strict=True)])[-len(lags) :]
+        values = size * np.array([path.local(x).f @ u for x, u in zip(states, carried, strict=True)])[-len(lags) :]
         return dict(zip(self.subnetwork, values.T, strict=True))
 
     def channels(self, times: ArrayLike, initial: Mapping[str, float] | None = None) -> "pandas.DataFrame":
@@ -143,7 +146,7 @@ class QuasiSteadyMemory(Displayed):
             change = local.bulk @ m + local.g @ (local.f @ m)
             by_link = entries[:, entry] * local.jacobian[path.b[entry], path.s[source]]
             by_total = local.jacobian[np.ix_(path.b[path.chart.free], path.b[entry])] * path.transfer[entry, source]
-            change[:, :-1] += la.solve(local.bulk, (by_link + by_total) * local.v[source], check_finite=False)
+            change[:, :-1] += Solver(local.bulk).solve((by_link + by_total) * local.v[source])
             return local.v + local.f @ m.sum(axis=1), change.ravel()
 
         states, carried = path.follow(

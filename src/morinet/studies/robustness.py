@@ -4,17 +4,19 @@ import itertools
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet.dynamics.bifurcation import prepared
+from morinet.dynamics.newton import same_point
 from morinet.dynamics.settling import Settling
-from morinet.dynamics.state import SteadyState, same_state
+from morinet.dynamics.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, items, link_pair, listing
+from morinet.model.expressions import Array
 from morinet.model.network import Network
 from morinet.studies.running import run_all
 from morinet.studies.scanning import Scan, as_values, scan
@@ -76,21 +78,32 @@ def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progr
     Settling(system, system.start(points[0]))  # refuses a network that can have no steady state
     outcomes = list(run_all(partial(_end, network), points, n_jobs, "Settling", progress))
     ends = [outcome.error or outcome.value for outcome in outcomes]
-    distinct: list[Any] = []
+    distinct: list[Array] = []
     for end in ends:
-        if not isinstance(end, str) and not any(same_state(end, other) for other in distinct):
-            distinct.append(end)
+        if isinstance(end, _End) and not any(end.is_at(system, x) for x in distinct):
+            distinct.append(end.levels)
     distinct.sort(key=list)
     fates = [
-        end if isinstance(end, str) else next(i for i, x in enumerate(distinct) if same_state(end, x)) for end in ends
+        end if isinstance(end, str) else next(i for i, x in enumerate(distinct) if end.is_at(system, x)) for end in ends
     ]
     return Basins(network, [SteadyState(system, x) for x in distinct], points, fates)
 
 
-def _end(network: Network, start: dict[str, float]) -> Any:
+class _End(NamedTuple):
+    """The steady state that a run reaches, and the scale of each species on the way."""
+
+    levels: Array
+    scale: Array
+
+    def is_at(self, system: System, x: Array) -> bool:
+        return same_point(system, self.levels, x, self.scale)
+
+
+def _end(network: Network, start: dict[str, float]) -> _End | str:
     system = System(network)
     try:
-        return Settling(system, system.start(start)).settle().values
+        run = Settling(system, system.start(start))
+        return _End(run.settle().values, run.scale)
     except SteadyStateError as error:
         return error.reason
 
