@@ -137,6 +137,12 @@ def test_an_imperfect_pitchfork_is_a_fold(flaw):
     assert (kinds, branches) == (["fold"], "ssu")
 
 
+@pytest.mark.parametrize("leak", [1e-3, 1e-14])
+def test_a_basal_rate_removes_a_transcritical_point(leak):
+    diagram = mn.bifurcations(odes({"X": f"{leak} + a * X / (1 + X) - X"}, {"X": 1}, a=3), "a", (0, 3))
+    assert outline(diagram) == ([], [], "s")
+
+
 def test_three_equal_genes_have_one_branch_point_with_three_curves_through_it():
     # The symmetric state loses two directions at x⁴ = 1/2, where a = x (1 + 2 x⁴).
     rates = {x: f"a / (1 + {y}^4 + {z}^4) - {x}" for x, y, z in ("XYZ", "YZX", "ZXY")}
@@ -163,3 +169,8 @@ def test_a_multiple_root_is_one_state():
     assert len(mn.steady_states(odes({"X": "X * (a - 1 - X^2)"}, {"X": 1}, a=1))) == 1
     assert len(mn.steady_states(switch(a=2))) == 1
     assert len(mn.steady_states(switch(a=2 + 1e-7))) == 3
+
+
+def test_an_eigenvalue_that_is_zero_all_along_gives_no_special_points(biomodel):
+    diagram = mn.bifurcations(biomodel(1034), "p4", (0.003, 2.55))
+    assert list(diagram.points["p4"]) == pytest.approx([0.41 / 1.9, 0.97375], rel=1e-4)

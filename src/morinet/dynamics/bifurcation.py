@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 _SEARCHES = 9
 _STARTS = 16
+_SAME_START = 1e-2  # a state that moves further than this when it is corrected was not on that curve
 _OFF_ROUND = 1.0137  # moves a search off the round values at which special points tend to lie
 _ZOOM = 100  # a special point this many times nearer to zero than any search calls for a closer look
 _MOST_ZOOMS = 3
@@ -65,7 +66,7 @@ class Bifurcations(Displayed):
         detail = min(detail, abs(network._values[parameter]) or detail)
         for _ in range(_MOST_ZOOMS):
             curves, lost = self._trace(seeds, detail)
-            sizes = [abs(value) for value in lost + [self._curve.value(point.u[-1]) for point in curves.events]]
+            sizes = [abs(self._curve.value(point.u[-1])) for point in curves.events]
             hidden = [size for size in sizes if _ZERO * detail < size < detail / _ZOOM]
             if not hidden or spans_decades(bounds):
                 break
@@ -120,7 +121,7 @@ class Bifurcations(Displayed):
             if curves.holds(u):
                 continue
             start = None if state._spectrum.neutral else self._curve.correct(u, np.eye(len(u))[-1])
-            if start is not None:
+            if start is not None and np.abs(start.u - u).max() < _SAME_START:
                 curves.add(start)
                 has_curve = True
             elif not (has_curve and state.degenerate):  # a continuum at one value is no gap in a curve

@@ -29,7 +29,8 @@ _FINE_NUDGE = 3e-6  # and for one of second order
 _ROUNDING = 1e-10  # Newton's steps need not get smaller than this
 _CONTRACTION = 1e-2  # each of them must shrink by this factor, at the end
 _VERTICAL = 1e-9  # a curve whose parameter changes more slowly than this is a continuum at one value
-_BELOW_ZERO = -1e-9  # a level below this is negative, and not rounding error
+_UNRESOLVED = 1e-13  # more slowly than this, rounding errors decide which way it changes
+_TRACE = 1e-9  # a level nearer to zero than this may be rounding error
 _UNBOUNDED = 50  # a scaled level beyond this, some 10²⁰ times the usual one, is on its way to infinity
 _BRACKET = 1e-5  # a special point is interpolated between points this close, with an error of the square of this
 _BLURRED = 5e-5  # this near a branch point, rounding errors can hide which curve a point is on
@@ -150,6 +151,7 @@ class Continuation:
             for _ in range(8):
                 if not (0 <= u[-1] <= self.length and np.all(np.abs(u) < 4 * _UNBOUNDED)):
                     return None
+                u = self._with_exact_zeros(u)
                 residual, derivatives, jacobian = self._linearised(u, is_fine=accuracy < _FINE_NUDGE / 10)
                 right[:-1, 0] = -residual
                 try:
@@ -163,9 +165,19 @@ class Continuation:
                 # Steps that are small but shrink slowly show that another curve is as near as this one.
                 if size < _ROUNDING * self._stretch or size < min(accuracy, _CONTRACTION * previous):
                     sign = 1 if heading is None else np.sign(tangent @ heading)
-                    return Point(u, sign * tangent / np.linalg.norm(tangent), Spectrum(jacobian))
+                    return Point(
+                        self._with_exact_zeros(u), sign * tangent / np.linalg.norm(tangent), Spectrum(jacobian)
+                    )
                 previous = size
         return None
+
+    def _with_exact_zeros(self, u: Array) -> Array:
+        """Without the traces of absent species that Newton's method leaves. They would tip a zero eigenvalue."""
+        is_tiny = np.abs(u[:-1]) < _TRACE
+        if not u[:-1][is_tiny].any():
+            return u
+        rates = self.system(self.value(u[-1])).rate(np.where(is_tiny, 0.0, self.levels(u)))
+        return np.where(np.r_[is_tiny & (rates == 0), False], 0.0, u)
 
     def _follow(self, guess: Array, normal: Array, heading: Array, step: float, accuracy: float) -> Point | None:
         """The corrected guess, unless a sharp turn or a long correction suggests a jump to another curve."""
@@ -184,12 +196,14 @@ class Continuation:
         return points, [end for end, stuck in ((points[0], is_stuck_behind), (points[-1], is_stuck)) if stuck]
 
     def _walk(self, start: Point) -> tuple[list[Point], bool]:
-        """From `start` to a bound, to a level of zero or back to `start`, and whether it got stuck before that."""
+        """From `start` to the end of its curve, or back to `start`, and whether it got stuck before that."""
         points, size = [start], _LONGEST_STEP / 4
         must_be_positive = np.flatnonzero(self._must_be_positive(start))
         while size > _SHORTEST_STEP and len(points) < _MOST_STEPS:
             here = points[-1]
             if here.u[-1] == self._edge(here) or np.abs(here.u[:-1]).max() > _UNBOUNDED:
+                return points, False
+            if len(points) > 1 and all(map(self._runs_along_one_value, points[-2:])):
                 return points, False
             step = min(size, self._longest_step(here))
             new = self._step(here, step)
@@ -198,7 +212,7 @@ class Continuation:
             passed = None if new is None or _dodges(points, new) else self._passage(here, new)
             if passed is None:
                 size = step / 2
-            elif passed[-1].u[must_be_positive].min(initial=0.0) < _BELOW_ZERO:
+            elif passed[-1].u[must_be_positive].min(initial=0.0) < -_TRACE:
                 if last_stretch := _until_zero(passed, must_be_positive):
                     return points + last_stretch, False
                 if step < _BRACKET:
@@ -211,8 +225,13 @@ class Continuation:
                 size = 1.5 * step
         return self._stopped(points)
 
+    def _runs_along_one_value(self, point: Point) -> bool:
+        """Whether the parameter has stopped changing, as on an asymptote. Off the bounds, a steep rise may end."""
+        is_on_bound = min(point.u[-1], self.length - point.u[-1]) < _VERTICAL
+        return bool(abs(point.tangent[-1]) < (_VERTICAL if is_on_bound else _UNRESOLVED))
+
     def _must_be_positive(self, point: Point) -> Array:
-        return self.system(self.bounds[0]).is_species & (point.u[:-1] > _BELOW_ZERO)
+        return self.system(self.bounds[0]).is_species & (point.u[:-1] > -(_BLURRED if point.event else _TRACE))
 
     def _edge(self, point: Point) -> float:
         """The bound that a point is heading for."""
@@ -272,7 +291,7 @@ class Continuation:
                 if found is None or np.linalg.norm(found.u - point.u) > _LONGEST_STEP:
                     continue
                 is_continuum = found.spectrum.neutral or abs(found.tangent[-1]) < _VERTICAL
-                if not is_continuum and np.all(found.u[:-1][must_be_positive] > _BELOW_ZERO):
+                if not is_continuum and np.all(found.u[:-1][must_be_positive] > -_TRACE):
                     yield found
                 break
 
@@ -322,7 +341,7 @@ def _dodges(points: list[Point], new: Point) -> bool:
 
 def _until_zero(points: list[Point], species: Array) -> list[Point]:
     """The points up to the branch point at which one of these species turns negative, if there is one."""
-    first = next(i for i, point in enumerate(points) if point.u[species].min() < _BELOW_ZERO and not point.event)
+    first = next(i for i, point in enumerate(points) if point.u[species].min() < -_TRACE and not point.event)
     for i in range(first - 1, max(first - 3, -1), -1):
         if points[i].event == "branch point":
             u = points[i].u.copy()

@@ -9,6 +9,7 @@ from morinet.model.expressions import Array
 
 _SAME_EVENT = 1e-4  # special points nearer than this are one; the curves through it each give an estimate
 _SAME_STATE = 1e-6
+_ONE_VALUE = 1e-12  # values of the scaled parameter that are this near differ by rounding error
 _BULGE = 0.1  # a curve strays from the chord of a step by less than this share of its length
 _INTERPOLATION = 1e-3  # and from the cubic by less than this share
 
@@ -73,8 +74,9 @@ class Curves:
         for curve in self._curves:
             earlier = kept.copy()
             for piece in _cut(self._marked(curve)):
-                if np.ptp([point.u for point in piece], axis=0).max() < least:
-                    continue  # it lies between two estimates of one special point
+                extent = np.ptp([point.u for point in piece], axis=0)
+                if extent.max() < least or extent[-1] < _ONE_VALUE:
+                    continue  # it lies between two estimates of one special point, or in a continuum
                 inside = max(piece, key=lambda point: min(np.linalg.norm(point.u - piece[end].u) for end in (0, -1)))
                 if len(piece) == 2 or not any(self._lies_on(other, inside.u) for other in earlier):
                     kept.append(_Curve(piece))
