@@ -29,8 +29,9 @@ _STARTS = 16
 _SAME_START = 1e-2  # a state that moves further than this when it is corrected was not on that curve
 _OFF_ROUND = 1.0137  # moves a search off the round values at which special points tend to lie
 _ZOOM = 100  # a special point this many times nearer to zero than any search calls for a closer look
-_MOST_ZOOMS = 3
 _ZERO = 1e-8  # unless it is as near as this, which is zero to within the accuracy of a special point
+_MOST_ZOOMS = 3
+_FINEST = 1e-12  # the model's own value adds searches down to this share of their spacing, and no further
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Bifurcations(Displayed):
         self._seeds = {state.network._values[parameter]: state.values for state in seeds}
         # Wide bounds can hide the decades near zero. The model's own value, or a special point, shows that they matter.
         detail = (bounds[1] - bounds[0]) / (_SEARCHES - 1)
-        detail = min(detail, abs(network._values[parameter]) or detail)
+        detail = min(detail, max(abs(network._values[parameter]) or detail, _FINEST * detail))
         for _ in range(_MOST_ZOOMS):
             curves, lost = self._trace(seeds, detail)
             sizes = [abs(self._curve.value(point.u[-1])) for point in curves.events]
