@@ -5,7 +5,7 @@ import pytest
 import scipy.linalg as la
 from hypothesis import given
 from hypothesis import strategies as st
-from support.networks import antimony, odes, random_network
+from support.networks import antimony, linear_network, odes, random_network
 
 import morinet as mn
 from morinet.dynamics import derivatives
@@ -126,3 +126,12 @@ def test_a_law_is_found_in_any_spelling_and_only_where_it_holds(loss, gain, is_c
     net = odes({"A": f"B - ({loss})", "B": f"3 * ({gain} - B)"}, K=2, n=1.5)
     totals = System(net).laws.chart(np.array([1.0, 1.0])).totals
     assert totals == pytest.approx(np.array([[1, 1 / 3]] if is_conserved else np.zeros((0, 2))))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rounding_invents_no_conserved_total_in_a_long_ring(seed):
+    rng, size = np.random.default_rng(seed), 1000
+    jacobian = -np.eye(size)
+    for i in range(size):
+        jacobian[i, (i + np.r_[-4:0, 1:5]) % size] = rng.uniform(-0.12, 0.12, 8)  # decay dominates, so it is regular
+    assert System(linear_network(jacobian)).laws.vectors == []

@@ -88,10 +88,18 @@ def test_a_long_delay_has_the_closed_form():
     assert list(found.values()) == pytest.approx([np.abs(loop / (1 - loop)).max()] * 501, rel=1e-3)
 
 
-def test_a_total_that_only_the_laws_show_is_kept():
-    start = "; x = 0; off = 2; on = 0"
-    as_reactions = antimony("-> x; 1 - x - 3 * x * on; off -> on; x^2 * off - on" + start)
-    as_rules = antimony("x' = 1 - x - 3 * x * on; on' = x^2 * off - on; off' = on - x^2 * off" + start)
+@pytest.mark.parametrize(
+    ("gain", "loss"),
+    [
+        ("x^2 * off", "x^2 * off"),
+        ("off * x^2 / (4 + x^2)", "off * (1 - 1 / (1 + (x / 2)^2))"),
+        ("off * (3 * x)^n / (1 + (3 * x)^n)", "off - off / (1 + (3 * x)^n)"),
+    ],
+)
+def test_a_total_that_only_the_laws_show_is_kept(gain, loss):
+    start = "; x = 0; off = 2; on = 0; n = 2.5"
+    as_reactions = antimony(f"-> x; 1 - x - 3 * x * on; off -> on; {gain} - on" + start)
+    as_rules = antimony(f"x' = 1 - x - 3 * x * on; on' = {gain} - on; off' = on - ({loss})" + start)
     expected, found = (mn.Projector(net, ["x"]).project().influence() for net in (as_reactions, as_rules))
     assert found == pytest.approx(expected, rel=1e-9)
     assert min(found.values()) > 0

@@ -15,9 +15,14 @@ from morinet.model.expressions import Array, Expr, names, split_coefficient, ter
 
 Vector = dict[int, float]
 
+_LEAST_PIVOT = 0.5  # as a share of the largest entry in its row
 
-def _echelon(vectors: Iterable[Vector], preference: Callable[[int, float], float]) -> dict[int, Vector]:
-    """Reduced row echelon form: pivot -> the other entries of its row, where the pivot's entry is 1."""
+
+def _echelon(vectors: Iterable[Vector], preference: Callable[[int, float], float] | None = None) -> dict[int, Vector]:
+    """Reduced row echelon form: pivot -> the other entries of its row, where the pivot's entry is 1.
+
+    Unless `preference` ranks them, pivots are large, so that errors do not grow, and rare, so that rows stay short.
+    """
     rows: dict[int, Vector] = {}
     holders: defaultdict[int, set[int]] = defaultdict(set)
 
@@ -34,7 +39,11 @@ def _echelon(vectors: Iterable[Vector], preference: Callable[[int, float], float
             subtract(row, row.pop(pivot), rows[pivot])
         if not row:
             continue
-        pivot = max(row, key=lambda key: preference(key, row[key]) or -len(holders[key]))
+        if preference is None:
+            least = _LEAST_PIVOT * max(map(abs, row.values()))
+            pivot = min((key for key in row if not abs(row[key]) < least), key=lambda key: len(holders[key]))
+        else:
+            pivot = max(row, key=lambda key: preference(key, row[key]) or -len(holders[key]))
         lead = row.pop(pivot)
         row = {key: value / lead for key, value in row.items()}
         for holder in holders.pop(pivot, ()):
@@ -129,10 +138,10 @@ class Structure:
                 if members[column] == 1:
                     in_own_line.add(rest)
         respelled = _may_recur(in_own_line, fluxes) if self._size <= DENSE else set()
-        normal_form = NormalForm(equations.variables)
+        self._normal_form = NormalForm(equations.variables)
         self._columns: dict[Hashable, list[tuple[int, int, float]]] = {}
         for term, cells in uses.items():
-            for key, weight in (normal_form.of(term) if term in respelled else {term: 1.0}).items():
+            for key, weight in (self._normal_form.of(term) if term in respelled else {term: 1.0}).items():
                 self._columns.setdefault(key, []).extend((row, entry, weight * factor) for row, entry, factor in cells)
         self._last: tuple[bytes, Laws] | None = None
 
@@ -150,9 +159,13 @@ class Structure:
             if (column := collected((row, factor * values[entry]) for row, entry, factor in cells))
         }
 
+    def formula(self, term: Hashable) -> Expr:
+        """The rate of one of the terms in `columns`."""
+        return self._normal_form.formula(term) if isinstance(term, tuple) else term
+
     def _find(self, entries: Array) -> Laws:
-        columns = self.columns(entries).values()
-        rows = _echelon(sorted(columns, key=len), lambda key, value: 0.0)
+        columns = sorted(self.columns(entries).values(), key=len)
+        rows = _echelon(columns)
         laws = {key: {key: 1.0} for key in range(self._size) if key not in rows}
         for pivot, others in rows.items():
             for key, value in others.items():

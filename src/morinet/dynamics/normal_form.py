@@ -12,7 +12,8 @@ from typing import TypeAlias, TypeVar
 
 import symengine as se
 
-from morinet.model.expressions import Expr, as_float, names, split_coefficient
+from morinet.model import expressions
+from morinet.model.expressions import ONE, Expr, as_float, names, split_coefficient
 
 K = TypeVar("K")
 Monomial: TypeAlias = tuple[tuple[int, float], ...]  # the numbers of its factors, rising, each with its exponent
@@ -59,6 +60,7 @@ class NormalForm:
     def __init__(self, variables: set[str]) -> None:
         self._variables = variables
         self._numbers: dict[Hashable, int] = {}
+        self._formulas: list[Expr] = []  # of each factor
         self._varying: set[int] = set()
         self._sums: dict[int, tuple[Monomial, Sum]] = {}  # a factor that is a sum -> its leading monomial, and itself
 
@@ -70,14 +72,21 @@ class NormalForm:
             return self._whole(term)
         return result if all(map(math.isfinite, result.values())) else self._whole(term)
 
-    def _factor(self, key: Hashable, varies: bool) -> int:
-        number = self._numbers.setdefault(key, len(self._numbers))
+    def formula(self, monomial: Monomial) -> Expr:
+        """What a monomial stands for."""
+        powers = (expressions.power(self._formulas[factor], expressions.number(n)) for factor, n in monomial)
+        return se.Mul(ONE, *powers)
+
+    def _factor(self, key: Hashable, formula: Expr, varies: bool) -> int:
+        if key not in self._numbers:
+            self._numbers[key] = len(self._numbers)
+            self._formulas.append(formula)
         if varies:
-            self._varying.add(number)
-        return number
+            self._varying.add(self._numbers[key])
+        return self._numbers[key]
 
     def _whole(self, expr: Expr) -> Sum:
-        return {((self._factor(expr, not names(expr).isdisjoint(self._variables)), 1.0),): 1.0}
+        return {((self._factor(expr, expr, not names(expr).isdisjoint(self._variables)), 1.0),): 1.0}
 
     def _expanded(self, expr: Expr) -> Sum:
         if expr.is_Number:
@@ -105,8 +114,11 @@ class NormalForm:
         if symbolic.is_Number:
             return {_times((), monomial, power): coefficient**power}
         varies = not names(symbolic).isdisjoint(self._variables)
-        raised = [(self._factor((factor, symbolic), varies or factor in self._varying), n) for factor, n in monomial]
-        raised.append((self._factor(("exp", symbolic), varies), math.log(coefficient)))
+        raised = [
+            (self._factor((factor, symbolic), self._formulas[factor] ** symbolic, varies or factor in self._varying), n)
+            for factor, n in monomial
+        ]
+        raised.append((self._factor(("exp", symbolic), se.exp(symbolic), varies), math.log(coefficient)))
         return {_times((), tuple(raised), power): 1.0}
 
     def _as_monomial(self, total: Sum) -> tuple[Monomial, float]:
@@ -128,7 +140,9 @@ class NormalForm:
         for number, (_, known) in self._sums.items():
             if known.keys() == total.keys() and all(math.isclose(known[m], total[m], rel_tol=_ROUNDING) for m in total):
                 return number
-        number = self._factor(len(self._numbers), any(f in self._varying for monomial in total for f, _ in monomial))
+        formula = se.Add(*(value * self.formula(monomial) for monomial, value in total.items()))
+        varies = any(factor in self._varying for monomial in total for factor, _ in monomial)
+        number = self._factor(len(self._numbers), formula, varies)
         self._sums[number] = leading, total
         return number
 

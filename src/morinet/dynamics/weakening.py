@@ -51,9 +51,10 @@ def _processes(system: System, x: Array) -> tuple[sp.csc_array, sp.coo_array]:
     for process, (term, column) in enumerate(shared.items()):
         for species, change in column.items():
             term_stoichiometry[species, process] = change
-        for name in names(term):
+        rate = system.structure.formula(term)
+        for name in names(rate):
             if (species := symbolic.index[name]) < system.size:
-                term_slopes[process, species] = careful_derivative(term, [name], values)
+                term_slopes[process, species] = careful_derivative(rate, [name], values)
     kept = np.flatnonzero(~leaks)
     return (
         sp.hstack([stoichiometry[:, kept], term_stoichiometry], format="csc"),
