@@ -118,6 +118,10 @@ def check_memory(net, text, result):
         result["projects"], memory = "derivative" in str(error) or str(error), None
     else:
         result["projects"] = True
+    if memory is not None:
+        influences = memory.influence()
+        result["influence"] = bool(np.all(np.isfinite(list(influences.values()))))
+        result["bounded"] = not influences.unbounded or str(influences.unbounded)
     if memory is not None and len(net.species) <= 40:
         error = literal.disagreement(memory)
         result["literal"] = bool(error <= 1e-7) or f"{error:.2g}"
@@ -179,6 +183,8 @@ FIGURES = {
     "saved": "Saved models that follow their originals in Tellurium",
     "settles": "Stable models that give the state of a long simulation",
     "projects": "Stable models that project at order 2, or name a missing derivative",
+    "influence": "Of those that project, with a finite influence for every link",
+    "bounded": "Of those that project, with no unbounded loop gain",
     "literal": "Of those with up to 40 species, kernels within 1e-7 of the literal formula",
     "expands": "Thermodynamic models that expand and converge",
 }

@@ -157,6 +157,12 @@ class Bifurcations(Displayed):
                 result[number] = seed if seed is not None and same_point(system, x, seed, self._scale) else x
         return result
 
+    def _branch_of(self, state: SteadyState, states: Mapping[int, SteadyState]) -> int:
+        """Which of the `states_at` one value a state is; −1 if it is none of them."""
+        system = System(state.network)
+        matches = (n for n, other in states.items() if same_point(system, other.values, state.values, self._scale))
+        return next(matches, -1)
+
     def states_at(self, value: float) -> dict[int, SteadyState]:
         """Branch number -> steady state, at one value of the parameter."""
         if not self.bounds[0] <= finite(self.parameter, value) <= self.bounds[1]:

@@ -217,7 +217,7 @@ class Settling:
         )
         return SteadyStateError(
             f"{self.system.network.name} oscillates and reaches no steady state ({swings}). For the unstable "
-            "fixed point that it circles, pass unstable=True or --unstable.",
+            "fixed point that it circles, pass unstable=True to steady_state or scan, or use --unstable.",
             "oscillation",
         )
 

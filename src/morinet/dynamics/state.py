@@ -130,9 +130,3 @@ class SteadyState(Displayed):
         rows = [(self.network.label(key), value) for key, value in self.to_dict().items()]
         leading = [f"Leading eigenvalue: {cell(z if z.imag else z.real)}" for z in self._spectrum.values[:1]]
         return Summary(f"Steady state of {self.network.name}: {self.stability}", ["species", "level"], rows, leading)
-
-
-def same_state(a: Array, b: Array, tolerance: float = 1e-6) -> bool:
-    """Whether two states agree in every species, however small its level."""
-    sizes = np.maximum(np.abs(a), np.abs(b))
-    return bool(np.all(np.abs(a - b) <= tolerance * sizes + 1e-13 * sizes.max(initial=0.0)))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.bifurcation import Bifurcations, prepared
 from morinet.dynamics.settling import steady_state
-from morinet.dynamics.state import SteadyState, same_state
+from morinet.dynamics.state import SteadyState
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.projection.projector import Projector, check_order
@@ -247,7 +247,7 @@ def _examine(
     states = diagram.states_at(value) if diagram is not None and diagram.bounds[0] <= value <= diagram.bounds[1] else {}
     branch = None
     if reached is not None:
-        branch = next((number for number, state in states.items() if same_state(state.values, reached.values)), -1)
+        branch = -1 if diagram is None else diagram._branch_of(reached, states)
         states[branch] = reached
     found, outcomes = [], []
     for number, state in states.items():
