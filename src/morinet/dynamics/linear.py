@@ -113,6 +113,18 @@ class Solver:
         return result.reshape(shape) * sizes if converged else None
 
 
+class Solvers:
+    """Makes Solvers for a family of similar matrices. Once iteration has failed for one, the rest are factorised."""
+
+    def __init__(self, tolerance: float = 1e-13) -> None:
+        self._tolerance = tolerance
+        self._latest: Solver | None = None
+
+    def of(self, matrix: Matrix) -> Solver:
+        self._latest = Solver(matrix, self._tolerance, iterate=self._latest is None or self._latest.iterates)
+        return self._latest
+
+
 def rate_range(matrix: Matrix) -> tuple[float, float]:
     """The slowest and the fastest rate on the diagonal."""
     rates = np.abs(matrix.diagonal())

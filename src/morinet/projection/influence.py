@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, dense, rate_range, rescaled
+from morinet.dynamics.linear import DENSE, Matrix, Solver, Solvers, dense, rate_range, rescaled
 from morinet.errors import warn
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks
@@ -27,7 +27,7 @@ _NUDGE = 1e-15  # an extra decay that stands for rounding errors, as a share of 
 _TOLERATED_NOISE = 1e-6  # in the smallest gains, as a share of the greatest
 _OFFSETS = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis, as shares of the slowest rate
 _LEAK = 1e-6  # an unbounded gain is reported as if every species lost this share of the slowest rate
-_BATCH = 2_000_000  # numbers that one batch of frequencies may hold for each link and subnetwork species
+_BATCH = 2_000_000  # numbers in the arrays for one batch of frequencies
 
 
 def link_influences(
@@ -132,7 +132,7 @@ class _Gains:
         u = effects.tocoo()
         scaled = u.data * self._e[u.row] * levels[regulators[u.col]] / levels[u.row]
         self._effects = sp.csr_array((scaled, (u.col, u.row)), shape=u.shape[::-1])
-        self._iterates = True
+        self._solvers = Solvers()
 
     def __call__(self, points: Array, nudge: float = 0.0) -> Array:
         """Indexed by point z, then link. `nudge` is an extra decay of every species, as a share of its row's size."""
@@ -148,10 +148,9 @@ class _Gains:
         driven[:, :inner] = np.eye(inner)
         heard = driven.copy()  # [I, J_sb K]ᵀ
         for k, diagonal in enumerate(diagonals):
-            solver = Solver(self._bulk_matrix(diagonal[inner:]), iterate=self._iterates)
+            solver = self._solvers.of(self._bulk_matrix(diagonal[inner:]))
             driven[k, inner:] = solver.solve(self._a_bs)
             heard[k, inner:] = solver.solve(self._a_sb.T, transposed=True)
-            self._iterates = solver.iterates
         characteristic = diagonals[:, :inner, None] * np.eye(inner) - self._a_ss - self._a_sb @ driven[:, inner:]
         closed = driven @ _inverses(characteristic)
         returned = self._effects @ heard.transpose(1, 0, 2).reshape(len(self._e), -1)

@@ -86,9 +86,11 @@ class _Cuts:
         denominators = self._denominators(0.0)
         if not np.all(np.abs(denominators) > _MARGINAL):
             return None
-        numerators = self._numerators(0.0)
-        is_noise = np.abs(numerators) <= np.abs(self._numerators(0.0, np.random.default_rng(0)) - numerators)
-        strengths = np.where(is_noise, 0.0, np.abs(numerators)).sum(axis=1) / np.abs(denominators)
+        heard, driven = (
+            np.where(np.abs(value) > np.abs(again - value), np.abs(value), 0.0).sum(axis=1)
+            for value, again in zip(self._factors(0.0), self._factors(0.0, np.random.default_rng(0)), strict=True)
+        )
+        strengths = np.abs(self._values / denominators) * heard[self._targets] * driven[self._regulators]
         return _Found(strengths, self._growing(denominators, 0.0), np.zeros(len(strengths), dtype=bool))
 
     def towards_zero(self, slowest: float) -> _Found:
@@ -96,16 +98,25 @@ class _Cuts:
         slowest_species, fastest = rate_range(self._bulk)
         radius = _RADIUS * min(slowest, slowest_species)
         points = (radius * _CIRCLE).tolist()
-        values = np.array([self._numerators(z) for z in points])
-        again = np.array([self._numerators(z, np.random.default_rng(k)) for k, z in enumerate(points)])
-        numerators = _Series(values, np.abs(again - values))
-        values = np.array([self._denominators(z) for z in points])
+        factors = np.array([self._factors(z) for z in points])
+        errors = np.abs(np.array([self._factors(z, np.random.default_rng(k)) for k, z in enumerate(points)]) - factors)
+        heard, driven = (_Series(factors[:, side], errors[:, side]) for side in (0, 1))
+        values = np.array([self._denominators(z) for z in points])[:, :, None]
         denominators = _Series(values, np.finfo(float).eps * fastest / radius * np.abs(values - 1))
 
-        strengths, leading = _limit(numerators, denominators, 1.0)
-        surer, _ = _limit(numerators, denominators, _SURE)
+        def limit(margin: float) -> tuple[Array, Array]:
+            """The strengths, from the lowest power of z in each factor; and the denominators' signs."""
+            into, out_of = heard.leading(margin).of(self._targets), driven.leading(margin).of(self._regulators)
+            # A simple pole that rounding has moved looks like a small double one.
+            below = denominators.leading(margin, lowest=-1)
+            power = into.powers + out_of.powers - below.powers
+            ratio = np.abs(self._values) * into.sizes * out_of.sizes / below.sizes
+            return np.select([power > 0, power == 0], [0.0, ratio], np.inf), below.sums
+
+        strengths, signs = limit(1.0)
+        surer, _ = limit(_SURE)
         negligible = _NEGLIGIBLE * strengths[np.isfinite(strengths)].max(initial=0.0)
-        grows = self._growing(leading, _BESIDE_THE_AXIS * radius)
+        grows = self._growing(signs, _BESIDE_THE_AXIS * radius)
         return _Found(strengths, grows, ~np.isclose(surer, strengths, _SAME, negligible))
 
     def _growing(self, denominators: Array, offset: float) -> Array:
@@ -115,16 +126,15 @@ class _Cuts:
         result[self._in_bulk] |= self._loops.are_stabilising(offset, among=~result[self._in_bulk])
         return result
 
-    def _numerators(self, z: complex, jitter: np.random.Generator | None = None) -> Array:
-        """Indexed by link, then by the pair of target and source."""
+    def _factors(self, z: complex, jitter: np.random.Generator | None = None) -> tuple[Array, Array]:
+        """`[I, J_sb K]ᵀ` and `[I; K J_bs]`, each with a row for each species."""
         bulk, inward, outward = self._bulk, self._inward, self._outward
         if jitter is not None:
             bulk, inward, outward = (jittered(block, _JITTER, jitter) for block in (bulk, inward, outward))
         solver, identity = Solver(shifted(bulk, z)), np.eye(len(inward))
         heard = np.vstack([identity, solver.solve(inward.T, transposed=True)])
         driven = np.vstack([identity, solver.solve(outward)])
-        products = heard[self._targets, :, None] * driven[self._regulators, None, :]
-        return self._values[:, None] * products.reshape(len(products), -1)
+        return heard, driven
 
     def _denominators(self, z: complex) -> Array:
         result = np.ones(len(self._values), dtype=type(z))
@@ -132,8 +142,19 @@ class _Cuts:
         return result
 
 
+class _Leading(NamedTuple):
+    """The lowest power of z in each row of a series, and the sum of its terms' sizes and of the terms themselves."""
+
+    powers: Array  # inf for a row that is zero
+    sizes: Array
+    sums: Array
+
+    def of(self, rows: Array) -> "_Leading":
+        return _Leading(self.powers[rows], self.sizes[rows], self.sums[rows])
+
+
 class _Series:
-    """The terms of a series in z, indexed by `_POWERS`, from its values on the circle and their errors."""
+    """A matrix as a series in z, from its values on the circle and their errors."""
 
     def __init__(self, values: Array, errors: Array) -> None:
         self._terms = np.tensordot(_CIRCLE ** -_POWERS[:, None], values, 1).real / len(_CIRCLE)
@@ -141,18 +162,13 @@ class _Series:
         spill = np.abs(np.tensordot(_CIRCLE ** -(_POWERS[0] - 1), values, 1).real) / len(_CIRCLE)
         self._noise = spill + (errors + _ON_THE_CIRCLE * np.abs(values)).max(axis=0)
 
-    def above_noise(self, margin: float) -> Array:
-        return np.where(np.abs(self._terms) > margin * self._noise, self._terms, 0.0)
-
-
-def _limit(numerators: _Series, denominators: _Series, margin: float) -> tuple[Array, Array]:
-    """The ratio at the denominator's lowest power, or inf if the numerator has a lower one; and that lowest term."""
-    above, below = np.abs(numerators.above_noise(margin)).sum(axis=2), denominators.above_noise(margin)
-    below[0] = 0.0  # a simple pole that rounding has moved looks like a small double one
-    lowest, links = np.argmax(below != 0, axis=0), np.arange(below.shape[1])
-    leading = below[lowest, links]
-    diverges = np.any((above > 0) & (np.arange(len(_POWERS))[:, None] < lowest), axis=0) | (leading == 0)
-    return np.where(diverges, np.inf, above[lowest, links] / np.abs(leading)), leading
+    def leading(self, margin: float, lowest: int = _POWERS[0]) -> _Leading:
+        """Among the terms that exceed `margin` times their noise, from the power `lowest` upwards."""
+        counts = (np.abs(self._terms) > margin * self._noise) & (_POWERS[:, None, None] >= lowest)
+        first = np.argmax(counts.any(axis=2), axis=0)
+        terms = np.where(counts, self._terms, 0.0)[first, np.arange(len(first))]
+        powers = np.where(counts.any(axis=(0, 2)), _POWERS[first], np.inf)
+        return _Leading(powers, np.abs(terms).sum(axis=1), terms.sum(axis=1))
 
 
 def _parts_the_bulk(core: Blocks, regulator: int, target: int) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, rate_range, shifted
+from morinet.dynamics.linear import DENSE, Matrix, Solver, Solvers, rate_range, shifted
 from morinet.errors import warn
 from morinet.model.expressions import Array
 from morinet.projection.frequencies import Sweep
@@ -41,7 +41,7 @@ class Loops:
         if len(members) <= DENSE:
             self._matrix = self._matrix.toarray()
         self._entries = self._matrix[self._targets, self._regulators]
-        self._iterates = True
+        self._solvers = Solvers(_SOLVE_TOLERANCE)
 
     def gains(self, z: complex) -> Array:
         """`a K[j, i]` of every link, which is zero for a link on no loop."""
@@ -74,7 +74,7 @@ class Loops:
         return result
 
     def _solver(self, z: complex) -> Solver:
-        return Solver(shifted(self._matrix, z), _SOLVE_TOLERANCE, self._iterates)
+        return self._solvers.of(shifted(self._matrix, z))
 
     def _columns(self, links: Array) -> Array:
         """For each link, the right-hand side that holds its target: the targets are counted within each component."""
@@ -94,7 +94,6 @@ class Loops:
             units = np.zeros((len(self._component), columns[due].max() + 1))
             units[self._targets[links[due]], columns[due]] = 1.0
             result[due] = solver.solve(units)[self._regulators[links[due]], columns[due]]
-        self._iterates = solver.iterates
         return self._entries[links] * result
 
     def _may_be_strong(self, offset: float, links: Array) -> Array:
@@ -108,10 +107,8 @@ class Loops:
         weights = self._entries[links, None] / probes[self._targets[links]]
 
         def mean_and_error(z: complex) -> Array:
-            solver = self._solver(z)
             # A species' response to its own probe would only add noise.
-            responses = solver.solve(probes) - probes / (z - diagonal)[:, None]
-            self._iterates = solver.iterates
+            responses = self._solver(z).solve(probes) - probes / (z - diagonal)[:, None]
             estimates = weights * responses[self._regulators[links]]
             return np.r_[estimates.mean(axis=1), estimates.std(axis=1, ddof=1) / np.sqrt(_PROBES)]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from morinet.dynamics.linear import Matrix, Solver, ladder, rate_range, rescaled, shifted, transit_rate
+from morinet.dynamics.linear import Matrix, Solvers, ladder, rate_range, rescaled, shifted, transit_rate
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, Signal
 from morinet.projection.flow import Realisation, Survey
@@ -35,7 +35,7 @@ class DirectCheck:
         self._blocks = blocks
         self._bulk = bulk
         self._amplitudes = amplitudes
-        self._iterates = True
+        self._solvers = Solvers(_SOLVE_TOLERANCE)
         self._points = (_DIRECTION * ladder(transit_rate(bulk), rate_range(bulk)[1], _RATIO)).tolist()
         self._heard = [self._solve(z, c, transposed=True).T for z in self._points]  # cᵀ (z − J_bb)⁻¹
         self._transforms = np.array([heard @ b for heard in self._heard])
@@ -68,10 +68,10 @@ class DirectCheck:
         whole, peak, area = survey.model, survey.peak, survey.area
         damping = np.real(self._points)[:, None, None]
         misses = np.abs(np.array([linear.transform(z) for z in self._points]) - self._transforms)
-        # An error of at most ε at every lag changes the transform by at most ε / Re z.
         errors = [
             _share(np.abs(whole.c @ whole.b - self._amplitudes), peak, self._amplitudes),
             _share(misses, area, self._transforms),
+            # An error of at most ε at every lag changes the transform by at most ε / Re z.
             _share(damping * misses, peak, damping * self._transforms),
         ]
         if as_input is not None:
@@ -88,10 +88,7 @@ class DirectCheck:
         return _share(np.array(misses), area, np.array(self._probe_outputs))
 
     def _solve(self, z: complex, right: Array, transposed: bool = False) -> Array:
-        solver = Solver(shifted(self._bulk, z), _SOLVE_TOLERANCE, self._iterates)
-        result = solver.solve(right, transposed)
-        self._iterates = solver.iterates
-        return result
+        return self._solvers.of(shifted(self._bulk, z)).solve(right, transposed)
 
 
 def kick_response_error(blocks: Blocks, loop: Realisation, weights: Array) -> float:
@@ -104,12 +101,11 @@ def kick_response_error(blocks: Blocks, loop: Realisation, weights: Array) -> fl
     inner, levels, flow = blocks.inner, blocks.levels, loop.flow
     jacobian = rescaled(blocks.jacobian, levels)
     slowest = max(1 / flow.horizon, _ABOVE_GROWTH * flow.growth)
-    error, iterates = 0.0, True
+    error, solvers = 0.0, Solvers(_SOLVE_TOLERANCE)
     for z in ladder(slowest, max(flow.fastest, slowest), _REAL_RATIO).tolist():
-        solver = Solver(shifted(jacobian, z), _SOLVE_TOLERANCE, iterates)
-        exact = solver.solve(np.eye(blocks.size, inner))[:inner] * levels[:inner, None] / levels[:inner]
+        responses = solvers.of(shifted(jacobian, z)).solve(np.eye(blocks.size, inner))
+        exact = responses[:inner] * levels[:inner, None] / levels[:inner]
         error = max(error, np.e * z * np.abs((loop.transform(z)[:, :inner] - exact) * weights).max())
-        iterates = solver.iterates
     return error
 
 
