@@ -163,3 +163,24 @@ def test_control_characters_in_a_name_do_not_reach_the_terminal(run, tmp_path):
     assert r"a\x9b31m\r\u202eb" in shown
     with pytest.raises(mn.SteadyStateError, match=r"x\\x9b2J\\ry grows"):
         mn.steady_state(mn.load(tmp_path / "m.xml"))
+
+
+def test_published_models_get_tables_and_warnings_that_fit_them(corpus, monkeypatch, capsys):
+    def shown(number, line):
+        command, *options = line.split()
+        model = str(corpus / "biomodels" / f"BIOMD{number:010d}.xml.gz")
+        monkeypatch.setattr(sys, "argv", ["morinet", command, model, *options])
+        with pytest.raises(SystemExit, match="0"):
+            main()
+        return capsys.readouterr()
+
+    rows = shown(226, "project --subnetwork s164 --order 1 --unstable").out.partition("s164 → s164")[2].splitlines()
+    assert rows[1].split()[-2] == rows[0].split()[-2] == "0.0002575"  # the first channel carries the whole integral
+    assert "products of deviations grow" in shown(12, "project --subnetwork PX --unstable").err
+    assert "LacI mRNA → LacI protein" in shown(12, "scan --subnetwork PX --vary n=2,3 --reached-only --unstable").out
+    assert "degenerate" in shown(452, "project --subnetwork EGF --order 1").err
+
+
+def test_a_species_with_no_initial_value_takes_one_from_the_command_line(run, tmp_path):
+    (tmp_path / "m.xml").write_text(document().replace('initialConcentration="3"', ""), "utf-8")
+    assert json.loads(run("info m.xml --initial A=1 --json"))["species"] == {"A": 1}

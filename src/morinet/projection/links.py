@@ -7,11 +7,12 @@ With `K = (z − J_bb)⁻¹`, removing `a = J[i, j]` changes the memory's Laplac
 and the integrals are the transform at z = 0. A subnetwork species i or j stands for a unit vector.
 """
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.linear import DENSE, Solver, dense, jittered, rate_range, rescaled, shifted
+from morinet.dynamics.linear import DENSE, Matrix, Solver, dense, jittered, rate_range, rescaled, shifted
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, reachable
 from morinet.projection.kernel import Kernel
@@ -45,7 +46,8 @@ def link_strengths(
     result, in_doubt = np.zeros(len(is_used)), np.zeros(len(is_used), dtype=bool)
     if not is_used.any():
         return result, in_doubt
-    cuts = _Cuts(core, links, blocks.links.values[is_used], weights)
+    jacobian = core.jacobian if core.size > DENSE else core.jacobian.toarray()
+    cuts = _Cuts(rescaled(jacobian, np.r_[weights, core.levels[core.inner :]]), core.inner, links)
     with np.errstate(all="ignore"):
         direct = None if is_singular else cuts.at_zero()
         strengths, grows, in_doubt[is_used] = direct or cuts.towards_zero(slowest)
@@ -69,17 +71,24 @@ class _Found(NamedTuple):
 
 
 class _Cuts:
-    """The formula above, for some links (target, regulator) of a bulk that memory passes through."""
+    """The formula, for some links (target, regulator) of a Jacobian whose first `inner` species are the subnetwork."""
 
-    def __init__(self, core: Blocks, links: Array, values: Array, weights: Array) -> None:
-        inner, units = core.inner, np.r_[weights, core.levels[core.inner :]]
-        jacobian = rescaled(core.jacobian if core.size > DENSE else core.jacobian.toarray(), units)
+    def __init__(self, jacobian: Matrix, inner: int, links: Array) -> None:
+        self._jacobian = jacobian
+        self._inner = inner
+        self._links = links
         self._bulk = jacobian[inner:, inner:]
-        self._inward, self._outward = dense(jacobian[:inner, inner:]), dense(jacobian[inner:, :inner])
         self._targets, self._regulators = links.T
-        self._values = values * units[self._regulators] / units[self._targets]
+        self._values = jacobian[self._targets, self._regulators]
         self._in_bulk = links.min(axis=1) >= inner
-        self._loops = Loops(self._bulk, links[self._in_bulk] - inner)
+
+    @cached_property
+    def _loops(self) -> Loops:
+        return Loops(self._bulk, self._links[self._in_bulk] - self._inner)
+
+    def _disturbed(self, seed: int) -> "_Cuts":
+        """The same links in a matrix that differs by rounding errors, which shows what those can do."""
+        return _Cuts(jittered(self._jacobian, _JITTER, np.random.default_rng(seed)), self._inner, self._links)
 
     def at_zero(self) -> _Found | None:
         """The formula at z = 0 itself; None if it is singular there."""
@@ -88,21 +97,23 @@ class _Cuts:
             return None
         heard, driven = (
             np.where(np.abs(value) > np.abs(again - value), np.abs(value), 0.0).sum(axis=1)
-            for value, again in zip(self._factors(0.0), self._factors(0.0, np.random.default_rng(0)), strict=True)
+            for value, again in zip(self._factors(0.0), self._disturbed(0)._factors(0.0), strict=True)
         )
         strengths = np.abs(self._values / denominators) * heard[self._targets] * driven[self._regulators]
         return _Found(strengths, self._growing(denominators, 0.0), np.zeros(len(strengths), dtype=bool))
 
     def towards_zero(self, slowest: float) -> _Found:
         """The formula's limit, for a bulk that has eigenvalues at zero, with or without a link."""
-        slowest_species, fastest = rate_range(self._bulk)
-        radius = _RADIUS * min(slowest, slowest_species)
+        radius = _RADIUS * min(slowest, rate_range(self._bulk)[0])
         points = (radius * _CIRCLE).tolist()
-        factors = np.array([self._factors(z) for z in points])
-        errors = np.abs(np.array([self._factors(z, np.random.default_rng(k)) for k, z in enumerate(points)]) - factors)
-        heard, driven = (_Series(factors[:, side], errors[:, side]) for side in (0, 1))
-        values = np.array([self._denominators(z) for z in points])[:, :, None]
-        denominators = _Series(values, np.finfo(float).eps * fastest / radius * np.abs(values - 1))
+        exact = [(*self._factors(z), self._denominators(z)[:, None]) for z in points]
+        disturbed = [self._disturbed(seed) for seed in range(len(points))]
+        again = [
+            (*other._factors(z), other._denominators(z)[:, None]) for other, z in zip(disturbed, points, strict=True)
+        ]
+        heard, driven, denominators = (
+            _Series(np.array([at[part] for at in exact]), np.array([at[part] for at in again])) for part in range(3)
+        )
 
         def limit(margin: float) -> tuple[Array, Array]:
             """The strengths, from the lowest power of z in each factor; and the denominators' signs."""
@@ -126,14 +137,11 @@ class _Cuts:
         result[self._in_bulk] |= self._loops.are_stabilising(offset, among=~result[self._in_bulk])
         return result
 
-    def _factors(self, z: complex, jitter: np.random.Generator | None = None) -> tuple[Array, Array]:
+    def _factors(self, z: complex) -> tuple[Array, Array]:
         """`[I, J_sb K]ᵀ` and `[I; K J_bs]`, each with a row for each species."""
-        bulk, inward, outward = self._bulk, self._inward, self._outward
-        if jitter is not None:
-            bulk, inward, outward = (jittered(block, _JITTER, jitter) for block in (bulk, inward, outward))
-        solver, identity = Solver(shifted(bulk, z)), np.eye(len(inward))
-        heard = np.vstack([identity, solver.solve(inward.T, transposed=True)])
-        driven = np.vstack([identity, solver.solve(outward)])
+        inner, solver = self._inner, Solver(shifted(self._bulk, z))
+        heard = np.vstack([np.eye(inner), solver.solve(dense(self._jacobian[:inner, inner:]).T, transposed=True)])
+        driven = np.vstack([np.eye(inner), solver.solve(dense(self._jacobian[inner:, :inner]))])
         return heard, driven
 
     def _denominators(self, z: complex) -> Array:
@@ -154,13 +162,13 @@ class _Leading(NamedTuple):
 
 
 class _Series:
-    """A matrix as a series in z, from its values on the circle and their errors."""
+    """A matrix as a series in z, from its values on the circle, and the same `again` with other rounding errors."""
 
-    def __init__(self, values: Array, errors: Array) -> None:
+    def __init__(self, values: Array, again: Array) -> None:
         self._terms = np.tensordot(_CIRCLE ** -_POWERS[:, None], values, 1).real / len(_CIRCLE)
         # There is no such term, so its mean shows how far higher powers spill into the others.
         spill = np.abs(np.tensordot(_CIRCLE ** -(_POWERS[0] - 1), values, 1).real) / len(_CIRCLE)
-        self._noise = spill + (errors + _ON_THE_CIRCLE * np.abs(values)).max(axis=0)
+        self._noise = spill + (np.abs(again - values) + _ON_THE_CIRCLE * np.abs(values)).max(axis=0)
 
     def leading(self, margin: float, lowest: int = _POWERS[0]) -> _Leading:
         """Among the terms that exceed `margin` times their noise, from the power `lowest` upwards."""
