@@ -174,3 +174,9 @@ def test_a_multiple_root_is_one_state():
 def test_an_eigenvalue_that_is_zero_all_along_gives_no_special_points(biomodel):
     diagram = mn.bifurcations(biomodel(1034), "p4", (0.003, 2.55))
     assert list(diagram.points["p4"]) == pytest.approx([0.41 / 1.9, 0.97375], rel=1e-4)
+
+
+@pytest.mark.parametrize("bounds", [(1.9, 2.3), (1.835, 2.178)])
+def test_a_step_that_lands_beside_a_pitchfork_makes_no_fold(bounds):
+    net = odes({"X": "a / (1 + Y^2) - X", "Y": "a / (1 + X^2) - Y"}, {"X": 1}, a=3)
+    assert mn.bifurcations(net, "a", bounds).points.values[:, :2].tolist() == [["branch point", pytest.approx(2)]]

@@ -28,6 +28,7 @@ _NUDGE = 1e-7  # of the parameter, for a derivative of first order
 _FINE_NUDGE = 3e-6  # and for one of second order
 _ROUNDING = 1e-10  # Newton's steps need not get smaller than this
 _CONTRACTION = 1e-2  # each of them must shrink by this factor, at the end
+_SAFE_MARGIN = 0.1  # the share of its distance from zero by which an eigenvalue may be uncertain
 _VERTICAL = 1e-9  # a curve whose parameter changes more slowly than this is a continuum at one value
 _UNRESOLVED = 1e-13  # more slowly than this, rounding errors decide which way it changes
 _TRACE = 1e-9  # a level nearer to zero than this may be rounding error
@@ -163,11 +164,14 @@ class Continuation:
                 u = u + step
                 size = np.abs(step).max()
                 # Steps that are small but shrink slowly show that another curve is as near as this one.
-                if size < _ROUNDING * self._stretch or size < min(accuracy, _CONTRACTION * previous):
+                is_exact = size < _ROUNDING * self._stretch
+                if is_exact or size < min(accuracy, _CONTRACTION * previous):
                     sign = 1 if heading is None else np.sign(tangent @ heading)
-                    return Point(
-                        self._with_exact_zeros(u), sign * tangent / np.linalg.norm(tangent), Spectrum(jacobian)
-                    )
+                    tangent = sign * tangent / np.linalg.norm(tangent)
+                    point = Point(self._with_exact_zeros(u), tangent, Spectrum(jacobian))
+                    # The eigenvalues are from before the last step, which must be too small to have tipped one.
+                    if is_exact or size * np.abs(point.spectrum.values).max(initial=0.0) < _SAFE_MARGIN * point.margin:
+                        return point
                 previous = size
         return None
 
