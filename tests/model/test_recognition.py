@@ -103,3 +103,12 @@ def test_a_hub_with_many_differences_is_not_multiplied_out():
 @pytest.mark.parametrize("order", ["X, W", "W, X"])
 def test_a_gene_with_two_products_is_named_after_the_first_in_its_reaction(order):
     assert list(antimony(f"species {order}; -> X + W; 1 / (1 + Y); W = 0\n{REST}").genes) == ["X"]
+
+
+def test_a_sum_of_hundreds_of_fractions_names_the_limit():
+    def net(count):
+        return odes({"A": " + ".join(f"1 / ({i} + A)" for i in range(1, count + 1)) + " - A"})
+
+    assert net(30).genes["A"].conformation_count == 31
+    assert not net(420).genes
+    assert "over 100 different fractions" in net(420).unrecognised["R1"]

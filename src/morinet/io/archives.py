@@ -61,7 +61,7 @@ def main_member(archive: zipfile.ZipFile, read: Callable[[str], bytes]) -> tuple
     chosen = []
     for master in masters:
         if master.member is None and not master.is_simulation:
-            raise ModelError(f"The archive lacks its master file, {master.location}. Download it again. {_UNPACK}")
+            raise ModelError(f"The archive lacks its master file, {master.location}. Download it again.")
         if master.member is not None and (master.member in models or (master.is_model and not master.is_simulation)):
             chosen.append(master.member)
     if not chosen:

@@ -19,6 +19,7 @@ from morinet.model.splitting import RateLaws
 
 _MAX_EXPONENT = 100
 _MAX_LIGANDS = 100
+_MAX_DENOMINATORS = 100  # the work of joining fractions grows with the cube of their number
 
 
 class _NotAPromoter(Exception):
@@ -201,6 +202,8 @@ def _factored(expr: Expr, species: set[str], value: Value, exponents: set[str]) 
         common: Counter[Expr] = Counter()
         for part in parts:
             common |= _split(part, species)[1]
+        if len(common) > _MAX_DENOMINATORS:
+            raise _NotAPromoter(f"it sums over {_MAX_DENOMINATORS} different fractions")
         below = se.Mul(*(factor**n for factor, n in common.items()))
         return se.Add(*(part * below for part in parts)) / below
     if isinstance(expr, se.Pow) and names(expr.args[1]).isdisjoint(species):
