@@ -25,6 +25,7 @@ _NEGLIGIBLE = 1e-9  # errors below this share of the greatest gain are not worth
 _ROUNDING = 1e-13  # nor are errors below this, however small all gains are
 _NUDGE = 1e-15  # an extra decay that stands for rounding errors, as a share of the largest term in its row of J
 _TOLERATED_NOISE = 1e-6  # in the smallest gains, as a share of the greatest
+_NOISE_MARGIN = 10  # by which rounding errors at other frequencies may exceed those at zero
 _OFFSETS = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis, as shares of the slowest rate
 _LEAK = 1e-6  # an unbounded gain is reported as if every species lost this share of the slowest rate
 _BATCH = 2_000_000  # numbers in the arrays for one batch of frequencies
@@ -45,10 +46,12 @@ def link_influences(
     gains = _Gains(blocks, laws, regulators[looping], effects[:, looping])
     with np.errstate(all="ignore"):
         offset, noise = _nearest_to_the_axis(gains)
-        peaks, has_pole = _peaks(gains, offset, noise)
+        # Noise was measured at one point only, so each gain is also allowed some of the others'.
+        shared_noise = min(_NOISE_MARGIN * noise.max(), _TOLERATED_NOISE)
+        peaks, has_pole = _peaks(gains, offset, noise + shared_noise)
         has_pole |= _has_pole_at_zero(gains, offset)
         if has_pole.any():
-            leaky_peaks, _ = _peaks(gains, max(offset, _LEAK * gains.slowest), noise=0.0)
+            leaky_peaks, _ = _peaks(gains, max(offset, _LEAK * gains.slowest), shared_noise)
             peaks = np.where(has_pole, leaky_peaks, peaks)
     values[looping], is_unbounded[looping] = peaks, has_pole
     return values, is_unbounded
