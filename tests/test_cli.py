@@ -53,7 +53,7 @@ def test_states_scan_and_links(run):
     assert "3 steady states" in run("states toggle")
     data = json.loads(run(f"scan {TUBE} --vary position=0:1.2:5 --json"))
     assert [point["kind"] for point in data["special_points"]] == ["fold"] * 4
-    assert run(f"links {TUBE} --vary position=0:1.2:7").splitlines()[8].split()[:2] == ["Olig2", "Pax6"]
+    assert run(f"links {TUBE} --vary position=0:1.2:7").splitlines()[-1].split()[:2] == ["Olig2", "Pax6"]
     assert len(json.loads(run(f"links {TUBE} --json"))["links"]) == 7
 
 
@@ -100,7 +100,7 @@ def test_warnings_are_one_line_on_stderr():
 
 def test_tables_lead_with_influence_and_name_their_measure(run):
     for command in (f"links {TUBE}", f"project {TUBE}"):
-        lines = run(command).partition("Links that touch the bulk, by influence\n")[2].splitlines()
+        lines = run(command).partition("Links that touch the bulk, by influence: ")[2].splitlines()[1:]
         assert [lines[i].split()[:3] for i in (0, 1, 7)] == [
             ["regulator", "target", "influence"],
             ["Nkx2.2", "Irx3", "0.0756"],

@@ -12,7 +12,7 @@ import numpy as np
 import morinet as mn
 from morinet._display import Summary, frame
 from morinet.errors import warn
-from morinet.projection.ranking import link_table
+from morinet.projection.ranking import MEANINGS, link_table
 
 if TYPE_CHECKING:
     import pandas
@@ -85,7 +85,7 @@ def links_along(scan: mn.Scan, by: str) -> tuple["pandas.DataFrame", Summary]:
         (label(row.regulator), label(row.target), row.influence, row.influence_at, row.strength, row.at)
         for row in table.itertuples()
     ]
-    title = f"Links that touch the bulk, by their greatest {by} along {label(scan.parameter)}"
+    title = f"Links that touch the bulk, by their greatest {by} along {label(scan.parameter)}: {MEANINGS[by]}"
     return table, Summary(
-        title, ["regulator", "target", "influence", "at", "strength", "at"], rows, scan._link_remarks()
+        title, ["regulator", "target", "influence", "at", "strength", "at"], rows, scan._relay_remarks()
     )

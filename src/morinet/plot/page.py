@@ -21,7 +21,7 @@ from morinet.plot.conformations import MOST_DRAWN, expanded
 from morinet.plot.style import expect, render
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
-from morinet.projection.ranking import link_table
+from morinet.projection.ranking import definitions, link_table
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
 from morinet.studies.scanning import Scan
@@ -123,8 +123,8 @@ def _links(memory: Memory) -> _Section:
     figures: dict[str, Callable[[Axes], object]] = {}
     if influences:
         figures["The links with the greatest influence"] = lambda ax: memories.link_ranking(memory, ax=ax)
-    lead = "At an influence of 0.5, weakening a link by 1% changes the subnetwork's response by up to about 0.5%."
-    return _Section("Links", lead, figures, [link_table(influences, strengths)])
+    example = "At an influence of 0.5, weakening a link by 1% changes the subnetwork's response by up to about 0.5%."
+    return _Section("Links", " ".join([*definitions(), example]), figures, [link_table(influences, strengths)])
 
 
 def _scan(scan: Scan) -> list[_Section]:

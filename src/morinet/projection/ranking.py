@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 Link: TypeAlias = tuple[str, str]
 
 MEANINGS = {
-    "influence": "A link's influence is the gain of the feedback loops through both it and the subnetwork.",
-    "strength": "A link's strength is how far the integrals of the linear memory move without it.",
+    "influence": "the gain of the feedback loops through both the link and the subnetwork",
+    "strength": "how far the integrals of the linear memory move without the link",
 }
 _DIGITS = 9  # links in series have one influence, and rounding errors must not decide their order
 
@@ -22,6 +22,11 @@ _DIGITS = 9  # links in series have one influence, and rounding errors must not 
 def in_order(values: Mapping[Link, float]) -> dict[Link, float]:
     """The greatest first, and equal ones by their ids."""
     return dict(sorted(values.items(), key=lambda item: (-float(f"{item[1]:.{_DIGITS}e}"), item[0])))
+
+
+def definitions() -> list[str]:
+    """A sentence on each measure."""
+    return [f"A link's {name} is {meaning}." for name, meaning in MEANINGS.items()]
 
 
 def link_label(network: Network, link: Link) -> str:
@@ -84,6 +89,6 @@ def link_table(influences: Influences, strengths: Mapping[Link, float] | None = 
         measures["strength"] = strengths
     by = by if by in measures else "influence"
     rows = [(*map(network.label, link), *(values[link] for values in measures.values())) for link in measures[by]]
-    remarks = [MEANINGS[name] for name in measures]
-    remarks += relay_remarks(network, influences.relays) + unbounded_remarks(network, influences.unbounded)
-    return Summary(f"Links that touch the bulk, by {by}", ["regulator", "target", *measures], rows, remarks)
+    remarks = relay_remarks(network, influences.relays) + unbounded_remarks(network, influences.unbounded)
+    title = f"Links that touch the bulk, by {by}: {MEANINGS[by]}"
+    return Summary(title, ["regulator", "target", *measures], rows, remarks)

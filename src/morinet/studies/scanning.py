@@ -15,7 +15,7 @@ from morinet.dynamics.state import SteadyState
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.projection.projector import Projector, check_order
-from morinet.projection.ranking import MEANINGS, Link, in_order, link_label, relay_remarks
+from morinet.projection.ranking import MEANINGS, Link, definitions, in_order, link_label, relay_remarks
 from morinet.studies.running import Outcome, attempt, run_all
 
 if TYPE_CHECKING:
@@ -110,17 +110,17 @@ class Scan(Displayed):
                 places[regulator, target] = value
         return {link: (size, places[link]) for link, size in in_order(sizes).items()}
 
-    def _link_remarks(self) -> list[str]:
+    def _relay_remarks(self) -> list[str]:
         influences = self._peaks("influence")
         relays = {link for found in self._found for link in found.relays if not influences[link][0]}
-        return [*MEANINGS.values(), *relay_remarks(self.network, sorted(relays))] if influences else []
+        return relay_remarks(self.network, sorted(relays))
 
     def _summary(self) -> Summary:
         title = (
             f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from "
             f"{self.values.min():g} to {self.values.max():g}"
         )
-        remarks = self._link_remarks() + self._stretches()
+        remarks = (definitions() if self.subnetwork else []) + self._relay_remarks() + self._stretches()
         if self.diagram is not None:
             special = [
                 f"{point.event} at {self.diagram._curve.value(point.u[-1]):.6g}" for point in self.diagram._events
