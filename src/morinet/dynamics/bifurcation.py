@@ -61,7 +61,6 @@ class Bifurcations(Displayed):
         self.parameter = parameter
         self.bounds = bounds
         seeds = list(seeds)
-        self._seeds = {state.network._values[parameter]: state.values for state in seeds}
         # Wide bounds can hide the decades near zero. The model's own value, or a special point, shows that they matter.
         detail = (bounds[1] - bounds[0]) / (_SEARCHES - 1)
         detail = min(detail, max(abs(network._values[parameter]) or detail, _FINEST * detail))
@@ -132,10 +131,9 @@ class Bifurcations(Displayed):
     def _branch(self, piece: list[Point]) -> _Branch:
         inside = [point for point in piece if not point.event] or piece
         spectrum = max(inside, key=lambda point: (not point.spectrum.neutral, point.margin)).spectrum
-        stability = "unstable" if spectrum.growing else "degenerate" if spectrum.neutral else "stable"
         positions = np.array(sorted((point.u for point in piece), key=lambda u: u[-1]))
         values = np.array([self._curve.value(u[-1]) for u in positions])
-        return _Branch(positions, values, np.array([self._curve.levels(u) for u in positions]), stability)
+        return _Branch(positions, values, np.array([self._curve.levels(u) for u in positions]), spectrum.stability)
 
     def _guesses(self, value: float) -> dict[int, Array]:
         """Branch number -> its point at a value, by interpolation."""
@@ -147,14 +145,11 @@ class Bifurcations(Displayed):
 
     def _levels_at(self, system: System) -> dict[int, Array]:
         result: dict[int, Array] = {}
-        value = system.network._values[self.parameter]
-        seed = self._seeds.get(value)
-        for number, u in self._guesses(value).items():
+        for number, u in self._guesses(system.network._values[self.parameter]).items():
             guess = self._curve.levels(u)
             x = polish(system, guess, system.start(), np.maximum(np.abs(guess), self._scale), reach=3.0)
             if x is not None and not any(same_point(system, x, other, self._scale) for other in result.values()):
-                # At a branch point, two estimates of one state differ. The caller's own is the one it will recognise.
-                result[number] = seed if seed is not None and same_point(system, x, seed, self._scale) else x
+                result[number] = x
         return result
 
     def _branch_of(self, state: SteadyState, states: Mapping[int, SteadyState]) -> int:

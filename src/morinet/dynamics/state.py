@@ -37,6 +37,10 @@ class Spectrum:
         self.growing = int(np.sum(values.real > self.zero))
         self.neutral = int(np.sum(np.abs(values.real) <= self.zero))
 
+    @property
+    def stability(self) -> str:
+        return "unstable" if self.growing else "degenerate" if self.neutral else "stable"
+
 
 def _ordered(values: Array) -> Array:
     return values[np.lexsort((-values.imag, -values.real))].astype(complex)
@@ -106,7 +110,7 @@ class SteadyState(Displayed):
     @property
     def stability(self) -> str:
         """``"stable"``, ``"unstable"`` or ``"degenerate"``."""
-        return "unstable" if self._spectrum.growing else "degenerate" if self._spectrum.neutral else "stable"
+        return self._spectrum.stability
 
     def __getitem__(self, key: str) -> float:
         return float(look_up(self.network, key, self.network._equations.states, np.zeros(1), self.values[None])[0])
