@@ -10,7 +10,7 @@ from support.networks import SUBNETWORK, antimony, binding_network, chain, linea
 
 import morinet as mn
 from morinet.dynamics import linear
-from morinet.projection import frequencies, influence
+from morinet.projection import frequencies
 
 SEEDS = st.integers(0, 10**6)
 
@@ -63,7 +63,6 @@ def test_narrow_resonances_are_found(seed, margin):
 
 
 def test_sparse_and_iterative_solves_follow_the_definition(monkeypatch):
-    monkeypatch.setattr(influence, "DENSE", 10)
     monkeypatch.setattr(linear, "DENSE", 10)
     for net, subnetwork in ((random_network(40, decades=3), SUBNETWORK), (binding_network(1, 8, 12), ["p0", "c3"])):
         assert_follows_the_definition(mn.Projector(net, subnetwork).project(order=1))

@@ -15,7 +15,7 @@ import numpy as np
 import symengine as se
 
 from morinet.dynamics.propensities import Step
-from morinet.dynamics.tellurium_engine import loaded
+from morinet.dynamics.tellurium_engine import loaded, safe_id
 from morinet.errors import ModelError, listing
 from morinet.model.expressions import ONE, ZERO, Array, Compiled, Expr, names, number, substitute
 from morinet.model.network import Network, Provenance
@@ -24,7 +24,7 @@ from morinet.model.nodes import Protein, Quantity, Reaction
 _INFINITE = 1e200  # a greater propensity counts as undefined
 _ALARM = 1e300  # so far above that, that no other event comes first
 
-# The model's own species are called n0, n1, ..., so no id of a user's can collide with these or the engine's.
+# The model's own species go by their `safe_id`, so no id of a user's can collide with these or the engine's.
 _RUNNING = "running"
 _EVENTS = "events"
 _LIMIT = "event_limit"
@@ -37,7 +37,7 @@ class Gillespie:
         self._index = {key: i for i, key in enumerate(species)}
         self._steps = steps
         self._runner = runner
-        self._ids = list(_safe_ids(species).values())
+        self._ids = list(map(safe_id, species))
         self.propensities = Compiled([step.propensity for step in steps], self._index)
         self._roundings = Compiled([step.rounding for step in steps], self._index)
         self._is_unsafe = np.array([not step.is_safe for step in steps], dtype=bool)
@@ -93,13 +93,9 @@ def gillespie(species: Sequence[str], steps: Sequence[Step]) -> Iterator[Gillesp
         yield Gillespie(species, steps, runner)
 
 
-def _safe_ids(species: Sequence[str]) -> dict[str, str]:
-    return {key: f"n{i}" for i, key in enumerate(species)}
-
-
 def _guarded(species: Sequence[str], steps: Sequence[Step]) -> Network:
     """The steps as reactions, with the alarm and a count of events."""
-    ids = _safe_ids(species)
+    ids = {key: safe_id(key) for key in species}
     symbols = {key: se.Symbol(safe) for key, safe in ids.items()}
     running = se.Symbol(_RUNNING)
     quantities: list[Quantity] = [Protein(key, initial=ZERO, is_amount=True) for key in [*ids.values(), _EVENTS]]

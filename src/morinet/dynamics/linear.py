@@ -26,6 +26,11 @@ def dense(matrix: Matrix) -> Array:
     return matrix.toarray() if is_sparse(matrix) else matrix
 
 
+def dense_if_small(matrix: Matrix) -> Matrix:
+    """A square matrix in the form that is quickest at its size."""
+    return dense(matrix) if matrix.shape[0] <= DENSE else sp.csr_array(matrix)
+
+
 def shifted(matrix: Matrix, shift: complex) -> Matrix:
     """`shift · I − matrix`."""
     size = matrix.shape[0]

@@ -17,7 +17,7 @@ from morinet.io.operators import SMALLEST_LITERAL, SYMBOLS, Tree, to_tree
 from morinet.io.xml_text import to_xml
 from morinet.model.expressions import ONE, RATE_OF, TIME, Expr, as_float, names, substitute
 from morinet.model.network import Network
-from morinet.model.nodes import Quantity, Reaction, free_id
+from morinet.model.nodes import Quantity, Reaction, claim_id
 
 _LISTS = (
     "FunctionDefinitions",
@@ -141,9 +141,7 @@ class _Writer:
                 self._add_reaction(reaction)
 
     def _claim(self, wanted: str) -> str:
-        key = free_id(wanted, self.taken)
-        self.taken.add(key)
-        return key
+        return claim_id(wanted, self.taken)
 
     def _locals(self) -> dict[str, dict[str, str]]:
         """Reaction -> id -> local id, for the imported local parameters that can still be local."""

@@ -11,7 +11,7 @@ import symengine as se
 from morinet.errors import ModelError, listing, positive
 from morinet.model.expressions import ONE, POLYMERASE, Expr, names, number, substitute
 from morinet.model.genes import check_count, occupancy, structural_parameters
-from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, amount_factor, free_id
+from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, amount_factor, claim_id
 from morinet.model.polynomials import monomial
 
 if TYPE_CHECKING:
@@ -99,9 +99,7 @@ class _Expansion:
         self.mentioned = {name for formula in formulas if formula is not None for name in names(formula)}
 
     def _claim(self, wanted: str) -> str:
-        key = free_id(wanted, self.taken)
-        self.taken.add(key)
-        return key
+        return claim_id(wanted, self.taken)
 
     def _parameter(self, name: str, value: Expr) -> Expr:
         key = self._claim(name)

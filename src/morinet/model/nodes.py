@@ -176,3 +176,10 @@ def free_id(wanted: str, taken: Container[str]) -> str:
         count += 1
         candidate = f"{wanted}_{count}"
     return candidate
+
+
+def claim_id(wanted: str, taken: set[str]) -> str:
+    """A `free_id`, which is added to `taken`."""
+    key = free_id(wanted, taken)
+    taken.add(key)
+    return key

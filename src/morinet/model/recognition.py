@@ -221,7 +221,7 @@ def _factored(expr: Expr, species: set[str], value: Value, exponents: set[str]) 
 def _split(product: Expr, species: set[str]) -> tuple[Expr, Counter[Expr]]:
     """The numerator of a factored expression, and the factors of its denominator with their powers."""
     above, below = ONE, Counter[Expr]()
-    for factor in product.args if isinstance(product, se.Mul) else [product]:
+    for factor in factors(product):
         if isinstance(factor, se.Pow) and names(factor) & species and int(factor.args[1]) < 0:
             below[factor.args[0]] = -int(factor.args[1])
         else:

@@ -62,8 +62,8 @@ def network(
     links, notes = regulation(net), []
     measured: Mapping[tuple[str, str], float] = {}
     if isinstance(source, Memory) and by == "influence":
-        measured = source.influence()
-        if source.influence().relays:
+        measured = influences = source.influence()
+        if influences.relays:
             notes.append("A link that only relays, on no loop, has no influence and is drawn thinnest.")
     elif isinstance(source, Memory) and not source._linear_lasts:
         measured = source.links()

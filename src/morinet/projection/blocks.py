@@ -93,6 +93,7 @@ class Blocks:
         targets, regulators = self.linear.positions.T
         return self.linear.where((targets != regulators) & (np.maximum(targets, regulators) >= self.inner))
 
+    @cached_property
     def carrying_memory(self) -> tuple["Blocks", Array, Array]:
         """The species that linear memory passes through, which `links` it uses, and their positions among those."""
         core, number = self.between(self.inputs(1), self.outputs(1), 1)

@@ -125,13 +125,13 @@ class MemoryFunction(Displayed):
         points = np.asarray(z)
         if points.dtype.kind not in "iufc" or not np.all(np.isfinite(points)):
             raise ModelError("laplace takes finite numbers, real or complex.")
-        flow, b, c = self._model
+        flow = self._model.flow
 
         def transform(point: complex) -> complex:
             if self._lasts and point.real <= flow.growth:
                 return math.nan
             try:
-                return (flow.resolvent(c, point) @ b).item()
+                return self._model.transform(point).item()
             except np.linalg.LinAlgError:  # a pole
                 return math.nan
 

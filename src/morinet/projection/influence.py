@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, Solvers, dense, rate_range, rescaled
+from morinet.dynamics.linear import Matrix, Solver, Solvers, dense, dense_if_small, rate_range, rescaled
 from morinet.errors import warn
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks
@@ -116,8 +116,7 @@ class _Gains:
         self, blocks: Blocks, laws: Mapping[int, Mapping[int, float]], regulators: Array, effects: sp.csc_array
     ) -> None:
         levels, self._inner, self._regulators = blocks.levels, blocks.inner, regulators
-        jacobian = blocks.jacobian if blocks.size > DENSE else blocks.jacobian.toarray()
-        self.jacobian = rescaled(jacobian, levels)
+        self.jacobian = rescaled(dense_if_small(blocks.jacobian), levels)
         self.slowest = rate_range(self.jacobian)[0]
 
         # Rows of one size keep slow species accurate beside fast ones.
@@ -127,7 +126,7 @@ class _Gains:
         a = self._e[:, None] * self.jacobian
         if laws:
             a = a - _law_rows(laws, levels)
-        a = sp.csr_array(a) if blocks.size > DENSE else a
+        a = dense_if_small(a)
 
         inside, outside = slice(self._inner), slice(self._inner, None)
         self._a_ss, self._a_sb = dense(a[inside, inside]), dense(a[inside, outside])

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg as la
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, ladder, rate_range, shifted, transit_rate
+from morinet.dynamics.linear import Solver, dense_if_small, ladder, rate_range, shifted, transit_rate
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, Signal, overlap
 from morinet.projection.flow import Flow, Realisation
@@ -112,9 +112,7 @@ class _Bulk:
         self._inputs = [{key: value / units[list(key)].prod() for key, value in signal.items()} for signal in inputs]
         self._outputs = [{key: value * units[list(key)].prod() for key, value in signal.items()} for signal in outputs]
         self._size = blocks.size - inner
-        self.matrix: Matrix = self.blocks.jacobian[inner:, inner:]
-        if self._size <= DENSE:
-            self.matrix = self.matrix.toarray()
+        self.matrix = dense_if_small(self.blocks.jacobian[inner:, inner:])
         self._solvers: dict[float, Solver] = {}
 
         self._b = _linear_part(self._inputs, inner, self._size)

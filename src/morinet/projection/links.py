@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, dense, jittered, rate_range, rescaled, shifted
+from morinet.dynamics.linear import Matrix, Solver, dense, dense_if_small, jittered, rate_range, rescaled, shifted
 from morinet.model.expressions import Array
 from morinet.projection.blocks import Blocks, reachable
 from morinet.projection.kernel import Kernel
@@ -42,22 +42,20 @@ def link_strengths(
     Deviations are in units of `weights`, one for each subnetwork species. `slowest` is the slowest rate of decay in
     the bulk, and `is_singular` says that it may have eigenvalues at zero.
     """
-    core, is_used, links = blocks.carrying_memory()
+    core, is_used, links = blocks.carrying_memory
     result, in_doubt = np.zeros(len(is_used)), np.zeros(len(is_used), dtype=bool)
     if not is_used.any():
         return result, in_doubt
-    jacobian = core.jacobian if core.size > DENSE else core.jacobian.toarray()
-    cuts = _Cuts(rescaled(jacobian, np.r_[weights, core.levels[core.inner :]]), core.inner, links)
+    units = np.r_[weights, core.levels[core.inner :]]
+    cuts = _Cuts(rescaled(dense_if_small(core.jacobian), units), core.inner, links)
     with np.errstate(all="ignore"):
         direct = None if is_singular else cuts.at_zero()
         strengths, grows, in_doubt[is_used] = direct or cuts.towards_zero(slowest)
-    for k in np.flatnonzero(grows):
-        target, regulator = links[k]
-        # The mode that grows may have been cut off from the subnetwork together with the link.
-        if _parts_the_bulk(core, regulator, target):
-            strengths[k] = _by_removal(core, regulator, target, weights, tolerance)
-        else:
-            strengths[k] = np.inf
+    # The mode that grows may have been cut off from the subnetwork together with the link.
+    parting = [k for k in np.flatnonzero(grows) if _parts_the_bulk(core, regulator=links[k, 1], target=links[k, 0])]
+    strengths[grows] = np.inf
+    if parting:
+        strengths[parting] = _by_removal(core, links[parting], weights, tolerance)
     result[is_used] = strengths
     return result, in_doubt
 
@@ -188,10 +186,14 @@ def _parts_the_bulk(core: Blocks, regulator: int, target: int) -> bool:
     return not (is_driven and is_heard)
 
 
-def _by_removal(core: Blocks, regulator: int, target: int, weights: Array, tolerance: float) -> float:
-    """The strength by its definition."""
-    before, after = (
-        Kernel(blocks, Totals({}), 1, blocks.inputs(1), blocks.outputs(1), tolerance).whole[0].integrals()
-        for blocks in (core, core.without_link(regulator, target))
+def _by_removal(core: Blocks, links: Array, weights: Array, tolerance: float) -> Array:
+    """The strengths of some links (target, regulator) by their definition."""
+
+    def integrals(blocks: Blocks) -> Array:
+        return Kernel(blocks, Totals({}), 1, blocks.inputs(1), blocks.outputs(1), tolerance).whole[0].integrals()
+
+    changes = np.array([integrals(core.without_link(regulator, target)) for target, regulator in links]) - integrals(
+        core
     )
-    return float(np.nan_to_num(np.abs((after - before) * weights / weights[:, None]).sum(), nan=np.inf))
+    strengths = np.abs(changes * weights / weights[:, None]).sum(axis=(1, 2))
+    return np.where(np.isnan(strengths), np.inf, strengths)

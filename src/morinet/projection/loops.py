@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver, Solvers, rate_range, shifted
+from morinet.dynamics.linear import Matrix, Solver, Solvers, dense_if_small, rate_range, shifted
 from morinet.errors import warn
 from morinet.model.expressions import Array
 from morinet.projection.frequencies import Sweep
@@ -37,9 +37,7 @@ class Loops:
         members = np.flatnonzero(np.isin(component, component[links[self._is_looping, 0]]))
         self._component = component[members]
         self._targets, self._regulators = np.searchsorted(members, links[self._is_looping].T)
-        self._matrix = parted[members][:, members]
-        if len(members) <= DENSE:
-            self._matrix = self._matrix.toarray()
+        self._matrix = dense_if_small(parted[members][:, members])
         self._entries = self._matrix[self._targets, self._regulators]
         self._solvers = Solvers(_SOLVE_TOLERANCE)
 

@@ -174,7 +174,7 @@ class Memory(Displayed):
         laws = renumbered_laws(system.laws.separated(members[blocks.inner :], x), np.argsort(members))
         effects = link_effects(system, x, members[blocks.links.positions])[members]
         values, is_unbounded = link_influences(blocks, laws, blocks.links.positions[:, 1], effects)
-        _, carries_memory, _ = blocks.carrying_memory()
+        _, carries_memory, _ = blocks.carrying_memory
         links = self._link_ids
         result = Influences(
             self.network,

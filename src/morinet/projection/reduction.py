@@ -1,5 +1,6 @@
 """A Memory as an ordinary Network, which any SBML tool can run."""
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import symengine as se
@@ -7,7 +8,7 @@ import symengine as se
 from morinet.errors import listing, warn
 from morinet.model.expressions import ZERO, Array, Expr, number
 from morinet.model.network import Network, Provenance
-from morinet.model.nodes import Protein, Quantity, free_id, rate_rule
+from morinet.model.nodes import Protein, Quantity, claim_id, rate_rule
 from morinet.projection.truncation import truncate
 
 if TYPE_CHECKING:
@@ -24,10 +25,7 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
             "It inherits that error from the memory: project with a smaller tolerance, or ask for less here."
         )
     taken = set(memory.subnetwork)
-
-    def claim(wanted: str) -> str:
-        taken.add(key := free_id(wanted, taken))
-        return key
+    claim = partial(claim_id, taken=taken)
 
     quantities: list[Quantity] = []
     deviations = []

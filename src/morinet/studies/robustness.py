@@ -18,6 +18,7 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, items, link_pair, listing
 from morinet.model.expressions import Array
 from morinet.model.network import Network
+from morinet.projection.ranking import link_label
 from morinet.studies.running import run_all
 from morinet.studies.scanning import Scan, as_values, scan
 
@@ -160,7 +161,7 @@ class Robustness(Displayed):
                 " ".join([f"{name.capitalize()} the link: multistable {where}.", *self.scans[name]._stretches()])
             )
         return tabulate(
-            f"{network.name} with and without {' → '.join(map(network.label, self.link))}",
+            f"{network.name} with and without {link_label(network, self.link)}",
             self.shares.iloc[:, :13],
             remarks,
         )

@@ -11,7 +11,7 @@ from morinet._display import cell
 from morinet.io.operators import Tree, to_tree
 from morinet.model.expressions import ONE, RATE_OF, TIME, Expr
 from morinet.model.network import Network
-from morinet.model.nodes import Quantity, Reaction, free_id
+from morinet.model.nodes import Quantity, Reaction, claim_id
 
 _RESERVED_WORDS = """
     after at compartment const constraint delete DNA end event ext formula function gene geneProduct has import in is
@@ -128,9 +128,7 @@ class _Writer:
         return f"{key}_" if key in self.reserved else _TRUNCATED.sub("truncated_", key)
 
     def _claim(self, wanted: str) -> str:
-        key = free_id(self._allowed(wanted), self.taken)
-        self.taken.add(key)
-        return key
+        return claim_id(self._allowed(wanted), self.taken)
 
     def _formula(self, expr: Expr) -> str:
         return _render(to_tree(expr), self.ids)[0]
