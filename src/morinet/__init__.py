@@ -6,13 +6,13 @@ The public API is the names in `__all__`, and those of `morinet.plot`. Everythin
 import importlib
 from typing import Any
 
-from morinet.dynamics.bifurcation import Bifurcations, bifurcations
-from morinet.dynamics.census import SteadyStates, steady_states
-from morinet.dynamics.results import Trajectory
-from morinet.dynamics.settling import steady_state
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.state import SteadyState
-from morinet.dynamics.stochastic import Ensemble, simulate_stochastic
+from morinet.dynamics.steady.all_states import SteadyStates, steady_states
+from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
+from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.stochastic.ensemble import Ensemble, simulate_stochastic
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, ModelWarning, SteadyStateError
 from morinet.io import load, save
 from morinet.model.builder import NetworkBuilder

@@ -90,6 +90,11 @@ class Displayed:
         return self._summary().html()
 
 
+def summary_of(result: Displayed) -> Summary:
+    """What a result shows of itself. It is a function, so that it adds nothing to the public API."""
+    return result._summary()
+
+
 def tabulate(title: str, table: "pandas.DataFrame", remarks: Sequence[str] = ()) -> Summary:
     """Summarise a DataFrame."""
     return Summary(title, [str(c) for c in table.columns], list(table.itertuples(index=False)), remarks)

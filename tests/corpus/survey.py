@@ -21,6 +21,7 @@ from support import literal
 from support.tools import sbml_errors, tellurium_runner
 
 import morinet as mn
+from morinet.model.network import definition_of
 
 TIMES = np.linspace(0, 100, 101)
 
@@ -44,7 +45,7 @@ def suite_case(corpus, row):
         run = mn.simulate(net, np.unique(np.r_[0, times]))
 
         def column(key):
-            species = net._quantities.get(key)
+            species = definition_of(net).quantities.get(key)
             if species is None or species.compartment is None:
                 return run[key]
             wanted = int(key in listed["amount"]) - int(species.is_amount)
@@ -57,7 +58,7 @@ def suite_case(corpus, row):
 
 
 def selections(net):
-    is_concentration = {k: q.kind == "species" and not q.is_amount for k, q in net._quantities.items()}
+    is_concentration = {k: q.kind == "species" and not q.is_amount for k, q in definition_of(net).quantities.items()}
     return [f"[{key}]" if is_concentration[key] else key for key in net.species]
 
 

@@ -4,7 +4,7 @@ import pytest
 from support.sbml import MATH, composed, document
 
 import morinet as mn
-from morinet.io import documents
+from morinet.io.sbml import documents
 
 
 def load(folder, text, **others):

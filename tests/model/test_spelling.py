@@ -11,8 +11,8 @@ import symengine as se
 from support.networks import antimony
 
 import morinet as mn
-from morinet.dynamics.propensities import Molecules
 from morinet.dynamics.regulation import regulation
+from morinet.dynamics.stochastic.propensities import Molecules
 
 SEEDS = range(40)
 MOLECULES = 20  # in a level of 1, before units are changed

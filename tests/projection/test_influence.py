@@ -9,8 +9,7 @@ from support import gains
 from support.networks import SUBNETWORK, antimony, binding_network, chain, linear_network, odes, random_network
 
 import morinet as mn
-from morinet.dynamics import linear
-from morinet.projection import frequencies
+from morinet.numerics import frequencies, linear
 
 SEEDS = st.integers(0, 10**6)
 

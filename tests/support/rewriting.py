@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 import symengine as se
 
+from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import number, substitute, terms
-from morinet.model.network import Network, Provenance
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import rate_rule
 
 
 def shuffled(net, seed):
     """With its species, parameters and reactions in another order."""
     rng = np.random.default_rng(seed)
-    parts = list(net._quantities.values()), list(net.reactions.values())
-    return Network(*([part[i] for i in rng.permutation(len(part))] for part in parts), Provenance())
+    parts = list(definition_of(net).quantities.values()), list(net.reactions.values())
+    return Network(Definition(*([part[i] for i in rng.permutation(len(part))] for part in parts), Provenance()))
 
 
 def in_units(net, factors):
@@ -22,7 +23,7 @@ def in_units(net, factors):
     old = {key: se.Symbol(key) / factor for key, factor in factors.items()}
     quantities = [
         replace(q, initial=number(net.initial[key] * factors[key])) if key in factors else q
-        for key, q in net._quantities.items()
+        for key, q in definition_of(net).quantities.items()
     ]
     reactions = [
         replace(
@@ -34,7 +35,7 @@ def in_units(net, factors):
         )
         for r in net.reactions.values()
     ]
-    return Network(quantities, reactions, Provenance())
+    return Network(Definition(quantities, reactions, Provenance()))
 
 
 def one_law_each(net):
@@ -44,4 +45,8 @@ def one_law_each(net):
         changes = [(r.products.get(key, 0) - r.reactants.get(key, 0), r.rate) for r in net.reactions.values()]
         return se.Add(*(n * term for n, rate in changes for term in terms(rate, set(net.species))))
 
-    return Network(net._quantities.values(), [rate_rule(key, law(key), ()) for key in net.species], Provenance())
+    return Network(
+        Definition(
+            definition_of(net).quantities.values(), [rate_rule(key, law(key), ()) for key in net.species], Provenance()
+        )
+    )

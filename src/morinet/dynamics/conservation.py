@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.sparse as sp
 
-from morinet.dynamics.linear import DENSE, Matrix
 from morinet.dynamics.normal_form import NormalForm, collected
 from morinet.model.equations import Equations
-from morinet.model.expressions import Array, Expr, names, split_coefficient, terms
+from morinet.model.expressions import Expr, names, split_coefficient, terms
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.linear import DENSE
 
 Vector = dict[int, float]
 

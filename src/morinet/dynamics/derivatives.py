@@ -11,7 +11,8 @@ from symengine.lib import symengine_wrapper as types
 
 from morinet.model.calculus import Differentiable
 from morinet.model.equations import Equations
-from morinet.model.expressions import TIME, Array, Compiled, Expr, Interpreted, evaluate, names, number, substitute
+from morinet.model.expressions import TIME, Compiled, Expr, Interpreted, evaluate, names, number, substitute
+from morinet.numerics.arrays import Array
 
 
 class Table:

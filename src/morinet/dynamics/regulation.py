@@ -8,13 +8,14 @@ from functools import cache, partial
 import numpy as np
 import symengine as se
 
-from morinet.model.expressions import Array, Expr, names, substitute
-from morinet.model.network import Network
+from morinet.model.expressions import Expr, names, substitute
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction
 from morinet.model.probing import STATES, any_levels, draws, tabulate
 from morinet.model.rounding import ROUNDING, magnitude
 from morinet.model.splitting import RateLaws
 from morinet.model.unlinking import expose, is_input
+from morinet.numerics.arrays import Array
 
 _SAMPLES = 128  # a species that starts at zero has no scale, and gets about three for each decade
 _NEARBY = (-1.5, 1.0)  # the decades around its initial level in which any other species is sampled
@@ -47,7 +48,7 @@ def regulation(network: Network) -> dict[tuple[str, str], Link]:
 
     Signs are sampled at seeded states near the initial one. A link that is saturated there is sampled at all levels.
     """
-    laws = network._rate_laws()
+    laws = definition_of(network).rate_laws()
     effects: dict[tuple[str, str], list[_Effect]] = defaultdict(list)
     for reaction in network.reactions.values():
         for link, effect in _effects(network, laws, reaction):
@@ -73,10 +74,10 @@ def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[t
     """The links that one reaction takes part in."""
     law, changes = laws.read(reaction), laws.changes(reaction.id)
     used = names(law.formula)
-    routes = {key: (law.formula, key) for key in used & network._equations.changes.keys()}
-    for key in filter(partial(is_input, network), used | _rules_behind(network, reaction.rate)):
-        marked = substitute(expose(network, reaction.rate, key), {key: se.Symbol(_INPUT + key)})
-        if _INPUT + key in names(formula := network._equations.resolve(marked)):
+    routes = {key: (law.formula, key) for key in used & definition_of(network).equations.changes.keys()}
+    for key in filter(partial(is_input, definition_of(network)), used | _rules_behind(network, reaction.rate)):
+        marked = substitute(expose(definition_of(network), reaction.rate, key), {key: se.Symbol(_INPUT + key)})
+        if _INPUT + key in names(formula := definition_of(network).equations.resolve(marked)):
             routes[key] = formula, _INPUT + key
     for target, stoichiometry in changes.items():
         change = network.evaluate(stoichiometry)
@@ -97,19 +98,19 @@ def _rules_behind(network: Network, formula: Expr) -> set[str]:
     while queue:
         for key in names(queue.pop()) - found:
             found.add(key)
-            quantity = network._quantities.get(key)
+            quantity = definition_of(network).quantities.get(key)
             if quantity is not None and quantity.rule is not None:
                 queue.append(quantity.rule)
     return found
 
 
 def _varies(network: Network, key: str) -> bool:
-    return key in network._equations.changes or key.startswith(_INPUT)
+    return key in definition_of(network).equations.changes or key.startswith(_INPUT)
 
 
 def _nearby_levels(network: Network, key: str) -> Array | float:
     if not _varies(network, key):
-        return network._values[key]
+        return definition_of(network).values[key]
     level = abs(network.evaluate(se.Symbol(key.removeprefix(_INPUT))))
     if level > 0:
         low, high = _NEARBY
@@ -118,7 +119,7 @@ def _nearby_levels(network: Network, key: str) -> Array | float:
 
 
 def _all_levels(network: Network, key: str) -> Array | float:
-    return any_levels(key) if _varies(network, key) else network._values[key]
+    return any_levels(key) if _varies(network, key) else definition_of(network).values[key]
 
 
 def _responses(formula: Expr, regulators: list[str], levels: _Levels) -> dict[str, Array]:

@@ -6,13 +6,13 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet.dynamics.integration import Exhausted, Integrator, Stalled, as_times, safe_levels
-from morinet.dynamics.results import Trajectory
 from morinet.dynamics.system import System
 from morinet.dynamics.tellurium_engine import run_tellurium
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, choose, positive
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import Exhausted, Integrator, Stalled, as_times, safe_levels
 
 
 def simulate(
@@ -52,7 +52,7 @@ def simulate(
 def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> tuple[Array, float]:
     """The states, and how much of the budget of evaluations they took."""
     integrator = Integrator(system.rate, system.solver_jacobian, budget)
-    is_timed = system.network._equations.time_dependence is not None
+    is_timed = definition_of(system.network).equations.time_dependence is not None
     # A solver that sees nothing happen takes huge steps, and would miss a pulse that a state triggers.
     can_pulse = is_timed or any(smooth.switches for smooth in system.symbolic.smooth)
     max_step = (times[-1] - times[0]) / (1000 if can_pulse else 50)

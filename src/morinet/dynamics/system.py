@@ -11,11 +11,12 @@ import scipy.sparse as sp
 
 from morinet.dynamics.conservation import Laws, Structure
 from morinet.dynamics.derivatives import Symbolic, Table, careful_derivative, kink
-from morinet.dynamics.linear import DENSE, Matrix
 from morinet.errors import ModelError, finite
-from morinet.model.expressions import TIME, Array
-from morinet.model.network import Network, as_mapping
+from morinet.model.expressions import TIME
+from morinet.model.network import Network, as_mapping, definition_of
 from morinet.model.nodes import DNAConformation
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.linear import DENSE
 
 
 class System:
@@ -25,10 +26,12 @@ class System:
         if not isinstance(network, Network):
             raise ModelError(f"Expected a Network, as load() returns, not {type(network).__name__}.")
         self.network = network
-        self.symbolic = symbolic = network._equations.cached(Symbolic)
+        self.symbolic = symbolic = definition_of(network).equations.cached(Symbolic)
         self.states = symbolic.states
         self.size = len(self.states)
-        self._values = np.fromiter(map(network._values.__getitem__, symbolic.index), float, len(symbolic.index))
+        self._values = np.fromiter(
+            map(definition_of(network).values.__getitem__, symbolic.index), float, len(symbolic.index)
+        )
         self._initial = self._values[: self.size].copy()
         self.entries = symbolic.stoichiometry(self._values)
         shape = self.size, len(symbolic.fluxes)
@@ -41,11 +44,13 @@ class System:
     @cached_property
     def is_species(self) -> Array:
         """Which states are amounts or concentrations. Others, such as memory variables, may be negative."""
-        return np.array([self.network._quantities[key].kind == "species" for key in self.states], dtype=bool)
+        return np.array(
+            [definition_of(self.network).quantities[key].kind == "species" for key in self.states], dtype=bool
+        )
 
     @property
     def structure(self) -> Structure:
-        return self.network._equations.cached(Structure)
+        return definition_of(self.network).equations.cached(Structure)
 
     @cached_property
     def laws(self) -> Laws:
@@ -55,11 +60,11 @@ class System:
         """The initial state, with DNA in equilibrium with whatever levels the user gives."""
         x, network = self._initial.copy(), self.network
         given = self.read(initial)
-        if given and network._provenance.system_size is not None:
-            values = ChainMap(given, network._values)
+        if given and definition_of(network).provenance.system_size is not None:
+            values = ChainMap(given, definition_of(network).values)
             for i, key in enumerate(self.states):
-                if isinstance(conformation := network._quantities[key], DNAConformation):
-                    x[i] = network._value_at(conformation.initial, values)
+                if isinstance(conformation := definition_of(network).quantities[key], DNAConformation):
+                    x[i] = definition_of(network).value_at(conformation.initial, values)
         for key, value in given.items():
             x[self.symbolic.index[key]] = value
         for i in np.flatnonzero(~np.isfinite(x)).tolist():
@@ -70,9 +75,13 @@ class System:
         """Check the levels that a user gives, and key them by id."""
         result = {}
         for name, level in as_mapping({} if levels is None else levels).items():
-            key = self.network._state(name)
+            key = definition_of(self.network).naming.state(name)
             result[key] = finite(f"The level of {name}", level)
-            if result[key] < 0 and self.is_species[self.symbolic.index[key]] and self.network._values[key] >= 0:
+            if (
+                result[key] < 0
+                and self.is_species[self.symbolic.index[key]]
+                and definition_of(self.network).values[key] >= 0
+            ):
                 raise ModelError(f"The level of {name} is {level}, but a concentration cannot be negative.")
         return result
 
@@ -134,7 +143,7 @@ class System:
 
     def values_at(self, x: Array) -> Mapping[str, float]:
         """Id -> value, of the states and the constants."""
-        return ChainMap(dict(zip(self.states, x.tolist(), strict=True)), self.network._values)
+        return ChainMap(dict(zip(self.states, x.tolist(), strict=True)), definition_of(self.network).values)
 
     def flux_derivatives(self, x: Array, order: int) -> Array:
         """The derivatives that `Table.keys` lists. One that does not exist is an error."""

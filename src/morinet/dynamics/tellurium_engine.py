@@ -13,10 +13,12 @@ import symengine as se
 
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
-from morinet.io.sbml_writer import write_sbml
-from morinet.model.expressions import RATE_OF, Array, Expr, substitute
-from morinet.model.network import Network, Provenance
+from morinet.io.sbml.writer import write_sbml
+from morinet.model.definition import Definition, Provenance
+from morinet.model.expressions import RATE_OF, Expr, substitute
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import amount_factor
+from morinet.numerics.arrays import Array
 
 
 def import_tellurium() -> Any:
@@ -45,7 +47,7 @@ def safe_id(key: str) -> str:
 
 def with_safe_ids(network: Network) -> Network:
     """The network's dynamics, with each id replaced by its `safe_id`."""
-    keys = [*network._quantities, *network.reactions]
+    keys = [*definition_of(network).quantities, *network.reactions]
     symbols = {prefix + key: se.Symbol(prefix + safe_id(key)) for key in keys for prefix in ("", RATE_OF)}
 
     def formula(expr: Expr | None) -> Expr | None:
@@ -63,7 +65,7 @@ def with_safe_ids(network: Network) -> Network:
             compartment=q.compartment and safe_id(q.compartment),
             conversion=formula(q.conversion),
         )
-        for q in network._quantities.values()
+        for q in definition_of(network).quantities.values()
     ]
     reactions = [
         replace(
@@ -76,7 +78,7 @@ def with_safe_ids(network: Network) -> Network:
         )
         for r in network.reactions.values()
     ]
-    return Network(quantities, reactions, Provenance(name=network.name))
+    return Network(Definition(quantities, reactions, Provenance(name=network.name)))
 
 
 @contextlib.contextmanager
@@ -97,11 +99,13 @@ def run_tellurium(
         return np.tile(x, (len(times), 1)), 0
     # Every value is fixed as a number, so that no initial assignment undoes the user's levels.
     network = system.network
-    network = network._with_values(network.parameters | dict(zip(system.states, x.tolist(), strict=True)))
+    network = Network(
+        definition_of(network).with_values(network.parameters | dict(zip(system.states, x.tolist(), strict=True)))
+    )
     network = with_safe_ids(network)
     states = [safe_id(key) for key in system.states]
-    factors = {key: amount_factor(network._quantities[key]) for key in states}
-    is_amount = {key: q.is_amount or q.kind != "species" for key, q in network._quantities.items()}
+    factors = {key: amount_factor(definition_of(network).quantities[key]) for key in states}
+    is_amount = {key: q.is_amount or q.kind != "species" for key, q in definition_of(network).quantities.items()}
     with loaded(network) as runner:
         runner.integrator.relative_tolerance = rtol
         runner.integrator.maximum_num_steps = int(budget / 4)

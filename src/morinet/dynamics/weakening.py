@@ -5,7 +5,8 @@ import scipy.sparse as sp
 
 from morinet.dynamics.derivatives import careful_derivative
 from morinet.dynamics.system import System
-from morinet.model.expressions import Array, names
+from morinet.model.expressions import names
+from morinet.numerics.arrays import Array
 
 _CANCELLED = 1e-9  # a change of a total below this share of its terms is rounding error
 

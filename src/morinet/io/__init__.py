@@ -10,7 +10,7 @@ from morinet.io import graphs
 from morinet.io.antimony.reader import TOO_MANY_REACTIONS, antimony_to_sbml
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source, read_source, write_file
-from morinet.io.sbml_writer import write_sbml
+from morinet.io.sbml.writer import write_sbml
 from morinet.model.network import Network
 
 _FORMATS = {".xml": "sbml", ".sbml": "sbml", ".ant": "antimony", ".antimony": "antimony", ".txt": "antimony"}
@@ -29,7 +29,7 @@ def load(model: str | os.PathLike[str], *, drop_events: bool = False) -> Network
 
     The content decides the format. With `drop_events`, a model's events are left out instead of refused.
     """
-    from morinet.io.sbml_reader import read_sbml
+    from morinet.io.sbml.reader import read_sbml
 
     source = read_source(_locate(model))
     try:

@@ -4,7 +4,7 @@ import networkx as nx
 
 from morinet._display import cell
 from morinet.model.formula import show
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Gene, Named, Reaction
 
 _SHAPES = {"Gene": "cds", "Protein": "ellipse", "DNAConformation": "box", "Reaction": "point"}
@@ -14,7 +14,13 @@ def _plain(network: Network) -> nx.DiGraph:
     """The graph with text for nodes and attributes. A gene shares its product's id, so it gets a prefix."""
 
     def key(node: Named) -> str:
-        return f"gene:{node.id}" if isinstance(node, Gene) else node.id if node in network._graph else f"dna:{node.id}"
+        return (
+            f"gene:{node.id}"
+            if isinstance(node, Gene)
+            else node.id
+            if node in definition_of(network).wiring
+            else f"dna:{node.id}"
+        )
 
     plain = nx.DiGraph(name=cell(network.name))
     for node in network.graph:

@@ -6,9 +6,10 @@ from dataclasses import replace
 import symengine as se
 
 from morinet.errors import ModelError, listing, unknown
+from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, POLYMERASE, TIME, Expr, names, number, power, substitute
 from morinet.model.formula import parse
-from morinet.model.network import Network, Provenance
+from morinet.model.network import Network
 from morinet.model.nodes import Promoter, Protein, Quantity, Reaction, free_id, is_id
 from morinet.model.sites import Competing, Formula, Site, from_sites, from_table, read_side
 
@@ -163,7 +164,7 @@ class NetworkBuilder:
             )
             for r in self._reactions.values()
         ]
-        return Network(quantities, reactions, Provenance(self._id))
+        return Network(Definition(quantities, reactions, Provenance(self._id)))
 
     def _free(self, wanted: str) -> str:
         return free_id(free_id(wanted, self._quantities), self._reactions)

@@ -3,41 +3,39 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import networkx as nx
 import symengine as se
 
 from morinet.errors import ModelError, listing, positive
+from morinet.model.definition import Definition
 from morinet.model.expressions import ONE, POLYMERASE, Expr, names, number, substitute
 from morinet.model.genes import check_count, occupancy, structural_parameters
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, amount_factor, claim_id
 from morinet.model.polynomials import monomial
 
-if TYPE_CHECKING:
-    from morinet.model.network import Network
-
 OffRates: TypeAlias = float | Mapping[str, float] | Callable[[DNAConformation, DNAConformation], float]
 
 
-def expand(net: "Network", gamma: float, gamma_prime: float | None, off_rates: OffRates) -> "Network":
-    promoters, reasons = net._recognised
+def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> Definition:
+    promoters, reasons = definition.recognition
     skipped = [
-        f"{'part of ' if key in promoters else ''}{net._reactions[key].title} is not a promoter: {why}"
+        f"{'part of ' if key in promoters else ''}{definition.reactions[key].title} is not a promoter: {why}"
         for key, why in reasons.items()
     ]
     if not promoters:
-        if net._provenance.system_size is not None:
+        if definition.provenance.system_size is not None:
             raise ModelError("This network is already expanded. Change γ with with_parameters({'gamma': ...}).")
         raise ModelError(
-            f"{net.name} has no promoter to expand. A promoter is a production law N/D, where N and D are "
+            f"{definition.name} has no promoter to expand. A promoter is a production law N/D, where N and D are "
             "polynomials in species with no negative coefficient, and each term of N occurs in D."
             + "".join(f"\n- {line}" for line in skipped[:10])
         )
     for promoter in promoters.values():
-        check_count(promoter.gene, net.genes[promoter.gene].conformation_count)
+        check_count(promoter.gene, definition.genes[promoter.gene].conformation_count)
 
-    expansion = _Expansion(net, gamma, gamma_prime, off_rates)
+    expansion = _Expansion(definition, gamma, gamma_prime, off_rates)
     for key, promoter in promoters.items():
         expansion.add_gene(key, promoter)
     notes = [f"Left as it is, since {line}." for line in skipped]
@@ -46,23 +44,23 @@ def expand(net: "Network", gamma: float, gamma_prime: float | None, off_rates: O
             f"The promoters of {listing(expansion.concerted)} have concerted steps that bind several "
             "molecules at once. These are mass action, but not binary."
         )
-    structural = {s for p in promoters.values() for s in structural_parameters(p, net._constant)}
-    return net._derive(
-        expansion.quantities.values(),
-        expansion.reactions.values(),
-        notes=(*net.notes, *notes),
-        structural=frozenset(n for s in structural for n in names(net._equations.resolve(se.Symbol(s)))),
+    structural = {s for p in promoters.values() for s in structural_parameters(p, definition.constant_value)}
+    provenance = replace(
+        definition.provenance,
+        notes=(*definition.provenance.notes, *notes),
+        structural=frozenset(n for s in structural for n in names(definition.equations.resolve(se.Symbol(s)))),
         system_size=expansion.size.name,
     )
+    return Definition(expansion.quantities.values(), expansion.reactions.values(), provenance)
 
 
-def rules_to_reactions(net: "Network", keys: set[str]) -> tuple[dict[str, Quantity], dict[str, Reaction]]:
+def rules_to_reactions(definition: Definition, keys: set[str]) -> tuple[dict[str, Quantity], dict[str, Reaction]]:
     """Restate the rate rules for `keys` as reactions, so that further reactions can change them too."""
-    quantities, reactions = dict(net._quantities), dict(net._reactions)
-    for reaction in net._reactions.values():
+    quantities, reactions = dict(definition.quantities), dict(definition.reactions)
+    for reaction in definition.reactions.values():
         if reaction.is_rate_rule and (key := next(iter(reaction.products))) in keys:
             factor = amount_factor(quantities[key])
-            if not net._equations.is_constant(factor):
+            if not definition.equations.is_constant(factor):
                 raise ModelError(
                     f"{key} has a rate rule in a compartment that changes size, so it cannot also take part "
                     "in reactions. State its changes as reactions."
@@ -70,7 +68,7 @@ def rules_to_reactions(net: "Network", keys: set[str]) -> tuple[dict[str, Quanti
             quantities[key] = replace(quantities[key], kind="species", is_boundary=False, conversion=ONE)
             reactions[reaction.id] = replace(reaction, rate=factor * reaction.rate, is_rate_rule=False, reversible=True)
             # Other reactions only named it, as a boundary species.
-            for other in nx.all_neighbors(net._graph, net._quantities[key]):
+            for other in nx.all_neighbors(definition.wiring, definition.quantities[key]):
                 if other is not reaction:
                     old = reactions[other.id]
                     left, right = ({k: n for k, n in s.items() if k != key} for s in (old.reactants, old.products))
@@ -79,13 +77,13 @@ def rules_to_reactions(net: "Network", keys: set[str]) -> tuple[dict[str, Quanti
 
 
 class _Expansion:
-    def __init__(self, net: "Network", gamma: float, gamma_prime: float | None, off_rates: OffRates) -> None:
-        self.net = net
-        promoters = net._recognised[0]
-        regulators = {key for p in promoters.values() for key in p.ligands if key in net._equations.changes}
-        made = {key for reaction in promoters for key in net._reactions[reaction].products}
-        self.quantities, self.reactions = rules_to_reactions(net, regulators | made)
-        self.taken = {*self.quantities, *self.reactions, net._provenance.id}
+    def __init__(self, definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> None:
+        self.definition = definition
+        promoters = definition.recognition.promoters
+        regulators = {key for p in promoters.values() for key in p.ligands if key in definition.equations.changes}
+        made = {key for reaction in promoters for key in definition.reactions[reaction].products}
+        self.quantities, self.reactions = rules_to_reactions(definition, regulators | made)
+        self.taken = {*self.quantities, *self.reactions, definition.provenance.id}
         self.concerted: dict[str, None] = {}
         self.off_rates = self._read_off_rates(off_rates)
         self.gamma = self._parameter("gamma", number(positive("gamma", gamma)))
@@ -93,7 +91,7 @@ class _Expansion:
         self.size = self._parameter("gamma_prime", size)
         # DNA shares the smallest volume of any regulator, so that it binds up at most about 1/γ′ of each.
         volumes = [amount_factor(self.quantities[key]) for key in sorted(regulators | made)]
-        self.volume = min(filter(net._equations.is_constant, volumes), key=net._constant, default=ONE)
+        self.volume = min(filter(definition.equations.is_constant, volumes), key=definition.constant_value, default=ONE)
         formulas = [q.rule for q in self.quantities.values()] + [q.initial for q in self.quantities.values()]
         formulas += [reaction.rate for reaction in self.reactions.values()]
         self.mentioned = {name for formula in formulas if formula is not None for name in names(formula)}
@@ -111,10 +109,10 @@ class _Expansion:
             return off_rates
         if not isinstance(off_rates, Mapping):
             return lambda bound, free: off_rates
-        ligands = {key for gene in self.net.genes.values() for key in gene.regulators}
+        ligands = {key for gene in self.definition.genes.values() for key in gene.regulators}
         rates = {}
         for key, rate in off_rates.items():
-            ligand = POLYMERASE if key == "polymerase" else self.net._id(key, "regulator", sorted(ligands))
+            ligand = POLYMERASE if key == "polymerase" else self.definition.naming.id(key, "regulator", sorted(ligands))
             if ligand not in ligands | {POLYMERASE}:
                 raise ModelError(
                     f"{key} binds no promoter, so it has no off-rate. Choose from {listing(sorted(ligands))}."
@@ -123,7 +121,7 @@ class _Expansion:
         return lambda bound, free: min(rates.get(key, 1.0) for key in contents(bound) - contents(free))
 
     def add_gene(self, key: str, promoter: Promoter) -> None:
-        original, reaction = self.net._reactions[key], self.reactions.pop(key)
+        original, reaction = self.definition.reactions[key], self.reactions.pop(key)
         # A rate rule is in concentration per time, and a reaction in amount per time.
         to_amount = ONE
         if original.is_rate_rule:
@@ -144,7 +142,7 @@ class _Expansion:
                 initial=occupancy(c) / total,
                 compartment=self.volume.name if self.volume.is_Symbol else None,
             )
-            for c in self.net.genes[promoter.gene].conformations
+            for c in self.definition.genes[promoter.gene].conformations
         ]
         self.quantities |= {c.id: c for c in conformations}
         for free, bound in binding_steps(conformations):
@@ -165,7 +163,7 @@ class _Expansion:
         off = self.gamma * self.volume * number(positive("An off-rate", self.off_rates(bound, free)))
 
         def side(conformation: DNAConformation, molecules: Counter[str]) -> dict[str, Expr]:
-            carried = {k: number(n) for k, n in molecules.items() if k in self.net._equations.changes}
+            carried = {k: number(n) for k, n in molecules.items() if k in self.definition.equations.changes}
             return {conformation.id: ONE, **carried}
 
         def activity(conformation: DNAConformation, molecules: Counter[str]) -> Expr:

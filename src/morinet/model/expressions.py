@@ -9,9 +9,9 @@ import symengine as se
 from symengine.lib import symengine_wrapper as types
 
 from morinet.errors import ModelError
+from morinet.numerics.arrays import Array
 
 Expr: TypeAlias = Any  # symengine ships no type information
-Array: TypeAlias = np.ndarray[Any, Any]
 
 # No id of a model can hold "#", so these symbols never collide with one.
 TIME = "#time"

@@ -9,9 +9,10 @@ import numpy as np
 import symengine as se
 
 from morinet.model.equations import Equations
-from morinet.model.expressions import Array, Expr, names
+from morinet.model.expressions import Expr, names
 from morinet.model.genes import Value
 from morinet.model.rounding import ROUNDING, magnitude
+from morinet.numerics.arrays import Array
 
 STATES = 1024  # about 25 for each decade of a level
 

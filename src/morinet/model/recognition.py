@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import symengine as se
 
@@ -26,8 +27,15 @@ class _NotAPromoter(Exception):
     """Carries the reason."""
 
 
-def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> tuple[dict[str, Promoter], dict[str, str]]:
-    """Reaction id -> promoter, and reaction id -> why its nonlinear production law is not one."""
+class Recognition(NamedTuple):
+    """What the production laws of a network are, by reaction id."""
+
+    promoters: dict[str, Promoter]
+    reasons: dict[str, str]  # why a nonlinear law is not a promoter, or is one only in part
+
+
+def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> Recognition:
+    """Find the promoter in each production law."""
     quantities, equations, value = laws.quantities, laws.equations, laws.probe.value
     states = {key for key in equations.states if quantities[key].kind != "compartment"}
     inputs = {key for key in equations.constants if quantities[key].kind == "species"}
@@ -56,9 +64,8 @@ def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> tuple[dict[str, 
                     remainder=se.Add(found.remainder, *losses),
                 )
     uses = Counter(promoter.gene for promoter in promoters.values())
-    return {
-        key: p if uses[p.gene] == 1 else replace(p, gene=f"{p.gene}_{key}") for key, p in promoters.items()
-    }, reasons
+    named = {key: p if uses[p.gene] == 1 else replace(p, gene=f"{p.gene}_{key}") for key, p in promoters.items()}
+    return Recognition(named, reasons)
 
 
 def _in_gains(

@@ -2,36 +2,37 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import symengine as se
 
 from morinet.errors import ModelError, listing
+from morinet.model.definition import Definition
 from morinet.model.expressions import ONE, ZERO, Expr, names, substitute
 from morinet.model.nodes import DNAConformation, Reaction
 from morinet.model.splitting import RateLaws
 
-if TYPE_CHECKING:
-    from morinet.model.network import Network
 
-
-def unlink(net: "Network", regulator: str, target: str) -> "Network":
-    laws = net._rate_laws()
-    changed = _altered_reactions(net, laws, regulator, target)
+def unlink(definition: Definition, regulator: str, target: str) -> Definition:
+    laws = definition.rate_laws()
+    changed = _altered_reactions(definition, laws, regulator, target)
     if not changed:
-        if any(isinstance(q, DNAConformation) and regulator in q.bound for q in net._quantities.values()):
+        if any(isinstance(q, DNAConformation) and regulator in q.bound for q in definition.quantities.values()):
             raise ModelError("This network is expanded. Remove the link from the thermodynamic one, then expand.")
-        others = [key for key in net.species if key != target and _altered_reactions(net, laws, regulator, key)]
+        others = [
+            key
+            for key in definition.equations.states
+            if key != target and _altered_reactions(definition, laws, regulator, key)
+        ]
         hint = f"It acts on {listing(others)}." if others else "It acts on no other species."
         raise ModelError(f"There is no link from {regulator} to {target}. {hint}")
-    return net._derive(net._quantities.values(), (net._reactions | changed).values())
+    return Definition(definition.quantities.values(), (definition.reactions | changed).values(), definition.provenance)
 
 
-def _altered_reactions(net: "Network", laws: RateLaws, regulator: str, target: str) -> dict[str, Reaction]:
+def _altered_reactions(definition: Definition, laws: RateLaws, regulator: str, target: str) -> dict[str, Reaction]:
     result = {}
-    for key in net._equations.changes[target]:
-        reaction = net._reactions[key]
+    for key in definition.equations.changes[target]:
+        reaction = definition.reactions[key]
         promoter = reaction.promoter
         if promoter is not None and regulator in promoter.ligands:
             promoter = replace(
@@ -43,48 +44,50 @@ def _altered_reactions(net: "Network", laws: RateLaws, regulator: str, target: s
             _check_defined(promoter.law, reaction, regulator)
             result[key] = replace(reaction, rate=promoter.law, promoter=promoter)
             continue
-        regulated: Sequence[Expr] = [expose(net, reaction.rate, regulator)]
+        regulated: Sequence[Expr] = [expose(definition, reaction.rate, regulator)]
         kept: Sequence[Expr] = []
         if regulator == target and regulator in names(regulated[0]):
-            law = laws.read(reaction, _write_out(net, reaction.rate, lambda key, rule: not is_input(net, key)))
+            law = laws.read(
+                reaction, _write_out(definition, reaction.rate, lambda key, rule: not is_input(definition, key))
+            )
             regulated, kept = law.gains(target), law.losses(target)
         if any(regulator in names(part) for part in regulated):
-            rate = se.Add(*kept, *(_at_zero(net, part, regulator) for part in regulated))
+            rate = se.Add(*kept, *(_at_zero(definition, part, regulator) for part in regulated))
             _check_defined(rate, reaction, regulator)
             result[key] = replace(reaction, rate=rate, promoter=None)
     return result
 
 
-def expose(net: "Network", expr: Expr, regulator: str) -> Expr:
+def expose(definition: Definition, expr: Expr, regulator: str) -> Expr:
     """Write out the rules through which the regulator reaches an expression."""
-    return _write_out(net, expr, lambda key, rule: key != regulator and regulator in names(rule))
+    return _write_out(definition, expr, lambda key, rule: key != regulator and regulator in names(rule))
 
 
-def is_input(net: "Network", key: str) -> bool:
+def is_input(definition: Definition, key: str) -> bool:
     """Whether an id is a species that does not depend on the state."""
-    if key not in net._quantities or net._quantities[key].kind != "species":
+    if key not in definition.quantities or definition.quantities[key].kind != "species":
         return False
-    return names(net._equations.resolve(se.Symbol(key))).isdisjoint(net._equations.changes)
+    return names(definition.equations.resolve(se.Symbol(key))).isdisjoint(definition.equations.changes)
 
 
-def _write_out(net: "Network", expr: Expr, is_wanted: Callable[[str, Expr], bool]) -> Expr:
+def _write_out(definition: Definition, expr: Expr, is_wanted: Callable[[str, Expr], bool]) -> Expr:
     """Replace the ids of rules and reactions by their formulas, where `is_wanted(id, formula)`."""
 
-    def definition(name: str) -> Expr | None:
-        if name in net._reactions:
-            return net._reactions[name].rate
-        return net._quantities[name].rule if name in net._quantities else None
+    def formula_of(name: str) -> Expr | None:
+        if name in definition.reactions:
+            return definition.reactions[name].rate
+        return definition.quantities[name].rule if name in definition.quantities else None
 
     exposed: dict[str, Expr] = {}
     queue = [expr]
     while queue:  # depth first, without recursion, since chains of rules can be long
-        rules = {name: rule for name in names(queue[-1]) if (rule := definition(name)) is not None}
+        rules = {name: rule for name in names(queue[-1]) if (rule := formula_of(name)) is not None}
         done = all(name in exposed for name in rules)
         if done:
             queue.pop()
         for name, rule in rules.items():
             if name not in exposed:
-                if all(used in exposed or definition(used) is None for used in names(rule)):
+                if all(used in exposed or formula_of(used) is None for used in names(rule)):
                     written = substitute(rule, exposed)
                     exposed[name] = written if is_wanted(name, written) else se.Symbol(name)
                 else:
@@ -92,7 +95,7 @@ def _write_out(net: "Network", expr: Expr, is_wanted: Callable[[str, Expr], bool
     return substitute(expr, exposed)
 
 
-def _at_zero(net: "Network", expr: Expr, regulator: str) -> Expr:
+def _at_zero(definition: Definition, expr: Expr, regulator: str) -> Expr:
     """The limit without the regulator, also of forms such as 1/(1 + (K/x)ⁿ); nan if there is none."""
 
     def leading(part: Expr) -> tuple[Expr, float]:
@@ -109,7 +112,7 @@ def _at_zero(net: "Network", expr: Expr, regulator: str) -> Expr:
             return se.Add(*(c for c, p in zip(factors, powers, strict=True) if not p > lowest)), lowest
         if isinstance(part, se.Pow) and regulator not in names(part.args[1]):
             factor, power = leading(part.args[0])
-            return factor ** part.args[1], power and power * net._constant(part.args[1])
+            return factor ** part.args[1], power and power * definition.constant_value(part.args[1])
         return substitute(part, {regulator: ZERO}), 0.0
 
     factor, power = leading(expr)

@@ -14,7 +14,7 @@ from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
 from morinet.plot.style import INK, new_axes
 
 

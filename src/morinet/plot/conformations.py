@@ -10,9 +10,10 @@ from matplotlib.axes import Axes
 
 from morinet.errors import ModelError, unknown
 from morinet.model.expansion import binding_steps, contents
-from morinet.model.expressions import POLYMERASE, Array
-from morinet.model.network import Network
+from morinet.model.expressions import POLYMERASE
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import DNAConformation, Gene
+from morinet.numerics.arrays import Array
 from morinet.plot.canvas import Box, Canvas, arc, sample_line
 from morinet.plot.networks import draw_node, node_size
 from morinet.plot.style import INK, colour, expect, short
@@ -62,7 +63,7 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
             )
             canvas.line(ends, colours[next(iter(gained))], 1.0, "-" if gained.total() == 1 else "--")
         for c, box in boxes.items():
-            produces = not c.rate.is_zero and network._constant(c.rate) != 0
+            produces = not c.rate.is_zero and definition_of(network).constant_value(c.rate) != 0
             if produces:
                 canvas.link(arc(box, product, -0.12), 1, "#777777", 0.8, zorder=1)
             canvas.box(box, "#FFF3C4" if produces else "#EFEFEF", "#777777", 0.7, square=True)
@@ -102,7 +103,7 @@ def _arrange(network: Network, gene: Gene) -> tuple[dict[DNAConformation, Box], 
         x += 2 * half[0] + 22
     half = (
         node_size(network, gene.id)
-        if gene.id in network._quantities
+        if gene.id in definition_of(network).quantities
         else np.array([3.3 * len(short(gene.label)) + 10, 11])
     )
     width = max(x - 22, 7.2 * len(short(gene.label)) + 50 + 2 * half[0])

@@ -8,8 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 
-from morinet.dynamics.results import Trajectory
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError
+from morinet.model.network import definition_of
 from morinet.model.nodes import DNAConformation
 from morinet.plot.style import (
     DASHES,
@@ -53,7 +54,7 @@ def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes |
     shared = [
         k
         for k in named[0][1].species
-        if all(k in run for _, run in named) and not isinstance(network._quantities[k], DNAConformation)
+        if all(k in run for _, run in named) and not isinstance(definition_of(network).quantities[k], DNAConformation)
     ]
     keys = chosen(network, species, shared)
     ax = axes(ax, "time", level_label(network, keys, len(shared) if species is None else 0))

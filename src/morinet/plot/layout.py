@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import networkx as nx
 import numpy as np
 
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
 from morinet.plot.canvas import Box, arc
 
 _CLEARANCE = np.array([30, 26])

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from morinet.errors import ModelError, choose
+from morinet.model.network import definition_of
 from morinet.plot.style import DASHES, GREY, INK, axes, colour, dashes, expect, legend, name, plain
 from morinet.projection.function import MemoryFunction
 from morinet.projection.memory import Memory
@@ -54,7 +55,7 @@ def drift(
     expect(result, Memory)
     if len(grid) != 2 or any(np.ndim(levels) != 1 or np.size(levels) < 2 for levels in grid.values()):
         raise ModelError("A drift map takes two subnetwork species, each with a list of levels.")
-    network, keys = result.network, [result.network._state(key) for key in grid]
+    network, keys = result.network, [definition_of(result.network).naming.state(key) for key in grid]
     x, y = np.meshgrid(*(np.asarray(levels) for levels in grid.values()))
     rates = result.drift(dict(zip(keys, (x, y), strict=True)), time, memory=memory)
     size = np.linalg.norm(list(rates.values()), axis=0)

@@ -11,8 +11,8 @@ from matplotlib.colors import to_rgb
 
 from morinet.dynamics.regulation import regulation
 from morinet.errors import ModelError, choose
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
 from morinet.plot.canvas import Box, Canvas, loop, sample_line, text_width
 from morinet.plot.layout import free_side, place, route
 from morinet.plot.style import DASHES, GREY, INK, MEMORY, colour, expect, short
@@ -55,7 +55,9 @@ def network(
     net = source.network if isinstance(source, Memory) else source
     if subnetwork is None:
         subnetwork = source.subnetwork if isinstance(source, Memory) else []
-    inside = [net._state(key) for key in ([subnetwork] if isinstance(subnetwork, str) else subnetwork)]
+    inside = [
+        definition_of(net).naming.state(key) for key in ([subnetwork] if isinstance(subnetwork, str) else subnetwork)
+    ]
     if not net.species:
         raise ModelError(f"{net.name} has no species that changes, so there is nothing to draw.")
     choose("measure", by, MEANINGS)
@@ -71,10 +73,8 @@ def network(
     if len(net.species) > _MOST_NODES:
         keys = _neighbourhood(nx.Graph(list(links)), inside or net.species[:1], measured)
         around = "the subnetwork" if inside else short(net.label(keys[0]))
-        notes.append(
-            f"Only the neighbourhood of {around} is drawn: {sum(k in net._equations.changes for k in keys)} "
-            f"of {len(net.species):,} species."
-        )
+        drawn = sum(k in definition_of(net).equations.changes for k in keys)
+        notes.append(f"Only the neighbourhood of {around} is drawn: {drawn} of {len(net.species):,} species.")
     links = {pair: link for pair, link in links.items() if pair[0] in keys and pair[1] in keys}
     # Partners in a binding reaction use each other up. Those links are faint, and do not steer the layout.
     main = [pair for pair, link in links.items() if not (link.is_flow and link.sign < 0)]
@@ -100,7 +100,7 @@ def network(
             canvas.link(curves[-1], -1, "#BBBBBB", 0.7, DASHES[2], is_pair, zorder=1)
     roles = {
         key: "input"
-        if key not in net._equations.changes
+        if key not in definition_of(net).equations.changes
         else "subnetwork"
         if key in inside
         else "bulk"

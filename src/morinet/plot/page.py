@@ -13,9 +13,9 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from morinet._display import Summary, cell, tabulate
+from morinet._display import Summary, cell, summary_of, tabulate
 from morinet.io.files import write_file
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.plot import curves, memories, networks, scans
 from morinet.plot.conformations import MOST_DRAWN, expanded
 from morinet.plot.style import expect, render
@@ -68,7 +68,7 @@ def _picture(draw: Callable[[Axes], object]) -> dict[str, Any]:
 
 
 def _parameters(network: Network) -> _Section:
-    rows = [(key, network._quantities[key].name, value) for key, value in network.parameters.items()]
+    rows = [(key, definition_of(network).quantities[key].name, value) for key, value in network.parameters.items()]
     return _Section(
         "Parameters", tables=[Summary(f"{len(rows)} constants", ["id", "name", "value"], rows, network.notes)]
     )
@@ -95,7 +95,7 @@ def _memory(memory: Memory) -> list[_Section]:
         _Section(
             "Steady state",
             "Everything below describes small deviations from this state.",
-            tables=[memory.state._summary()],
+            tables=[summary_of(memory.state)],
         ),
         _Section("Projected equations", text=memory.equations()),
         _Section(
@@ -104,7 +104,7 @@ def _memory(memory: Memory) -> list[_Section]:
             "each channel is the bulk species that it enters first. "
             "The largest functions of each order are drawn.",
             figures,
-            [memory._summary()],
+            [summary_of(memory)],
         ),
         _Section(
             "How far it holds",
@@ -135,7 +135,7 @@ def _scan(scan: Scan) -> list[_Section]:
     states.figures["The pattern that is reached"] = lambda ax: scans.pattern(scan, ax=ax)
     if scan.diagram is not None:
         states.figures["The bifurcation diagram"] = lambda ax: scans.bifurcation(scan, ax=ax)
-        states.tables.append(scan.diagram._summary())
+        states.tables.append(summary_of(scan.diagram))
     sections = [
         _Section(
             "Network", figures={"The regulatory network": lambda ax: networks.network(network, scan.subnetwork, ax=ax)}
@@ -161,7 +161,7 @@ def _scan(scan: Scan) -> list[_Section]:
                 "Links",
                 lead,
                 {"The links with the greatest influence": lambda ax: memories.link_ranking(scan, ax=ax)},
-                [scan._summary()],
+                [summary_of(scan)],
             )
         )
     if len(scan.problems):
@@ -194,7 +194,7 @@ def _gamma(study: GammaStudy) -> list[_Section]:
                 "The error against γ": lambda ax: curves.convergence(study, ax=ax),
                 "Time courses at each γ": lambda ax: curves.finite_gamma(study, ax=ax),
             },
-            [study._summary()],
+            [summary_of(study)],
         ),
         _Section("Network", figures=figures),
     ]

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from morinet.dynamics.bifurcation import Bifurcations
+from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.errors import ModelError, listing
+from morinet.model.network import definition_of
 from morinet.plot.style import (
     DASHES,
     INK,
@@ -49,7 +50,7 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     )
     for key, style in zip(keys, dashes(network, keys), strict=True):
         for rows in stretches:
-            column = network.species.index(network._state(key))
+            column = network.species.index(definition_of(network).naming.state(key))
             ax.plot(
                 values[rows],
                 levels[rows, column],
@@ -77,7 +78,7 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
         ax, name(network, diagram.parameter), level_label(network, keys, len(network.species) if species is None else 0)
     )
     for key in keys:
-        column, color = network.species.index(network._state(key)), colour(network, key)
+        column, color = network.species.index(definition_of(network).naming.state(key)), colour(network, key)
         for branch in diagram._branches:
             ax.plot(
                 branch.values,
@@ -115,9 +116,10 @@ def amplitudes(
     """
     expect(scan, Scan)
     network, table = scan.network, scan.to_dataframe()
-    members = [network._state(key) for key in ([source] if isinstance(source, str) else source)]
+    members = [definition_of(network).naming.state(key) for key in ([source] if isinstance(source, str) else source)]
     rows = table[
-        table["source"].isin(["*".join(members), "*".join(members[::-1])]) & (table["target"] == network._state(target))
+        table["source"].isin(["*".join(members), "*".join(members[::-1])])
+        & (table["target"] == definition_of(network).naming.state(target))
     ]
     if rows.empty:
         raise ModelError(

@@ -16,7 +16,7 @@ from matplotlib.transforms import ScaledTranslation
 from morinet._display import cell
 from morinet.errors import ModelError, listing
 from morinet.io.files import write_file
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 
 # Okabe and Ito's colour-blind-safe set without its yellow, then the darker colours of Paul Tol's muted set.
 PALETTE = (
@@ -48,8 +48,8 @@ _OURS = "morinet"
 
 def colour(network: Network, key: str) -> str:
     """A species has one colour in every figure of its network, and of that network's expansion."""
-    states = network._equations.states
-    return PALETTE[states.index(key) % len(PALETTE)] if key in network._equations.changes else GREY
+    states = definition_of(network).equations.states
+    return PALETTE[states.index(key) % len(PALETTE)] if key in definition_of(network).equations.changes else GREY
 
 
 def dashes(network: Network, keys: Sequence[str]) -> list[Any]:
@@ -75,7 +75,9 @@ def name(network: Network, key: str) -> str:
 def chosen(network: Network, species: Iterable[str] | None, default: Sequence[str]) -> list[str]:
     if species is None:
         return list(default[:MOST_CURVES])
-    return [network._id(key, "species") for key in ([species] if isinstance(species, str) else species)]
+    return [
+        definition_of(network).naming.id(key, "species") for key in ([species] if isinstance(species, str) else species)
+    ]
 
 
 def level_label(network: Network, keys: Sequence[str], of: int) -> str:

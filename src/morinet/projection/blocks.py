@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 import scipy.sparse as sp
 
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
 
 Observable = tuple[int, ...]  # one species, or a product of two in rising order
-Signal = dict[Observable, float]
+Coefficients = dict[Observable, float]
 
 
 @dataclass(frozen=True)
@@ -65,9 +65,9 @@ class Blocks:
             result[target, column[tuple(source)]] += value
         return result
 
-    def inputs(self, order: int) -> list[Signal]:
+    def inputs(self, order: int) -> list[Coefficients]:
         """`L^{S,B}`: what each source sends into the bulk."""
-        signals: dict[Observable, Signal] = {source: {} for source in self.sources(order)}
+        signals: dict[Observable, Coefficients] = {source: {} for source in self.sources(order)}
         for terms in (self.linear, self.quadratic)[:order]:
             outward = (terms.positions[:, 0] >= self.inner) & (terms.positions[:, -1] < self.inner)
             for (entry, *source), value in terms.items(outward):
@@ -78,9 +78,9 @@ class Blocks:
                         signals[tuple(sorted((j, *source)))][j, entry] = value
         return list(signals.values())
 
-    def outputs(self, order: int) -> list[Signal]:
+    def outputs(self, order: int) -> list[Coefficients]:
         """`L^{B,S}`: what each target reads from the bulk."""
-        signals: list[Signal] = [{} for _ in range(self.inner)]
+        signals: list[Coefficients] = [{} for _ in range(self.inner)]
         for terms in (self.linear, self.quadratic)[:order]:
             inward = (terms.positions[:, 0] < self.inner) & (terms.positions[:, -1] >= self.inner)
             for (target, *observable), value in terms.items(inward):
@@ -112,13 +112,13 @@ class Blocks:
         )
         return replace(self, linear=linear, quadratic=quadratic)
 
-    def between(self, inputs: list[Signal], outputs: list[Signal], order: int) -> tuple["Blocks", Array]:
+    def between(self, inputs: list[Coefficients], outputs: list[Coefficients], order: int) -> tuple["Blocks", Array]:
         """Only the species that lie on a path from an input to an output, and the new index of each old one."""
         linear = self.linear.where(self.linear.values != 0)
         quadratic = self.quadratic.where((self.quadratic.values != 0) & (order == 2))
         effects = np.vstack([linear.positions, quadratic.positions[:, [0, 1]], quadratic.positions[:, [0, 2]]])
 
-        def members(signals: list[Signal]) -> list[int]:
+        def members(signals: list[Coefficients]) -> list[int]:
             used = [i for signal in signals for observable, value in signal.items() if value for i in observable]
             return used + list(range(self.inner if order == 2 else 0))  # products pass through the subnetwork
 
@@ -147,20 +147,20 @@ def reachable(size: int, tails: Array, heads: Array, seeds: Array | list[int]) -
     return seen
 
 
-def split(signal: Signal, inner: int) -> dict[Observable, Signal]:
+def split(signal: Coefficients, inner: int) -> dict[Observable, Coefficients]:
     """A signal's parts, by the species in each observable whose index is at least `inner`."""
-    groups: dict[Observable, Signal] = {}
+    groups: dict[Observable, Coefficients] = {}
     for observable, value in signal.items():
         groups.setdefault(tuple(i for i in observable if i >= inner), {})[observable] = value
     return {key: groups[key] for key in sorted(groups, key=lambda key: (len(key), key))}
 
 
-def overlap(sent: Signal, read: Signal) -> float:
+def overlap(sent: Coefficients, read: Coefficients) -> float:
     """The response at zero lag."""
     return math.fsum(value * read.get(observable, 0.0) for observable, value in sent.items())
 
 
-def renumber(signals: list[Signal], number: Array) -> list[Signal]:
+def renumber(signals: list[Coefficients], number: Array) -> list[Coefficients]:
     return [
         {new: value for key, value in signal.items() if value and min(new := tuple(map(number.item, key))) >= 0}
         for signal in signals

@@ -11,9 +11,9 @@ from scipy.integrate import simpson
 
 from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, choose
-from morinet.model.expressions import Array
-from morinet.projection.blocks import Observable, Signal, overlap, split
-from morinet.projection.flow import Flow, Realisation
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import MatrixExponential, StateSpace
+from morinet.projection.blocks import Coefficients, Observable, overlap, split
 from morinet.projection.kernel import Kernel
 from morinet.projection.totals import Totals
 
@@ -43,8 +43,8 @@ class MemoryFunction(Displayed):
         memory: "Memory",
         source: Observable,
         target: int,
-        signals: tuple[Signal, Signal],
-        model: Realisation,
+        signals: tuple[Coefficients, Coefficients],
+        model: StateSpace,
         via: tuple[tuple[str, Observable], ...] = (),
     ) -> None:
         self._memory, self._indices, self._signals, self._shared, self._via = (
@@ -63,7 +63,7 @@ class MemoryFunction(Displayed):
         return f"{label(source)} → {label((target,))}" + "".join(f" {word} {label(key)}" for word, key in self._via)
 
     @cached_property
-    def _model(self) -> Realisation:
+    def _model(self) -> StateSpace:
         return self._shared.essential()
 
     @property
@@ -97,7 +97,9 @@ class MemoryFunction(Displayed):
         modes = np.linalg.eigvals(matrix)
         if abs(modes[np.argmax(modes.real)].imag) > 1e-6 * flow.slowest:
             return math.nan
-        late = Flow(matrix).values((c @ right)[0], (left @ b)[:, 0], np.array([20 / (flow.growth or flow.slowest)]))
+        late = MatrixExponential(matrix).values(
+            (c @ right)[0], (left @ b)[:, 0], np.array([20 / (flow.growth or flow.slowest)])
+        )
         return math.copysign(math.inf, late[0])
 
     @cached_property

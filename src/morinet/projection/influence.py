@@ -14,11 +14,11 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.dynamics.linear import Matrix, Solver, Solvers, dense, dense_if_small, rate_range, rescaled
 from morinet.errors import warn
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.frequencies import Sweep
+from morinet.numerics.linear import Solver, Solvers, dense, dense_if_small, rate_range, rescaled
 from morinet.projection.blocks import Blocks
-from morinet.projection.frequencies import Sweep
 
 _TOLERANCE = 4e-3  # of an interpolated gain, as a share of its peak. Adding the checked sample gains a factor of 16
 _NEGLIGIBLE = 1e-9  # errors below this share of the greatest gain are not worth further samples

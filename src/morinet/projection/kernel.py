@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from morinet.dynamics.linear import jittered
-from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks, Signal, reachable, renumber
-from morinet.projection.flow import Flow, Realisation, balanced
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import MatrixExponential, StateSpace, balanced
+from morinet.numerics.linear import jittered
+from morinet.projection.blocks import Blocks, Coefficients, reachable, renumber
 from morinet.projection.krylov import reduce
 from morinet.projection.totals import Totals
 
@@ -20,7 +20,13 @@ class Kernel:
     """The paths through the bulk from some inputs to some outputs."""
 
     def __init__(
-        self, blocks: Blocks, totals: Totals, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
+        self,
+        blocks: Blocks,
+        totals: Totals,
+        order: int,
+        inputs: list[Coefficients],
+        outputs: list[Coefficients],
+        tolerance: float,
     ) -> None:
         self._given, self._signals = blocks, (inputs, outputs)
         self._totals, self._order, self._tolerance = totals, order, tolerance
@@ -33,12 +39,12 @@ class Kernel:
             self._assemble(renumber(inputs, self._number), renumber(outputs, self._number))
 
     @cached_property
-    def whole(self) -> tuple[Realisation, float]:
+    def whole(self) -> tuple[StateSpace, float]:
         """Every output's response to every input, and its estimated error relative to the largest."""
         model, error = self._realise(*self._signals)
         return model, max(error, _rounding_error(model))
 
-    def parts(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
+    def parts(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> tuple[StateSpace, float]:
         """As `whole`, for signals that are parts of the kernel's own."""
         return self._uncancelled._realise(inputs, outputs)
 
@@ -53,22 +59,22 @@ class Kernel:
         )
         return Kernel(self._given, self._totals, self._order, inputs, outputs, self._tolerance)
 
-    def _realise(self, inputs: list[Signal], outputs: list[Signal]) -> tuple[Realisation, float]:
+    def _realise(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> tuple[StateSpace, float]:
         inputs = renumber(self._totals.inputs(inputs), self._number)
         outputs = renumber(self._totals.outputs(outputs), self._number)
         if not self.is_exact:
             return reduce(self._blocks, self._order, inputs, outputs, self._tolerance)
         b, c = (self._vectors(signals)[:, self._kept] for signals in (inputs, outputs))
-        return Realisation(self._flow, (b / self._units).T, c * self._units), 0.0
+        return StateSpace(self._flow, (b / self._units).T, c * self._units), 0.0
 
-    def _vectors(self, signals: list[Signal]) -> Array:
+    def _vectors(self, signals: list[Coefficients]) -> Array:
         result = np.zeros((len(signals), self._count))
         for row, signal in zip(result, signals, strict=True):
             for observable, value in signal.items():
                 row[observable[0] - self._blocks.inner if len(observable) == 1 else self._pair[observable]] = value
         return result
 
-    def _assemble(self, inputs: list[Signal], outputs: list[Signal]) -> None:
+    def _assemble(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> None:
         """Build `L^{B,B}`, and keep the observables that a signal passes through."""
         blocks = self._blocks
         size, inner = blocks.size, blocks.inner
@@ -96,10 +102,10 @@ class Kernel:
         matrix = np.zeros((self._count, self._count))
         np.add.at(matrix, (row, column), value)
         matrix, self._units = balanced(matrix[np.ix_(self._kept, self._kept)])
-        self._flow = Flow(matrix)
+        self._flow = MatrixExponential(matrix)
 
 
-def _rounding_error(model: Realisation) -> float:
+def _rounding_error(model: StateSpace) -> float:
     """Stiffness and cancellation amplify rounding errors. Where that could matter, they are measured by adding some."""
     flow, b, c = model
     terms = float((np.abs(c @ flow.inverse) @ np.abs(flow.damped.matrix) @ np.abs(flow.inverse @ b)).max(initial=0.0))
@@ -112,4 +118,4 @@ def _rounding_error(model: Realisation) -> float:
         return from_stiffness  # the paths cancel outright, and the memory is zero to every digit of its terms
     generator = np.random.default_rng(0)
     matrix, b, c = (jittered(part, np.finfo(float).eps, generator) for part in (flow.matrix, b, c))
-    return survey.distance(Realisation(Flow(matrix), b, c))
+    return survey.distance(StateSpace(MatrixExponential(matrix), b, c))

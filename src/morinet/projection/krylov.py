@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg as la
 
-from morinet.dynamics.linear import Solver, dense_if_small, ladder, rate_range, shifted, transit_rate
-from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks, Signal, overlap
-from morinet.projection.flow import Flow, Realisation
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import MatrixExponential, StateSpace
+from morinet.numerics.linear import Solver, dense_if_small, ladder, rate_range, shifted, transit_rate
+from morinet.projection.blocks import Blocks, Coefficients, overlap
 from morinet.projection.products import Products
 from morinet.projection.units import krylov_units
 from morinet.projection.verification import DirectCheck
@@ -60,8 +60,8 @@ class Basis:
 
 
 def reduce(
-    blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal], tolerance: float
-) -> tuple[Realisation, float]:
+    blocks: Blocks, order: int, inputs: list[Coefficients], outputs: list[Coefficients], tolerance: float
+) -> tuple[StateSpace, float]:
     """The realisation, and its error: the larger of its last change and its distance from direct solves."""
     bulk = _Bulk(blocks, order, inputs, outputs)
     slowest, fastest = rate_range(bulk.matrix if order == 1 else bulk.blocks.jacobian)
@@ -96,8 +96,8 @@ def reduce(
 
 
 class _Reduced(NamedTuple):
-    model: Realisation
-    linear: Realisation  # its part for single species
+    model: StateSpace
+    linear: StateSpace  # its part for single species
     as_input: Callable[[Array, Array], Array] | None  # as `DirectCheck.error` takes it
     slowest: float  # the slowest rate of decay that the bases have found
     is_final: bool  # a basis has reached its limit
@@ -106,7 +106,7 @@ class _Reduced(NamedTuple):
 class _Bulk:
     """The bulk in its Krylov units, with the bases that grow on it."""
 
-    def __init__(self, blocks: Blocks, order: int, inputs: list[Signal], outputs: list[Signal]) -> None:
+    def __init__(self, blocks: Blocks, order: int, inputs: list[Coefficients], outputs: list[Coefficients]) -> None:
         units, inner = krylov_units(blocks), blocks.inner
         self.blocks, self._order = blocks.in_units(units), order
         self._inputs = [{key: value / units[list(key)].prod() for key, value in signal.items()} for signal in inputs]
@@ -128,7 +128,7 @@ class _Bulk:
     def project(self, poles: Array, steps: list[float], tolerance: float) -> _Reduced:
         """Grow the bases for what is excited, for what is observed and for the products, each to its `steps`."""
         w = self._grown(self._observed, poles, steps[1], _MOST_VECTORS if self._order == 1 else _MOST_BULK)
-        linear = Realisation(Flow(w.T @ (self.matrix @ w)), w.T @ self._b, self._c.T @ w)
+        linear = StateSpace(MatrixExponential(w.T @ (self.matrix @ w)), w.T @ self._b, self._c.T @ w)
         if self._order == 1:
             model = _without_spurious_modes(linear, tolerance)
             return _Reduced(model, model, None, linear.flow.slowest, self._observed.is_capped)
@@ -139,7 +139,7 @@ class _Bulk:
         read = products.vectors(self._outputs, linear.c.T, True)
         basis = Basis(read, products.solve)
         z = basis.grow(_poles(slowest, 2 * max(products.flow.fastest, slowest), 15), int(steps[2]), _MOST_VECTORS)
-        model = Realisation(Flow(products.apply(z).T @ z), z.T @ sent, read.T @ z)
+        model = StateSpace(MatrixExponential(products.apply(z).T @ z), z.T @ sent, read.T @ z)
         return _Reduced(
             _without_spurious_modes(model, tolerance),
             model._replace(b=z[: len(linear.b)].T @ linear.b),
@@ -165,7 +165,7 @@ def _poles(slowest: float, fastest: float, ratio: float) -> Array:
     return poles[np.argsort(np.argsort(np.arange(len(poles)) * 0.618034 % 1))]
 
 
-def _without_spurious_modes(model: Realisation, tolerance: float) -> Realisation:
+def _without_spurious_modes(model: StateSpace, tolerance: float) -> StateSpace:
     """A projection can invent modes that do not decay. They carry almost no signal."""
     if model.flow.lasting is None:
         return model
@@ -174,7 +174,7 @@ def _without_spurious_modes(model: Realisation, tolerance: float) -> Realisation
     return rest if model.flow.remnant(model.c, model.b).max(initial=0.0) <= tolerance * peak else model
 
 
-def _linear_part(signals: list[Signal], inner: int, size: int) -> Array:
+def _linear_part(signals: list[Coefficients], inner: int, size: int) -> Array:
     result = np.zeros((size, len(signals)))
     for column, signal in enumerate(signals):
         for observable, value in signal.items():
@@ -183,10 +183,10 @@ def _linear_part(signals: list[Signal], inner: int, size: int) -> Array:
     return result
 
 
-def _excitation(blocks: Blocks, inputs: list[Signal]) -> Array:
+def _excitation(blocks: Blocks, inputs: list[Coefficients]) -> Array:
     """The bulk directions in which products start: `J_bs`, and those of the inputs."""
     inner = blocks.inner
-    parts: list[Signal] = [
+    parts: list[Coefficients] = [
         {key[1:]: value for key, value in signal.items() if len(key) == 2 and key[0] == j}
         for signal, j in itertools.product(inputs, range(inner))
     ]

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.linear import Matrix, Solver, dense, dense_if_small, jittered, rate_range, rescaled, shifted
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.linear import Solver, dense, dense_if_small, jittered, rate_range, rescaled, shifted
+from morinet.numerics.loops import Loops
 from morinet.projection.blocks import Blocks, reachable
 from morinet.projection.kernel import Kernel
-from morinet.projection.loops import Loops
 from morinet.projection.totals import Totals
 
 _MARGINAL = 1e-7  # a return difference below this may be zero, so that the formula is 0/0

@@ -11,17 +11,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.integration import as_times, safe_levels
-from morinet.dynamics.results import Trajectory
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
 from morinet.dynamics.weakening import link_effects
 from morinet.errors import ModelError, choose, finite, link_pair, listing, positive, warn
-from morinet.model.expressions import Array
-from morinet.model.network import Network, as_mapping
+from morinet.model.network import Network, as_mapping, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import StateSpace
+from morinet.numerics.integration import as_times, safe_levels
 from morinet.projection import printing
-from morinet.projection.blocks import Blocks, Observable, Signal, overlap, split
-from morinet.projection.flow import Realisation
+from morinet.projection.blocks import Blocks, Coefficients, Observable, overlap, split
 from morinet.projection.function import MemoryFunction, Source
 from morinet.projection.influence import link_influences
 from morinet.projection.kernel import Kernel
@@ -75,7 +75,7 @@ class Memory(Displayed):
             for j, (source, sent) in enumerate(zip(blocks.sources(n), inputs, strict=True)):
                 for i, read in enumerate(outputs):
                     self._functions[source, i] = MemoryFunction(
-                        self, source, i, (sent, read), Realisation(flow, b[:, [j]], c[[i]])
+                        self, source, i, (sent, read), StateSpace(flow, b[:, [j]], c[[i]])
                     )
         self.error = max(kernel.whole[1] for kernel in self._kernels)
         self.method = "exact" if all(kernel.is_exact for kernel in self._kernels) else "krylov"
@@ -124,7 +124,7 @@ class Memory(Displayed):
         for key, level in System(self.network).read(initial).items():
             kick[self._index[key]] = level - self._levels[self._index[key]]
         force = None
-        displaced: Signal = {(i,): float(kick[i]) for i in np.flatnonzero(kick).tolist() if i >= inner}
+        displaced: Coefficients = {(i,): float(kick[i]) for i in np.flatnonzero(kick).tolist() if i >= inner}
         if displaced:
             force, error = Kernel(
                 self._blocks, self._totals, 1, [displaced], self._blocks.outputs(1), self.tolerance
@@ -264,7 +264,7 @@ class Memory(Displayed):
                     yield name, f.target, "total", f.amplitude, f.integral
                     for j, ((entry,), sent) in enumerate(group.items()):
                         if flow.lasting is not None:
-                            model = Realisation(flow, b[:, [j]], c[[i]])
+                            model = StateSpace(flow, b[:, [j]], c[[i]])
                             integrals[i][j] = MemoryFunction(self, source, i, (sent, read), model).integral
                         yield name, f.target, self._ids[entry], overlap(sent, read), integrals[i][j]
 
@@ -279,14 +279,14 @@ class Memory(Displayed):
         kept = self._kernels[: _KINDS[choose("kind of memory", kind, _KINDS)]]
         return Projected.joining(self._rates, self._sources, [kernel.whole[0] for kernel in kept])
 
-    def _realise(self, order: int, pairs: list[tuple[Signal, Signal]]) -> list[Realisation]:
+    def _realise(self, order: int, pairs: list[tuple[Coefficients, Coefficients]]) -> list[StateSpace]:
         """One response for each (input, output)."""
         sides = [list({id(pair[side]): pair[side] for pair in pairs}.values()) for side in (0, 1)]
         if not pairs:
             return []
         (flow, b, c), error = self._kernels[order - 1].parts(*sides)
         self._check(error, "channels")
-        return [Realisation(flow, b[:, [i % b.shape[1]]], c[[i % len(c)]]) for i in range(len(pairs))]
+        return [StateSpace(flow, b[:, [i % b.shape[1]]], c[[i % len(c)]]) for i in range(len(pairs))]
 
     def _check(self, error: float, what: str) -> None:
         if not error <= self.tolerance:
@@ -320,7 +320,7 @@ class Memory(Displayed):
         return "·".join(labels) + "²" * (len(labels) < len(observable))
 
     def _member(self, key: str) -> int:
-        index = self._index[self.network._state(key)]
+        index = self._index[definition_of(self.network).naming.state(key)]
         if index >= len(self.subnetwork):
             raise ModelError(f"{key} is in the bulk. Choose from the subnetwork: {listing(self.subnetwork)}.")
         return index
@@ -334,7 +334,7 @@ class Memory(Displayed):
 
     def _link(self, link: tuple[str, str]) -> tuple[int, int]:
         link = link_pair(link)
-        regulator, target = (self._index[self.network._state(key)] for key in link)
+        regulator, target = (self._index[definition_of(self.network).naming.state(key)] for key in link)
         if regulator == target or not np.all(self._blocks.linear.positions == (target, regulator), axis=1).any():
             raise ModelError(f"There is no link from {link[0]} to {link[1]}. Memory.links() lists the links.")
         return regulator, target

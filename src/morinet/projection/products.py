@@ -10,10 +10,10 @@ import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
 
-from morinet.dynamics.linear import Solver, shifted
-from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks, Signal
-from morinet.projection.flow import Flow
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import MatrixExponential
+from morinet.numerics.linear import Solver, shifted
+from morinet.projection.blocks import Blocks, Coefficients
 
 
 class Products:
@@ -21,7 +21,7 @@ class Products:
         inner, self._linear = blocks.inner, linear
         basis = la.block_diag(np.eye(inner), excited)
         self._form, rotation = la.schur((basis.T @ (blocks.jacobian @ basis)).T)
-        self.flow = Flow(self._form)
+        self.flow = MatrixExponential(self._form)
         self._basis = basis @ rotation  # row i: species i in the Schur basis
         side = len(self._form)
         rows, columns = np.triu_indices(side)
@@ -53,7 +53,7 @@ class Products:
     def _unpack(self, packed: Array) -> Array:
         return (packed / self._weight)[self._place].reshape(self._form.shape)
 
-    def vectors(self, signals: list[Signal], linear: Array, is_output: bool) -> Array:
+    def vectors(self, signals: list[Coefficients], linear: Array, is_output: bool) -> Array:
         """One column for each signal. An input sets `X_jk = X_kj`; an output reads their mean."""
         result = np.zeros((len(signals), len(self._weight)))
         for packed, signal in zip(result, signals, strict=True):

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import scipy.linalg as la
 
-from morinet.dynamics.integration import Integrator, Stalled
 from morinet.errors import ModelError
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import MatrixExponential, StateSpace, balanced
+from morinet.numerics.integration import Integrator, Stalled
 from morinet.projection.blocks import Observable
-from morinet.projection.flow import Flow, Realisation, balanced
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Projected:
     c: Array
 
     @classmethod
-    def joining(cls, rates: Array, sources: list[Observable], parts: list[Realisation]) -> "Projected":
+    def joining(cls, rates: Array, sources: list[Observable], parts: list[StateSpace]) -> "Projected":
         """From the linear memory, if any, and then the quadratic one."""
         parts = [part.essential() for part in parts]
         nothing = np.zeros((0, 0))
@@ -32,15 +32,15 @@ class Projected:
         c = np.hstack([np.zeros((len(rates), 0)), *(part.c for part in parts)])
         return cls(rates, sources, la.block_diag(nothing, *(part.flow.matrix for part in parts)), b, c)
 
-    def closed_loop(self) -> Realisation:
+    def closed_loop(self) -> StateSpace:
         """The linear response of the subnetwork to a kick in each species, and to a pulse of each product."""
         inner = len(self.rates)
         drive = np.vstack([self.rates, self.b])
         matrix, units = balanced(np.hstack([drive[:, :inner], np.vstack([self.c, self.a])]))
         own = np.eye(len(matrix), inner)
-        return Realisation(Flow(matrix), np.hstack([own, drive[:, inner:]]) / units[:, None], own.T * units)
+        return StateSpace(MatrixExponential(matrix), np.hstack([own, drive[:, inner:]]) / units[:, None], own.T * units)
 
-    def solve(self, kick: Array, times: Array, scale: Array, force: Realisation | None) -> Array:
+    def solve(self, kick: Array, times: Array, scale: Array, force: StateSpace | None) -> Array:
         """The deviations at `times`. `scale` is their expected size; `force` carries the bulk's own start."""
         inner = len(kick)
         if len(times) == 1 or not scale.any():

@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from morinet._display import Displayed, Summary
-from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.newton import imbalance, polish
-from morinet.dynamics.search import require_autonomous
-from morinet.dynamics.settling import steady_state
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.newton import imbalance, polish
+from morinet.dynamics.steady.search import require_autonomous
+from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.network import Network, as_mapping
+from morinet.model.network import Network, as_mapping, definition_of
+from morinet.numerics.integration import typical_levels
 from morinet.projection.blocks import Blocks, Terms
 from morinet.projection.memory import Memory
 from morinet.projection.quasi_steady import QuasiSteadyMemory
@@ -38,7 +38,7 @@ class Projector(Displayed):
         if not isinstance(network, Network):
             raise ModelError(f"Projector takes a Network, as load() returns, not {type(network).__name__}.")
         members = subnetwork if isinstance(subnetwork, Iterable) and not isinstance(subnetwork, str) else [subnetwork]
-        chosen = [network._state(key) for key in members]
+        chosen = [definition_of(network).naming.state(key) for key in members]
         if isinstance(subnetwork, set | frozenset):
             chosen.sort(key=network.species.index)
         inside = dict.fromkeys(chosen)

@@ -16,16 +16,18 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.conservation import Chart, Laws
-from morinet.dynamics.integration import Integrator, Stalled, as_times, safe_levels, typical_levels
-from morinet.dynamics.linear import Solver, dense
-from morinet.dynamics.results import Trajectory
-from morinet.dynamics.search import require_autonomous
-from morinet.dynamics.settling import Settling
-from morinet.dynamics.state import Spectrum
+from morinet.dynamics.steady.search import require_autonomous
+from morinet.dynamics.steady.settling import Settling
+from morinet.dynamics.steady.state import Spectrum
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError, listing, warn
-from morinet.model.expressions import Array, Expr, number
-from morinet.model.network import Network
+from morinet.model.definition import Definition
+from morinet.model.expressions import Expr, number
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import Integrator, Stalled, as_times, safe_levels, typical_levels
+from morinet.numerics.linear import Solver, dense
 from morinet.projection.shared_totals import SharedTotals
 
 if TYPE_CHECKING:
@@ -173,14 +175,14 @@ class QuasiSteadyMemory(Displayed):
 def _without_dynamics(network: Network, keys: set[str], rules: Mapping[str, Expr] | None = None) -> Network:
     """A copy in which some species stay at their initial levels, or follow `rules`. No value depends on another."""
     quantities = []
-    for quantity in network._quantities.values():
-        if quantity.id in network._values:
-            quantity = replace(quantity, initial=number(network._values[quantity.id]))
+    for quantity in definition_of(network).quantities.values():
+        if quantity.id in definition_of(network).values:
+            quantity = replace(quantity, initial=number(definition_of(network).values[quantity.id]))
         if quantity.id in keys:
             quantity = replace(quantity, is_boundary=True, rule=(rules or {}).get(quantity.id))
         quantities.append(quantity)
     reactions = [r for r in network.reactions.values() if not (r.is_rate_rule and keys & r.products.keys())]
-    return network._derive(quantities, reactions, system_size=None)
+    return Network(Definition(quantities, reactions, replace(definition_of(network).provenance, system_size=None)))
 
 
 class _Path:
@@ -241,7 +243,7 @@ class _Path:
     def _held(self, x: Array) -> Network:
         """The bulk alone, with the subnetwork held as in `x`, and each reservoir holding the rest of its total."""
         ids = self.system.states
-        network = self.owner._clamped._with_values({ids[i]: float(x[i]) for i in self.s})
+        network = Network(definition_of(self.owner._clamped).with_values({ids[i]: float(x[i]) for i in self.s}))
         rules = {}
         for reservoir, row in self.reservoirs.items():
             others = {key: weight for key, weight in row.items() if key in self.b}

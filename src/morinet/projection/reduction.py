@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 import symengine as se
 
 from morinet.errors import listing, warn
-from morinet.model.expressions import ZERO, Array, Expr, number
-from morinet.model.network import Network, Provenance
+from morinet.model.definition import Definition, Provenance
+from morinet.model.expressions import ZERO, Expr, number
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Protein, Quantity, claim_id, rate_rule
+from morinet.numerics.arrays import Array
 from morinet.projection.truncation import truncate
 
 if TYPE_CHECKING:
@@ -30,7 +32,7 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
     quantities: list[Quantity] = []
     deviations = []
     for key, level in zip(memory.subnetwork, memory._levels[:inner].tolist(), strict=True):
-        original = network._quantities[key]
+        original = definition_of(network).quantities[key]
         quantities.append(
             Protein(
                 key, original.name, initial=number(level), kind="species" if original.kind == "species" else "parameter"
@@ -67,5 +69,7 @@ def reduced_network(memory: "Memory", tolerance: float) -> Network:
             f"It is no smaller than the original: {inner + len(variables)} variables against {len(network.species)}. "
             f"Try {remedy} for a smaller one."
         )
-    provenance = Provenance(claim(f"{network._provenance.id}_reduced"), notes=tuple(notes), reduction_error=error)
-    return Network(quantities, rules, provenance)
+    provenance = Provenance(
+        claim(f"{definition_of(network).provenance.id}_reduced"), notes=tuple(notes), reduction_error=error
+    )
+    return Network(Definition(quantities, rules, provenance))

@@ -13,12 +13,12 @@ import numpy as np
 from scipy.optimize import lsq_linear
 
 from morinet.dynamics.conservation import Vector
-from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.settling import Settling
+from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing
-from morinet.model.expressions import Array
 from morinet.model.network import Network
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import typical_levels
 
 _KEPT = 1e-9  # a total counts as kept if it changes by less than this share of its terms
 _TOTAL_WEIGHT = 1e8  # of a total against a level in a fit; its square keeps the total to rounding error

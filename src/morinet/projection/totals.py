@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks, Observable, Signal, Terms
+from morinet.numerics.arrays import Array
+from morinet.projection.blocks import Blocks, Coefficients, Observable, Terms
 
 
 class Totals:
@@ -26,10 +26,10 @@ class Totals:
             for f, c in law.items():
                 self._sent.setdefault(f, {f: 1.0})[d] = c
 
-    def inputs(self, signals: list[Signal]) -> list[Signal]:
+    def inputs(self, signals: list[Coefficients]) -> list[Coefficients]:
         return [_rewritten(signal.items(), self._sent, 0) for signal in signals] if self.laws else signals
 
-    def outputs(self, signals: list[Signal]) -> list[Signal]:
+    def outputs(self, signals: list[Coefficients]) -> list[Coefficients]:
         return [_rewritten(signal.items(), self._read, 0) for signal in signals] if self.laws else signals
 
     def blocks(self, blocks: Blocks) -> Blocks:
@@ -51,7 +51,7 @@ def renumbered_laws(laws: Mapping[int, Mapping[int, float]], number: Array) -> d
 
 def _rewritten(
     items: Iterable[tuple[Observable, float]], rule: Mapping[int, Mapping[int, float]], fixed: int
-) -> Signal:
+) -> Coefficients:
     """Replace each index after the first `fixed` by a sum, and drop the terms that cancel."""
     parts = defaultdict(list)
     for key, value in items:

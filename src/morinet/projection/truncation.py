@@ -10,9 +10,9 @@ from collections.abc import Iterator
 import numpy as np
 import scipy.linalg as la
 
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
+from morinet.numerics.exponential import MatrixExponential, StateSpace, balanced
 from morinet.projection.blocks import Blocks
-from morinet.projection.flow import Flow, Realisation, balanced
 from morinet.projection.projected import Projected
 from morinet.projection.verification import kick_response_error
 
@@ -42,7 +42,7 @@ def truncate(full: Projected, blocks: Blocks, tolerance: float) -> tuple[Project
     inherited = kick_response_error(blocks, loop, weight[:, :inner])
     allowed = tolerance if inherited < tolerance else inherited + tolerance
 
-    def error(response: Realisation, lags: Array, exact: Array) -> float:
+    def error(response: StateSpace, lags: Array, exact: Array) -> float:
         misses = np.abs((response.responses(lags) - exact) * weight)
         return inherited + float(np.nan_to_num(misses.max(), nan=math.inf))
 
@@ -57,7 +57,7 @@ def truncate(full: Projected, blocks: Blocks, tolerance: float) -> tuple[Project
     return full, inherited
 
 
-def _within_reach(flow: Flow, lags: Array) -> Array:
+def _within_reach(flow: MatrixExponential, lags: Array) -> Array:
     """A projection at an unstable state holds only for a few times the time in which a kick grows e-fold."""
     return lags[lags <= flow.horizon / 2] if flow.growth else lags
 
@@ -65,7 +65,7 @@ def _within_reach(flow: Flow, lags: Array) -> Array:
 def _candidates(full: Projected, weight: Array) -> Iterator[Projected]:
     """Models with no memory variable, then one, then two, and so on."""
     matrix, units = balanced(full.a)
-    model = Realisation(Flow(matrix), full.b / units[:, None], full.c * units)
+    model = StateSpace(MatrixExponential(matrix), full.b / units[:, None], full.c * units)
     kept_a, kept_b, kept_c = np.zeros((0, 0)), model.b[:0], model.c[:, :0]
     if model.flow.lasting is not None:
         right, kept_a, left = model.flow.lasting  # these cannot be discarded

@@ -3,8 +3,8 @@
 import numpy as np
 import scipy.sparse as sp
 
-from morinet.dynamics.linear import rate_range
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import rate_range
 from morinet.projection.blocks import Blocks
 
 

@@ -8,10 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from morinet.dynamics.linear import Matrix, Solvers, ladder, rate_range, rescaled, shifted, transit_rate
-from morinet.model.expressions import Array
-from morinet.projection.blocks import Blocks, Signal
-from morinet.projection.flow import Realisation, Survey
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.exponential import StateSpace, Survey
+from morinet.numerics.linear import Solvers, ladder, rate_range, rescaled, shifted, transit_rate
+from morinet.projection.blocks import Blocks, Coefficients
 
 _DIRECTION = 0.05 + 1j  # of the points z: never a Krylov pole, since those are real, nor an undamped resonance
 _RATIO = 12  # between one point and the next
@@ -42,7 +42,7 @@ class DirectCheck:
         self._probes: list[tuple[Array, Array]] = []
         self._probe_outputs: list[Array] = []
 
-    def add_products(self, excitation: Array, outputs: list[Signal]) -> None:
+    def add_products(self, excitation: Array, outputs: list[Coefficients]) -> None:
         """Solve for products that start in a random mix of the subnetwork and of the bulk directions `excitation`."""
         blocks, inner, generator = self._blocks, self._blocks.inner, np.random.default_rng(0)
         curvatures = blocks.quadratic.where(blocks.quadratic.positions[:, 0] >= inner)
@@ -59,7 +59,7 @@ class DirectCheck:
                 result[k] += sum(value * _products(vectors, *key) for key, value in signal.items() if len(key) == 2)
             self._probe_outputs.append(result)
 
-    def error(self, survey: Survey, linear: Realisation, as_input: Callable[[Array, Array], Array] | None) -> float:
+    def error(self, survey: Survey, linear: StateSpace, as_input: Callable[[Array, Array], Array] | None) -> float:
         """How far a reduced model is off, relative to its largest function or integral.
 
         `linear` is its part for single species. `as_input` turns two matrices `p`, `q` into its input for the
@@ -78,7 +78,7 @@ class DirectCheck:
             errors.append(self._product_error(whole, area, as_input))
         return float(np.nan_to_num(np.max(errors), nan=np.inf, posinf=np.inf))
 
-    def _product_error(self, model: Realisation, area: float, as_input: Callable[[Array, Array], Array]) -> float:
+    def _product_error(self, model: StateSpace, area: float, as_input: Callable[[Array, Array], Array]) -> float:
         misses = []
         for z, (vectors, inputs), expected in zip(self._points, self._probes, self._probe_outputs, strict=True):
             heard = model.flow.resolvent(model.c, z)
@@ -91,7 +91,7 @@ class DirectCheck:
         return self._solvers.of(shifted(self._bulk, z)).solve(right, transposed)
 
 
-def kick_response_error(blocks: Blocks, loop: Realisation, weights: Array) -> float:
+def kick_response_error(blocks: Blocks, loop: StateSpace, weights: Array) -> float:
     """How far the projected equations' response to a kick in each species is from that of the whole network.
 
     Feedback can amplify a small error of the memory, most of all near a bifurcation. `loop` is the projected

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from morinet.errors import ModelError, listing, warn
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.studies.fingerprints import function_digests, network_digest
 
 FORMAT = "morinet screen"
@@ -143,9 +143,11 @@ class _Checkpoint:
 
 def _network_digest_1(network: Network) -> str:
     """The values, and the rates at one fixed point."""
-    fluxes, _, entries = network._equations.system
-    values = {key: 0.5 + i * 0.618034 % 1 for i, key in enumerate(sorted(network._values))}
-    rates = [f"{network._value_at(expr, values):.9g}" for expr in (*fluxes, *(entry[2] for entry in entries))]
+    fluxes, _, entries = definition_of(network).equations.system
+    values = {key: 0.5 + i * 0.618034 % 1 for i, key in enumerate(sorted(definition_of(network).values))}
+    rates = [
+        f"{definition_of(network).value_at(expr, values):.9g}" for expr in (*fluxes, *(entry[2] for entry in entries))
+    ]
     return hashlib.sha256(
-        json.dumps([sorted((k, f"{v:.12g}") for k, v in network._values.items()), sorted(rates)]).encode()
+        json.dumps([sorted((k, f"{v:.12g}") for k, v in definition_of(network).values.items()), sorted(rates)]).encode()
     ).hexdigest()

@@ -17,7 +17,7 @@ import numpy as np
 import symengine as se
 
 from morinet.model.equations import Equations
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Promoter, Quantity, Reaction
 
 # What an object is, and what it holds. A member with a name gets a digest of its own.
@@ -45,7 +45,7 @@ _LIBRARY_FOLDERS = (
 
 def network_digest(network: Network) -> str:
     """It covers every species, value, formula, name and connection, but not the model's own name."""
-    nodes = [*network._quantities.values(), *network.reactions.values()]
+    nodes = [*definition_of(network).quantities.values(), *network.reactions.values()]
     return hashlib.sha256(json.dumps([_canonical(node) for node in nodes]).encode()).hexdigest()
 
 

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
-from morinet.dynamics.results import Trajectory
-from morinet.dynamics.settling import Settling
 from morinet.dynamics.simulation import simulate
+from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError, listing, positive, warn
 from morinet.model.expansion import OffRates
-from morinet.model.expressions import Array, names
-from morinet.model.network import Network
+from morinet.model.expressions import names
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
 
 if TYPE_CHECKING:
     import pandas
@@ -52,7 +53,9 @@ class _Experiment:
 
     def run(self, gamma: float) -> Trajectory:
         expanded = self.expanded
-        (fast,) = names(expanded._quantities[expanded._provenance.system_size or ""].initial)  # γ′ follows γ
+        (fast,) = names(
+            definition_of(expanded).quantities[definition_of(expanded).provenance.system_size or ""].initial
+        )  # γ′ follows γ
         network = expanded.with_parameters({fast: gamma})
         return simulate(network, self.reference.times, self.initial, self.engine, rtol=_RTOL)
 

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
-from morinet.dynamics.results import Trajectory
-from morinet.dynamics.settling import steady_state
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError, choose, positive
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady import QuasiSteadyMemory

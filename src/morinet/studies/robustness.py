@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
-from morinet.dynamics.bifurcation import prepared
-from morinet.dynamics.newton import same_point
-from morinet.dynamics.settling import Settling
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.bifurcation import prepared
+from morinet.dynamics.steady.newton import same_point
+from morinet.dynamics.steady.settling import Settling
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, items, link_pair, listing
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
 from morinet.projection.ranking import link_label
 from morinet.studies.running import run_all
 from morinet.studies.scanning import Scan, as_values, scan
@@ -197,8 +197,10 @@ def robustness(
     counted = {
         (name, value): basins(variant.with_parameters({key: value}), chosen, n_jobs=n_jobs, progress=progress)
         for name, variant in variants.items()
-        for value in as_values(key, network._values[key] if at is None else at)
+        for value in as_values(key, definition_of(network).values[key] if at is None else at)
         if chosen is not None
     }
     scans = {name: scan(variant, key, values, n_jobs=n_jobs, progress=progress) for name, variant in variants.items()}
-    return Robustness((network._id(link[0]), network._id(link[1])), scans, counted)
+    return Robustness(
+        (definition_of(network).naming.id(link[0]), definition_of(network).naming.id(link[1])), scans, counted
+    )

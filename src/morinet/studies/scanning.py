@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.bifurcation import Bifurcations, prepared
-from morinet.dynamics.settling import steady_state
-from morinet.dynamics.state import SteadyState
+from morinet._display import Displayed, Summary, frame, summary_of
+from morinet.dynamics.steady.bifurcation import Bifurcations, prepared
+from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.state import SteadyState
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.projection.projector import Projector, check_order
@@ -125,7 +125,7 @@ class Scan(Displayed):
             special = [
                 f"{point.event} at {self.diagram._curve.value(point.u[-1]):.6g}" for point in self.diagram._events
             ]
-            remarks += [f"Special points: {listing(special)}."] * bool(special) + list(self.diagram._summary().remarks)
+            remarks += [f"Special points: {listing(special)}."] * bool(special) + list(summary_of(self.diagram).remarks)
         remarks += [f"At {value:g}: {message}" for value, _, message in self._problems[:3]]
         remarks += [f"{len(self._problems) - 3} more problems are recorded."] * (len(self._problems) > 3)
         strengths = self._peaks("strength")

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from morinet._display import frame
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.state import SteadyState
 from morinet.errors import ModelError, finite, items, warn
-from morinet.model.network import Network, as_mapping
+from morinet.model.network import Network, as_mapping, definition_of
 from morinet.projection.projector import Projector
 from morinet.studies.checkpoints import journal
 from morinet.studies.running import run_all
@@ -58,7 +58,7 @@ def screen(
     given: Any = parameters
     given = given.to_dict("records") if hasattr(given, "columns") else given
     sets = [
-        {network._parameter(k): finite(k, v) for k, v in as_mapping(one).items()}
+        {definition_of(network).naming.parameter(k): finite(k, v) for k, v in as_mapping(one).items()}
         for one in ([{}] if given is None else items("parameters", given, "[{'k': 1}]"))
     ]
     groups = (

@@ -9,7 +9,7 @@ from morinet.io import isolated
 from morinet.io.antimony.literals import protect_literals, restore_literals
 from morinet.io.antimony.text import edit, line_at, without_prose
 from morinet.io.files import Source
-from morinet.io.screening import MAX_NESTING
+from morinet.io.xml_check import MAX_NESTING
 
 # The converter's time grows with the square of the size. From here on it takes a minute or more, if it finishes.
 TOO_MANY_REACTIONS = 10_000

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from morinet._display import cell
 from morinet.io.operators import Tree, to_tree
 from morinet.model.expressions import ONE, RATE_OF, TIME, Expr
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, claim_id
 
 _RESERVED_WORDS = """
@@ -89,7 +89,7 @@ def _quoted(name: str) -> str:
 class _Writer:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.quantities = network._quantities
+        self.quantities = definition_of(network).quantities
         self.reserved = set(RESERVED)
         if not self._can_keep_default_compartment():
             self.reserved.add(_DEFAULT_COMPARTMENT)
@@ -102,7 +102,7 @@ class _Writer:
     def text(self) -> str:
         quantities = list(self.quantities.values())
         reactions = list(self.network.reactions.values())
-        model = self._claim(self.network._provenance.id)
+        model = self._claim(definition_of(self.network).provenance.id)
         sections = {
             "Compartments": [f"compartment {self.ids[q.id]}" for q in quantities if q.kind == "compartment"],
             "Species": [line for q in quantities if q.kind == "species" for line in self._species(q)],
@@ -113,7 +113,7 @@ class _Writer:
         }
         blocks = ["\n  ".join([f"  // {title}", *lines]) for title, lines in sections.items() if lines]
         lines = [f"model *{model}()", "\n\n".join(blocks), "end"]
-        if name := self.network._provenance.name:
+        if name := definition_of(self.network).provenance.name:
             lines.append(f"{model} is {_quoted(name)}")
         return "\n".join(lines) + "\n"
 

@@ -8,8 +8,9 @@ import symengine as se
 
 from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, listing
-from morinet.model.expressions import TIME, Array, Compiled, names
-from morinet.model.network import Network
+from morinet.model.expressions import TIME, Compiled, names
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
 
 if TYPE_CHECKING:
     import pandas
@@ -17,17 +18,25 @@ if TYPE_CHECKING:
 
 def look_up(network: Network, key: str, species: Sequence[str], times: Array, values: Array) -> Array:
     """The value that an id has in formulas, where `values` has one row of `species` for each time."""
-    key = key if isinstance(key, str) and key in network._reactions else network._id(key)
+    key = (
+        key
+        if isinstance(key, str) and key in definition_of(network).reactions
+        else definition_of(network).naming.id(key)
+    )
     if key in species:
         return values[:, species.index(key)].copy()
-    expr = network._equations.resolve(se.Symbol(key))
+    expr = definition_of(network).equations.resolve(se.Symbol(key))
     used = sorted(names(expr))
-    if absent := set(used) & (network._equations.changes.keys() - set(species)):
+    if absent := set(used) & (definition_of(network).equations.changes.keys() - set(species)):
         raise ModelError(f"This result holds only {listing(species)}, and {key} needs {listing(sorted(absent))}.")
     inputs = np.zeros((len(times), max(len(used), 1)))
     for i, name in enumerate(used):
         inputs[:, i] = (
-            times if name == TIME else values[:, species.index(name)] if name in species else network._values[name]
+            times
+            if name == TIME
+            else values[:, species.index(name)]
+            if name in species
+            else definition_of(network).values[name]
         )
     function = Compiled([expr], {name: i for i, name in enumerate(used)})
     return np.array([function(row)[0] for row in inputs])

@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
-from morinet.dynamics.census import census
-from morinet.dynamics.continuation import Continuation, Point, spans_decades
-from morinet.dynamics.curves import Curves
-from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.newton import polish, same_point
-from morinet.dynamics.search import require_autonomous
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.all_states import all_states
+from morinet.dynamics.steady.continuation import Continuation, Point, spans_decades
+from morinet.dynamics.steady.curves import Curves
+from morinet.dynamics.steady.newton import polish, same_point
+from morinet.dynamics.steady.search import require_autonomous
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, finite, listing, warn
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import typical_levels
 
 if TYPE_CHECKING:
     import pandas
@@ -63,7 +63,7 @@ class Bifurcations(Displayed):
         seeds = list(seeds)
         # Wide bounds can hide the decades near zero. The model's own value, or a special point, shows that they matter.
         detail = (bounds[1] - bounds[0]) / (_SEARCHES - 1)
-        detail = min(detail, max(abs(network._values[parameter]) or detail, _FINEST * detail))
+        detail = min(detail, max(abs(definition_of(network).values[parameter]) or detail, _FINEST * detail))
         for _ in range(_MOST_ZOOMS):
             curves, lost = self._trace(seeds, detail)
             sizes = [abs(self._curve.value(point.u[-1])) for point in curves.events]
@@ -89,8 +89,8 @@ class Bifurcations(Displayed):
         problems = []
         for seed, value in enumerate(_search_values(self.bounds, detail)):
             try:
-                system = System(self.network._with_values({self.parameter: value}))
-                if states := census(system, system.start(), _STARTS, seed):
+                system = System(Network(definition_of(self.network).with_values({self.parameter: value})))
+                if states := all_states(system, system.start(), _STARTS, seed):
                     found.append(states)
             except ModelError as error:
                 problems.append(error)
@@ -116,7 +116,7 @@ class Bifurcations(Displayed):
         curves, lost, has_curve = Curves(self._curve), [], False
         # A curve is best started far from its special points, where no eigenvalue is small.
         for state in sorted(states, key=lambda state: -np.abs(state._spectrum.values).min(initial=np.inf)):
-            value = state.network._values[self.parameter]
+            value = definition_of(state.network).values[self.parameter]
             u = self._curve.place(value, state.values)
             if curves.holds(u):
                 continue
@@ -145,7 +145,7 @@ class Bifurcations(Displayed):
 
     def _levels_at(self, system: System) -> dict[int, Array]:
         result: dict[int, Array] = {}
-        for number, u in self._guesses(system.network._values[self.parameter]).items():
+        for number, u in self._guesses(definition_of(system.network).values[self.parameter]).items():
             guess = self._curve.levels(u)
             x = polish(system, guess, system.start(), np.maximum(np.abs(guess), self._scale), reach=3.0)
             if x is not None and not any(same_point(system, x, other, self._scale) for other in result.values()):
@@ -267,4 +267,6 @@ def prepared(network: Network, parameter: str, initial: Mapping[str, float] | No
     """The network, starting from `initial`, and the parameter's id."""
     system = System(network)
     require_autonomous(system)
-    return network._starting_from(system.read(initial)), network._parameter(parameter)
+    return Network(definition_of(network).starting_from(system.read(initial))), definition_of(network).naming.parameter(
+        parameter
+    )

@@ -14,12 +14,14 @@ from typing import Any
 import numpy as np
 import symengine as se
 
-from morinet.dynamics.propensities import Step
+from morinet.dynamics.stochastic.propensities import Step
 from morinet.dynamics.tellurium_engine import loaded, safe_id
 from morinet.errors import ModelError, listing
-from morinet.model.expressions import ONE, ZERO, Array, Compiled, Expr, names, number, substitute
-from morinet.model.network import Network, Provenance
+from morinet.model.definition import Definition, Provenance
+from morinet.model.expressions import ONE, ZERO, Compiled, Expr, names, number, substitute
+from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction
+from morinet.numerics.arrays import Array
 
 _INFINITE = 1e200  # a greater propensity counts as undefined
 _ALARM = 1e300  # so far above that, that no other event comes first
@@ -111,7 +113,7 @@ def _guarded(species: Sequence[str], steps: Sequence[Step]) -> Network:
             rate = se.Piecewise((ONE, abs(rate) > _INFINITE), (abs(rate), True))
         reactions.append(Reaction(f"step{i}", reactants=used, products=made | {_EVENTS: ONE}, rate=running * rate))
     reactions.append(Reaction("alarm", reactants={_RUNNING: ONE}, rate=_ALARM * running * se.Add(*faults)))
-    return Network(quantities, reactions, Provenance())
+    return Network(Definition(quantities, reactions, Provenance()))
 
 
 def _fault_indicator(propensity: Expr, rounding: Expr, used: dict[str, Expr]) -> Expr:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.integrate import BDF, ode
 
-from morinet.dynamics.linear import DENSE, Matrix, Solver
 from morinet.errors import ModelError
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.linear import DENSE, Solver
 
 Rate = Callable[[Array, float], Array]
 Jacobian = Callable[[Array, float], Matrix]

@@ -9,7 +9,8 @@ import numpy as np
 import typer
 
 import morinet as mn
-from morinet._arguments import (
+from morinet._display import Summary, summary_of
+from morinet.cli.arguments import (
     Csv,
     Drop,
     Initial,
@@ -31,9 +32,9 @@ from morinet._arguments import (
     parameter_range,
     species_list,
 )
-from morinet._display import Summary
-from morinet._output import emit, leading_links, links_along, links_at, use_utf8
+from morinet.cli.output import emit, leading_links, links_along, links_at, use_utf8
 from morinet.errors import choose, finite, positive, printable
+from morinet.model.network import definition_of
 from morinet.projection.ranking import MEANINGS
 
 app = typer.Typer(
@@ -93,9 +94,11 @@ def info(
         False,
         lambda: data,
         net.to_dataframe,
-        net._summary,
+        lambda: summary_of(net),
         lambda: Summary(
-            "Parameters", ["id", "name", "value"], [(k, net._quantities[k].name, v) for k, v in net.parameters.items()]
+            "Parameters",
+            ["id", "name", "value"],
+            [(k, definition_of(net).quantities[k].name, v) for k, v in net.parameters.items()],
         ),
         lambda: Summary(f"Genes: {len(rows) or 'none'}", ["gene", "conformations", "regulators"], rows, reasons),
     )
@@ -152,7 +155,7 @@ def project(
     if equations:
         print(memory.equations(equations))
     else:
-        state = memory.state._summary()
+        state = summary_of(memory.state)
         shown = (
             [state.rows[memory.network.species.index(key)] for key in memory.subnetwork]
             if len(state.rows) > 12
@@ -165,7 +168,7 @@ def project(
             memory.to_dataframe,
             lambda: Summary(state.title, state.columns, shown, state.remarks),
             lambda: leading_links(memory),
-            memory._summary,
+            lambda: summary_of(memory),
         )
 
 
@@ -222,7 +225,7 @@ def compare(
         mn.plot.report(study, report)
     data = {"model": net.name, "runs": study.to_dataframe(), "order": study.order, "gamma_needed": needed}
     advice = [lambda: Summary(f"An error of {tolerance:g} needs γ of about {needed:.3g}.")] * (needed is not None)
-    emit(as_json, as_csv, lambda: data, study.to_dataframe, study._summary, *advice)
+    emit(as_json, as_csv, lambda: data, study.to_dataframe, lambda: summary_of(study), *advice)
 
 
 @app.command()
@@ -241,7 +244,7 @@ def states(
     def summary() -> Summary:
         rows = [("reached", *("yes" if state is found.reached else "" for state in found))]
         rows += [(net.label(key), *(state.values[i] for state in found)) for i, key in enumerate(net.species)]
-        return Summary(found._summary().title, ["", *(state.stability for state in found)], rows if found else [])
+        return Summary(summary_of(found).title, ["", *(state.stability for state in found)], rows if found else [])
 
     def data() -> dict[str, Any]:
         return {"model": net.name, "states": [_state(state) | {"reached": state is found.reached} for state in found]}
@@ -293,7 +296,7 @@ def scan(
         }
         return {"model": net.name, "parameter": found.parameter, **tables}
 
-    emit(as_json, as_csv, data, found.to_dataframe if subnetwork else lambda: found.states, found._summary)
+    emit(as_json, as_csv, data, found.to_dataframe if subnetwork else lambda: found.states, lambda: summary_of(found))
 
 
 @app.command()

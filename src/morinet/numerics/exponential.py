@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import scipy.linalg as la
 
-from morinet.dynamics.linear import ZERO_RATE
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import ZERO_RATE
 from morinet.projection.blocks import reachable
 
 _MOST_PER_OCTAVE = 4096  # lags, however sharp the peaks
@@ -25,7 +25,7 @@ class Lasting(NamedTuple):
     left: Array
 
 
-class Flow:
+class MatrixExponential:
     """exp(A t). Throughout, `c` holds outputs as rows and `b` holds inputs as columns."""
 
     def __init__(self, matrix: Array) -> None:
@@ -33,7 +33,7 @@ class Flow:
         norm = float(np.abs(matrix).sum(axis=0).max(initial=0.0)) or 1.0
         self._tick = 2.0 ** -math.ceil(math.log2(16 * norm))
         self._powers: list[tuple[Array, bool]] = []
-        self._parts: dict[bytes, Flow] = {}
+        self._parts: dict[bytes, MatrixExponential] = {}
         self._rows: dict[tuple[bytes, bytes], Array] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -75,12 +75,12 @@ class Flow:
         return Lasting(basis[:, :k], form[:k, :k], left) if k else None
 
     @cached_property
-    def damped(self) -> "Flow":
+    def damped(self) -> "MatrixExponential":
         """The same flow, except that its lasting modes decay."""
         if self.lasting is None:
             return self
         right, matrix, left = self.lasting
-        return Flow(self.matrix - right @ (matrix + self.slowest * np.eye(len(matrix))) @ left)
+        return MatrixExponential(self.matrix - right @ (matrix + self.slowest * np.eye(len(matrix))) @ left)
 
     def decaying(self, b: Array) -> Array:
         """The part of an input that excites no lasting mode."""
@@ -101,13 +101,13 @@ class Flow:
         slow = self.slowest * np.abs(c @ self.inverse) @ np.abs(b)
         return np.where(size > 1e-9 * (cancelled + slow), size, 0.0)
 
-    def between(self, c: Array, b: Array) -> tuple["Flow", Array]:
+    def between(self, c: Array, b: Array) -> tuple["MatrixExponential", Array]:
         """The flow on only those states that lie on a path from the inputs to the outputs, and which they are."""
         heads, tails = np.nonzero(self.matrix)
         keep = reachable(self.size, tails, heads, np.flatnonzero(b.any(axis=1)))
         keep &= reachable(self.size, heads, tails, np.flatnonzero(c.any(axis=0)))
         if not keep.all() and keep.tobytes() not in self._parts:
-            self._parts[keep.tobytes()] = Flow(self.matrix[np.ix_(keep, keep)])
+            self._parts[keep.tobytes()] = MatrixExponential(self.matrix[np.ix_(keep, keep)])
         return self._parts.get(keep.tobytes(), self), keep
 
     def _power(self, level: int) -> tuple[Array, bool]:
@@ -207,10 +207,10 @@ class Flow:
         return np.r_[steps.ravel(), edges[-1]]
 
 
-class Realisation(NamedTuple):
+class StateSpace(NamedTuple):
     """A matrix of responses `c exp(A t) b`."""
 
-    flow: Flow
+    flow: MatrixExponential
     b: Array
     c: Array
 
@@ -233,22 +233,22 @@ class Realisation(NamedTuple):
         lags = self.flow.resolving_lags(_SURVEY_PER_WIDTH)
         return Survey(self, lags, self.responses(lags))
 
-    def essential(self) -> "Realisation":
+    def essential(self) -> "StateSpace":
         """Without the lasting modes that no signal passes through, which rounding errors would bring to life."""
         if self.flow.lasting is None:
             return self
         flow, keep = self.flow.between(self.c, self.b)
-        model = Realisation(flow, self.b[keep], self.c[:, keep])
+        model = StateSpace(flow, self.b[keep], self.c[:, keep])
         return model if flow.remnant(model.c, model.b).any() else model.decaying_part()
 
-    def decaying_part(self) -> "Realisation":
-        return Realisation(self.flow.damped, self.flow.decaying(self.b), self.c)
+    def decaying_part(self) -> "StateSpace":
+        return StateSpace(self.flow.damped, self.flow.decaying(self.b), self.c)
 
 
 class Survey(NamedTuple):
     """A model's responses at some lags, and its size, against which errors are measured."""
 
-    model: Realisation
+    model: StateSpace
     lags: Array
     responses: Array
 
@@ -261,7 +261,7 @@ class Survey(NamedTuple):
         """The largest integral of a response's size."""
         return float(np.trapezoid(np.abs(self.responses), self.lags, axis=0).max(initial=0.0))
 
-    def distance(self, other: Realisation) -> float:
+    def distance(self, other: StateSpace) -> float:
         """The largest difference in values or integrals, relative to the largest of each."""
         growth = self.model.flow.growth
         if abs(growth - other.flow.growth) > 1e-4 * growth:

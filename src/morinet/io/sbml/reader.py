@@ -8,12 +8,13 @@ from typing import Any
 import symengine as se
 
 from morinet.errors import DefinitionError, ModelError, listing
-from morinet.io import annotation
-from morinet.io.documents import open_document, refuse_unsupported
 from morinet.io.files import Source
-from morinet.io.mathml import MathReader
+from morinet.io.sbml import annotation
+from morinet.io.sbml.documents import open_document, refuse_unsupported
+from morinet.io.sbml.mathml import MathReader
+from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, names, number
-from morinet.model.network import Network, Provenance
+from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, free_id, rate_rule
 
 
@@ -37,7 +38,9 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
         provenance = replace(provenance, id=free_id("model", reader.taken), name=provenance.name or stem)
     if annotation.NAMESPACE in text:
         provenance = annotation.restore(model, reader.quantities, reader.reactions, provenance, reader.remarks)
-    return Network(reader.quantities.values(), reader.reactions.values(), provenance), remarks + reader.remarks
+    return Network(
+        Definition(reader.quantities.values(), reader.reactions.values(), provenance)
+    ), remarks + reader.remarks
 
 
 class _Reader:

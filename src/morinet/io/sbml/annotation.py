@@ -10,8 +10,9 @@ from xml.etree.ElementTree import Element
 from symengine.lib import symengine_wrapper as types
 
 from morinet.io.operators import from_tree, to_tree
+from morinet.model.definition import Provenance
 from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names
-from morinet.model.network import Network, Provenance
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, is_id
 from morinet.model.polynomials import is_polynomial
 
@@ -21,7 +22,7 @@ VERSION = "1"
 
 def describe(network: Network, implicit_compartment: str | None) -> Element | None:
     """The annotation's XML, if there is anything to say."""
-    provenance = network._provenance
+    provenance = definition_of(network).provenance
     content = {
         "promoters": {
             key: {"gene": p.gene, "ligands": p.ligands, "output": to_tree(p.output), "partition": to_tree(p.partition)}
@@ -36,7 +37,7 @@ def describe(network: Network, implicit_compartment: str | None) -> Element | No
                 "weight": to_tree(c.weight),
                 "rate": to_tree(c.rate),
             }
-            for key, c in network._quantities.items()
+            for key, c in definition_of(network).quantities.items()
             if isinstance(c, DNAConformation)
         },
         "implicit_compartment": implicit_compartment,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import scipy.linalg as la
@@ -10,9 +10,8 @@ import scipy.sparse as sp
 import scipy.sparse.linalg as spla
 
 from morinet.errors import warn
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array, Matrix
 
-Matrix: TypeAlias = Any  # an ndarray, or a sparse array
 DENSE = 400
 ZERO_RATE = 1e-12  # a rate below this share of the fastest one cannot be told from zero
 _DIED_OUT, _BLOWN_UP = 1e-6, 1e30  # the sizes of a filtered random vector that settle whether a matrix is stable

@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from morinet.dynamics.linear import dense
-from morinet.dynamics.state import Spectrum
+from morinet.dynamics.steady.state import Spectrum
 from morinet.dynamics.system import System
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import dense
 
 _LONGEST_STEP = 0.25
 _SHORTEST_STEP = 1e-7
@@ -117,7 +117,7 @@ class Continuation:
         return np.r_[np.arcsinh(x / self.floor), min(max(self.scaled(value), 0), self.length)]
 
     def system(self, value: float) -> System:
-        return System(self.network._with_values({self.parameter: value}))
+        return System(Network(definition_of(self.network).with_values({self.parameter: value})))
 
     def _linearised(self, u: Array, is_fine: bool) -> tuple[Array, Array, Array]:
         """The residual, its derivatives by `u`, and the Jacobian that decides stability.

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from morinet.dynamics.continuation import Continuation, Point, between
-from morinet.model.expressions import Array
+from morinet.dynamics.steady.continuation import Continuation, Point, between
+from morinet.numerics.arrays import Array
 
 _SAME_EVENT = 1e-4  # special points nearer than this are one; the curves through it each give an estimate
 _SAME_STATE = 1e-6

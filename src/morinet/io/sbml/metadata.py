@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
 
-from morinet.io.annotation import NAMESPACE
-from morinet.model.network import Network
+from morinet.io.sbml.annotation import NAMESPACE
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import is_id
 
 _XHTML = "http://www.w3.org/1999/xhtml"
@@ -65,7 +65,7 @@ def _listed(parent: Element, *groups: str) -> Iterator[Element]:
 
 def copy_metadata(network: Network, root: Element, elements: Mapping[str, Element]) -> None:
     """Copy from the network's source to the tree `root`, whose `elements` are keyed by the network's ids."""
-    source = _parse(zlib.decompress(network._provenance.source or b"").decode())
+    source = _parse(zlib.decompress(definition_of(network).provenance.source or b"").decode())
     (old,), (new,), copier = source.findall("model")[:1], root.findall("model"), _Copier()
     _copy_units(copier, old, new, is_level_3=source.get("level") == "3")
     copier.copy(source, root)
@@ -80,7 +80,7 @@ def copy_metadata(network: Network, root: Element, elements: Mapping[str, Elemen
         if (target := elements.get(_key(element))) is not None:
             units = "substanceUnits" if target.tag == "species" else "units"
             copier.copy(element, target, units, *["spatialDimensions"] * (target.tag == "compartment"))
-    promoted = {q.local: elements[key] for key, q in network._quantities.items() if q.local is not None}
+    promoted = {q.local: elements[key] for key, q in definition_of(network).quantities.items() if q.local is not None}
     for reaction in _listed(old, "Reactions"):
         for law in reaction.iterfind("kineticLaw"):
             for parameter in _listed(law, "LocalParameters", "Parameters"):

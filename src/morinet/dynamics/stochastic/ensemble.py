@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.gillespie import Gillespie, gillespie
-from morinet.dynamics.integration import as_times
-from morinet.dynamics.propensities import Molecules
-from morinet.dynamics.results import Trajectory
 from morinet.dynamics.simulation import simulate
+from morinet.dynamics.stochastic.gillespie import Gillespie, gillespie
+from morinet.dynamics.stochastic.propensities import Molecules
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import DNAConformation, amount_factor
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import as_times
 
 if TYPE_CHECKING:
     import pandas
@@ -96,7 +96,7 @@ def simulate_stochastic(
         more than 10⁹ events.
     """
     system, times = System(network), as_times(times)
-    if cause := network._equations.time_dependence:
+    if cause := definition_of(network).equations.time_dependence:
         raise ModelError(f"Gillespie's method needs constant rates, but {cause} depends on time. Make it constant.")
     if not all(isinstance(value, numbers.Integral) for value in (runs, seed)) or runs < 1 or seed < 0:
         raise ModelError("runs must be a whole number of at least 1, and seed one of at least 0.")
@@ -121,7 +121,7 @@ def simulate_stochastic(
             if path is None:
                 raise _too_many(network, expected_events())
             paths.append(path)
-    is_assumed = molecules_per_unit is None and network._provenance.system_size is None
+    is_assumed = molecules_per_unit is None and definition_of(network).provenance.system_size is None
     _check_scale(network, start, paths, activity, is_assumed)
     per_level = molecules.count(np.ones(system.size))
     return Ensemble([Trajectory(network, system.states, times, path / per_level) for path in paths])
@@ -129,7 +129,7 @@ def simulate_stochastic(
 
 def _per_amount(network: Network, molecules_per_unit: float | None) -> float:
     """The molecules in a unit of amount. In an expanded network, each gene must come to one molecule."""
-    size = network._provenance.system_size
+    size = definition_of(network).provenance.system_size
     if size is None:
         return 1.0 if molecules_per_unit is None else positive("molecules_per_unit", molecules_per_unit)
     if molecules_per_unit is not None:
@@ -137,18 +137,18 @@ def _per_amount(network: Network, molecules_per_unit: float | None) -> float:
             "An expanded network has one copy of each gene, so γ′ sets its molecules per unit. "
             "Give gamma_prime to expand, in place of molecules_per_unit."
         )
-    dna = next(q for q in network._quantities.values() if isinstance(q, DNAConformation))
-    return network._values[size] / network._constant(amount_factor(dna))
+    dna = next(q for q in definition_of(network).quantities.values() if isinstance(q, DNAConformation))
+    return definition_of(network).values[size] / definition_of(network).constant_value(amount_factor(dna))
 
 
 def _scale_keyword(network: Network) -> str:
-    return "molecules_per_unit" if network._provenance.system_size is None else "gamma_prime"
+    return "molecules_per_unit" if definition_of(network).provenance.system_size is None else "gamma_prime"
 
 
 def _draw_start(system: System, start: Array, generator: np.random.Generator) -> Array:
     """Whole molecules, with each expanded gene in one of its conformations."""
     counts, network = np.round(start), system.network
-    for gene in network.genes.values() if network._provenance.system_size else ():
+    for gene in network.genes.values() if definition_of(network).provenance.system_size else ():
         if gene.reaction is None and gene.conformation_count > 1:
             members = [system.symbolic.index[c.id] for c in gene.conformations]
             counts[members] = generator.multinomial(1, start[members] / start[members].sum())
@@ -189,7 +189,7 @@ def _check_scale(network: Network, start: Array, paths: list[Array], activity: f
 
     `activity` is the number of events that the initial propensities would give in one run.
     """
-    is_counted = [not isinstance(network._quantities[key], DNAConformation) for key in network.species]
+    is_counted = [not isinstance(definition_of(network).quantities[key], DNAConformation) for key in network.species]
     is_empty = not any(path[:, is_counted].any() for path in paths)
     remedy = f"Set {_scale_keyword(network)}: micromolar levels in one femtolitre have 602 molecules per unit."
     if is_empty and (start[is_counted].any() or 0 < activity * len(paths) < _HOPELESS):

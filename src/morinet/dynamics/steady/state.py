@@ -7,20 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from morinet._display import Displayed, Summary, cell, frame
-from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.linear import (
-    ZERO_RATE,
-    Matrix,
-    critical_eigenvalues,
-    dense,
-    is_sparse,
-    leading_eigenvalues,
-    rescaled,
-)
-from morinet.dynamics.results import look_up
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import look_up
 from morinet.errors import ModelError
-from morinet.model.expressions import Array
+from morinet.model.network import definition_of
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.integration import typical_levels
+from morinet.numerics.linear import ZERO_RATE, critical_eigenvalues, dense, is_sparse, leading_eigenvalues, rescaled
 
 if TYPE_CHECKING:
     import pandas
@@ -113,7 +106,9 @@ class SteadyState(Displayed):
         return self._spectrum.stability
 
     def __getitem__(self, key: str) -> float:
-        return float(look_up(self.network, key, self.network._equations.states, np.zeros(1), self.values[None])[0])
+        return float(
+            look_up(self.network, key, definition_of(self.network).equations.states, np.zeros(1), self.values[None])[0]
+        )
 
     def keys(self) -> list[str]:
         """The ids of the species."""

@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import scipy.linalg as la
 
-from morinet.dynamics.linear import DENSE, rate_range
-from morinet.dynamics.newton import newton_step, polish, same_point
+from morinet.dynamics.steady.newton import newton_step, polish, same_point
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
-from morinet.model.expressions import Array
+from morinet.model.network import definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import DENSE, rate_range
 
 _MOST_POINTS = 500
 _CONVERGED = 1e-5  # a search that ends this near a known point has found that one again
@@ -21,7 +22,7 @@ def require_autonomous(system: System) -> None:
     name = system.network.name
     if not system.size:
         raise ModelError(f"{name} has no dynamics: no reaction or rate rule changes anything.")
-    if cause := system.network._equations.time_dependence:
+    if cause := definition_of(system.network).equations.time_dependence:
         raise SteadyStateError(f"{name} has no steady state, since {cause} depends on time. Make it constant.", "time")
 
 

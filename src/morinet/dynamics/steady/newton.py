@@ -3,9 +3,9 @@
 import numpy as np
 
 from morinet.dynamics.conservation import Chart
-from morinet.dynamics.linear import DENSE, Solver, rescaled, shifted
 from morinet.dynamics.system import System
-from morinet.model.expressions import Array
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import DENSE, Solver, rescaled, shifted
 
 BALANCED = 1e-11  # a rate below this share of its turnover counts as zero
 _SAME = 1e-6  # levels that agree to this share are equal

@@ -9,6 +9,7 @@ import typer
 import morinet as mn
 from morinet.dynamics.system import System
 from morinet.errors import finite
+from morinet.model.network import definition_of
 
 
 def option(*names: str, help: str, metavar: str | None = None) -> Any:
@@ -58,7 +59,7 @@ def load_network(
         if path.exists() and Path(model).exists() and path.samefile(model):
             raise mn.ModelError(f"Writing {path} would replace the model. Choose another name.")
     network = mn.load(model, drop_events=drop_events).with_parameters(values)
-    return network._starting_from(System(network).read(levels)) if levels else network
+    return mn.Network(definition_of(network).starting_from(System(network).read(levels))) if levels else network
 
 
 def name_list(text: str) -> list[str]:
@@ -67,7 +68,7 @@ def name_list(text: str) -> list[str]:
 
 def species_list(network: mn.Network, text: str) -> list[str]:
     """Split at the commas, except those within a display name such as "fructose 1,6-bisphosphate"."""
-    known = {*network.species, *(network._quantities[key].name for key in network.species)}
+    known = {*network.species, *(definition_of(network).quantities[key].name for key in network.species)}
     pieces = text.split(",")
     # The reading of the pieces from each place on, where there is one. Short names win.
     readings: dict[int, list[str]] = {len(pieces): []}

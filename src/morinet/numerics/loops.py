@@ -8,10 +8,10 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.dynamics.linear import Matrix, Solver, Solvers, dense_if_small, rate_range, shifted
 from morinet.errors import warn
-from morinet.model.expressions import Array
-from morinet.projection.frequencies import Sweep
+from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.frequencies import Sweep
+from morinet.numerics.linear import Solver, Solvers, dense_if_small, rate_range, shifted
 
 _SOLVE_TOLERANCE = 1e-10
 _COLUMNS_AT_ONCE = 32

@@ -11,8 +11,8 @@ import libsbml
 from morinet.errors import ModelError, listing
 from morinet.io import isolated
 from morinet.io.files import Source
-from morinet.io.packages import is_about_idle_package, refuse_packages, unused_namespaces
-from morinet.io.screening import screen
+from morinet.io.sbml.packages import is_about_idle_package, refuse_packages, unused_namespaces
+from morinet.io.xml_check import screen
 
 MAX_FLAT_ELEMENTS = 1_000_000
 # Complaints that cannot change the equations: about prose, annotations, units and empty lists.

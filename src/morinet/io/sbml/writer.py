@@ -11,12 +11,12 @@ from xml.etree.ElementTree import Element, SubElement
 import symengine as se
 
 from morinet._display import cell
-from morinet.io import annotation
-from morinet.io.metadata import copy_metadata
 from morinet.io.operators import SMALLEST_LITERAL, SYMBOLS, Tree, to_tree
+from morinet.io.sbml import annotation
+from morinet.io.sbml.metadata import copy_metadata
 from morinet.io.xml_text import to_xml
 from morinet.model.expressions import ONE, RATE_OF, TIME, Expr, as_float, names, substitute
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, claim_id
 
 _LISTS = (
@@ -38,7 +38,7 @@ def write_sbml(network: Network, *, bare: bool = False) -> str:
     if not bare and (own := annotation.describe(network, writer.implicit)) is not None:
         writer.model.insert(0, holder := Element("annotation"))
         holder.append(own)
-    if not bare and network._provenance.source is not None:
+    if not bare and definition_of(network).provenance.source is not None:
         copy_metadata(network, root, writer.elements)
     for parent in (writer.model, *root.iterfind("model/listOfReactions/reaction")):
         parent[:] = [child for child in parent if len(child) or not child.tag.startswith("listOf")]
@@ -116,12 +116,12 @@ class _Writer:
         self.network, self.model = network, model
         self.elements: dict[str, Element] = {}
         self.lists = {name: SubElement(model, f"listOf{name}") for name in _LISTS}
-        self.constants = set(network._equations.constants)
-        quantities, reactions = network._quantities, network.reactions
+        self.constants = set(definition_of(network).equations.constants)
+        quantities, reactions = definition_of(network).quantities, network.reactions
         self.taken = {*quantities, *reactions}
-        model.set("id", self._claim(network._provenance.id))
-        if network._provenance.name:
-            model.set("name", cell(network._provenance.name))
+        model.set("id", self._claim(definition_of(network).provenance.id))
+        if definition_of(network).provenance.name:
+            model.set("name", cell(definition_of(network).provenance.name))
         self.locals = self._locals() if keep_locals else {}
 
         self.implicit = None
@@ -145,7 +145,7 @@ class _Writer:
 
     def _locals(self) -> dict[str, dict[str, str]]:
         """Reaction -> id -> local id, for the imported local parameters that can still be local."""
-        quantities, reactions = self.network._quantities, self.network.reactions
+        quantities, reactions = definition_of(self.network).quantities, self.network.reactions
         formulas = [e for q in quantities.values() for e in (q.initial, q.rule) if e is not None]
         formulas += [reaction.rate for reaction in reactions.values()]
         mentions = Counter(name for formula in formulas for name in names(formula))
@@ -191,11 +191,13 @@ class _Writer:
         elif _is_literal(initial):
             element.set(attribute, _number(as_float(initial)))
         else:
-            element.set(attribute, _number(self.network._values[quantity.id]))  # for tools that ignore the formula
+            element.set(
+                attribute, _number(definition_of(self.network).values[quantity.id])
+            )  # for tools that ignore the formula
             _add_math(SubElement(self.lists["InitialAssignments"], "initialAssignment", symbol=quantity.id), initial)
 
     def _add_reaction(self, reaction: Reaction) -> None:
-        element, quantities = self._add("Reactions", "reaction", reaction), self.network._quantities
+        element, quantities = self._add("Reactions", "reaction", reaction), definition_of(self.network).quantities
         element.set("reversible", _flag(reaction.reversible))
         for tag, members in (("listOfReactants", reaction.reactants), ("listOfProducts", reaction.products)):
             references = SubElement(element, tag)
@@ -221,7 +223,7 @@ class _Writer:
             parameters = SubElement(law, "listOfLocalParameters")
             for key, local in own.items():
                 self.elements[key] = SubElement(
-                    parameters, "localParameter", id=local, value=_number(self.network._values[key])
+                    parameters, "localParameter", id=local, value=_number(definition_of(self.network).values[key])
                 )
                 if quantities[key].name != local:
                     self.elements[key].set("name", cell(quantities[key].name))

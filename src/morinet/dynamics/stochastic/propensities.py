@@ -8,13 +8,14 @@ import numpy as np
 import symengine as se
 
 from morinet.errors import ModelError, listing
-from morinet.model.expressions import ONE, ZERO, Array, Expr, as_float, names, number, power, substitute
+from morinet.model.expressions import ONE, ZERO, Expr, as_float, names, number, power, substitute
 from morinet.model.formula import show
 from morinet.model.fractions import factors, separate
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction, amount_factor
 from morinet.model.rounding import ROUNDING, magnitude, rounded
 from morinet.model.splitting import RateLaw
+from morinet.numerics.arrays import Array
 
 _QUOTED = 200  # characters of a law in a message
 
@@ -56,7 +57,7 @@ class Molecules:
     def __init__(self, network: Network, per_amount: float) -> None:
         self._network = network
         self._per_amount = per_amount
-        self._laws = network._rate_laws()
+        self._laws = definition_of(network).rate_laws()
         self._probe = self._laws.probe
         self.per_level = {key: per_amount * self._volume(key) for key in network.species}
         self.steps = [step for reaction in network.reactions.values() for step in self._steps(reaction)]
@@ -66,7 +67,7 @@ class Molecules:
         return levels * np.array(list(self.per_level.values()))
 
     def _volume(self, key: str) -> float:
-        quantity = self._network._quantities[key]
+        quantity = definition_of(self._network).quantities[key]
         volume = self._probe.value(amount_factor(quantity))
         if quantity.kind == "compartment" or not 0 < volume < math.inf:
             name = key if quantity.kind == "compartment" else quantity.compartment
@@ -102,7 +103,7 @@ class Molecules:
         """The numbers of molecules that stoichiometries stand for."""
         result = {}
         for key in filter(self.per_level.__contains__, stoichiometries):
-            conversion = ONE if reaction.is_rate_rule else self._network._quantities[key].conversion
+            conversion = ONE if reaction.is_rate_rule else definition_of(self._network).quantities[key].conversion
             count = self._probe.value(stoichiometries[key] * conversion)
             if not count.is_integer():
                 raise ModelError(

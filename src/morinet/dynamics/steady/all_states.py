@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
-from morinet.dynamics.integration import typical_levels
-from morinet.dynamics.newton import same_point
-from morinet.dynamics.search import fixed_points
-from morinet.dynamics.settling import Settling
-from morinet.dynamics.state import SteadyState
+from morinet.dynamics.steady.newton import same_point
+from morinet.dynamics.steady.search import fixed_points
+from morinet.dynamics.steady.settling import Settling
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import SteadyStateError, positive, warn
-from morinet.model.expressions import Array
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import typical_levels
 
 if TYPE_CHECKING:
     import pandas
@@ -47,10 +47,10 @@ def steady_states(network: Network, initial: Mapping[str, float] | None = None, 
     The search is deterministic, but cannot promise to be complete. More `starts` search harder.
     """
     system = System(network)
-    return census(system, system.start(initial), int(positive("starts", starts)))
+    return all_states(system, system.start(initial), int(positive("starts", starts)))
 
 
-def census(system: System, start: Array, starts: int, seed: int = 0) -> SteadyStates:
+def all_states(system: System, start: Array, starts: int, seed: int = 0) -> SteadyStates:
     run, reached = Settling(system, start), None
     with contextlib.suppress(SteadyStateError):
         reached = run.settle()
@@ -64,7 +64,9 @@ def census(system: System, start: Array, starts: int, seed: int = 0) -> SteadySt
     points = fixed_points(system, start, scale, [reached.values, *seeds] if reached else seeds, starts, seed)
     others = [point for point in points if not (reached and same_point(system, point, reached.values, scale))]
     states = [SteadyState(system, point) for point in others]
-    if system.network._equations.has_dilution and any(state and state.degenerate for state in (*states, reached)):
+    if definition_of(system.network).equations.has_dilution and any(
+        state and state.degenerate for state in (*states, reached)
+    ):
         # A conserved amount is not linear in the concentrations, so the search cannot hold it fixed.
         states = [state for state in states if not state.degenerate]
         warn(

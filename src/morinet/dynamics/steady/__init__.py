@@ -1,0 +1,1 @@
+"""Steady states: the one that the dynamics reach, all of them, and their branches along a parameter."""

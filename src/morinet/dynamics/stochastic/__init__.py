@@ -1,0 +1,1 @@
+"""Stochastic runs, in which reactions happen one molecule at a time."""

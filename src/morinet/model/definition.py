@@ -1,0 +1,191 @@
+"""What lies behind a Network: its parts, their equations and their values."""
+
+import copy
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from morinet.errors import ModelError, listing
+from morinet.model.equations import Equations
+from morinet.model.expressions import Expr, evaluate, names, number, substitute
+from morinet.model.formula import show
+from morinet.model.genes import make_gene, negative_part
+from morinet.model.graph import wire
+from morinet.model.naming import Naming
+from morinet.model.nodes import DNAConformation, Gene, Quantity, Reaction
+from morinet.model.recognition import Recognition, recognise
+from morinet.model.splitting import RateLaws
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What a network carries besides its equations."""
+
+    id: str = "network"
+    name: str = ""
+    notes: tuple[str, ...] = ()
+    source: bytes | None = None  # the compressed SBML that it came from, for its notes, units and annotations
+    structural: frozenset[str] = frozenset()  # parameters whose values an expansion built in
+    system_size: str | None = None  # the id of γ′ in an expanded network
+    reduction_error: float | None = None
+
+
+class Definition:
+    """The inside of a Network, for the rest of morinet. Like the Network, it never changes.
+
+    Methods take ids alone. `naming` turns what a user typed into one.
+
+    Parameters
+    ----------
+    equations : Equations, optional
+        Those of a definition that differs from this one only in its values.
+
+    Attributes
+    ----------
+    quantities : dict
+        Id -> species, parameter or compartment.
+    reactions : dict
+        Id -> Reaction.
+    values : dict
+        Id -> value at time zero, of each state variable and each constant.
+    wiring : networkx.DiGraph
+        As `model.graph` describes it.
+    """
+
+    def __init__(
+        self,
+        quantities: Iterable[Quantity],
+        reactions: Iterable[Reaction],
+        provenance: Provenance,
+        equations: Equations | None = None,
+    ) -> None:
+        self.provenance = provenance
+        self.quantities = {quantity.id: quantity for quantity in quantities}
+        self.reactions = {reaction.id: reaction for reaction in reactions}
+        self.wiring = wire(self.quantities, self.reactions.values())
+        self.equations = equations or Equations(self.wiring, self.quantities)
+        self.values = self.equations.initial_values(self.quantities)
+        self.naming = Naming(self.quantities, self.equations)
+        if equations is None:
+            check_promoters(self, changed=None)
+
+    @property
+    def name(self) -> str:
+        """The model's display name, or its id."""
+        return self.provenance.name or self.provenance.id
+
+    @property
+    def is_expanded(self) -> bool:
+        """Whether its promoters have been turned into binding reactions."""
+        return self.provenance.system_size is not None
+
+    @cached_property
+    def recognition(self) -> Recognition:
+        """The promoters in the rate laws, declared or found there."""
+        return recognise(self.reactions.values(), self.rate_laws())
+
+    @cached_property
+    def genes(self) -> dict[str, Gene]:
+        """Id -> Gene: one for each promoter, and one for each set of conformations that an expansion made."""
+        labels = {key: self.naming.label(key) for key in self.quantities}
+        genes = {
+            promoter.gene: make_gene(promoter, reaction, labels, self.constant_value)
+            for reaction, promoter in self.recognition.promoters.items()
+        }
+        expanded: dict[str, list[DNAConformation]] = {}
+        for quantity in self.quantities.values():
+            if isinstance(quantity, DNAConformation):
+                expanded.setdefault(quantity.gene, []).append(quantity)
+        for key, members in expanded.items():
+            genes[key] = Gene(
+                key,
+                labels.get(key, ""),
+                regulators=tuple(dict.fromkeys(ligand for c in members for ligand in c.bound)),
+                reaction=None,
+                conformation_count=len(members),
+                _enumerate=partial(tuple, members),
+            )
+        return genes
+
+    def rate_laws(self) -> RateLaws:
+        """The rate laws, ready to be split into gains and losses at these values."""
+        return RateLaws(self.quantities, self.equations, self.constant_value)
+
+    def value_at(self, expr: Expr, values: Mapping[str, float]) -> float:
+        """An expression's value, where `values` holds those of the state variables and the constants."""
+        return evaluate(self.equations.resolve(expr), values)
+
+    def constant_value(self, expr: Expr) -> float:
+        """An expression's value, and nan if it can change in time."""
+        if not (expr.is_Number or (expr.is_Symbol and expr.name in self.values)):
+            expr = self.equations.resolve(expr)
+        return evaluate(expr, self.values) if names(expr).isdisjoint(self.equations.variables) else math.nan
+
+    def with_values(self, values: Mapping[str, float]) -> "Definition":
+        """A copy with new constants or initial values, unchecked. It shares these equations."""
+        changed = {key: replace(self.quantities[key], initial=number(value)) for key, value in values.items()}
+        quantities = self.quantities | changed
+        if any(self.quantities[key] in self.wiring for key in changed):
+            return Definition(quantities.values(), self.reactions.values(), self.provenance, self.equations)
+        result = copy.copy(self)  # no node has changed, so the wiring is shared too
+        result.quantities = quantities
+        result.values = self.equations.initial_values(quantities)
+        return result
+
+    def with_parameters(self, values: Mapping[str, float]) -> "Definition":
+        """As `with_values`, but it refuses values that would leave the network without a meaning."""
+        result = self.with_values(values)
+        changed = {key for key, value in result.values.items() if value != self.values[key]}
+        if built_in := changed & self.provenance.structural:
+            raise ModelError(
+                f"The value of {listing(sorted(built_in))} decided which conformations this expanded network "
+                "has. Change it in the thermodynamic network, and expand again."
+            )
+        for key in changed:
+            if self.quantities[key].kind == "compartment" and result.values[key] <= 0:
+                raise ModelError(f"The size of compartment {key} must be above zero.")
+        check_promoters(result, changed)
+        return result
+
+    def starting_from(self, levels: Mapping[str, float]) -> "Definition":
+        """A copy with new initial levels. Whatever was defined through the old ones keeps its value, except DNA."""
+        if not levels:
+            return self
+        old_starts = {key: self.quantities[key].initial for key in levels}
+        quantities = []
+        for quantity in self.with_values(levels).quantities.values():
+            if quantity.initial is not None and not isinstance(quantity, DNAConformation):
+                quantity = replace(quantity, initial=self._written_out(quantity.initial, old_starts))
+            quantities.append(quantity)
+        return Definition(quantities, self.reactions.values(), self.provenance, self.equations)
+
+    def _written_out(self, expr: Expr, formulas: Mapping[str, Expr]) -> Expr:
+        """An expression in which some ids are replaced by their `formulas`, until none is left."""
+        while not expr.is_Number and names(resolved := self.equations.resolve(expr)) & formulas.keys():
+            expr = substitute(resolved, formulas)
+        return expr
+
+    def __getstate__(self) -> dict[str, object]:
+        """Genes depend on the values, so a copy or a pickle finds them again."""
+        return {key: value for key, value in self.__dict__.items() if key not in ("genes", "recognition")}
+
+
+def check_promoters(definition: Definition, changed: set[str] | None) -> None:
+    """Refuse negative weights, among those that the `changed` ids (None: any id) can affect."""
+    quantities, value = definition.quantities, definition.constant_value
+
+    def affected(used: set[str]) -> bool:
+        return changed is None or any(k in changed or quantities[k].rule is not None for k in used if k[0] != "#")
+
+    for reaction in definition.reactions.values():
+        promoter = reaction.promoter
+        if promoter and affected(promoter.parameters) and (negative := negative_part(promoter, value)):
+            raise ModelError(f"The promoter of {promoter.gene} has {negative}. Use a value of zero or more.")
+    if definition.is_expanded and changed:
+        for c in quantities.values():
+            if isinstance(c, DNAConformation) and affected(names(c.weight)) and value(c.weight) <= 0:
+                raise ModelError(
+                    f"The weight {show(c.weight)} of {c.label} must stay above zero in an expanded network. "
+                    "To remove a conformation, set its weight to zero before you expand."
+                )

@@ -1,0 +1,1 @@
+"""Numerical methods that see only arrays, and know nothing of biology."""
