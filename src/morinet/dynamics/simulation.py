@@ -12,7 +12,8 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, choose, positive
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.integration import Exhausted, Integrator, Stalled, as_times, safe_levels
+from morinet.numerics.integration import Exhausted, Integrator, Stalled, as_times
+from morinet.numerics.scales import safe_levels
 
 
 def simulate(

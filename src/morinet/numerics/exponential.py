@@ -9,8 +9,8 @@ import numpy as np
 import scipy.linalg as la
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear import ZERO_RATE
-from morinet.projection.blocks import reachable
+from morinet.numerics.graphs import reachable
+from morinet.numerics.scales import ZERO_RATE
 
 _MOST_PER_OCTAVE = 4096  # lags, however sharp the peaks
 _SURVEY_PER_WIDTH = 0.25  # lags in the width of a peak, which is enough to see its flank
@@ -272,11 +272,3 @@ class Survey(NamedTuple):
             np.abs(integrals[0] - integrals[1]).max(initial=0.0) / max(self.area, 1e-300),
         ]
         return float(np.nan_to_num(np.max(errors), nan=math.inf, posinf=math.inf))
-
-
-def balanced(matrix: Array) -> tuple[Array, Array]:
-    """A similar matrix with evenly sized entries, and the units of its variables."""
-    if not matrix.size:
-        return matrix, np.ones(0)
-    result, _, _, units, _ = la.lapack.dgebal(matrix, scale=1, permute=0)
-    return result, units

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from morinet.numerics.arrays import Array, Matrix
-from morinet.numerics.linear import rate_range
+from morinet.numerics.scales import rate_range
 
 # A position is asinh(frequency / slowest rate): linear near zero, and logarithmic above.
 _FIRST_STEP = 0.8  # about three positions a decade, each interval of which is then checked in its middle

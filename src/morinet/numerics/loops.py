@@ -11,7 +11,8 @@ from scipy.sparse.csgraph import connected_components
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, Matrix
 from morinet.numerics.frequencies import Sweep
-from morinet.numerics.linear import Solver, Solvers, dense_if_small, rate_range, shifted
+from morinet.numerics.linear import Solver, Solvers, dense_if_small, shifted
+from morinet.numerics.scales import rate_range
 
 _SOLVE_TOLERANCE = 1e-10
 _COLUMNS_AT_ONCE = 32

@@ -10,6 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array
+from morinet.numerics.graphs import reachable
 
 Observable = tuple[int, ...]  # one species, or a product of two in rising order
 Coefficients = dict[Observable, float]
@@ -136,15 +137,6 @@ class Blocks:
             for t in (self.linear, self.quadratic)
         )
         return Blocks(linear, quadratic, self.inner, self.levels / units)
-
-
-def reachable(size: int, tails: Array, heads: Array, seeds: Array | list[int]) -> Array:
-    """Which nodes can be reached from the seeds, along edges from tails to heads."""
-    seen, count = np.zeros(size, dtype=bool), -1
-    seen[np.asarray(seeds, dtype=int)] = True
-    while count != (count := int(seen.sum())):
-        seen[heads[seen[tails]]] = True
-    return seen
 
 
 def split(signal: Coefficients, inner: int) -> dict[Observable, Coefficients]:

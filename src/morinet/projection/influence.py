@@ -17,7 +17,8 @@ from scipy.sparse.csgraph import connected_components
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, Matrix
 from morinet.numerics.frequencies import Sweep
-from morinet.numerics.linear import Solver, Solvers, dense, dense_if_small, rate_range, rescaled
+from morinet.numerics.linear import Solver, Solvers, dense, dense_if_small, rescaled
+from morinet.numerics.scales import rate_range
 from morinet.projection.blocks import Blocks
 
 _TOLERANCE = 4e-3  # of an interpolated gain, as a share of its peak. Adding the checked sample gains a factor of 16

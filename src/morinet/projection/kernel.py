@@ -5,9 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.exponential import MatrixExponential, StateSpace, balanced
-from morinet.numerics.linear import jittered
-from morinet.projection.blocks import Blocks, Coefficients, reachable, renumber
+from morinet.numerics.exponential import MatrixExponential, StateSpace
+from morinet.numerics.graphs import reachable
+from morinet.numerics.linear import balanced, jittered
+from morinet.projection.blocks import Blocks, Coefficients, renumber
 from morinet.projection.krylov import reduce
 from morinet.projection.totals import Totals
 

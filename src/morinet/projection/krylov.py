@@ -17,7 +17,8 @@ import scipy.linalg as la
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.exponential import MatrixExponential, StateSpace
-from morinet.numerics.linear import Solver, dense_if_small, ladder, rate_range, shifted, transit_rate
+from morinet.numerics.linear import Solver, dense_if_small, shifted
+from morinet.numerics.scales import ladder, rate_range, transit_rate
 from morinet.projection.blocks import Blocks, Coefficients, overlap
 from morinet.projection.products import Products
 from morinet.projection.units import krylov_units

@@ -13,9 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.numerics.arrays import Array, Matrix
-from morinet.numerics.linear import Solver, dense, dense_if_small, jittered, rate_range, rescaled, shifted
+from morinet.numerics.graphs import reachable
+from morinet.numerics.linear import Solver, dense, dense_if_small, jittered, rescaled, shifted
 from morinet.numerics.loops import Loops
-from morinet.projection.blocks import Blocks, reachable
+from morinet.numerics.scales import rate_range
+from morinet.projection.blocks import Blocks
 from morinet.projection.kernel import Kernel
 from morinet.projection.totals import Totals
 

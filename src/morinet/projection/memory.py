@@ -19,7 +19,8 @@ from morinet.errors import ModelError, choose, finite, link_pair, listing, posit
 from morinet.model.network import Network, as_mapping, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.exponential import StateSpace
-from morinet.numerics.integration import as_times, safe_levels
+from morinet.numerics.integration import as_times
+from morinet.numerics.scales import safe_levels
 from morinet.projection import printing
 from morinet.projection.blocks import Blocks, Coefficients, Observable, overlap, split
 from morinet.projection.function import MemoryFunction, Source

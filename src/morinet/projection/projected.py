@@ -8,8 +8,9 @@ import scipy.linalg as la
 
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
-from morinet.numerics.exponential import MatrixExponential, StateSpace, balanced
+from morinet.numerics.exponential import MatrixExponential, StateSpace
 from morinet.numerics.integration import Integrator, Stalled
+from morinet.numerics.linear import balanced
 from morinet.projection.blocks import Observable
 
 

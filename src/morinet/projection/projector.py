@@ -12,7 +12,7 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, as_mapping, definition_of
-from morinet.numerics.integration import typical_levels
+from morinet.numerics.scales import typical_levels
 from morinet.projection.blocks import Blocks, Terms
 from morinet.projection.memory import Memory
 from morinet.projection.quasi_steady import QuasiSteadyMemory

@@ -18,7 +18,6 @@ from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.conservation import Chart, Laws
 from morinet.dynamics.steady.search import require_autonomous
 from morinet.dynamics.steady.settling import Settling
-from morinet.dynamics.steady.state import Spectrum
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError, listing, warn
@@ -26,8 +25,10 @@ from morinet.model.definition import Definition
 from morinet.model.expressions import Expr, number
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.integration import Integrator, Stalled, as_times, safe_levels, typical_levels
+from morinet.numerics.integration import Integrator, Stalled, as_times
 from morinet.numerics.linear import Solver, dense
+from morinet.numerics.scales import safe_levels, typical_levels
+from morinet.numerics.spectra import Spectrum
 from morinet.projection.shared_totals import SharedTotals
 
 if TYPE_CHECKING:

@@ -11,7 +11,8 @@ import numpy as np
 import scipy.linalg as la
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.exponential import MatrixExponential, StateSpace, balanced
+from morinet.numerics.exponential import MatrixExponential, StateSpace
+from morinet.numerics.linear import balanced
 from morinet.projection.blocks import Blocks
 from morinet.projection.projected import Projected
 from morinet.projection.verification import kick_response_error

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear import rate_range
+from morinet.numerics.scales import rate_range
 from morinet.projection.blocks import Blocks
 
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from morinet.numerics.arrays import Array, Matrix
 from morinet.numerics.exponential import StateSpace, Survey
-from morinet.numerics.linear import Solvers, ladder, rate_range, rescaled, shifted, transit_rate
+from morinet.numerics.linear import Solvers, rescaled, shifted
+from morinet.numerics.scales import ladder, rate_range, transit_rate
 from morinet.projection.blocks import Blocks, Coefficients
 
 _DIRECTION = 0.05 + 1j  # of the points z: never a Krylov pole, since those are real, nor an undamped resonance

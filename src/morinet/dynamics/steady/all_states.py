@@ -15,7 +15,7 @@ from morinet.dynamics.system import System
 from morinet.errors import SteadyStateError, positive, warn
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.integration import typical_levels
+from morinet.numerics.scales import typical_levels
 
 if TYPE_CHECKING:
     import pandas

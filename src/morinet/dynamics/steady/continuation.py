@@ -12,11 +12,11 @@ from functools import cached_property
 
 import numpy as np
 
-from morinet.dynamics.steady.state import Spectrum
 from morinet.dynamics.system import System
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear import dense
+from morinet.numerics.spectra import Spectrum
 
 _LONGEST_STEP = 0.25
 _SHORTEST_STEP = 1e-7

@@ -12,7 +12,8 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear import DENSE, rate_range
+from morinet.numerics.linear import DENSE
+from morinet.numerics.scales import rate_range
 
 _MOST_POINTS = 500
 _CONVERGED = 1e-5  # a search that ends this near a known point has found that one again

@@ -8,13 +8,15 @@ import numpy as np
 from morinet.dynamics.simulation import explain
 from morinet.dynamics.steady.newton import polish
 from morinet.dynamics.steady.search import fixed_points, require_autonomous
-from morinet.dynamics.steady.state import Spectrum, SteadyState
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import SteadyStateError, listing, warn
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
-from morinet.numerics.integration import Exhausted, Integrator, Stalled, safe_levels, typical_levels
-from morinet.numerics.linear import DENSE, rate_range
+from morinet.numerics.integration import Exhausted, Integrator, Stalled
+from morinet.numerics.linear import DENSE
+from morinet.numerics.scales import rate_range, safe_levels, typical_levels
+from morinet.numerics.spectra import Spectrum
 
 _STRETCH = 3.0  # each window of time ends this many times later than the one before
 _ARRIVED = 1e-5

@@ -11,32 +11,13 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import look_up
 from morinet.errors import ModelError
 from morinet.model.network import definition_of
-from morinet.numerics.arrays import Array, Matrix
-from morinet.numerics.integration import typical_levels
-from morinet.numerics.linear import ZERO_RATE, critical_eigenvalues, dense, is_sparse, leading_eigenvalues, rescaled
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import is_sparse, rescaled
+from morinet.numerics.scales import typical_levels
+from morinet.numerics.spectra import Spectrum, leading_eigenvalues
 
 if TYPE_CHECKING:
     import pandas
-
-
-class Spectrum:
-    """The eigenvalues of a Jacobian that decide its stability: all of them, unless it is large."""
-
-    def __init__(self, jacobian: Matrix) -> None:
-        self.is_complete = not is_sparse(jacobian) or jacobian.shape[0] < 100
-        values = np.linalg.eigvals(dense(jacobian)) if self.is_complete else critical_eigenvalues(jacobian)
-        self.values = _ordered(values)
-        self.zero = ZERO_RATE * max(np.abs(values).max(initial=0.0), np.abs(jacobian.diagonal()).max(initial=0.0))
-        self.growing = int(np.sum(values.real > self.zero))
-        self.neutral = int(np.sum(np.abs(values.real) <= self.zero))
-
-    @property
-    def stability(self) -> str:
-        return "unstable" if self.growing else "degenerate" if self.neutral else "stable"
-
-
-def _ordered(values: Array) -> Array:
-    return values[np.lexsort((-values.imag, -values.real))].astype(complex)
 
 
 class SteadyState(Displayed):
@@ -82,13 +63,7 @@ class SteadyState(Displayed):
 
         Above 400 species these are the leading ones only.
         """
-        known = self._spectrum.values
-        if self._spectrum.is_complete:
-            return known
-        extra = [
-            z for z in leading_eigenvalues(self._jacobian) if not np.isclose(z, known, 1e-7, self._spectrum.zero).any()
-        ]
-        return _ordered(np.r_[known, extra])
+        return leading_eigenvalues(self._jacobian, self._spectrum)
 
     @property
     def stable(self) -> bool:
