@@ -76,6 +76,11 @@ def listing(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
+def counted(count: int, noun: str) -> str:
+    """A count and its noun, as in "1 state" and "2 states"."""
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> ModelError:
     """The error for a name that does not exist, with the nearest one that does."""
     names = list(dict.fromkeys(known))
