@@ -1,1 +1,10 @@
-"""Numerical methods that see only arrays, and know nothing of biology."""
+"""Numerical methods that see only arrays, and know nothing of biology.
+
+Vectors are columns, so a linear system is `x′ = A x + b u` with the output `c x`.
+
+- Matrices: `arrays` (types), `linear` (solves), `scales`, `spectra` (stability), `lyapunov` and `graphs`.
+- Differential equations: `integration`.
+- Linear systems in time: `exponential`, `state_space` and `impulse`.
+- Linear systems in frequency: `frequencies`, `loops` and `series`.
+- Smaller linear systems: `krylov` and `truncation`.
+"""

@@ -1,20 +1,37 @@
-"""Responses `C exp(A t) B` of a dense matrix that may be stiff, defective, singular or unstable."""
+"""The exponential of a dense matrix that may be stiff, defective, singular or unstable."""
 
 import contextlib
 import math
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg as la
 
-from morinet.numerics.arrays import Array
-from morinet.numerics.graphs import reachable
+from morinet.numerics.arrays import Array, Mask, Numbers
+from morinet.numerics.graphs import on_paths
 from morinet.numerics.scales import ZERO_RATE
 
-_MOST_PER_OCTAVE = 4096  # lags, however sharp the peaks
-_SURVEY_PER_WIDTH = 0.25  # lags in the width of a peak, which is enough to see its flank
-_TAYLOR = 9  # terms, for ‖A t‖ ≤ 1/16
+# Squaring
+_TICKS_PER_NORM = 16  # the first step, one tick, has ‖A t‖ ≤ 1/16
+_TAYLOR_TERMS = 9  # enough for rounding error over such a step
+_DECAYED = 0.5  # below this norm, exp(A t) itself has more good digits than exp(A t) − I
+_UNDERFLOW = 1e-150  # smaller entries are dropped, since their subnormal products are a hundred times slower
+_MOST_CACHED = 2e7  # numbers in the cache of propagated outputs, which is 160 MB
+
+# Modes that do not decay
+_WIDENINGS = 14  # tenfold, of the edge between them and the others; the last takes in every mode
+_LASTING_SAMPLES = 4  # times at which their response is looked at, since it may pass through zero at some
+_REMNANT_NOISE = 1e-9  # a response of theirs below this share of the terms that make it up is rounding error
+
+# The horizon
+_DECAY_TIMES = 32  # exp(−32) is near rounding error
+_GROWTH_TIMES = 8  # by exp(8), growth hides all else
+_MOST_DOUBLINGS = 8  # of the horizon, for a long cascade
+_DIED_OUT = 1e-9  # what may be left of a random vector there
+
+_LEAST_PER_OCTAVE = 2  # lags, however smooth the response
+_MOST_PER_OCTAVE = 4096  # and however sharp its peaks
 
 
 class Lasting(NamedTuple):
@@ -25,27 +42,41 @@ class Lasting(NamedTuple):
     left: Array
 
 
+class _Power(NamedTuple):
+    """exp(A t) at one t. Squaring exp(A t) − I keeps the digits of slow modes, which squaring exp(A t) would lose."""
+
+    matrix: Array
+    lacks_identity: bool
+
+
 class MatrixExponential:
-    """exp(A t). Throughout, `c` holds outputs as rows and `b` holds inputs as columns."""
+    """exp(A t), for any lags t. Throughout, `c` holds outputs as rows and `b` holds inputs as columns.
+
+    It is made by squaring one short step, the tick, again and again. A lag is then a sum of powers of two.
+    """
 
     def __init__(self, matrix: Array) -> None:
-        self.matrix, self.size = matrix, len(matrix)
+        self.matrix = matrix
+        self.size = len(matrix)
         norm = float(np.abs(matrix).sum(axis=0).max(initial=0.0)) or 1.0
-        self._tick = 2.0 ** -math.ceil(math.log2(16 * norm))
-        self._powers: list[tuple[Array, bool]] = []
+        self._tick = 2.0 ** -math.ceil(math.log2(_TICKS_PER_NORM * norm))
+        self._powers: list[_Power] = []
         self._parts: dict[bytes, MatrixExponential] = {}
-        self._rows: dict[tuple[bytes, bytes], Array] = {}
+        self._propagated: dict[tuple[bytes, bytes], Array] = {}
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {**self.__dict__, "_powers": [], "_rows": {}}
+    def __getstate__(self) -> dict[str, object]:
+        return {**self.__dict__, "_powers": [], "_propagated": {}}
+
+    # Rates
 
     @cached_property
-    def eigenvalues(self) -> Array:
+    def eigenvalues(self) -> Numbers:
         return np.linalg.eigvals(self.matrix)
 
     @cached_property
     def fastest(self) -> float:
-        return float(np.abs(self.eigenvalues).max(initial=0.0)) or 1 / (16 * self._tick)
+        """The size of the largest eigenvalue; of the matrix itself if they are all zero."""
+        return float(np.abs(self.eigenvalues).max(initial=0.0)) or 1 / (_TICKS_PER_NORM * self._tick)
 
     @cached_property
     def slowest(self) -> float:
@@ -60,23 +91,34 @@ class MatrixExponential:
         return rate if rate > ZERO_RATE * self.fastest else 0.0
 
     @cached_property
+    def ringing(self) -> float:
+        """The most radians by which a decaying mode turns in one of its decay times."""
+        decaying = self.eigenvalues[self.eigenvalues.real <= -self.slowest]
+        return float(np.max(np.abs(decaying.imag / decaying.real), initial=0.0))
+
+    # Modes that do not decay
+
+    @cached_property
     def lasting(self) -> Lasting | None:
+        """The modes that grow or persist; None if all decay."""
         edge = -ZERO_RATE * self.fastest
         if np.all(self.eigenvalues.real < edge):
             return None
-        for widened in edge * 10.0 ** np.arange(14):
+        for widened in edge * 10.0 ** np.arange(_WIDENINGS):
             with contextlib.suppress(la.LinAlgError):  # rounding can move an eigenvalue across the edge
-                form, basis, k = la.schur(self.matrix, sort=lambda z, *imaginary, edge=widened: z.real >= edge)
+                form, basis, k = _schur_from_the_right(self.matrix, widened)
                 break
+        if not k:
+            return None
         left = basis[:, :k].T
-        if 0 < k < self.size:
+        if k < self.size:  # a Sylvester equation uncouples the two blocks of the Schur form
             coupling, scale, _ = la.lapack.dtrsyl(form[:k, :k], form[k:, k:], form[:k, k:], isgn=-1)
             left = left + (coupling / scale) @ basis[:, k:].T
-        return Lasting(basis[:, :k], form[:k, :k], left) if k else None
+        return Lasting(basis[:, :k], form[:k, :k], left)
 
     @cached_property
     def damped(self) -> "MatrixExponential":
-        """The same flow, except that its lasting modes decay."""
+        """The same, except that its lasting modes decay at the slowest rate."""
         if self.lasting is None:
             return self
         right, matrix, left = self.lasting
@@ -88,115 +130,116 @@ class MatrixExponential:
 
     def remnant(self, c: Array, b: Array) -> Array:
         """For each output and input, the size of the response that never decays, if it is above rounding error."""
-        if self.lasting is None:
-            return np.zeros((len(c), b.shape[1]))
-        right, matrix, left = self.lasting
         size = np.zeros((len(c), b.shape[1]))
+        if self.lasting is None:
+            return size
+        right, matrix, left = self.lasting
         seen, excited = c @ right, left @ b
         step = la.expm(matrix / max(self.slowest, la.norm(matrix, 1)))
-        for times in range(min(len(matrix), 4)):
-            size = np.maximum(size, np.abs(seen @ np.linalg.matrix_power(step, times) @ excited))
+        for steps in range(min(len(matrix), _LASTING_SAMPLES)):
+            size = np.maximum(size, np.abs(seen @ np.linalg.matrix_power(step, steps) @ excited))
         # Rounding error is judged against the terms that cancel, and against the slow part of the response.
         cancelled = np.abs(seen @ left) @ np.abs(b)
         slow = self.slowest * np.abs(c @ self.inverse) @ np.abs(b)
-        return np.where(size > 1e-9 * (cancelled + slow), size, 0.0)
+        return np.where(size > _REMNANT_NOISE * (cancelled + slow), size, 0.0)
 
-    def between(self, c: Array, b: Array) -> tuple["MatrixExponential", Array]:
-        """The flow on only those states that lie on a path from the inputs to the outputs, and which they are."""
+    def between(self, c: Array, b: Array) -> tuple["MatrixExponential", Mask]:
+        """The exponential for only the variables on a path from the inputs to the outputs, and which those are."""
         heads, tails = np.nonzero(self.matrix)
-        keep = reachable(self.size, tails, heads, np.flatnonzero(b.any(axis=1)))
-        keep &= reachable(self.size, heads, tails, np.flatnonzero(c.any(axis=0)))
-        if not keep.all() and keep.tobytes() not in self._parts:
-            self._parts[keep.tobytes()] = MatrixExponential(self.matrix[np.ix_(keep, keep)])
-        return self._parts.get(keep.tobytes(), self), keep
+        keep = on_paths(self.size, tails, heads, np.flatnonzero(b.any(axis=1)), np.flatnonzero(c.any(axis=0)))
+        if keep.all():
+            return self, keep
+        key = keep.tobytes()
+        if key not in self._parts:
+            self._parts[key] = MatrixExponential(self.matrix[np.ix_(keep, keep)])
+        return self._parts[key], keep
 
-    def _power(self, level: int) -> tuple[Array, bool]:
-        """exp(A · tick · 2^level), and whether the identity has been taken out of it.
-
-        Squaring exp(A t) − I keeps the digits of slow modes, which squaring exp(A t) would lose.
-        """
-        if not self._powers:
-            step = offset = self.matrix * self._tick
-            for k in range(_TAYLOR, 1, -1):
-                offset = step + step @ offset / k
-            self._powers.append((offset, True))
-        while len(self._powers) <= level:
-            matrix, is_offset = self._powers[-1]
-            if is_offset and la.norm(whole := matrix + np.eye(self.size), 1, check_finite=False) < 0.5:
-                matrix, is_offset = whole, False
-            if not is_offset and not matrix.any():
-                return matrix, False
-            square = matrix @ matrix + 2 * matrix if is_offset else matrix @ matrix
-            square[np.abs(square) < 1e-150] = 0.0  # subnormal products are a hundred times slower
-            self._powers.append((square, is_offset))
-        return self._powers[level]
+    # Values
 
     def propagate(self, c: Array, lags: Array) -> Array:
-        """`c exp(A t)`, indexed by lag, then output, then state. Each lag is split into powers of two."""
-        rows, left = np.tile(c, (len(lags), 1)), np.repeat(lags, len(c))
+        """`c exp(A t)`, indexed by lag, then output, then variable."""
+        rows = np.tile(c, (len(lags), 1))
+        remaining = np.repeat(lags, len(c))  # the time by which each row has still to be advanced
+        highest = int(math.log2(max(remaining.max(initial=0.0) / self._tick, 1))) + 1
         with np.errstate(all="ignore"):
-            for level in range(int(math.log2(max(left.max(initial=0.0) / self._tick, 1))) + 1, -1, -1):
-                if (due := np.flatnonzero(left >= self._tick * 2.0**level)).size:
-                    matrix, is_offset = self._power(level)
+            for level in range(highest, -1, -1):
+                step = self._tick * 2.0**level
+                due = np.flatnonzero(remaining >= step)
+                if due.size:
+                    matrix, lacks_identity = self._power(level)
                     part = rows[due]
-                    rows[due] = part + part @ matrix if is_offset else part @ matrix
-                    left[due] -= self._tick * 2.0**level
-            term = rows[due := np.flatnonzero(left)]
-            for k in range(1, _TAYLOR + 1 if due.size else 0):
-                term = (term @ self.matrix) * (left[due, None] / k)
-                rows[due] += term
+                    rows[due] = part + part @ matrix if lacks_identity else part @ matrix
+                    remaining[due] -= step
+            # What is left is less than a tick, and takes a Taylor series.
+            due = np.flatnonzero(remaining)
+            if due.size:
+                term = rows[due]
+                for k in range(1, _TAYLOR_TERMS + 1):
+                    term = (term @ self.matrix) * (remaining[due, None] / k)
+                    rows[due] += term
         return rows.reshape(len(lags), len(c), self.size)
 
     def values(self, c: Array, b: Array, lags: Array) -> Array:
-        """One response. All the inputs to one output share the work."""
-        key = c.tobytes(), lags.tobytes()
-        if key not in self._rows:
-            while self._rows and sum(rows.size for rows in self._rows.values()) > 2e7:
-                del self._rows[next(iter(self._rows))]
-            self._rows[key] = self.propagate(c[None], lags)[:, 0]
+        """`c exp(A t) b` for one output and one input. All the inputs to one output share the work."""
+        cache, key = self._propagated, (c.tobytes(), lags.tobytes())
+        if key not in cache:
+            while sum(rows.size for rows in cache.values()) > _MOST_CACHED:
+                oldest = next(iter(cache))
+                del cache[oldest]
+            cache[key] = self.propagate(c[None], lags)[:, 0]
         with np.errstate(all="ignore"):
-            return self._rows[key] @ b
+            return cache[key] @ b
 
-    def resolvent(self, c: Array, z: complex) -> Array:
+    def resolvent(self, c: Array, z: complex) -> Numbers:
         """`c (z − A)⁻¹`."""
         return np.linalg.solve(z * np.eye(self.size) - self.matrix.T, c.T).T
 
     @cached_property
     def inverse(self) -> Array:
-        """Of the damped matrix."""
-        return np.linalg.inv(self.damped.matrix)
+        """The inverse of the `damped` matrix."""
+        return np.asarray(np.linalg.inv(self.damped.matrix), dtype=float)
 
     def integrals(self, c: Array, b: Array) -> Array:
-        """Over all lags, of the part of each response that decays."""
+        """The integral over all lags of the part of each response that decays."""
         return -(c @ self.inverse) @ self.decaying(b)
+
+    def _power(self, level: int) -> _Power:
+        """exp(A · tick · 2^level)."""
+        if not self._powers:
+            step = self.matrix * self._tick
+            series = step
+            for k in range(_TAYLOR_TERMS, 1, -1):  # by Horner's rule
+                series = step + step @ series / k
+            self._powers.append(_Power(series, lacks_identity=True))
+        while len(self._powers) <= level:
+            matrix, lacks_identity = self._powers[-1]
+            if lacks_identity:
+                whole = matrix + np.eye(self.size)
+                if la.norm(whole, 1, check_finite=False) < _DECAYED:
+                    matrix, lacks_identity = whole, False
+            if not lacks_identity and not matrix.any():  # all higher powers are zero too
+                return _Power(matrix, lacks_identity=False)
+            square = matrix @ matrix + 2 * matrix if lacks_identity else matrix @ matrix
+            square[np.abs(square) < _UNDERFLOW] = 0.0
+            self._powers.append(_Power(square, lacks_identity))
+        return self._powers[level]
+
+    # Lags to look at
 
     @cached_property
     def horizon(self) -> float:
         """A lag by which all that decays has died out, or by which what grows has taken over."""
-        first = max(math.ceil(math.log2(32 / self.slowest / self._tick)), 0)
+        first = max(math.ceil(math.log2(_DECAY_TIMES / self.slowest / self._tick)), 0)
         if self.growth:
-            return min(self._tick * 2.0**first, 8 / self.growth)
+            return min(self._tick * 2.0**first, _GROWTH_TIMES / self.growth)
         # A long cascade outlasts the slowest of its rates.
-        passing = self.decaying(np.random.default_rng(0).normal(size=(self.size, 1)))
-        for level in range(first, first + 8):
-            power, is_offset = self._power(level)
-            if np.abs(self.decaying(power @ passing + is_offset * passing)).max(initial=0.0) < 1e-9:
+        probe = self.decaying(np.random.default_rng(0).normal(size=(self.size, 1)))
+        for level in range(first, first + _MOST_DOUBLINGS):
+            matrix, lacks_identity = self._power(level)
+            left_over = matrix @ probe + probe if lacks_identity else matrix @ probe
+            if np.abs(self.decaying(left_over)).max(initial=0.0) < _DIED_OUT:
                 break
         return self._tick * 2.0**level
-
-    @cached_property
-    def ringing(self) -> float:
-        """The most radians by which a decaying mode turns in one of its decay times."""
-        decaying = self.eigenvalues[self.eigenvalues.real <= -self.slowest]
-        return float(np.max(np.abs(decaying.imag / decaying.real), initial=0.0))
-
-    def resolving_lags(self, per_width: float) -> Array:
-        """From zero to the horizon, with about so many lags in the width of the sharpest possible peak.
-
-        A chain of n steps gives a peak that is √n times as late as it is wide.
-        """
-        per_octave = np.clip(per_width * max(self.ringing, math.sqrt(self.size)), 2, _MOST_PER_OCTAVE)
-        return self.lags(2 ** math.ceil(math.log2(per_octave)))
 
     def lags(self, per_octave: int) -> Array:
         """From zero to the horizon: even steps that double in each octave, which are cheap to evaluate."""
@@ -206,69 +249,20 @@ class MatrixExponential:
         steps = edges[:-1, None] + np.diff(edges)[:, None] * np.arange(per_octave) / per_octave
         return np.r_[steps.ravel(), edges[-1]]
 
+    def resolving_lags(self, per_width: float) -> Array:
+        """From zero to the horizon, with about so many lags in the width of the sharpest possible peak.
 
-class StateSpace(NamedTuple):
-    """A matrix of responses `c exp(A t) b`."""
-
-    flow: MatrixExponential
-    b: Array
-    c: Array
-
-    def responses(self, lags: Array) -> Array:
-        """Indexed by lag, then output, then input."""
-        with np.errstate(all="ignore"):
-            return self.flow.propagate(self.c, lags) @ self.b
-
-    def integrals(self) -> Array:
-        """Indexed by output, then input; nan for a response that does not decay."""
-        flow, b, c = self.essential()
-        return np.where(flow.remnant(c, b) > 0, np.nan, flow.integrals(c, b))
-
-    def transform(self, z: complex) -> Array:
-        """`c (z − A)⁻¹ b`."""
-        return self.flow.resolvent(self.c, z) @ self.b
-
-    def survey(self) -> "Survey":
-        """The responses at just enough lags to miss no peak."""
-        lags = self.flow.resolving_lags(_SURVEY_PER_WIDTH)
-        return Survey(self, lags, self.responses(lags))
-
-    def essential(self) -> "StateSpace":
-        """Without the lasting modes that no signal passes through, which rounding errors would bring to life."""
-        if self.flow.lasting is None:
-            return self
-        flow, keep = self.flow.between(self.c, self.b)
-        model = StateSpace(flow, self.b[keep], self.c[:, keep])
-        return model if flow.remnant(model.c, model.b).any() else model.decaying_part()
-
-    def decaying_part(self) -> "StateSpace":
-        return StateSpace(self.flow.damped, self.flow.decaying(self.b), self.c)
+        A chain of n steps gives a peak that is √n times as late as it is wide.
+        """
+        sharpness = max(self.ringing, math.sqrt(self.size))
+        per_octave = np.clip(per_width * sharpness, _LEAST_PER_OCTAVE, _MOST_PER_OCTAVE)
+        return self.lags(2 ** math.ceil(math.log2(per_octave)))
 
 
-class Survey(NamedTuple):
-    """A model's responses at some lags, and its size, against which errors are measured."""
+def _schur_from_the_right(matrix: Array, edge: float) -> tuple[Array, Array, int]:
+    """The real Schur form and its basis, led by the eigenvalues with a real part of `edge` or more; and their count."""
 
-    model: StateSpace
-    lags: Array
-    responses: Array
+    def leads(eigenvalue: complex, *imaginary_part: float) -> bool:  # LAPACK may pass the two parts separately
+        return eigenvalue.real >= edge
 
-    @property
-    def peak(self) -> float:
-        return float(np.abs(self.responses).max(initial=0.0))
-
-    @property
-    def area(self) -> float:
-        """The largest integral of a response's size."""
-        return float(np.trapezoid(np.abs(self.responses), self.lags, axis=0).max(initial=0.0))
-
-    def distance(self, other: StateSpace) -> float:
-        """The largest difference in values or integrals, relative to the largest of each."""
-        growth = self.model.flow.growth
-        if abs(growth - other.flow.growth) > 1e-4 * growth:
-            return math.inf
-        integrals = [model.flow.integrals(model.c, model.b) for model in (self.model, other)]
-        errors = [
-            np.abs(self.responses - other.responses(self.lags)).max(initial=0.0) / max(self.peak, 1e-300),
-            np.abs(integrals[0] - integrals[1]).max(initial=0.0) / max(self.area, 1e-300),
-        ]
-        return float(np.nan_to_num(np.max(errors), nan=math.inf, posinf=math.inf))
+    return la.schur(matrix, sort=leads)

@@ -1,4 +1,4 @@
-"""The feedback loops inside the bulk, and which of their links keep it stable.
+"""The feedback loops of a linear system `x′ = A x`, and which of their links keep it stable.
 
 Setting `a = A[i, j]` to zero multiplies `det(z − A)` by the link's return difference, `1 + a K[j, i]`, where
 `K = (z − A)⁻¹`. Its zeros are the eigenvalues without the link, so Nyquist's criterion counts those that grow.
@@ -8,24 +8,30 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from morinet.errors import warn
-from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix, Numbers
 from morinet.numerics.frequencies import Sweep
 from morinet.numerics.linear import Solver, Solvers, dense_if_small, shifted
 from morinet.numerics.scales import rate_range
 
-_SOLVE_TOLERANCE = 1e-10
-_COLUMNS_AT_ONCE = 32
-_PROBES = 32
+_SOLVE_TOLERANCE = 1e-10  # far below what a gain is needed to, and quicker than full accuracy
+_COLUMNS_AT_ONCE = 32  # right-hand sides in one solve, which bounds its memory
+_PROBES = 32  # random right-hand sides. They pay only where the exact gains would need twice as many
 _STANDARD_ERRORS = 4  # added to an estimated loop gain before it is judged
 _HARMLESS_GAIN = 0.9  # a loop whose gain stays below 1 at every frequency cannot decide stability
 _TOLERANCE = 0.1  # of an interpolated return difference, which is enough to follow its phase
 
 
 class Loops:
-    """Some links (target i, regulator j) of a matrix `A`, which is stable but for eigenvalues at zero."""
+    """Some links (target i, regulator j) of a matrix `A`, which is stable but for eigenvalues at zero.
 
-    def __init__(self, matrix: Matrix, links: Array) -> None:
+    Attributes
+    ----------
+    is_resolved : bool
+        False once `are_stabilising` has met loops that vary too sharply with frequency to be followed.
+    """
+
+    def __init__(self, matrix: Matrix, links: Indices) -> None:
+        self.is_resolved = True
         entries = sp.coo_array(matrix)
         entries.eliminate_zeros()
         _, component = connected_components(entries, connection="strong")
@@ -42,14 +48,14 @@ class Loops:
         self._entries = self._matrix[self._targets, self._regulators]
         self._solvers = Solvers(_SOLVE_TOLERANCE)
 
-    def gains(self, z: complex) -> Array:
+    def gains(self, z: complex) -> Numbers:
         """`a K[j, i]` of every link, which is zero for a link on no loop."""
         result = np.zeros(len(self._is_looping), dtype=type(z))
         if self._is_looping.any():
             result[self._is_looping] = self._gains(z, np.arange(len(self._entries)))
         return result
 
-    def are_stabilising(self, offset: float, among: Array) -> Array:
+    def are_stabilising(self, offset: float, among: Mask) -> Mask:
         """Without which links, among some, the matrix has an eigenvalue whose real part is `offset` or more."""
         result = np.zeros(len(self._is_looping), dtype=bool)
         suspects = np.flatnonzero(among[self._is_looping])
@@ -58,14 +64,14 @@ class Loops:
         if not suspects.size:
             return result
 
-        def respond(frequencies: Array) -> Array:
+        def respond(frequencies: Array) -> ComplexArray:
             differences = np.array([1 + self._gains(offset + 1j * w, suspects) for w in frequencies.tolist()])
             # The reciprocal resonates where the difference passes close to zero, which calls for more samples.
             return np.hstack([differences, 1 / differences])
 
         sweep = Sweep(respond, self._matrix, lambda samples, peaks: _TOLERANCE * np.abs(samples))
         if not sweep.is_complete:
-            warn("The bulk's loops vary too sharply with frequency to be resolved, so some strengths may be infinite.")
+            self.is_resolved = False
         # The phase ends at zero. It starts at half a turn for each eigenvalue that grows.
         phases = np.unwrap(np.angle(sweep.samples[::-1, : len(suspects)]), axis=0)
         is_unstable = (np.abs(phases[-1]) > np.pi / 2) | sweep.has_pole[len(suspects) :]
@@ -75,7 +81,7 @@ class Loops:
     def _solver(self, z: complex) -> Solver:
         return self._solvers.of(shifted(self._matrix, z))
 
-    def _columns(self, links: Array) -> Array:
+    def _columns(self, links: Indices) -> Indices:
         """For each link, the right-hand side that holds its target: the targets are counted within each component."""
         targets, of_link = np.unique(self._targets[links], return_inverse=True)
         order = np.argsort(self._component[targets], kind="stable")
@@ -84,9 +90,10 @@ class Loops:
         columns[order] = np.arange(len(targets)) - np.searchsorted(components, components)
         return columns[of_link]
 
-    def _gains(self, z: complex, links: Array) -> Array:
+    def _gains(self, z: complex, links: Indices) -> Numbers:
         """`a K[j, i]`, at the cost of one solve for each target in the largest component."""
-        solver, result = self._solver(z), np.zeros(len(links), dtype=type(z))
+        solver = self._solver(z)
+        result = np.zeros(len(links), dtype=type(z))
         batches, columns = np.divmod(self._columns(links), _COLUMNS_AT_ONCE)
         for batch in range(batches.max() + 1):
             due = np.flatnonzero(batches == batch)
@@ -95,18 +102,19 @@ class Loops:
             result[due] = solver.solve(units)[self._regulators[links[due]], columns[due]]
         return self._entries[links] * result
 
-    def _may_be_strong(self, offset: float, links: Array) -> Array:
+    def _may_be_strong(self, offset: float, links: Indices) -> Mask:
         """Which links may reach a loop gain of 1, judged from a fixed number of solves.
 
         For a vector `w` of random signs, `(K w)[j] / w[i]` has the mean `K[j, i]`.
         """
         diagonal = self._matrix.diagonal()
         signs = np.random.default_rng(0).choice([-1.0, 1.0], (len(diagonal), _PROBES))
-        probes = signs * np.maximum(np.abs(diagonal), rate_range(self._matrix)[0])[:, None]
+        slowest, _ = rate_range(self._matrix)
+        probes = signs * np.maximum(np.abs(diagonal), slowest)[:, None]
         weights = self._entries[links, None] / probes[self._targets[links]]
 
-        def mean_and_error(z: complex) -> Array:
-            # A species' response to its own probe would only add noise.
+        def mean_and_error(z: complex) -> ComplexArray:
+            # A variable's response to its own probe would only add noise.
             responses = self._solver(z).solve(probes) - probes / (z - diagonal)[:, None]
             estimates = weights * responses[self._regulators[links]]
             return np.r_[estimates.mean(axis=1), estimates.std(axis=1, ddof=1) / np.sqrt(_PROBES)]
