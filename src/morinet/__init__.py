@@ -20,10 +20,10 @@ from morinet.model.network import Network
 from morinet.model.nodes import DNAConformation, Gene, Protein, Reaction
 from morinet.model.sites import Activator, Competing, Repressor
 from morinet.projection.function import MemoryFunction
+from morinet.projection.links.ranking import Influences
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
-from morinet.projection.quasi_steady import QuasiSteadyMemory
-from morinet.projection.ranking import Influences
+from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
 from morinet.studies.gamma import GammaStudy, compare_gamma
 from morinet.studies.reductions import Comparison, accuracy, compare_reductions
 from morinet.studies.robustness import Basins, Robustness, basins, robustness

@@ -92,7 +92,7 @@ class Displayed:
 
 def summary_of(result: Displayed) -> Summary:
     """What a result shows of itself. It is a function, so that it adds nothing to the public API."""
-    return result._summary()
+    return result._summary()  # noqa: SLF001
 
 
 def tabulate(title: str, table: "pandas.DataFrame", remarks: Sequence[str] = ()) -> Summary:

@@ -4,6 +4,7 @@ from support.networks import SUBNETWORK, chain, odes, random_network
 from support.tools import sbml_errors
 
 import morinet as mn
+from morinet.projection.memory import projection_of
 
 
 def gap(a, b, keys):
@@ -88,7 +89,7 @@ def test_the_reported_error_is_that_against_the_whole_network(rates, until, tole
 def test_an_error_of_the_memory_that_feedback_amplifies_is_reported():
     net = odes({"P": "0.9999 * a - P", "a": "P - a"})
     memory = mn.Projector(net, ["P"]).project(order=1)
-    memory._kernels[0].whole[0].c[:] *= 1 - 1e-5  # as a loose Krylov reduction could leave it
+    projection_of(memory).kernels[0].whole.model.c[:] *= 1 - 1e-5  # as a loose Krylov reduction could leave it
     with pytest.warns(mn.ModelWarning, match="misses the tolerance"):
         reduced = memory.to_network(1e-3)
     assert kick_error(net, reduced, 1e5) == pytest.approx(reduced.reduction_error, rel=0.5)

@@ -7,6 +7,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 
 from morinet.dynamics.system import System
+from morinet.projection.function import term_of
 
 
 def observables(size, order):
@@ -63,6 +64,6 @@ class Literal:
 def disagreement(memory):
     """Between a Memory and the literal formula, on lags that cover the timescales of its functions."""
     literal = Literal(memory.state, memory.subnetwork, memory.order)
-    scales = [f._natural_lags()[-1] / 5 for f in memory.functions.values() if f.timescale] or [1.0]
+    scales = [term_of(f).response.natural_lags()[-1] / 5 for f in memory.functions.values() if f.timescale] or [1.0]
     lags = np.r_[0, np.geomspace(min(scales) / 100, 3 * max(scales), 7)]
     return literal.error(literal.ours(memory, lags), literal.memory(lags))

@@ -35,7 +35,7 @@ from morinet.cli.arguments import (
 from morinet.cli.output import emit, leading_links, links_along, links_at, use_utf8
 from morinet.errors import choose, finite, positive, printable
 from morinet.model.network import definition_of
-from morinet.projection.ranking import MEANINGS
+from morinet.projection.links.ranking import MEANINGS
 
 app = typer.Typer(
     help="What the rest of a gene regulatory network does to the part that you care about.",

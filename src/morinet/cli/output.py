@@ -12,7 +12,7 @@ import numpy as np
 import morinet as mn
 from morinet._display import Summary, frame
 from morinet.errors import warn
-from morinet.projection.ranking import MEANINGS, link_table
+from morinet.projection.links.ranking import MEANINGS, link_table
 
 if TYPE_CHECKING:
     import pandas

@@ -152,7 +152,7 @@ class Network(Displayed):
 
 def definition_of(network: Network) -> Definition:
     """The inside of a Network. It is a function, so that it adds nothing to the public API."""
-    return network._definition
+    return network._definition  # noqa: SLF001
 
 
 def as_mapping(values: Any) -> dict[str, Any]:

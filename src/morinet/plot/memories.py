@@ -12,9 +12,9 @@ from numpy.typing import ArrayLike
 from morinet.errors import ModelError, choose
 from morinet.model.network import definition_of
 from morinet.plot.style import DASHES, GREY, INK, axes, colour, dashes, expect, legend, name, plain
-from morinet.projection.function import MemoryFunction
+from morinet.projection.function import MemoryFunction, term_of
+from morinet.projection.links.ranking import MEANINGS
 from morinet.projection.memory import Memory
-from morinet.projection.ranking import MEANINGS
 from morinet.studies.scanning import Scan
 
 if TYPE_CHECKING:
@@ -24,12 +24,14 @@ if TYPE_CHECKING:
 def memory_function(function: MemoryFunction, lags: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
     """A memory function and its largest entry channels; by default, over five timescales."""
     expect(function, MemoryFunction)
-    network, lags = function._memory.network, function._natural_lags() if lags is None else np.asarray(lags)
+    term = term_of(function)
+    network = term.projection.network
+    lags = term.response.natural_lags() if lags is None else np.asarray(lags)
     ax = axes(ax, "time lag", "memory")
     ax.set_title(plain(function.label, 56), fontsize=10 if len(function.label) < 44 else 8.5, pad=14)
     ax.axhline(0, color="#CCCCCC", linewidth=0.8)
     entries = [(ax.plot(lags, function(lags), color=INK, linewidth=4, alpha=0.35)[0], "total")]
-    channels = {str(key): channel for key, channel in function._main_channels()[:5]}
+    channels = {key: MemoryFunction(channel) for key, channel in list(term.main_channels().items())[:5]}
     for (key, channel), style in zip(channels.items(), dashes(network, list(channels)), strict=True):
         entries.append(
             (

@@ -16,8 +16,8 @@ from morinet.numerics.arrays import Array
 from morinet.plot.canvas import Box, Canvas, loop, sample_line, text_width
 from morinet.plot.layout import free_side, place, route
 from morinet.plot.style import DASHES, GREY, INK, MEMORY, colour, expect, short
-from morinet.projection.memory import Memory
-from morinet.projection.ranking import MEANINGS
+from morinet.projection.links.ranking import MEANINGS
+from morinet.projection.memory import Memory, projection_of
 
 _MOST_NODES, _NEIGHBOURHOOD = 40, 24
 _MEANINGS = {1: "activation", -1: "repression", 0: "either sign"}
@@ -67,7 +67,7 @@ def network(
         measured = influences = source.influence()
         if influences.relays:
             notes.append("A link that only relays, on no loop, has no influence and is drawn thinnest.")
-    elif isinstance(source, Memory) and not source._linear_lasts:
+    elif isinstance(source, Memory) and not projection_of(source).linear_memory_lasts:
         measured = source.links()
     keys = list(dict.fromkeys([*net.species, *(a for a, _ in links)]))
     if len(net.species) > _MOST_NODES:

@@ -19,9 +19,9 @@ from morinet.model.network import Network, definition_of
 from morinet.plot import curves, memories, networks, scans
 from morinet.plot.conformations import MOST_DRAWN, expanded
 from morinet.plot.style import expect, render
-from morinet.projection.function import MemoryFunction
-from morinet.projection.memory import Memory
-from morinet.projection.ranking import definitions, link_table
+from morinet.projection.function import MemoryFunction, term_of
+from morinet.projection.links.ranking import definitions, link_table
+from morinet.projection.memory import Memory, projection_of
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
 from morinet.studies.scanning import Scan
@@ -77,8 +77,8 @@ def _parameters(network: Network) -> _Section:
 def _memory(memory: Memory) -> list[_Section]:
     figures: dict[str, Callable[[Axes], object]] = {}
     for order in range(1, memory.order + 1):
-        functions = [f for f in memory.functions.values() if len(f._indices[0]) == order and f.timescale]
-        for f in sorted(functions, key=lambda f: -f._profile[1].max())[:_MOST_FIGURES]:
+        functions = [f for f in memory.functions.values() if term_of(f).order == order and f.timescale]
+        for f in sorted(functions, key=lambda f: -term_of(f).response.peak)[:_MOST_FIGURES]:
             figures[f"The memory function {f.label} and its channels"] = partial(_function, f)
     errors = accuracy(memory)
     worst = errors.pivot_table("error", "kick", "memory", "max", sort=False).reset_index()
@@ -119,7 +119,7 @@ def _memory(memory: Memory) -> list[_Section]:
 
 def _links(memory: Memory) -> _Section:
     influences = memory.influence()
-    strengths = {} if memory._linear_lasts else memory.links()
+    strengths = {} if projection_of(memory).linear_memory_lasts else memory.links()
     figures: dict[str, Callable[[Axes], object]] = {}
     if influences:
         figures["The links with the greatest influence"] = lambda ax: memories.link_ranking(memory, ax=ax)

@@ -24,7 +24,7 @@ from morinet.plot.style import (
     name,
     plain,
 )
-from morinet.projection.function import Source
+from morinet.projection.numbering import Source
 from morinet.studies.scanning import Scan
 
 _MARKERS = {"fold": "o", "hopf": "D", "branch point": "s"}

@@ -1,46 +1,81 @@
-"""The expansion `δx′ = J δx + ½ H[δx, δx]` as arrays, with the subnetwork's species first."""
+"""The expansion `δx′ = J δx + ½ H[δx, δx]` as arrays, and the blocks of `L` that it gives: Eq. (5)."""
 
 import itertools
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from morinet.numerics.arrays import Array
-from morinet.numerics.graphs import reachable
-
-Observable = tuple[int, ...]  # one species, or a product of two in rising order
-Coefficients = dict[Observable, float]
+from morinet.numerics.arrays import Array, Indices, Mask
+from morinet.numerics.graphs import on_paths
+from morinet.projection.observables import Coefficients, Observable
 
 
 @dataclass(frozen=True)
-class Terms:
-    """`δx[i]′` holds `value · δx[j]` for each position (i, j), or `value · δx[j] δx[k]` for each (i, j ≤ k)."""
+class Monomials:
+    """The linear or the quadratic terms of the rates.
 
-    positions: Array
+    A position (i, j) adds `value · δx_j` to `δx_i′`, and a position (i, j, k) with j ≤ k adds `value · δx_j δx_k`.
+    """
+
+    positions: Indices
     values: Array
 
-    def where(self, keep: Array) -> "Terms":
-        return Terms(self.positions[keep], self.values[keep])
+    @classmethod
+    def empty(cls, order: int) -> "Monomials":
+        return cls(np.zeros((0, order + 1), dtype=int), np.zeros(0))
 
-    def renumbered(self, number: Array) -> "Terms":
-        """With new indices. Terms that involve a species numbered −1 are dropped."""
+    @property
+    def targets(self) -> Indices:
+        return self.positions[:, 0]
+
+    @property
+    def factors(self) -> Indices:
+        """A row for each term, in rising order."""
+        return self.positions[:, 1:]
+
+    def where(self, keep: Mask | Indices) -> "Monomials":
+        return Monomials(self.positions[keep], self.values[keep])
+
+    def items(self, keep: Mask) -> Iterable[tuple[list[int], float]]:
+        return zip(self.positions[keep].tolist(), self.values[keep].tolist(), strict=True)
+
+    def renumbered(self, number: Indices) -> "Monomials":
+        """With each species i as `number[i]`. Terms that involve a species numbered −1 are dropped."""
         positions = number[self.positions]
         positions[:, 1:] = np.sort(positions[:, 1:], axis=1)
-        return Terms(positions, self.values).where(np.all(positions >= 0, axis=1))
+        return Monomials(positions, self.values).where(np.all(positions >= 0, axis=1))
 
-    def items(self, keep: Array) -> Iterable[tuple[list[int], float]]:
-        return zip(self.positions[keep].tolist(), self.values[keep].tolist(), strict=True)
+    def without_link(self, regulator: int, target: int) -> "Monomials":
+        """With zeros for the target's terms that hold the regulator."""
+        is_cut = (self.targets == target) & np.any(self.factors == regulator, axis=1)
+        return Monomials(self.positions, self.values * ~is_cut)
+
+    def in_units(self, units: Array) -> "Monomials":
+        return Monomials(self.positions, self.values * units[self.factors].prod(axis=1) / units[self.targets])
+
+
+class Core(NamedTuple):
+    """The part of a network that its linear memory passes through."""
+
+    blocks: "Blocks"
+    has_link: Mask  # for each of the whole network's `links`
+    links: Indices  # the (target, regulator) of those that it has, in its own numbering
 
 
 @dataclass(frozen=True)
 class Blocks:
-    linear: Terms
-    quadratic: Terms
-    inner: int  # the size of the subnetwork
+    """A network's rates near a steady state, with the subnetwork's species first.
+
+    `rates`, `inputs` and `outputs` give three blocks of `L`. The fourth, `L^{B,B}`, is large, and is left to `bulk`.
+    """
+
+    linear: Monomials
+    quadratic: Monomials
+    subnetwork_size: int
     levels: Array  # a typical level for each species
 
     @property
@@ -49,111 +84,96 @@ class Blocks:
 
     @cached_property
     def jacobian(self) -> sp.csr_array:
-        return sp.csr_array((self.linear.values, tuple(self.linear.positions.T)), shape=(self.size, self.size))
+        targets, regulators = self.linear.positions.T
+        return sp.csr_array((self.linear.values, (targets, regulators)), shape=(self.size, self.size))
 
     def sources(self, order: int) -> list[Observable]:
-        """The subnetwork's observables of exactly this order."""
-        return list(itertools.combinations_with_replacement(range(self.inner), order))
+        """The observables in S of exactly this order."""
+        return list(itertools.combinations_with_replacement(range(self.subnetwork_size), order))
 
     def rates(self, order: int) -> Array:
-        """`L^{S,S}`, indexed by target, then source."""
-        terms, column = (
-            self.linear if order == 1 else self.quadratic,
-            {s: i for i, s in enumerate(self.sources(order))},
-        )
-        result = np.zeros((self.inner, len(column)))
-        for (target, *source), value in terms.items(np.all(terms.positions < self.inner, axis=1)):
-            result[target, column[tuple(source)]] += value
+        """The transpose of `Ω = L^{S,S}`, Eq. (6), for the sources of one order: indexed by target, then source."""
+        terms = self.linear if order == 1 else self.quadratic
+        columns = {source: j for j, source in enumerate(self.sources(order))}
+        result = np.zeros((self.subnetwork_size, len(columns)))
+        for (target, *source), value in terms.items(np.all(terms.positions < self.subnetwork_size, axis=1)):
+            result[target, columns[tuple(source)]] += value
         return result
 
     def inputs(self, order: int) -> list[Coefficients]:
-        """`L^{S,B}`: what each source sends into the bulk."""
-        signals: dict[Observable, Coefficients] = {source: {} for source in self.sources(order)}
-        for terms in (self.linear, self.quadratic)[:order]:
-            outward = (terms.positions[:, 0] >= self.inner) & (terms.positions[:, -1] < self.inner)
-            for (entry, *source), value in terms.items(outward):
+        """The rows of `L^{S,B}`: what each source of one order sends into the bulk."""
+        n_s = self.subnetwork_size
+        sent: dict[Observable, Coefficients] = {source: {} for source in self.sources(order)}
+        for terms in self._up_to(order):
+            leads_out = (terms.targets >= n_s) & (terms.factors[:, -1] < n_s)
+            for (entry, *source), value in terms.items(leads_out):
                 if len(source) == order:
-                    signals[tuple(source)][entry,] = value
-                else:  # (δx_j δx_b)′ holds δx_j · J[b, k] δx_k
-                    for j in range(self.inner):
-                        signals[tuple(sorted((j, *source)))][j, entry] = value
-        return list(signals.values())
+                    sent[tuple(source)][(entry,)] = value
+                else:  # by the product rule, Eq. (9), (δx_j δx_b)′ holds δx_j · J[b, k] δx_k
+                    for j in range(n_s):
+                        pair = tuple(sorted((j, *source)))
+                        sent[pair][(j, entry)] = value
+        return list(sent.values())
 
     def outputs(self, order: int) -> list[Coefficients]:
-        """`L^{B,S}`: what each target reads from the bulk."""
-        signals: list[Coefficients] = [{} for _ in range(self.inner)]
-        for terms in (self.linear, self.quadratic)[:order]:
-            inward = (terms.positions[:, 0] < self.inner) & (terms.positions[:, -1] >= self.inner)
-            for (target, *observable), value in terms.items(inward):
-                signals[target][tuple(observable)] = value
-        return signals
+        """The columns of `L^{B,S}`: what each target reads from the bulk's observables, up to an order."""
+        n_s = self.subnetwork_size
+        read: list[Coefficients] = [{} for _ in range(n_s)]
+        for terms in self._up_to(order):
+            leads_in = (terms.targets < n_s) & (terms.factors[:, -1] >= n_s)
+            for (target, *observable), value in terms.items(leads_in):
+                read[target][tuple(observable)] = value
+        return read
 
     @cached_property
-    def links(self) -> Terms:
+    def links(self) -> Monomials:
         """The entries of J between two different species, at least one of which is in the bulk."""
         targets, regulators = self.linear.positions.T
-        return self.linear.where((targets != regulators) & (np.maximum(targets, regulators) >= self.inner))
+        return self.linear.where((targets != regulators) & (np.maximum(targets, regulators) >= self.subnetwork_size))
 
     @cached_property
-    def carrying_memory(self) -> tuple["Blocks", Array, Array]:
-        """The species that linear memory passes through, which `links` it uses, and their positions among those."""
-        core, number = self.between(self.inputs(1), self.outputs(1), 1)
+    def core(self) -> Core:
+        """The species and the links that the linear memory passes through."""
+        blocks, number = self.between(self.inputs(1), self.outputs(1), order=1)
         positions = number[self.links.positions]
-        is_used = np.all(positions >= 0, axis=1) & (self.links.values != 0)
-        return core, is_used, positions[is_used]
+        has_link = np.all(positions >= 0, axis=1) & (self.links.values != 0)
+        return Core(blocks, has_link, positions[has_link])
 
     def without_link(self, regulator: int, target: int) -> "Blocks":
         """With every derivative of the target's rate by the regulator set to zero."""
-        linear, quadratic = (
-            Terms(
-                t.positions,
-                t.values * ~((t.positions[:, 0] == target) & np.any(t.positions[:, 1:] == regulator, axis=1)),
-            )
-            for t in (self.linear, self.quadratic)
+        return replace(
+            self,
+            linear=self.linear.without_link(regulator, target),
+            quadratic=self.quadratic.without_link(regulator, target),
         )
-        return replace(self, linear=linear, quadratic=quadratic)
 
-    def between(self, inputs: list[Coefficients], outputs: list[Coefficients], order: int) -> tuple["Blocks", Array]:
-        """Only the species that lie on a path from an input to an output, and the new index of each old one."""
+    def between(self, inputs: list[Coefficients], outputs: list[Coefficients], order: int) -> tuple["Blocks", Indices]:
+        """Only the species on a path from an input to an output, and the new number of each old one, or −1."""
+        n_s = self.subnetwork_size
         linear = self.linear.where(self.linear.values != 0)
         quadratic = self.quadratic.where((self.quadratic.values != 0) & (order == 2))
-        effects = np.vstack([linear.positions, quadratic.positions[:, [0, 1]], quadratic.positions[:, [0, 2]]])
-
-        def members(signals: list[Coefficients]) -> list[int]:
-            used = [i for signal in signals for observable, value in signal.items() if value for i in observable]
-            return used + list(range(self.inner if order == 2 else 0))  # products pass through the subnetwork
-
+        edges = np.vstack([linear.positions, quadratic.positions[:, [0, 1]], quadratic.positions[:, [0, 2]]])
+        starts, ends = _species_in(inputs), _species_in(outputs)
         if order == 1:
-            effects = effects[np.all(effects >= self.inner, axis=1)]
-        keep = reachable(self.size, effects[:, 1], effects[:, 0], members(inputs))
-        keep &= reachable(self.size, effects[:, 0], effects[:, 1], members(outputs))
-        keep[: self.inner] = True
+            edges = edges[np.all(edges >= n_s, axis=1)]
+        else:  # one factor of a product can pass through the subnetwork, while the other stays in the bulk
+            starts += range(n_s)
+            ends += range(n_s)
+        heads, tails = edges.T
+        keep = on_paths(self.size, tails, heads, starts, ends)
+        keep[:n_s] = True
         number = np.where(keep, np.cumsum(keep) - 1, -1)
-        return Blocks(linear.renumbered(number), quadratic.renumbered(number), self.inner, self.levels[keep]), number
+        return Blocks(linear.renumbered(number), quadratic.renumbered(number), n_s, self.levels[keep]), number
 
     def in_units(self, units: Array) -> "Blocks":
-        linear, quadratic = (
-            Terms(t.positions, t.values * units[t.positions[:, 1:]].prod(axis=1) / units[t.positions[:, 0]])
-            for t in (self.linear, self.quadratic)
-        )
-        return Blocks(linear, quadratic, self.inner, self.levels / units)
+        """For the deviations `δx / units`."""
+        linear, quadratic = self.linear.in_units(units), self.quadratic.in_units(units)
+        return Blocks(linear, quadratic, self.subnetwork_size, self.levels / units)
+
+    def _up_to(self, order: int) -> list[Monomials]:
+        return [self.linear] if order == 1 else [self.linear, self.quadratic]
 
 
-def split(signal: Coefficients, inner: int) -> dict[Observable, Coefficients]:
-    """A signal's parts, by the species in each observable whose index is at least `inner`."""
-    groups: dict[Observable, Coefficients] = {}
-    for observable, value in signal.items():
-        groups.setdefault(tuple(i for i in observable if i >= inner), {})[observable] = value
-    return {key: groups[key] for key in sorted(groups, key=lambda key: (len(key), key))}
-
-
-def overlap(sent: Coefficients, read: Coefficients) -> float:
-    """The response at zero lag."""
-    return math.fsum(value * read.get(observable, 0.0) for observable, value in sent.items())
-
-
-def renumber(signals: list[Coefficients], number: Array) -> list[Coefficients]:
-    return [
-        {new: value for key, value in signal.items() if value and min(new := tuple(map(number.item, key))) >= 0}
-        for signal in signals
-    ]
+def _species_in(combinations: list[Coefficients]) -> list[int]:
+    observables = [key for coefficients in combinations for key, value in coefficients.items() if value]
+    return [species for observable in observables for species in observable]

@@ -1,19 +1,22 @@
-"""A Memory for people to read: its table of terms, and its equations."""
+"""A projection for people to read: its table of terms, and its equations."""
 
 import re
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TypeAlias
 
 from morinet._display import Summary, cell
 from morinet.errors import listing
-from morinet.projection.blocks import Observable
-from morinet.projection.function import MemoryFunction
+from morinet.projection.numbering import Numbering
+from morinet.projection.observables import Observable
+from morinet.projection.projection import Projection
+from morinet.projection.term import Term, whole_terms
 
-if TYPE_CHECKING:
-    from morinet.projection.memory import Memory
+_Row: TypeAlias = tuple[object, ...]
 
-_MOST_CHANNELS = 3
-_ESCAPES = {
+_MOST_CHANNELS = 3  # of one function in the table; the rest share a row
+_BULK_NAMED = 6  # species in the table's title
+_LATEX_SPECIAL = "&%$#_{}"  # a backslash makes each of these plain
+_LATEX_WORDS = {
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -23,94 +26,132 @@ _ESCAPES = {
 }
 
 
-def summary(memory: "Memory") -> Summary:
-    rows: list[tuple[object, ...]] = []
-    has_plateau = False
+def summary(projection: Projection) -> Summary:
+    """A row for each term that is not zero, with its main channels below it."""
     # Quadratic channels of a large bulk each need a reduction of their own, which is too slow for a glance.
-    splits = memory.order == 1 or memory._kernels[1].is_exact
-    for f in memory._functions.values():
-        rate = memory.rate(f.source, f.target)
-        if not f.timescale:
-            rows += [(f.label, rate, "", "", "")] * bool(rate)
+    splits_all = projection.order == 1 or projection.kernels[1].is_exact
+    has_plateau = False
+    rows: list[_Row] = []
+    for term in whole_terms(projection).values():
+        rate = projection.rate(term.source, term.target)
+        if not term.response.timescale:  # the function is zero
+            if rate:
+                rows.append((term.label, rate, "", "", ""))
             continue
-        rows.append((f.label, rate, f.amplitude, f.integral, f.timescale))
-        if splits or isinstance(f.source, str):
-            channels = {memory.network.label(str(key)): g for key, g in f._main_channels()}
+        rows.append((term.label, rate, *_measures(term)))
+        if splits_all or term.order == 1:
+            channels = {projection.network.label(key): channel for key, channel in term.main_channels().items()}
             rows += _channel_rows(channels)
-            has_plateau |= not f._lasts and any(g._lasts for g in channels.values())
+            if not term.response.lasts and any(channel.response.lasts for channel in channels.values()):
+                has_plateau = True
+
     remarks = ["The rate acts at once, and the memory later. Terms that are zero are left out."]
-    if not splits:
+    if not splits_all:
         remarks.append("For the channels of quadratic terms, use --json or function(source, target).channels().")
     if has_plateau:
         remarks.append("A single channel can carry a conserved total for ever (inf); those parts cancel in the sum.")
-    if not memory.error <= memory.tolerance or memory.method != "exact":
-        remarks.append(f"Estimated error: {memory.error:.1g} of the largest function of each order.")
-    title = (
-        f"Memory of {listing(map(memory.network.label, memory.subnetwork))} in {memory.network.name}, at order "
-        f"{memory.order}; bulk: {listing(map(memory.network.label, memory.bulk), 6)}"
-    )
-    return Summary(title, ["source → target", "rate", "amplitude", "integral", "timescale"], rows, remarks)
+    if not projection.error <= projection.tolerance or not projection.is_exact:
+        remarks.append(f"Estimated error: {projection.error:.1g} of the largest function of each order.")
+    return Summary(_title(projection), ["source → target", "rate", "amplitude", "integral", "timescale"], rows, remarks)
 
 
-def _channel_rows(channels: Mapping[str, MemoryFunction]) -> list[tuple[object, ...]]:
-    """They leave the rate blank, since it is direct and passes through no channel."""
+def _title(projection: Projection) -> str:
+    network, numbering = projection.network, projection.numbering
+    subnetwork = listing(map(network.label, numbering.subnetwork))
+    bulk = listing(map(network.label, numbering.bulk), _BULK_NAMED)
+    return f"Memory of {subnetwork} in {network.name}, at order {projection.order}; bulk: {bulk}"
+
+
+def _measures(term: Term) -> tuple[float, float, float]:
+    return term.amplitude, term.response.integral, term.response.timescale
+
+
+def _channel_rows(channels: dict[str, Term]) -> list[_Row]:
+    """The rows of one function's channels. They leave the rate blank, since that passes through no channel."""
     if len(channels) == 1:
         return [(f"    memory all via {name}", "", "", "", "") for name in channels]
-    rows: list[tuple[object, ...]] = [
-        (f"    via {name}", "", g.amplitude, g.integral, g.timescale) for name, g in channels.items()
-    ]
+    rows: list[_Row] = [(f"    via {name}", "", *_measures(channel)) for name, channel in channels.items()]
     if len(channels) <= _MOST_CHANNELS + 1:
         return rows
     others = list(channels.values())[_MOST_CHANNELS:]
-    amplitude = sum(g.amplitude for g in others)
-    integral = sum(g.integral for g in others)
+    amplitude = sum(channel.amplitude for channel in others)
+    integral = sum(channel.response.integral for channel in others)
     return [*rows[:_MOST_CHANNELS], (f"    {len(others)} other channels together", "", amplitude, integral, "")]
 
 
-def equations(memory: "Memory", latex: bool) -> str:
-    def name(i: int) -> str:
-        label = cell(memory._label((i,)))
-        return rf"\text{{{re.sub(r'[^A-Za-z0-9]', _escape, label)}}}" if latex else label
+def text_equations(projection: Projection) -> str:
+    """Eq. (3) or (8) as plain text."""
+    numbering = projection.numbering
+
+    def name(species: int) -> str:
+        return cell(numbering.label((species,)))
 
     def product(source: Observable, when: str = "") -> str:
-        factors = [(rf"\delta {name(i)}" if latex else f"δ{name(i)}") + when for i in dict.fromkeys(source)]
-        return (r"\," if latex else " ").join(factors) + ("^2" if latex else "²") * (len(factors) < len(source))
+        factors = [f"δ{name(species)}{when}" for species in source]
+        return f"{factors[0]}²" if _is_square(source) else " ".join(factors)
 
-    def number(value: float) -> str:
-        return re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", f"{value:.4g}") if latex else f"{value:.4g}"
+    equations, levels, legend = [], [], []
+    for target, terms in enumerate(_memory_terms(projection)):
+        parts = _rate_parts(projection, target, lambda size, source: f"{size:.4g} {product(source)}")
+        for term in terms:
+            function = f"M[{cell(term.label)}]"
+            parts.append(f"+ ∫ {function}(t - s) {product(term.source, '(s)')} ds")
+            legend.append(f"    {function}: amplitude {term.amplitude:.4g}, timescale {term.response.timescale:.4g}")
+        equations.append(f"d {product((target,))}/dt =\n    " + _sum(parts, "\n    "))
+        levels.append(f"    {product((target,))} = {name(target)} - {projection.levels[target]:.4g}")
+    return "\n".join([*equations, "where each integral runs from s = 0 to t, and", *levels, *legend])
 
-    lines, legend = [], []
-    for i, target in enumerate(memory.subnetwork):
-        terms = []
-        for source in memory._sources:
-            if rate := memory.rate(memory._key(source), target):
-                terms.append(
-                    f"{'-' if rate < 0 else '+'} {number(abs(rate))}" + (r"\," if latex else " ") + product(source)
-                )
-        for source in memory._sources:
-            if (f := memory._functions[source, i]).timescale:
-                if latex:
-                    index = r"\cdot".join(map(name, source)) + rf"\to {name(i)}"
-                    terms.append(rf"+ \int_0^t M_{{{index}}}(t-s)\,{product(source, '(s)')}\,\mathrm{{d}}s")
-                else:
-                    terms.append(f"+ ∫ M[{cell(f.label)}](t - s) {product(source, '(s)')} ds")
-                    legend.append(f"M[{cell(f.label)}]: amplitude {f.amplitude:.4g}, timescale {f.timescale:.4g}")
-        terms = [terms[0].removeprefix("+ "), *terms[1:]] if terms else ["0"]
-        if latex:
-            lines.append(
-                rf"\frac{{\mathrm{{d}}\,{product((i,))}}}{{\mathrm{{d}}t}} &= " + " \\\\\n  &\\quad ".join(terms)
-            )
-        else:
-            lines.append(f"d {product((i,))}/dt =\n    " + "\n    ".join(terms))
-    levels = [
-        f"{product((i,))} {'&' * latex}= {name(i)} - {number(memory._levels[i])}" for i in range(len(memory.subnetwork))
+
+def latex_equations(projection: Projection) -> str:
+    """Eq. (3) or (8) as LaTeX."""
+
+    def name(species: int) -> str:
+        return _latex_name(projection.numbering, species)
+
+    def product(source: Observable, when: str = "") -> str:
+        factors = [rf"\delta {name(species)}{when}" for species in source]
+        return f"{factors[0]}^2" if _is_square(source) else r"\,".join(factors)
+
+    equations, levels = [], []
+    for target, terms in enumerate(_memory_terms(projection)):
+        parts = _rate_parts(projection, target, lambda size, source: rf"{_latex_number(size)}\,{product(source)}")
+        for term in terms:
+            index = r"\cdot".join(map(name, term.source)) + rf"\to {name(target)}"
+            parts.append(rf"+ \int_0^t M_{{{index}}}(t-s)\,{product(term.source, '(s)')}\,\mathrm{{d}}s")
+        derivative = rf"\frac{{\mathrm{{d}}\,{product((target,))}}}{{\mathrm{{d}}t}}"
+        equations.append(f"{derivative} &= " + _sum(parts, " \\\\\n  &\\quad "))
+        levels.append(f"{product((target,))} &= {name(target)} - {_latex_number(projection.levels[target])}")
+    return "\\begin{aligned}\n" + " \\\\\n".join(equations + levels) + "\n\\end{aligned}"
+
+
+def _memory_terms(projection: Projection) -> list[list[Term]]:
+    """For each target, the memory terms that are not zero."""
+    terms = [term for term in whole_terms(projection).values() if term.response.timescale]
+    return [[term for term in terms if term.target == i] for i in range(projection.blocks.subnetwork_size)]
+
+
+def _rate_parts(projection: Projection, target: int, write: Callable[[float, Observable], str]) -> list[str]:
+    """A target's rate terms that are not zero, each with its sign. `write` takes a size and a source."""
+    rates = zip(projection.sources, projection.rates[target].tolist(), strict=True)
+    return [f"{'-' if rate < 0 else '+'} {write(abs(rate), source)}" for source, rate in rates if rate]
+
+
+def _sum(signed_parts: list[str], separator: str) -> str:
+    return separator.join(signed_parts).removeprefix("+ ") or "0"
+
+
+def _is_square(source: Observable) -> bool:
+    return len(set(source)) < len(source)
+
+
+def _latex_number(value: float) -> str:
+    return re.sub(r"e\+?(-?)0*(\d+)", r"\\times 10^{\1\2}", f"{value:.4g}")
+
+
+def _latex_name(numbering: Numbering, species: int) -> str:
+    """A display name as text, in which no character is a command."""
+    characters = [
+        f"\\{character}" if character in _LATEX_SPECIAL else _LATEX_WORDS.get(character, character)
+        for character in cell(numbering.label((species,)))
     ]
-    if latex:
-        return "\\begin{aligned}\n" + " \\\\\n".join(lines + levels) + "\n\\end{aligned}"
-    return "\n".join(
-        [*lines, "where each integral runs from s = 0 to t, and", *(f"    {line}" for line in levels + legend)]
-    )
-
-
-def _escape(found: re.Match[str]) -> str:
-    return _ESCAPES.get(found[0], "\\" * (found[0] in "&%$#_{}") + found[0])
+    return rf"\text{{{''.join(characters)}}}"

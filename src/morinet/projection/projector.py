@@ -1,10 +1,12 @@
 """Splitting a network into subnetwork and bulk."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from typing import Literal, TypeAlias
 
 import numpy as np
 
 from morinet._display import Displayed, Summary
+from morinet._types import Levels
 from morinet.dynamics.steady.newton import imbalance, polish
 from morinet.dynamics.steady.search import require_autonomous
 from morinet.dynamics.steady.settling import steady_state
@@ -12,14 +14,27 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, as_mapping, definition_of
+from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
-from morinet.projection.blocks import Blocks, Terms
+from morinet.projection.blocks import Blocks, Monomials
+from morinet.projection.bulk.totals import Totals, renumbered_laws
 from morinet.projection.memory import Memory
-from morinet.projection.quasi_steady import QuasiSteadyMemory
-from morinet.projection.totals import Totals, renumbered_laws
+from morinet.projection.numbering import Numbering
+from morinet.projection.projection import Projection
+from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
+from morinet.projection.term import whole_terms
+
+Order: TypeAlias = Literal[1, 2]
+
+_SAME_VALUE = 1e-12  # parameters that agree to this share are equal, as they are after saving and loading
+_TYPED_DIGITS = 1e-5  # a state that a user gives may be off by this share, as when it was copied from a table
+_SHIFT = 1e-9  # of the slowest rate; it keeps Newton's method from sliding along a continuum of states
+_FUNCTIONS_NAMED = 3  # in a warning
+_STATE_REMEDY = "Get one from steady_state(network) or steady_states(network)."
 
 
 def check_order(order: int) -> None:
+    """Refuse an order that a user gives, unless it is 1 or 2."""
     if order not in (1, 2):
         raise ModelError(f"The order must be 1 or 2, not {order!r}.")
 
@@ -27,108 +42,205 @@ def check_order(order: int) -> None:
 class Projector(Displayed):
     """A network, split into the species that you care about and the rest.
 
+    Parameters
+    ----------
+    network : Network
+        The whole network.
+    subnetwork : list of str
+        The ids or names of the species that you care about. At least one other must be left.
+
     Attributes
     ----------
     network : Network
-    subnetwork, bulk : list of str
-        Species ids. The subnetwork keeps the order in which it was given.
+        The whole network.
+    subnetwork : list of str
+        The ids of the chosen species, in the order in which they were given.
+    bulk : list of str
+        The ids of all other species.
+
+    Examples
+    --------
+    >>> mn.Projector(mn.load("neural_tube"), ["Nkx2.2", "Olig2"]).bulk
+    ['Pax6', 'Irx3']
     """
 
     def __init__(self, network: Network, subnetwork: Iterable[str]) -> None:
         if not isinstance(network, Network):
             raise ModelError(f"Projector takes a Network, as load() returns, not {type(network).__name__}.")
-        members = subnetwork if isinstance(subnetwork, Iterable) and not isinstance(subnetwork, str) else [subnetwork]
-        chosen = [definition_of(network).naming.state(key) for key in members]
-        if isinstance(subnetwork, set | frozenset):
+        names = subnetwork if isinstance(subnetwork, Iterable) and not isinstance(subnetwork, str) else [subnetwork]
+        chosen = [definition_of(network).naming.state(name) for name in names]
+        if isinstance(subnetwork, set | frozenset):  # it has no order of its own
             chosen.sort(key=network.species.index)
-        inside = dict.fromkeys(chosen)
-        self.network, self.subnetwork = network, list(inside)
-        self.bulk = [key for key in network.species if key not in inside]
-        if not inside:
+        distinct = set(chosen)
+        self.network = network
+        self.subnetwork = chosen
+        self.bulk = [key for key in network.species if key not in distinct]
+        if not chosen:
             raise ModelError(f"The subnetwork is empty. Choose some of {listing(network.species)}.")
-        if len(inside) < len(chosen):
+        if len(distinct) < len(chosen):
             raise ModelError(f"The subnetwork names {max(chosen, key=chosen.count)} twice. Name each species once.")
         if not self.bulk:
             raise ModelError(
                 "The subnetwork holds every species, so the bulk is empty and there is no memory. Leave some out."
             )
 
-    def project(
-        self, state: SteadyState | Mapping[str, float] | None = None, order: int = 2, *, tolerance: float = 1e-7
-    ) -> Memory:
-        """The rate terms and memory functions around a steady state.
+    def project(self, state: Levels | None = None, order: Order = 2, *, tolerance: float = 1e-7) -> Memory:
+        """Find the subnetwork's rate terms and memory functions around a steady state.
 
         Parameters
         ----------
         state : SteadyState or dict, optional
-            By default, the one that the dynamics reach.
+            The steady state, or the level of every species in it. By default, the one that the dynamics reach.
         order : {1, 2}
-            Order 2 adds the products of deviations.
+            Order 1 is linear in the deviations from that state, Eq. (3). Order 2 adds their products, Eq. (8), and
+            so holds further from it.
         tolerance : float
-            Relative to the largest memory function of each order. If it cannot be met, there is a warning.
+            The error allowed, relative to the largest memory function of each order.
+
+        Returns
+        -------
+        Memory
+            The projected description of the subnetwork.
+
+        Raises
+        ------
+        SteadyStateError
+            If no state is given, and the dynamics reach none.
+
+        Warns
+        -----
+        ModelWarning
+            If the tolerance is missed, the state is not stable, or the memory does not decay.
+
+        Examples
+        --------
+        >>> memory = mn.Projector(mn.load("cross_repression"), ["g1Prot"]).project()
+        >>> memory.sources
+        ['g1Prot', ('g1Prot', 'g1Prot')]
+        >>> round(memory.function("g1Prot", "g1Prot").timescale, 2)
+        2.0
         """
         check_order(order)
-        tolerance, system = positive("tolerance", tolerance), System(self.network)
+        tolerance = positive("tolerance", tolerance)
+        system = System(self.network)
         require_autonomous(system)
-        if state is None:
+        steady = self._steady_state(system, state)
+
+        numbering = Numbering(self.network, self.subnetwork, self.bulk)
+        # The System numbers the species in the network's order.
+        places = np.array([system.symbolic.index[key] for key in numbering.ids])
+        number = np.argsort(places)
+        linear, quadratic = _taylor_terms(system, steady.values, order)
+        levels = typical_levels(steady.values)[places]
+        blocks = Blocks(linear.renumbered(number), quadratic.renumbered(number), len(self.subnetwork), levels)
+        bulk_laws = system.laws.among(places[len(self.subnetwork) :], steady.values)
+        totals = Totals(renumbered_laws(bulk_laws, number))
+        projection = Projection(steady, numbering, blocks, totals, int(order), tolerance)
+        _warn_if_lasting(projection)
+        return Memory(projection)
+
+    def project_quasi_steady(self) -> QuasiSteadyMemory:
+        """Find the memory around the bulk's quasi-steady state, which also holds far from any steady state.
+
+        Returns
+        -------
+        QuasiSteadyMemory
+            The subnetwork's dynamics, with the bulk following it at a lag.
+
+        Examples
+        --------
+        >>> far = mn.Projector(mn.load("cross_repression"), ["g1Prot"]).project_quasi_steady()
+        >>> far.simulate([0, 2], {"g1Prot": 10.0})["g1Prot"].round(2)
+        array([10.  ,  4.21])
+        """
+        return QuasiSteadyMemory(self.network, self.subnetwork)
+
+    def _steady_state(self, system: System, given: Levels | None) -> SteadyState:
+        if given is None:
             state = steady_state(self.network)
-        elif (state := self._checked(system, state)).stability == "unstable":
-            warn("This steady state is unstable, so the dynamics soon leave the range in which its projection holds.")
+        else:
+            state = _as_steady_state(system, given)
+            if state.stability == "unstable":
+                warn(
+                    "This steady state is unstable, so the dynamics soon leave the range in which its projection holds."
+                )
         if state.stability == "degenerate":
             warn(
                 "This steady state is degenerate: some disturbance neither fades nor grows, or does so too slowly to "
                 "tell. A kick may leave the network in another state, where this projection no longer holds."
             )
-        ids = self.subnetwork + self.bulk
-        members = np.array([system.symbolic.index[key] for key in ids])
-        linear, quadratic = (Terms(*system.exact(state.values, 1)), Terms(np.zeros((0, 3), dtype=int), np.zeros(0)))
-        if order == 2:
-            positions, values = system.exact(state.values, 2)
-            quadratic = Terms(positions, np.where(positions[:, 1] == positions[:, 2], values / 2, values))
-        number = np.argsort(members)
-        blocks = Blocks(
-            linear.renumbered(number),
-            quadratic.renumbered(number),
-            len(self.subnetwork),
-            typical_levels(state.values)[members],
-        )
-        laws = system.laws.among(members[blocks.inner :], state.values)
-        totals = Totals(renumbered_laws(laws, number))
-        return Memory(state, ids, blocks, totals, int(order), tolerance)
-
-    def project_quasi_steady(self) -> QuasiSteadyMemory:
-        """The memory around the bulk's quasi-steady state, which also holds far from any steady state."""
-        return QuasiSteadyMemory(self.network, self.subnetwork)
-
-    def _checked(self, system: System, state: SteadyState | Mapping[str, float]) -> SteadyState:
-        network, remedy = self.network, "Get one from steady_state(network) or steady_states(network)."
-        if isinstance(state, SteadyState):
-            if state.network is network:
-                return state
-            ours, theirs = network.parameters, state.network.parameters
-            if set(state.keys()) != set(system.states):
-                raise ModelError(f"This state belongs to another network, with other species. {remedy}")
-            if differing := [k for k in ours if k in theirs and not np.isclose(ours[k], theirs[k], 1e-12, 0, True)]:
-                raise ModelError(
-                    f"This state belongs to another network, with another value of {listing(differing)}. {remedy}"
-                )
-        given = system.read(as_mapping(state))
-        if missing := [key for key in system.states if key not in given]:
-            raise ModelError(f"The state gives no level for {listing(missing)}. {remedy}")
-        x = np.array([given[key] for key in system.states])
-        system.check_defined(x)
-        slowest = np.abs(system.jacobian(x).diagonal()).min()
-        point = polish(system, x, x, typical_levels(x), shift=1e-9 * slowest, reach=1e-5)
-        if point is None:
-            worst = int(np.argmax(imbalance(system, x)))
-            origin = "belongs to another network, and " * isinstance(state, SteadyState)
-            raise ModelError(
-                f"This state {origin}is not steady: {system.states[worst]} changes at the rate "
-                f"{system.rate(x)[worst]:.3g}. {remedy}"
-            )
-        return SteadyState(system, point)
+        return state
 
     def _summary(self) -> Summary:
         parts = (("subnetwork", self.subnetwork), ("bulk", self.bulk))
         rows = [(name, len(ids), listing(map(self.network.label, ids))) for name, ids in parts]
         return Summary(f"Projector of {self.network.name}", ["part", "size", "species"], rows)
+
+
+def _taylor_terms(system: System, x: Array, order: int) -> tuple[Monomials, Monomials]:
+    """`J δx` of Eq. (4), and at order 2 `½ H[δx, δx]`. There `δx_j δx_k` has `H_jk`, and `δx_j²` has `½ H_jj`."""
+    linear = Monomials(*system.exact(x, 1))
+    if order == 1:
+        return linear, Monomials.empty(order=2)
+    second = Monomials(*system.exact(x, 2))
+    j, k = second.factors.T
+    return linear, Monomials(second.positions, np.where(j == k, second.values / 2, second.values))
+
+
+def _as_steady_state(system: System, state: Levels) -> SteadyState:
+    """Check that the levels that a user gives are steady in this network, and polish them."""
+    if isinstance(state, SteadyState):
+        if state.network is system.network:
+            return state
+        _check_same_network(system.network, state.network)
+    given = system.read(as_mapping(state))
+    if missing := [key for key in system.states if key not in given]:
+        raise ModelError(f"The state gives no level for {listing(missing)}. {_STATE_REMEDY}")
+    x = np.array([given[key] for key in system.states])
+    system.check_defined(x)
+    slowest = np.abs(system.jacobian(x).diagonal()).min()
+    point = polish(system, x, x, typical_levels(x), shift=_SHIFT * slowest, reach=_TYPED_DIGITS)
+    if point is None:
+        worst = int(np.argmax(imbalance(system, x)))
+        fault = "belongs to another network, and is not steady" if isinstance(state, SteadyState) else "is not steady"
+        raise ModelError(
+            f"This state {fault}: {system.states[worst]} changes at the rate {system.rate(x)[worst]:.3g}. "
+            f"{_STATE_REMEDY}"
+        )
+    return SteadyState(system, point)
+
+
+def _check_same_network(network: Network, other: Network) -> None:
+    """A state of another Network object will do, if that has the same species and the same values."""
+    if set(other.species) != set(network.species):
+        raise ModelError(f"This state belongs to another network, with other species. {_STATE_REMEDY}")
+    theirs = other.parameters
+    differing = [
+        key
+        for key, value in network.parameters.items()
+        if key in theirs and not np.isclose(value, theirs[key], rtol=_SAME_VALUE, atol=0, equal_nan=True)
+    ]
+    if differing:
+        raise ModelError(
+            f"This state belongs to another network, with another value of {listing(differing)}. {_STATE_REMEDY}"
+        )
+
+
+def _warn_if_lasting(projection: Projection) -> None:
+    """Name the memory functions that never decay, with the cause."""
+    lasting = [term for term in whole_terms(projection).values() if term.response.lasts]
+    if not lasting:
+        return
+    grows = any(term.response.growth for term in lasting)
+    if projection.linear_memory_lasts:
+        cause = f"the bulk is {'unstable' if grows else 'not stable'} while the subnetwork is held still"
+        remedy = "Move the species that feed back on themselves into the subnetwork."
+    else:
+        cause = f"products of deviations {'grow' if grows else 'persist'} at this {projection.state.stability} state"
+        remedy = "The linear memory does decay, and order 1 gives it alone."
+    behaviour = "grows with the lag" if grows else "does not decay"
+    labels = listing((term.label for term in lasting), _FUNCTIONS_NAMED)
+    warn(
+        f"The memory {behaviour} in {labels}, since {cause}. Such functions have no finite integral or timescale. "
+        f"{remedy}"
+    )

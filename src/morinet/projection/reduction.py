@@ -1,75 +1,77 @@
-"""A Memory as an ordinary Network, which any SBML tool can run."""
-
-from functools import partial
-from typing import TYPE_CHECKING
+"""A projection as an ordinary Network, which any SBML tool can run."""
 
 import symengine as se
 
-from morinet.errors import listing, warn
+from morinet.errors import counted, listing, warn
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ZERO, Expr, number
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Protein, Quantity, claim_id, rate_rule
 from morinet.numerics.arrays import Array
+from morinet.projection.projected import ProjectedEquations
+from morinet.projection.projection import Projection
 from morinet.projection.truncation import truncate
 
-if TYPE_CHECKING:
-    from morinet.projection.memory import Memory
 
-
-def reduced_network(memory: "Memory", tolerance: float) -> Network:
-    network, inner = memory.network, len(memory.subnetwork)
-    model, error = truncate(memory._projected("full"), memory._blocks, tolerance)
-    error = max(error, memory.error)
+def reduced_network(projection: Projection, tolerance: float) -> Network:
+    """The subnetwork's species, and the fewest memory variables that meet the tolerance, each with a rate rule."""
+    equations, error = truncate(projection.equations("full"), projection.blocks, tolerance)
+    error = float(max(error, projection.error))
     if not error <= tolerance:
         warn(
             f"The reduced model's error is about {error:.1g} of a kick, which misses the tolerance of {tolerance:g}. "
             "It inherits that error from the memory: project with a smaller tolerance, or ask for less here."
         )
-    taken = set(memory.subnetwork)
-    claim = partial(claim_id, taken=taken)
-
+    original, subnetwork = definition_of(projection.network), projection.numbering.subnetwork
+    taken = set(subnetwork)
     quantities: list[Quantity] = []
     deviations = []
-    for key, level in zip(memory.subnetwork, memory._levels[:inner].tolist(), strict=True):
-        original = definition_of(network).quantities[key]
+    for i, key in enumerate(subnetwork):
+        level, old = number(float(projection.levels[i])), original.quantities[key]
+        deviation = Quantity(claim_id(f"delta_{key}", taken), rule=se.Symbol(key) - level)
         quantities.append(
-            Protein(
-                key, original.name, initial=number(level), kind="species" if original.kind == "species" else "parameter"
-            )
+            Protein(key, old.name, initial=level, kind="species" if old.kind == "species" else "parameter")
         )
-        quantities.append(Quantity(claim(f"delta_{key}"), rule=se.Symbol(key) - number(level)))
-        deviations.append(se.Symbol(quantities[-1].id))
-    # They are parameters with rate rules, not species, since they can be negative.
-    variables = [claim(f"memory_{i + 1}") for i in range(len(model.a))]
+        quantities.append(deviation)
+        deviations.append(deviation.id)
+    # Memory variables are parameters with rate rules, not species, since they can be negative.
+    variables = [claim_id(f"memory_{i + 1}", taken) for i in range(len(equations.a))]
     quantities += [Protein(key, initial=ZERO, kind="parameter") for key in variables]
-    observables = [se.Mul(*(deviations[i] for i in source)) for source in model.sources] + [
-        se.Symbol(key) for key in variables
-    ]
+
+    rates = _rates(equations, deviations, variables)
+    rules = [rate_rule(key, rate, taken) for key, rate in zip([*subnetwork, *variables], rates, strict=True)]
+    provenance = Provenance(
+        claim_id(f"{original.provenance.id}_reduced", taken),
+        notes=_notes(projection, len(variables), error),
+        reduction_error=error,
+    )
+    return Network(Definition(quantities, rules, provenance))
+
+
+def _rates(equations: ProjectedEquations, deviations: list[str], variables: list[str]) -> list[Expr]:
+    """The rates of change of the subnetwork's species, and then of the memory variables."""
+    sources = [se.Mul(*(se.Symbol(deviations[i]) for i in source)) for source in equations.sources]
+    symbols = [*sources, *map(se.Symbol, variables)]
 
     def combination(on_sources: Array, on_variables: Array) -> Expr:
         weights = [*on_sources.tolist(), *on_variables.tolist()]
-        return se.Add(ZERO, *(number(weight) * term for weight, term in zip(weights, observables, strict=True)))
+        return se.Add(ZERO, *(number(weight) * symbol for weight, symbol in zip(weights, symbols, strict=True)))
 
-    rows = [*zip(model.rates, model.c, strict=True), *zip(model.b, model.a, strict=True)]
-    rules = [
-        rate_rule(key, combination(*row), taken)
-        for key, row in zip([*memory.subnetwork, *variables], rows, strict=True)
-    ]
-    note = (
-        f"Reduced from {network.name} at order {memory.order}, near one steady state: "
-        f"{listing(memory.subnetwork)} with "
-        f"{len(variables)} memory variable{'s' * (len(variables) != 1)} in place of {len(memory.bulk)} bulk species. "
+    return [*map(combination, equations.rates, equations.c), *map(combination, equations.b, equations.a)]
+
+
+def _notes(projection: Projection, variables: int, error: float) -> tuple[str, ...]:
+    subnetwork, bulk = projection.numbering.subnetwork, projection.numbering.bulk
+    origin = (
+        f"Reduced from {projection.network.name} at order {projection.order}, near one steady state: "
+        f"{listing(subnetwork)} with {counted(variables, 'memory variable')} in place of {len(bulk)} bulk species. "
         f"The error is {error:.2g} of a kick."
     )
-    notes = [note]
-    if len(variables) >= len(memory.bulk):
-        remedy = "a larger tolerance, or order 1," if memory.order == 2 else "a larger tolerance"
-        notes.append(
-            f"It is no smaller than the original: {inner + len(variables)} variables against {len(network.species)}. "
-            f"Try {remedy} for a smaller one."
-        )
-    provenance = Provenance(
-        claim(f"{definition_of(network).provenance.id}_reduced"), notes=tuple(notes), reduction_error=error
+    if variables < len(bulk):
+        return (origin,)
+    remedy = "a larger tolerance, or order 1," if projection.order == 2 else "a larger tolerance"
+    advice = (
+        f"It is no smaller than the original: {len(subnetwork) + variables} variables against "
+        f"{len(subnetwork) + len(bulk)}. Try {remedy} for a smaller one."
     )
-    return Network(Definition(quantities, rules, provenance))
+    return origin, advice

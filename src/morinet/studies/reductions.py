@@ -17,10 +17,10 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError, choose, positive
 from morinet.numerics.arrays import Array
-from morinet.projection.memory import Memory
+from morinet.projection.memory import Memory, projection_of
 from morinet.projection.projector import Projector
-from morinet.projection.quasi_steady import QuasiSteadyMemory
-from morinet.projection.shared_totals import SharedTotals
+from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
+from morinet.projection.quasi_steady.shared_totals import SharedTotals
 from morinet.studies.running import attempt
 from morinet.studies.scanning import as_values
 
@@ -154,10 +154,11 @@ def _quasi_steady_start(
 ) -> dict[str, float]:
     """The given levels, with the totals of `reference` and the rest of the bulk at its quasi-steady state."""
     system = System(memory.network)
+    totals = SharedTotals(memory.network, memory.subnetwork)
     named = [system.symbolic.index[key] for key in given]
 
     def restored(levels: dict[str, float]) -> dict[str, float]:
-        x = memory._totals.restored(system.start(levels | given), system.start(reference), named)
+        x = totals.restored(system.start(levels | given), system.start(reference), named)
         return dict(zip(system.states, x.tolist(), strict=True))
 
     start = restored(reference)
@@ -179,15 +180,17 @@ def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
     """
     if not isinstance(memory, Memory):
         raise ModelError(f"accuracy takes a Memory, not {type(memory).__name__}.")
-    flow = memory._projected("linear").closed_loop().flow
-    horizon = flow.horizon / 4
-    times = np.r_[0, np.geomspace(min(0.1 / flow.fastest, horizon / 100), horizon, 60)]
+    exponential = projection_of(memory).equations("linear").closed_loop().exponential
+    horizon = exponential.horizon / 4
+    times = np.r_[0, np.geomspace(min(0.1 / exponential.fastest, horizon / 100), horizon, 60)]
     steady, rows = memory.state.to_dict(), []
     kinds = {"no memory": "none", "linear": "linear", "quadratic": "full"}
     for i, key in enumerate(memory.subnetwork):
         for kick in (positive("A kick", kick) for kick in as_values("kicks", kicks)):
             worst = dict.fromkeys(list(kinds)[: memory.order + 1], 0.0)
-            for level in {steady[key] + kick * memory._blocks.levels[i], steady[key] / (1 + kick)} - {steady[key]}:
+            for level in {steady[key] + kick * projection_of(memory).blocks.levels[i], steady[key] / (1 + kick)} - {
+                steady[key]
+            }:
                 start = {key: level}
                 full = attempt(partial(simulate, rtol=1e-11), memory.network, times, steady | start).value
                 if full is None:  # the model itself is undefined there

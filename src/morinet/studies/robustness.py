@@ -18,7 +18,7 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, items, link_pair, listing
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.projection.ranking import link_label
+from morinet.projection.links.ranking import link_label
 from morinet.studies.running import run_all
 from morinet.studies.scanning import Scan, as_values, scan
 

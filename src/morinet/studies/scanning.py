@@ -9,13 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, summary_of
+from morinet._types import Link
 from morinet.dynamics.steady.bifurcation import Bifurcations, prepared
 from morinet.dynamics.steady.settling import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
+from morinet.projection.links.ranking import MEANINGS, definitions, in_order, link_label, relay_remarks
+from morinet.projection.memory import projection_of
 from morinet.projection.projector import Projector, check_order
-from morinet.projection.ranking import MEANINGS, Link, definitions, in_order, link_label, relay_remarks
+from morinet.projection.term import channel_sizes
 from morinet.studies.running import Outcome, attempt, run_all
 
 if TYPE_CHECKING:
@@ -259,7 +262,7 @@ def _examine(
 
 def _project(found: _Found, state: SteadyState, subnetwork: list[str], order: int, relative: bool) -> None:
     memory = Projector(state.network, subnetwork).project(state, order)
-    found.terms.extend(memory._measures())
+    found.terms.extend(channel_sizes(projection_of(memory)))
     if found.reached:
         influences = memory.influence()
         found.links["influence"] = dict(influences)

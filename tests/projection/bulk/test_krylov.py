@@ -7,7 +7,7 @@ from support.kicks import slope
 from support.networks import SUBNETWORK, chain, odes, random_network
 
 import morinet as mn
-from morinet.projection import kernel, krylov
+from morinet.projection.bulk import kernel, krylov
 
 LAGS = np.r_[0, np.geomspace(1e-3, 100, 8)]
 

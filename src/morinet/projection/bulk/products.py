@@ -1,130 +1,155 @@
-"""The adjoint of `L^{B,B}` at order 2, on a reduced bulk.
+"""`L^{B,B}` at order 2, Eqs. (9) and (10), as an operator on a reduced bulk.
 
-A vector holds `w`, for the linear observables, and then a symmetric matrix `Y` with `Y_ss = 0`, for
-the products. The operator is `w ↦ Aᵀ w` and `Y ↦ Jᵀ Y + Y J + Σ w_k G_k`, where `G_k` is the
-curvature of linear observable k. `Y` is kept in the Schur basis of `Jᵀ`, where solving is a
-triangular Sylvester equation.
+It acts on outputs, so it is the transpose of the `A` that carries inputs forward. A vector holds `w`, for the
+linear observables, and then a symmetric matrix `Y` with `Y_ss = 0`, for the products. The operator is
+
+    w ↦ J_bbᵀ w        Y ↦ Jᵀ Y + Y J + Σ w_k G_k
+
+where `G_k` is the curvature of linear observable k. `Y` is kept in the Schur basis of `Jᵀ`, where solving is a
+triangular Lyapunov equation, and is packed as its upper triangle.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
 
-from morinet.numerics.arrays import Array
+from morinet.numerics.arrays import Array, Numbers
 from morinet.numerics.exponential import MatrixExponential
-from morinet.numerics.linear import Solver, shifted
-from morinet.projection.blocks import Blocks, Coefficients
+from morinet.numerics.linear import Solver, dense, shifted
+from morinet.numerics.lyapunov import solve_lyapunov
+from morinet.projection.blocks import Blocks
+from morinet.projection.observables import Coefficients
 
 
-class Products:
-    def __init__(self, blocks: Blocks, excited: Array, observed: Array, linear: Array) -> None:
-        inner, self._linear = blocks.inner, linear
-        basis = la.block_diag(np.eye(inner), excited)
-        self._form, rotation = la.schur((basis.T @ (blocks.jacobian @ basis)).T)
-        self.flow = MatrixExponential(self._form)
-        self._basis = basis @ rotation  # row i: species i in the Schur basis
-        side = len(self._form)
+class _Packing:
+    """Symmetric matrices as vectors: their upper triangles, weighted so that inner products are kept."""
+
+    def __init__(self, side: int) -> None:
         rows, columns = np.triu_indices(side)
-        self._upper, self._lower = rows * side + columns, columns * side + rows
+        self.size = len(rows)
+        self._side = side
+        self._upper = rows * side + columns
+        self._lower = columns * side + rows
         self._weight = np.where(rows == columns, 1.0, np.sqrt(2))
         self._place = np.zeros(side * side, dtype=int)
-        self._place[self._upper] = self._place[self._lower] = np.arange(len(rows))
-        # An orthonormal basis of the matrices that live in the ss block.
-        self._held = np.array([self._pack(np.outer(self._basis[j], self._basis[k])) for j, k in blocks.sources(2)])
-        self._held /= la.norm(self._held, axis=1, keepdims=True)
+        self._place[self._upper] = self._place[self._lower] = np.arange(self.size)
 
-        terms = blocks.quadratic
-        terms = terms.where((terms.positions[:, 0] >= inner) & (terms.positions[:, 2] >= inner))
-        terms = terms.where(np.argsort(terms.positions[:, 1]))
-        row, first, second = terms.positions.T
-        starts = np.searchsorted(first, np.arange(blocks.size + 1))
-        pattern = sp.csr_array((terms.values, second, starts), shape=(blocks.size, blocks.size))
-        self._curvature = np.zeros((observed.shape[1], len(rows)))
-        for k, weights in enumerate(observed.T):
-            pattern.data = terms.values * weights[row - inner]
-            self._curvature[k] = self._pack(self._basis.T @ (pattern @ self._basis))
-        self._factors: dict[float, tuple[Solver, Array, Array, Array]] = {}
-
-    def _pack(self, matrix: Array) -> Array:
-        """The upper triangle of the symmetric part, weighted so that inner products are kept."""
+    def pack(self, matrix: Numbers) -> Numbers:
+        """The symmetric part of a matrix."""
         flat = matrix.ravel()
         return (flat[self._upper] + flat[self._lower]) * (self._weight / 2)
 
-    def _unpack(self, packed: Array) -> Array:
-        return (packed / self._weight)[self._place].reshape(self._form.shape)
+    def unpack(self, packed: Array) -> Array:
+        return (packed / self._weight)[self._place].reshape(self._side, self._side)
 
-    def vectors(self, signals: list[Coefficients], linear: Array, is_output: bool) -> Array:
-        """One column for each signal. An input sets `X_jk = X_kj`; an output reads their mean."""
-        result = np.zeros((len(signals), len(self._weight)))
-        for packed, signal in zip(result, signals, strict=True):
-            if pairs := {key: value for key, value in signal.items() if len(key) == 2}:
+
+class _AtPole(NamedTuple):
+    """What every solve at one pole needs."""
+
+    linear: Solver
+    form: Array  # pole/2 − the Schur form
+    pushes: Array  # the solution for a unit source on each entry of Y_ss
+    stiffness: Numbers  # the inverse of those solutions' own Y_ss
+
+
+class Products:
+    """The operator, for products in the span of the subnetwork and of the bulk directions `excited`.
+
+    Parameters
+    ----------
+    excited, observed : ndarray
+        The orthonormal bases `V` and `W`.
+    linear : ndarray
+        `Wᵀ J_bb W`.
+
+    Attributes
+    ----------
+    slowest, fastest : float
+        The range of the rates of one factor of a product.
+    """
+
+    def __init__(self, blocks: Blocks, excited: Array, observed: Array, linear: Array) -> None:
+        self._linear = linear
+        basis = la.block_diag(np.eye(blocks.subnetwork_size), excited)
+        self._form, rotation = la.schur((basis.T @ (blocks.jacobian @ basis)).T)
+        self._basis = basis @ rotation  # row i is species i, in the Schur basis
+        rates = MatrixExponential(self._form)
+        self.slowest = rates.slowest
+        self.fastest = rates.fastest
+        self._packing = _Packing(len(self._form))
+        self._in_s = self._products_in_s(blocks)
+        self._curvature = self._curvatures(blocks, observed)
+        self._at_poles: dict[float, _AtPole] = {}
+
+    def vectors(self, combinations: list[Coefficients], linear: Array, *, is_output: bool) -> Array:
+        """One column for each combination, whose part on single species is a column of `linear`.
+
+        An input sets both `X_jk` and `X_kj`, and an output reads their mean.
+        """
+        result = np.zeros((len(combinations), self._packing.size))
+        for packed, coefficients in zip(result, combinations, strict=True):
+            if pairs := {key: value for key, value in coefficients.items() if len(key) == 2}:
                 first, second = np.array(list(pairs)).T
                 weights = np.array(list(pairs.values())) * np.where(is_output | (first == second), 1.0, 2.0)
-                packed[:] = self._pack((self._basis[first].T * weights) @ self._basis[second])
+                packed[:] = self._packing.pack((self._basis[first].T * weights) @ self._basis[second])
         return np.vstack([linear, result.T])
 
-    def outer(self, left: Array, right: Array) -> Array:
+    def outer(self, left: Numbers, right: Numbers) -> Numbers:
         """The input that sets the products to `left rightᵀ + right leftᵀ`."""
-        packed = 2 * self._pack((self._basis.T @ left) @ (right.T @ self._basis))
+        packed = 2 * self._packing.pack((self._basis.T @ left) @ (right.T @ self._basis))
         return np.r_[np.zeros(len(self._linear)), packed]
 
-    def _split(self, block: Array) -> tuple[Array, Array]:
-        """`w` as columns and `Y` as rows, without the trace of `Y_ss` that rounding leaves."""
-        y = np.ascontiguousarray(block[len(self._linear) :].T)
-        return block[: len(self._linear)], y - (y @ self._held.T) @ self._held
-
     def apply(self, block: Array) -> Array:
+        """`operator @ block`."""
+        pack, unpack = self._packing.pack, self._packing.unpack
         w, y = self._split(block)
-        image = np.array([2 * self._pack(self._form @ self._unpack(row)) for row in y]).reshape(y.shape)
+        image = np.array([2 * pack(self._form @ unpack(row)) for row in y]).reshape(y.shape)
         image += w.T @ self._curvature
-        # That trace is given a decay, so that it cannot pass for a slow mode.
-        image -= (image @ self._held.T + self.flow.fastest * (self._held @ block[len(w) :]).T) @ self._held
+        # The Y_ss that rounding left in the block is given a fast decay, so that it cannot pass for a slow mode.
+        left_by_rounding = (self._in_s @ block[len(w) :]).T
+        image -= (image @ self._in_s.T + self.fastest * left_by_rounding) @ self._in_s
         return np.vstack([self._linear.T @ w, image.T])
 
     def solve(self, pole: float, block: Array) -> Array:
-        """`(pole − operator)⁻¹ block`. One multiplier for each entry of `Y_ss` holds it at zero."""
-        if pole not in self._factors:
-            form = shifted(self._form, pole / 2)
-            reactions = self._lyapunov(form, self._held)
-            stiffness = np.linalg.inv(reactions @ self._held.T)
-            self._factors[pole] = Solver(shifted(self._linear.T, pole)), form, reactions, stiffness
-        solver, form, reactions, stiffness = self._factors[pole]
+        """`(pole − operator)⁻¹ block`. One Lagrange multiplier for each entry of `Y_ss` holds it at zero."""
+        if pole not in self._at_poles:
+            form = dense(shifted(self._form, pole / 2))
+            pushes = self._solve_each(form, self._in_s)
+            stiffness = np.linalg.inv(pushes @ self._in_s.T)
+            self._at_poles[pole] = _AtPole(Solver(shifted(self._linear.T, pole)), form, pushes, stiffness)
+        at = self._at_poles[pole]
         w, y = self._split(block)
-        w = solver.solve(w)
-        y = self._lyapunov(form, y + w.T @ self._curvature)
-        return np.vstack([w, (y - (y @ self._held.T) @ stiffness @ reactions).T])
+        w = at.linear.solve(w)
+        y = self._solve_each(at.form, y + w.T @ self._curvature)
+        multipliers = (y @ self._in_s.T) @ at.stiffness
+        return np.vstack([w, (y - multipliers @ at.pushes).T])
 
-    def _lyapunov(self, form: Array, rows: Array) -> Array:
-        return np.array([self._pack(_lyapunov(form, self._unpack(row))) for row in rows])
+    def _products_in_s(self, blocks: Blocks) -> Array:
+        """An orthonormal basis, as rows, of the matrices that live in the ss block."""
+        rows = np.array([self._packing.pack(np.outer(self._basis[j], self._basis[k])) for j, k in blocks.sources(2)])
+        return rows / la.norm(rows, axis=1, keepdims=True)
 
+    def _curvatures(self, blocks: Blocks, observed: Array) -> Array:
+        """`G_k`, as a row for each column k of `W`. They share one sparse pattern."""
+        n_s, terms = blocks.subnetwork_size, blocks.quadratic
+        terms = terms.where((terms.targets >= n_s) & (terms.factors[:, 1] >= n_s))
+        terms = terms.where(np.argsort(terms.factors[:, 0]))
+        first, second = terms.factors.T
+        row_starts = np.searchsorted(first, np.arange(blocks.size + 1))
+        pattern = sp.csr_array((terms.values, second, row_starts), shape=(blocks.size, blocks.size))
+        result = np.zeros((observed.shape[1], self._packing.size))
+        for k, weights in enumerate(observed.T):
+            pattern.data = terms.values * weights[terms.targets - n_s]
+            result[k] = self._packing.pack(self._basis.T @ (pattern @ self._basis))
+        return result
 
-def _cut(form: Array) -> int:
-    """A place near the middle that splits no 2 × 2 block of a Schur form."""
-    middle = len(form) // 2
-    return middle + int(form[middle, middle - 1] != 0)
+    def _split(self, block: Array) -> tuple[Array, Array]:
+        """`w` as columns and `Y` as rows, without the `Y_ss` that rounding leaves."""
+        y = np.ascontiguousarray(block[len(self._linear) :].T)
+        return block[: len(self._linear)], y - (y @ self._in_s.T) @ self._in_s
 
-
-def _lyapunov(a: Array, right: Array) -> Array:
-    """Solve `a y + y aᵀ = right` for a symmetric `right`, by halves, so that most work is in matrix products."""
-    if len(a) <= 32:
-        return _sylvester(a, a, right)
-    k = _cut(a)
-    y = np.empty_like(right)
-    y[k:, k:] = _lyapunov(a[k:, k:], right[k:, k:])
-    y[:k, k:] = _sylvester(a[:k, :k], a[k:, k:], right[:k, k:] - a[:k, k:] @ y[k:, k:])
-    y[k:, :k] = y[:k, k:].T
-    update = a[:k, k:] @ y[k:, :k]
-    y[:k, :k] = _lyapunov(a[:k, :k], right[:k, :k] - update - update.T)
-    return y
-
-
-def _sylvester(a: Array, b: Array, right: Array) -> Array:
-    """Solve `a y + y bᵀ = right` for two Schur forms."""
-    if len(a) < len(b):
-        return _sylvester(b, a, right.T).T
-    if len(a) <= 40:
-        y, scale, _ = la.lapack.dtrsyl(a, b, right, tranb="T")
-        return y / scale
-    k = _cut(a)
-    lower = _sylvester(a[k:, k:], b, right[k:])
-    return np.vstack([_sylvester(a[:k, :k], b, right[:k] - a[:k, k:] @ lower), lower])
+    def _solve_each(self, form: Array, rows: Array) -> Array:
+        """`Y` with `form Y + Y formᵀ = R`, for each packed `R`."""
+        return np.array([self._packing.pack(solve_lyapunov(form, self._packing.unpack(row))) for row in rows])

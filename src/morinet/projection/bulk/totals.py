@@ -1,6 +1,6 @@
 """Coordinates in which each conserved total that lies wholly in the bulk stands in for one of its species.
 
-Such a total never changes, so its row of `L` is exactly zero, and no whole source feeds it. It then
+Such a total never changes, so its column of `L` is exactly zero, and no whole source feeds it. It then
 drops out of the memory by structure, not by a numerical judgement of which eigenvalues are zero.
 """
 
@@ -8,54 +8,65 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from typing import TypeAlias
 
 import numpy as np
 
-from morinet.numerics.arrays import Array
-from morinet.projection.blocks import Blocks, Coefficients, Observable, Terms
+from morinet.numerics.arrays import Indices
+from morinet.projection.blocks import Blocks, Monomials
+from morinet.projection.observables import Coefficients, Observable
+
+Sums: TypeAlias = Mapping[int, Mapping[int, float]]  # species -> the weights of the species in its sum
+
+_CANCELLED = 1e-14  # a sum below this share of its terms is zero
 
 
 class Totals:
     """`laws` maps a species `d` to weights `c`, where `δx[d] + Σ c[f] δx[f]` is conserved and takes its place."""
 
-    def __init__(self, laws: Mapping[int, Mapping[int, float]]) -> None:
+    def __init__(self, laws: Sums) -> None:
         self.laws = laws
-        self._read = {d: {d: 1.0} | {f: -c for f, c in law.items()} for d, law in laws.items()}
-        self._sent: dict[int, dict[int, float]] = {}
+        # To read species d is to read its total, less the others in it.
+        self._reading = {d: {d: 1.0} | {f: -c for f, c in law.items()} for d, law in laws.items()}
+        # To feed species f is also to feed each total that holds it.
+        self._feeding: dict[int, dict[int, float]] = {}
         for d, law in laws.items():
             for f, c in law.items():
-                self._sent.setdefault(f, {f: 1.0})[d] = c
+                self._feeding.setdefault(f, {f: 1.0})[d] = c
 
-    def inputs(self, signals: list[Coefficients]) -> list[Coefficients]:
-        return [_rewritten(signal.items(), self._sent, 0) for signal in signals] if self.laws else signals
+    def inputs(self, inputs: list[Coefficients]) -> list[Coefficients]:
+        """Rows of `L^{S,B}`, in the new coordinates."""
+        return [_rewritten(sent.items(), self._feeding) for sent in inputs] if self.laws else inputs
 
-    def outputs(self, signals: list[Coefficients]) -> list[Coefficients]:
-        return [_rewritten(signal.items(), self._read, 0) for signal in signals] if self.laws else signals
+    def outputs(self, outputs: list[Coefficients]) -> list[Coefficients]:
+        """Columns of `L^{B,S}`, in the new coordinates."""
+        return [_rewritten(read.items(), self._reading) for read in outputs] if self.laws else outputs
 
     def blocks(self, blocks: Blocks) -> Blocks:
-        def rewrite(terms: Terms) -> Terms:
-            rows = terms.items(~np.isin(terms.positions[:, 0], list(self.laws)))
-            new = _rewritten(((tuple(position), value) for position, value in rows), self._read, 1)
-            positions = np.array(list(new), dtype=int).reshape(-1, terms.positions.shape[1])
-            return Terms(positions, np.array(list(new.values())))
-
+        """The rates, in the new coordinates."""
         if not self.laws:
             return blocks
-        return Blocks(rewrite(blocks.linear), rewrite(blocks.quadratic), blocks.inner, blocks.levels)
+        return Blocks(self._rates(blocks.linear), self._rates(blocks.quadratic), blocks.subnetwork_size, blocks.levels)
+
+    def _rates(self, terms: Monomials) -> Monomials:
+        changing = terms.items(~np.isin(terms.targets, list(self.laws)))
+        new = _rewritten(((tuple(position), value) for position, value in changing), self._reading, fixed=1)
+        positions = np.array(list(new), dtype=int).reshape(-1, terms.positions.shape[1])
+        return Monomials(positions, np.array(list(new.values())))
 
 
-def renumbered_laws(laws: Mapping[int, Mapping[int, float]], number: Array) -> dict[int, dict[int, float]]:
-    """Conservation laws, with each species index i replaced by `number[i]`."""
+def renumbered_laws(laws: Sums, number: Indices) -> Sums:
+    """Conservation laws, with each species i as `number[i]`."""
     return {int(number[d]): {int(number[f]): c for f, c in law.items()} for d, law in laws.items()}
 
 
-def _rewritten(
-    items: Iterable[tuple[Observable, float]], rule: Mapping[int, Mapping[int, float]], fixed: int
-) -> Coefficients:
-    """Replace each index after the first `fixed` by a sum, and drop the terms that cancel."""
+def _rewritten(terms: Iterable[tuple[Observable, float]], sums: Sums, fixed: int = 0) -> Coefficients:
+    """Replace each species after the first `fixed` by its sum, multiply out, and drop what cancels."""
     parts = defaultdict(list)
-    for key, value in items:
-        for choice in itertools.product(*(rule.get(i, {i: 1.0}).items() for i in key[fixed:])):
-            parts[(*key[:fixed], *sorted(i for i, _ in choice))].append(value * math.prod(c for _, c in choice))
-    sums = {key: math.fsum(values) for key, values in parts.items()}
-    return {key: total for key, total in sums.items() if abs(total) > 1e-14 * sum(map(abs, parts[key]))}
+    for key, value in terms:
+        replacements = [sums.get(species, {species: 1.0}).items() for species in key[fixed:]]
+        for choice in itertools.product(*replacements):
+            factors = sorted(species for species, _ in choice)
+            parts[(*key[:fixed], *factors)].append(value * math.prod(weight for _, weight in choice))
+    totals = {key: math.fsum(values) for key, values in parts.items()}
+    return {key: total for key, total in totals.items() if abs(total) > _CANCELLED * sum(map(abs, parts[key]))}

@@ -5,25 +5,36 @@ shorter than `1/|z|`, so the lowest point is set by the longest path that the bu
 """
 
 from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from morinet.numerics.arrays import Array, Matrix
-from morinet.numerics.exponential import StateSpace, Survey
-from morinet.numerics.linear import Solvers, rescaled, shifted
+from morinet.numerics.arrays import Array, ComplexArray, Indices, Matrix, Numbers
+from morinet.numerics.linear import Solvers, shifted
 from morinet.numerics.scales import ladder, rate_range, transit_rate
-from morinet.projection.blocks import Blocks, Coefficients
+from morinet.numerics.state_space import StateSpace, Survey, worst
+from morinet.projection.blocks import Blocks
+from morinet.projection.observables import Coefficients
 
+# Two matrices `p` and `q` -> the reduced model's input that sets the products to `p qᵀ + q pᵀ`
+ProductInput: TypeAlias = Callable[[Numbers, Numbers], Numbers]
+
+CHECK_TOLERANCE = 1e-12  # of the solves in a check, which must be better than what they check
 _DIRECTION = 0.05 + 1j  # of the points z: never a Krylov pole, since those are real, nor an undamped resonance
-_RATIO = 12  # between one point and the next
-_REAL_RATIO = 5  # between real points, at which a response to a kick is checked
-_ABOVE_GROWTH = 3  # those points stay this many times above the rate at which an unstable network grows
+_RATIO = 12  # between one point and the next; each point feels about a decade of rates
 _ROUNDING = 1e-13  # of a long chain of matrix products, relative to the sizes of its factors
-_SOLVE_TOLERANCE = 1e-12
+
+
+class _Probe(NamedTuple):
+    """An exact solution for the products at one point z."""
+
+    vectors: ComplexArray  # ξ₁ and ξ₂, as columns
+    inputs: ComplexArray  # (z/2 − J) ξ for each
+    outputs: ComplexArray  # what each output reads
 
 
 class DirectCheck:
-    """Exact values of the memory's Laplace transform, for inputs `b` and outputs `c` on single bulk species.
+    """Exact values of the memory's Laplace transform, for the inputs `sent` and outputs `read` on single bulk species.
 
     The `amplitudes`, by output and then input, are the exact values at lag zero. They show the rounding error of a
     memory that is far smaller than its inputs and outputs, which no refinement does.
@@ -32,39 +43,39 @@ class DirectCheck:
     system at z/2, `X = ξ₁ ξ₂ᵀ + ξ₂ ξ₁ᵀ` solves the products' equation at z exactly, for an input that is known.
     """
 
-    def __init__(self, blocks: Blocks, bulk: Matrix, b: Array, c: Array, amplitudes: Array) -> None:
+    def __init__(self, blocks: Blocks, bulk: Matrix, sent: Array, read: Array, amplitudes: Array) -> None:
         self._blocks = blocks
         self._bulk = bulk
         self._amplitudes = amplitudes
-        self._solvers = Solvers(_SOLVE_TOLERANCE)
-        self._points = (_DIRECTION * ladder(transit_rate(bulk), rate_range(bulk)[1], _RATIO)).tolist()
-        self._heard = [self._solve(z, c, transposed=True).T for z in self._points]  # cᵀ (z − J_bb)⁻¹
-        self._transforms = np.array([heard @ b for heard in self._heard])
-        self._probes: list[tuple[Array, Array]] = []
-        self._probe_outputs: list[Array] = []
+        self._solvers = Solvers(CHECK_TOLERANCE)
+        _, fastest = rate_range(bulk)
+        self._points = (_DIRECTION * ladder(transit_rate(bulk), fastest, _RATIO)).tolist()
+        self._heard = [self._solve(z, read, transposed=True).T for z in self._points]  # readᵀ (z − J_bb)⁻¹
+        self._transforms = np.array([heard @ sent for heard in self._heard])
+        self._probes: list[_Probe] = []
 
     def add_products(self, excitation: Array, outputs: list[Coefficients]) -> None:
         """Solve for products that start in a random mix of the subnetwork and of the bulk directions `excitation`."""
-        blocks, inner, generator = self._blocks, self._blocks.inner, np.random.default_rng(0)
-        curvatures = blocks.quadratic.where(blocks.quadratic.positions[:, 0] >= inner)
-        rows, first, second = curvatures.positions.T
+        blocks, n_s = self._blocks, self._blocks.subnetwork_size
+        generator = np.random.default_rng(0)
+        curvatures = blocks.quadratic.where(blocks.quadratic.targets >= n_s)
+        targets, first, second = curvatures.positions.T
         for z, heard in zip(self._points, self._heard, strict=True):
             # The second vector is zero on the subnetwork, so that X holds no product of two subnetwork species.
             vectors = np.zeros((blocks.size, 2), dtype=complex)
-            vectors[:inner, 0] = generator.standard_normal(inner)
-            vectors[inner:] = self._solve(z / 2, excitation @ generator.standard_normal((excitation.shape[1], 2)))
-            self._probes.append((vectors, z / 2 * vectors - blocks.jacobian @ vectors))
+            vectors[:n_s, 0] = generator.standard_normal(n_s)
+            vectors[n_s:] = self._solve(z / 2, excitation @ generator.standard_normal((excitation.shape[1], 2)))
 
-            result = heard[:, rows - inner] @ (curvatures.values * _products(vectors, first, second))
-            for k, signal in enumerate(outputs):
-                result[k] += sum(value * _products(vectors, *key) for key, value in signal.items() if len(key) == 2)
-            self._probe_outputs.append(result)
+            # An output reads the products through the single species that they drive, and directly.
+            readings = heard[:, targets - n_s] @ (curvatures.values * _products(vectors, first, second))
+            for k, read in enumerate(outputs):
+                readings[k] += sum(value * _products(vectors, *key) for key, value in read.items() if len(key) == 2)
+            self._probes.append(_Probe(vectors, z / 2 * vectors - blocks.jacobian @ vectors, readings))
 
-    def error(self, survey: Survey, linear: StateSpace, as_input: Callable[[Array, Array], Array] | None) -> float:
+    def error(self, survey: Survey, linear: StateSpace, product_input: ProductInput | None) -> float:
         """How far a reduced model is off, relative to its largest function or integral.
 
-        `linear` is its part for single species. `as_input` turns two matrices `p`, `q` into its input for the
-        products `p qᵀ + q pᵀ`.
+        `linear` is its part for single species.
         """
         whole, peak, area = survey.model, survey.peak, survey.area
         damping = np.real(self._points)[:, None, None]
@@ -75,47 +86,30 @@ class DirectCheck:
             # An error of at most ε at every lag changes the transform by at most ε / Re z.
             _share(damping * misses, peak, damping * self._transforms),
         ]
-        if as_input is not None:
-            errors.append(self._product_error(whole, area, as_input))
-        return float(np.nan_to_num(np.max(errors), nan=np.inf, posinf=np.inf))
+        if product_input is not None:
+            errors.append(self._product_error(whole, area, product_input))
+        return worst(errors)
 
-    def _product_error(self, model: StateSpace, area: float, as_input: Callable[[Array, Array], Array]) -> float:
+    def _product_error(self, model: StateSpace, area: float, product_input: ProductInput) -> float:
         misses = []
-        for z, (vectors, inputs), expected in zip(self._points, self._probes, self._probe_outputs, strict=True):
-            heard = model.flow.resolvent(model.c, z)
+        for z, probe in zip(self._points, self._probes, strict=True):
+            heard = model.exponential.resolvent(model.c, z)
+            readings = heard @ product_input(probe.inputs, probe.vectors[:, ::-1])
             # A probe can be far larger than any real input, and its own rounding error is no fault of the model.
-            rounding = _ROUNDING * np.linalg.norm(heard) * np.linalg.norm(vectors) * np.linalg.norm(inputs)
-            misses.append(np.abs(heard @ as_input(inputs, vectors[:, ::-1]) - expected) - rounding)
-        return _share(np.array(misses), area, np.array(self._probe_outputs))
+            rounding = _ROUNDING * np.linalg.norm(heard) * np.linalg.norm(probe.vectors) * np.linalg.norm(probe.inputs)
+            misses.append(np.abs(readings - probe.outputs) - rounding)
+        return _share(np.array(misses), area, np.array([probe.outputs for probe in self._probes]))
 
-    def _solve(self, z: complex, right: Array, transposed: bool = False) -> Array:
+    def _solve(self, z: complex, right: Array, transposed: bool = False) -> ComplexArray:
         return self._solvers.of(shifted(self._bulk, z)).solve(right, transposed)
 
 
-def kick_response_error(blocks: Blocks, loop: StateSpace, weights: Array) -> float:
-    """How far the projected equations' response to a kick in each species is from that of the whole network.
-
-    Feedback can amplify a small error of the memory, most of all near a bifurcation. `loop` is the projected
-    response, and `weights` scale each entry of it. A weighted error that reaches ε near the lag `t` changes the
-    transform at `z = 1/t` by about `ε t / e`.
-    """
-    inner, levels, flow = blocks.inner, blocks.levels, loop.flow
-    jacobian = rescaled(blocks.jacobian, levels)
-    slowest = max(1 / flow.horizon, _ABOVE_GROWTH * flow.growth)
-    error, solvers = 0.0, Solvers(_SOLVE_TOLERANCE)
-    for z in ladder(slowest, max(flow.fastest, slowest), _REAL_RATIO).tolist():
-        responses = solvers.of(shifted(jacobian, z)).solve(np.eye(blocks.size, inner))
-        exact = responses[:inner] * levels[:inner, None] / levels[:inner]
-        error = max(error, np.e * z * np.abs((loop.transform(z)[:, :inner] - exact) * weights).max())
-    return error
-
-
-def _products(vectors: Array, first: Array | int, second: Array | int) -> Array:
+def _products(vectors: ComplexArray, first: Indices | int, second: Indices | int) -> ComplexArray:
     """Entries of `ξ₁ ξ₂ᵀ + ξ₂ ξ₁ᵀ`."""
     return vectors[first, 0] * vectors[second, 1] + vectors[first, 1] * vectors[second, 0]
 
 
-def _share(misses: Array, size: float, exact: Array) -> float:
+def _share(misses: Array, size: float, exact: Numbers) -> float:
     """The largest miss, relative to a size of the reduced model, or to the exact values where those are larger."""
     largest = misses.max(initial=0.0)
-    return largest and largest / max(size, np.abs(exact).max())
+    return largest / max(size, np.abs(exact).max()) if largest else 0.0

@@ -2,24 +2,23 @@
 
 Weakening the link j → i takes `u` out of column j of the Jacobian. With `K = (z − J_bb)⁻¹`,
 
-    gain(z) = e_jᵀ [I; K J_bs] (z − Ω − M̂(z))⁻¹ [I, J_sb K] u,        influence = max over ω of |gain(iω)|.
+    gain(z) = e_jᵀ [I; K J_bs] (z − Ωᵀ − M̂(z)ᵀ)⁻¹ [I, J_sb K] u,        influence = max over ω of |gain(iω)|,
 
-The gain is the derivative of `ln det(z − Ω − M̂(z))`, so it has no units. Two block solves at a frequency
-serve every link.
+where `M̂` is the Laplace transform of the linear memory. The gain is the derivative of `ln det(z − Ω − M̂(z))`, so
+it has no units. Two block solves at a frequency serve every link.
 """
-
-from collections.abc import Mapping
 
 import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
 from morinet.errors import warn
-from morinet.numerics.arrays import Array, Matrix
+from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix, Numbers
 from morinet.numerics.frequencies import Sweep
-from morinet.numerics.linear import Solver, Solvers, dense, dense_if_small, rescaled
+from morinet.numerics.linear import Solver, Solvers, dense, dense_if_small, magnitudes, rescaled
 from morinet.numerics.scales import rate_range
 from morinet.projection.blocks import Blocks
+from morinet.projection.bulk.totals import Sums
 
 _TOLERANCE = 4e-3  # of an interpolated gain, as a share of its peak. Adding the checked sample gains a factor of 16
 _NEGLIGIBLE = 1e-9  # errors below this share of the greatest gain are not worth further samples
@@ -29,18 +28,18 @@ _TOLERATED_NOISE = 1e-6  # in the smallest gains, as a share of the greatest
 _NOISE_MARGIN = 10  # by which rounding errors at other frequencies may exceed those at zero
 _OFFSETS = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis, as shares of the slowest rate
 _LEAK = 1e-6  # an unbounded gain is reported as if every species lost this share of the slowest rate
+_FURTHER = 4  # a gain is unbounded if it more than halves this many times further from the axis
 _BATCH = 2_000_000  # numbers in the arrays for one batch of frequencies
 
 
-def link_influences(
-    blocks: Blocks, laws: Mapping[int, Mapping[int, float]], regulators: Array, effects: sp.csc_array
-) -> tuple[Array, Array]:
+def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: sp.csc_array) -> tuple[Array, Mask]:
     """The influence of each link, and whether its gain is unbounded, so that the value holds only with a slow leak.
 
     A link is given by its regulator j and its column `u` of `effects`. `laws` maps a species to the weights of the
     others in its conservation law, as `Laws.separated` does for the bulk.
     """
-    values, is_unbounded = np.zeros(len(regulators)), np.zeros(len(regulators), dtype=bool)
+    values = np.zeros(len(regulators))
+    is_unbounded = np.zeros(len(regulators), dtype=bool)
     looping = np.flatnonzero(_on_a_loop(blocks, regulators, effects))
     if not looping.size:
         return values, is_unbounded
@@ -54,14 +53,15 @@ def link_influences(
         if has_pole.any():
             leaky_peaks, _ = _peaks(gains, max(offset, _LEAK * gains.slowest), shared_noise)
             peaks = np.where(has_pole, leaky_peaks, peaks)
-    values[looping], is_unbounded[looping] = peaks, has_pole
+    values[looping] = peaks
+    is_unbounded[looping] = has_pole
     return values, is_unbounded
 
 
-def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array, Array]:
+def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array, Mask]:
     """The largest size of each gain along `z = offset + iω`, and whether it has a pole there."""
 
-    def allowed(samples: Array, peaks: Array) -> Array:
+    def allowed(samples: ComplexArray, peaks: Array) -> Array:
         return _TOLERANCE * peaks + noise + _NEGLIGIBLE * min(peaks.max(), 1.0) + _ROUNDING
 
     sweep = Sweep(lambda frequencies: gains(offset + 1j * frequencies), gains.jacobian, allowed)
@@ -71,14 +71,14 @@ def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array,
     return peaks, sweep.has_pole | ~np.isfinite(peaks)
 
 
-def _on_a_loop(blocks: Blocks, regulators: Array, effects: sp.csc_array) -> Array:
+def _on_a_loop(blocks: Blocks, regulators: Indices, effects: sp.csc_array) -> Mask:
     """Which links lie on a closed path through the subnetwork. All others have an influence of exactly zero."""
     changed, link = effects.nonzero()
     paths = sp.csr_array((np.ones(len(link)), (changed, regulators[link])), shape=(blocks.size, blocks.size))
-    _, component = connected_components(paths + (blocks.jacobian != 0), connection="strong")
+    _, component = connected_components(paths + blocks.jacobian.astype(bool), connection="strong")
     returns = np.zeros(len(regulators), dtype=bool)
     returns[link[component[changed] == component[regulators[link]]]] = True
-    return returns & np.isin(component[regulators], component[: blocks.inner])
+    return returns & np.isin(component[regulators], component[: blocks.subnetwork_size])
 
 
 def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
@@ -90,7 +90,8 @@ def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
         offset = share * gains.slowest
         point = np.array([offset], dtype=complex)
         values = gains(point)[0]
-        noise, sizes = np.abs(gains(point, _NUDGE)[0] - values), np.abs(values)
+        sizes = np.abs(values)
+        noise = np.abs(gains(point, _NUDGE)[0] - values)
         if np.all(noise <= _TOLERANCE * sizes + _TOLERATED_NOISE * min(sizes.max(), 1.0) + _NEGLIGIBLE):
             break
     else:
@@ -98,11 +99,11 @@ def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
     return offset, noise
 
 
-def _has_pole_at_zero(gains: "_Gains", offset: float) -> Array:
+def _has_pole_at_zero(gains: "_Gains", offset: float) -> Mask:
     """Which gains keep growing as 1/z towards zero."""
     if not offset:
         return np.array(False)
-    near, far = np.abs(gains(np.array([offset, 4 * offset], dtype=complex)))
+    near, far = np.abs(gains(np.array([offset, _FURTHER * offset], dtype=complex)))
     return (near > 2 * far) & (near > _TOLERATED_NOISE)
 
 
@@ -113,57 +114,69 @@ class _Gains:
     since `c · u = 0`, but it removes the laws' zero eigenvalues. The system is then `(z E − A) δx = u`.
     """
 
-    def __init__(
-        self, blocks: Blocks, laws: Mapping[int, Mapping[int, float]], regulators: Array, effects: sp.csc_array
-    ) -> None:
-        levels, self._inner, self._regulators = blocks.levels, blocks.inner, regulators
+    def __init__(self, blocks: Blocks, laws: Sums, regulators: Indices, effects: sp.csc_array) -> None:
+        levels = blocks.levels
+        self._subnetwork_size = blocks.subnetwork_size
+        self._regulators = regulators
         self.jacobian = rescaled(dense_if_small(blocks.jacobian), levels)
-        self.slowest = rate_range(self.jacobian)[0]
+        self.slowest, _ = rate_range(self.jacobian)
 
         # Rows of one size keep slow species accurate beside fast ones.
-        row_sizes = dense(abs(self.jacobian).max(axis=1)).ravel()
+        row_sizes = _largest_in_rows(self.jacobian)
         self._e = 1 / np.where(row_sizes > 0, row_sizes, self.slowest)
         self._e[list(laws)] = 0.0
-        a = self._e[:, None] * self.jacobian
+        a: Matrix = self._e[:, None] * self.jacobian  # type: ignore[assignment]
         if laws:
             a = a - _law_rows(laws, levels)
         a = dense_if_small(a)
 
-        inside, outside = slice(self._inner), slice(self._inner, None)
-        self._a_ss, self._a_sb = dense(a[inside, inside]), dense(a[inside, outside])
-        self._a_bs, self._a_bb = dense(a[outside, inside]), a[outside, outside]
+        s, b = slice(self._subnetwork_size), slice(self._subnetwork_size, None)
+        self._a_ss = dense(a[s, s])
+        self._a_sb = dense(a[s, b])
+        self._a_bs = dense(a[b, s])
+        self._a_bb = a[b, b]
         u = effects.tocoo()
         scaled = u.data * self._e[u.row] * levels[regulators[u.col]] / levels[u.row]
-        self._effects = sp.csr_array((scaled, (u.col, u.row)), shape=u.shape[::-1])
+        self._effects = sp.csr_array((scaled, (u.col, u.row)), shape=(len(regulators), blocks.size))  # a row a link
         self._solvers = Solvers()
 
-    def __call__(self, points: Array, nudge: float = 0.0) -> Array:
+    def __call__(self, points: ComplexArray, nudge: float = 0.0) -> ComplexArray:
         """Indexed by point z, then link. `nudge` is an extra decay of every species, as a share of its row's size."""
-        size = max(_BATCH // (self._inner * sum(self._effects.shape)), 1)
+        size = max(_BATCH // (self._subnetwork_size * sum(self._effects.shape)), 1)
         batches = (points[start : start + size] for start in range(0, len(points), size))
         return np.concatenate([self._batch(np.outer(z, self._e) + nudge * (self._e > 0)) for z in batches])
 
-    def _batch(self, diagonals: Array) -> Array:
+    def _batch(self, diagonals: ComplexArray) -> ComplexArray:
         """The gains for some diagonals of `z E`."""
-        inner, count = self._inner, len(diagonals)
+        n_s, count = self._subnetwork_size, len(diagonals)
         # Both are indexed by point, then species, then subnetwork species.
-        driven = np.zeros((count, len(self._e), inner), dtype=complex)  # [I; K J_bs]
-        driven[:, :inner] = np.eye(inner)
+        driven = np.zeros((count, len(self._e), n_s), dtype=complex)  # [I; K J_bs]
+        driven[:, :n_s] = np.eye(n_s)
         heard = driven.copy()  # [I, J_sb K]ᵀ
         for k, diagonal in enumerate(diagonals):
-            solver = self._solvers.of(self._bulk_matrix(diagonal[inner:]))
-            driven[k, inner:] = solver.solve(self._a_bs)
-            heard[k, inner:] = solver.solve(self._a_sb.T, transposed=True)
-        characteristic = diagonals[:, :inner, None] * np.eye(inner) - self._a_ss - self._a_sb @ driven[:, inner:]
+            solver = self._solvers.of(self._bulk_matrix(diagonal[n_s:]))
+            driven[k, n_s:] = solver.solve(self._a_bs)
+            heard[k, n_s:] = solver.solve(self._a_sb.T, transposed=True)
+        # z − Ωᵀ − M̂ᵀ
+        characteristic = diagonals[:, :n_s, None] * np.eye(n_s) - self._a_ss - self._a_sb @ driven[:, n_s:]
         closed = driven @ _inverses(characteristic)
+        # Every `u` is applied to every point at once. Below, p is the point, l the link and s the subnetwork species.
         returned = self._effects @ heard.transpose(1, 0, 2).reshape(len(self._e), -1)
-        return np.einsum("pls,lps->pl", closed[:, self._regulators], returned.reshape(-1, count, inner))
+        return np.einsum("pls,lps->pl", closed[:, self._regulators], returned.reshape(-1, count, n_s))
 
-    def _bulk_matrix(self, diagonal: Array) -> Matrix:
-        return (sp.diags_array(diagonal) if sp.issparse(self._a_bb) else np.diag(diagonal)) - self._a_bb
+    def _bulk_matrix(self, diagonal: ComplexArray) -> Matrix:
+        """`z E − A` on the bulk."""
+        if isinstance(self._a_bb, np.ndarray):
+            return np.diag(diagonal) - self._a_bb
+        return sp.csr_array(sp.diags_array(diagonal) - self._a_bb)
 
 
-def _law_rows(laws: Mapping[int, Mapping[int, float]], levels: Array) -> sp.csr_array:
+def _largest_in_rows(matrix: Matrix) -> Array:
+    largest = magnitudes(matrix).max(axis=1)
+    return largest.toarray().ravel() if isinstance(largest, sp.coo_array) else largest
+
+
+def _law_rows(laws: Sums, levels: Array) -> sp.csr_array:
     """Each law in the row of the species that it replaces, with its largest weight one."""
     cells = []
     for pivot, others in laws.items():
@@ -174,7 +187,7 @@ def _law_rows(laws: Mapping[int, Mapping[int, float]], levels: Array) -> sp.csr_
     return sp.csr_array((values, (rows, columns)), shape=(len(levels), len(levels)))
 
 
-def _inverses(matrices: Array) -> Array:
+def _inverses(matrices: ComplexArray) -> Numbers:
     """Of a stack of matrices; nan for one that is singular."""
     try:
         return np.linalg.inv(matrices)

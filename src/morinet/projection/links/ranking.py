@@ -1,27 +1,30 @@
 """The links in order of their influence, for people to read."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from morinet._display import Displayed, Summary, frame
+from morinet._types import Link
 from morinet.errors import listing
 from morinet.model.network import Network
 
 if TYPE_CHECKING:
     import pandas
 
-Link: TypeAlias = tuple[str, str]
+Measure: TypeAlias = Literal["influence", "strength"]
 
-MEANINGS = {
+MEANINGS: dict[Measure, str] = {
     "influence": "the gain of the feedback loops through both the link and the subnetwork",
     "strength": "how far the integrals of the linear memory move without the link",
 }
+LINKS_NAMED = 4  # in a warning
 _DIGITS = 9  # links in series have one influence, and rounding errors must not decide their order
 
 
 def in_order(values: Mapping[Link, float]) -> dict[Link, float]:
     """The greatest first, and equal ones by their ids."""
-    return dict(sorted(values.items(), key=lambda item: (-float(f"{item[1]:.{_DIGITS}e}"), item[0])))
+    rounded = {link: float(f"{value:.{_DIGITS}e}") for link, value in values.items()}
+    return {link: values[link] for link in sorted(values, key=lambda link: (-rounded[link], link))}
 
 
 def definitions() -> list[str]:
@@ -30,6 +33,7 @@ def definitions() -> list[str]:
 
 
 def link_label(network: Network, link: Link) -> str:
+    """A link in display names."""
     return " → ".join(map(network.label, link))
 
 
@@ -43,7 +47,7 @@ def relay_remarks(network: Network, relays: Iterable[Link]) -> list[str]:
 
 def unbounded_remarks(network: Network, unbounded: Iterable[Link]) -> list[str]:
     """A sentence on the links whose gain has no greatest value, if there are any."""
-    labels = listing((link_label(network, link) for link in unbounded), 4)
+    labels = listing((link_label(network, link) for link in unbounded), LINKS_NAMED)
     if not labels:
         return []
     return [
@@ -58,11 +62,20 @@ class Influences(Displayed, dict[Link, float]):
     Attributes
     ----------
     network : Network
+        The network that the links belong to.
     relays : list of pairs
         The links that carry memory from one subnetwork species to another, but lie on no feedback loop.
         Their influence is zero, although they have a strength.
     unbounded : list of pairs
         The links whose gain is infinite at some frequency. Their values only rank them.
+
+    Examples
+    --------
+    The two links of a single loop share its gain.
+
+    >>> influences = mn.Projector(mn.load("cross_repression"), ["g1Prot"]).project().influence()
+    >>> {link: round(value, 3) for link, value in influences.items()}
+    {('g1Prot', 'g2Prot'): 0.106, ('g2Prot', 'g1Prot'): 0.106}
     """
 
     def __init__(
@@ -74,17 +87,25 @@ class Influences(Displayed, dict[Link, float]):
         self.unbounded = sorted(unbounded)
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """One row for each link."""
+        """The influences as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each link, with the columns ``regulator``, ``target`` and ``influence``.
+        """
         return frame([(*link, value) for link, value in self.items()], columns=["regulator", "target", "influence"])
 
     def _summary(self) -> Summary:
         return link_table(self)
 
 
-def link_table(influences: Influences, strengths: Mapping[Link, float] | None = None, by: str = "influence") -> Summary:
+def link_table(
+    influences: Influences, strengths: Mapping[Link, float] | None = None, by: Measure = "influence"
+) -> Summary:
     """The influences, with strengths beside them if there are any, in the order of one of the two."""
     network = influences.network
-    measures: dict[str, Mapping[Link, float]] = {"influence": influences}
+    measures: dict[Measure, Mapping[Link, float]] = {"influence": influences}
     if strengths:
         measures["strength"] = strengths
     by = by if by in measures else "influence"

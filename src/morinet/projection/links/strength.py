@@ -1,10 +1,11 @@
-"""Link strengths: how far the integrals of the linear memory move when one entry of J is set to zero.
+"""A link's strength: how far the integrals of the linear memory move when one entry of J is set to zero.
 
-With `K = (z − J_bb)⁻¹`, removing `a = J[i, j]` changes the memory's Laplace transform by
+With `K = (z − J_bb)⁻¹`, removing `a = J[i, j]` changes the transposed Laplace transform of the memory by
 
     −a (J_sb K)[:, i] (K J_bs)[j, :] / (1 + a K[j, i]),
 
-and the integrals are the transform at z = 0. A subnetwork species i or j stands for a unit vector.
+and the integrals are the transform at z = 0. A subnetwork species i or j stands for a unit vector. The first factor is
+how the target is *heard* by the subnetwork, and the second how the regulator is *driven* by it.
 """
 
 from functools import cached_property
@@ -12,112 +13,103 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.numerics.arrays import Array, Matrix
+from morinet.errors import warn
+from morinet.numerics.arrays import Array, Indices, Mask, Matrix, Numbers
 from morinet.numerics.graphs import reachable
 from morinet.numerics.linear import Solver, dense, dense_if_small, jittered, rescaled, shifted
 from morinet.numerics.loops import Loops
 from morinet.numerics.scales import rate_range
+from morinet.numerics.series import CIRCLE, Series
 from morinet.projection.blocks import Blocks
-from morinet.projection.kernel import Kernel
-from morinet.projection.totals import Totals
+from morinet.projection.bulk.kernel import Kernel
+from morinet.projection.bulk.totals import Totals
 
-_MARGINAL = 1e-7  # a return difference below this may be zero, so that the formula is 0/0
+_MARGINAL = 1e-7  # a denominator below this may be zero, so that the formula is 0/0
+_JITTER = 1e-14  # a relative change of the entries of J that stands for many rounding errors
 
 # Where the formula is singular at z = 0, it is evaluated on a small circle around that point.
-_RADIUS = 0.02  # as a share of the slowest rate of decay
-_CIRCLE = np.exp(1j * np.pi * np.arange(1, 8, 2) / 8)  # with their conjugates, eight points evenly spread
-_POWERS = np.arange(-2, 2)  # of z, in the series that the circle gives
-_ON_THE_CIRCLE = 1e-9  # the least error of a term of that series, as a share of the sum
-_JITTER = 1e-14  # a relative change of the entries of J that stands for many rounding errors
+_RADIUS = 0.02  # as a share of the slowest rate of decay, so that no other pole is near
 _BESIDE_THE_AXIS = 1e-4  # how far right of the eigenvalues at zero stability is judged, as a share of the radius
 
-# A strength is in doubt if it rests on a term that is less than this many times its noise.
-_SURE = 10
-_SAME, _NEGLIGIBLE = 0.01, 1e-4  # unless it changes by less than these shares of itself and of the greatest strength
+_SURE = 10  # a strength is in doubt if it rests on a term that is less than this many times its noise
+_SAME = 0.01  # unless, without that term, it changes by less than this share of itself
+_NEGLIGIBLE = 1e-4  # or of the greatest strength
 
 
 def link_strengths(
-    blocks: Blocks, weights: Array, slowest: float, is_singular: bool, tolerance: float
-) -> tuple[Array, Array]:
+    blocks: Blocks, units: Array, slowest: float, may_be_singular: bool, tolerance: float
+) -> tuple[Array, Mask]:
     """The strength of each of `blocks.links`, and whether rounding errors leave it in doubt.
 
-    Deviations are in units of `weights`, one for each subnetwork species. `slowest` is the slowest rate of decay in
-    the bulk, and `is_singular` says that it may have eigenvalues at zero.
+    Deviations are in `units`, one for each subnetwork species. `slowest` is the slowest rate of decay in
+    the bulk, and `may_be_singular` says that it may have eigenvalues at zero.
     """
-    core, is_used, links = blocks.carrying_memory
-    result, in_doubt = np.zeros(len(is_used)), np.zeros(len(is_used), dtype=bool)
-    if not is_used.any():
-        return result, in_doubt
-    units = np.r_[weights, core.levels[core.inner :]]
-    cuts = _Cuts(rescaled(dense_if_small(core.jacobian), units), core.inner, links)
+    core, has_link, links = blocks.core
+    strengths = np.zeros(len(has_link))
+    in_doubt = np.zeros(len(has_link), dtype=bool)
+    if not has_link.any():
+        return strengths, in_doubt
+    n_s = core.subnetwork_size
+    cuts = _Cuts(rescaled(dense_if_small(core.jacobian), np.r_[units, core.levels[n_s:]]), n_s, links)
     with np.errstate(all="ignore"):
-        direct = None if is_singular else cuts.at_zero()
-        strengths, grows, in_doubt[is_used] = direct or cuts.towards_zero(slowest)
+        found = None if may_be_singular else cuts.at_zero()
+        if found is None:
+            found = cuts.towards_zero(slowest)
+    values = np.where(found.grows, np.inf, found.strengths)
     # The mode that grows may have been cut off from the subnetwork together with the link.
-    parting = [k for k in np.flatnonzero(grows) if _parts_the_bulk(core, regulator=links[k, 1], target=links[k, 0])]
-    strengths[grows] = np.inf
+    parting = [k for k in np.flatnonzero(found.grows) if _parts_the_bulk(core, *links[k])]
     if parting:
-        strengths[parting] = _by_removal(core, links[parting], weights, tolerance)
-    result[is_used] = strengths
-    return result, in_doubt
+        values[parting] = _by_removal(core, links[parting], units, tolerance)
+    strengths[has_link] = values
+    in_doubt[has_link] = found.in_doubt
+    return strengths, in_doubt
 
 
 class _Found(NamedTuple):
     """Each is indexed by link."""
 
     strengths: Array  # by the formula, which takes no notice of growth
-    grows: Array  # without the link, a mode of the bulk grows
-    in_doubt: Array
+    grows: Mask  # without the link, a mode of the bulk grows
+    in_doubt: Mask
 
 
 class _Cuts:
-    """The formula, for some links (target, regulator) of a Jacobian whose first `inner` species are the subnetwork."""
+    """The formula, for some links (target, regulator) of a Jacobian whose first species are the subnetwork."""
 
-    def __init__(self, jacobian: Matrix, inner: int, links: Array) -> None:
+    def __init__(self, jacobian: Matrix, subnetwork_size: int, links: Indices) -> None:
         self._jacobian = jacobian
-        self._inner = inner
+        self._subnetwork_size = subnetwork_size
         self._links = links
-        self._bulk = jacobian[inner:, inner:]
-        self._targets, self._regulators = links.T
+        self._bulk = jacobian[subnetwork_size:, subnetwork_size:]
+        self._targets = links[:, 0]
+        self._regulators = links[:, 1]
         self._values = jacobian[self._targets, self._regulators]
-        self._in_bulk = links.min(axis=1) >= inner
-
-    @cached_property
-    def _loops(self) -> Loops:
-        return Loops(self._bulk, self._links[self._in_bulk] - self._inner)
-
-    def _disturbed(self, seed: int) -> "_Cuts":
-        """The same links in a matrix that differs by rounding errors, which shows what those can do."""
-        return _Cuts(jittered(self._jacobian, _JITTER, np.random.default_rng(seed)), self._inner, self._links)
+        self._is_in_bulk = links.min(axis=1) >= subnetwork_size
 
     def at_zero(self) -> _Found | None:
         """The formula at z = 0 itself; None if it is singular there."""
-        denominators = self._denominators(0.0)
+        denominators = self.denominators(0.0)
         if not np.all(np.abs(denominators) > _MARGINAL):
             return None
-        heard, driven = (
-            np.where(np.abs(value) > np.abs(again - value), np.abs(value), 0.0).sum(axis=1)
-            for value, again in zip(self._factors(0.0), self._disturbed(0)._factors(0.0), strict=True)
+        heard, driven = self.factors(0.0)
+        heard_again, driven_again = self._disturbed(seed=0).factors(0.0)
+        strengths = (
+            np.abs(self._values / denominators)
+            * _sum_above_noise(heard, heard_again)[self._targets]
+            * _sum_above_noise(driven, driven_again)[self._regulators]
         )
-        strengths = np.abs(self._values / denominators) * heard[self._targets] * driven[self._regulators]
         return _Found(strengths, self._growing(denominators, 0.0), np.zeros(len(strengths), dtype=bool))
 
     def towards_zero(self, slowest: float) -> _Found:
         """The formula's limit, for a bulk that has eigenvalues at zero, with or without a link."""
-        radius = _RADIUS * min(slowest, rate_range(self._bulk)[0])
-        points = (radius * _CIRCLE).tolist()
-        exact = [(*self._factors(z), self._denominators(z)[:, None]) for z in points]
-        disturbed = [self._disturbed(seed) for seed in range(len(points))]
-        again = [
-            (*other._factors(z), other._denominators(z)[:, None]) for other, z in zip(disturbed, points, strict=True)
-        ]
-        heard, driven, denominators = (
-            _Series(np.array([at[part] for at in exact]), np.array([at[part] for at in again])) for part in range(3)
-        )
+        slowest_species, _ = rate_range(self._bulk)
+        radius = _RADIUS * min(slowest, slowest_species)
+        heard, driven, denominators = self._series(radius)
 
         def limit(margin: float) -> tuple[Array, Array]:
             """The strengths, from the lowest power of z in each factor; and the denominators' signs."""
-            into, out_of = heard.leading(margin).of(self._targets), driven.leading(margin).of(self._regulators)
+            into = heard.leading(margin).of(self._targets)
+            out_of = driven.leading(margin).of(self._regulators)
             # A simple pole that rounding has moved looks like a small double one.
             below = denominators.leading(margin, lowest=-1)
             power = into.powers + out_of.powers - below.powers
@@ -128,74 +120,76 @@ class _Cuts:
         surer, _ = limit(_SURE)
         negligible = _NEGLIGIBLE * strengths[np.isfinite(strengths)].max(initial=0.0)
         grows = self._growing(signs, _BESIDE_THE_AXIS * radius)
-        return _Found(strengths, grows, ~np.isclose(surer, strengths, _SAME, negligible))
+        return _Found(strengths, grows, ~np.isclose(surer, strengths, rtol=_SAME, atol=negligible))
 
-    def _growing(self, denominators: Array, offset: float) -> Array:
+    def factors(self, z: complex) -> tuple[Numbers, Numbers]:
+        """`[I, J_sb K]ᵀ` and `[I; K J_bs]`, each with a row for each species."""
+        n_s = self._subnetwork_size
+        solver = Solver(shifted(self._bulk, z))
+        heard = np.vstack([np.eye(n_s), solver.solve(dense(self._jacobian[:n_s, n_s:]).T, transposed=True)])
+        driven = np.vstack([np.eye(n_s), solver.solve(dense(self._jacobian[n_s:, :n_s]))])
+        return heard, driven
+
+    def denominators(self, z: complex) -> Numbers:
+        """`1 + a K[j, i]` of each link."""
+        result = np.ones(len(self._values), dtype=type(z))
+        result[self._is_in_bulk] += self._loops.gains(z)
+        return result
+
+    @cached_property
+    def _loops(self) -> Loops:
+        return Loops(self._bulk, self._links[self._is_in_bulk] - self._subnetwork_size)
+
+    def _disturbed(self, seed: int) -> "_Cuts":
+        """The same links in a matrix that differs by rounding errors, which shows what those can do."""
+        jacobian = jittered(self._jacobian, _JITTER, np.random.default_rng(seed))
+        return _Cuts(jacobian, self._subnetwork_size, self._links)
+
+    def _series(self, radius: float) -> list[Series]:
+        """The two factors and the denominators, each as a series in z."""
+
+        def parts(cuts: _Cuts, z: complex) -> tuple[Numbers, ...]:
+            return *cuts.factors(z), cuts.denominators(z)[:, None]
+
+        points = (radius * CIRCLE).tolist()
+        exact = zip(*(parts(self, z) for z in points), strict=True)
+        again = zip(*(parts(self._disturbed(seed), z) for seed, z in enumerate(points)), strict=True)
+        return [Series(np.array(values), np.array(others)) for values, others in zip(exact, again, strict=True)]
+
+    def _growing(self, denominators: Array, offset: float) -> Mask:
         """The links without which a mode grows, given the denominators' signs just above z = 0."""
         # A denominator is 1 at infinity, so one that starts negative has a positive root.
         result = denominators < 0
-        result[self._in_bulk] |= self._loops.are_stabilising(offset, among=~result[self._in_bulk])
-        return result
-
-    def _factors(self, z: complex) -> tuple[Array, Array]:
-        """`[I, J_sb K]ᵀ` and `[I; K J_bs]`, each with a row for each species."""
-        inner, solver = self._inner, Solver(shifted(self._bulk, z))
-        heard = np.vstack([np.eye(inner), solver.solve(dense(self._jacobian[:inner, inner:]).T, transposed=True)])
-        driven = np.vstack([np.eye(inner), solver.solve(dense(self._jacobian[inner:, :inner]))])
-        return heard, driven
-
-    def _denominators(self, z: complex) -> Array:
-        result = np.ones(len(self._values), dtype=type(z))
-        result[self._in_bulk] += self._loops.gains(z)
+        result[self._is_in_bulk] |= self._loops.are_stabilising(offset, among=~result[self._is_in_bulk])
+        if not self._loops.is_resolved:
+            warn("The bulk's loops vary too sharply with frequency to be resolved, so some strengths may be infinite.")
         return result
 
 
-class _Leading(NamedTuple):
-    """The lowest power of z in each row of a series, and the sum of its terms' sizes and of the terms themselves."""
-
-    powers: Array  # inf for a row that is zero
-    sizes: Array
-    sums: Array
-
-    def of(self, rows: Array) -> "_Leading":
-        return _Leading(self.powers[rows], self.sizes[rows], self.sums[rows])
+def _sum_above_noise(values: Array, again: Array) -> Array:
+    """The summed sizes in each row, without the entries that other rounding errors change by as much as themselves."""
+    sizes = np.abs(values)
+    return np.where(sizes > np.abs(again - values), sizes, 0.0).sum(axis=1)
 
 
-class _Series:
-    """A matrix as a series in z, from its values on the circle, and the same `again` with other rounding errors."""
-
-    def __init__(self, values: Array, again: Array) -> None:
-        self._terms = np.tensordot(_CIRCLE ** -_POWERS[:, None], values, 1).real / len(_CIRCLE)
-        # There is no such term, so its mean shows how far higher powers spill into the others.
-        spill = np.abs(np.tensordot(_CIRCLE ** -(_POWERS[0] - 1), values, 1).real) / len(_CIRCLE)
-        self._noise = spill + (np.abs(again - values) + _ON_THE_CIRCLE * np.abs(values)).max(axis=0)
-
-    def leading(self, margin: float, lowest: int = _POWERS[0]) -> _Leading:
-        """Among the terms that exceed `margin` times their noise, from the power `lowest` upwards."""
-        counts = (np.abs(self._terms) > margin * self._noise) & (_POWERS[:, None, None] >= lowest)
-        first = np.argmax(counts.any(axis=2), axis=0)
-        terms = np.where(counts, self._terms, 0.0)[first, np.arange(len(first))]
-        powers = np.where(counts.any(axis=(0, 2)), _POWERS[first], np.inf)
-        return _Leading(powers, np.abs(terms).sum(axis=1), terms.sum(axis=1))
-
-
-def _parts_the_bulk(core: Blocks, regulator: int, target: int) -> bool:
+def _parts_the_bulk(core: Blocks, target: int, regulator: int) -> bool:
     """Whether without a link its target is no longer driven, or its regulator no longer heard, by the subnetwork."""
-    heads, tails = core.linear.positions[np.any(core.linear.positions != (target, regulator), axis=1)].T
-    subnetwork = np.arange(core.inner)
+    is_another = np.any(core.linear.positions != (target, regulator), axis=1)
+    heads, tails = core.linear.positions[is_another].T
+    subnetwork = np.arange(core.subnetwork_size)
     is_driven = reachable(core.size, tails, heads, subnetwork)[target]
     is_heard = reachable(core.size, heads, tails, subnetwork)[regulator]
     return not (is_driven and is_heard)
 
 
-def _by_removal(core: Blocks, links: Array, weights: Array, tolerance: float) -> Array:
+def _by_removal(core: Blocks, links: Indices, units: Array, tolerance: float) -> Array:
     """The strengths of some links (target, regulator) by their definition."""
 
     def integrals(blocks: Blocks) -> Array:
-        return Kernel(blocks, Totals({}), 1, blocks.inputs(1), blocks.outputs(1), tolerance).whole[0].integrals()
+        kernel = Kernel(blocks, Totals({}), 1, blocks.inputs(1), blocks.outputs(1), tolerance)
+        return kernel.whole.model.integrals()
 
-    changes = np.array([integrals(core.without_link(regulator, target)) for target, regulator in links]) - integrals(
-        core
-    )
-    strengths = np.abs(changes * weights / weights[:, None]).sum(axis=(1, 2))
+    without = np.array([integrals(core.without_link(regulator, target)) for target, regulator in links])
+    changes = without - integrals(core)
+    strengths = np.abs(changes * units / units[:, None]).sum(axis=(1, 2))
     return np.where(np.isnan(strengths), np.inf, strengths)

@@ -39,9 +39,13 @@ class SharedTotals:
         system = System(network)
         self._laws = system.laws
         self._inside = {system.symbolic.index[key] for key in subnetwork}
-        ties = nx.Graph((pivot, key) for pivot, row in self._laws.solved_for([]).items() for key in (pivot, *row))
-        self._groups: list[set[int]] = list(nx.connected_components(ties))
-        self.members = {key for group in self._groups if group & self._inside and group - self._inside for key in group}
+        ties = [(pivot, key) for pivot, row in self._laws.solved_for([]).items() for key in (pivot, *row)]
+        self._groups: list[set[int]] = list(nx.connected_components(nx.Graph(ties)))  # species that laws join
+        self.members = self._tied_to(self._inside)
+
+    def _tied_to(self, some: set[int]) -> set[int]:
+        """The species of the groups that hold both one of `some` and another."""
+        return set().union(*(group for group in self._groups if group & some and group - some))
 
     @cached_property
     def _peaks(self) -> Array:
@@ -62,8 +66,10 @@ class SharedTotals:
     def _solved(self, movable: set[int], x: Array) -> dict[int, Vector]:
         """The laws, each solved for the one of `movable` that holds the greatest share of it."""
         ids, sizes = self._network.species, self._sizes(x)
-        shares = dict.fromkeys(sorted(movable, key=ids.__getitem__), 0.0)
-        for pivot, row in self._laws.solved_for([*shares, *sorted(range(len(ids)), key=ids.__getitem__)]).items():
+        # Going by ids keeps the choice the same in whatever order the species were declared.
+        by_id = sorted(range(len(ids)), key=lambda key: ids[key])
+        shares = {key: 0.0 for key in by_id if key in movable}
+        for pivot, row in self._laws.solved_for([*shares, *by_id]).items():
             amounts = {key: abs(weight) * sizes[key] for key, weight in {pivot: 1.0, **row}.items() if key in movable}
             for key, amount in amounts.items():
                 share = amount / max(amounts.values()) if amount else 0.0
@@ -83,8 +89,7 @@ class SharedTotals:
         The subnetwork and the `fixed` species keep their levels, and so set any total that they hold alone.
         """
         held = self._inside.union(fixed)
-        tied = self.members.union(*(group for group in self._groups if group & held and group - held))
-        movable = tied - held
+        movable = (self.members | self._tied_to(held)) - held
         if not movable:
             return x
         open_to_change = set().union(*(group for group in self._groups if group & movable))
@@ -92,7 +97,8 @@ class SharedTotals:
         totals = np.zeros((len(rows), len(x)))
         result = x.copy()
         for total, (pivot, row) in zip(totals, rows.items(), strict=True):
-            total[[pivot, *row]] = 1.0, *row.values()
+            total[pivot] = 1.0
+            total[list(row)] = list(row.values())
             if pivot in movable:
                 result[pivot] += total @ (reference - x)
 
@@ -100,21 +106,19 @@ class SharedTotals:
         lowest = np.where(System(self._network).is_species & (reference >= 0), 0.0, -np.inf)[columns]
         terms = np.abs(totals) @ (np.abs(x) + np.abs(reference))
         if np.any(result[columns] < lowest):
-            # The least relative change of the levels that brings them all to zero or above.
             units = typical_levels(np.maximum(self._sizes(reference), np.abs(result)))[columns]
-            weights = totals[:, columns] * units * (_TOTAL_WEIGHT / typical_levels(terms))[:, None]
-            matrix = np.vstack([weights, np.eye(len(columns))])
-            fit = lsq_linear(matrix, matrix @ (result[columns] / units), (lowest, np.inf), method="bvls")
-            result[columns] = np.maximum(fit.x * units, lowest)
+            result[columns] = _nearest_above(result[columns], lowest, units, totals[:, columns], typical_levels(terms))
         broken = np.abs(totals @ (result - reference)) > _KEPT * terms
         if broken.any():
             raise self._excess(totals[broken], x, reference, held)
         return result
 
     def _excess(self, broken: Array, x: Array, reference: Array, held: set[int]) -> ModelError:
+        """The error for levels that break some totals, which `broken` holds as rows."""
         ids = self._network.species
         group = next(group for group in self._groups if broken[0, list(group)].any())
         levels = listing(f"{ids[key]} = {x[key]:.6g}" for key in sorted(group & held))
+        # The plainest total to quote has no negative weight, and the weight 1 on a species that the user gave.
         total = broken[np.argmax(broken.min(axis=1) >= 0)]
         members = np.flatnonzero(total)
         total = total / total[min(members, key=lambda key: key not in held)]
@@ -123,3 +127,11 @@ class SharedTotals:
             f"which is {total @ reference:.6g}. Choose levels that fit it, or set other totals by also giving a "
             f"level for the bulk, such as for {ids[min(group - held)]}."
         )
+
+
+def _nearest_above(levels: Array, lowest: Array, units: Array, totals: Array, total_sizes: Array) -> Array:
+    """The levels after the least change, in `units`, that brings them to `lowest` or above and keeps the totals."""
+    weights = totals * units * (_TOTAL_WEIGHT / total_sizes)[:, None]
+    matrix = np.vstack([weights, np.eye(len(levels))])
+    fit = lsq_linear(matrix, matrix @ (levels / units), (lowest, np.inf), method="bvls")
+    return np.maximum(fit.x * units, lowest)

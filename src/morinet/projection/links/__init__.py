@@ -1,0 +1,1 @@
+"""Which links matter to the subnetwork: their `influence`, their `strength`, and the `ranking` that people read."""

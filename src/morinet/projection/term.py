@@ -1,0 +1,154 @@
+"""One memory term of the projected equations, and its channels.
+
+In `M(t) = L^{S,B} exp(L^{B,B} t) L^{B,S}`, Eq. (7), a signal leaves the subnetwork through the left factor and returns
+through the right one. Keeping only some entries of either gives a channel, and the channels sum to the whole.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from morinet.numerics.arrays import Array
+from morinet.numerics.impulse import ImpulseResponse
+from morinet.projection.blocks import Blocks
+from morinet.projection.bulk.kernel import Kernel
+from morinet.projection.bulk.totals import Totals
+from morinet.projection.observables import Coefficients, Observable, overlap, split
+from morinet.projection.projection import Projection
+
+ChannelKind: TypeAlias = Literal["entry", "exit", "observable"]
+
+_NEGLIGIBLE_CHANNEL = 1e-12  # as a share of the largest one: it is rounding error
+
+
+@dataclass(frozen=True, eq=False)
+class Term:
+    """The memory from one source to one target, or a channel of it."""
+
+    projection: Projection
+    source: Observable
+    target: int
+    sent: Coefficients  # the entries of the source's row of L^{S,B} that it uses
+    read: Coefficients  # and those of the target's column of L^{B,S}
+    response: ImpulseResponse
+    route: tuple[tuple[str, Observable], ...] = ()  # how it was split off: "via" an entry, or "from" an exit
+
+    @property
+    def order(self) -> int:
+        return len(self.source)
+
+    @property
+    def amplitude(self) -> float:
+        """Its value at zero lag, which needs no exponential and so is exact."""
+        return overlap(self.sent, self.read)
+
+    @property
+    def label(self) -> str:
+        label = self.projection.numbering.label
+        route = "".join(f" {word} {label(observable)}" for word, observable in self.route)
+        return f"{label(self.source)} → {label((self.target,))}{route}"
+
+    def channels(self, by: ChannelKind = "entry") -> dict[Observable, "Term"]:
+        """Its parts, as `MemoryFunction.channels` describes them."""
+        n_s = self.projection.blocks.subnetwork_size
+        if by == "exit":
+            return self._by_exit(split(self.read, n_s))
+        return self._by_entry(split(self.sent, 0 if by == "observable" else n_s))
+
+    def main_channels(self) -> dict[str, "Term"]:
+        """Entry species' id -> channel, for those that carry anything. A high peak or a large integral comes first."""
+        channels = list(self.channels().items())
+        peaks = _shares_of_largest([channel.response.peak for _, channel in channels])
+        integrals = _shares_of_largest([channel.response.integral for _, channel in channels])
+        importance = np.maximum(peaks, integrals)
+        # The sum decides between the channel with the highest peak and the one with the largest integral.
+        ranking = np.lexsort((-(peaks + integrals), -importance))
+        ranked = [channels[i] for i in ranking if importance[i] > _NEGLIGIBLE_CHANNEL]
+        return {self.projection.numbering.ids[entry]: channel for (entry,), channel in ranked}
+
+    def amplitude_without(self, regulator: int, target: int) -> float:
+        """Its amplitude if the target's rate did not depend on the regulator."""
+        _, sent, read = self._without_link(regulator, target)
+        return overlap(sent, read)
+
+    def integral_without(self, regulator: int, target: int) -> float:
+        """Its integral if the target's rate did not depend on the regulator. That breaks any conservation law."""
+        blocks, sent, read = self._without_link(regulator, target)
+        kernel = Kernel(blocks, Totals({}), self.order, [sent], [read], self.projection.tolerance)
+        return ImpulseResponse(kernel.whole.model).integral
+
+    def _without_link(self, regulator: int, target: int) -> tuple[Blocks, Coefficients, Coefficients]:
+        blocks = self.projection.blocks.without_link(regulator, target)
+        sent = blocks.inputs(self.order)[blocks.sources(self.order).index(self.source)]
+        read = blocks.outputs(self.order)[self.target]
+        return blocks, {key: sent[key] for key in self.sent}, {key: read[key] for key in self.read}
+
+    def _by_entry(self, parts: dict[Observable, Coefficients]) -> dict[Observable, "Term"]:
+        if not parts:
+            return {}
+        model = self.projection.channels(self.order, list(parts.values()), [self.read])
+        return {
+            key: replace(
+                self, sent=sent, response=ImpulseResponse(model.entry(0, j)), route=(*self.route, ("via", key))
+            )
+            for j, (key, sent) in enumerate(parts.items())
+        }
+
+    def _by_exit(self, parts: dict[Observable, Coefficients]) -> dict[Observable, "Term"]:
+        if not parts:
+            return {}
+        model = self.projection.channels(self.order, [self.sent], list(parts.values()))
+        return {
+            key: replace(
+                self, read=read, response=ImpulseResponse(model.entry(i, 0)), route=(*self.route, ("from", key))
+            )
+            for i, (key, read) in enumerate(parts.items())
+        }
+
+
+def whole_terms(projection: Projection) -> dict[tuple[Observable, int], Term]:
+    """(source, target) -> Term, in the order of the sources."""
+    terms = {}
+    for order, kernel in enumerate(projection.kernels, 1):
+        for source, sent in zip(projection.blocks.sources(order), kernel.inputs, strict=True):
+            for target, read in enumerate(kernel.outputs):
+                response = projection.responses[source, target]
+                terms[source, target] = Term(projection, source, target, sent, read, response)
+    return terms
+
+
+class ChannelSize(NamedTuple):
+    """One row of a scan's table."""
+
+    source: str
+    target: str
+    channel: str  # the id of an entry species, or "total"
+    amplitude: float
+    integral: float
+
+
+def channel_sizes(projection: Projection) -> Iterator[ChannelSize]:
+    """Every term and each of its entry channels. All targets share the work on a source, which `channels` cannot."""
+    numbering, n_s = projection.numbering, projection.blocks.subnetwork_size
+    for order, kernel in enumerate(projection.kernels, 1):
+        for source, whole in zip(projection.blocks.sources(order), kernel.inputs, strict=True):
+            parts = split(whole, n_s)
+            model = projection.channels(order, list(parts.values()), kernel.outputs)
+            all_decay = model.exponential.lasting is None
+            integrals = model.decaying_integrals().tolist()
+            for i, read in enumerate(kernel.outputs):
+                ends = numbering.column(source), numbering.ids[i]
+                yield ChannelSize(*ends, "total", overlap(whole, read), projection.responses[source, i].integral)
+                for j, ((entry,), sent) in enumerate(parts.items()):
+                    integral = integrals[i][j] if all_decay else ImpulseResponse(model.entry(i, j)).integral
+                    yield ChannelSize(*ends, numbering.ids[entry], overlap(sent, read), integral)
+
+
+def _shares_of_largest(values: list[float]) -> Array:
+    """Each size as a share of the largest finite one. A value that is not finite counts as 1."""
+    sizes = np.abs(values)
+    is_finite = np.isfinite(sizes)
+    largest = sizes[is_finite].max(initial=0.0)
+    return np.where(is_finite, sizes / (largest or 1.0), 1.0)
