@@ -1,101 +1,172 @@
-"""Files in and out. libsbml is slow to import, so the modules that need it are imported on first use."""
+"""Files in and out: `load` and `save`. No other package imports libsbml or antimony.
+
+`load` finds the file (`locating`), turns its bytes into text (`files`), and hands that to a reader (`formats`).
+`save` asks a writer for text (`formats`), and puts that on disk (`files`).
+
+    formats      Which reader takes a text, and which writer a suffix
+    locating     From what the user typed to a path; the bundled models
+    files        Compression, encodings, size limits and safe writing
+    archives     Which member of a zip or COMBINE archive is the model
+
+The formats:
+
+    sbml/        SBML, read and written
+    antimony/    Antimony, written directly, and read by way of SBML
+    graphs       GraphML and DOT, written only
+
+What several formats share:
+
+    operators    From MathML's operators to expressions
+    trees        From expressions to trees of those operators, which the writers spell out
+    isolated     Running the converters of libsbml and Antimony in a process of their own
+    worker       The script of that process
+    messages     Line numbers, and how many ids a message lists
+
+To add a format:
+
+1. Give it a module here, or a folder with `reader.py` and `writer.py` if it needs several.
+2. Its reader takes a `files.Source`, and returns the Network and a list of remarks, which `load` joins into one
+   warning. It raises ModelError for what it cannot read, and `load` adds the file's name. Choose it with a branch in
+   `formats.read_network`.
+3. Its writer takes a Network and returns text. List it under its suffixes in `formats.WRITERS`.
+4. Name the format in the docstrings of `load` and `save`, and in docs/importing.md and docs/files.md.
+
+Neither needs to open a file, so every format gets archives, encodings and safe writing without further work.
+"""
 
 import gzip
 import os
-import re
 from pathlib import Path
 
-from morinet.errors import DefinitionError, ModelError, listing, unknown, warn
-from morinet.io import graphs
-from morinet.io.antimony.reader import TOO_MANY_REACTIONS, antimony_to_sbml
-from morinet.io.antimony.writer import write_antimony
+from morinet._types import FilePath
+from morinet.errors import DefinitionError, ModelError, listing, warn
 from morinet.io.files import Source, read_source, write_file
-from morinet.io.sbml.writer import write_sbml
+from morinet.io.formats import WRITERS, line_of_id, read_network
+from morinet.io.locating import locate
 from morinet.model.network import Network
 
-_FORMATS = {".xml": "sbml", ".sbml": "sbml", ".ant": "antimony", ".antimony": "antimony", ".txt": "antimony"}
-_FORMATS |= {".graphml": "graphml", ".dot": "dot", ".gv": "dot"}
+_REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
 
 
-def bundled() -> dict[str, Path]:
-    """Name -> file of each bundled model. A wheel carries them; a checkout has them at its top level."""
-    here = Path(__file__).parent
-    folder = here / "bundled" if (here / "bundled").is_dir() else here.parents[2] / "models"
-    return {path.stem: path for path in sorted(folder.glob("*.xml"))}
+def load(model: FilePath, *, drop_events: bool = False) -> Network:
+    """Read a network from an SBML or Antimony file, or take one of the bundled models.
 
+    The content decides the format, not the suffix. The file may be compressed with gzip, or lie in a zip or COMBINE
+    archive. SBML Levels 1 to 3 are read, and submodels in local files are joined into one network.
 
-def load(model: str | os.PathLike[str], *, drop_events: bool = False) -> Network:
-    """Read a bundled model by name, or an SBML or Antimony file, which may be in a gzip or COMBINE archive.
+    Numbers stay in the model's own units. A species' level is its concentration, or its amount if the model says that
+    it has only substance units. A local parameter `k` of a reaction `J` becomes the parameter `J_k`.
 
-    The content decides the format. With `drop_events`, a model's events are left out instead of refused.
+    Parameters
+    ----------
+    model : str or path
+        The path of a file, or the name of a bundled model: `"toggle"`, `"repressilator"`, `"cross_repression"` or
+        `"neural_tube"`.
+    drop_events : bool, default False
+        Events, such as a dose at a set time, are not supported. If true, they are left out and `Network.notes` says
+        so. Otherwise a model with events is refused.
+
+    Returns
+    -------
+    Network
+        The model, with its parameter values and initial levels.
+
+    Raises
+    ------
+    ModelError
+        If the file is missing, damaged or incomplete, or if the model is not a system of ordinary differential
+        equations. The message names the cause, and the line where there is one.
+
+    Warns
+    -----
+    ModelWarning
+        If something had to be assumed, such as a level of 0 for a species with no initial value.
+
+    See Also
+    --------
+    save : Write a network to a file.
+    NetworkBuilder : Declare a network in Python.
+
+    Examples
+    --------
+    A bundled model of two genes that repress each other:
+
+    >>> mn.load("toggle").species
+    ['A', 'B']
+
+    An Antimony file, in which a protein is made at a rate of 6 and decays, so that it settles at 6 / 2:
+
+    >>> from pathlib import Path
+    >>> _ = Path("protein.ant").write_text("-> P; 6 - decay * P; P = 0; decay = 2")
+    >>> net = mn.load("protein.ant")
+    >>> round(mn.steady_state(net)["P"], 6)
+    3.0
     """
-    from morinet.io.sbml.reader import read_sbml
-
-    source = read_source(_locate(model))
+    source = read_source(locate(model))
     try:
-        if source.is_xml:
-            network, remarks = read_sbml(source, drop_events)
-        else:
-            converted, remarks = antimony_to_sbml(source)
-            network, further = read_sbml(Source(source.path, converted), drop_events, from_antimony=True)
-            remarks += further
+        network, model_remarks = read_network(source, drop_events)
     except ModelError as error:
-        line = _line_of(error.subject, source) if isinstance(error, DefinitionError) else None
-        raise ModelError(f"{source.path.name}{f', line {line}' if line else ''}: {error}") from None
-    if remarks := [*source.remarks, *remarks]:
-        warn(f"{source.path.name} was read, with remarks: {listing(dict.fromkeys(remarks), 5)}.")
+        raise ModelError(f"{_place_of(error, source)}: {error}") from None
+    remarks = dict.fromkeys([*source.remarks, *model_remarks])
+    if remarks:
+        warn(f"{source.path.name} was read, with remarks: {listing(remarks, _REMARKS_SHOWN)}.")
     return network
 
 
-def _locate(model: str | os.PathLike[str]) -> Path:
-    if not isinstance(model, str | os.PathLike):
-        raise ModelError(f"Expected a bundled model's name or a file's path, not {type(model).__name__}.")
-    name, known = os.fspath(model), bundled()
-    if isinstance(model, str) and name in known:
-        return known[name]
-    path = Path(os.path.expanduser(name))
-    if os.path.lexists(path):
-        return path
-    if "\n" in name or "->" in name or name.lstrip().startswith("<"):
-        raise ModelError("This looks like the text of a model. Save it to a file, and give that file's path.")
-    if re.match(r"\w+://", name):
-        raise ModelError(f"{name} is a web address. Download the model, and give the file's path.")
-    if path.suffix or len(path.parts) > 1:
-        raise ModelError(f"There is no file {name}. Check the path, or name a bundled model: {listing(known)}.")
-    raise unknown("file or bundled model", name, known)
+def _place_of(error: ModelError, source: Source) -> str:
+    """The file's name, and the line too if the error is about one id."""
+    line = line_of_id(error.subject, source) if isinstance(error, DefinitionError) else None
+    return source.path.name if line is None else f"{source.path.name}, line {line}"
 
 
-def _line_of(key: str, source: Source) -> int | None:
-    key = re.escape(key)
-    patterns = [rf"(variable|symbol)=.{key}[\"']", rf"\bid=.{key}[\"']", rf">\s*{key}\s*<", rf"[\"']{key}[\"']"]
-    for pattern in patterns if source.is_xml else [rf"^[^#\n]*\b{key}\b"]:
-        if found := re.search(pattern, source.text, re.MULTILINE):
-            return source.text.count("\n", 0, found.start()) + 1
-    return None
+def save(network: Network, path: FilePath) -> None:
+    """Write a network to a file, in the format that the suffix names.
 
+    - `.xml` or `.sbml` gives SBML Level 3 Version 2. It keeps the most: the dynamics, the names, the promoters, and
+      an imported model's notes, units and annotations.
+    - `.ant`, `.antimony` or `.txt` gives Antimony, which is easy to read and edit. It keeps the dynamics and the
+      names. An id that Antimony reserves gets an underscore, so that `gamma` becomes `gamma_`.
+    - `.graphml`, `.dot` or `.gv` gives the graph alone, for Cytoscape or Graphviz. It cannot be loaded again.
 
-def save(network: Network, path: str | os.PathLike[str]) -> None:
-    """Write a network. If that fails, an existing file stays as it was.
+    A further `.gz` compresses the file. SBML and Antimony keep every digit of every number.
 
-    The suffix picks the format: ``.xml`` or ``.sbml`` for SBML Level 3 Version 2, ``.ant`` or ``.txt``
-    for Antimony, ``.graphml`` or ``.dot`` for the graph alone. A further ``.gz`` compresses.
+    Parameters
+    ----------
+    network : Network
+        Any network: declared, imported, expanded or reduced.
+    path : str or path
+        The file to write. An existing file is replaced, or stays as it was if the writing fails.
+
+    Raises
+    ------
+    ModelError
+        If the suffix names no format, or the file cannot be written.
+
+    Warns
+    -----
+    ModelWarning
+        If an Antimony file has too many reactions to be loaded again.
+
+    See Also
+    --------
+    load : Read a network from a file.
+
+    Examples
+    --------
+    A knockout of the repression of B by A is still there when the file is read again:
+
+    >>> knockout = mn.load("toggle").without_link("A", "B")
+    >>> mn.save(knockout, "knockout.xml")
+    >>> {key: gene.regulators for key, gene in mn.load("knockout.xml").genes.items()}
+    {'A': ('B',), 'B': ()}
     """
     if not isinstance(network, Network) or not isinstance(path, str | os.PathLike):
         raise ModelError(f"save takes a Network and a path, not {type(network).__name__} and {type(path).__name__}.")
     name = Path(path).name.lower()
-    match _FORMATS.get(Path(name.removesuffix(".gz")).suffix):
-        case "sbml":
-            text = write_sbml(network)
-        case "antimony":
-            text = write_antimony(network)
-            if sum(not reaction.is_rate_rule for reaction in network.reactions.values()) >= TOO_MANY_REACTIONS:
-                warn("Antimony with so many reactions is too slow to load again. Save SBML as well.")
-        case "graphml":
-            text = graphs.graphml(network)
-        case "dot":
-            text = graphs.dot(network)
-        case _:
-            raise ModelError(
-                f"Cannot tell a format from the name {Path(path).name!r}. End it with {listing(_FORMATS)}."
-            )
-    write_file(path, gzip.compress(text.encode(), mtime=0) if name.endswith(".gz") else text.encode())
+    suffix = Path(name.removesuffix(".gz")).suffix
+    if suffix not in WRITERS:
+        raise ModelError(f"Cannot tell a format from the name {Path(path).name!r}. End it with {listing(WRITERS)}.")
+    data = WRITERS[suffix](network).encode()
+    if name.endswith(".gz"):
+        data = gzip.compress(data, mtime=0)  # with no time stamp, one network always gives the same bytes
+    write_file(path, data)

@@ -1,4 +1,8 @@
-"""Finding the model in a COMBINE archive or a plain zip file."""
+"""Finding the model in a COMBINE archive or a plain zip file.
+
+A COMBINE archive is a zip file with a `manifest.xml`, which gives the format of each member and may mark some as
+masters. A master is often the model, but it may be a SED-ML file, which describes a simulation and names its model.
+"""
 
 import posixpath
 import re
@@ -6,19 +10,22 @@ import unicodedata
 import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 from urllib.parse import unquote
 from xml.etree import ElementTree
 
 from morinet.errors import ModelError, listing
 
-MAX_MEMBERS = 10_000
+_MAX_MEMBERS = 10_000  # each one is opened to see whether it is SBML, so this bounds the time
 _HEAD_BYTES = 65536  # enough to reach the root element, after any licence in a comment
-_UNPACK = "Unpack it, and load the file that you want."
+_ADVICE = "Unpack it, and load the file that you want."
+
+_ReadMember: TypeAlias = Callable[[str], bytes]
 
 
 @dataclass(frozen=True)
 class _Entry:
-    """One line of a manifest. `member` is None if the archive lacks the file."""
+    """One line of a manifest. `member` is the file at its `location`, and None if the archive lacks that."""
 
     location: str
     member: str | None
@@ -35,49 +42,85 @@ class _Entry:
 
 
 def find_member(archive: zipfile.ZipFile, referrer: str, reference: str) -> str | None:
-    """The member that another one refers to. Tools differ in how they spell a location."""
+    """The member that the member `referrer` means by a relative path.
 
-    def plain(path: str) -> str:
-        return unicodedata.normalize("NFC", posixpath.normpath(path.replace("\\", "/"))).lstrip("/")
-
+    Tools differ in how they spell a path. So it is tried as it stands, then with escapes such as %20 undone, and
+    last with no regard to case.
+    """
     folder = posixpath.dirname(referrer.replace("\\", "/"))
-    wanted = [plain(f"{folder}/{spelling}".lstrip("/")) for spelling in (reference, unquote(reference))]
-    members = {plain(name): name for name in archive.namelist()}
+    wanted = [_plain_path(f"{folder}/{spelling}".lstrip("/")) for spelling in (reference, unquote(reference))]
+    members = {_plain_path(name): name for name in archive.namelist()}
     for path in wanted:
         if path in members:
             return members[path]
-    alike = [name for path, name in members.items() if path.lower() in map(str.lower, wanted)]
+    wanted_in_lower_case = {path.lower() for path in wanted}
+    alike = [name for path, name in members.items() if path.lower() in wanted_in_lower_case]
     return alike[0] if len(alike) == 1 else None
 
 
-def main_member(archive: zipfile.ZipFile, read: Callable[[str], bytes]) -> tuple[str, list[str]]:
-    """The member that holds the model, and remarks on that choice. `read` gives a member's content."""
-    files = [name for name in archive.namelist() if not name.startswith("__MACOSX/") and name[-1:] != "/"]
-    if len(files) > MAX_MEMBERS:
-        raise ModelError(f"The archive holds over {MAX_MEMBERS:,} files. {_UNPACK}")
-    models = [name for name in files if _has_antimony_suffix(name) or _is_sbml(archive, name)]
-    entries = _manifest(archive, files, read)
+def _plain_path(path: str) -> str:
+    """A path with forward slashes, no needless dots, and one spelling for each accented letter."""
+    return unicodedata.normalize("NFC", posixpath.normpath(path.replace("\\", "/"))).lstrip("/")
+
+
+def main_member(archive: zipfile.ZipFile, read: _ReadMember) -> tuple[str, list[str]]:
+    """The member that holds the model, and remarks on that choice. `read` gives a member's content.
+
+    The manifest's masters decide. Failing that, its other entries do, and failing that, the members' own content.
+    """
+    files = [name for name in archive.namelist() if not name.startswith("__MACOSX/") and not name.endswith("/")]
+    if len(files) > _MAX_MEMBERS:
+        raise ModelError(f"The archive holds over {_MAX_MEMBERS:,} files. {_ADVICE}")
+    evident_models = [name for name in files if _has_antimony_suffix(name) or _is_sbml(archive, name)]
+    entries = _manifest_entries(archive, files, read)
     masters = [entry for entry in entries if entry.is_master]
-    chosen = []
-    for master in masters:
-        if master.member is None and not master.is_simulation:
-            raise ModelError(f"The archive lacks its master file, {master.location}. Download it again.")
-        if master.member is not None and (master.member in models or (master.is_model and not master.is_simulation)):
-            chosen.append(master.member)
-    if not chosen:
-        simulations = [master.member for master in masters if master.is_simulation and master.member is not None]
-        chosen = [member for name in simulations for member in _simulated(archive, name, read(name))]
-    listed = [e.member for e in entries if e.member is not None and (e.member in models or "antimony" in e.format)]
-    as_sbml = [e.member for e in entries if e.member in listed and e.member is not None and "sbml" in e.format]
-    candidates = list(dict.fromkeys(chosen or as_sbml or listed or models))
+    from_masters = _master_models(masters, evident_models) or _simulated_models(archive, masters, read)
+
+    candidates = list(dict.fromkeys(from_masters or _listed_models(entries, evident_models) or evident_models))
     if len(candidates) > 1:
-        raise ModelError(f"The archive holds several models, with no single master: {listing(candidates)}. {_UNPACK}")
+        raise ModelError(f"The archive holds several models, with no single master: {listing(candidates)}. {_ADVICE}")
     if not candidates:
-        raise ModelError(f"The archive holds no SBML or Antimony model. {_UNPACK}")
-    others = [master.location for master in masters if not master.is_simulation]
-    if others and not chosen:
-        return candidates[0], [f"its master {listing(others)} is not SBML or Antimony, so {candidates[0]} was read"]
-    return candidates[0], []
+        raise ModelError(f"The archive holds no SBML or Antimony model. {_ADVICE}")
+    [member] = candidates
+
+    passed_over = [master.location for master in masters if not master.is_simulation]
+    if passed_over and not from_masters:
+        return member, [f"its master {listing(passed_over)} is not SBML or Antimony, so {member} was read"]
+    return member, []
+
+
+def _master_models(masters: list[_Entry], evident_models: list[str]) -> list[str]:
+    """The masters that are models, by their content or by what the manifest says."""
+    members = []
+    for master in masters:
+        if master.member is None:
+            if not master.is_simulation:
+                raise ModelError(f"The archive lacks its master file, {master.location}. Download it again.")
+        elif master.member in evident_models or (master.is_model and not master.is_simulation):
+            members.append(master.member)
+    return members
+
+
+def _simulated_models(archive: zipfile.ZipFile, masters: list[_Entry], read: _ReadMember) -> list[str]:
+    """The members that the SED-ML masters take their models from."""
+    members = []
+    for master in masters:
+        if master.is_simulation and master.member is not None:
+            for model in _elements(read(master.member), "model"):
+                member = find_member(archive, master.member, model.get("source", ""))
+                if member is not None:
+                    members.append(member)
+    return members
+
+
+def _listed_models(entries: list[_Entry], evident_models: list[str]) -> list[str]:
+    """The models that the manifest lists. If it calls some of them SBML, the others are left out."""
+    listed = []
+    for entry in entries:
+        if entry.member is not None and (entry.member in evident_models or "antimony" in entry.format):
+            listed.append(entry.member)
+    called_sbml = [entry.member for entry in entries if entry.member is not None and "sbml" in entry.format]
+    return [member for member in called_sbml if member in listed] or listed
 
 
 def _has_antimony_suffix(name: str) -> bool:
@@ -86,36 +129,36 @@ def _has_antimony_suffix(name: str) -> bool:
 
 def _is_sbml(archive: zipfile.ZipFile, name: str) -> bool:
     with archive.open(name) as stream:
-        head = stream.read(_HEAD_BYTES).replace(b"\0", b"")
+        head = stream.read(_HEAD_BYTES).replace(b"\0", b"")  # without its zeros, UTF-16 reads as ASCII
     return re.search(rb"<(\w+:)?sbml[\s>]", head) is not None
 
 
-def _elements(data: bytes, tag: str) -> list[ElementTree.Element]:
-    """None at all if the XML is damaged, so that the choice falls to the content of the members."""
-    try:
-        return ElementTree.fromstring(data.lstrip()).findall(f".//{{*}}{tag}")
-    except (ElementTree.ParseError, LookupError, ValueError):
-        return []
-
-
-def _manifest(archive: zipfile.ZipFile, files: list[str], read: Callable[[str], bytes]) -> list[_Entry]:
-    """The entries that may matter. The manifest is a level down if an unpacked archive was zipped as a folder."""
-    manifests = [name for name in files if posixpath.basename(name).lower() == "manifest.xml"]
-    depth = min((name.count("/") for name in manifests), default=0)
+def _manifest_entries(archive: zipfile.ZipFile, files: list[str], read: _ReadMember) -> list[_Entry]:
+    """The manifest's entries for masters and for models."""
     entries = []
-    for manifest in (name for name in manifests if name.count("/") == depth):
+    for manifest in _outermost_manifests(files):
         for element in _elements(read(manifest), "content"):
-            values = {key.rpartition("}")[2]: value.strip() for key, value in element.items()}
-            location = values.get("location", "")
-            kind = values.get("format", "").lower()
-            is_master = values.get("master", "").lower() in ("true", "1")
+            # ElementTree spells the name of an attribute that has a prefix as {namespace}name.
+            attributes = {key.rpartition("}")[2]: value.strip() for key, value in element.items()}
+            location = attributes.get("location", "")
+            file_format = attributes.get("format", "").lower()
+            is_master = attributes.get("master", "").lower() in ("true", "1")
             is_whole_archive = not location.strip("./")
-            if not is_whole_archive and (is_master or re.search("sbml|antimony", kind)):
-                entries.append(_Entry(location, find_member(archive, manifest, location), kind, is_master))
+            if not is_whole_archive and (is_master or re.search("sbml|antimony", file_format)):
+                entries.append(_Entry(location, find_member(archive, manifest, location), file_format, is_master))
     return entries
 
 
-def _simulated(archive: zipfile.ZipFile, name: str, data: bytes) -> list[str]:
-    """The members that a SED-ML file takes its models from."""
-    members = (find_member(archive, name, model.get("source", "")) for model in _elements(data, "model"))
-    return [member for member in members if member is not None]
+def _outermost_manifests(files: list[str]) -> list[str]:
+    """The manifest belongs at the top, but is a level down if an unpacked archive was zipped as a folder."""
+    manifests = [name for name in files if posixpath.basename(name).lower() == "manifest.xml"]
+    depth = min((name.count("/") for name in manifests), default=0)
+    return [name for name in manifests if name.count("/") == depth]
+
+
+def _elements(xml: bytes, tag: str) -> list[ElementTree.Element]:
+    """The elements with a tag, in any namespace. Damaged XML has none, so that the members' content decides."""
+    try:
+        return ElementTree.fromstring(xml.lstrip()).findall(f".//{{*}}{tag}")
+    except (ElementTree.ParseError, LookupError, ValueError):
+        return []

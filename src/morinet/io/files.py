@@ -1,6 +1,7 @@
 """From bytes on disk to text, and back: archives, encodings, size limits and safe writing."""
 
 import codecs
+import contextlib
 import gzip
 import io
 import os
@@ -14,12 +15,18 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
+from morinet._types import FilePath
 from morinet.errors import ModelError
 from morinet.io.archives import find_member, main_member
 
-MAX_BYTES = 256 * 2**20
-_MAX_LAYERS = 3
-_BOMS = {
+_MEBIBYTE = 2**20
+MAX_BYTES = 256 * _MEBIBYTE  # once unpacked. Without a limit, a small archive could fill the memory
+_MAX_LAYERS = 3  # the text and two archives around it. Without a limit, an archive that holds itself would never end
+
+_GZIP_START = b"\x1f\x8b"
+_ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty archive
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8-sig",
@@ -30,7 +37,19 @@ _BOMS = {
 
 @dataclass(frozen=True)
 class Source:
-    """The text of a model file, and where to look for the files that it refers to."""
+    """The text of a model file, and where to look for the files that it refers to.
+
+    Attributes
+    ----------
+    path : Path
+        The file on disk, which may be an archive.
+    text : str
+        Unpacked and decoded, with Unix line ends.
+    remarks : tuple of str
+        What had to be guessed to get the text.
+    archive, member
+        The zip archive that the text came from, if any, and its name in there.
+    """
 
     path: Path
     text: str
@@ -43,37 +62,27 @@ class Source:
         return re.match(r"\s*<", self.text) is not None
 
     def sibling(self, reference: str) -> "Source":
-        """A local file that this one refers to."""
+        """A file that this one refers to by its path: in the same archive, or else on disk."""
         if self.archive is None:
             return read_source(self.path.parent / reference)
         member = find_member(self.archive, self.member, reference)
         if member is None:
             raise ModelError(f"It refers to {reference}, which is not in the archive. Add that file.")
-        return _unpack(self.path, self.archive, member)
+        return _open(self.path, self.archive, member)
 
 
 def read_source(path: Path) -> Source:
+    """The text of the model in a file, however it is packed and encoded."""
     if not path.is_file():
         problem = "is a folder" if path.is_dir() else "is missing, or is not an ordinary file"
         raise ModelError(f"{path} {problem}. Give the path of an SBML or Antimony file.")
-    return _unpack(path, None, "")
+    return _open(path, archive=None, member="")
 
 
-def _unpack(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
-    choices: list[str] = []
+def _open(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
+    """As `_unpack`, but each failure is a ModelError that names the file."""
     try:
-        data = _read(path.open("rb") if archive is None else archive.open(member))
-        for _ in range(_MAX_LAYERS):
-            if data.startswith(b"\x1f\x8b"):
-                data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)))
-            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                archive = zipfile.ZipFile(io.BytesIO(data))
-                member, choices = main_member(archive, partial(_read_member, archive))
-                data = _read_member(archive, member)
-            else:
-                text, remarks = _decode(data)
-                return Source(path, text, (*choices, *remarks), archive, member)
-        raise ModelError("It has archives within archives within archives. Unpack it first.")
+        return _unpack(path, archive, member)
     except ModelError as error:
         raise ModelError(f"{path.name}: {error}") from None
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile, RuntimeError, ValueError) as error:
@@ -82,11 +91,29 @@ def _unpack(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
         raise ModelError(f"Cannot read {path}: {error.strerror or error}.") from None
 
 
+def _unpack(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
+    """Read a file, or a member of its archive, and take off layers of gzip and zip until text is left."""
+    data = _read(path.open("rb")) if archive is None else _read_member(archive, member)
+    archive_remarks: list[str] = []
+    for _ in range(_MAX_LAYERS):
+        if data.startswith(_GZIP_START):
+            data = _read(gzip.GzipFile(fileobj=io.BytesIO(data)))
+        elif data.startswith(_ZIP_STARTS):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            member, archive_remarks = main_member(archive, partial(_read_member, archive))
+            data = _read_member(archive, member)
+        else:
+            text, encoding_remarks = _decode(data)
+            return Source(path, _tidied(text), (*archive_remarks, *encoding_remarks), archive, member)
+    raise ModelError("It has archives within archives within archives. Unpack it first.")
+
+
 def _read(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+    """Read a stream and close it. One that passes the size limit is not read to its end."""
     with stream:
         data = stream.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
-        raise ModelError(f"Unpacked, it passes the size limit of {MAX_BYTES // 2**20} MiB. Is it really a model?")
+        raise ModelError(f"Unpacked, it passes the size limit of {MAX_BYTES // _MEBIBYTE} MiB. Is it really a model?")
     return data
 
 
@@ -94,35 +121,53 @@ def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
     return _read(archive.open(name))
 
 
-def _decode(data: bytes) -> tuple[str, tuple[str, ...]]:
-    encoding = next((name for mark, name in _BOMS.items() if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    remarks: tuple[str, ...] = ()
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data)
+def _decode(data: bytes) -> tuple[str, list[str]]:
+    """The text, and a remark if its encoding had to be guessed."""
+    encoding = _evident_encoding(data)
+    if encoding is not None:
         try:
-            text = data.decode(encoding or (declared[1].decode() if declared else "utf-8"))
-        except (UnicodeError, LookupError):
-            if encoding is not None:
-                raise ModelError(
-                    f"It is truncated, or is not valid {encoding.upper()}. Save it again as UTF-8."
-                ) from None
-            # Ids and formulas are ASCII, so a wrong guess can only garble a display name.
-            text = data.decode("cp1252", errors="replace")
-            remarks = ("it is not UTF-8, so its accented letters were read as Latin-1",)
-    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\0\x1a")
+            return data.decode(encoding), []
+        except UnicodeError:
+            raise ModelError(f"It is truncated, or is not valid {encoding.upper()}. Save it again as UTF-8.") from None
+
+    # UTF-8 goes before what the XML declares: an editor may have converted the file and left the declaration.
+    with contextlib.suppress(UnicodeError):
+        return data.decode("utf-8"), []
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"'](?P<name>[\w.-]+)", data):
+        with contextlib.suppress(UnicodeError, LookupError):
+            return data.decode(declared["name"].decode()), []
+    # Ids and formulas are ASCII, so a wrong guess can only garble a display name.
+    return data.decode("cp1252", errors="replace"), ["it is not UTF-8, so its accented letters were read as Latin-1"]
+
+
+def _evident_encoding(data: bytes) -> str | None:
+    """The encoding that the first bytes show: by a byte-order mark, or by the zero half of a UTF-16 character."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    if data.startswith(b"\0"):
+        return "utf-16-be"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return None
+
+
+def _tidied(text: str) -> str:
+    """The text with Unix line ends and no stray marks at either end. What cannot be a model's text is refused."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").rstrip("\0\x1a")  # further byte-order marks; padding, and DOS's end-of-file mark
     if not text.strip():
         raise ModelError("The file is empty. Download or save it again.")
     if re.search(r"[\0-\x08\x1a]", text) or text.startswith("%PDF"):
         raise ModelError("It is a binary file, not SBML or Antimony text. Export the model as SBML.")
-    return text, remarks
+    return text
 
 
-def write_file(path: str | os.PathLike[str], data: bytes) -> None:
-    """Write all of `data` or, on any failure, leave the file as it was."""
+def write_file(path: FilePath, data: bytes) -> None:
+    """Write all of `data` or, on any failure, leave the file as it was.
+
+    The data goes into a draft beside the file, which then takes the file's place in one step.
+    """
     target = Path(os.path.realpath(os.path.expanduser(path)))
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:

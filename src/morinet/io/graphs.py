@@ -1,54 +1,62 @@
-"""A network's graph as GraphML, for Cytoscape, and as DOT."""
+"""A network's graph as GraphML, for Cytoscape, and as DOT, for Graphviz."""
 
 import networkx as nx
 
 from morinet._display import cell
 from morinet.model.formula import show
+from morinet.model.graph import Node
 from morinet.model.network import Network, definition_of
-from morinet.model.nodes import Gene, Named, Reaction
+from morinet.model.nodes import Gene, Reaction
 
-_SHAPES = {"Gene": "cds", "Protein": "ellipse", "DNAConformation": "box", "Reaction": "point"}
-
-
-def _plain(network: Network) -> nx.DiGraph:
-    """The graph with text for nodes and attributes. A gene shares its product's id, so it gets a prefix."""
-
-    def key(node: Named) -> str:
-        return (
-            f"gene:{node.id}"
-            if isinstance(node, Gene)
-            else node.id
-            if node in definition_of(network).wiring
-            else f"dna:{node.id}"
-        )
-
-    plain = nx.DiGraph(name=cell(network.name))
-    for node in network.graph:
-        rate = {"rate": show(node.rate)} if isinstance(node, Reaction) else {}
-        plain.add_node(key(node), kind=type(node).__name__, label=cell(node.label), **rate)
-    for start, end, edge in network.graph.edges(data=True):
-        amount = {"stoichiometry": show(edge["stoichiometry"])} if "stoichiometry" in edge else {}
-        plain.add_edge(key(start), key(end), role=edge["role"], **amount)
-    return plain
+_DOT_SHAPES = {"Gene": "cds", "Protein": "ellipse", "DNAConformation": "box", "Reaction": "point"}
 
 
-def graphml(network: Network) -> str:
-    lines = nx.generate_graphml(_plain(network), named_key_ids=True)
+def write_graphml(network: Network) -> str:
+    """The text of a GraphML file."""
+    lines = nx.generate_graphml(_text_graph(network), named_key_ids=True)
     return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *lines, ""])
 
 
-def dot(network: Network) -> str:
-    def quoted(text: str) -> str:
-        return '"{}"'.format(text.replace("\\", "\\\\").replace('"', '\\"'))
+def write_dot(network: Network) -> str:
+    """The text of a DOT file. The edges that carry matter are solid, and all others are dashed."""
+    graph = _text_graph(network)
+    lines = [f"digraph {_dot_string(graph.name)} {{"]
+    for key, node in graph.nodes.items():
+        attributes = _dot_attributes(node | {"shape": _DOT_SHAPES[node["kind"]]})
+        lines.append(f"  {_dot_string(key)} [{attributes}];")
+    for (start, end), edge in graph.edges.items():
+        attributes = _dot_attributes(edge | {"style": "solid" if "stoichiometry" in edge else "dashed"})
+        lines.append(f"  {_dot_string(start)} -> {_dot_string(end)} [{attributes}];")
+    return "\n".join([*lines, "}", ""])
 
-    def attributes(values: dict[str, str]) -> str:
-        return ", ".join(f"{name}={quoted(value)}" for name, value in values.items())
 
-    plain = _plain(network)
-    lines = [
-        f"{quoted(key)} [{attributes(node | {'shape': _SHAPES[node['kind']]})}];" for key, node in plain.nodes.items()
-    ]
-    for (start, end), edge in plain.edges.items():
-        style = "solid" if "stoichiometry" in edge else "dashed"
-        lines.append(f"{quoted(start)} -> {quoted(end)} [{attributes(edge | {'style': style})}];")
-    return "\n".join([f"digraph {quoted(plain.name)} {{", *(f"  {line}" for line in lines), "}", ""])
+def _text_graph(network: Network) -> "nx.DiGraph[str]":
+    """`network.graph` with text in place of each node and each attribute."""
+    wiring = definition_of(network).wiring
+    keys = {node: _unique_key(node, wiring) for node in network.graph}
+    graph: nx.DiGraph[str] = nx.DiGraph(name=cell(network.name))
+    for node, key in keys.items():
+        rate = {"rate": show(node.rate)} if isinstance(node, Reaction) else {}
+        graph.add_node(key, kind=type(node).__name__, label=cell(node.label), **rate)
+    for start, end, edge in network.graph.edges(data=True):
+        amount = {"stoichiometry": show(edge["stoichiometry"])} if "stoichiometry" in edge else {}
+        graph.add_edge(keys[start], keys[end], role=edge["role"], **amount)
+    return graph
+
+
+def _unique_key(node: Node, wiring: "nx.DiGraph[Node]") -> str:
+    """A node's id, with a prefix where another node could have the same."""
+    if isinstance(node, Gene):  # it shares the id of its product
+        return f"gene:{node.id}"
+    if node not in wiring:  # a conformation that is not a species, because its gene is not expanded
+        return f"dna:{node.id}"
+    return node.id
+
+
+def _dot_string(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return f'"{escaped}"'
+
+
+def _dot_attributes(values: dict[str, str]) -> str:
+    return ", ".join(f"{name}={_dot_string(value)}" for name, value in values.items())

@@ -1,4 +1,8 @@
-"""Native converters, run in a process of their own: on bad input they can crash or never return."""
+"""The converters of Antimony and libsbml, run in a process of their own.
+
+They are compiled code, and on bad input they can crash or never return. In a separate process, which runs
+`worker.py`, either becomes a ModelError.
+"""
 
 import subprocess
 import sys
@@ -6,35 +10,56 @@ import tempfile
 from pathlib import Path
 
 from morinet.errors import ModelError
+from morinet.io import worker
+
+UNNAMED_MODEL = "__main"  # the id that Antimony gives to the model made of the lines outside any model
+
+# The time limit grows with the model, so that a small one which hangs is given up soon, and a large one can finish.
+_LEAST_SECONDS = 30
+_CHARACTERS_PER_SECOND = 5000
+_CHARACTERS_PER_ELEMENT = 500  # stands in for the length of a flattened file, which is not known beforehand
+_LONGEST_REASON = 600  # characters of a converter's explanation that a message quotes
 
 
-def _run(task: str, text: str, failure: str, folder: Path, size: int = 0) -> str:
-    seconds = 30 + max(size, len(text)) // 5000
+def antimony_to_sbml(text: str, folder: Path) -> str:
+    """The SBML for an Antimony text. The files that it imports are looked for in `folder`."""
+    text += "\n"
+    return _run("antimony", text, folder, size=len(text), failure="It is neither SBML nor valid Antimony.")
+
+
+def flatten(path: Path, element_count: int) -> str:
+    """The SBML of a file with its submodels written out, which will have about `element_count` elements.
+
+    The file and its parts must be copies in a folder of their own, because every SBML file there is rewritten.
+    """
+    size = _CHARACTERS_PER_ELEMENT * element_count
+    return _run("flatten", path.name, path.parent, size=size, failure="Its submodels cannot be flattened.")
+
+
+def _run(task: worker.Task, given: str, folder: Path, *, size: int, failure: str) -> str:
+    """Run a task in `folder`. The model's `size` in characters sets the time limit, and `failure` opens an error."""
+    seconds = _LEAST_SECONDS + size // _CHARACTERS_PER_SECOND
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch, "output")
-        command = [sys.executable, "-P", str(Path(__file__).resolve().with_name("worker.py")), task, str(output)]
+        # -P keeps the script's folder off the import path, where our antimony/ would hide the library of that name.
+        command = [sys.executable, "-P", str(Path(worker.__file__).resolve()), task, str(output)]
         try:
-            done = subprocess.run(command, input=text.encode(), capture_output=True, cwd=folder, timeout=seconds)
+            process = subprocess.run(command, input=given.encode(), capture_output=True, cwd=folder, timeout=seconds)
         except subprocess.TimeoutExpired:
             raise ModelError(
                 f"The converter is too slow for this model: it did not finish in {seconds} s. "
                 "Give the model as one SBML file with no submodels."
             ) from None
-        if done.returncode not in (0, 3):
-            last = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
-            raise ModelError(
-                f"{failure} The converter crashed{f' ({last})' if last else ''}. "
-                "Look for a file that includes itself, or for an extremely long formula."
-            )
-        result = output.read_bytes().decode()
-    if done.returncode:
-        raise ModelError(f"{failure} {' '.join(result.split())[:600]}")
-    return result
+        if process.returncode not in (0, worker.BAD_INPUT):
+            raise ModelError(f"{failure} {_describe_crash(process.stderr)}")
+        answer = output.read_bytes().decode()
+    if process.returncode == worker.BAD_INPUT:
+        reason = " ".join(answer.split())
+        raise ModelError(f"{failure} {reason[:_LONGEST_REASON]}")
+    return answer
 
 
-def antimony_to_sbml(text: str, folder: Path) -> str:
-    return _run("to_sbml", text + "\n", "It is neither SBML nor valid Antimony.", folder)
-
-
-def flatten(path: Path, size: int) -> str:
-    return _run("flatten", path.name, "Its submodels cannot be flattened.", path.parent, size)
+def _describe_crash(stderr: bytes) -> str:
+    last_line = stderr.decode(errors="replace").strip().split("\n")[-1]
+    detail = f" ({last_line})" if last_line else ""
+    return f"The converter crashed{detail}. Look for a file that includes itself, or for an extremely long formula."

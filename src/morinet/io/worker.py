@@ -1,75 +1,43 @@
-"""The script that `isolated` runs. It reads standard input, writes a file, and exits with 3 on bad input."""
+"""The script that `isolated` runs: `python worker.py TASK OUTPUT`.
+
+The task `antimony` takes an Antimony text on standard input, and `flatten` the name of an SBML file with submodels.
+Each writes SBML to the file OUTPUT, or writes the reason why it cannot and exits with `BAD_INPUT`.
+
+So that it starts quickly, the script imports nothing of morinet, and each task imports only its own library.
+"""
 
 import contextlib
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Literal, TypeAlias
+
+if TYPE_CHECKING:
+    import libsbml
+
+Task: TypeAlias = Literal["antimony", "flatten"]
+
+BAD_INPUT = 3  # the exit status. Python itself uses 1 and 2
+_MAX_MEMORY = 8 * 2**30  # bytes. A converter that runs away then fails before it fills the machine
+_ERRORS_QUOTED = 2  # of libsbml's, each of which is a paragraph
+_LATEST_LEVEL, _LATEST_VERSION = 3, 2
 
 
-def _antimony(text: str) -> str:
+def _antimony_to_sbml(text: str) -> str:
     import antimony
 
     if antimony.loadAntimonyString(text) < 0:
         # Each complaint from libsbml quotes a paragraph of the specification before it says what is wrong.
         preamble = r"libAntimony tries to catch.*?Reference: [^\n]*\n(?= )"
-        raise ValueError(re.sub(preamble, "", antimony.getLastError(), count=1, flags=re.S))
-    result = antimony.getSBMLString(antimony.getMainModuleName())
-    if not result:
+        raise ValueError(re.sub(preamble, "", antimony.getLastError(), count=1, flags=re.DOTALL))
+    sbml = antimony.getSBMLString(antimony.getMainModuleName())
+    if not sbml:
         raise ValueError(antimony.getLastError())
-    return result
-
-
-def _prepare_parts(top: Path) -> None:
-    """Rewrite the files of a folder, so that libsbml can join them and loses nothing in doing so."""
-    import libsbml
-
-    documents = {path: libsbml.readSBMLFromFile(str(path)) for path in top.parent.glob("*.xml")}
-    whole = documents[top]
-    is_mixed = len({(document.getLevel(), document.getVersion()) for document in documents.values()}) > 1
-    for document in documents.values():
-        comp = document.getPlugin("comp")
-        definitions = list(comp.getListOfModelDefinitions()) if comp is not None else []
-        if is_mixed:
-            _to_latest_version(document, [document.getModel(), *definitions])
-        for model in definitions if document is whole else [document.getModel(), *definitions]:
-            _hand_down_conversion_factor(model)
-        # Annotations may use a prefix that only the root of their own file declares.
-        declared = document.getNamespaces()
-        for i in range(declared.getLength()):
-            uri, prefix = declared.getURI(i), declared.getPrefix(i)
-            is_sbml = re.search("/sbml/(render/)?level", uri) is not None
-            if not is_sbml and not whole.getNamespaces().hasPrefix(prefix):
-                whole.getNamespaces().add(uri, prefix)
-    for path, document in documents.items():
-        path.write_bytes(libsbml.writeSBMLToString(document).encode())
-
-
-def _to_latest_version(document: Any, models: list[Any]) -> None:
-    """libsbml joins only files of one level and version."""
-    for model in models:
-        # The conversion would drop what the fast flag, a lack of dimensions and a default size mean.
-        if any(reaction.getFast() for reaction in model.getListOfReactions()):
-            raise ValueError("Fast reactions are not supported. Give them large rate constants instead.")
-        for species in model.getListOfSpecies() if document.getLevel() == 2 else ():
-            compartment = model.getCompartment(species.getCompartment())
-            if compartment is not None and compartment.getSpatialDimensions() == 0:
-                species.setHasOnlySubstanceUnits(True)
-        for compartment in model.getListOfCompartments() if document.getLevel() == 1 else ():
-            compartment.setSize(compartment.getSize())
-    document.getErrorLog().clearLog()
-    if not document.setLevelAndVersion(3, 2, False):
-        raise ValueError("They are in different versions of SBML, and one cannot be converted. Save all in one.")
-
-
-def _hand_down_conversion_factor(model: Any) -> None:
-    """Flattening keeps a species' own factor, but not that of the submodel around it."""
-    for species in model.getListOfSpecies() if model.isSetConversionFactor() else ():
-        if not species.isSetConversionFactor():
-            species.setConversionFactor(model.getConversionFactor())
+    return sbml
 
 
 def _flatten(path: str) -> str:
+    """The SBML of a file with its submodels written out. Its parts lie in the same folder."""
     import libsbml
 
     _prepare_parts(Path(path))
@@ -81,21 +49,89 @@ def _flatten(path: str) -> str:
     options.addOption("abortIfUnflattenable", "none")
     options.addOption("stripUnflattenablePackages", False)
     status = document.convert(options)
-    errors = [document.getError(i) for i in range(document.getNumErrors())]
-    if (serious := [e.getMessage() for e in errors if e.isError() or e.isFatal()]) or status != 0:
-        raise ValueError(" ".join(serious[:2]) or "libsbml gave no reason.")
+    complaints = [document.getError(i) for i in range(document.getNumErrors())]
+    errors = [complaint.getMessage() for complaint in complaints if complaint.isError() or complaint.isFatal()]
+    if errors or status != libsbml.LIBSBML_OPERATION_SUCCESS:
+        raise ValueError(" ".join(errors[:_ERRORS_QUOTED]) or "libsbml gave no reason.")
     return libsbml.writeSBMLToString(document)
 
 
-if __name__ == "__main__":
+def _prepare_parts(top: Path) -> None:
+    """Rewrite the file `top` and those beside it, so that libsbml can join them and loses nothing in doing so."""
+    import libsbml
+
+    documents = {path: libsbml.readSBMLFromFile(str(path)) for path in top.parent.glob("*.xml")}
+    whole = documents[top]
+    versions = {(document.getLevel(), document.getVersion()) for document in documents.values()}
+    for document in documents.values():
+        comp = document.getPlugin("comp")
+        definitions = list(comp.getListOfModelDefinitions()) if comp is not None else []
+        if len(versions) > 1:
+            _to_latest_version(document, [document.getModel(), *definitions])
+        submodels = definitions if document is whole else [document.getModel(), *definitions]
+        for model in submodels:
+            _hand_down_conversion_factor(model)
+        _copy_prefixes(document, whole)
+    for path, document in documents.items():
+        path.write_bytes(libsbml.writeSBMLToString(document).encode())
+
+
+def _to_latest_version(document: "libsbml.SBMLDocument", models: "list[libsbml.Model]") -> None:
+    """Convert a document, since libsbml joins only files of one level and version."""
+    for model in models:
+        # The conversion would drop what the fast flag, a lack of dimensions and a default size mean.
+        if any(reaction.getFast() for reaction in model.getListOfReactions()):
+            raise ValueError("Fast reactions are not supported. Give them large rate constants instead.")
+        if document.getLevel() == 2:
+            for species in model.getListOfSpecies():
+                compartment = model.getCompartment(species.getCompartment())
+                if compartment is not None and compartment.getSpatialDimensions() == 0:
+                    species.setHasOnlySubstanceUnits(True)
+        if document.getLevel() == 1:
+            for compartment in model.getListOfCompartments():
+                compartment.setSize(compartment.getSize())
+    document.getErrorLog().clearLog()
+    strict = False  # a strict conversion would refuse a file for any flaw, even in its units
+    if not document.setLevelAndVersion(_LATEST_LEVEL, _LATEST_VERSION, strict):
+        raise ValueError("They are in different versions of SBML, and one cannot be converted. Save all in one.")
+
+
+def _hand_down_conversion_factor(model: "libsbml.Model") -> None:
+    """Give a submodel's conversion factor to its species. Flattening keeps theirs, but not the submodel's."""
+    if model.isSetConversionFactor():
+        for species in model.getListOfSpecies():
+            if not species.isSetConversionFactor():
+                species.setConversionFactor(model.getConversionFactor())
+
+
+def _copy_prefixes(part: "libsbml.SBMLDocument", whole: "libsbml.SBMLDocument") -> None:
+    """Declare in `whole` the XML prefixes that the root of `part` declares, since its annotations may use them."""
+    declared = part.getNamespaces()
+    for i in range(declared.getLength()):
+        uri, prefix = declared.getURI(i), declared.getPrefix(i)
+        is_sbml = re.search("/sbml/(render/)?level", uri) is not None
+        if not is_sbml and not whole.getNamespaces().hasPrefix(prefix):
+            whole.getNamespaces().add(uri, prefix)
+
+
+def _limit_memory() -> None:
+    """Set the limit where the system allows one. Windows has no module for it."""
     with contextlib.suppress(ImportError, ValueError, OSError):
         import resource
 
-        resource.setrlimit(resource.RLIMIT_AS, (8 * 2**30, 8 * 2**30))
-    task, output, given = sys.argv[1], Path(sys.argv[2]), sys.stdin.buffer.read().decode()
+        resource.setrlimit(resource.RLIMIT_AS, (_MAX_MEMORY, _MAX_MEMORY))
+
+
+def _main(task: str, output: str) -> None:
+    _limit_memory()
+    given = sys.stdin.buffer.read().decode()
     try:
-        answer = _flatten(given) if task == "flatten" else _antimony(given)
+        answer = _flatten(given) if task == "flatten" else _antimony_to_sbml(given)
     except ValueError as error:
-        output.write_bytes(str(error).encode(errors="replace"))
-        sys.exit(3)
-    output.write_bytes(answer.encode(errors="replace"))
+        Path(output).write_bytes(str(error).encode(errors="replace"))
+        sys.exit(BAD_INPUT)
+    Path(output).write_bytes(answer.encode(errors="replace"))
+
+
+if __name__ == "__main__":
+    _main(*sys.argv[1:])

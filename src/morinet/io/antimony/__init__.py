@@ -1,1 +1,10 @@
-"""The Antimony language. Its own library reads it, after a check of the text, and morinet writes it."""
+"""The Antimony language. Its own library turns it into SBML, which morinet then reads; morinet writes it directly.
+
+reader      The steps from a text to a Network
+checks      Text that the converter would reject without a reason, or would silently drop
+brackets    Formulas that the converter would group otherwise than they are written
+literals    Numbers that the converter would round
+text        Searching and editing a text, apart from its strings and comments
+writer      From a Network to a text
+formulas    From an expression to the text of a formula
+"""

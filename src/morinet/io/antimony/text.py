@@ -1,24 +1,47 @@
 """Finding and editing the parts of an Antimony text that are not strings or comments."""
 
 import re
+from typing import NamedTuple
 
-_PROSE = re.compile(r'```.*?```|"(?:\\.|[^"\\\n])*"|/\*.*?(?:\*/|\Z)|(?:#|//)[^\n]*', re.S)
+ARROW = r"->|=>"  # the pattern of a reversible or an irreversible reaction's arrow
+
+_PROSE = re.compile(
+    r"""
+      ```.*?```             # notes
+    | "(?:\\.|[^"\\\n])*"   # a string
+    | /\*.*?(?:\*/|\Z)      # a block comment, which may be left open
+    | (?:\#|//)[^\n]*       # a comment to the end of its line
+    """,
+    re.DOTALL | re.VERBOSE,
+)
+
+
+class Edit(NamedTuple):
+    """A replacement for `text[start:end]`."""
+
+    start: int
+    end: int
+    replacement: str
+
+
+def apply_edits(text: str, edits: list[Edit]) -> str:
+    """The text after some edits, which must not overlap. Their positions are all those of the original."""
+    parts = []
+    position = 0
+    for edit in sorted(edits):
+        parts += [text[position : edit.start], edit.replacement]
+        position = edit.end
+    return "".join([*parts, text[position:]])
+
+
+def blanked(text: str) -> str:
+    """A space for each character, except that line breaks stay."""
+    return re.sub(".", " ", text)
 
 
 def without_prose(text: str) -> str:
-    """The text with its strings and comments blanked out, and everything else where it was."""
-    return _PROSE.sub(lambda found: re.sub(".", " ", found[0]), text)
+    """The text with its strings and comments blanked out. The other modules call this the `code`.
 
-
-def line_at(text: str, position: int) -> int:
-    return text.count("\n", 0, position) + 1
-
-
-def edit(text: str, edits: list[tuple[int, int, str]]) -> str:
-    """Apply replacements, each given as a start, an end and the new text. They must not overlap."""
-    parts = []
-    position = 0
-    for start, end, replacement in sorted(edits):
-        parts += [text[position:start], replacement]
-        position = end
-    return "".join([*parts, text[position:]])
+    Everything else stays where it was, so a position in the code is the same position in the text.
+    """
+    return _PROSE.sub(lambda prose: blanked(prose.group()), text)

@@ -8,8 +8,12 @@ import re
 from collections.abc import Mapping
 
 from morinet._display import cell
-from morinet.io.operators import Tree, to_tree
-from morinet.model.expressions import ONE, RATE_OF, TIME, Expr
+from morinet.errors import warn
+from morinet.io.antimony.checks import TOO_MANY_REACTIONS
+from morinet.io.antimony.formulas import formula_text
+from morinet.io.trees import number_text, to_tree
+from morinet.model.definition import Definition
+from morinet.model.expressions import ONE, TIME, Expr
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, claim_id
 
@@ -31,109 +35,85 @@ _TRUNCATED = re.compile("truncated(?=Exponential|Gamma|Normal|Poisson)")
 # Antimony puts every species that names no compartment into the one with this id.
 _DEFAULT_COMPARTMENT = "default_compartment"
 
-# How tightly each form binds. An operand gets brackets unless it binds more tightly than its operator.
-_LOGIC, _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(6)
-_INFIX = {
-    "and": (" && ", _LOGIC),
-    "or": (" || ", _LOGIC),
-    "eq": (" == ", _COMPARISON),
-    "neq": (" != ", _COMPARISON),
-    "lt": (" < ", _COMPARISON),
-    "leq": (" <= ", _COMPARISON),
-    "plus": (" + ", _SUM),
-    "minus": (" - ", _SUM),
-    "times": ("*", _PRODUCT),
-    "divide": ("/", _PRODUCT),
-    "power": ("^", _POWER),
-}
-
 
 def write_antimony(network: Network) -> str:
-    """The network's dynamics and names. An id that Antimony reserves gets a ``_``, and becomes the display name."""
-    return _Writer(network).text()
+    """The network's dynamics and names. An id that Antimony reserves gets a `_`, and becomes the display name."""
+    text = _Writer(definition_of(network)).text()
+    if sum(not reaction.is_rate_rule for reaction in network.reactions.values()) >= TOO_MANY_REACTIONS:
+        warn("Antimony with so many reactions is too slow to load again. Save SBML as well.")
+    return text
 
 
-def _number(value: float) -> str:
-    return repr(value).removesuffix(".0")
+def _can_keep_default_compartment(quantities: Mapping[str, Quantity]) -> bool:
+    """Whether the network has a compartment of that id, into which no further species would fall."""
+    namesake = quantities.get(_DEFAULT_COMPARTMENT)
+    if namesake is None or namesake.kind != "compartment":
+        return False
+    return all(quantity.compartment is not None for quantity in quantities.values() if quantity.kind == "species")
 
 
-def _render(tree: Tree, ids: Mapping[str, str]) -> tuple[str, int]:
-    """A formula's text, and how tightly it binds."""
-    if isinstance(tree, bool):
-        return str(tree).lower(), _ATOM
-    if isinstance(tree, float):
-        return _number(tree), _SUM if math.copysign(1, tree) < 0 else _ATOM
-    if isinstance(tree, str):
-        name = ids[tree.removeprefix(RATE_OF)]
-        return f"rateOf({name})" if tree.startswith(RATE_OF) else name, _ATOM
-    operator, *operands = tree
-    symbol, binding = _INFIX.get(operator, (", ", _ATOM))
-    parts: list[str] = []
-    for operand in operands:
-        text, inner = _render(operand, ids)
-        leads_a_chain = not parts and len(operands) > 1 and inner == binding and binding in (_SUM, _PRODUCT)
-        is_clear = operator not in _INFIX or inner > binding or leads_a_chain
-        parts.append(text if is_clear else f"({text})")
-    if operator not in _INFIX:
-        return f"{operator}({symbol.join(parts)})", _ATOM
-    if operator == "minus" and len(parts) == 1:
-        return f"-{parts[0]}", _SUM
-    return symbol.join(parts), binding
-
-
-def _quoted(name: str) -> str:
+def _naming(key: str, name: str) -> str:
+    """The statement that gives an id a display name."""
     escaped = cell(name).replace("\\", "\\\\").replace('"', '\\"')
-    return f'"{escaped}"'
+    return f'{key} is "{escaped}"'
 
 
 class _Writer:
-    def __init__(self, network: Network) -> None:
-        self.network = network
-        self.quantities = definition_of(network).quantities
+    """Writes one network, once. `ids` maps each of the network's ids to the one that it has in the file."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
         self.reserved = set(RESERVED)
-        if not self._can_keep_default_compartment():
+        if not _can_keep_default_compartment(definition.quantities):
             self.reserved.add(_DEFAULT_COMPARTMENT)
-        keys = [*self.quantities, *network.reactions]
+        keys = [*definition.quantities, *definition.reactions]
         self.taken = set(keys)
-        self.ids = {key: key if self._allowed(key) == key else self._claim(key) for key in keys}
+        self.ids = {key: key if self._respelled(key) == key else self._new_id(key) for key in keys}
         self.ids[TIME] = "time"
-        self.stoichiometry_rules: list[str] = []
+        self.stoichiometry_rules: list[str] = []  # they are gathered while the reactions are written
 
     def text(self) -> str:
-        quantities = list(self.quantities.values())
-        reactions = list(self.network.reactions.values())
-        model = self._claim(definition_of(self.network).provenance.id)
-        sections = {
-            "Compartments": [f"compartment {self.ids[q.id]}" for q in quantities if q.kind == "compartment"],
-            "Species": [line for q in quantities if q.kind == "species" for line in self._species(q)],
+        provenance = self.definition.provenance
+        model_id = self._new_id(provenance.id)
+        blocks = ["\n  ".join([f"  // {title}", *lines]) for title, lines in self._sections().items() if lines]
+        lines = [f"model *{model_id}()", "\n\n".join(blocks), "end"]
+        if provenance.name:
+            lines.append(_naming(model_id, provenance.name))
+        return "\n".join(lines) + "\n"
+
+    def _sections(self) -> dict[str, list[str]]:
+        """Title -> lines of each part of the model."""
+        quantities = self.definition.quantities.values()
+        reactions = self.definition.reactions.values()
+        compartment_lines, species_lines = [], []
+        for quantity in quantities:
+            if quantity.kind == "compartment":
+                compartment_lines.append(f"compartment {self.ids[quantity.id]}")
+            elif quantity.kind == "species":
+                species_lines += self._species(quantity)
+        true_reactions = [reaction for reaction in reactions if not reaction.is_rate_rule]
+        return {
+            "Compartments": compartment_lines,
+            "Species": species_lines,
             "Reactions and rate rules": [self._reaction(reaction) for reaction in reactions],
             "Stoichiometries": self.stoichiometry_rules,
             "Values and rules": [self._value(quantity) for quantity in quantities],
-            "Display names": self._names([*quantities, *(r for r in reactions if not r.is_rate_rule)]),
+            "Display names": self._display_names([*quantities, *true_reactions]),
         }
-        blocks = ["\n  ".join([f"  // {title}", *lines]) for title, lines in sections.items() if lines]
-        lines = [f"model *{model}()", "\n\n".join(blocks), "end"]
-        if name := definition_of(self.network).provenance.name:
-            lines.append(f"{model} is {_quoted(name)}")
-        return "\n".join(lines) + "\n"
 
-    def _can_keep_default_compartment(self) -> bool:
-        """Whether the network has a compartment of that id, into which no further species would fall."""
-        namesake = self.quantities.get(_DEFAULT_COMPARTMENT)
-        if namesake is None or namesake.kind != "compartment":
-            return False
-        return all(q.compartment is not None for q in self.quantities.values() if q.kind == "species")
-
-    def _allowed(self, key: str) -> str:
+    def _respelled(self, key: str) -> str:
+        """An id as Antimony allows it."""
         return f"{key}_" if key in self.reserved else _TRUNCATED.sub("truncated_", key)
 
-    def _claim(self, wanted: str) -> str:
-        return claim_id(self._allowed(wanted), self.taken)
+    def _new_id(self, wanted: str) -> str:
+        """An id like `wanted` that Antimony allows, and that nothing else in the file has."""
+        return claim_id(self._respelled(wanted), self.taken)
 
     def _formula(self, expr: Expr) -> str:
-        return _render(to_tree(expr), self.ids)[0]
+        return formula_text(expr, self.ids)
 
     def _species(self, species: Quantity) -> list[str]:
+        """The lines that declare a species."""
         key = self.ids[species.id]
         declaration = f"species ${key}" if species.is_boundary else f"species {key}"
         if species.is_amount:
@@ -147,19 +127,22 @@ class _Writer:
     def _reaction(self, reaction: Reaction) -> str:
         rate = self._formula(reaction.rate)
         if reaction.is_rate_rule:
-            return f"{self.ids[next(iter(reaction.products))]}' = {rate}"
-        reactants = " + ".join(self._participant(reaction, *member) for member in reaction.reactants.items())
-        products = " + ".join(self._participant(reaction, *member) for member in reaction.products.items())
+            [variable] = reaction.products
+            return f"{self.ids[variable]}' = {rate}"
+        reactants = " + ".join(self._participant(reaction, key, amount) for key, amount in reaction.reactants.items())
+        products = " + ".join(self._participant(reaction, key, amount) for key, amount in reaction.products.items())
         arrow = "->" if reaction.reversible else "=>"
-        return f"{self.ids[reaction.id]}: {f'{reactants} {arrow} {products}'.strip()}; {rate}"
+        scheme = f"{reactants} {arrow} {products}".strip()
+        return f"{self.ids[reaction.id]}: {scheme}; {rate}"
 
     def _participant(self, reaction: Reaction, species: str, amount: Expr) -> str:
+        """A species after its stoichiometry. One that is negative or a formula gets an id, and a rule of its own."""
         if amount == ONE:
             return self.ids[species]
         tree = to_tree(amount)
         if isinstance(tree, float) and 0 <= tree < math.inf:
-            return f"{_number(tree)} {self.ids[species]}"
-        key = self._claim(f"{reaction.id}_{species}_stoichiometry")
+            return f"{number_text(tree)} {self.ids[species]}"
+        key = self._new_id(f"{reaction.id}_{species}_stoichiometry")
         self.stoichiometry_rules.append(f"{key} := {self._formula(amount)}")
         return f"{key} {self.ids[species]}"
 
@@ -168,6 +151,7 @@ class _Writer:
             return f"{self.ids[quantity.id]} := {self._formula(quantity.rule)}"
         return f"{self.ids[quantity.id]} = {self._formula(quantity.initial)}"
 
-    def _names(self, nodes: list[Quantity | Reaction]) -> list[str]:
+    def _display_names(self, nodes: list[Quantity | Reaction]) -> list[str]:
+        """A line for each node that has a name, or whose id had to change."""
         named = [node for node in nodes if node.name or self.ids[node.id] != node.id]
-        return [f"{self.ids[node.id]} is {_quoted(node.label)}" for node in named]
+        return [_naming(self.ids[node.id], node.label) for node in named]

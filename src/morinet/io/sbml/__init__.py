@@ -1,1 +1,24 @@
-"""Reading and writing SBML."""
+"""Reading and writing SBML.
+
+Reading, in the order in which a file passes through. All but the first import libsbml:
+
+    xml_check        Whether the text is XML that libsbml can safely be given
+    documents        Parsing it, and telling libsbml's serious complaints from its harmless ones
+    unsupported      Refusing the packages and constructs that are not differential equations
+    submodels        Joining a model that is made of submodels
+    reader           From the model to a Network. This is the entry
+    mathml_reader    From its formulas to expressions
+
+Writing, which needs no libsbml:
+
+    writer           From a Network to a tree of XML. This is the entry
+    mathml_writer    From its expressions to formulas
+    metadata         Copying the notes, annotations and units of the file that a network came from
+    foreign_xml      Making those notes and annotations valid in their new place
+    xml_text         From the tree to text
+
+Both:
+
+    annotation       What SBML cannot say, such as promoters
+    mentions         How many of a network's formulas use each id
+"""

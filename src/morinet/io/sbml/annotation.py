@@ -1,130 +1,200 @@
-"""The versioned annotation that carries what SBML cannot say. docs/files.md describes its format."""
+"""morinet's own annotation, which carries what SBML cannot say, such as promoters. docs/files.md gives its format.
+
+The dynamics always come from the SBML itself. Another tool may have edited the file and kept the annotation, so each
+part of it is believed only if it still fits the model.
+"""
 
 import json
 import math
 import random
-from dataclasses import fields, replace
-from typing import Any
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 from xml.etree.ElementTree import Element
 
 from symengine.lib import symengine_wrapper as types
 
-from morinet.io.operators import from_tree, to_tree
-from morinet.model.definition import Provenance
+from morinet.io.sbml.mentions import count_mentions
+from morinet.io.trees import Tree, from_tree, to_tree
+from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names
-from morinet.model.network import Network, definition_of
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, is_id
 from morinet.model.polynomials import is_polynomial
 
+if TYPE_CHECKING:
+    import libsbml
+
 NAMESPACE = "urn:morinet:sbml"
-VERSION = "1"
+_VERSION = "1"
+
+# Measuring a formula takes time, so one whose tree is within both of these is let through.
+_SHORT_TREE_CHARACTERS = 1000
+_SHORT_TREE_OPERATIONS = 100
+
+# Two laws are compared at one random point for each entry, where every id is within so many decades of 1. Near 1, all
+# terms have a like size and none is hidden. Far from it, the lowest and the highest powers stand out.
+_SAMPLE_DECADES = (0.3, 0.3, 2, 2, 2, 2)
+_SAME_LAW_TOLERANCE = 1e-11  # relative. It allows for rounding, since the file may have the terms in another order
+_KINKS_AND_JUMPS = (types.Relational, types.Max, types.Min, types.Abs, types.floor, types.ceiling)
+
+_JsonObject: TypeAlias = dict[str, Any]
+# What JSON of any other shape than the expected one raises, somewhere on its way to becoming objects.
+_SIGNS_OF_DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError, OverflowError)
 
 
-def describe(network: Network, implicit_compartment: str | None) -> Element | None:
-    """The annotation's XML, if there is anything to say."""
-    provenance = definition_of(network).provenance
+def describe(definition: Definition, implicit_compartment: str | None) -> Element | None:
+    """The annotation's XML, if there is anything to say.
+
+    `implicit_compartment` is the id of the compartment that the writer made up for species that have none.
+    """
+    provenance = definition.provenance
     content = {
         "promoters": {
-            key: {"gene": p.gene, "ligands": p.ligands, "output": to_tree(p.output), "partition": to_tree(p.partition)}
-            for key, reaction in network.reactions.items()
-            if (p := reaction.promoter) is not None
+            key: _describe_promoter(reaction.promoter)
+            for key, reaction in definition.reactions.items()
+            if reaction.promoter is not None
         },
         "conformations": {
-            key: {
-                "gene": c.gene,
-                "bound": c.bound,
-                "polymerase": c.polymerase,
-                "weight": to_tree(c.weight),
-                "rate": to_tree(c.rate),
-            }
-            for key, c in definition_of(network).quantities.items()
-            if isinstance(c, DNAConformation)
+            key: _describe_conformation(quantity)
+            for key, quantity in definition.quantities.items()
+            if isinstance(quantity, DNAConformation)
         },
         "implicit_compartment": implicit_compartment,
         "notes": provenance.notes,
         "structural": sorted(provenance.structural),
         "system_size": provenance.system_size,
-        "reduction_error": provenance.reduction_error,
     }
-    content = {key: value for key, value in content.items() if value or value == 0}
-    if not content:
+    stated: _JsonObject = {key: value for key, value in content.items() if value}
+    if provenance.reduction_error is not None:
+        stated["reduction_error"] = provenance.reduction_error
+    if not stated:
         return None
-    element = Element("network", xmlns=NAMESPACE, version=VERSION)
-    element.text = json.dumps(content)
+    element = Element("network", xmlns=NAMESPACE, version=_VERSION)
+    element.text = json.dumps(stated)
     return element
 
 
+def _describe_promoter(promoter: Promoter) -> _JsonObject:
+    return {
+        "gene": promoter.gene,
+        "ligands": promoter.ligands,
+        "output": to_tree(promoter.output),
+        "partition": to_tree(promoter.partition),
+    }
+
+
+def _describe_conformation(conformation: DNAConformation) -> _JsonObject:
+    return {
+        "gene": conformation.gene,
+        "bound": conformation.bound,
+        "polymerase": conformation.polymerase,
+        "weight": to_tree(conformation.weight),
+        "rate": to_tree(conformation.rate),
+    }
+
+
+@dataclass(frozen=True)
+class _Content:
+    """What an annotation says about the reactions and quantities that the model still has."""
+
+    promoters: dict[str, Promoter]
+    conformations: dict[str, DNAConformation]
+    implicit_compartment: Quantity | None
+    provenance: Provenance
+
+
 def restore(
-    model: Any,
+    model: "libsbml.Model",
     quantities: dict[str, Quantity],
     reactions: dict[str, Reaction],
     provenance: Provenance,
     remarks: list[str],
 ) -> Provenance:
-    """Put the annotation's content back into `quantities` and `reactions`, where the laws still agree."""
-    parent = model.getAnnotation()
-    children = [parent.getChild(i) for i in range(parent.getNumChildren())] if parent is not None else []
-    node = next((child for child in children if child.getURI() == NAMESPACE), None)
+    """Put what a model's annotation says into `quantities` and `reactions`, and return the fuller provenance.
+
+    An annotation that cannot be read changes nothing, and adds to `remarks`.
+    """
+    node = _own_annotation(model)
     if node is None:
         return provenance
-    if node.getAttrValue("version") != VERSION:
+    if node.getAttrValue("version") != _VERSION:
         remarks.append("its promoter annotation is from a newer morinet, so only the rate laws were used")
         return provenance
     try:
-        content = json.loads("".join(node.getChild(i).getCharacters() for i in range(node.getNumChildren())))
-        promoters = {key: _promoter(entry) for key, entry in content.get("promoters", {}).items() if key in reactions}
-        conformations = {
-            key: _conformation(quantities[key], entry, quantities)
-            for key, entry in content.get("conformations", {}).items()
-            if key in quantities
-        }
-        error, size = content.get("reduction_error"), content.get("system_size")
-        implicit = quantities.get(content.get("implicit_compartment"))
-        provenance = replace(
-            provenance,
-            notes=(*map(str, content.get("notes", ())), *provenance.notes),
-            structural=frozenset(content.get("structural", ())),
-            system_size=size if size in quantities else None,
-            reduction_error=None if error is None else float(error),
-        )
-    except (ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError, OverflowError):
+        text = "".join(child.getCharacters() for child in _children(node))
+        content = _read_content(json.loads(text), quantities, reactions, provenance)
+    except _SIGNS_OF_DAMAGE:
         remarks.append("its promoter annotation is damaged, so only the rate laws were used")
         return provenance
-    quantities |= conformations
-    for key, promoter in promoters.items():
-        known = all(
-            name in quantities or name in (POLYMERASE, TIME) for name in (*promoter.ligands, *promoter.parameters)
-        )
-        if known and _same_law(promoter.law, reactions[key].rate):
+
+    quantities.update(content.conformations)
+    for key, promoter in content.promoters.items():
+        mentioned = {*promoter.ligands, *promoter.parameters} - {POLYMERASE, TIME}
+        if mentioned <= quantities.keys() and _same_law(promoter.law, reactions[key].rate):
             reactions[key] = replace(reactions[key], promoter=promoter)
-    if implicit is not None:
-        _drop_compartment(implicit, quantities, reactions)
-    return provenance
+    if content.implicit_compartment is not None:
+        _drop_compartment(content.implicit_compartment, quantities, reactions.values())
+    return content.provenance
 
 
-def _expression(tree: Any) -> Expr:
+def _children(node: "libsbml.XMLNode") -> "list[libsbml.XMLNode]":
+    return [node.getChild(i) for i in range(node.getNumChildren())]
+
+
+def _own_annotation(model: "libsbml.Model") -> "libsbml.XMLNode | None":
+    annotations = model.getAnnotation()
+    if annotations is None:
+        return None
+    return next((child for child in _children(annotations) if child.getURI() == NAMESPACE), None)
+
+
+def _read_content(
+    stated: _JsonObject, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], provenance: Provenance
+) -> _Content:
+    promoters = {key: _read_promoter(entry) for key, entry in stated.get("promoters", {}).items() if key in reactions}
+    conformations = {
+        key: _read_conformation(entry, quantities[key], quantities)
+        for key, entry in stated.get("conformations", {}).items()
+        if key in quantities
+    }
+    system_size = stated.get("system_size")
+    reduction_error = stated.get("reduction_error")
+    provenance = replace(
+        provenance,
+        notes=(*map(str, stated.get("notes", ())), *provenance.notes),
+        structural=frozenset(stated.get("structural", ())),
+        system_size=system_size if system_size in quantities else None,
+        reduction_error=None if reduction_error is None else float(reduction_error),
+    )
+    compartment = stated.get("implicit_compartment")
+    return _Content(promoters, conformations, None if compartment is None else quantities.get(compartment), provenance)
+
+
+def _read_expression(tree: Tree) -> Expr:
     expr = from_tree(tree)
-    if len(text := str(tree)) > 1000 or text.count("[") > 100:
+    text = str(tree)
+    if len(text) > _SHORT_TREE_CHARACTERS or text.count("[") > _SHORT_TREE_OPERATIONS:
         check_extent(*extent(expr, {}), "an annotation")
     return expr
 
 
-def _promoter(entry: dict[str, Any]) -> Promoter:
-    promoter = Promoter(
-        entry["gene"], tuple(entry["ligands"]), _expression(entry["output"]), _expression(entry["partition"])
-    )
-    if not is_id(promoter.gene) or not all(
-        is_polynomial(e, set(promoter.ligands)) for e in (promoter.output, promoter.partition)
-    ):
-        raise ValueError
-    return promoter
+def _read_promoter(entry: _JsonObject) -> Promoter:
+    gene, ligands = entry["gene"], tuple(entry["ligands"])
+    output = _read_expression(entry["output"])
+    partition = _read_expression(entry["partition"])
+    if not (is_id(gene) and is_polynomial(output, set(ligands)) and is_polynomial(partition, set(ligands))):
+        raise ValueError("not a promoter")
+    return Promoter(gene, ligands, output, partition)
 
 
-def _conformation(species: Quantity, entry: dict[str, Any], quantities: dict[str, Quantity]) -> Quantity:
+def _read_conformation(entry: _JsonObject, species: Quantity, quantities: Mapping[str, Quantity]) -> DNAConformation:
+    """The conformation that was saved as an ordinary species."""
     bound = {key: int(count) for key, count in entry["bound"].items()}
-    weight, rate = _expression(entry["weight"]), _expression(entry["rate"])
-    if species.kind != "species" or not all(k in quantities for k in {*bound, *names(weight), *names(rate)} - {TIME}):
-        raise ValueError
+    weight = _read_expression(entry["weight"])
+    rate = _read_expression(entry["rate"])
+    mentioned = {*bound, *names(weight), *names(rate)} - {TIME}
+    if species.kind != "species" or not mentioned <= quantities.keys():
+        raise ValueError("not a conformation of this model")
     return DNAConformation(
         **{field.name: getattr(species, field.name) for field in fields(Quantity)},
         gene=str(entry["gene"]),
@@ -135,30 +205,29 @@ def _conformation(species: Quantity, entry: dict[str, Any], quantities: dict[str
     )
 
 
-def _same_law(a: Expr, b: Expr) -> bool:
+def _same_law(first: Expr, second: Expr) -> bool:
     """Whether two laws are one function. Sampling could miss a new threshold, so those must match outright."""
-    if a == b:
+    if first == second:
         return True
-    if any(
-        a.atoms(kind) != b.atoms(kind)
-        for kind in (types.Relational, types.Max, types.Min, types.Abs, types.floor, types.ceiling)
-    ):
+    if any(first.atoms(kind) != second.atoms(kind) for kind in _KINKS_AND_JUMPS):
         return False
+    keys = sorted(names(first) | names(second))
     generator = random.Random(0)
-    for decades in (0.3, 0.3, 2, 2, 2, 2):
-        point = {name: 10 ** generator.uniform(-decades, decades) for name in sorted(names(a) | names(b))}
-        if not math.isclose(evaluate(a, point), evaluate(b, point), rel_tol=1e-11):
+    for decades in _SAMPLE_DECADES:
+        point = {key: 10 ** generator.uniform(-decades, decades) for key in keys}
+        if not math.isclose(evaluate(first, point), evaluate(second, point), rel_tol=_SAME_LAW_TOLERANCE):
             return False
     return True
 
 
-def _drop_compartment(compartment: Quantity, quantities: dict[str, Quantity], reactions: dict[str, Reaction]) -> None:
+def _drop_compartment(compartment: Quantity, quantities: dict[str, Quantity], reactions: Iterable[Reaction]) -> None:
     """Remove the compartment that only SBML needed, unless another tool has given it a use."""
-    formulas = [e for q in quantities.values() for e in (q.initial, q.rule) if e is not None and not e.is_Number]
-    formulas += [reaction.rate for reaction in reactions.values()]
-    is_plain = type(compartment) is Quantity and compartment.initial == 1 and compartment.rule is None
-    if is_plain and all(compartment.id not in names(formula) for formula in formulas):
-        del quantities[compartment.id]
-        quantities |= {
-            k: replace(q, compartment=None) for k, q in quantities.items() if q.compartment == compartment.id
-        }
+    has_rate_rule = type(compartment) is not Quantity  # the reader then makes it a Protein
+    if has_rate_rule or compartment.initial != 1 or compartment.rule is not None:
+        return
+    if count_mentions(quantities.values(), reactions)[compartment.id]:
+        return
+    del quantities[compartment.id]
+    for key, quantity in quantities.items():
+        if quantity.compartment == compartment.id:
+            quantities[key] = replace(quantity, compartment=None)

@@ -1,234 +1,320 @@
-"""From an SBML model to a Network."""
+"""From an SBML model to a Network.
+
+Compartments, species and parameters all become quantities. So do two things that SBML keeps inside a reaction: a
+local parameter, and a stoichiometry that a formula sets or reads. Reactions and rate rules both become reactions.
+"""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
+import libsbml
 import symengine as se
 
 from morinet.errors import DefinitionError, ModelError, listing
 from morinet.io.files import Source
+from morinet.io.isolated import UNNAMED_MODEL
+from morinet.io.messages import IDS_SHOWN
 from morinet.io.sbml import annotation
-from morinet.io.sbml.documents import open_document, refuse_unsupported
-from morinet.io.sbml.mathml import MathReader
+from morinet.io.sbml.documents import Parsed, parse
+from morinet.io.sbml.mathml_reader import MathReader
+from morinet.io.sbml.submodels import flatten, has_submodels
+from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, names, number
 from morinet.model.network import Network
-from morinet.model.nodes import Protein, Quantity, Reaction, free_id, rate_rule
+from morinet.model.nodes import Protein, Quantity, Reaction, claim_id, free_id, rate_rule
+
+_COMPRESSION_LEVEL = 1  # zlib's fastest. Each load compresses the file's text, and only a later save needs it
 
 
 def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) -> tuple[Network, list[str]]:
-    """The network, and remarks on what was harmless but odd."""
-    document, text, remarks = open_document(source)
-    model = document.getModel()
-    refuse_unsupported(model, drop_events)
-    reader = _Reader(model, from_antimony)
-    if not reader.quantities and not reader.reactions:
+    """The network, and remarks on what was harmless but odd.
+
+    `from_antimony` says that the SBML was converted from Antimony, where it is normal to leave some values out.
+    """
+    parsed = _parse_flat(source)
+    model = parsed.document.getModel()
+    refuse_constructs(model, drop_events)
+    reader = _Reader(model)
+    reader.read(from_antimony)
+    quantities, reactions = reader.quantities, reader.reactions
+    if not quantities and not reactions:
         raise ModelError("The model is empty: it has no species, parameters or reactions.")
-    dropped = [f"The model's {model.getNumEvents()} events were left out."] if model.getNumEvents() else []
-    provenance = Provenance(
-        id="" if model.getId() == "__main" else model.getId(),
-        name=model.getName(),
-        notes=tuple(dropped),
-        source=zlib.compress(text.encode(), 1),
-    )
-    if not provenance.id:
-        stem = source.path.name.partition(".")[0]
-        provenance = replace(provenance, id=free_id("model", reader.taken), name=provenance.name or stem)
-    if annotation.NAMESPACE in text:
-        provenance = annotation.restore(model, reader.quantities, reader.reactions, provenance, reader.remarks)
-    return Network(
-        Definition(reader.quantities.values(), reader.reactions.values(), provenance)
-    ), remarks + reader.remarks
+
+    remarks = parsed.remarks + reader.remarks
+    provenance = _provenance(model, parsed.text, source, reader.taken)
+    if annotation.NAMESPACE in parsed.text:
+        provenance = annotation.restore(model, quantities, reactions, provenance, remarks)
+    return Network(Definition(quantities.values(), reactions.values(), provenance)), remarks
+
+
+def _parse_flat(source: Source) -> Parsed:
+    """The document with any submodels written out. The remarks are those on the user's own file."""
+    original = parse(source.text)
+    if not has_submodels(original.document.getModel()):
+        return original
+    flat = parse(flatten(source))
+    return Parsed(flat.document, flat.text, original.remarks)
+
+
+def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]) -> Provenance:
+    """What the network keeps besides its equations. A model with no id or name is called after its file."""
+    key, name = model.getId(), model.getName()
+    if key in ("", UNNAMED_MODEL):
+        key = free_id("model", taken)
+        stem, _, _ = source.path.name.partition(".")
+        name = name or stem
+    notes = (f"The model's {model.getNumEvents()} events were left out.",) if model.getNumEvents() else ()
+    return Provenance(id=key, name=name, notes=notes, source=zlib.compress(text.encode(), _COMPRESSION_LEVEL))
+
+
+def _named_stoichiometries(model: libsbml.Model) -> list[libsbml.SpeciesReference]:
+    """The reactants and products that have an id. In Level 3, that id stands for the stoichiometry."""
+    references = []
+    if model.getLevel() > 2:
+        for reaction in model.getListOfReactions():
+            references += [*reaction.getListOfReactants(), *reaction.getListOfProducts()]
+    return [reference for reference in references if reference.isSetId()]
+
+
+def _declared_ids(model: libsbml.Model, named_stoichiometries: list[libsbml.SpeciesReference]) -> set[str]:
+    """Every id of the model. One that is given to two quantities or reactions is refused."""
+    elements = [
+        *model.getListOfCompartments(),
+        *model.getListOfSpecies(),
+        *model.getListOfParameters(),
+        *model.getListOfReactions(),
+        *named_stoichiometries,
+    ]
+    ids: set[str] = set()
+    for element in elements:
+        key = element.getId()
+        if key in ids:
+            raise DefinitionError(f"The id {key} is declared twice. Give each thing its own id.", key)
+        ids.add(key)
+    function_ids = {function.getId() for function in model.getListOfFunctionDefinitions()}
+    return ids | function_ids | {model.getId()}
+
+
+def _parameter_value(parameter: libsbml.Parameter) -> Expr | None:
+    return number(parameter.getValue()) if parameter.isSetValue() else None
 
 
 class _Reader:
-    def __init__(self, model: Any, from_antimony: bool) -> None:
+    """Reads one model, once. After `read`, the results are in `quantities`, `reactions` and `remarks`.
+
+    Attributes
+    ----------
+    taken : set of str
+        The ids that a new quantity or reaction must not get.
+    used : set of str
+        The ids on whose values something depends. Any other may be left without a value.
+    initial_assignments, assignment_rules, rate_rules : dict
+        Id -> the formula for its initial value, for its value at all times, and for its time derivative.
+    """
+
+    def __init__(self, model: libsbml.Model) -> None:
         self.model = model
-        self.math = MathReader(model)
+        self.level: int = model.getLevel()
         self.quantities: dict[str, Quantity] = {}
         self.reactions: dict[str, Reaction] = {}
-        self.remarks = self.math.remarks
+        self.remarks: list[str] = []
+        self.math = MathReader(model, self.remarks)
+        self.named_stoichiometries = _named_stoichiometries(model)
+        self.taken = _declared_ids(model, self.named_stoichiometries)
         self.used: set[str] = set()
-        self.references = [
-            reference
-            for reaction in model.getListOfReactions()
-            for reference in (*reaction.getListOfReactants(), *reaction.getListOfProducts())
-            if reference.isSetId() and model.getLevel() > 2
-        ]
-        self.taken = self._declared_ids()
-        self.initials = self._formulas(model.getListOfInitialAssignments(), "the initial assignment")
-        self.rules = self._formulas((r for r in model.getListOfRules() if r.isAssignment()), "the rule")
-        self.rates = self._formulas((r for r in model.getListOfRules() if r.isRate()), "the rate rule")
-        self.assigned = {*self.initials, *self.rules, *self.rates}
-        if overruled := [key for key in self.initials if key in self.rules]:
-            self.remarks.append(f"rules were used in place of initial assignments ({listing(overruled, 3)})")
+        self.initial_assignments: dict[str, Expr] = {}
+        self.assignment_rules: dict[str, Expr] = {}
+        self.rate_rules: dict[str, Expr] = {}
 
+    def read(self, from_antimony: bool) -> None:
+        model = self.model
+        self._read_assignments_and_rules()
+        assigned = {*self.initial_assignments, *self.assignment_rules, *self.rate_rules}
         for compartment in model.getListOfCompartments():
-            is_set = compartment.isSetSize() or model.getLevel() == 1
-            self._add(compartment, "compartment", number(compartment.getSize()) if is_set else None)
+            has_size = compartment.isSetSize() or self.level == 1  # Level 1 has a default size
+            self._add_quantity(compartment, "compartment", number(compartment.getSize()) if has_size else None)
         for species in model.getListOfSpecies():
             self._add_species(species)
         for parameter in model.getListOfParameters():
-            self._add(parameter, "parameter", number(parameter.getValue()) if parameter.isSetValue() else None)
-        laws = [self._law(reaction) for reaction in model.getListOfReactions()]
-        for reference in self.references:
-            if reference.getId() in self.used or reference.getId() in self.assigned:
-                self._add(
-                    reference,
-                    "parameter",
-                    number(reference.getStoichiometry()) if reference.isSetStoichiometry() else None,
-                )
+            self._add_quantity(parameter, "parameter", _parameter_value(parameter))
+
+        # The laws come before the reactions, because they decide which stoichiometries become parameters.
+        laws = [self._read_law(reaction) for reaction in model.getListOfReactions()]
+        for reference in self.named_stoichiometries:
+            if reference.getId() in self.used or reference.getId() in assigned:
+                value = number(reference.getStoichiometry()) if reference.isSetStoichiometry() else None
+                self._add_quantity(reference, "parameter", value)
         for reaction, law in zip(model.getListOfReactions(), laws, strict=True):
             self._add_reaction(reaction, law)
-        for key in sorted(self.assigned - self.quantities.keys()):
+
+        undeclared = assigned - self.quantities.keys()
+        if undeclared:
+            key = min(undeclared)
             raise DefinitionError(f"Undefined symbol: a rule sets {key}, which the model does not declare.", key)
-        for key, rate in self.rates.items():
+        for key, rate in self.rate_rules.items():
             rule = rate_rule(key, rate, self.taken)
             self.taken.add(rule.id)
             self.reactions[rule.id] = rule
-        self._fill_gaps(from_antimony)
+        self._supply_missing_values(from_antimony)
 
-    def _declared_ids(self) -> set[str]:
-        model = self.model
-        lists = (model.getListOfCompartments(), model.getListOfSpecies(), model.getListOfParameters())
-        ids: set[str] = set()
-        for group in (*lists, model.getListOfReactions(), self.references):
-            for key in (element.getId() for element in group):
-                if key in ids:
-                    raise DefinitionError(f"The id {key} is declared twice. Give each thing its own id.", key)
-                ids.add(key)
-        return ids | {model.getId(), *(function.getId() for function in model.getListOfFunctionDefinitions())}
-
-    def _read(self, node: Any, where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
+    def _read_math(self, node: libsbml.ASTNode, where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
+        """Read a formula, and note the ids that it uses."""
         expr = self.math.read(node, where, scope)
         self.used |= {name.removeprefix(RATE_OF) for name in names(expr)}
         return expr
 
-    def _formulas(self, elements: Any, what: str) -> dict[str, Expr]:
-        result = {}
+    def _read_assignments_and_rules(self) -> None:
+        rules = list(self.model.getListOfRules())
+        self.initial_assignments = self._formulas(self.model.getListOfInitialAssignments(), "the initial assignment")
+        self.assignment_rules = self._formulas((rule for rule in rules if rule.isAssignment()), "the rule")
+        self.rate_rules = self._formulas((rule for rule in rules if rule.isRate()), "the rate rule")
+        overruled = [key for key in self.initial_assignments if key in self.assignment_rules]
+        if overruled:
+            self.remarks.append(f"rules were used in place of initial assignments ({listing(overruled, IDS_SHOWN)})")
+
+    def _formulas(self, elements: Iterable[libsbml.InitialAssignment | libsbml.Rule], what: str) -> dict[str, Expr]:
+        """Id -> formula, for the assignments or rules of one kind. `what` names that kind in a message."""
+        formulas = {}
         for element in elements:
             key = element.getSymbol() if hasattr(element, "getSymbol") else element.getVariable()
-            if key in result:
+            if key in formulas:
                 raise DefinitionError(f"There are two of {what} for {key}. Remove one.", key)
             if element.isSetMath():
-                result[key] = self._read(element.getMath(), f"{what} for {key}")
-            elif self.model.getLevel() == 1:
+                formulas[key] = self._read_math(element.getMath(), f"{what} for {key}")
+            elif self.level == 1:  # its formulas are text, and libsbml leaves out one that it cannot parse
                 raise DefinitionError(f"Cannot read the formula of {what} for {key}. Correct it.", key)
-        return result
+        return formulas
 
-    def _add(self, element: Any, kind: Any, value: Expr | None, **details: Any) -> None:
+    def _add_quantity(
+        self,
+        element: libsbml.SBase,
+        kind: Literal["species", "parameter", "compartment"],
+        value: Expr | None,
+        **species_fields: Any,
+    ) -> None:
+        """Add a quantity. `value` is the one in its declaration, which an initial assignment overrides."""
         key = element.getId()
-        node = Protein if kind == "species" or key in self.rates else Quantity
-        self.quantities[key] = node(
+        node_class = Protein if kind == "species" or key in self.rate_rules else Quantity
+        self.quantities[key] = node_class(
             key,
             element.getName(),
             kind=kind,
-            initial=self.initials.get(key, value),
-            rule=self.rules.get(key),
-            **details,
+            initial=self.initial_assignments.get(key, value),
+            rule=self.assignment_rules.get(key),
+            **species_fields,
         )
 
-    def _add_species(self, species: Any) -> None:
+    def _add_species(self, species: libsbml.Species) -> None:
         key, compartment = species.getId(), species.getCompartment()
         if compartment not in self.quantities:
             raise DefinitionError(
                 f"Undefined symbol: species {key} is in the undeclared compartment {compartment}.", key
             )
+        # A compartment with no dimensions has no size. Before Level 3, that alone makes its species amounts.
         is_point = self.model.getCompartment(compartment).getSpatialDimensionsAsDouble() == 0
-        is_amount = species.getHasOnlySubstanceUnits() or (is_point and self.model.getLevel() < 3)
-        volume, value = se.Symbol(compartment), None
-        if species.isSetInitialAmount() and species.isSetInitialConcentration():
-            self.remarks.append(f"{key} has both an initial amount and a concentration, and the amount was used")
-        if species.isSetInitialAmount():
-            value = number(species.getInitialAmount()) / (ONE if is_amount else volume)
-        elif species.isSetInitialConcentration():
-            value = number(species.getInitialConcentration()) * (volume if is_amount else ONE)
+        is_amount = species.getHasOnlySubstanceUnits() or (is_point and self.level <= 2)
         if not is_point and (not is_amount or species.isSetInitialConcentration()):
             self.used.add(compartment)
         factor = species.getConversionFactor() or self.model.getConversionFactor()
-        self.used.add(factor)
-        self._add(
+        if factor:
+            self.used.add(factor)
+        self._add_quantity(
             species,
             "species",
-            value,
+            self._initial_level(species, is_amount),
             compartment=compartment,
             is_amount=is_amount,
             is_boundary=species.getBoundaryCondition() or species.getConstant(),
             conversion=se.Symbol(factor) if factor else ONE,
         )
 
-    def _law(self, reaction: Any) -> Expr:
+    def _initial_level(self, species: libsbml.Species, is_amount: bool) -> Expr | None:
+        """The declared initial value, as an amount if the species' id means one, and otherwise as a concentration."""
+        volume = se.Symbol(species.getCompartment())
+        if species.isSetInitialAmount():
+            if species.isSetInitialConcentration():
+                self.remarks.append(
+                    f"{species.getId()} has both an initial amount and a concentration, and the amount was used"
+                )
+            return number(species.getInitialAmount()) / (ONE if is_amount else volume)
+        if species.isSetInitialConcentration():
+            return number(species.getInitialConcentration()) * (volume if is_amount else ONE)
+        return None
+
+    def _read_law(self, reaction: libsbml.Reaction) -> Expr:
+        """A reaction's rate law. Each of its local parameters is added as a global one: `k` of `J` as `J_k`."""
         key, law = reaction.getId(), reaction.getKineticLaw()
         if law is None or not law.isSetMath():
             raise DefinitionError(f"Reaction {key} has no rate law. Give it one, or remove it.", key)
+        parameters = law.getListOfLocalParameters() if self.level > 2 else law.getListOfParameters()
         scope = {}
-        for parameter in law.getListOfLocalParameters() if self.model.getLevel() > 2 else law.getListOfParameters():
-            own = parameter.getId()
-            promoted = free_id(f"{key}_{own}", self.taken)
-            self.taken.add(promoted)
-            value = number(parameter.getValue()) if parameter.isSetValue() else None
-            self.quantities[promoted] = Quantity(promoted, parameter.getName() or own, initial=value, local=(key, own))
-            scope[own] = se.Symbol(promoted)
-        return self._read(law.getMath(), f"reaction {key}", scope)
+        for parameter in parameters:
+            local_id = parameter.getId()
+            global_id = claim_id(f"{key}_{local_id}", self.taken)
+            self.quantities[global_id] = Quantity(
+                global_id, parameter.getName() or local_id, initial=_parameter_value(parameter), local=(key, local_id)
+            )
+            scope[local_id] = se.Symbol(global_id)
+        return self._read_math(law.getMath(), f"reaction {key}", scope)
 
-    def _add_reaction(self, reaction: Any, law: Expr) -> None:
+    def _add_reaction(self, reaction: libsbml.Reaction, law: Expr) -> None:
         key = reaction.getId()
-
-        def side(references: Any) -> dict[str, Expr]:
-            result: dict[str, Expr] = {}
-            for reference in references:
-                species = reference.getSpecies()
-                if species not in self.quantities or self.quantities[species].kind != "species":
-                    raise DefinitionError(
-                        f"Undefined symbol: reaction {key} names the undeclared species {species}.", species
-                    )
-                if reference.isSetStoichiometryMath():
-                    amount = self._read(
-                        reference.getStoichiometryMath().getMath(), f"a stoichiometry of reaction {key}"
-                    )
-                elif self.model.getLevel() < 3:
-                    amount = number(reference.getStoichiometry() / reference.getDenominator())
-                elif reference.getId() in self.quantities:
-                    amount = se.Symbol(reference.getId())
-                    self.used.add(reference.getId())
-                elif reference.isSetStoichiometry():
-                    amount = number(reference.getStoichiometry())
-                else:
-                    amount = ONE
-                    self.remarks.append("a missing stoichiometry was taken as 1")
-                result[species] = result.get(species, ZERO) + amount
-            return result
-
         self.reactions[key] = Reaction(
             key,
             reaction.getName(),
-            reactants=side(reaction.getListOfReactants()),
-            products=side(reaction.getListOfProducts()),
+            reactants=self._side(reaction.getListOfReactants(), key),
+            products=self._side(reaction.getListOfProducts(), key),
             rate=law,
             reversible=reaction.getReversible(),
         )
 
-    def _fill_gaps(self, from_antimony: bool) -> None:
+    def _side(self, references: Iterable[libsbml.SpeciesReference], reaction_id: str) -> dict[str, Expr]:
+        """Species id -> stoichiometry, for the reactants or the products. A species may be listed more than once."""
+        amounts: dict[str, Expr] = {}
+        for reference in references:
+            species = reference.getSpecies()
+            if species not in self.quantities or self.quantities[species].kind != "species":
+                raise DefinitionError(
+                    f"Undefined symbol: reaction {reaction_id} names the undeclared species {species}.", species
+                )
+            amounts[species] = amounts.get(species, ZERO) + self._stoichiometry(reference, reaction_id)
+        return amounts
+
+    def _stoichiometry(self, reference: libsbml.SpeciesReference, reaction_id: str) -> Expr:
+        if reference.isSetStoichiometryMath():  # Level 2 only
+            formula = reference.getStoichiometryMath().getMath()
+            return self._read_math(formula, f"a stoichiometry of reaction {reaction_id}")
+        if self.level <= 2:
+            return number(reference.getStoichiometry() / reference.getDenominator())
+        if reference.getId() in self.quantities:
+            self.used.add(reference.getId())
+            return se.Symbol(reference.getId())
+        if reference.isSetStoichiometry():
+            return number(reference.getStoichiometry())
+        self.remarks.append("a missing stoichiometry was taken as 1")
+        return ONE
+
+    def _supply_missing_values(self, from_antimony: bool) -> None:
         """Supply the missing values that have a convention or do not matter. The Network refuses the rest."""
-        sizeless, empty = [], []
+        given_size_one, started_at_zero = [], []
         for key, quantity in self.quantities.items():
             if quantity.initial is not None or quantity.rule is not None:
                 continue
-            is_idle = key not in self.used and key not in self.rates
+            is_unused = key not in self.used and key not in self.rate_rules
+            is_bystander = is_unused and quantity.is_boundary  # a species that nothing reads and nothing changes
             if quantity.kind == "compartment":
-                value = ONE
-                sizeless += [key] * (key in self.used and not from_antimony)
-            elif quantity.kind == "species" and (from_antimony or not (is_idle and quantity.is_boundary)):
-                value = ZERO
-                empty.append(key)
-            elif is_idle:
-                value = se.nan
-            else:
-                continue
-            self.quantities[key] = replace(quantity, initial=value)
-        if sizeless:
-            self.remarks.append(f"compartments with no size were given size 1 ({listing(sizeless, 3)})")
-        if empty:
-            self.remarks.append(f"species with no initial value start at 0 ({listing(empty, 3)})")
+                self.quantities[key] = replace(quantity, initial=ONE)
+                if key in self.used and not from_antimony:
+                    given_size_one.append(key)
+            elif quantity.kind == "species" and (from_antimony or not is_bystander):
+                self.quantities[key] = replace(quantity, initial=ZERO)
+                started_at_zero.append(key)
+            elif is_unused:
+                self.quantities[key] = replace(quantity, initial=se.nan)
+        if given_size_one:
+            self.remarks.append(f"compartments with no size were given size 1 ({listing(given_size_one, IDS_SHOWN)})")
+        if started_at_zero:
+            self.remarks.append(f"species with no initial value start at 0 ({listing(started_at_zero, IDS_SHOWN)})")

@@ -3,7 +3,7 @@ from support.networks import antimony
 
 import morinet as mn
 from morinet.io import isolated
-from morinet.io.antimony import reader
+from morinet.io.antimony import checks, writer
 
 DECAY = "J: A -> ; k * A\nA = 3; k = 2\n"
 MODEL = f"model decay\n{DECAY}end\n"
@@ -97,14 +97,14 @@ def test_brackets_around_a_comparison_are_respected():
 def test_too_many_reactions_are_refused_before_the_conversion(monkeypatch):
     with pytest.raises(mn.ModelError, match=r"10,000 reactions.*too slow.*SBML"):
         antimony("".join(f"S{i} -> S{i + 1}; S{i}; S{i} = 1\n" for i in range(10_000)))
-    monkeypatch.setattr(reader, "TOO_MANY_REACTIONS", 2)
+    monkeypatch.setattr(checks, "TOO_MANY_REACTIONS", 2)
     assert antimony(DECAY + "# A -> B").species == ["A"]
     with pytest.raises(mn.ModelError, match="too slow"):
         antimony(DECAY + "=> A; 1")
 
 
 def test_saving_more_reactions_than_can_be_loaded_gets_a_warning(tmp_path, monkeypatch):
-    monkeypatch.setattr(mn.io, "TOO_MANY_REACTIONS", 5)
+    monkeypatch.setattr(writer, "TOO_MANY_REACTIONS", 5)
     mn.save(mn.load("toggle"), tmp_path / "four.ant")
     with pytest.warns(mn.ModelWarning, match="too slow to load"):
         mn.save(mn.load("repressilator"), tmp_path / "more.ant")

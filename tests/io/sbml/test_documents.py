@@ -4,7 +4,7 @@ import pytest
 from support.sbml import MATH, composed, document
 
 import morinet as mn
-from morinet.io.sbml import documents
+from morinet.io.sbml import submodels
 
 
 def load(folder, text, **others):
@@ -107,10 +107,10 @@ def test_a_submodel_may_be_given_by_its_file_address(tmp_path):
     ],
 )
 def test_file_addresses_become_paths_on_every_system(source, path):
-    assert documents._local(source) == path
+    assert submodels._local_path(source) == path
 
 
 @pytest.mark.parametrize("source", ["file://server/sub.xml", "\\\\server\\sub.xml", "file:////server/sub.xml"])
 def test_addresses_on_other_machines_are_refused(source):
     with pytest.raises(mn.ModelError, match="only local files"):
-        documents._local(source)
+        submodels._local_path(source)

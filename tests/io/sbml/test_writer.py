@@ -12,7 +12,7 @@ from support.tools import sbml_errors
 
 import morinet as mn
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def promoters(net):

@@ -1,0 +1,107 @@
+"""A first pass over XML, which names what is wrong with it and keeps from libsbml what would crash it."""
+
+import re
+from xml.parsers import expat
+
+from morinet.errors import ModelError
+from morinet.io.sbml.xml_text import XML_DECLARATION, local_name
+
+# libsbml recurses over nested elements, and takes the interpreter down with it when its stack runs out.
+MAX_NESTING = 1000
+# The same holds for a long sum or product, because libsbml turns n operands into n nested pairs.
+_MAX_OPERANDS = 10_000
+_HEAD_CHARACTERS = 4096  # a web page shows itself this early, so a large model need not be searched
+
+_WEB_PAGE = re.compile(
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE | re.DOTALL
+)
+# The tag of a root element, in lower case -> what the file is, and what to do.
+_OTHER_FORMATS = {
+    "sedml": "a SED-ML file, which describes a simulation. Load the SBML model that it refers to",
+    "copasi": "a COPASI file. Export it from COPASI as SBML",
+    "graphml": "a GraphML file, which holds no rate laws. Load the SBML or Antimony model",
+    "omexmanifest": "the manifest of a COMBINE archive. Load the archive, or the SBML file in it",
+}
+_SIGNS_OF_TRUNCATION = ("no element found", "unclosed token", "unclosed CDATA section")  # in expat's words
+
+
+def checked_xml(text: str) -> str:
+    """The text with a UTF-8 declaration and every line where it was, if it is well-formed and safe SBML."""
+    if _WEB_PAGE.match(text[:_HEAD_CHARACTERS]):
+        raise ModelError(
+            "This is a web page (HTML), not a model. The download saved the page: fetch the raw SBML file instead."
+        )
+    text = _declared_as_utf8(text)
+    try:
+        _Checker().parser.Parse(text, True)
+    except expat.ExpatError as error:
+        problem = expat.ErrorString(error.code)
+        if problem in _SIGNS_OF_TRUNCATION:
+            raise ModelError(f"The file is truncated: it ends at line {error.lineno}. Download it again.") from None
+        raise ModelError(f"Line {error.lineno}: The XML is not well formed ({problem}). Correct that line.") from None
+    return text
+
+
+def _declared_as_utf8(text: str) -> str:
+    """Replace the declaration, since the text is decoded already. Its line breaks stay, for the line numbers."""
+    old = re.match(r"\s*<\?xml\s[^>]*\?>", text)
+    if old is None:
+        return XML_DECLARATION + text
+    line_breaks = "\n" * old.group().count("\n")
+    return XML_DECLARATION + line_breaks + text[old.end() :]
+
+
+def _describe_other_format(root: str, attributes: dict[str, str]) -> str:
+    tag = local_name(root).lower()
+    if tag == "model" and "cellml" in str(attributes).lower():
+        return "a CellML file. Convert it to SBML first"
+    return _OTHER_FORMATS.get(tag, f"XML, but its root is <{root}> and not <sbml>. Export the model as SBML")
+
+
+class _Checker:
+    """An XML parser that builds nothing, and raises a ModelError at the first thing that libsbml must not see.
+
+    Two stacks have an entry for the document and for each open element. `child_counts` holds the number of its children
+    so far. `longest_chains` holds the most operands that lie along any one path down from those children. They are
+    plain lists of numbers because the handlers run for every element of the file.
+    """
+
+    def __init__(self) -> None:
+        self.child_counts = [0]
+        self.longest_chains = [0]
+        self.parser = expat.ParserCreate()
+        self.parser.StartDoctypeDeclHandler = self._start_doctype
+        self.parser.StartElementHandler = self._start_root
+        self.parser.EndElementHandler = self._end_element
+
+    def _start_doctype(self, name: str, system_id: str | None, public_id: str | None, has_subset: int) -> None:
+        if system_id or has_subset:
+            raise self._refusal("SBML has no use for a DOCTYPE with entities or external files. Remove it")
+
+    def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
+        if local_name(tag).lower() != "sbml":
+            raise ModelError(f"This is {_describe_other_format(tag, attributes)}.")
+        self.parser.StartElementHandler = self._start_element
+        self._start_element(tag, attributes)
+
+    def _start_element(self, tag: str, attributes: dict[str, str]) -> None:
+        self.child_counts[-1] += 1
+        self.child_counts.append(0)
+        self.longest_chains.append(0)
+        if len(self.child_counts) > MAX_NESTING:
+            raise self._refusal(f"The XML is nested deeper than the limit of {MAX_NESTING} levels")
+
+    def _end_element(self, tag: str) -> None:
+        child_count = self.child_counts.pop()
+        chain = self.longest_chains.pop()
+        if tag.endswith("apply"):
+            chain += child_count
+        if chain > self.longest_chains[-1]:
+            self.longest_chains[-1] = chain
+            if chain > _MAX_OPERANDS:
+                raise self._refusal(
+                    f"A formula passes the limit of {_MAX_OPERANDS:,} chained operands. Split it into rules"
+                )
+
+    def _refusal(self, message: str) -> ModelError:
+        return ModelError(f"Line {self.parser.CurrentLineNumber}: {message}.")
