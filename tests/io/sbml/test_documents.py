@@ -114,3 +114,10 @@ def test_file_addresses_become_paths_on_every_system(source, path):
 def test_addresses_on_other_machines_are_refused(source):
     with pytest.raises(mn.ModelError, match="only local files"):
         submodels._local_path(source)
+
+
+def test_submodels_that_double_at_each_level_are_counted_before_they_are_built(tmp_path, monkeypatch):
+    monkeypatch.setattr(submodels, "_MAX_FLAT_ELEMENTS", 10)
+    # The innermost model counts 4, with its species, reaction and parameter. Each other adds 1 to two of the next.
+    with pytest.raises(mn.ModelError, match=f"it has {1 + 2 * (1 + 2 * 4)} elements"):
+        load(tmp_path, composed("half.xml"), half=composed("quarter.xml"), quarter=document())

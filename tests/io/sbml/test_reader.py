@@ -149,3 +149,19 @@ mn.simulate(mn.load("toggle"), [0, 1], engine="tellurium")
 assert dict(matplotlib.rcParams) == before and matplotlib.get_backend() == "svg"
 """
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_stoichiometry_of_level_1_is_a_fraction(tmp_path):
+    text = """<sbml xmlns="http://www.sbml.org/sbml/level1" level="1" version="2"><model name="old">
+    <listOfCompartments><compartment name="c"/></listOfCompartments>
+    <listOfSpecies><species name="A" compartment="c" initialAmount="3"/></listOfSpecies>
+    <listOfReactions><reaction name="J">
+    <listOfReactants><speciesReference species="A" stoichiometry="3" denominator="2"/></listOfReactants>
+    <kineticLaw formula="A"/></reaction></listOfReactions></model></sbml>"""
+    assert mn.simulate(load_text(text, tmp_path), TIMES)["A"] == pytest.approx(3 * np.exp(-1.5 * TIMES), abs=1e-7)
+
+
+def test_a_stoichiometry_is_the_sum_for_a_species_that_is_listed_twice(tmp_path):
+    again = '<speciesReference species="A" stoichiometry="0.5" constant="true"/></listOfReactants>'
+    net = load_text(document().replace("</listOfReactants>", again), tmp_path)
+    assert mn.simulate(net, TIMES)["A"] == pytest.approx(3 * np.exp(-1.5 * 2 * TIMES), abs=1e-7)

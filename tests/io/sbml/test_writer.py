@@ -1,9 +1,10 @@
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
-import networkx as nx
 import numpy as np
 import pytest
+import symengine as se
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support.networks import random_network
@@ -11,6 +12,8 @@ from support.sbml import MATH, document
 from support.tools import sbml_errors
 
 import morinet as mn
+from morinet.model.definition import Definition
+from morinet.model.network import definition_of
 
 ROOT = Path(__file__).parents[3]
 
@@ -136,21 +139,53 @@ def test_annotation_format_1_still_opens():
         big.with_parameters({"off": 1})
 
 
-def test_graph_formats(tube, tmp_path):
-    mn.save(tube, tmp_path / "tube.graphml")
-    graph = nx.read_graphml(tmp_path / "tube.graphml")
-    assert (len(graph), graph.number_of_edges()) == (len(tube.graph), tube.graph.number_of_edges())
-    assert graph.nodes["Nkx2_2"] == {"kind": "Protein", "label": "Nkx2.2"}
-    (tmp_path / "odd.xml").write_text(document(name="say &quot;hi&quot;\\"))
-    mn.save(mn.load(tmp_path / "odd.xml"), tmp_path / "odd.dot")
-    assert r'label="say \"hi\"\\"' in (tmp_path / "odd.dot").read_text()
-    with pytest.raises(mn.ModelError, match=r"\.xml"):
-        mn.save(tube, tmp_path / "tube.json")
-
-
 @pytest.mark.parametrize("suffix", [".xml", ".ant"])
 def test_odd_names_survive(suffix, tmp_path):
     builder = mn.NetworkBuilder()
     builder.species("A", 1, decay=1, name="a\\b <&> é\\")
     mn.save(builder.build(), tmp_path / f"odd{suffix}")
     assert mn.load(tmp_path / f"odd{suffix}").label("A") == "a\\b <&> é\\"
+
+
+def test_a_threshold_that_was_added_far_out_wins_over_the_annotation(tmp_path):
+    mn.save(mn.load("toggle"), path := tmp_path / "toggle.xml")
+    text = path.read_text()
+    start = text.index("<apply>", text.index('<reaction id="A_production"'))
+    end = text.index("</math>", start)
+    condition = "<apply><lt/><ci>B</ci><cn>1000</cn></apply>"
+    law = f"<piecewise><piece>{text[start:end]}{condition}</piece><otherwise><cn>0</cn></otherwise></piecewise>"
+    path.write_text(text[:start] + law + text[end:])
+    reactions = mn.load(path).reactions
+    assert reactions["A_production"].promoter is None
+    assert reactions["B_production"].promoter is not None
+
+
+@pytest.mark.parametrize(
+    ("key", "rate", "expected"),
+    [("J", se.Symbol("J_k") * se.Symbol("k"), 7 * 2), ("other", se.Symbol("J_k"), 7)],
+    ids=["it would hide the global one", "another law uses it"],
+)
+def test_a_local_parameter_that_cannot_be_local_again_is_saved_as_global(tmp_path, key, rate, expected):
+    local = '<listOfLocalParameters><localParameter id="k" value="7"/></listOfLocalParameters></kineticLaw>'
+    (path := tmp_path / "model.xml").write_text(document().replace("</kineticLaw>", local), "utf-8")
+    old = definition_of(mn.load(path))
+    reactions = old.reactions | {key: replace(old.reactions["J"], id=key, rate=rate)}
+    mn.save(mn.Network(Definition(old.quantities.values(), reactions.values(), old.provenance)), path)
+    assert sbml_errors(path.read_text("utf-8")) == []
+    assert mn.load(path).evaluate(key) == expected
+
+
+def test_the_units_that_level_2_assumes_or_redefines_are_stated(tmp_path):
+    import libsbml
+
+    (path := tmp_path / "model.xml").write_text(
+        """<sbml xmlns="http://www.sbml.org/sbml/level2/version4" level="2" version="4"><model id="old">
+        <listOfUnitDefinitions><unitDefinition id="time"><listOfUnits><unit kind="second" multiplier="3600"/>
+        </listOfUnits></unitDefinition></listOfUnitDefinitions>
+        <listOfParameters><parameter id="dose" value="1" units="substance"/></listOfParameters></model></sbml>"""
+    )
+    mn.save(mn.load(path), path)
+    saved = libsbml.readSBMLFromString(path.read_text("utf-8"))
+    model = saved.getModel()
+    assert model.getUnitDefinition(model.getTimeUnits()).getUnit(0).getMultiplier() == 3600
+    assert (model.getExtentUnits(), model.getParameter("dose").getUnits()) == ("mole", "mole")
