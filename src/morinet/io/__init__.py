@@ -31,7 +31,8 @@ To add a format:
 3. Its writer takes a Network and returns text. List it under its suffixes in `formats.WRITERS`.
 4. Name the format in the docstrings of `load` and `save`, and in docs/importing.md and docs/files.md.
 
-Neither needs to open a file, so every format gets archives, encodings and safe writing without further work.
+Neither opens a file, so every format gets gzip, encodings and safe writing without further work. To be found inside a
+zip file, it must also be known to `archives`. If it is a package of SBML, `sbml.unsupported` must not refuse it.
 """
 
 import gzip

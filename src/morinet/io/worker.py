@@ -20,7 +20,8 @@ Task: TypeAlias = Literal["antimony", "flatten"]
 BAD_INPUT = 3  # the exit status. Python itself uses 1 and 2
 _MAX_MEMORY = 8 * 2**30  # bytes. A converter that runs away then fails before it fills the machine
 _ERRORS_QUOTED = 2  # of libsbml's, each of which is a paragraph
-_LATEST_LEVEL, _LATEST_VERSION = 3, 2
+_LATEST_LEVEL = 3
+_LATEST_VERSION = 2
 
 
 def _antimony_to_sbml(text: str) -> str:
@@ -91,7 +92,7 @@ def _to_latest_version(document: "libsbml.SBMLDocument", models: "list[libsbml.M
             for compartment in model.getListOfCompartments():
                 compartment.setSize(compartment.getSize())
     document.getErrorLog().clearLog()
-    strict = False  # a strict conversion would refuse a file for any flaw, even in its units
+    strict = False  # a strict conversion would refuse a file that is not wholly valid
     if not document.setLevelAndVersion(_LATEST_LEVEL, _LATEST_VERSION, strict):
         raise ValueError("They are in different versions of SBML, and one cannot be converted. Save all in one.")
 
