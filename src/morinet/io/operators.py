@@ -13,7 +13,7 @@ import symengine as se
 
 from morinet.model.expressions import ONE, ZERO, Expr, as_condition, as_float, as_value, number, power
 
-_FACTORIAL_LIMIT = 170  # a little above this, a factorial overflows a float
+_LARGEST_FACTORIAL = 170  # 171! overflows a float
 
 _TRIGONOMETRY = ["sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh", "sech", "csch", "coth"]
 # MathML's name -> symengine's, for the functions of one operand that need no special care.
@@ -75,7 +75,7 @@ def _factorial(operand: Expr) -> Expr:
     if not operand.is_Number:
         return se.gamma(operand + 1.0)
     value = as_float(operand)
-    return number(math.gamma(value + 1) if 0 <= value < _FACTORIAL_LIMIT else math.nan)
+    return number(math.gamma(value + 1) if 0 <= value <= _LARGEST_FACTORIAL else math.nan)
 
 
 _NUMERIC: dict[str, Callable[..., Expr]] = {

@@ -44,6 +44,7 @@ def test_closed_forms_also_after_saving(model, expected, tmp_path):
         ("<apply><log/><logbase><ci>k</ci></logbase><ci>A</ci></apply>", math.log2(3)),
         ("<apply><root/><degree><cn>3</cn></degree><ci>A</ci></apply>", 3 ** (1 / 3)),
         ("<apply><factorial/><ci>A</ci></apply>", 6),
+        ("<apply><factorial/><cn>170</cn></apply>", float(math.factorial(170))),
         ("<apply><arccot/><ci>A</ci></apply>", math.atan(1 / 3)),
         ('<cn type="rational">1<sep/>4</cn>', 0.25),
         ("<apply><plus/><apply><lt/><cn>1</cn><ci>k</ci><ci>A</ci></apply><pi/></apply>", 1 + math.pi),
