@@ -18,7 +18,7 @@ from morinet.io import load, save
 from morinet.model.builder import NetworkBuilder
 from morinet.model.network import Network
 from morinet.model.nodes import DNAConformation, Gene, Protein, Reaction
-from morinet.model.sites import Activator, Competing, Repressor
+from morinet.model.promoters.sites import Activator, Competing, Repressor
 from morinet.projection.function import MemoryFunction
 from morinet.projection.links.ranking import Influences
 from morinet.projection.memory import Memory

@@ -9,11 +9,11 @@ import numpy as np
 import symengine as se
 
 from morinet.model.expressions import Expr, names, substitute
+from morinet.model.laws.probing import STATES, any_levels, draws, tabulate
+from morinet.model.laws.splitting import RateLaws
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction
-from morinet.model.probing import STATES, any_levels, draws, tabulate
 from morinet.model.rounding import ROUNDING, magnitude
-from morinet.model.splitting import RateLaws
 from morinet.model.unlinking import expose, is_input
 from morinet.numerics.arrays import Array
 

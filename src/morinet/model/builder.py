@@ -11,7 +11,7 @@ from morinet.model.expressions import ONE, POLYMERASE, TIME, Expr, names, number
 from morinet.model.formula import parse
 from morinet.model.network import Network
 from morinet.model.nodes import Promoter, Protein, Quantity, Reaction, free_id, is_id
-from morinet.model.sites import Competing, Formula, Site, from_sites, from_table, read_side
+from morinet.model.promoters.sites import Competing, Formula, Site, from_sites, from_table, read_side
 
 
 class NetworkBuilder:

@@ -10,12 +10,12 @@ from morinet.errors import ModelError, listing
 from morinet.model.equations import Equations
 from morinet.model.expressions import Expr, evaluate, names, number, substitute
 from morinet.model.formula import show
-from morinet.model.genes import make_gene, negative_part
 from morinet.model.graph import wire
+from morinet.model.laws.splitting import RateLaws
 from morinet.model.naming import Naming
 from morinet.model.nodes import DNAConformation, Gene, Quantity, Reaction
-from morinet.model.recognition import Recognition, recognise
-from morinet.model.splitting import RateLaws
+from morinet.model.promoters.genes import make_gene, negative_part
+from morinet.model.promoters.recognition import Recognition, recognise
 
 
 @dataclass(frozen=True)

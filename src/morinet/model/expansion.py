@@ -11,9 +11,9 @@ import symengine as se
 from morinet.errors import ModelError, listing, positive
 from morinet.model.definition import Definition
 from morinet.model.expressions import ONE, POLYMERASE, Expr, names, number, substitute
-from morinet.model.genes import check_count, occupancy, structural_parameters
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, amount_factor, claim_id
-from morinet.model.polynomials import monomial
+from morinet.model.promoters.genes import check_count, occupancy, structural_parameters
+from morinet.model.promoters.polynomials import monomial
 
 OffRates: TypeAlias = float | Mapping[str, float] | Callable[[DNAConformation, DNAConformation], float]
 

@@ -12,6 +12,7 @@ from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
 
 Expr: TypeAlias = Any  # symengine ships no type information
+Value: TypeAlias = Callable[[Expr], float]  # an expression's value if it is constant, and nan if it varies
 
 # No id of a model can hold "#", so these symbols never collide with one.
 TIME = "#time"

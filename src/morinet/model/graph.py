@@ -20,8 +20,8 @@ import networkx as nx
 from morinet.errors import ModelError, unknown
 from morinet.model.equations import Equations
 from morinet.model.expressions import names
-from morinet.model.genes import MAX_CONFORMATIONS
 from morinet.model.nodes import DNAConformation, Gene, Protein, Quantity, Reaction
+from morinet.model.promoters.genes import MAX_CONFORMATIONS
 
 Node: TypeAlias = Gene | Quantity | Reaction
 

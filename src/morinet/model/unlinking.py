@@ -9,8 +9,8 @@ import symengine as se
 from morinet.errors import ModelError, listing
 from morinet.model.definition import Definition
 from morinet.model.expressions import ONE, ZERO, Expr, names, substitute
+from morinet.model.laws.splitting import RateLaws
 from morinet.model.nodes import DNAConformation, Reaction
-from morinet.model.splitting import RateLaws
 
 
 def unlink(definition: Definition, regulator: str, target: str) -> Definition:

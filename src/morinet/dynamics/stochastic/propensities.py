@@ -10,11 +10,11 @@ import symengine as se
 from morinet.errors import ModelError, listing
 from morinet.model.expressions import ONE, ZERO, Expr, as_float, names, number, power, substitute
 from morinet.model.formula import show
-from morinet.model.fractions import factors, separate
+from morinet.model.laws.fractions import factors, separate
+from morinet.model.laws.splitting import RateLaw
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction, amount_factor
 from morinet.model.rounding import ROUNDING, magnitude, rounded
-from morinet.model.splitting import RateLaw
 from morinet.numerics.arrays import Array
 
 _QUOTED = 200  # characters of a law in a message

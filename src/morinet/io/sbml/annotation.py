@@ -19,7 +19,7 @@ from morinet.io.trees import Tree, from_tree, to_tree
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, is_id
-from morinet.model.polynomials import is_polynomial
+from morinet.model.promoters.polynomials import is_polynomial
 
 if TYPE_CHECKING:
     import libsbml

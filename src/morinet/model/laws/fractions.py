@@ -6,7 +6,7 @@ from collections.abc import Callable
 import symengine as se
 
 from morinet.model.expressions import Expr, names
-from morinet.model.probing import Probe
+from morinet.model.laws.probing import Probe
 from morinet.model.rounding import ROUNDING
 
 MAX_TERMS = 100  # nobody writes a longer law multiplied out, and a hub's product would have 2ᵏ terms

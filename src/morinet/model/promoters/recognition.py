@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import symengine as se
 
-from morinet.model.expressions import ONE, TIME, Expr, names, terms
+from morinet.model.expressions import ONE, TIME, Expr, Value, names, terms
 from morinet.model.formula import show
-from morinet.model.fractions import factors, is_divisor, separate
-from morinet.model.genes import MAX_CONFORMATIONS, Value, negative_part, without_zeros
+from morinet.model.laws.fractions import factors, is_divisor, separate
+from morinet.model.laws.probing import Probe
+from morinet.model.laws.splitting import RateLaws
 from morinet.model.nodes import Promoter, Reaction
-from morinet.model.polynomials import coefficients, count_monomials, is_polynomial, monomial, monomials
-from morinet.model.probing import Probe
-from morinet.model.splitting import RateLaws
+from morinet.model.promoters.genes import MAX_CONFORMATIONS, negative_part, without_zeros
+from morinet.model.promoters.polynomials import coefficients, count_monomials, is_polynomial, monomial, monomials
 
 _MAX_EXPONENT = 100
 _MAX_LIGANDS = 100

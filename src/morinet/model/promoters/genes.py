@@ -1,20 +1,18 @@
 """From a promoter's two polynomials to a Gene with its conformations."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import symengine as se
 
 from morinet.errors import ModelError
-from morinet.model.expressions import POLYMERASE, ZERO, Expr, names, substitute
+from morinet.model.expressions import POLYMERASE, ZERO, Expr, Value, names, substitute
 from morinet.model.formula import show
 from morinet.model.nodes import DNAConformation, Gene, Promoter
-from morinet.model.polynomials import coefficients, count_monomials, monomial, monomials
+from morinet.model.promoters.polynomials import coefficients, count_monomials, monomial, monomials
 from morinet.model.rounding import rounded
 
 MAX_CONFORMATIONS = 100_000
-
-Value = Callable[[Expr], float]  # an expression's value if it is constant, and nan if it varies
 
 
 def without_zeros(expr: Expr, promoter: Promoter, value: Value) -> Expr:

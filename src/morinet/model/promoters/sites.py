@@ -15,7 +15,7 @@ import symengine as se
 from morinet.errors import ModelError, choose
 from morinet.model.expressions import ONE, POLYMERASE, ZERO, Expr, number
 from morinet.model.formula import parse
-from morinet.model.genes import check_count
+from morinet.model.promoters.genes import check_count
 
 Formula: TypeAlias = str | float
 _MEMBER = re.compile(r"(\d+\.?\d*)?\s*([A-Za-z_]\w*)")

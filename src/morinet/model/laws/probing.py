@@ -9,8 +9,7 @@ import numpy as np
 import symengine as se
 
 from morinet.model.equations import Equations
-from morinet.model.expressions import Expr, names
-from morinet.model.genes import Value
+from morinet.model.expressions import Expr, Value, names
 from morinet.model.rounding import ROUNDING, magnitude
 from morinet.numerics.arrays import Array
 

@@ -20,8 +20,8 @@ import numpy as np
 import symengine as se
 
 from morinet.model.equations import Equations
-from morinet.model.expressions import ZERO, Expr, as_float, names
-from morinet.model.fractions import (
+from morinet.model.expressions import ZERO, Expr, Value, as_float, names
+from morinet.model.laws.fractions import (
     MAX_TERMS,
     factors,
     is_divisor,
@@ -30,9 +30,8 @@ from morinet.model.fractions import (
     summands,
     without_decay,
 )
-from morinet.model.genes import Value
+from morinet.model.laws.probing import Probe, any_levels
 from morinet.model.nodes import DNAConformation, Quantity, Reaction
-from morinet.model.probing import Probe, any_levels
 from morinet.model.rounding import branches
 
 _SATURATED = 1e-6  # a saturating factor comes this close to 0 and to its greatest value in the probed states
