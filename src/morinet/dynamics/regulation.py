@@ -9,7 +9,7 @@ import numpy as np
 import symengine as se
 
 from morinet.model.expressions import Expr, names, substitute
-from morinet.model.laws.probing import STATES, any_levels, draws, tabulate
+from morinet.model.laws.probing import STATES, any_levels, draws, evaluate_on_arrays
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction
@@ -129,7 +129,7 @@ def _responses(formula: Expr, regulators: list[str], levels: _Levels) -> dict[st
         raised = np.ones((len(regulators) + 1, 1))
         raised[row] = _RAISED
         columns[key] = raised * columns[key]
-    values, sizes = tabulate([formula, magnitude(formula)], columns)
+    values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns)
     with np.errstate(invalid="ignore", over="ignore"):
         return {
             key: np.array([values[row] - values[0], ROUNDING * (sizes[row] + sizes[0])])

@@ -35,7 +35,7 @@ def any_levels(key: str) -> Array:
     return 10 ** (shared + own)
 
 
-def tabulate(exprs: list[Expr], columns: Mapping[str, Array | float]) -> Array:
+def evaluate_on_arrays(exprs: list[Expr], columns: Mapping[str, Array | float]) -> Array:
     """One row of values for each expression. `columns` holds each id's values, and they broadcast."""
     inputs = np.stack(np.broadcast_arrays(*columns.values(), np.zeros(1)), axis=-1)
     symbols = [*map(se.Symbol, columns), se.Symbol("#unused")]  # symengine needs at least one
@@ -70,7 +70,7 @@ class Probe:
                 columns[key] = any_levels(key)[::stride]
             else:
                 columns[key] = self.value(se.Symbol(key))
-        result, size = tabulate([expr, magnitude(expr)], columns)
+        result, size = evaluate_on_arrays([expr, magnitude(expr)], columns)
         with np.errstate(invalid="ignore"):
             result = np.where(np.abs(result) <= ROUNDING * size, 0.0, result)
         return np.where(np.isfinite(size), result, math.nan)
