@@ -1,32 +1,52 @@
-"""One summary, shown as text in a terminal and as HTML in a notebook."""
+"""How a result shows itself: as one Summary, which is text in a terminal and HTML in a notebook, or as a DataFrame."""
 
+import cmath
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import pandas
 
-_MOST_ROWS = 40
+_MOST_ROWS = 40  # about one screen. A result's DataFrame has them all
+_NUMBER_STYLE = "text-align:right;white-space:pre"
+_TEXT_STYLE = "text-align:left;white-space:pre-wrap"
 
 
-def frame(data: Any, columns: Sequence[Any] | None = None) -> "pandas.DataFrame":
-    """Build a DataFrame. A list among the columns holds a model's ids, which get a _ if the table has such a column."""
+def frame(data: Any, columns: Sequence[str | Iterable[str]] | None = None) -> "pandas.DataFrame":
+    """Build a DataFrame from any `data` that pandas takes.
+
+    A string among the `columns` is a heading of the table's own, and a list holds ids from a model. An id that
+    equals such a heading gets an underscore, so `["time", ["A", "time"]]` gives the columns time, A and time_.
+    """
     import pandas  # slow to import
 
     if columns is None:
         return pandas.DataFrame(data)
     own = {column for column in columns if isinstance(column, str)}
-    groups = [[c] if isinstance(c, str) else [key + "_" * (key in own) for key in c] for c in columns]
-    return pandas.DataFrame(data, columns=[name for group in groups for name in group])
+    headings = []
+    for column in columns:
+        if isinstance(column, str):
+            headings.append(column)
+        else:
+            headings += [f"{key}_" if key in own else key for key in column]
+    return pandas.DataFrame(data, columns=headings)
 
 
 def cell(value: object) -> str:
     """Format one value of a table, with no control characters that a terminal would obey."""
     if isinstance(value, float | complex):
-        return "–" if value != value else f"{value + 0.0:.4g}"
-    return "".join(c if c.isprintable() else " " for c in str(value))
+        return "–" if cmath.isnan(value) else f"{value + 0.0:.4g}"  # adding zero turns −0 into 0
+    return "".join(char if char.isprintable() else " " for char in str(value))
+
+
+class _Formatted(NamedTuple):
+    """The part of a Summary that is shown, as text."""
+
+    rows: list[list[str]]
+    is_numeric: list[bool]  # for each column. Numbers are aligned on the right
+    remarks: list[str]
 
 
 @dataclass(frozen=True)
@@ -38,47 +58,50 @@ class Summary:
     rows: Sequence[Sequence[object]] = ()
     remarks: Sequence[str] = ()
 
-    def _cut(self, most: int | None) -> tuple[list[list[str]], list[bool], list[str]]:
-        rows = self.rows[:most]
-        numeric = [any(isinstance(row[i], int | float) for row in rows) for i in range(len(self.columns))]
-        more = [f"… and {len(self.rows) - len(rows)} more rows"] if len(rows) < len(self.rows) else []
-        return [[cell(value) for value in row] for row in rows], numeric, [*more, *map(cell, self.remarks)]
-
     def text(self, most: int | None = _MOST_ROWS) -> str:
-        rows, numeric, remarks = self._cut(most)
+        """The summary for a terminal, with up to `most` rows. None shows them all."""
+        rows, is_numeric, remarks = self._formatted(most)
         table = [list(map(cell, self.columns)), *rows] if rows else []
         widths = [max(map(len, column)) for column in zip(*table, strict=True)]
-        lines = [
-            "  ".join(
-                text.rjust(width) if right else text.ljust(width)
-                for text, width, right in zip(row, widths, numeric, strict=True)
-            ).rstrip()
-            for row in table
-        ]
-        return "\n".join([cell(self.title), *(f"  {line}" for line in lines), *remarks])
+        lines = [f"  {_text_row(row, widths, is_numeric)}" for row in table]
+        return "\n".join([cell(self.title), *lines, *remarks])
 
     def html(self, most: int | None = _MOST_ROWS) -> str:
-        rows, numeric, remarks = self._cut(most)
-
-        styles = [
-            "text-align:right;white-space:pre" if right else "text-align:left;white-space:pre-wrap" for right in numeric
-        ]
-
-        def line(tag: str, row: Iterable[str]) -> str:
-            cells = (f'<{tag} style="{style}">{escape(text)}</{tag}>' for text, style in zip(row, styles, strict=True))
-            return f"<tr>{''.join(cells)}</tr>"
-
-        body = "".join(line("td", row) for row in rows)
-        table = f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table>"
+        """The summary for a notebook or a report, with up to `most` rows. None shows them all."""
+        rows, is_numeric, remarks = self._formatted(most)
+        styles = [_NUMBER_STYLE if is_number else _TEXT_STYLE for is_number in is_numeric]
+        head = _html_row("th", self.columns, styles)
+        body = "".join(_html_row("td", row, styles) for row in rows)
+        title = f"<p><strong>{escape(self.title)}</strong></p>"
+        table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>" if rows else ""
+        paragraphs = "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
         # The two classes stop a notebook's MathJax from typesetting a $ in a name.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{escape(self.title)}</strong></p>'
-            f"{table if rows else ''}{''.join(f'<p>{escape(remark)}</p>' for remark in remarks)}</div>"
-        )
+        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{table}{paragraphs}</div>'
+
+    def _formatted(self, most: int | None) -> _Formatted:
+        shown = self.rows[:most]
+        is_numeric = [any(isinstance(row[i], int | float) for row in shown) for i in range(len(self.columns))]
+        remarks = [cell(remark) for remark in self.remarks]
+        if len(shown) < len(self.rows):
+            remarks.insert(0, f"… and {len(self.rows) - len(shown)} more rows")
+        return _Formatted([list(map(cell, row)) for row in shown], is_numeric, remarks)
+
+
+def _text_row(row: Iterable[str], widths: Iterable[int], is_numeric: Iterable[bool]) -> str:
+    padded = [
+        text.rjust(width) if is_number else text.ljust(width)
+        for text, width, is_number in zip(row, widths, is_numeric, strict=True)
+    ]
+    return "  ".join(padded).rstrip()
+
+
+def _html_row(tag: str, row: Iterable[str], styles: Iterable[str]) -> str:
+    cells = [f'<{tag} style="{style}">{escape(text)}</{tag}>' for text, style in zip(row, styles, strict=True)]
+    return f"<tr>{''.join(cells)}</tr>"
 
 
 class Displayed:
-    """Gives a class both displays from its `_summary`."""
+    """The base of each result. A subclass writes `_summary`, and gets its text and its HTML from that."""
 
     def _summary(self) -> Summary:
         raise NotImplementedError
@@ -97,4 +120,4 @@ def summary_of(result: Displayed) -> Summary:
 
 def tabulate(title: str, table: "pandas.DataFrame", remarks: Sequence[str] = ()) -> Summary:
     """Summarise a DataFrame."""
-    return Summary(title, [str(c) for c in table.columns], list(table.itertuples(index=False)), remarks)
+    return Summary(title, [str(column) for column in table.columns], list(table.itertuples(index=False)), remarks)
