@@ -6,20 +6,10 @@ from functools import reduce
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.model.expressions import Expr, evaluate, number
+from morinet.model.expressions import INTERNAL, Expr, evaluate, number
 
 _KINKS = (types.Abs, types.Max, types.Min)
 _STEPS = (types.floor, types.ceiling)
-
-
-def _as_piecewise(node: Expr) -> Expr:
-    if isinstance(node, types.Abs):
-        return se.Piecewise((node.args[0], node.args[0] >= 0), (-node.args[0], True))
-    wins = se.Ge if isinstance(node, types.Max) else se.Le
-    args = node.args
-    return se.Piecewise(
-        *((a, reduce(se.And, [wins(a, b) for b in args[i + 1 :]])) for i, a in enumerate(args[:-1])), (args[-1], True)
-    )
 
 
 class Differentiable:
@@ -27,34 +17,58 @@ class Differentiable:
 
     Attributes
     ----------
+    expr : expression
+        The expression in a form that symengine can differentiate. Each abs, max and min is written as cases. Each
+        floor and ceiling is replaced by a symbol, since it is constant between its jumps.
     switches : list of pairs
         The expression may have a kink or a jump wherever the two sides of a pair are equal.
     """
 
     def __init__(self, expr: Expr) -> None:
         self.switches: list[tuple[Expr, Expr]] = []
-        self._steps: dict[Expr, Expr] = {}
+        self._steps: dict[Expr, Expr] = {}  # symbol -> the floor or ceiling that it stands for
+        self._first_derivatives: dict[str, Expr] = {}
         if expr.atoms(*_KINKS, *_STEPS, types.Piecewise):
-            while kinks := expr.atoms(*_KINKS):
-                expr = expr.xreplace({node: _as_piecewise(node) for node in kinks})
+            while kinks := expr.atoms(*_KINKS):  # one may lie inside another
+                expr = expr.xreplace({kink: _as_piecewise(kink) for kink in kinks})
             steps = expr.atoms(*_STEPS)
             self.switches = [relation.args for relation in expr.atoms(types.Relational)]
-            self.switches += [(step.args[0], se.floor(step.args[0] + 0.5)) for step in steps]
-            # A step function is constant between its jumps, so a symbol stands in for it.
-            self._steps = {se.Symbol(f"#step{i}"): step for i, step in enumerate(steps)}
+            self.switches += [_jump_of(step) for step in steps]
+            self._steps = {se.Symbol(f"{INTERNAL}step{i}"): step for i, step in enumerate(steps)}
             expr = expr.xreplace({step: symbol for symbol, step in self._steps.items()})
         self.expr = expr
-        self._first: dict[str, Expr] = {}
 
     def derivative(self, first: str, second: str | None = None) -> Expr:
-        if first not in self._first:
-            self._first[first] = self.expr.diff(se.Symbol(first))
-        result = self._first[first] if second is None else self._first[first].diff(se.Symbol(second))
+        """The derivative with respect to one id, or the second derivative with respect to two."""
+        if first not in self._first_derivatives:
+            self._first_derivatives[first] = self.expr.diff(se.Symbol(first))
+        result = self._first_derivatives[first]
+        if second is not None:
+            result = result.diff(se.Symbol(second))
         return result.xreplace(self._steps) if self._steps else result
 
     def branch(self, point: Mapping[str, float]) -> Expr:
         """The smooth piece that holds at a point."""
         expr = self.expr.xreplace({symbol: number(evaluate(step, point)) for symbol, step in self._steps.items()})
-        return expr.xreplace(
-            {test: se.true if evaluate(test, point) else se.false for test in expr.atoms(types.Relational)}
-        )
+        outcomes = {test: se.true if evaluate(test, point) else se.false for test in expr.atoms(types.Relational)}
+        return expr.xreplace(outcomes)
+
+
+def _as_piecewise(kink: Expr) -> Expr:
+    """An abs, max or min, written as cases."""
+    if isinstance(kink, types.Abs):
+        (inside,) = kink.args
+        return se.Piecewise((inside, inside >= 0), (-inside, True))
+    beats = se.Ge if isinstance(kink, types.Max) else se.Le
+    candidates = kink.args
+    cases = []
+    for i, candidate in enumerate(candidates[:-1]):
+        beats_the_later_ones = reduce(se.And, [beats(candidate, later) for later in candidates[i + 1 :]])
+        cases.append((candidate, beats_the_later_ones))
+    return se.Piecewise(*cases, (candidates[-1], True))
+
+
+def _jump_of(step: Expr) -> tuple[Expr, Expr]:
+    """A floor or a ceiling jumps where its argument equals the nearest whole number."""
+    (inside,) = step.args
+    return inside, se.floor(inside + 0.5)

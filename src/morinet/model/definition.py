@@ -4,17 +4,17 @@ import copy
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 
 from morinet.errors import ModelError, listing
 from morinet.model.equations import Equations
-from morinet.model.expressions import Expr, evaluate, names, number, substitute
+from morinet.model.expressions import Expr, evaluate, is_internal, names, number, substitute
 from morinet.model.formula import show
 from morinet.model.graph import wire
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.naming import Naming
 from morinet.model.nodes import DNAConformation, Gene, Quantity, Reaction
-from morinet.model.promoters.genes import make_gene, negative_part
+from morinet.model.promoters.genes import gene_of_conformations, gene_of_promoter, negative_part
 from morinet.model.promoters.recognition import Recognition, recognise
 
 
@@ -90,7 +90,7 @@ class Definition:
         """Id -> Gene: one for each promoter, and one for each set of conformations that an expansion made."""
         labels = {key: self.naming.label(key) for key in self.quantities}
         genes = {
-            promoter.gene: make_gene(promoter, reaction, labels, self.constant_value)
+            promoter.gene: gene_of_promoter(promoter, reaction, labels, self.constant_value)
             for reaction, promoter in self.recognition.promoters.items()
         }
         expanded: dict[str, list[DNAConformation]] = {}
@@ -98,14 +98,7 @@ class Definition:
             if isinstance(quantity, DNAConformation):
                 expanded.setdefault(quantity.gene, []).append(quantity)
         for key, members in expanded.items():
-            genes[key] = Gene(
-                key,
-                labels.get(key, ""),
-                regulators=tuple(dict.fromkeys(ligand for c in members for ligand in c.bound)),
-                reaction=None,
-                conformation_count=len(members),
-                _enumerate=partial(tuple, members),
-            )
+            genes[key] = gene_of_conformations(key, members, labels)
         return genes
 
     def rate_laws(self) -> RateLaws:
@@ -162,7 +155,10 @@ class Definition:
 
     def _written_out(self, expr: Expr, formulas: Mapping[str, Expr]) -> Expr:
         """An expression in which some ids are replaced by their `formulas`, until none is left."""
-        while not expr.is_Number and names(resolved := self.equations.resolve(expr)) & formulas.keys():
+        while not expr.is_Number:
+            resolved = self.equations.resolve(expr)
+            if formulas.keys().isdisjoint(names(resolved)):
+                break
             expr = substitute(resolved, formulas)
         return expr
 
@@ -173,19 +169,25 @@ class Definition:
 
 def check_promoters(definition: Definition, changed: set[str] | None) -> None:
     """Refuse negative weights, among those that the `changed` ids (None: any id) can affect."""
-    quantities, value = definition.quantities, definition.constant_value
+    quantities = definition.quantities
+    value = definition.constant_value
 
     def affected(used: set[str]) -> bool:
-        return changed is None or any(k in changed or quantities[k].rule is not None for k in used if k[0] != "#")
+        if changed is None:
+            return True
+        # A rule may hide a changed id, so it counts as changed.
+        return any(key in changed or quantities[key].rule is not None for key in used if not is_internal(key))
 
     for reaction in definition.reactions.values():
         promoter = reaction.promoter
-        if promoter and affected(promoter.parameters) and (negative := negative_part(promoter, value)):
+        if promoter is None or not affected(promoter.parameters):
+            continue
+        if negative := negative_part(promoter, value):
             raise ModelError(f"The promoter of {promoter.gene} has {negative}. Use a value of zero or more.")
     if definition.is_expanded and changed:
-        for c in quantities.values():
-            if isinstance(c, DNAConformation) and affected(names(c.weight)) and value(c.weight) <= 0:
+        for dna in quantities.values():
+            if isinstance(dna, DNAConformation) and affected(names(dna.weight)) and value(dna.weight) <= 0:
                 raise ModelError(
-                    f"The weight {show(c.weight)} of {c.label} must stay above zero in an expanded network. "
+                    f"The weight {show(dna.weight)} of {dna.label} must stay above zero in an expanded network. "
                     "To remove a conformation, set its weight to zero before you expand."
                 )

@@ -1,21 +1,57 @@
-"""The ordinary differential equations that a graph stands for, still in symbols."""
+"""The ordinary differential equations that a graph stands for, still in symbols.
+
+A formula may mention three kinds of name that stand for further formulas: an id with a rule, the id of a reaction,
+which means its rate, and RATE_OF + id, which means a time derivative. To *resolve* a formula is to write all of
+these out, until only states, constants and time are left.
+"""
 
 import graphlib
 import uuid
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import networkx as nx
 import symengine as se
 
 from morinet.errors import DefinitionError, ModelError, unknown
 from morinet.model.calculus import Differentiable
-from morinet.model.expressions import ONE, RATE_OF, TIME, ZERO, Expr, check_extent, evaluate, extent, names, substitute
-from morinet.model.nodes import Quantity, Reaction, amount_factor
+from morinet.model.expressions import (
+    INTERNAL,
+    ONE,
+    RATE_OF,
+    TIME,
+    ZERO,
+    Expr,
+    Extent,
+    check_extent,
+    evaluate,
+    extent,
+    names,
+    substitute,
+)
+from morinet.model.nodes import Node, Quantity, Reaction, amount_factor
 
-T = TypeVar("T")
+Built = TypeVar("Built")
+
+_MOST_REMEMBERED = 4  # unpickled models that a process keeps, with their derivatives. More would only hold on to memory
+
+
+class Entry(NamedTuple):
+    """An entry of the stoichiometry matrix `S`. Its value is a constant expression."""
+
+    row: int  # the position of a state
+    column: int  # the position of a flux
+    value: Expr
+
+
+class FluxSystem(NamedTuple):
+    """`x′ = S v(x)`, with every formula resolved."""
+
+    fluxes: list[Expr]  # v
+    titles: list[str]  # how a message refers to each flux
+    entries: list[Entry]  # those of S that are not zero
 
 
 class Equations:
@@ -26,169 +62,96 @@ class Equations:
 
     Attributes
     ----------
-    states, constants : tuple of str
+    states : tuple of str
+        The ids of the quantities that reactions, rate rules or dilution change.
+    constants : tuple of str
+        The ids of the other quantities, except those that have a rule.
+    variables : set of str
+        The states and TIME.
     changes : dict
         State -> reaction id -> net stoichiometry.
+    has_dilution : bool
+        Whether a concentration changes because its compartment's size does.
     """
 
-    def __init__(self, graph: nx.DiGraph, quantities: Mapping[str, Quantity]) -> None:
-        self.token = uuid.uuid4().hex
+    def __init__(self, graph: "nx.DiGraph[Node]", quantities: Mapping[str, Quantity]) -> None:
+        self._token = uuid.uuid4().hex  # tells these equations from all others, also in another process
+        self._cache: dict[object, Any] = {}
         self._quantities = quantities
         self._reactions = {node.id: node for node in graph if isinstance(node, Reaction)}
-        self._ruled = {key for r in self._reactions.values() if r.is_rate_rule for key in r.products}
-        self._definitions = {key: q.rule for key, q in quantities.items() if q.rule is not None}
-        self._definitions |= {key: reaction.rate for key, reaction in self._reactions.items()}
-        self._resolved: dict[str, Expr] = {}
-        self._extents: dict[str, tuple[int, int]] = {}
-        self._cache: dict[Any, Any] = {}
+        rate_rules = [reaction for reaction in self._reactions.values() if reaction.is_rate_rule]
+        self._with_rate_rule = {key for reaction in rate_rules for key in reaction.products}
+        self._rules = {key: quantity.rule for key, quantity in quantities.items() if quantity.rule is not None}
+        self._formulas = self._rules | {key: reaction.rate for key, reaction in self._reactions.items()}
         self._check_symbols()
 
-        self.changes = {key: self._net_changes(graph, q) for key, q in quantities.items() if q in graph}
-        moving = {key for key, change in self.changes.items() if change}
-        self._resizing = self._resizing_compartments(moving)
-        self.states = tuple(key for key, q in quantities.items() if key in moving or self._is_diluted(q))
-        self.changes = {key: self.changes[key] for key in self.states}
-        self.has_dilution = any(map(self._is_diluted, quantities.values()))
+        changes = {key: self._net_changes(graph, quantity) for key, quantity in quantities.items() if quantity in graph}
+        reacting = {key for key, by_reaction in changes.items() if by_reaction}
+        self._diluted = self._find_diluted(reacting)
+        self.has_dilution = bool(self._diluted)
+        self.states = tuple(key for key in quantities if key in reacting or key in self._diluted)
+        self.changes = {key: changes[key] for key in self.states}
         self.variables = {*self.states, TIME}
-        self.constants = tuple(k for k, q in quantities.items() if q.rule is None and k not in self.variables)
-        for key in self._definitions:
-            self._define(key)
+        self.constants = tuple(key for key in quantities if key not in self._rules and key not in self.variables)
 
-    def _check_symbols(self) -> None:
-        known = {TIME, *self._quantities, *self._reactions}
-        formulas = [(f"the rule for {key}", q.rule) for key, q in self._quantities.items()]
-        formulas += [(f"the initial value of {key}", q.initial) for key, q in self._quantities.items()]
-        for r in self._reactions.values():
-            formulas += [(r.title, e) for e in (r.rate, *r.reactants.values(), *r.products.values())]
-        for where, formula in formulas:
-            for name in () if formula is None or formula.is_Number else names(formula):
-                if (name := name.removeprefix(RATE_OF)) not in known:
-                    hint = unknown("id", name, sorted(known - {TIME}))
-                    raise DefinitionError(f"Undefined symbol in {where}. {hint}", name)
-
-    def _net_changes(self, graph: nx.DiGraph, quantity: Quantity) -> dict[str, Expr]:
-        net: dict[Reaction, Expr] = {r: edge["stoichiometry"] for r, edge in graph.pred[quantity].items()}
-        for reaction, edge in graph.succ[quantity].items():
-            net[reaction] = net.get(reaction, ZERO) - edge["stoichiometry"]
-        acting = {r: n for r, n in net.items() if not n.is_zero and (r.is_rate_rule or not quantity.is_boundary)}
-        if acting and (quantity.rule is not None or (quantity.id in self._ruled and len(acting) > 1)):
-            raise ModelError(
-                f"{quantity.id} is set by a rule and also changed by {next(iter(acting)).title}. "
-                "Remove one, or make it a boundary species."
-            )
-        return {reaction.id: n for reaction, n in acting.items()}
-
-    def _resizing_compartments(self, moving: set[str]) -> set[str]:
-        """The compartments whose size can change, found through the rules that they depend on."""
-        uses = nx.DiGraph(
-            (name, key) for key, q in self._quantities.items() if q.rule is not None for name in names(q.rule)
-        )
-        changing = moving | {TIME, *self._reactions} | {name for name in uses if name.startswith(RATE_OF)}
-        uses.add_edges_from(
-            (q.compartment, key) for key, q in self._quantities.items() if amount_factor(q) != ONE and q.rule is None
-        )
-        uses.add_edges_from(("#", name) for name in changing)
-        return nx.descendants(uses, "#")
-
-    def _is_diluted(self, q: Quantity) -> bool:
-        return q.compartment in self._resizing and not q.is_amount and q.rule is None and q.id not in self._ruled
-
-    def _contributions(self, key: str) -> list[tuple[Expr, Expr]]:
-        """The factors and fluxes whose products sum to a state's time derivative."""
-        quantity = self._quantities[key]
-        volume = amount_factor(quantity)
-        factor = ONE if key in self._ruled else quantity.conversion / volume
-        parts = [(n * factor, se.Symbol(reaction)) for reaction, n in self.changes[key].items()]
-        if self._is_diluted(quantity):
-            parts.append((-ONE, se.Symbol(key) * se.Symbol(RATE_OF + volume.name) / volume))
-        return parts
-
-    def _rate_of(self, key: str) -> Expr:
-        if key in self.changes:
-            return se.Add(*(factor * flux for factor, flux in self._contributions(key)))
-        if key not in self._definitions:
-            return ONE if key == TIME else ZERO
-        formula = self._resolved[key]
-        smooth = Differentiable(formula)
-        if any((names(a) | names(b)) & self.variables for a, b in smooth.switches):
-            raise ModelError(
-                f"The equations need the rate of change of {key}, but its rule has a kink or a jump. "
-                "Give it a smooth rule, or a rate rule."
-            )
-        changing = sorted(names(formula) & self.variables)
-        return se.Add(*(smooth.derivative(name) * se.Symbol(RATE_OF + name) for name in changing))
-
-    def _is_defined(self, name: str) -> bool:
-        return name in self._definitions or name.startswith(RATE_OF)
-
-    def _define(self, root: str) -> None:
-        """Write out a rule, a reaction rate or a rate of change, after those that it uses."""
-        path = {root: None}
-        while path and root not in self._resolved:
-            key = next(reversed(path))
-            base = key.removeprefix(RATE_OF)
-            if base != key and base in self._definitions and base not in self._resolved:
-                pending = [base]
-            else:
-                formula = self._definitions[key] if base == key else self._rate_of(base)
-                used = [name for name in names(formula) if self._is_defined(name)]
-                pending = [name for name in used if name not in self._resolved]
-            if not pending:
-                if used or key not in self._reactions:
-                    self._extents[key] = extent(formula, self._extents)
-                    check_extent(*self._extents[key], base)
-                self._resolved[key] = substitute(formula, self._resolved) if used else formula
-                del path[key]
-            elif (following := min(pending)) in path:
-                raise _circular([*list(path)[list(path).index(following) :], following])
-            else:
-                path[following] = None
+        self._resolved: dict[str, Expr] = {}
+        self._extents: dict[str, Extent] = {}
+        for key in self._formulas:
+            self._resolve_name(key)
 
     def resolve(self, expr: Expr) -> Expr:
         """Write an expression in states, constants and time alone."""
         for name in names(expr):
-            if self._is_defined(name):
-                self._define(name)
+            if self._has_formula(name):
+                self._resolve_name(name)
         return substitute(expr, self._resolved)
 
     def is_constant(self, expr: Expr) -> bool:
+        """Whether an expression depends on no state and not on time, even through rules."""
         return names(self.resolve(expr)).isdisjoint(self.variables)
 
     @cached_property
-    def system(self) -> tuple[list[Expr], list[str], list[tuple[int, int, Expr]]]:
-        """The fluxes `v`, a title for each, and the constant entries (row, column, value) of `S`."""
+    def system(self) -> FluxSystem:
+        """The fluxes `v` and the matrix `S`. A factor that varies, such as a growing volume, goes into its flux."""
         columns: dict[Expr, int] = {}
-        titles, entries = [], []
+        titles = []
+        entries = []
         for row, key in enumerate(self.states):
             for factor, flux in self._contributions(key):
                 title = self._reactions[flux.name].title if flux.is_Symbol else f"the dilution of {key}"
                 if not factor.is_Number and not self.is_constant(factor):
-                    factor, flux = ONE, factor * flux
+                    flux = factor * flux
+                    factor = ONE
                 if flux not in columns:
                     columns[flux] = len(columns)
                     titles.append(title)
-                entries.append((row, columns[flux], self.resolve(factor)))
-        return [self.resolve(flux) for flux in columns], titles, entries
+                entries.append(Entry(row, columns[flux], self.resolve(factor)))
+        return FluxSystem([self.resolve(flux) for flux in columns], titles, entries)
 
     @cached_property
     def time_dependence(self) -> str | None:
-        """The rule or reaction through which time enters the equations, if it does."""
-        if all(TIME not in names(flux) for flux in self.system[0]):
+        """The rule or reaction through which time enters the equations, in words, if it does."""
+        if all(TIME not in names(flux) for flux in self.system.fluxes):
             return None
-        queue = [n for key in self.states for part in self._contributions(key) for e in part for n in sorted(names(e))]
+        # Breadth first from the states, so that the nearest cause is named. The queue grows as it is read.
+        queue = []
+        for key in self.states:
+            for factor, flux in self._contributions(key):
+                queue += sorted(names(factor)) + sorted(names(flux))
         seen = set(queue)
         for name in queue:
-            base = name.removeprefix(RATE_OF)
-            used = names(self._definitions.get(base, ZERO))
+            key = name.removeprefix(RATE_OF)
+            used = names(self._formulas.get(key, ZERO))
             if TIME in used:
-                return self._reactions[base].title if base in self._reactions else f"the rule for {base}"
+                return self._reactions[key].title if key in self._reactions else f"the rule for {key}"
             queue += sorted(used - seen)
             seen |= used
         return "a stoichiometry"
 
     def initial_values(self, quantities: Mapping[str, Quantity]) -> dict[str, float]:
-        """The value of each state and constant at time zero."""
-        values, formulas = {TIME: 0.0}, {}
+        """The value of each state and constant at time zero, from the initial values of these `quantities`."""
+        values = {TIME: 0.0}
+        formulas = {}
         for key in (*self.states, *self.constants):
             initial = quantities[key].initial
             if initial is None:
@@ -197,35 +160,170 @@ class Equations:
                 values[key] = evaluate(initial, values)
             else:
                 formulas[key] = self.resolve(initial)
+        needs = {key: names(formula) for key, formula in formulas.items()}
         try:
-            for key in graphlib.TopologicalSorter({k: names(f) for k, f in formulas.items()}).static_order():
+            for key in graphlib.TopologicalSorter(needs).static_order():
                 if key in formulas:
                     values[key] = evaluate(formulas[key], values)
         except graphlib.CycleError as error:
-            raise _circular(error.args[1]) from None
+            _, cycle = error.args
+            raise _circular(cycle) from None
         return values
 
-    def cached(self, build: Callable[["Equations"], T]) -> T:
-        """What `build` makes of these equations, made once."""
+    def cached(self, build: Callable[["Equations"], Built]) -> Built:
+        """What `build` makes of these equations, such as their compiled derivatives. It is made only once."""
         if build not in self._cache:
             self._cache[build] = build(self)
         return self._cache[build]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self.token, {**self.__dict__, "_cache": {}})
+    def __reduce__(self) -> tuple[Callable[..., "Equations"], tuple[str, dict[str, object]]]:
+        """Pickle everything but the cache, which holds compiled functions. `_unpickle` makes up for that."""
+        attributes: dict[str, object] = self.__dict__ | {"_cache": {}}
+        return _unpickle, (self._token, attributes)
+
+    # Finding the states
+
+    def _check_symbols(self) -> None:
+        """Refuse a formula that mentions an id which the model lacks."""
+        known = {TIME, *self._quantities, *self._reactions}
+        for where, formula in self._all_formulas():
+            if formula is None or formula.is_Number:
+                continue
+            for name in names(formula):
+                key = name.removeprefix(RATE_OF)
+                if key not in known:
+                    hint = unknown("id", key, sorted(known - {TIME}))
+                    raise DefinitionError(f"Undefined symbol in {where}. {hint}", key)
+
+    def _all_formulas(self) -> Iterator[tuple[str, Expr | None]]:
+        """Each place that can hold a formula, in words, and what it holds."""
+        for key, rule in self._rules.items():
+            yield f"the rule for {key}", rule
+        for key, quantity in self._quantities.items():
+            yield f"the initial value of {key}", quantity.initial
+        for reaction in self._reactions.values():
+            for formula in (reaction.rate, *reaction.reactants.values(), *reaction.products.values()):
+                yield reaction.title, formula
+
+    def _net_changes(self, graph: "nx.DiGraph[Node]", quantity: Quantity) -> dict[str, Expr]:
+        """Reaction id -> net stoichiometry, for the reactions that do change a species."""
+        net = {reaction.id: edge["stoichiometry"] for reaction, edge in graph.pred[quantity].items()}
+        for reaction, edge in graph.succ[quantity].items():
+            net[reaction.id] = net.get(reaction.id, ZERO) - edge["stoichiometry"]
+        acting = {key: change for key, change in net.items() if not change.is_zero}
+        if quantity.is_boundary:
+            acting = {key: change for key, change in acting.items() if self._reactions[key].is_rate_rule}
+        reacts_beside_rate_rule = quantity.id in self._with_rate_rule and len(acting) > 1
+        if acting and (quantity.rule is not None or reacts_beside_rate_rule):
+            raise ModelError(
+                f"{quantity.id} is set by a rule and also changed by {self._reactions[next(iter(acting))].title}. "
+                "Remove one, or make it a boundary species."
+            )
+        return acting
+
+    def _find_diluted(self, reacting: set[str]) -> set[str]:
+        """The concentrations that no rule sets, in the compartments whose size can change."""
+        concentrations = {
+            key: quantity.compartment
+            for key, quantity in self._quantities.items()
+            if quantity.compartment is not None and not quantity.is_amount and quantity.rule is None
+        }
+        affects: nx.DiGraph[str] = nx.DiGraph()
+        for key, rule in self._rules.items():
+            affects.add_edges_from((name, key) for name in names(rule))
+        derivatives = {name for name in affects if name.startswith(RATE_OF)}
+        affects.add_edges_from((compartment, key) for key, compartment in concentrations.items())
+        # One extra node leads to all that changes by itself, so that a single search finds all that follows.
+        root = INTERNAL + "root"
+        affects.add_edges_from((root, name) for name in {TIME, *reacting, *self._reactions, *derivatives})
+        changing = nx.descendants(affects, root)
+        return {key for key, compartment in concentrations.items() if compartment in changing} - self._with_rate_rule
+
+    def _contributions(self, key: str) -> list[tuple[Expr, Expr]]:
+        """The (factor, flux) pairs whose products sum to a state's time derivative."""
+        quantity = self._quantities[key]
+        volume = amount_factor(quantity)
+        # A reaction's rate is an amount per time, while a rate rule is in its variable's own units.
+        to_level = ONE if key in self._with_rate_rule else quantity.conversion / volume
+        parts = [(change * to_level, se.Symbol(reaction)) for reaction, change in self.changes[key].items()]
+        if key in self._diluted:
+            parts.append((-ONE, se.Symbol(key) * se.Symbol(RATE_OF + volume.name) / volume))
+        return parts
+
+    # Resolving
+
+    def _has_formula(self, name: str) -> bool:
+        return name in self._formulas or name.startswith(RATE_OF)
+
+    def _resolve_name(self, wanted: str) -> None:
+        """Resolve a rule, a reaction's rate or a time derivative, after those that it uses.
+
+        The search is depth first, and without recursion, since chains of rules can be long.
+        """
+        path = {wanted: None}  # an ordered set of names, each of which waits for the next
+        while wanted not in self._resolved:
+            name = next(reversed(path))
+            missing = self._try_to_resolve(name)
+            if not missing:
+                del path[name]
+                continue
+            following = min(missing)
+            if following in path:
+                waiting = list(path)
+                raise _circular([*waiting[waiting.index(following) :], following])
+            path[following] = None
+
+    def _try_to_resolve(self, name: str) -> list[str]:
+        """Resolve one name if all that it uses is resolved. Otherwise return the names that must come first."""
+        key = name.removeprefix(RATE_OF)
+        is_derivative = key != name
+        if is_derivative and key in self._formulas and key not in self._resolved:
+            return [key]
+        formula = self._time_derivative(key) if is_derivative else self._formulas[key]
+        used = [other for other in names(formula) if self._has_formula(other)]
+        missing = [other for other in used if other not in self._resolved]
+        if missing:
+            return missing
+        # A rate law that uses no rule does not grow here, so the many such laws need not be measured.
+        if used or name not in self._reactions:
+            self._extents[name] = extent(formula, self._extents)
+            check_extent(*self._extents[name], key)
+        self._resolved[name] = substitute(formula, self._resolved) if used else formula
+        return []
+
+    def _time_derivative(self, key: str) -> Expr:
+        """The formula that RATE_OF + key stands for. For a rule it is the chain rule, so the rule must be resolved."""
+        if key in self.changes:
+            return se.Add(*(factor * flux for factor, flux in self._contributions(key)))
+        if key not in self._formulas:
+            return ONE if key == TIME else ZERO
+        formula = self._resolved[key]
+        smooth = Differentiable(formula)
+        if any((names(left) | names(right)) & self.variables for left, right in smooth.switches):
+            raise ModelError(
+                f"The equations need the rate of change of {key}, but its rule has a kink or a jump. "
+                "Give it a smooth rule, or a rate rule."
+            )
+        changing = sorted(names(formula) & self.variables)
+        return se.Add(*(smooth.derivative(name) * se.Symbol(RATE_OF + name) for name in changing))
 
 
-_RESTORED: OrderedDict[str, Equations] = OrderedDict()
+_UNPICKLED: OrderedDict[str, Equations] = OrderedDict()  # by token, oldest first
 
 
-def _restore(token: str, state: dict[str, Any]) -> Equations:
-    """Unpickle. A worker that is sent one model many times keeps its derivatives."""
-    if token not in _RESTORED:
-        _RESTORED[token] = Equations.__new__(Equations)
-        _RESTORED[token].__dict__.update(state)
-        if len(_RESTORED) > 4:
-            _RESTORED.popitem(last=False)
-    return _RESTORED[token]
+def _unpickle(token: str, attributes: dict[str, object]) -> Equations:
+    """Equations from a pickle. If the same ones came lately, that object is used again, with its cache.
+
+    A study sends one model to a worker process many times, with other values each time. This way the worker takes
+    the derivatives only once.
+    """
+    if token not in _UNPICKLED:
+        equations = Equations.__new__(Equations)
+        equations.__dict__.update(attributes)
+        _UNPICKLED[token] = equations
+        if len(_UNPICKLED) > _MOST_REMEMBERED:
+            _UNPICKLED.popitem(last=False)
+    return _UNPICKLED[token]
 
 
 def _circular(cycle: list[str]) -> ModelError:

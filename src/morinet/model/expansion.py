@@ -1,4 +1,13 @@
-"""Expanding promoters into mass-action binding networks that obey detailed balance."""
+"""Expanding promoters into mass-action binding networks that obey detailed balance: Eqs. (11) to (14).
+
+Each conformation `n` of a gene becomes a species `x_n`. For a regulator `p`, and a product `X`:
+
+    n + p → n′      at  γ k₋ (w_n′ / w_n) x_n x_p
+    n′ → n + p      at  γ k₋ x_n′
+    n → n + X       at  γ′ α_n x_n
+
+The off-rate `k₋` is free to choose, and the on-rate then follows from Eq. (13). The `x_n` of a gene sum to 1/γ′.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,27 +19,37 @@ import symengine as se
 
 from morinet.errors import ModelError, listing, positive
 from morinet.model.definition import Definition
-from morinet.model.expressions import ONE, POLYMERASE, Expr, names, number, substitute
-from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, amount_factor, claim_id
-from morinet.model.promoters.genes import check_count, occupancy, structural_parameters
+from morinet.model.expressions import ONE, POLYMERASE, Expr, names, number
+from morinet.model.nodes import (
+    DNAConformation,
+    Promoter,
+    Quantity,
+    Reaction,
+    amount_factor,
+    claim_id,
+    first_product,
+    with_unit_polymerase,
+)
+from morinet.model.promoters.genes import check_count, occupancy_weight, structural_parameters
 from morinet.model.promoters.polynomials import monomial
 
-OffRates: TypeAlias = float | Mapping[str, float] | Callable[[DNAConformation, DNAConformation], float]
+_OffRateFunction: TypeAlias = Callable[[DNAConformation, DNAConformation], float]  # of the bound and the free one
+OffRates: TypeAlias = float | Mapping[str, float] | _OffRateFunction
+
+_MOST_REASONS = 10  # laws that one error explains. `Network.unrecognised` has them all
 
 
 def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> Definition:
-    promoters, reasons = definition.recognition
-    skipped = [
-        f"{'part of ' if key in promoters else ''}{definition.reactions[key].title} is not a promoter: {why}"
-        for key, why in reasons.items()
-    ]
+    """The definition behind `Network.expand`."""
+    promoters = definition.recognition.promoters
+    skipped = _skipped_laws(definition)
     if not promoters:
-        if definition.provenance.system_size is not None:
+        if definition.is_expanded:
             raise ModelError("This network is already expanded. Change γ with with_parameters({'gamma': ...}).")
         raise ModelError(
             f"{definition.name} has no promoter to expand. A promoter is a production law N/D, where N and D are "
             "polynomials in species with no negative coefficient, and each term of N occurs in D."
-            + "".join(f"\n- {line}" for line in skipped[:10])
+            + "".join(f"\n- {line}" for line in skipped[:_MOST_REASONS])
         )
     for promoter in promoters.values():
         check_count(promoter.gene, definition.genes[promoter.gene].conformation_count)
@@ -38,175 +57,258 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
     expansion = _Expansion(definition, gamma, gamma_prime, off_rates)
     for key, promoter in promoters.items():
         expansion.add_gene(key, promoter)
+
     notes = [f"Left as it is, since {line}." for line in skipped]
-    if expansion.concerted:
+    if expansion.concerted_genes:
         notes.append(
-            f"The promoters of {listing(expansion.concerted)} have concerted steps that bind several "
+            f"The promoters of {listing(expansion.concerted_genes)} have concerted steps that bind several "
             "molecules at once. These are mass action, but not binary."
         )
-    structural = {s for p in promoters.values() for s in structural_parameters(p, definition.constant_value)}
     provenance = replace(
         definition.provenance,
         notes=(*definition.provenance.notes, *notes),
-        structural=frozenset(n for s in structural for n in names(definition.equations.resolve(se.Symbol(s)))),
-        system_size=expansion.size.name,
+        structural=_built_in_parameters(definition),
+        system_size=expansion.gamma_prime.name,
     )
     return Definition(expansion.quantities.values(), expansion.reactions.values(), provenance)
 
 
-def rules_to_reactions(definition: Definition, keys: set[str]) -> tuple[dict[str, Quantity], dict[str, Reaction]]:
-    """Restate the rate rules for `keys` as reactions, so that further reactions can change them too."""
-    quantities, reactions = dict(definition.quantities), dict(definition.reactions)
-    for reaction in definition.reactions.values():
-        if reaction.is_rate_rule and (key := next(iter(reaction.products))) in keys:
-            factor = amount_factor(quantities[key])
-            if not definition.equations.is_constant(factor):
-                raise ModelError(
-                    f"{key} has a rate rule in a compartment that changes size, so it cannot also take part "
-                    "in reactions. State its changes as reactions."
-                )
-            quantities[key] = replace(quantities[key], kind="species", is_boundary=False, conversion=ONE)
-            reactions[reaction.id] = replace(reaction, rate=factor * reaction.rate, is_rate_rule=False, reversible=True)
-            # Other reactions only named it, as a boundary species.
-            for other in nx.all_neighbors(definition.wiring, definition.quantities[key]):
-                if other is not reaction:
-                    old = reactions[other.id]
-                    left, right = ({k: n for k, n in s.items() if k != key} for s in (old.reactants, old.products))
-                    reactions[other.id] = replace(old, reactants=left, products=right)
-    return quantities, reactions
+def _skipped_laws(definition: Definition) -> list[str]:
+    """A clause for each nonlinear production law that stays as it is, wholly or in part."""
+    promoters, reasons = definition.recognition
+    clauses = []
+    for key, reason in reasons.items():
+        title = definition.reactions[key].title
+        subject = f"part of {title}" if key in promoters else title
+        clauses.append(f"{subject} is not a promoter: {reason}")
+    return clauses
+
+
+def _built_in_parameters(definition: Definition) -> frozenset[str]:
+    """The constants whose values decide which conformations there are, directly or through rules."""
+    found: set[str] = set()
+    for promoter in definition.recognition.promoters.values():
+        for key in structural_parameters(promoter, definition.constant_value):
+            found |= names(definition.equations.resolve(se.Symbol(key)))
+    return frozenset(found)
 
 
 class _Expansion:
+    """An expanded network while it is built, one gene at a time.
+
+    Attributes
+    ----------
+    quantities, reactions : dict
+        Those of the new network, by id.
+    gamma, gamma_prime : expression
+        The symbols of the parameters γ and γ′.
+    concerted_genes : dict
+        Its keys are the genes that have a step in which several molecules bind at once.
+    """
+
     def __init__(self, definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> None:
-        self.definition = definition
-        promoters = definition.recognition.promoters
-        regulators = {key for p in promoters.values() for key in p.ligands if key in definition.equations.changes}
-        made = {key for reaction in promoters for key in definition.reactions[reaction].products}
-        self.quantities, self.reactions = rules_to_reactions(definition, regulators | made)
-        self.taken = {*self.quantities, *self.reactions, definition.provenance.id}
-        self.concerted: dict[str, None] = {}
-        self.off_rates = self._read_off_rates(off_rates)
-        self.gamma = self._parameter("gamma", number(positive("gamma", gamma)))
-        size = self.gamma if gamma_prime is None else number(positive("gamma_prime", gamma_prime))
-        self.size = self._parameter("gamma_prime", size)
+        self._original = definition
+        involved = _bound_or_made(definition)
+        self.quantities = dict(definition.quantities)
+        self.reactions = dict(definition.reactions)
+        for reaction in definition.reactions.values():
+            if reaction.is_rate_rule and first_product(reaction) in involved:
+                self._restate_as_reaction(reaction)
+        self._taken_ids = {*self.quantities, *self.reactions, definition.provenance.id}
+        self.concerted_genes: dict[str, None] = {}
+
+        self._off_rate = _off_rate_function(definition, off_rates)
+        self.gamma = self._add_parameter("gamma", number(positive("gamma", gamma)))
+        value = self.gamma if gamma_prime is None else number(positive("gamma_prime", gamma_prime))
+        self.gamma_prime = self._add_parameter("gamma_prime", value)
+
         # DNA shares the smallest volume of any regulator, so that it binds up at most about 1/γ′ of each.
-        volumes = [amount_factor(self.quantities[key]) for key in sorted(regulators | made)]
-        self.volume = min(filter(definition.equations.is_constant, volumes), key=definition.constant_value, default=ONE)
-        formulas = [q.rule for q in self.quantities.values()] + [q.initial for q in self.quantities.values()]
-        formulas += [reaction.rate for reaction in self.reactions.values()]
-        self.mentioned = {name for formula in formulas if formula is not None for name in names(formula)}
+        volumes = [amount_factor(self.quantities[key]) for key in sorted(involved)]
+        fixed_volumes = filter(definition.equations.is_constant, volumes)
+        self._volume = min(fixed_volumes, key=definition.constant_value, default=ONE)
 
-    def _claim(self, wanted: str) -> str:
-        return claim_id(wanted, self.taken)
-
-    def _parameter(self, name: str, value: Expr) -> Expr:
-        key = self._claim(name)
-        self.quantities[key] = Quantity(key, name, initial=value)
-        return se.Symbol(key)
-
-    def _read_off_rates(self, off_rates: OffRates) -> Callable[[DNAConformation, DNAConformation], float]:
-        if callable(off_rates):
-            return off_rates
-        if not isinstance(off_rates, Mapping):
-            return lambda bound, free: off_rates
-        ligands = {key for gene in self.definition.genes.values() for key in gene.regulators}
-        rates = {}
-        for key, rate in off_rates.items():
-            ligand = POLYMERASE if key == "polymerase" else self.definition.naming.id(key, "regulator", sorted(ligands))
-            if ligand not in ligands | {POLYMERASE}:
-                raise ModelError(
-                    f"{key} binds no promoter, so it has no off-rate. Choose from {listing(sorted(ligands))}."
-                )
-            rates[ligand] = positive(f"The off-rate of {key}", rate)
-        return lambda bound, free: min(rates.get(key, 1.0) for key in contents(bound) - contents(free))
+        formulas = [reaction.rate for reaction in self.reactions.values()]
+        for quantity in self.quantities.values():
+            formulas += [quantity.rule, quantity.initial]
+        self._mentioned_ids = {name for formula in formulas if formula is not None for name in names(formula)}
 
     def add_gene(self, key: str, promoter: Promoter) -> None:
-        original, reaction = self.definition.reactions[key], self.reactions.pop(key)
+        """Replace the production reaction `key` by its promoter's conformations and their reactions."""
+        original = self._original.reactions[key]
+        reaction = self.reactions.pop(key)
         # A rate rule is in concentration per time, and a reaction in amount per time.
-        to_amount = ONE
-        if original.is_rate_rule:
-            to_amount = amount_factor(self.quantities[next(iter(original.products))])
-        if key in self.mentioned:
+        to_amount = amount_factor(self.quantities[first_product(original)]) if original.is_rate_rule else ONE
+        if key in self._mentioned_ids:  # another formula reads this reaction's rate, so its id lives on as a rule
             self.quantities[key] = Quantity(key, original.name, rule=original.rate)
         if not promoter.remainder.is_zero:
-            rest = self._claim(f"{key}_rest")
+            rest = claim_id(f"{key}_rest", self._taken_ids)
             self.reactions[rest] = replace(
                 reaction, id=rest, rate=to_amount * promoter.remainder, promoter=None, reversible=True
             )
 
-        total = substitute(promoter.partition, {POLYMERASE: ONE}) * self.size
-        conformations = [
-            replace(
-                c,
-                id=self._claim(c.id),
-                initial=occupancy(c) / total,
-                compartment=self.volume.name if self.volume.is_Symbol else None,
-            )
-            for c in self.definition.genes[promoter.gene].conformations
-        ]
-        self.quantities |= {c.id: c for c in conformations}
+        conformations = self._add_conformations(promoter)
         for free, bound in binding_steps(conformations):
             self._add_step(free, bound)
-        for c in conformations:
-            if not c.rate.is_zero:
-                self._add(
-                    f"{c.id}_makes",
-                    {**reaction.reactants, c.id: ONE},
-                    {**reaction.products, c.id: ONE},
-                    to_amount * self.size * c.rate * se.Symbol(c.id),
-                )
+        for dna in conformations:
+            if not dna.rate.is_zero:
+                # One term of the sum in Eq. (1). The factor γ′ makes up for there being only 1/γ′ of DNA.
+                rate = to_amount * self.gamma_prime * dna.rate * se.Symbol(dna.id)
+                reactants = {**reaction.reactants, dna.id: ONE}
+                products = {**reaction.products, dna.id: ONE}
+                self._add_reaction(f"{dna.id}_makes", reactants, products, rate)
+
+    def _add_conformations(self, promoter: Promoter) -> list[DNAConformation]:
+        """Add a gene's conformations as species. Each starts at its occupancy by Eq. (2), divided by γ′."""
+        total = with_unit_polymerase(promoter.partition) * self.gamma_prime
+        compartment = self._volume.name if self._volume.is_Symbol else None
+        added = []
+        for dna in self._original.genes[promoter.gene].conformations:
+            key = claim_id(dna.id, self._taken_ids)
+            species = replace(dna, id=key, initial=occupancy_weight(dna) / total, compartment=compartment)
+            self.quantities[key] = species
+            added.append(species)
+        return added
 
     def _add_step(self, free: DNAConformation, bound: DNAConformation) -> None:
-        gained, lost = Counter(bound.bound) - Counter(free.bound), Counter(free.bound) - Counter(bound.bound)
-        if gained.total() > 1 or lost.total() > 1:
-            self.concerted[free.gene] = None
-        off = self.gamma * self.volume * number(positive("An off-rate", self.off_rates(bound, free)))
+        """Add one binding reaction and its reverse. They are a pair of terms of Eq. (11), and with γ of Eq. (14)."""
+        taken_up = Counter(bound.bound) - Counter(free.bound)
+        released = Counter(free.bound) - Counter(bound.bound)  # empty, unless one regulator displaces another
+        if taken_up.total() > 1 or released.total() > 1:
+            self.concerted_genes[free.gene] = None
 
-        def side(conformation: DNAConformation, molecules: Counter[str]) -> dict[str, Expr]:
-            carried = {k: number(n) for k, n in molecules.items() if k in self.definition.equations.changes}
-            return {conformation.id: ONE, **carried}
+        off_rate = self.gamma * self._volume * number(positive("An off-rate", self._off_rate(bound, free)))
+        on_rate = off_rate * bound.weight / free.weight  # Eq. (13), which is the detailed balance of Eq. (12)
+        binding = on_rate * (se.Symbol(free.id) * monomial(taken_up.keys(), taken_up.values()))
+        unbinding = off_rate * (se.Symbol(bound.id) * monomial(released.keys(), released.values()))
 
-        def activity(conformation: DNAConformation, molecules: Counter[str]) -> Expr:
-            return se.Symbol(conformation.id) * monomial(list(molecules), list(molecules.values()))
-
+        before = self._side(free, taken_up)
+        after = self._side(bound, released)
         what = "_".join(key.replace(POLYMERASE, "Pol") for key in contents(bound) - contents(free))
-        left, right = side(free, gained), side(bound, lost)
-        self._add(f"{free.id}_binds_{what}", left, right, off * bound.weight / free.weight * activity(free, gained))
-        self._add(f"{bound.id}_frees_{what}", right, left, off * activity(bound, lost))
+        self._add_reaction(f"{free.id}_binds_{what}", before, after, binding)
+        self._add_reaction(f"{bound.id}_frees_{what}", after, before, unbinding)
 
-    def _add(self, wanted: str, reactants: dict[str, Expr], products: dict[str, Expr], rate: Expr) -> None:
-        key = self._claim(wanted)
+    def _side(self, dna: DNAConformation, molecules: Counter[str]) -> dict[str, Expr]:
+        """One side of a binding reaction. It leaves out the inputs, since binding does not use them up."""
+        states = self._original.equations.changes
+        return {dna.id: ONE} | {key: number(count) for key, count in molecules.items() if key in states}
+
+    def _add_reaction(self, wanted_id: str, reactants: dict[str, Expr], products: dict[str, Expr], rate: Expr) -> None:
+        key = claim_id(wanted_id, self._taken_ids)
         self.reactions[key] = Reaction(key, reactants=reactants, products=products, rate=rate)
+
+    def _add_parameter(self, name: str, value: Expr) -> Expr:
+        """Add a parameter, and return its symbol."""
+        key = claim_id(name, self._taken_ids)
+        self.quantities[key] = Quantity(key, name, initial=value)
+        return se.Symbol(key)
+
+    def _restate_as_reaction(self, rule: Reaction) -> None:
+        """Turn a rate rule into an ordinary reaction, so that the new reactions can change its variable too."""
+        key = first_product(rule)
+        variable = self._original.quantities[key]
+        volume = amount_factor(variable)
+        if not self._original.equations.is_constant(volume):
+            raise ModelError(
+                f"{key} has a rate rule in a compartment that changes size, so it cannot also take part "
+                "in reactions. State its changes as reactions."
+            )
+        self.quantities[key] = replace(variable, kind="species", is_boundary=False, conversion=ONE)
+        self.reactions[rule.id] = replace(rule, rate=volume * rule.rate, is_rate_rule=False, reversible=True)
+        # Other reactions only named it, as a boundary species. They must not start to change it now.
+        for neighbour in nx.all_neighbors(self._original.wiring, variable):
+            if neighbour is not rule:
+                other = self.reactions[neighbour.id]
+                reactants = {member: count for member, count in other.reactants.items() if member != key}
+                products = {member: count for member, count in other.products.items() if member != key}
+                self.reactions[other.id] = replace(other, reactants=reactants, products=products)
+
+
+def _bound_or_made(definition: Definition) -> set[str]:
+    """The species that the new reactions change: the regulators that are states, and the products of the genes."""
+    found: set[str] = set()
+    for key, promoter in definition.recognition.promoters.items():
+        found.update(ligand for ligand in promoter.ligands if ligand in definition.equations.changes)
+        found.update(definition.reactions[key].products)
+    return found
+
+
+def _off_rate_function(definition: Definition, off_rates: OffRates) -> _OffRateFunction:
+    """Any form of `off_rates`, as a function. Where several ligands leave in one step, the slowest sets its rate."""
+    if callable(off_rates):
+        return off_rates
+    if not isinstance(off_rates, Mapping):
+        return lambda bound, free: off_rates
+    regulators = sorted({key for gene in definition.genes.values() for key in gene.regulators})
+    by_ligand = {}
+    for key, rate in off_rates.items():
+        ligand = POLYMERASE if key == "polymerase" else definition.naming.id(key, "regulator", regulators)
+        if ligand != POLYMERASE and ligand not in regulators:
+            raise ModelError(f"{key} binds no promoter, so it has no off-rate. Choose from {listing(regulators)}.")
+        by_ligand[ligand] = positive(f"The off-rate of {key}", rate)
+    return lambda bound, free: min(by_ligand.get(key, 1.0) for key in contents(bound) - contents(free))
+
+
+# Which conformations a reaction joins
 
 
 def contents(conformation: DNAConformation) -> Counter[str]:
+    """Ligand -> number of bound molecules. It always has an entry for POLYMERASE, which may be 0."""
     return Counter({POLYMERASE: int(conformation.polymerase), **conformation.bound})
 
 
 def binding_steps(conformations: Sequence[DNAConformation]) -> Iterator[tuple[DNAConformation, DNAConformation]]:
-    """The (free, bound) pairs that differ by one molecule, then the concerted steps that join the rest."""
-    held = {c: +contents(c) for c in conformations}
-    lookup = {frozenset(content.items()): c for c, content in held.items()}
-    joined = nx.utils.UnionFind(conformations)
+    """The (free, bound) pairs of one gene's conformations that a binding reaction joins.
+
+    Every conformation must be reachable from every other, so there are three kinds of step.
+
+    1. Each pair that differs by one molecule, as in Eq. (11).
+    2. Where that leaves gaps, pairs that differ by several molecules of one ligand: `1 + Y³` has no state with one Y.
+    3. Whatever is still apart joins the most similar earlier conformation: in `Y + Z`, one displaces the other.
+    """
+    held = {dna: +contents(dna) for dna in conformations}  # the plus drops counts of zero
+    connected = nx.utils.UnionFind(conformations)
+
     concerted = []
+    for free, bound, molecules in _differing_in_one_ligand(held):
+        if molecules == 1:
+            connected.union(free, bound)
+            yield free, bound
+        else:
+            concerted.append((free, bound))
+
+    across_gaps = [(free, bound) for free, bound in concerted if connected[free] != connected[bound]]
+    for free, bound in across_gaps:
+        connected.union(free, bound)
+        yield free, bound
+
+    for position, bound in enumerate(conformations):
+        if connected[bound] != connected[conformations[0]]:
+            free = _most_similar(bound, conformations[:position], held)
+            connected.union(free, bound)
+            yield free, bound
+
+
+def _differing_in_one_ligand(
+    held: Mapping[DNAConformation, Counter[str]],
+) -> Iterator[tuple[DNAConformation, DNAConformation, int]]:
+    """For each ligand of each conformation, the nearest one with less of it: (free, bound, molecules between them)."""
+    by_contents = {frozenset(content.items()): dna for dna, content in held.items()}
     for bound, content in held.items():
         for ligand, count in content.items():
-            for step in range(1, count + 1):
-                free = lookup.get(frozenset((content - Counter({ligand: step})).items()))
+            for molecules in range(1, count + 1):
+                remaining = content - Counter({ligand: molecules})
+                free = by_contents.get(frozenset(remaining.items()))
                 if free is not None:
-                    if step == 1:
-                        joined.union(free, bound)
-                        yield free, bound
-                    else:
-                        concerted.append((free, bound))
+                    yield free, bound, molecules
                     break
-    concerted = [(free, bound) for free, bound in concerted if joined[free] != joined[bound]]
-    for free, bound in concerted:
-        joined.union(free, bound)
-        yield free, bound
-    for index, bound in enumerate(conformations):
-        if joined[bound] != joined[conformations[0]]:
-            content = held[bound]
-            free = min(conformations[:index], key=lambda c: ((held[c] - content).total(), (content - held[c]).total()))
-            joined.union(free, bound)
-            yield free, bound
+
+
+def _most_similar(
+    bound: DNAConformation, candidates: Sequence[DNAConformation], held: Mapping[DNAConformation, Counter[str]]
+) -> DNAConformation:
+    """The candidate that must release the fewest molecules to become `bound`, and then take up the fewest."""
+
+    def distance(free: DNAConformation) -> tuple[int, int]:
+        return (held[free] - held[bound]).total(), (held[bound] - held[free]).total()
+
+    return min(candidates, key=distance)

@@ -2,38 +2,96 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
 from morinet.errors import ModelError
-from morinet.numerics.arrays import Array
+from morinet.numerics.arrays import Array, Indices
 
-Expr: TypeAlias = Any  # symengine ships no type information
-Value: TypeAlias = Callable[[Expr], float]  # an expression's value if it is constant, and nan if it varies
+# The base class of every symengine expression. symengine ships no types, so mypy checks nothing that is done with one.
+Expr: TypeAlias = se.Basic
+# Gives an expression's value if it is constant, and nan if it can change in time. See `Definition.constant_value`.
+ConstantValue: TypeAlias = Callable[[Expr], float]
+Extent: TypeAlias = tuple[int, int]  # the size and the depth of an expression's tree
+_Evaluator: TypeAlias = Callable[[Array, Array], None]  # it reads the first array, and writes into the second
 
-# No id of a model can hold "#", so these symbols never collide with one.
-TIME = "#time"
-POLYMERASE = "#polymerase"
-RATE_OF = "#rate:"
+# The names of morinet's own symbols start with a mark that no id can hold, so they never collide with a model's.
+INTERNAL = "#"
+TIME = INTERNAL + "time"
+POLYMERASE = INTERNAL + "polymerase"
+RATE_OF = INTERNAL + "rate:"  # followed by an id, it names that id's time derivative
 
-ZERO, ONE = se.Integer(0), se.Integer(1)
-MAX_SIZE = 1_000_000
-MAX_DEPTH = 200
-_CHUNK = 200
+ZERO = se.Integer(0)
+ONE = se.Integer(1)
+
+MAX_SIZE = 1_000_000  # operations in one formula. Rules that use each other can double its size with each line
+MAX_DEPTH = 200  # levels of nesting. Formulas are walked by recursion, in Python and in the libraries
+_MAX_EXACT_EXPONENT = 1000  # a greater one stays a float, since exact powers can grow without bound
 # Expressions that differ only in a round number share a hash, so small ones are quicker to walk than to look up.
 _SMALL_SIZE = 50
+# symengine finds each symbol by a linear search. So a large model is compiled in chunks of this many expressions,
+# which see only their own symbols.
+_CHUNK = 200
+_FEW_SYMBOLS = 40  # with no more, one function reads the whole vector, which saves picking out values at each call
+
+
+# Building
 
 
 def number(value: float) -> Expr:
-    """A numeric literal. Floats keep arithmetic on literals bounded, where exact integers would not."""
+    """A numeric literal. Floats keep arithmetic on literals bounded, where exact integers would not.
+
+    Only 0, 1 and −1 are exact, so that symengine simplifies them away.
+    """
     if math.isnan(value):
         return se.nan
     if math.isinf(value):
         return se.oo if value > 0 else -se.oo
     return se.Integer(int(value)) if value in (0, 1, -1) else se.RealDouble(float(value))
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    """`base ** exponent`, with small whole exponents exact so that polynomials stay polynomials."""
+    if not exponent.is_Number:
+        return base**exponent
+    value = as_float(exponent)
+    if base.is_Number:
+        with np.errstate(all="ignore"):
+            return number(float(np.float64(as_float(base)) ** value))
+    if isinstance(base, se.Mul) and base.args[0].is_Number:
+        # symengine raises the coefficient too, and an exact one, as in x + x = 2·x, could grow without bound.
+        coefficient, *others = base.args
+        base = se.Mul(number(as_float(coefficient)), *others)
+    is_exact = abs(value) <= _MAX_EXACT_EXPONENT and value.is_integer()
+    return base ** (se.Integer(int(value)) if is_exact else number(value))
+
+
+def as_condition(expr: Expr) -> Expr:
+    """An expression as a truth value. A number is true unless it is zero."""
+    return expr if isinstance(expr, types.Boolean) else se.Ne(expr, 0)
+
+
+def as_value(expr: Expr) -> Expr:
+    """An expression as a number. True is 1, and false is 0."""
+    return se.Piecewise((ONE, expr), (ZERO, True)) if isinstance(expr, types.Boolean) else expr
+
+
+def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
+    """Replace ids by expressions, all at once."""
+    used = {symbol: replacements[symbol.name] for symbol in expr.free_symbols if symbol.name in replacements}
+    if not used:
+        return expr
+    try:
+        result = expr.xreplace(used)
+    except RuntimeError:  # symengine refuses to compare or round nan and complex values
+        return se.nan
+    return number(as_float(result)) if result.is_Number else result
+
+
+# Taking apart
 
 
 def as_float(expr: Expr) -> float:
@@ -46,65 +104,41 @@ def as_float(expr: Expr) -> float:
         return math.nan
 
 
-def power(base: Expr, exponent: Expr) -> Expr:
-    """`base ** exponent`, with small whole exponents exact so that polynomials stay polynomials."""
-    if exponent.is_Number:
-        value = as_float(exponent)
-        if base.is_Number:
-            with np.errstate(all="ignore"):
-                return number(float(np.float64(as_float(base)) ** value))
-        if isinstance(base, se.Mul) and base.args[0].is_Number:
-            base = se.Mul(number(as_float(base.args[0])), *base.args[1:])
-        exponent = se.Integer(int(value)) if abs(value) <= 1000 and value.is_integer() else number(value)
-    return base**exponent
-
-
-def as_condition(expr: Expr) -> Expr:
-    return expr if isinstance(expr, types.Boolean) else se.Ne(expr, 0)
-
-
-def as_value(expr: Expr) -> Expr:
-    return se.Piecewise((ONE, expr), (ZERO, True)) if isinstance(expr, types.Boolean) else expr
-
-
 def names(expr: Expr) -> set[str]:
-    """The ids that an expression mentions."""
+    """The ids that an expression mentions, and the names of morinet's own symbols in it."""
     return {symbol.name for symbol in expr.free_symbols}
 
 
-def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
-    """Replace ids by expressions, all at once."""
-    used = {s: replacements[s.name] for s in expr.free_symbols if s.name in replacements}
-    if not used:
-        return expr
-    try:
-        result = expr.xreplace(used)
-    except RuntimeError:  # symengine refuses to compare or round nan and complex values
-        return se.nan
-    return number(as_float(result)) if result.is_Number else result
+def is_internal(name: str) -> bool:
+    """Whether a name is that of one of morinet's own symbols, such as TIME, and so is no id of a model."""
+    return name.startswith(INTERNAL)
 
 
-def extent(expr: Expr, known: Mapping[str, tuple[int, int]]) -> tuple[int, int]:
+def extent(expr: Expr, known: Mapping[str, Extent]) -> Extent:
     """The size and depth of an expression's tree, once the ids in `known` are written out."""
-    seen: dict[Expr, tuple[int, int]] = {}
+    seen: dict[Expr, Extent] = {}
 
-    def visit(node: Expr, level: int) -> tuple[int, int]:
+    def visit(node: Expr, level: int) -> Extent:
         if node.is_Symbol:
             return known.get(node.name, (1, 1))
         if level > MAX_DEPTH:
-            return 1, level
+            return 1, level  # too deep already, so there is no need to go on
         if node in seen:
             return seen[node]
-        parts = [visit(arg, level + 1) for arg in node.args]
-        result = 1 + sum(p[0] for p in parts), 1 + max((p[1] for p in parts), default=0)
-        if result[0] > _SMALL_SIZE:
-            seen[node] = result
-        return result
+        size = depth = 1
+        for arg in node.args:
+            arg_size, arg_depth = visit(arg, level + 1)
+            size += arg_size
+            depth = max(depth, 1 + arg_depth)
+        if size > _SMALL_SIZE:
+            seen[node] = size, depth
+        return size, depth
 
     return visit(expr, 0)
 
 
 def check_extent(size: int, depth: int, where: str) -> None:
+    """Refuse a formula whose `extent` is too great to work with."""
     if size > MAX_SIZE or depth > MAX_DEPTH:
         raise ModelError(
             f"The formula of {where}, with its rules and functions written out, passes the limit of "
@@ -119,8 +153,9 @@ def terms(expr: Expr, variables: set[str]) -> list[Expr]:
     if isinstance(expr, se.Mul):
         varying = [arg for arg in expr.args if names(arg) & variables]
         if len(varying) == 1 and isinstance(varying[0], se.Add):
-            factor = se.Mul(*(arg for arg in expr.args if arg != varying[0]))
-            return [factor * term for term in terms(varying[0], variables)]
+            (bracket,) = varying
+            factor = se.Mul(*(arg for arg in expr.args if arg != bracket))
+            return [factor * term for term in terms(bracket, variables)]
     return [expr]
 
 
@@ -128,20 +163,90 @@ def split_coefficient(term: Expr) -> tuple[float, Expr]:
     """A term's numeric factor, and the rest."""
     if term.is_Number:
         return as_float(term), ONE
-    if isinstance(term, se.Mul) and term.args[0].is_Number:
-        return as_float(term.args[0]), se.Mul(*term.args[1:])
+    if isinstance(term, se.Mul) and term.args[0].is_Number:  # symengine puts the number first
+        coefficient, *others = term.args
+        return as_float(coefficient), se.Mul(*others)
     return 1.0, term
 
 
-def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False) -> Callable[[Array, Array], None]:
-    """With `share`, common parts are evaluated once. They get names like x0, so every symbol must then be in use."""
+# Evaluating
 
-    def build(items: Sequence[Expr]) -> Callable[[Array, Array], None]:
+
+def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
+    """The value of one expression in floating-point arithmetic, which gives inf or nan and never raises."""
+    if expr.is_Number:
+        return as_float(expr)
+    if expr.is_Symbol:
+        return values[expr.name]
+    symbols = list(expr.free_symbols)
+    inputs = np.array([values[symbol.name] for symbol in symbols] or [0.0], dtype=float)
+    result = np.empty(1)
+    _lambdify(symbols, [expr])(inputs, result)
+    return float(result[0])
+
+
+class _Chunk(NamedTuple):
+    """Some of the expressions of a Compiled, with the positions of the values that they read and write."""
+
+    evaluator: _Evaluator
+    inputs: Indices
+    outputs: slice
+
+
+class Compiled:
+    """Many expressions as one fast function of a vector of values. `index` gives each id's position in that vector."""
+
+    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
+        exprs = list(exprs)
+        self.size = len(exprs)
+        self._whole: _Evaluator | None = None  # a small model has this, and a large one has chunks
+        self._chunks: list[_Chunk] = []
+        is_small = 0 < self.size <= _CHUNK and 0 < len(index) <= _FEW_SYMBOLS
+        if is_small and list(index.values()) == list(range(len(index))):
+            self._whole = _lambdify([se.Symbol(name) for name in index], exprs)
+            return
+        for start in range(0, self.size, _CHUNK):
+            part = exprs[start : start + _CHUNK]
+            symbols = list(set().union(*(expr.free_symbols for expr in part)))
+            inputs = np.array([index[symbol.name] for symbol in symbols] or [0], dtype=np.intp)
+            self._chunks.append(_Chunk(_lambdify(symbols, part, share=True), inputs, slice(start, start + len(part))))
+
+    def __call__(self, values: Array) -> Array:
+        # Each step of a solver comes through here, so it checks nothing.
+        result = np.empty(self.size)
+        if self._whole is not None:
+            self._whole(values, result)
+        for evaluator, inputs, outputs in self._chunks:
+            evaluator(values[inputs], result[outputs])
+        return result
+
+
+class Interpreted:
+    """Like Compiled, but with nothing to build or keep. It suits very many expressions that are evaluated rarely."""
+
+    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
+        self._exprs = list(exprs)
+        self._index = index
+
+    def __call__(self, values: Array) -> Array:
+        in_order = values[list(self._index.values())].tolist()
+        numbers = dict(zip(self._index, map(se.RealDouble, in_order), strict=True))
+        return np.array([as_float(substitute(expr, numbers)) for expr in self._exprs], dtype=float)
+
+
+def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False) -> _Evaluator:
+    """Compile expressions. One that has no real value gives nan.
+
+    symengine needs at least one symbol, so with none the result still reads one value, and ignores it.
+    With `share`, common parts are evaluated once. They get names like x0, so every symbol must then be in use.
+    """
+
+    def build(items: Sequence[Expr]) -> _Evaluator:
         return se.Lambdify(symbols or [se.Symbol(TIME)], items, backend="lambda", real=True, cse=share).unsafe_real
 
     def computable(expr: Expr) -> Expr:
         try:
-            expr = expr.xreplace({se.zoo: se.oo})
+            expr = expr.xreplace({se.zoo: se.oo})  # symengine takes 1/0 for a complex infinity
             build([expr])
         except RuntimeError:  # a complex constant, or a function with no real implementation
             return se.nan
@@ -151,52 +256,3 @@ def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = Fals
         return build(exprs)
     except RuntimeError:
         return build([computable(expr) for expr in exprs])
-
-
-def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
-    """The value of one expression in floating-point arithmetic, which gives inf or nan and never raises."""
-    if expr.is_Number:
-        return as_float(expr)
-    if expr.is_Symbol:
-        return values[expr.name]
-    symbols, result = list(expr.free_symbols), np.empty(1)
-    _lambdify(symbols, [expr])(np.array([values[s.name] for s in symbols] or [0.0], dtype=float), result)
-    return float(result[0])
-
-
-class Interpreted:
-    """Like Compiled, but with nothing to build or keep. It suits very many expressions that are evaluated rarely."""
-
-    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
-        self._exprs, self._index = list(exprs), index
-
-    def __call__(self, values: Array) -> Array:
-        numbers = dict(zip(self._index, map(se.RealDouble, values[list(self._index.values())].tolist()), strict=True))
-        return np.array([as_float(substitute(expr, numbers)) for expr in self._exprs], dtype=float)
-
-
-class Compiled:
-    """Many expressions as one fast function of a vector of values, laid out by `index`."""
-
-    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
-        # symengine finds each symbol by a linear search, so large models are compiled in chunks
-        # that see only their own symbols.
-        exprs = list(exprs)
-        self.size = len(exprs)
-        self._chunks, self._whole = [], None
-        if 0 < self.size <= _CHUNK and 0 < len(index) <= 40 and list(index.values()) == list(range(len(index))):
-            self._whole = _lambdify([se.Symbol(name) for name in index], exprs)
-            return
-        for start in range(0, self.size, _CHUNK):
-            chunk = exprs[start : start + _CHUNK]
-            symbols = list(set().union(*(expr.free_symbols for expr in chunk)))
-            positions = np.array([index[s.name] for s in symbols] or [0], dtype=np.intp)
-            self._chunks.append((_lambdify(symbols, chunk, share=True), positions, slice(start, start + len(chunk))))
-
-    def __call__(self, values: Array) -> Array:
-        result = np.empty(self.size)
-        if self._whole is not None:
-            self._whole(values, result)
-        for function, positions, part in self._chunks:
-            function(values[positions], result[part])
-        return result

@@ -1,4 +1,7 @@
-"""Formulas as users type them. Every name is an id, so S, E, I and lambda mean nothing special."""
+"""Formulas as users type them and read them. Every name is an id, so S, E, I and lambda mean nothing special.
+
+Python's own parser reads the text, and its syntax tree is turned into an expression. Nothing is ever executed.
+"""
 
 import ast
 import math
@@ -7,6 +10,7 @@ import operator
 import re
 from collections.abc import Callable
 from functools import partial
+from typing import TypeAlias
 
 import symengine as se
 
@@ -25,8 +29,13 @@ from morinet.model.expressions import (
     substitute,
 )
 
-_SHOWN_CHARACTERS = 200  # of a formula, in a message
-_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
+Formula: TypeAlias = str | float
+
+QUOTED_CHARACTERS = 200  # of a formula in a message, so that a long one does not bury the advice after it
+_PREFIX = "_"  # put before each name, which hides keywords such as lambda from Python's parser
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e3 or 1.e3
+_MOLECULES = re.compile(r"(?P<count>\d+\.?\d*)?\s*(?P<id>[A-Za-z_]\w*)")
+_WHOLE_FLOAT = re.compile(r"(?<![\w.])(\d+)\.0(?!\d)")
 _OPERATORS: dict[type, Callable[..., Expr]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -44,7 +53,7 @@ _OPERATORS: dict[type, Callable[..., Expr]] = {
 }
 _FUNCTIONS: dict[str, Callable[..., Expr]] = {
     "exp": se.exp,
-    "ln": lambda x: se.log(x),
+    "ln": lambda x: se.log(x),  # se.log itself would take a second argument
     "log10": lambda x: se.log(x) / math.log(10),
     "sqrt": lambda x: power(x, number(0.5)),
     "abs": abs,
@@ -59,16 +68,16 @@ _FUNCTIONS: dict[str, Callable[..., Expr]] = {
 }
 
 
-def parse(formula: str | float) -> Expr:
+def parse(formula: Formula) -> Expr:
     """Read a number, or a formula such as ``"V * S^2 / (K^2 + S^2)"``."""
     if not isinstance(formula, str):
         if not isinstance(formula, numbers.Real):
             raise ModelError(f"Expected a number or a formula in quotes, not {formula!r}.")
         return number(finite("A value", formula))
-    shown = repr(formula if len(formula) <= _SHOWN_CHARACTERS else f"{formula[:_SHOWN_CHARACTERS]}…")
+    shown = repr(formula if len(formula) <= QUOTED_CHARACTERS else f"{formula[:QUOTED_CHARACTERS]}…")
     try:
-        # The prefix hides Python's keywords from its parser. Nothing is ever executed.
-        source = _NAME.sub(r"_\g<0>", " ".join(formula.split())).replace("^", "**")
+        one_line = " ".join(formula.split())
+        source = _NAME.sub(rf"{_PREFIX}\g<0>", one_line).replace("^", "**")
         expr = as_value(_convert(ast.parse(source, mode="eval").body))
     except (SyntaxError, TypeError, ValueError, RuntimeError, OverflowError, MemoryError) as error:
         if isinstance(error, RecursionError | MemoryError) or "too many nested" in str(error):
@@ -84,53 +93,78 @@ def parse(formula: str | float) -> Expr:
     return expr
 
 
+def read_side(text: str) -> dict[str, float]:
+    """Read molecules such as ``"2 A + B"`` as id -> their number."""
+    if not text.strip():
+        return {}
+    counts: dict[str, float] = {}
+    for part in text.split("+"):
+        found = _MOLECULES.fullmatch(part.strip())
+        if found is None:
+            raise ModelError(f"Cannot read {text.strip()!r}. Write ids joined by +, as in '2 A + B'.")
+        counts[found["id"]] = counts.get(found["id"], 0.0) + float(found["count"] or 1)
+    return counts
+
+
+def show(expr: Expr) -> str:
+    """An expression for people to read, with 2 for 2.0 and ^ for a power."""
+    text = str(substitute(expr, {TIME: se.Symbol("time"), POLYMERASE: se.Symbol("polymerase")}))
+    return _WHOLE_FLOAT.sub(r"\1", text).replace("**", "^")
+
+
 def _convert(root: ast.expr) -> Expr:
-    # No recursion: a long sum is as deep as it is long.
+    """The expression of a syntax tree. This uses no recursion, since a long sum is as deep as it is long.
+
+    The first pass lists each operation before its operands. The second runs that list backward, on a stack.
+    """
     steps = []
     pending = [root]
     while pending:
-        function, operands = _split(pending.pop())
+        function, operands = _operation(pending.pop())
         steps.append((function, len(operands)))
         pending += operands
     results: list[Expr] = []
     for function, count in reversed(steps):
         values = [results.pop() for _ in range(count)]
         results.append(function(*reversed(values)))
-    return results[0]
+    return results.pop()
 
 
-def _split(node: ast.expr) -> tuple[Callable[..., Expr], list[ast.expr]]:
-    """A node's operands, and the function that makes its expression from theirs."""
+def _operation(node: ast.expr) -> tuple[Callable[..., Expr], list[ast.expr]]:
+    """The function that makes a node's expression from those of its operands, and these operands."""
     match node:
         case ast.Constant(value=int() | float() as value):
             return partial(number, float(value)), []
         case ast.Name(id=name):
-            return partial(se.Symbol, name[1:]), []
+            return partial(se.Symbol, name.removeprefix(_PREFIX)), []
         case ast.BinOp(left, op, right) | ast.Compare(left, [op], [right]) if type(op) in _OPERATORS:
             return partial(_on_values, _OPERATORS[type(op)]), [left, right]
         case ast.UnaryOp(sign, operand) if type(sign) in _OPERATORS:
             return partial(_on_values, _OPERATORS[type(sign)]), [operand]
-        case ast.Call(ast.Name(id="_piecewise"), args, []) if len(args) % 2:
-            return _piecewise, args
-        case ast.Call(ast.Name(id="_log")):
+        case ast.Call(ast.Name(id=name)) if name == _PREFIX + "log":
             raise ModelError("log() is ambiguous. Write ln() or log10().")
-        case ast.Call(ast.Name(id=name), args, []) if name != "_piecewise":
-            if name[1:] not in _FUNCTIONS:
-                raise unknown("function", name[1:], _FUNCTIONS)
-            return partial(_on_values, _FUNCTIONS[name[1:]]), args
+        case ast.Call(ast.Name(id=name), args, keywords=[]):
+            return _function(name.removeprefix(_PREFIX), len(args)), args
     raise SyntaxError
 
 
+def _function(name: str, argument_count: int) -> Callable[..., Expr]:
+    if name == "piecewise":
+        if argument_count % 2 == 0:  # it takes pairs, and then one value more
+            raise SyntaxError
+        return _piecewise
+    if name not in _FUNCTIONS:
+        raise unknown("function", name, _FUNCTIONS)
+    return partial(_on_values, _FUNCTIONS[name])
+
+
 def _on_values(function: Callable[..., Expr], *operands: Expr) -> Expr:
+    """Apply a function to numbers, where a comparison among the operands counts as 1 or 0."""
     return function(*map(as_value, operands))
 
 
 def _piecewise(*parts: Expr) -> Expr:
-    pieces = zip(map(as_value, parts[::2]), map(as_condition, parts[1::2]), strict=False)
-    return se.Piecewise(*pieces, (as_value(parts[-1]), True))
-
-
-def show(expr: Expr) -> str:
-    """An expression for people to read."""
-    text = str(substitute(expr, {TIME: se.Symbol("time"), POLYMERASE: se.Symbol("polymerase")}))
-    return re.sub(r"(?<![\w.])(\d+)\.0(?!\d)", r"\1", text).replace("**", "^")
+    """The expression for piecewise(value, condition, ..., otherwise)."""
+    *pairs, otherwise = parts
+    cases = zip(map(as_value, pairs[::2]), map(as_condition, pairs[1::2]), strict=True)
+    return se.Piecewise(*cases, (as_value(otherwise), True))

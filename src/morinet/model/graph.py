@@ -13,30 +13,27 @@ The *full graph*, `Network.graph`, adds what follows from the rate laws:
 """
 
 from collections.abc import Iterable, Mapping
-from typing import TypeAlias
 
 import networkx as nx
 
 from morinet.errors import ModelError, unknown
 from morinet.model.equations import Equations
 from morinet.model.expressions import names
-from morinet.model.nodes import DNAConformation, Gene, Protein, Quantity, Reaction
+from morinet.model.nodes import DNAConformation, Gene, Node, Protein, Quantity, Reaction
 from morinet.model.promoters.genes import MAX_CONFORMATIONS
-
-Node: TypeAlias = Gene | Quantity | Reaction
 
 
 def wire(quantities: Mapping[str, Quantity], reactions: Iterable[Reaction]) -> "nx.DiGraph[Node]":
     """The species and the reactions, joined by reactant and product edges."""
     graph: nx.DiGraph[Node] = nx.DiGraph()
-    graph.add_nodes_from(q for q in quantities.values() if isinstance(q, Protein | DNAConformation))
+    graph.add_nodes_from(node for node in quantities.values() if isinstance(node, Protein | DNAConformation))
     for reaction in reactions:
         graph.add_node(reaction)
         for role, members in (("reactant", reaction.reactants), ("product", reaction.products)):
             for key, stoichiometry in members.items():
                 node = quantities.get(key)
                 if node is None or node not in graph:
-                    species = (k for k, q in quantities.items() if q in graph)
+                    species = (quantity.id for quantity in quantities.values() if quantity in graph)
                     raise ModelError(f"In {reaction.title}: {unknown('species', key, species)}")
                 ends = (node, reaction) if role == "reactant" else (reaction, node)
                 graph.add_edge(*ends, role=role, stoichiometry=stoichiometry)

@@ -5,10 +5,8 @@ from functools import cached_property
 
 from morinet.errors import ModelError, listing, unknown
 from morinet.model.equations import Equations
-from morinet.model.formula import show
+from morinet.model.formula import QUOTED_CHARACTERS, show
 from morinet.model.nodes import Quantity
-
-_LONGEST_RULE = 200  # characters of a rule that a message quotes
 
 
 class Naming:
@@ -30,7 +28,7 @@ class Naming:
         if len(matches) > 1:
             raise ModelError(f"The name {key!r} belongs to {listing(matches)}. Use one of these ids.")
         if not matches:
-            raise unknown(kind, key, [*preferred, *(self._quantities[k].label for k in preferred)])
+            raise unknown(kind, key, [*preferred, *(self._quantities[other].label for other in preferred)])
         return matches[0]
 
     def state(self, key: str) -> str:
@@ -64,7 +62,7 @@ class Naming:
     def _wrong_role(self, key: str, wanted: str) -> ModelError:
         rule = self._quantities[key].rule
         if rule is not None:
-            cause = f"it follows the rule {key} = {show(rule)[:_LONGEST_RULE]}. Use what it depends on."
+            cause = f"it follows the rule {key} = {show(rule)[:QUOTED_CHARACTERS]}. Use what it depends on."
         elif key in self._equations.changes:
             cause = "it changes in time. Set its start with initial= or --initial."
         else:

@@ -1,9 +1,9 @@
-"""The Network: a graph of species and reactions, with the values of its parameters."""
+"""The Network: the public face of a Definition."""
 
 from collections.abc import Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, TypeVar
 
 import networkx as nx
 import symengine as se
@@ -12,20 +12,37 @@ from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, finite
 from morinet.model.definition import Definition
 from morinet.model.expansion import OffRates, expand
-from morinet.model.expressions import Expr, names, substitute
+from morinet.model.expressions import Expr, is_internal, names, substitute
 from morinet.model.formula import parse
-from morinet.model.graph import Node, full_graph
-from morinet.model.nodes import Gene, Reaction
+from morinet.model.graph import full_graph
+from morinet.model.nodes import Gene, Node, Reaction
 from morinet.model.unlinking import unlink
 
 if TYPE_CHECKING:
     import pandas
+    from _typeshed import SupportsKeysAndGetItem
+
+Level = TypeVar("Level")  # a number, or an array of them
 
 
 class Network(Displayed):
-    """A reaction network. It never changes: methods that alter it return a new one.
+    """A reaction network: its species, its reactions and the values of its parameters.
 
-    Get one from `load` or `NetworkBuilder.build`. Display names work wherever an id does.
+    Get one from `load` or `NetworkBuilder.build`. Declared, imported, expanded and reduced models are all Networks,
+    so each can be simulated, saved, drawn and projected. A Network never changes: the methods that alter it return
+    a new one. Display names work wherever an id does, and all values are in the model's own units.
+
+    Examples
+    --------
+    The bundled neural tube has four transcription factors that repress each other, and reads the morphogen Shh.
+
+    >>> net = mn.load("neural_tube")
+    >>> net.species
+    ['Pax6', 'Olig2', 'Nkx2_2', 'Irx3']
+    >>> net.genes["Irx3"].regulators
+    ('Olig2', 'Nkx2_2')
+    >>> net.parameters["k_PO"]
+    1.9
     """
 
     def __init__(self, definition: Definition) -> None:
@@ -53,7 +70,7 @@ class Network(Displayed):
 
     @property
     def parameters(self) -> dict[str, float]:
-        """Id -> value of each constant: parameters, compartment sizes and species that nothing changes."""
+        """Id -> value of each constant, which may be a parameter, a compartment's size or an unchanging species."""
         return {key: self._definition.values[key] for key in self._definition.equations.constants}
 
     @property
@@ -68,7 +85,7 @@ class Network(Displayed):
 
     @property
     def genes(self) -> Mapping[str, Gene]:
-        """Id -> Gene, declared or recognised in a production law."""
+        """Id -> Gene, for each promoter that was declared or is recognised in a production law."""
         return MappingProxyType(self._definition.genes)
 
     @property
@@ -80,36 +97,140 @@ class Network(Displayed):
     def graph(self) -> "nx.DiGraph[Node]":
         """The frozen networkx graph of Gene, Protein, DNAConformation and Reaction nodes.
 
-        Each edge has a `role`. Reactant and product edges have a `stoichiometry`. A promoter too
-        large to list has no DNAConformation nodes.
+        Each edge has one of these values as its `role`::
+
+            reactant       a species -> a Reaction that uses it; the edge has a stoichiometry
+            product        a Reaction -> a species that it makes; the edge has a stoichiometry
+            modifier       a species -> a Reaction whose law only reads it
+            regulator      a Protein -> a Gene that it binds
+            drives         a Gene -> its production Reaction, until it is expanded
+            conformation   a Gene -> each DNAConformation, unless they are too many to list
+
+        Examples
+        --------
+        >>> net = mn.load("neural_tube")
+        >>> list(net.graph.predecessors(net.genes["Pax6"]))
+        [Protein('Olig2'), Protein('Nkx2_2')]
+        >>> net.graph.edges[net.genes["Pax6"], net.reactions["Pax6_production"]]
+        {'role': 'drives'}
         """
         definition = self._definition
         return full_graph(definition.wiring, definition.quantities, definition.equations, definition.genes.values())
 
     def label(self, id: str) -> str:
-        """The display name of a species, parameter or compartment; its id if it has none of its own."""
+        """The name under which tables and figures show a species, a parameter or a compartment.
+
+        Parameters
+        ----------
+        id : str
+            Its id, or its display name.
+
+        Returns
+        -------
+        str
+            Its display name. If it has none, or shares it with something else, its id.
+
+        Examples
+        --------
+        >>> mn.load("neural_tube").label("Nkx2_2")
+        'Nkx2.2'
+        """
         return self._definition.naming.label(id)
 
     def evaluate(self, formula: str | Expr) -> float:
-        """The value of a formula, such as a conformation's weight, in the initial state."""
+        """The value of a formula at time zero, with each species at its initial level.
+
+        Parameters
+        ----------
+        formula : str or expression
+            A formula in quotes, or an expression from the network, such as a conformation's weight. The id of a
+            reaction stands for its rate.
+
+        Returns
+        -------
+        float
+            Its value, which is nan or inf where the formula has no finite one.
+
+        Examples
+        --------
+        >>> builder = mn.NetworkBuilder()
+        >>> builder.species("R", initial=3, decay=1)
+        >>> builder.gene("A", mn.Repressor("R", 1), rate=2)
+        >>> net = builder.build()
+        >>> net.evaluate("2 / (1 + R)"), net.evaluate("A_production")
+        (0.5, 0.5)
+        """
         definition = self._definition
         expr = formula if isinstance(formula, se.Basic) else parse(formula)
-        typed = [key for key in names(expr) if key[0] != "#" and key not in definition.reactions]
-        ids = {key: se.Symbol(definition.naming.id(key)) for key in typed}
+        may_be_names = [key for key in names(expr) if not is_internal(key) and key not in definition.reactions]
+        ids = {key: se.Symbol(definition.naming.id(key)) for key in may_be_names}
         return definition.value_at(substitute(expr, ids), definition.values)
 
     def with_parameters(self, values: Mapping[str, float]) -> "Network":
-        """A copy with new values for some of `parameters`. Values defined through them follow."""
+        """A copy with new values for some parameters. Values that were defined through them follow.
+
+        Parameters
+        ----------
+        values : dict
+            Id or name -> new value, for any of `parameters`.
+
+        Returns
+        -------
+        Network
+            The changed copy.
+
+        Raises
+        ------
+        ModelError
+            If a key is no parameter, or a value would give a promoter a negative weight. In an expanded network,
+            also if the parameter decided which conformations exist, as a Hill exponent does.
+
+        Examples
+        --------
+        The morphogen Shh falls off with the position along the neural tube.
+
+        >>> net = mn.load("neural_tube")
+        >>> [round(net.with_parameters({"position": x}).evaluate("Shh"), 3) for x in (0, 0.15, 0.3)]
+        [1.0, 0.368, 0.135]
+        """
         naming = self._definition.naming
-        given = {naming.parameter(key): finite(f"The value of {key}", v) for key, v in as_mapping(values).items()}
-        return Network(self._definition.with_parameters(given))
+        by_id = {
+            naming.parameter(key): finite(f"The value of {key}", value) for key, value in as_mapping(values).items()
+        }
+        return Network(self._definition.with_parameters(by_id))
 
     def without_link(self, regulator: str, target: str) -> "Network":
-        """A copy in which the reactions that change `target` act as if there were no `regulator`.
+        """A copy in which the reactions that change one species act as if another were absent.
 
-        For a promoter, this removes the regulator's sites. A reaction that also changes other
-        species is altered for all of them. A link from a species to itself is its effect on its
-        own gain, so its losses stay as they are, also where one law holds both.
+        For a promoter, this removes the regulator's sites. A reaction that also changes other species is altered
+        for all of them. A link from a species to itself is its effect on its own production, so its decay stays as
+        it is, also where one law holds both.
+
+        Parameters
+        ----------
+        regulator : str
+            The species or input whose effect is removed.
+        target : str
+            The species on which it no longer acts.
+
+        Returns
+        -------
+        Network
+            The copy without the link.
+
+        Raises
+        ------
+        ModelError
+            If there is no such link, or a law is undefined without the regulator. Remove a link to a promoter
+            before you expand the network.
+
+        Examples
+        --------
+        >>> net = mn.load("neural_tube")
+        >>> net.genes["Pax6"].regulators
+        ('Olig2', 'Nkx2_2')
+        >>> net.without_link("Olig2", "Pax6").genes["Pax6"].regulators
+        ('Nkx2_2',)
         """
         naming = self._definition.naming
         return Network(unlink(self._definition, naming.id(regulator, "regulator"), naming.state(target)))
@@ -117,23 +238,62 @@ class Network(Displayed):
     def expand(self, gamma: float, *, gamma_prime: float | None = None, off_rates: OffRates = 1.0) -> "Network":
         """Turn every promoter into mass-action binding, unbinding and production reactions.
 
+        A promoter's law assumes that binding is infinitely fast. Here binding has a finite speed γ, as in Eqs. (11)
+        to (14) of the paper, and each DNAConformation becomes a species. The DNA starts in equilibrium with the
+        initial levels. As γ and γ′ grow, the dynamics approach those of this network.
+
         Parameters
         ----------
         gamma : float
-            The fast factor γ. It stays a parameter of the result, named ``gamma``.
+            The speed γ of unbinding, per unit of time. It stays a parameter of the result, named `gamma`.
         gamma_prime : float, optional
-            Each gene's conformations sum to 1/γ′. It follows γ unless it is given.
+            Each gene's conformations sum to the concentration 1/γ′, so a large γ′ means that DNA takes up little
+            protein. It is the parameter `gamma_prime`, and follows γ unless it is given.
         off_rates : float, dict or callable
-            Unbinding rates in units of γ: one for all, one for each regulator (``"polymerase"``
-            included; others get 1), or a function of the bound and the free DNAConformation.
+            Unbinding rates in units of γ: one for all, one for each regulator (`"polymerase"` included; others get
+            1), or a function of the bound and the free DNAConformation. Binding rates follow from them and from
+            the weights.
+
+        Returns
+        -------
+        Network
+            The expanded network. Its `notes` name the laws that were left as they are.
+
+        Raises
+        ------
+        ModelError
+            If the network has no promoter, or has one with over 100,000 conformations.
+
+        Examples
+        --------
+        >>> builder = mn.NetworkBuilder()
+        >>> builder.input("R", 1)
+        >>> builder.gene("A", mn.Repressor("R", 3), decay=1)
+        >>> net = builder.build()
+        >>> expanded = net.expand(gamma=100)
+        >>> list(expanded.reactions)
+        ['A_decay', 'A_DNA_binds_R', 'A_DNA_R_frees_R', 'A_DNA_makes']
+
+        The DNA, 1/100 in all, is free a quarter of the time. So A settles where it did before, at 1/(1 + 3).
+
+        >>> state = mn.steady_state(expanded)
+        >>> {key: round(state[key], 4) for key in expanded.species}
+        {'A': 0.25, 'A_DNA': 0.0025, 'A_DNA_R': 0.0075}
         """
         return Network(expand(self._definition, gamma, gamma_prime, off_rates))
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """One row for each species, parameter and compartment, with its value at the start."""
+        """The species, parameters and compartments as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each, with the columns `id`, `name`, `kind`, `is_state` and `value`, which is that at the start.
+        """
+        states = self._definition.equations.changes
         rows = [
-            (key, q.label, q.kind, key in self._definition.equations.changes, self.evaluate(se.Symbol(key)))
-            for key, q in self._definition.quantities.items()
+            (key, quantity.label, quantity.kind, key in states, self.evaluate(se.Symbol(key)))
+            for key, quantity in self._definition.quantities.items()
         ]
         return frame(rows, columns=["id", "name", "kind", "is_state", "value"])
 
@@ -147,6 +307,7 @@ class Network(Displayed):
         return Summary(f"Network {self.name}: {counts}", ["species", "name", "initial"], rows, self.notes)
 
     def __getstate__(self) -> dict[str, object]:
+        """A pickle leaves out the graph, which is built again on demand."""
         return {key: value for key, value in self.__dict__.items() if key != "graph"}
 
 
@@ -155,8 +316,8 @@ def definition_of(network: Network) -> Definition:
     return network._definition  # noqa: SLF001
 
 
-def as_mapping(values: Any) -> dict[str, Any]:
-    """Accept a dict, or anything like one, such as a pandas Series or a SteadyState."""
+def as_mapping(values: "SupportsKeysAndGetItem[str, Level]") -> dict[str, Level]:
+    """A dict from any `Levels`, such as a pandas Series or a SteadyState. The values may be arrays too."""
     if not hasattr(values, "keys"):
         raise ModelError(f"Expected a dict of ids and values, such as {{'A': 1.0}}, not {values!r}.")
     return dict(values)

@@ -1,29 +1,32 @@
 """Telling a sum whose terms cancel from one that is small."""
 
 import math
-from collections.abc import Callable
 
 import symengine as se
 
-from morinet.model.expressions import Expr
+from morinet.model.expressions import ConstantValue, Expr
 
-ROUNDING = 1e-12  # a sum that is this small beside its terms is zero
+# A sum that is this small beside its terms is zero. It leaves room for the rounding of many operations, at 1e-16 each.
+ROUNDING = 1e-12
 
 
-def rounded(constant: Expr, value: Callable[[Expr], float]) -> float:
+def rounded(constant: Expr, value: ConstantValue) -> float:
     """The value of a constant expression, and 0 if that is no more than its rounding error."""
     result = value(constant)
-    if constant.atoms(se.Add) and abs(result) <= ROUNDING * value(magnitude(constant)) < math.inf:
-        return 0.0
-    return result
+    if not constant.atoms(se.Add):
+        return result
+    error = ROUNDING * value(magnitude(constant))
+    return 0.0 if abs(result) <= error < math.inf else result
 
 
 def magnitude(expr: Expr) -> Expr:
-    """What an expression would be if none of its terms cancelled. This sets its rounding error."""
+    """What an expression would be if none of its terms cancelled: a − b gives |a| + |b|. It sets the rounding error."""
     if isinstance(expr, se.Add | se.Mul):
         return type(expr)(*map(magnitude, expr.args))
-    if isinstance(expr, se.Pow) and isinstance(expr.args[1], se.Integer) and int(expr.args[1]) > 0:
-        return magnitude(expr.args[0]) ** expr.args[1]
+    if isinstance(expr, se.Pow):
+        base, exponent = expr.args
+        if isinstance(exponent, se.Integer) and int(exponent) > 0:
+            return magnitude(base) ** exponent
     if isinstance(expr, se.Piecewise):
         return se.Piecewise(*((magnitude(branch), condition) for branch, condition in branches(expr)))
     return abs(expr)

@@ -1,65 +1,92 @@
-"""Removing one regulatory link from a network."""
+"""Removing one regulatory link from a network, by setting the regulator to zero in the laws that change the target."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import symengine as se
 
 from morinet.errors import ModelError, listing
 from morinet.model.definition import Definition
-from morinet.model.expressions import ONE, ZERO, Expr, names, substitute
+from morinet.model.expressions import ONE, ZERO, ConstantValue, Expr, names, substitute
 from morinet.model.laws.splitting import RateLaws
-from morinet.model.nodes import DNAConformation, Reaction
+from morinet.model.nodes import DNAConformation, Promoter, Reaction
 
 
 def unlink(definition: Definition, regulator: str, target: str) -> Definition:
+    """The definition behind `Network.without_link`."""
     laws = definition.rate_laws()
-    changed = _altered_reactions(definition, laws, regulator, target)
-    if not changed:
-        if any(isinstance(q, DNAConformation) and regulator in q.bound for q in definition.quantities.values()):
-            raise ModelError("This network is expanded. Remove the link from the thermodynamic one, then expand.")
-        others = [
-            key
-            for key in definition.equations.states
-            if key != target and _altered_reactions(definition, laws, regulator, key)
-        ]
-        hint = f"It acts on {listing(others)}." if others else "It acts on no other species."
-        raise ModelError(f"There is no link from {regulator} to {target}. {hint}")
-    return Definition(definition.quantities.values(), (definition.reactions | changed).values(), definition.provenance)
+    altered = _altered_reactions(definition, laws, regulator, target)
+    if not altered:
+        raise _no_such_link(definition, laws, regulator, target)
+    return Definition(definition.quantities.values(), (definition.reactions | altered).values(), definition.provenance)
+
+
+def _no_such_link(definition: Definition, laws: RateLaws, regulator: str, target: str) -> ModelError:
+    if any(isinstance(dna, DNAConformation) and regulator in dna.bound for dna in definition.quantities.values()):
+        return ModelError("This network is expanded. Remove the link from the thermodynamic one, then expand.")
+    others = [key for key in definition.equations.states if key != target]
+    targets = [key for key in others if _altered_reactions(definition, laws, regulator, key)]
+    hint = f"It acts on {listing(targets)}." if targets else "It acts on no other species."
+    return ModelError(f"There is no link from {regulator} to {target}. {hint}")
 
 
 def _altered_reactions(definition: Definition, laws: RateLaws, regulator: str, target: str) -> dict[str, Reaction]:
-    result = {}
+    """Id -> the new form of each reaction through which the regulator acts on the target."""
+    altered = {}
     for key in definition.equations.changes[target]:
         reaction = definition.reactions[key]
-        promoter = reaction.promoter
-        if promoter is not None and regulator in promoter.ligands:
-            promoter = replace(
-                promoter,
-                ligands=tuple(ligand for ligand in promoter.ligands if ligand != regulator),
-                output=substitute(promoter.output, {regulator: ZERO}),
-                partition=substitute(promoter.partition, {regulator: ZERO}),
-            )
-            _check_defined(promoter.law, reaction, regulator)
-            result[key] = replace(reaction, rate=promoter.law, promoter=promoter)
+        if reaction.promoter is not None and regulator in reaction.promoter.ligands:
+            promoter = _without_sites(reaction.promoter, regulator)
+            rate = promoter.law
+        else:
+            promoter = None
+            rate = _rate_without(definition, laws, reaction, regulator, target)
+        if rate is None:
             continue
-        regulated: Sequence[Expr] = [expose(definition, reaction.rate, regulator)]
-        kept: Sequence[Expr] = []
-        if regulator == target and regulator in names(regulated[0]):
-            law = laws.read(
-                reaction, _write_out(definition, reaction.rate, lambda key, rule: not is_input(definition, key))
+        if rate.atoms(se.Number) & {se.zoo, se.oo, -se.oo, se.nan}:
+            raise ModelError(
+                f"The rate of {reaction.title} is undefined without {regulator}. Edit that law in the model instead."
             )
-            regulated, kept = law.gains(target), law.losses(target)
-        if any(regulator in names(part) for part in regulated):
-            rate = se.Add(*kept, *(_at_zero(definition, part, regulator) for part in regulated))
-            _check_defined(rate, reaction, regulator)
-            result[key] = replace(reaction, rate=rate, promoter=None)
-    return result
+        altered[key] = replace(reaction, rate=rate, promoter=promoter)
+    return altered
+
+
+def _without_sites(promoter: Promoter, regulator: str) -> Promoter:
+    """A promoter without the conformations that hold the regulator."""
+    return replace(
+        promoter,
+        ligands=tuple(ligand for ligand in promoter.ligands if ligand != regulator),
+        output=substitute(promoter.output, {regulator: ZERO}),
+        partition=substitute(promoter.partition, {regulator: ZERO}),
+    )
+
+
+def _rate_without(
+    definition: Definition, laws: RateLaws, reaction: Reaction, regulator: str, target: str
+) -> Expr | None:
+    """A reaction's rate without the link, and None if the reaction has no part in the link."""
+    formula = expose(definition, reaction.rate, regulator)
+    regulated: Sequence[Expr] = [formula]
+    kept: Sequence[Expr] = []
+    if regulator == target and regulator in names(formula):
+        # A species' link to itself is in its gains alone. To find them, rules are written out, but not those of
+        # inputs, so that a link from an input can still be removed afterwards.
+        whole = _write_out(definition, reaction.rate, lambda key, rule: not is_input(definition, key))
+        law = laws.read(reaction, whole)
+        regulated = law.gains(target)
+        kept = law.losses(target)
+    if not any(regulator in names(term) for term in regulated):
+        return None
+    return se.Add(*kept, *(_limit_at_zero(term, regulator, definition.constant_value) for term in regulated))
+
+
+# Seeing through rules
 
 
 def expose(definition: Definition, expr: Expr, regulator: str) -> Expr:
-    """Write out the rules through which the regulator reaches an expression."""
+    """Write out the rules through which the regulator reaches an expression, and leave all others as ids."""
     return _write_out(definition, expr, lambda key, rule: key != regulator and regulator in names(rule))
 
 
@@ -71,56 +98,69 @@ def is_input(definition: Definition, key: str) -> bool:
 
 
 def _write_out(definition: Definition, expr: Expr, is_wanted: Callable[[str, Expr], bool]) -> Expr:
-    """Replace the ids of rules and reactions by their formulas, where `is_wanted(id, formula)`."""
+    """Replace the ids of rules and reactions by their formulas, where `is_wanted(id, formula)`.
 
-    def formula_of(name: str) -> Expr | None:
-        if name in definition.reactions:
-            return definition.reactions[name].rate
-        return definition.quantities[name].rule if name in definition.quantities else None
+    The innermost are decided first, so `is_wanted` sees a formula in which the wanted ids are written out already.
+    """
+    decided: dict[str, Expr] = {}  # id -> its formula if that is wanted, and otherwise its own symbol
 
-    exposed: dict[str, Expr] = {}
-    queue = [expr]
-    while queue:  # depth first, without recursion, since chains of rules can be long
-        rules = {name: rule for name in names(queue[-1]) if (rule := formula_of(name)) is not None}
-        done = all(name in exposed for name in rules)
-        if done:
-            queue.pop()
-        for name, rule in rules.items():
-            if name not in exposed:
-                if all(used in exposed or formula_of(used) is None for used in names(rule)):
-                    written = substitute(rule, exposed)
-                    exposed[name] = written if is_wanted(name, written) else se.Symbol(name)
-                else:
-                    queue.append(rule)
-    return substitute(expr, exposed)
+    def undecided_in(formula: Expr) -> list[str]:
+        return [key for key in names(formula) if key not in decided and _formula_of(definition, key) is not None]
 
-
-def _at_zero(definition: Definition, expr: Expr, regulator: str) -> Expr:
-    """The limit without the regulator, also of forms such as 1/(1 + (K/x)ⁿ); nan if there is none."""
-
-    def leading(part: Expr) -> tuple[Expr, float]:
-        """`c` and `p`, where the part behaves as `c xᵖ`."""
-        if regulator not in names(part):
-            return part, 0.0
-        if part.is_Symbol:
-            return ONE, 1.0
-        if isinstance(part, se.Add | se.Mul):
-            factors, powers = zip(*map(leading, part.args), strict=True)
-            if isinstance(part, se.Mul):
-                return se.Mul(*factors), sum(powers)
-            lowest = float(np.min(powers))
-            return se.Add(*(c for c, p in zip(factors, powers, strict=True) if not p > lowest)), lowest
-        if isinstance(part, se.Pow) and regulator not in names(part.args[1]):
-            factor, power = leading(part.args[0])
-            return factor ** part.args[1], power and power * definition.constant_value(part.args[1])
-        return substitute(part, {regulator: ZERO}), 0.0
-
-    factor, power = leading(expr)
-    return ZERO if power > 0 else factor if power == 0 else se.nan
+    pending = undecided_in(expr)
+    while pending:  # depth first, without recursion, since chains of rules can be long
+        key = pending.pop()
+        if key in decided:
+            continue
+        formula = _formula_of(definition, key)
+        if first := undecided_in(formula):
+            pending += [key, *first]
+        else:
+            written = substitute(formula, decided)
+            decided[key] = written if is_wanted(key, written) else se.Symbol(key)
+    return substitute(expr, decided)
 
 
-def _check_defined(rate: Expr, reaction: Reaction, regulator: str) -> None:
-    if rate.atoms(se.Number) & {se.zoo, se.oo, -se.oo, se.nan}:
-        raise ModelError(
-            f"The rate of {reaction.title} is undefined without {regulator}. Edit that law in the model instead."
-        )
+def _formula_of(definition: Definition, key: str) -> Expr | None:
+    """The rate of a reaction or the rule of a quantity, and None for any other name."""
+    if key in definition.reactions:
+        return definition.reactions[key].rate
+    return definition.quantities[key].rule if key in definition.quantities else None
+
+
+# Taking the limit
+
+
+class _Leading(NamedTuple):
+    """How an expression behaves as the regulator `x` goes to zero: as `coefficient · x ** power`."""
+
+    coefficient: Expr
+    power: float
+
+
+def _limit_at_zero(expr: Expr, regulator: str, value: ConstantValue) -> Expr:
+    """The limit without the regulator, and nan if there is none. Putting in 0 would fail for `1/(1 + (K/x)ⁿ)`."""
+    coefficient, power = _leading(expr, regulator, value)
+    if power > 0:
+        return ZERO
+    return coefficient if power == 0 else se.nan
+
+
+def _leading(expr: Expr, regulator: str, value: ConstantValue) -> _Leading:
+    if regulator not in names(expr):
+        return _Leading(expr, 0.0)
+    if expr.is_Symbol:
+        return _Leading(ONE, 1.0)
+    if isinstance(expr, se.Add | se.Mul):
+        parts = [_leading(arg, regulator, value) for arg in expr.args]
+        if isinstance(expr, se.Mul):
+            return _Leading(se.Mul(*(part.coefficient for part in parts)), sum(part.power for part in parts))
+        # A power is nan where an exponent varies. With np.min and "not >", that reaches the result.
+        lowest = float(np.min([part.power for part in parts]))
+        return _Leading(se.Add(*(part.coefficient for part in parts if not part.power > lowest)), lowest)
+    if isinstance(expr, se.Pow):
+        base, exponent = expr.args
+        if regulator not in names(exponent):
+            coefficient, power = _leading(base, regulator, value)
+            return _Leading(coefficient**exponent, 0.0 if power == 0 else power * value(exponent))
+    return _Leading(substitute(expr, {regulator: ZERO}), 0.0)

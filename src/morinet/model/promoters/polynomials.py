@@ -1,43 +1,21 @@
 """Polynomials in a promoter's ligands. They stay factored, since multiplied out they can be huge."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
-from typing import TypeVar
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import symengine as se
 
 from morinet.model.expressions import ONE, ZERO, Expr, names, split_coefficient
 from morinet.model.rounding import ROUNDING
 
-Counts = tuple[int, ...]
-T = TypeVar("T")
-
-
-def _fold(
-    expr: Expr,
-    ligands: Sequence[str],
-    constant: Callable[[Expr], T],
-    variable: Callable[[int], T],
-    add: Callable[[T, T], T],
-    multiply: Callable[[T, T], T],
-) -> T:
-    """Evaluate a polynomial in another arithmetic."""
-    position = {ligand: i for i, ligand in enumerate(ligands)}
-
-    @cache
-    def visit(node: Expr) -> T:
-        if names(node).isdisjoint(position):
-            return constant(node)
-        if node.is_Symbol:
-            return variable(position[node.name])
-        if isinstance(node, se.Pow):
-            return reduce(multiply, [visit(node.args[0])] * int(node.args[1]))
-        return reduce(add if isinstance(node, se.Add) else multiply, map(visit, node.args))
-
-    return visit(expr)
+Powers: TypeAlias = tuple[int, ...]  # a monomial, as the power of each ligand in turn
+Monomials: TypeAlias = dict[Powers, Expr]  # a polynomial, as the coefficient of each monomial
+Result = TypeVar("Result")
 
 
 def is_polynomial(expr: Expr, ligands: set[str]) -> bool:
+    """Whether the ligands are only added, multiplied and raised to whole positive powers."""
     if expr.is_Symbol or names(expr).isdisjoint(ligands):
         return True
     if isinstance(expr, se.Pow):
@@ -46,96 +24,169 @@ def is_polynomial(expr: Expr, ligands: set[str]) -> bool:
     return isinstance(expr, se.Add | se.Mul) and all(is_polynomial(arg, ligands) for arg in expr.args)
 
 
-def _sum(a: Expr, b: Expr) -> Expr:
-    """a + b, where two numbers that cancel leave no rounding error behind."""
-    if a.is_zero:
-        return b
-    (x, left), (y, right) = split_coefficient(a), split_coefficient(b)
-    return ZERO if left == right and abs(x + y) <= ROUNDING * abs(x) else a + b
-
-
-def monomials(expr: Expr, ligands: Sequence[str]) -> dict[Counts, Expr]:
-    """Multiply out: the power of each ligand -> the coefficient."""
-
-    def add(a: dict[Counts, Expr], b: dict[Counts, Expr]) -> dict[Counts, Expr]:
-        return a | {counts: _sum(a.get(counts, ZERO), value) for counts, value in b.items()}
-
-    def multiply(a: dict[Counts, Expr], b: dict[Counts, Expr]) -> dict[Counts, Expr]:
-        result: dict[Counts, Expr] = {}
-        for left, x in a.items():
-            for right, y in b.items():
-                counts = tuple(map(int.__add__, left, right))
-                result[counts] = _sum(result.get(counts, ZERO), x * y)
-        return result
-
-    size = len(ligands)
-    result = _fold(
-        expr,
-        ligands,
-        lambda value: {(0,) * size: value},
-        lambda i: {tuple(int(j == i) for j in range(size)): ONE},
-        add,
-        multiply,
-    )
-    return {counts: value for counts, value in result.items() if not value.is_zero}
-
-
-def count_monomials(expr: Expr, ligands: Sequence[str]) -> int:
-    """Count the monomials without listing them, assuming that none cancels.
-
-    A set of monomials is a decision diagram: a node names one ligand and, for each of its powers,
-    the set of monomials in the later ligands. Equal sets share a node, so independent sites cost
-    one node each.
-    """
-    nodes: list[tuple[int, tuple[tuple[int, int], ...]]] = [(len(ligands), ())]  # node 0 is the set {1}
-
-    @cache
-    def node(level: int, children: tuple[tuple[int, int], ...]) -> int:
-        nodes.append((level, children))
-        return len(nodes) - 1
-
-    def branches(a: int, level: int) -> tuple[tuple[int, int], ...]:
-        return nodes[a][1] if nodes[a][0] == level else ((0, a),)
-
-    def merge(level: int, parts: Sequence[tuple[int, int]]) -> int:
-        children: dict[int, int] = {}
-        for exponent, child in parts:
-            children[exponent] = add(children[exponent], child) if exponent in children else child
-        return node(level, tuple(sorted(children.items())))
-
-    @cache
-    def add(a: int, b: int) -> int:
-        level = min(nodes[a][0], nodes[b][0])
-        return a if a == b else merge(level, branches(a, level) + branches(b, level))
-
-    @cache
-    def multiply(a: int, b: int) -> int:
-        if a == 0 or b == 0:
-            return a + b
-        level = min(nodes[a][0], nodes[b][0])
-        return merge(level, [(i + j, multiply(x, y)) for i, x in branches(a, level) for j, y in branches(b, level)])
-
-    @cache
-    def size(a: int) -> int:
-        return sum(size(child) for _, child in nodes[a][1]) if a else 1
-
-    return size(_fold(expr, ligands, lambda _: 0, lambda i: node(i, ((1, 0),)), add, multiply))
+def monomial(ligands: Iterable[str], powers: Iterable[int]) -> Expr:
+    """The product of some ligands, each to its power."""
+    return se.Mul(*(se.Symbol(ligand) ** power for ligand, power in zip(ligands, powers, strict=True)))
 
 
 def coefficients(expr: Expr, ligands: set[str]) -> Iterator[Expr]:
-    """The coefficients as they stand in the factored form. If none is negative, no monomial's is."""
+    """The coefficients as they stand in the factored form: `(1 + a·b·X)²` gives 1 and a·b."""
     if names(expr).isdisjoint(ligands):
         yield expr
     elif isinstance(expr, se.Pow):
-        yield from coefficients(expr.args[0], ligands)
+        base, _ = expr.args
+        yield from coefficients(base, ligands)
     elif not expr.is_Symbol:
-        free = [arg for arg in expr.args if names(arg).isdisjoint(ligands)]
-        if free:
-            yield type(expr)(*free)
+        constants = [arg for arg in expr.args if names(arg).isdisjoint(ligands)]
+        if constants:
+            yield type(expr)(*constants)  # their sum or their product, as the expression is
         for arg in expr.args:
-            if arg not in free:
+            if arg not in constants:
                 yield from coefficients(arg, ligands)
 
 
-def monomial(ligands: Sequence[str], counts: Sequence[int]) -> Expr:
-    return se.Mul(*(se.Symbol(ligand) ** count for ligand, count in zip(ligands, counts, strict=True)))
+def monomials(expr: Expr, ligands: Sequence[str]) -> Monomials:
+    """Multiply out: `(1 + k·X)²` gives {(0,): 1, (1,): 2k, (2,): k²}."""
+
+    def constant(value: Expr) -> Monomials:
+        return {(0,) * len(ligands): value}
+
+    def variable(position: int) -> Monomials:
+        return {tuple(int(i == position) for i in range(len(ligands))): ONE}
+
+    result = _fold(expr, ligands, constant, variable, _add_monomials, _multiply_monomials)
+    return {powers: coefficient for powers, coefficient in result.items() if not coefficient.is_zero}
+
+
+def count_monomials(expr: Expr, ligands: Sequence[str]) -> int:
+    """Count the monomials without listing them, assuming that none cancels."""
+    sets = _MonomialSets(len(ligands))
+    return sets.size(_fold(expr, ligands, lambda constant: _JUST_ONE, sets.variable, sets.union, sets.products))
+
+
+def _fold(
+    expr: Expr,
+    ligands: Sequence[str],
+    constant: Callable[[Expr], Result],
+    variable: Callable[[int], Result],
+    add: Callable[[Result, Result], Result],
+    multiply: Callable[[Result, Result], Result],
+) -> Result:
+    """Evaluate a polynomial in another arithmetic, which the four functions define.
+
+    `constant` gets each part that holds no ligand, and `variable` gets the position of a ligand.
+    """
+    position = {ligand: i for i, ligand in enumerate(ligands)}
+
+    @cache
+    def visit(node: Expr) -> Result:
+        if names(node).isdisjoint(position):
+            return constant(node)
+        if node.is_Symbol:
+            return variable(position[node.name])
+        if isinstance(node, se.Pow):
+            base, exponent = node.args
+            return reduce(multiply, [visit(base)] * int(exponent))
+        return reduce(add if isinstance(node, se.Add) else multiply, map(visit, node.args))
+
+    return visit(expr)
+
+
+# The arithmetic that lists monomials
+
+
+def _add_monomials(left: Monomials, right: Monomials) -> Monomials:
+    return left | {powers: _add_coefficients(left.get(powers, ZERO), value) for powers, value in right.items()}
+
+
+def _multiply_monomials(left: Monomials, right: Monomials) -> Monomials:
+    result: Monomials = {}
+    for left_powers, left_value in left.items():
+        for right_powers, right_value in right.items():
+            powers = tuple(map(int.__add__, left_powers, right_powers))
+            result[powers] = _add_coefficients(result.get(powers, ZERO), left_value * right_value)
+    return result
+
+
+def _add_coefficients(left: Expr, right: Expr) -> Expr:
+    """A sum in which two numbers that cancel leave no rounding error behind, which would pass for a conformation."""
+    if left.is_zero:
+        return right
+    left_number, left_rest = split_coefficient(left)
+    right_number, right_rest = split_coefficient(right)
+    cancels = left_rest == right_rest and abs(left_number + right_number) <= ROUNDING * abs(left_number)
+    return ZERO if cancels else left + right
+
+
+# The arithmetic that counts them
+
+_Branches: TypeAlias = tuple[tuple[int, int], ...]  # pairs of a power and the number of a set
+_JUST_ONE = 0  # the number of the set {1}, which is all that a constant has
+
+
+class _Node(NamedTuple):
+    """A set of monomials: for each power of its first ligand, the set of monomials in the later ligands."""
+
+    ligand: int  # its position
+    branches: _Branches
+
+
+class _MonomialSets:
+    """Sets of monomials as a decision diagram. A set is known by its number, which is the position of its node.
+
+    Equal sets share a node, so independent sites cost one node each, where a list would double with each.
+    `(1 + A)·(1 + B)` is the node (A: 0 → b, 1 → b), where b is the node (B: 0 → {1}, 1 → {1}).
+    """
+
+    def __init__(self, ligand_count: int) -> None:
+        self._nodes = [_Node(ligand_count, ())]  # {1} comes after every ligand
+        # The same sets are met along very many paths, so each answer is kept.
+        self._number_of = cache(self._new_node)
+        self.union = cache(self._union)
+        self.products = cache(self._products)
+        self.size = cache(self._size)
+
+    def variable(self, ligand: int) -> int:
+        """The set that holds one ligand alone."""
+        return self._number_of(ligand, ((1, _JUST_ONE),))
+
+    def _union(self, left: int, right: int) -> int:
+        if left == right:
+            return left
+        first = min(self._nodes[left].ligand, self._nodes[right].ligand)
+        return self._merged(first, self._branches(left, first) + self._branches(right, first))
+
+    def _products(self, left: int, right: int) -> int:
+        """The set of each monomial of one set times each of the other."""
+        if left == _JUST_ONE:
+            return right
+        if right == _JUST_ONE:
+            return left
+        first = min(self._nodes[left].ligand, self._nodes[right].ligand)
+        branches = [
+            (left_power + right_power, self.products(left_rest, right_rest))
+            for left_power, left_rest in self._branches(left, first)
+            for right_power, right_rest in self._branches(right, first)
+        ]
+        return self._merged(first, branches)
+
+    def _size(self, number: int) -> int:
+        if number == _JUST_ONE:
+            return 1
+        return sum(self.size(rest) for _, rest in self._nodes[number].branches)
+
+    def _branches(self, number: int, ligand: int) -> _Branches:
+        """A set by the powers of a ligand. If it starts at a later ligand, all of it has the power 0."""
+        node = self._nodes[number]
+        return node.branches if node.ligand == ligand else ((0, number),)
+
+    def _merged(self, ligand: int, branches: Iterable[tuple[int, int]]) -> int:
+        """The set with these branches, of which several may have the same power."""
+        by_power: dict[int, int] = {}
+        for power, rest in branches:
+            by_power[power] = self.union(by_power[power], rest) if power in by_power else rest
+        return self._number_of(ligand, tuple(sorted(by_power.items())))
+
+    def _new_node(self, ligand: int, branches: _Branches) -> int:
+        self._nodes.append(_Node(ligand, branches))
+        return len(self._nodes) - 1

@@ -1,4 +1,15 @@
-"""Finding Shea-Ackers and integer Hill promoters in production laws that others wrote."""
+"""Finding Shea-Ackers and integer Hill promoters in production laws that others wrote.
+
+A law is a promoter if it has the form of Eqs. (1) and (2): a fraction of two polynomials in species, with no negative
+coefficient, in which every term of the numerator is also in the denominator. A law may hold more than that, so the
+search has three steps. In the examples, the law makes X, Y and Z are other states, and S is an input.
+
+1. `_Search` sets the losses aside: the `− X` of `Y/(1 + Y) − X`.
+2. `_Gains` chooses among the terms that are left, and tries the largest choice first.
+3. `_as_promoter` puts a choice over one denominator, and checks its form.
+
+Whatever is left out becomes the promoter's `remainder`, so the law itself never changes.
+"""
 
 import itertools
 import math
@@ -9,7 +20,7 @@ from typing import NamedTuple
 
 import symengine as se
 
-from morinet.model.expressions import ONE, TIME, Expr, Value, names, terms
+from morinet.model.expressions import INTERNAL, ONE, TIME, ConstantValue, Expr, names, terms
 from morinet.model.formula import show
 from morinet.model.laws.fractions import factors, is_divisor, separate
 from morinet.model.laws.probing import Probe
@@ -18,13 +29,9 @@ from morinet.model.nodes import Promoter, Reaction
 from morinet.model.promoters.genes import MAX_CONFORMATIONS, negative_part, without_zeros
 from morinet.model.promoters.polynomials import coefficients, count_monomials, is_polynomial, monomial, monomials
 
-_MAX_EXPONENT = 100
-_MAX_LIGANDS = 100
+_MAX_EXPONENT = 100  # a power is worked out by that many multiplications
+_MAX_LIGANDS = 100  # counting the conformations recurses once for each
 _MAX_DENOMINATORS = 100  # the work of joining fractions grows with the cube of their number
-
-
-class _NotAPromoter(Exception):
-    """Carries the reason."""
 
 
 class Recognition(NamedTuple):
@@ -34,203 +41,310 @@ class Recognition(NamedTuple):
     reasons: dict[str, str]  # why a nonlinear law is not a promoter, or is one only in part
 
 
+class _Finding(NamedTuple):
+    """What one law is. It has both fields if it is a promoter in part, and neither if there is nothing to explain."""
+
+    promoter: Promoter | None = None
+    reason: str | None = None
+
+
+class _NotAPromoter(Exception):
+    """An expression lacks the form of a promoter. The message is the reason, as a clause that the user will read."""
+
+
 def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> Recognition:
     """Find the promoter in each production law."""
-    quantities, equations, value = laws.quantities, laws.equations, laws.probe.value
-    states = {key for key in equations.states if quantities[key].kind != "compartment"}
-    inputs = {key for key in equations.constants if quantities[key].kind == "species"}
-    order = {key: i for i, key in enumerate(quantities)}
-    promoters, reasons = {}, {}
+    search = _Search(laws)
+    promoters = {}
+    reasons = {}
     for reaction in reactions:
-        made = laws.changes(reaction.id)
-        if reaction.promoter is not None:
-            promoters[reaction.id] = reaction.promoter
-        elif made and made.keys() <= states and all(value(n) > 0 for n in made.values()):
-            law = laws.read(reaction)
-            used = names(law.formula)
-            if is_polynomial(law.formula, (used & states) | (used & inputs)):
-                continue
-            # A term of either sign, such as X·ln(K/X), produces in some states, so it too needs a reason.
-            losses = [term for term in law.split.backward if laws.probe.sign(term) < 0]
-            gains = [*law.split.forward, *(term for term in law.split.backward if term not in losses)]
-            found, reason = _in_gains(gains, used & states, used & inputs, laws.probe)
-            if reason is not None:
-                reasons[reaction.id] = reason if found is None else f"{reason}, in a term beside its promoter"
-            if found is not None:
-                promoters[reaction.id] = replace(
-                    found,
-                    gene=next(key for key in (*reaction.products, *made) if key in made),
-                    ligands=tuple(sorted(found.ligands, key=order.__getitem__)),
-                    remainder=se.Add(found.remainder, *losses),
-                )
-    uses = Counter(promoter.gene for promoter in promoters.values())
-    named = {key: p if uses[p.gene] == 1 else replace(p, gene=f"{p.gene}_{key}") for key, p in promoters.items()}
-    return Recognition(named, reasons)
-
-
-def _in_gains(
-    gains: Iterable[Expr], states: set[str], inputs: set[str], probe: Probe
-) -> tuple[Promoter | None, str | None]:
-    """The promoter that takes in the most of a law's gains, and the reason if it leaves out a nonlinear one."""
-    species, value = states | inputs, probe.value
-    parts = [term for gain in gains for term in terms(gain, species)]
-    reasons = []
-    for chosen, rest in _choices(parts, states, inputs, probe):
-        try:
-            promoter = _with_or_without_inputs(se.Add(*chosen), states, inputs, value)
-        except _NotAPromoter as reason:
-            reasons.append(str(reason))
-            continue
+        promoter, reason = search.in_reaction(reaction)
         if promoter is not None:
-            is_partial = reasons and any(_saturates(term, species, value) for term in rest)
-            return replace(promoter, remainder=se.Add(*rest)), reasons[0] if is_partial else None
-    return None, reasons[0] if reasons else None
+            promoters[reaction.id] = promoter
+        if reason is not None:
+            reasons[reaction.id] = reason
+    # A gene is named after its product. Where several make the same one, the reaction's id tells them apart.
+    uses = Counter(promoter.gene for promoter in promoters.values())
+    for key, promoter in promoters.items():
+        if uses[promoter.gene] > 1:
+            promoters[key] = replace(promoter, gene=f"{promoter.gene}_{key}")
+    return Recognition(promoters, reasons)
 
 
-def _with_or_without_inputs(law: Expr, states: set[str], inputs: set[str], value: Value) -> Promoter | None:
-    """An input is a regulator if it can be, and otherwise a constant in the weights and rates."""
-    try:
-        return _as_promoter(law, states | inputs, value)
-    except _NotAPromoter:
-        if inputs and (promoter := _as_promoter(law, states, value)) is not None:
+# Step 1: from a reaction to its gains
+
+
+class _Search:
+    """The search for promoters among the reactions of one network."""
+
+    def __init__(self, laws: RateLaws) -> None:
+        self._laws = laws
+        self._probe = laws.probe
+        self._states = {key for key in laws.equations.states if laws.quantities[key].kind != "compartment"}
+        self._inputs = {key for key in laws.equations.constants if laws.quantities[key].kind == "species"}
+        self._position = {key: i for i, key in enumerate(laws.quantities)}
+
+    def in_reaction(self, reaction: Reaction) -> _Finding:
+        if reaction.promoter is not None:
+            return _Finding(reaction.promoter)
+        if not self._only_produces(reaction):
+            return _Finding()
+        law = self._laws.read(reaction)
+        mentioned = names(law.formula)
+        states = mentioned & self._states
+        inputs = mentioned & self._inputs
+        if is_polynomial(law.formula, states | inputs):  # mass action, such as 2·Y − X, needs no explanation
+            return _Finding()
+
+        # A term of either sign, such as X·ln(K/X), produces in some states, so it too needs a reason.
+        losses = [term for term in law.split.backward if self._probe.sign(term) < 0]
+        gains = [*law.split.forward, *(term for term in law.split.backward if term not in losses)]
+        promoter, reason = _Gains(gains, states, inputs, self._probe).largest_promoter()
+        if promoter is None:
+            return _Finding(reason=reason)
+
+        made = self._laws.changes(reaction.id)
+        promoter = replace(
+            promoter,
+            gene=next(key for key in (*reaction.products, *made) if key in made),  # the first product that it changes
+            ligands=tuple(sorted(promoter.ligands, key=lambda key: self._position[key])),
+            remainder=se.Add(promoter.remainder, *losses),
+        )
+        return _Finding(promoter, None if reason is None else f"{reason}, in a term beside its promoter")
+
+    def _only_produces(self, reaction: Reaction) -> bool:
+        """Whether a reaction raises species and lowers none. `Y → X` at `Y/(1 + Y)` is an enzyme, and no gene."""
+        changes = self._laws.changes(reaction.id)
+        if not changes or not changes.keys() <= self._states:
+            return False
+        return all(self._probe.value(change) > 0 for change in changes.values())
+
+
+# Step 2: from the gains to a choice of terms
+
+
+class _Choice(NamedTuple):
+    """Terms that may form a promoter, and the other gains of their law."""
+
+    chosen: list[Expr]
+    rest: list[Expr]
+
+
+class _Gains:
+    """The gains of one law, with the states and the inputs that it mentions.
+
+    A term is *nonlinear* if it is anything but mass action, like `Y/(1 + Y)`, and *basal* if it is constant. Other
+    terms, like `2·Z`, grow without bound and so are never part of a promoter.
+    """
+
+    def __init__(self, gains: Iterable[Expr], states: set[str], inputs: set[str], probe: Probe) -> None:
+        self._states = states
+        self._inputs = inputs
+        self._species = states | inputs
+        self._probe = probe
+        self._terms = [term for gain in gains for term in terms(gain, self._species)]
+
+    def largest_promoter(self) -> _Finding:
+        """The first choice that is a promoter. If it leaves out a nonlinear term, the first failure says why."""
+        first_failure = None
+        for chosen, rest in self._choices():
+            try:
+                promoter = self._with_or_without_inputs(se.Add(*chosen))
+            except _NotAPromoter as failure:
+                if first_failure is None:
+                    first_failure = str(failure)
+                continue
+            if promoter is not None:
+                is_partial = first_failure is not None and any(map(self._is_nonlinear, rest))
+                return _Finding(replace(promoter, remainder=se.Add(*rest)), first_failure if is_partial else None)
+        return _Finding(reason=first_failure)
+
+    def _choices(self) -> Iterator[_Choice]:
+        """First all nonlinear and basal terms together, as in `0.1 + Y/(1 + Y) + 1/(1 + Z)`, and then fewer."""
+        nonlinear, basal = self._nonlinear_and_basal(self._terms)
+        if nonlinear:
+            yield _choose(nonlinear + basal, self._terms)
+            yield from self._smaller_choices()
+
+    def _smaller_choices(self) -> Iterator[_Choice]:
+        """The choices for a law that is no promoter as a whole.
+
+        Only the terms that are promoters by themselves are kept: the first of `Y/(1 + Y) + exp(−Z)`. Then whatever
+        may make a production rate negative is dropped in turn: negative basal terms, as in `Y/(1 + Y) − 0.5`, all
+        basal terms, and negative nonlinear ones, as in `Y/(1 + Y) − Z/(1 + Z)`.
+        """
+        is_never_negative = self._probe.sign(se.Add(*self._terms)) > 0
+        pieces = [piece for term in self._terms for piece in _cancelled(term, self._species)]
+        nonlinear, basal = self._nonlinear_and_basal(pieces)
+        sites = [term for term in nonlinear if self._is_promoter_alone(term)]
+        positive_sites = [term for term in sites if self._probe.sign(term) > 0]
+        positive_basal = [term for term in basal if self._probe.value(term) >= 0]
+        for some_sites, some_basal in itertools.product((sites, positive_sites), (basal, positive_basal, [])):
+            if not some_sites:
+                continue
+            choice = _choose(some_sites + some_basal, pieces)
+            # What is left must be a gain of its own. In 1/(1 + Y) · (1 − Z^1.5/(1 + Z^1.5)), multiplied out, the
+            # second term is only the other half of a difference.
+            if is_never_negative and self._probe.sign(se.Add(*choice.rest)) <= 0:
+                continue
+            # Nor may it be the other half of a product, as the second term of 1/(1 + Y) + Z^1.5/(1 + Y) is.
+            if _denominators(some_sites).isdisjoint(_denominators(choice.rest)):
+                yield choice
+
+    def _nonlinear_and_basal(self, candidates: list[Expr]) -> tuple[list[Expr], list[Expr]]:
+        nonlinear = [term for term in candidates if self._is_nonlinear(term)]
+        basal = [term for term in candidates if term not in nonlinear and math.isfinite(self._probe.value(term))]
+        return nonlinear, basal
+
+    def _is_nonlinear(self, term: Expr) -> bool:
+        """Whether a term is no polynomial, even with the values of its exponents put in, as n = 2 is in `Y^n`."""
+        try:
+            return not is_polynomial(_factored(term, self._species, self._probe.value, set()), self._species)
+        except _NotAPromoter:
+            return True
+
+    def _is_promoter_alone(self, term: Expr) -> bool:
+        """Whether a term, apart from its sign, would be a promoter by itself."""
+        try:
+            return self._with_or_without_inputs(self._probe.sign(term) * term) is not None
+        except _NotAPromoter:
+            return False
+
+    def _with_or_without_inputs(self, law: Expr) -> Promoter | None:
+        """Inputs are regulators if they can be, as in `S/(1 + S)`, and otherwise constants, as in `S·Y/(1 + Y)`."""
+        try:
+            return _as_promoter(law, self._species, self._probe.value)
+        except _NotAPromoter:
+            promoter = _as_promoter(law, self._states, self._probe.value) if self._inputs else None
+            if promoter is None:
+                raise
             return promoter
-        raise
 
 
-def _choices(
-    parts: list[Expr], states: set[str], inputs: set[str], probe: Probe
-) -> Iterator[tuple[list[Expr], list[Expr]]]:
-    """The sets of gains that may form a promoter, from the largest down, each with the gains that it leaves."""
-    species, value = states | inputs, probe.value
-
-    def sort(parts: list[Expr]) -> tuple[list[Expr], list[Expr]]:
-        saturating = [term for term in parts if _saturates(term, species, value)]
-        return saturating, [term for term in parts if term not in saturating and math.isfinite(value(term))]
-
-    def others(chosen: list[Expr]) -> list[Expr]:
-        return list((Counter(parts) - Counter(chosen)).elements())
-
-    saturating, basal = sort(parts)
-    if not saturating:
-        return
-    yield saturating + basal, others(saturating + basal)
-
-    is_positive = probe.sign(se.Add(*parts)) > 0
-    parts = [term for part in parts for term in _cancelled(part, species)]
-    saturating, basal = sort(parts)
-    sites = [term for term in saturating if _is_site(term, states, inputs, probe)]
-    activating = [term for term in sites if probe.sign(term) > 0]
-    positive_basal = [term for term in basal if value(term) >= 0]
-    for found, constant in itertools.product((sites, activating), (basal, positive_basal, [])):
-        rest = others(found + constant)
-        # What is left must be a gain of its own: not the other half of a difference, or of a product.
-        is_gain = not is_positive or probe.sign(se.Add(*rest)) > 0
-        if found and is_gain and _denominators(found).isdisjoint(_denominators(rest)):
-            yield found + constant, rest
+def _choose(chosen: list[Expr], among: list[Expr]) -> _Choice:
+    rest = Counter(among) - Counter(chosen)  # a term may occur more than once
+    return _Choice(chosen, list(rest.elements()))
 
 
 def _denominators(parts: list[Expr]) -> set[Expr]:
+    """The sums by which any of some terms is divided."""
     return {factor.args[0] for term in parts for factor in factors(term) if is_divisor(factor)}
 
 
 def _cancelled(term: Expr, species: set[str]) -> list[Expr]:
-    """Undo a common denominator: (a·D + b)/D gives a and b/D."""
+    """Undo a common denominator: `(Z·(1 + Y) + Y)/(1 + Y)` gives `Z` and `Y/(1 + Y)`."""
     numerator, divisor = separate(term, is_divisor)
-    below = _denominators([term])
+    denominators = _denominators([term])
     parts = terms(numerator, species)
-    if any(below.intersection(factors(part)) for part in parts):
+    if any(denominators.intersection(factors(part)) for part in parts):
         return [piece for part in parts for piece in terms(part * divisor, species)]
     return [term]
 
 
-def _is_site(term: Expr, states: set[str], inputs: set[str], probe: Probe) -> bool:
-    """Whether a term, apart from its sign, would be a promoter by itself."""
-    try:
-        return _with_or_without_inputs(probe.sign(term) * term, states, inputs, probe.value) is not None
-    except _NotAPromoter:
-        return False
+# Step 3: from a sum of terms to a Promoter
 
 
-def _saturates(term: Expr, species: set[str], value: Value) -> bool:
-    """Whether a term is anything but mass action."""
-    try:
-        return not is_polynomial(_factored(term, species, value, set()), species)
-    except _NotAPromoter:
-        return True
+class _Fraction(NamedTuple):
+    numerator: Expr
+    denominator: Counter[Expr]  # polynomial -> its power
 
 
-def _as_promoter(law: Expr, species: set[str], value: Value) -> Promoter | None:
+def _as_promoter(law: Expr, species: set[str], value: ConstantValue) -> Promoter | None:
+    """A whole law as a Promoter that has no gene yet. None means that it is a polynomial, with nothing to bind."""
     exponents: set[str] = set()
-    output, below = _split(_factored(law, species, value, exponents), species)
-    if not below:
+    output, denominator = _as_fraction(_factored(law, species, value, exponents), species)
+    if not denominator:
         return None
-    partition = se.Mul(*(factor**n for factor, n in below.items()))
+    partition = _product(denominator)
     ligands = tuple(sorted((names(output) | names(partition)) & species))
     if len(ligands) > _MAX_LIGANDS:
         raise _NotAPromoter(f"it has more than {_MAX_LIGANDS} regulators")
     promoter = Promoter("", ligands, output, partition, exponents=frozenset(exponents))
-    for weight in coefficients(partition, set(ligands)):
+    _check_weights(promoter, value)
+    _check_bounded(promoter, value)
+    return promoter
+
+
+def _check_weights(promoter: Promoter, value: ConstantValue) -> None:
+    """Weights must be constant, unlike in `Y/(time + Y)`, and nothing may be negative, unlike in `1/(2 − Y)`."""
+    for weight in coefficients(promoter.partition, set(promoter.ligands)):
         if not math.isfinite(value(weight)):
             cause = "depends on time" if TIME in names(weight) else "is not a finite constant"
             raise _NotAPromoter(f"the weight {show(weight)} {cause}")
     if negative := negative_part(promoter, value):
         raise _NotAPromoter(f"it would need {negative}")
-    _check_bounded(promoter, value)
-    return promoter
 
 
-def _check_bounded(promoter: Promoter, value: Value) -> None:
-    """Every monomial of the numerator must be a conformation."""
-    ligands, partition = promoter.ligands, without_zeros(promoter.partition, promoter, value)
+def _check_bounded(promoter: Promoter, value: ConstantValue) -> None:
+    """There must be several conformations, unlike in `1/Y`, and only these may produce, unlike in `Z·Y/(1 + Y)`."""
+    ligands = promoter.ligands
+    partition = without_zeros(promoter.partition, promoter, value)
     count = count_monomials(partition, ligands)
     if count == 1:
         raise _NotAPromoter("its denominator has only one term")
-    together = count_monomials(se.Symbol("#") * promoter.output + partition, ligands)
-    if together > MAX_CONFORMATIONS and together > count:
+    # If the numerator adds no monomial to those of the denominator, nothing has to be listed. The symbol keeps
+    # the terms of the two from cancelling.
+    count_of_both = count_monomials(se.Symbol(INTERNAL) * promoter.output + partition, ligands)
+    if count_of_both <= count:
+        return
+    if count_of_both > MAX_CONFORMATIONS:
         raise _NotAPromoter("its numerator has terms that its denominator lacks")
-    if together > count:
-        weights = monomials(partition, ligands)
-        for counts, coefficient in monomials(promoter.output, ligands).items():
-            if counts not in weights and not se.expand(coefficient).is_zero:
-                raise _NotAPromoter(
-                    f"the term {show(monomial(ligands, counts))} of its numerator is not in its denominator"
-                )
+    weights = monomials(partition, ligands)
+    for powers, coefficient in monomials(promoter.output, ligands).items():
+        if powers not in weights and not se.expand(coefficient).is_zero:
+            term = show(monomial(ligands, powers))
+            raise _NotAPromoter(f"the term {term} of its numerator is not in its denominator")
 
 
-def _factored(expr: Expr, species: set[str], value: Value, exponents: set[str]) -> Expr:
-    """Rewrite as a product of whole powers of polynomials, and note the parameters in exponents."""
+def _factored(expr: Expr, species: set[str], value: ConstantValue, exponents: set[str]) -> Expr:
+    """Rewrite as a product of whole powers of polynomials: `1/(1 + (K/Y)^n)`, with n = 2, gives `Y²·(Y² + K²)⁻¹`.
+
+    The parameters whose values were put in as exponents are added to `exponents`.
+    """
     used = names(expr) & species
     if expr.is_Symbol or not used:
         return expr
-    if isinstance(expr, se.Mul):
-        return se.Mul(*(_factored(arg, species, value, exponents) for arg in expr.args))
-    if isinstance(expr, se.Add):
+    if isinstance(expr, se.Add | se.Mul):
         parts = [_factored(arg, species, value, exponents) for arg in expr.args]
-        common: Counter[Expr] = Counter()
-        for part in parts:
-            common |= _split(part, species)[1]
-        if len(common) > _MAX_DENOMINATORS:
-            raise _NotAPromoter(f"it sums over {_MAX_DENOMINATORS} different fractions")
-        below = se.Mul(*(factor**n for factor, n in common.items()))
-        return se.Add(*(part * below for part in parts)) / below
-    if isinstance(expr, se.Pow) and names(expr.args[1]).isdisjoint(species):
-        base, exponent = expr.args
-        n = value(exponent)
-        if not n.is_integer() or abs(n) > _MAX_EXPONENT:
-            shown = f"{n:g}" if exponent.is_Number else f"{show(exponent)} = {n:g}"
-            raise _NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
-        exponents |= names(exponent)
-        return _factored(base, species, value, exponents) ** int(n)
-    inside = "an exponent" if isinstance(expr, se.Pow) else f"{type(expr).__name__.lower()}()"
-    raise _NotAPromoter(f"{min(used)} stands inside {inside}")
+        return se.Mul(*parts) if isinstance(expr, se.Mul) else _sum_of_fractions(parts, species)
+    if not isinstance(expr, se.Pow):
+        raise _NotAPromoter(f"{min(used)} stands inside {type(expr).__name__.lower()}()")
+
+    base, exponent = expr.args
+    if not names(exponent).isdisjoint(species):
+        raise _NotAPromoter(f"{min(used)} stands inside an exponent")
+    power = value(exponent)
+    if not power.is_integer() or abs(power) > _MAX_EXPONENT:
+        shown = f"{power:g}" if exponent.is_Number else f"{show(exponent)} = {power:g}"
+        raise _NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
+    exponents.update(names(exponent))
+    return _factored(base, species, value, exponents) ** int(power)
 
 
-def _split(product: Expr, species: set[str]) -> tuple[Expr, Counter[Expr]]:
-    """The numerator of a factored expression, and the factors of its denominator with their powers."""
-    above, below = ONE, Counter[Expr]()
-    for factor in factors(product):
-        if isinstance(factor, se.Pow) and names(factor) & species and int(factor.args[1]) < 0:
-            below[factor.args[0]] = -int(factor.args[1])
-        else:
-            above *= factor
-    return above, below
+def _sum_of_fractions(parts: list[Expr], species: set[str]) -> Expr:
+    """Factored terms over one denominator, which has each polynomial to the highest power that any of them has."""
+    common: Counter[Expr] = Counter()
+    for part in parts:
+        common |= _as_fraction(part, species).denominator
+    if len(common) > _MAX_DENOMINATORS:
+        raise _NotAPromoter(f"it sums over {_MAX_DENOMINATORS} different fractions")
+    denominator = _product(common)
+    return se.Add(*(part * denominator for part in parts)) / denominator
+
+
+def _as_fraction(factored: Expr, species: set[str]) -> _Fraction:
+    """Part a factored expression into the negative powers that hold a species, and all else."""
+    numerator = ONE
+    denominator: Counter[Expr] = Counter()
+    for factor in factors(factored):
+        if isinstance(factor, se.Pow) and names(factor) & species:
+            base, exponent = factor.args
+            if int(exponent) < 0:
+                denominator[base] = -int(exponent)
+                continue
+        numerator *= factor
+    return _Fraction(numerator, denominator)
+
+
+def _product(powers: Counter[Expr]) -> Expr:
+    return se.Mul(*(factor**power for factor, power in powers.items()))
