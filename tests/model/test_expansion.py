@@ -104,3 +104,42 @@ def test_rate_plus_transformed_memory_converges_as_one_over_gamma(name, subnetwo
 def test_the_rate_matrix_alone_does_not_converge():
     big = mn.load("cross_repression").expand(1e5)
     assert mn.Projector(big, ["g1Prot"]).project().rate("g1Prot", "g1Prot") == pytest.approx(-0.890, abs=1e-3)
+
+
+def test_each_ligand_leaves_at_gamma_times_its_own_off_rate():
+    builder = mn.NetworkBuilder()
+    builder.input("R", 2)
+    builder.input("S", 1)
+    builder.gene("X", mn.Repressor("R", 3), mn.Repressor("S", 1), polymerase=5)
+    big = builder.build().expand(10, off_rates={"R": 7, "polymerase": 0.3})
+    expected = {
+        "X_DNA_R_frees_R / X_DNA_R": 10 * 7,
+        "X_DNA_binds_R / (X_DNA * R)": 10 * 7 * 3,
+        "X_DNA_Pol_frees_Pol / X_DNA_Pol": 10 * 0.3,
+        "X_DNA_S_frees_S / X_DNA_S": 10,
+    }
+    assert {constant: big.evaluate(constant) for constant in expected} == pytest.approx(expected)
+
+
+def test_dna_takes_up_little_of_a_regulator_in_a_small_compartment():
+    net = antimony(
+        "compartment nucleus = 1e-4, cell = 1; species Y in nucleus = 1, X in cell = 0\n"
+        "-> X; 1 / (1 + Y); -> Y; 1e-9 * nucleus"
+    )
+    # All DNA is free at the start, and half of its 1/γ′ then binds Y.
+    run = mn.simulate(net.expand(100), [0, 1], {"X_DNA": 0.01, "X_DNA_Y": 0})
+    assert run["Y"][-1] == pytest.approx(1 - 0.005, abs=1e-4)
+
+
+def test_a_reaction_does_not_start_to_use_up_a_boundary_regulator_with_a_rate_rule():
+    net = antimony("species $Y = 1; Y' = 1 - Y; -> X; 1 / (1 + Y); Y -> W; 5 * Y; X = 0; W = 0")
+    assert mn.simulate(net.expand(1e4), [0, 1])["Y"][-1] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_weight_that_is_zero_as_a_difference_cannot_change():
+    builder = mn.NetworkBuilder()
+    builder.parameters(a=2, b=2)
+    builder.input("R", 1)
+    builder.gene("X", mn.Repressor("R", "a - b"), polymerase=1)
+    with pytest.raises(mn.ModelError, match="value of a decided"):
+        builder.build().expand(10).with_parameters({"a": 3})

@@ -57,6 +57,7 @@ def test_wrapped_promoters_are_recognised_and_their_expansions_converge(model, c
         ("X * ln(5 / X)", "X stands inside"),
         ("exp(-Y)", "Y stands inside"),
         ("1 / (2 - Y)", "negative weight"),
+        ("1 / Y", "only one term"),
         ("Y / (K + time + Y)", "depends on time"),
     ],
 )
@@ -112,3 +113,36 @@ def test_a_sum_of_hundreds_of_fractions_names_the_limit():
     assert net(30).genes["A"].conformation_count == 31
     assert not net(420).genes
     assert "over 100 different fractions" in net(420).unrecognised["R1"]
+
+
+@pytest.mark.parametrize(
+    ("law", "promoter"),
+    [
+        ("0.1 + Y / (1 + Y) + 1 / (1 + Z) + 2 * Z - X", "0.1 + Y / (1 + Y) + 1 / (1 + Z)"),
+        ("Y / (1 + Y) + exp(-Z)", "Y / (1 + Y)"),
+        ("Y / (1 + Y) - 0.5", "Y / (1 + Y)"),
+        ("Y / (1 + Y) - Z / (1 + Z)", "Y / (1 + Y)"),
+        ("(Z * (1 + Y) + Y) / (1 + Y)", "Y / (1 + Y)"),
+        ("S * Y / (1 + Y); species S = 3", "S * Y / (1 + Y)"),
+    ],
+)
+def test_a_promoter_takes_in_as_much_of_a_law_as_it_can(law, promoter):
+    net = antimony(f"J: -> X; {law}\n{REST}")
+    big = net.expand(10)
+    produced = sum(big.evaluate(key) for key in big.reactions if key.endswith("_makes"))
+    rest = big.evaluate("J_rest") if "J_rest" in big.reactions else 0
+    assert produced == pytest.approx(net.evaluate(promoter))
+    assert produced + rest == pytest.approx(net.evaluate("J"))
+
+
+@pytest.mark.parametrize(
+    ("law", "reason"),
+    [
+        ("1 / (1 + Y) - Z^1.5 / (1 + Z^1.5) / (1 + Y)", "exponent 1.5"),
+        ("1 / (1 + Y) + Z^1.5 / (1 + Y)", "exponent 1.5"),
+    ],
+)
+def test_half_of_a_difference_or_of_a_product_is_no_promoter(law, reason):
+    net = antimony(f"J: -> X; {law}\n{REST}")
+    assert not net.genes
+    assert reason in net.unrecognised["J"]
