@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -44,6 +44,25 @@ class _Branch:
     stability: str
 
 
+@dataclass(frozen=True)
+class SpecialPoint:
+    """A fold, a Hopf point or a branch point, with the parameter's value and the levels there."""
+
+    kind: str
+    value: float
+    levels: Array
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """The inside of a Bifurcations, for the rest of morinet."""
+
+    branches: list[_Branch]
+    special_points: list[SpecialPoint]
+    is_logarithmic: bool
+    branch_of: Callable[[SteadyState, Mapping[int, SteadyState]], int]
+
+
 class Bifurcations(Displayed):
     """The steady states along one parameter. Curves are cut at their special points into numbered branches.
 
@@ -82,6 +101,12 @@ class Bifurcations(Displayed):
                 f"{listing(dict.fromkeys(f'{value:.4g}' for value in sorted(lost)), 4)} could not be followed "
                 "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
             )
+
+    @property
+    def _diagram(self) -> Diagram:
+        curve = self._curve
+        special = [SpecialPoint(p.event, curve.value(p.u[-1]), curve.levels(p.u)) for p in self._events]
+        return Diagram(self._branches, special, curve.is_logarithmic, self._branch_of)
 
     def _search(self, detail: float) -> tuple[list[list[SteadyState]], list[ModelError]]:
         """The states at each of some values of the parameter, and the errors at the others."""
@@ -214,6 +239,18 @@ class Bifurcations(Displayed):
         )
         ranges = listing(f"{low:.4g} to {high:.4g}" for low, high in self.multistable)
         return tabulate(title, self.points.iloc[:, :10], [f"More than one stable state from {ranges}."] * bool(ranges))
+
+
+def diagram_of(result: Bifurcations) -> Diagram:
+    """The inside of a Bifurcations. It is a function, so that it adds nothing to the public API."""
+    return result._diagram
+
+
+def trace_bifurcations(
+    network: Network, parameter: str, bounds: tuple[float, float], seeds: Iterable[SteadyState] = ()
+) -> Bifurcations:
+    """As `bifurcations`, for arguments that have been checked, and with `seeds` as further states to start from."""
+    return Bifurcations(network, parameter, bounds, seeds)
 
 
 def _search_values(bounds: tuple[float, float], detail: float) -> list[float]:
