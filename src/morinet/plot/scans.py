@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from morinet.dynamics.steady.bifurcation import Bifurcations
+from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
 from morinet.errors import ModelError, listing
 from morinet.model.network import definition_of
 from morinet.plot.style import (
@@ -73,13 +73,14 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
     if diagram is None:
         raise ModelError("This scan has no bifurcation diagram. Run it with all_states=True.")
     network = diagram.network
+    traced = diagram_of(diagram)
     keys = chosen(network, species, network.species)
     ax = axes(
         ax, name(network, diagram.parameter), level_label(network, keys, len(network.species) if species is None else 0)
     )
     for key in keys:
         column, color = network.species.index(definition_of(network).naming.state(key)), colour(network, key)
-        for branch in diagram._branches:
+        for branch in traced.branches:
             ax.plot(
                 branch.values,
                 branch.levels[:, column],
@@ -87,21 +88,21 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
                 linestyle=_STABILITIES[branch.stability],
                 linewidth=1.9 if branch.stability == "stable" else 1.1,
             )
-        for point in diagram._events:
-            at = diagram._curve.value(point.u[-1]), diagram._curve.levels(point.u)[column]
-            ax.plot(*at, marker=_MARKERS[point.event], color=color, markerfacecolor="white", markersize=4.5, zorder=3)
-    if diagram._curve.is_logarithmic:
+        for point in traced.special_points:
+            at = point.value, point.levels[column]
+            ax.plot(*at, marker=_MARKERS[point.kind], color=color, markerfacecolor="white", markersize=4.5, zorder=3)
+    if traced.is_logarithmic:
         ax.set_xscale("log")
     entries = [(key_line(colour(network, key)), name(network, key)) for key in keys] * (len(keys) > 1)
     entries += [
         (key_line(INK, style), kind)
         for kind, style in _STABILITIES.items()
-        if any(b.stability == kind for b in diagram._branches)
+        if any(b.stability == kind for b in traced.branches)
     ]
     entries += [
         (key_line(INK, "none", marker=marker, markerfacecolor="white", markersize=4.5), kind.replace("hopf", "Hopf"))
         for kind, marker in _MARKERS.items()
-        if any(point.event == kind for point in diagram._events)
+        if any(point.kind == kind for point in traced.special_points)
     ]
     legend(ax, entries)
     return ax

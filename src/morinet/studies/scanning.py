@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, summary_of
 from morinet._types import Link
-from morinet.dynamics.steady.bifurcation import Bifurcations, prepared
+from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
 from morinet.dynamics.steady.settling import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.errors import ModelError, choose, listing, warn
@@ -125,9 +125,7 @@ class Scan(Displayed):
         )
         remarks = (definitions() if self.subnetwork else []) + self._relay_remarks() + self._stretches()
         if self.diagram is not None:
-            special = [
-                f"{point.event} at {self.diagram._curve.value(point.u[-1]):.6g}" for point in self.diagram._events
-            ]
+            special = [f"{point.kind} at {point.value:.6g}" for point in diagram_of(self.diagram).special_points]
             remarks += [f"Special points: {listing(special)}."] * bool(special) + list(summary_of(self.diagram).remarks)
         remarks += [f"At {value:g}: {message}" for value, _, message in self._problems[:3]]
         remarks += [f"{len(self._problems) - 3} more problems are recorded."] * (len(self._problems) > 3)
@@ -195,7 +193,7 @@ def scan(
     if all_states and allowed:
         # A single value still gets a diagram, over a sliver.
         bounds = (min(allowed), max(allowed) if len(set(allowed)) > 1 else allowed[0] + 1e-6 * (abs(allowed[0]) or 1))
-        made = attempt(Bifurcations, network, key, bounds, filter(None, states))
+        made = attempt(trace_bifurcations, network, key, bounds, filter(None, states))
         result.diagram = made.value
         _record(result, np.nan, made)
     work = partial(_examine, result.diagram, members, order, relative, unstable)
@@ -250,7 +248,7 @@ def _examine(
     states = diagram.states_at(value) if diagram is not None and diagram.bounds[0] <= value <= diagram.bounds[1] else {}
     branch = None
     if reached is not None:
-        branch = -1 if diagram is None else diagram._branch_of(reached, states)
+        branch = -1 if diagram is None else diagram_of(diagram).branch_of(reached, states)
         states[branch] = reached
     found, outcomes = [], []
     for number, state in states.items():
