@@ -1,0 +1,74 @@
+"""Finding the times at which a system's equations jump, and integrating from one such time to the next.
+
+A solver that takes long steps could pass over a short pulse without ever seeing it.
+"""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import Integrator
+
+_SAMPLES = 2001  # times that are looked at first. A pulse that begins and ends between two of them is missed
+_LOCATED = 1e-13  # a bracket as narrow as this share of the largest time is not far from its rounding error
+_SAME_TIME = 1e-14  # a time within this share of the start would make the solver refuse its first step
+
+
+class Switch(NamedTuple):
+    """The instants just before and just after a jump."""
+
+    before: float
+    after: float
+
+
+class _Sample(NamedTuple):
+    time: float
+    reading: object
+
+
+def find_switches(read: Callable[[float], object], start: float, end: float) -> Iterator[Switch]:
+    """Where `read(time)` changes its value between `start` and `end`, earliest first. It bisects to each change."""
+    width = _LOCATED * max(abs(start), abs(end))
+    samples = [_Sample(time, read(time)) for time in np.linspace(start, end, _SAMPLES).tolist()]
+    brackets = list(itertools.pairwise(samples))
+    brackets.reverse()  # it is a stack, with the earliest on top
+    while brackets:
+        early, late = brackets.pop()
+        if early.reading == late.reading:
+            continue
+        if late.time - early.time <= width:
+            yield Switch(early.time, late.time)
+        else:
+            time = (early.time + late.time) / 2
+            middle = _Sample(time, read(time))
+            brackets += [(middle, late), (early, middle)]
+
+
+def integrate_between(
+    switches: Sequence[Switch],
+    integrator: Integrator,
+    x: Array,
+    times: Array,
+    rtol: float,
+    atol: Array,
+    max_step: float,
+) -> Array:
+    """As `Integrator.run`, but the solver stops just before each switch, and starts afresh just after it."""
+    values = np.tile(x, (len(times), 1))
+    start = times[0]
+    for end, restart in [*switches, Switch(times[-1], times[-1])]:
+        # This stretch holds times[first:last]. Those before `due` cannot be told from its start.
+        first, last = np.searchsorted(times, [start, end], "right")
+        rounding = _SAME_TIME * abs(start)
+        due = first + np.searchsorted(times[first:last], start + rounding, "right")
+        values[first:] = x
+        if end - start > rounding:
+            solved = integrator.run(x, np.unique(np.r_[start, times[due:last], end]), rtol, atol, max_step)
+            values[due:last] = solved[1 : 1 + last - due]
+            x = solved[-1]
+            values[last:] = x  # for the times that fall inside the switch itself
+        start = restart
+    return values
