@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import symengine as se
 
-from morinet.dynamics.conservation import Vector
 from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, listing
@@ -14,6 +13,7 @@ from morinet.model.definition import Definition
 from morinet.model.expressions import Expr, number
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
+from morinet.numerics.elimination import Vector
 from morinet.projection.quasi_steady.shared_totals import SharedTotals
 
 _BEHAVIOURS = {"oscillation": "oscillates", "growth": "grows without bound"}

@@ -7,11 +7,11 @@ import numpy as np
 import scipy.linalg as la
 
 from morinet._types import Levels
-from morinet.dynamics.conservation import Chart, Laws
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.integration import Integrator, Stalled
+from morinet.numerics.invariants import Chart, Laws
 from morinet.numerics.linear import dense
 from morinet.numerics.scales import safe_levels
 from morinet.numerics.spectra import Spectrum

@@ -12,12 +12,12 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from morinet.dynamics.conservation import Vector
 from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
+from morinet.numerics.elimination import Vector
 from morinet.numerics.scales import typical_levels
 
 _KEPT = 1e-9  # a total counts as kept if it changes by less than this share of its terms
