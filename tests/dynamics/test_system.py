@@ -67,8 +67,8 @@ def test_derivatives_that_do_not_exist_are_named(law, at, order):
 
 
 def test_changing_a_parameter_does_not_differentiate_again(monkeypatch):
-    built, table = [], derivatives.Table
-    monkeypatch.setattr(derivatives, "Table", lambda *arguments: built.append(1) or table(*arguments))
+    built, table = [], derivatives.DerivativeTable
+    monkeypatch.setattr(derivatives, "DerivativeTable", lambda *arguments: built.append(1) or table(*arguments))
     net = mn.load("toggle")
     for k in (1, 2, 3):
         mn.Projector(net.with_parameters({"k": k}), ["A"]).project()

@@ -1,1 +1,24 @@
-"""A network as numbers: rates, derivatives, conservation laws, simulation, steady states, continuation."""
+"""A network as numbers: its rates and their derivatives, its time courses and its steady states.
+
+Everything here works on `x′ = f(x, t) = N v(x, t)`. The state `x` is in the order of `Network.species`, `v` holds
+the rate laws, called fluxes, and `N` is the stoichiometry. The Jacobian is `J[i, j] = ∂f_i/∂x_j`, and `H[i, j, k]`
+holds the second derivatives. For a gene regulatory network, `f` is the production and decay of Eq. (1).
+
+The equations:
+
+    system            System, which is `f`, `J` and `H` at one set of parameter values; start here
+    derivatives       the compiled fluxes and their exact derivatives, which all parameter values share
+    singularities     derivatives at the awkward points of a law: 0·∞, kinks and jumps
+    conservation      the conserved totals, also those that the stoichiometry does not show
+    normal_form       rate terms without their spelling, so that equal ones can be seen to cancel
+
+What is computed from them:
+
+    simulation        `simulate`
+    trajectory        its result, Trajectory
+    tellurium_engine  runs of the exported SBML in Tellurium
+    steady/           `steady_state`, `steady_states` and `bifurcations`
+    stochastic/       `simulate_stochastic`
+    regulation        who acts on whom and with which sign, for drawings
+    weakening         what weakening one link does to `J`, for the influence of links
+"""

@@ -1,13 +1,20 @@
-"""Who acts on whom, and with which sign."""
+"""Who acts on whom, and with which sign.
+
+The sign of a link is measured, and not read from the form of its laws: the regulator is raised a little at many
+seeded states, to see which way the target's rate moves.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import symengine as se
 
+from morinet._types import Link
+from morinet.model.definition import Definition
 from morinet.model.expressions import Expr, names, substitute
 from morinet.model.laws.probing import STATES, any_levels, draws, evaluate_on_arrays
 from morinet.model.laws.splitting import RateLaws
@@ -22,124 +29,169 @@ _NEARBY = (-1.5, 1.0)  # the decades around its initial level in which any other
 _RAISED = 1.1  # a regulator is raised by this factor: enough to beat rounding, too little to step over a peak
 _INPUT = "#input:"  # marks an input whose rule, if it has one, must not be written out
 
-_Levels = Callable[[str], Array | float]
-
 
 @dataclass(frozen=True)
-class Link:
-    """`sign` is 1 or −1, or 0 where it depends on the state or the link is switched off."""
+class Interaction:
+    """How a regulator acts on a target.
+
+    Attributes
+    ----------
+    sign : int
+        1 or −1, or 0 where it depends on the state or the link is switched off.
+    is_flow : bool
+        Whether the regulator acts only as a reactant or product of reactions that change the target.
+    """
 
     sign: int
-    is_flow: bool  # the regulator acts only as a reactant or product of reactions that change the target
-
-
-@dataclass(frozen=True)
-class _Effect:
-    """A formula through which a regulator acts on a target, with the target's stoichiometry."""
-
-    formula: Expr
-    symbol: str  # stands for the regulator in the formula
-    change: float
     is_flow: bool
 
 
-def regulation(network: Network) -> dict[tuple[str, str], Link]:
-    """(regulator, target) -> Link, for species and inputs.
+class _Route(NamedTuple):
+    """A formula through which a regulator acts."""
+
+    formula: Expr
+    symbol: str  # stands for the regulator in the formula
+
+
+class _Effect(NamedTuple):
+    """What one reaction adds to a link."""
+
+    link: Link
+    route: _Route
+    change: float  # the target's stoichiometry, by which the formula enters its rate
+    is_flow: bool
+
+
+class _Response(NamedTuple):
+    """How much a formula rises with a regulator at each sampled state, and the rounding error of that."""
+
+    rise: Array
+    rounding: Array
+
+
+def regulation(network: Network) -> dict[Link, Interaction]:
+    """(regulator, target) -> Interaction, for species and inputs.
 
     Signs are sampled at seeded states near the initial one. A link that is saturated there is sampled at all levels.
     """
     laws = definition_of(network).rate_laws()
-    effects: dict[tuple[str, str], list[_Effect]] = defaultdict(list)
+    effects_by_link: dict[Link, list[_Effect]] = defaultdict(list)
     for reaction in network.reactions.values():
-        for link, effect in _effects(network, laws, reaction):
-            effects[link].append(effect)
+        for effect in _effects(network, laws, reaction):
+            effects_by_link[effect.link].append(effect)
 
-    nearby = cache(partial(_nearby_levels, network))
-    anywhere = partial(_all_levels, network)
-
-    @cache
-    def responses_nearby(formula: Expr) -> dict[str, Array]:
-        return _responses(formula, [key for key in names(formula) if _varies(network, key)], nearby)
-
-    links = {}
-    for link, parts in sorted(effects.items()):
-        signs = _signs(parts, [responses_nearby(part.formula)[part.symbol] for part in parts])
+    sampler = _Sampler(network)
+    interactions = {}
+    for link in sorted(effects_by_link):
+        effects = effects_by_link[link]
+        signs = _signs(effects, sampler.response_nearby)
         if not signs:
-            signs = _signs(parts, [_responses(part.formula, [part.symbol], anywhere)[part.symbol] for part in parts])
-        links[link] = Link(sum(signs), all(part.is_flow for part in parts))
-    return links
+            signs = _signs(effects, sampler.response_anywhere)
+        sign = signs.pop() if len(signs) == 1 else 0
+        interactions[link] = Interaction(sign, is_flow=all(effect.is_flow for effect in effects))
+    return interactions
 
 
-def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[tuple[tuple[str, str], _Effect]]:
-    """The links that one reaction takes part in."""
-    law, changes = laws.read(reaction), laws.changes(reaction.id)
-    used = names(law.formula)
-    routes = {key: (law.formula, key) for key in used & definition_of(network).equations.changes.keys()}
-    for key in filter(partial(is_input, definition_of(network)), used | _rules_behind(network, reaction.rate)):
-        marked = substitute(expose(definition_of(network), reaction.rate, key), {key: se.Symbol(_INPUT + key)})
-        if _INPUT + key in names(formula := definition_of(network).equations.resolve(marked)):
-            routes[key] = formula, _INPUT + key
+def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[_Effect]:
+    """The effects of one reaction: that of each id which its law reads, on each species which it changes."""
+    law = laws.read(reaction)
+    changes = laws.changes(reaction.id)
+    routes = _routes(definition_of(network), reaction, law.formula)
     for target, stoichiometry in changes.items():
         change = network.evaluate(stoichiometry)
-        for key, (formula, symbol) in routes.items():
-            if key != target:
-                yield (key, target), _Effect(formula, symbol, change, is_flow=key in changes)
+        for regulator, route in routes.items():
+            if regulator != target:
+                yield _Effect((regulator, target), route, change, is_flow=regulator in changes)
         # A species always acts on itself through its decay. Only an effect on its gain counts as a link.
-        if target in used:
+        if target in routes:
             gain = se.Add(*law.gains(target))
             if target in names(gain):
-                yield (target, target), _Effect(gain, target, change, is_flow=False)
+                yield _Effect((target, target), _Route(gain, target), change, is_flow=False)
 
 
-def _rules_behind(network: Network, formula: Expr) -> set[str]:
+def _routes(definition: Definition, reaction: Reaction, law: Expr) -> dict[str, _Route]:
+    """Each state and each input that a reaction reads -> its route. `law` is the rate with all rules written out."""
+    used = names(law)
+    routes = {key: _Route(law, key) for key in used & definition.equations.changes.keys()}
+    for key in used | _ids_behind(definition, reaction.rate):
+        if is_input(definition, key):
+            marker = _INPUT + key
+            marked = substitute(expose(definition, reaction.rate, key), {key: se.Symbol(marker)})
+            formula = definition.equations.resolve(marked)
+            if marker in names(formula):
+                routes[key] = _Route(formula, marker)
+    return routes
+
+
+def _ids_behind(definition: Definition, formula: Expr) -> set[str]:
     """The ids that a formula mentions, directly or through rules."""
     found: set[str] = set()
-    queue = [formula]
-    while queue:
-        for key in names(queue.pop()) - found:
+    pending = [formula]
+    while pending:
+        for key in names(pending.pop()) - found:
             found.add(key)
-            quantity = definition_of(network).quantities.get(key)
+            quantity = definition.quantities.get(key)
             if quantity is not None and quantity.rule is not None:
-                queue.append(quantity.rule)
+                pending.append(quantity.rule)
     return found
 
 
-def _varies(network: Network, key: str) -> bool:
-    return key in definition_of(network).equations.changes or key.startswith(_INPUT)
+class _Sampler:
+    """Measures the responses of one network's formulas. Constants keep their values in every sampled state."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._definition = definition_of(network)
+        self._nearby_levels = cache(self._draw_nearby_levels)
+        self._nearby_responses: dict[Expr, dict[str, _Response]] = {}
+
+    def response_nearby(self, route: _Route) -> _Response:
+        """The response near the initial state. All regulators of a formula are measured at once, to compile it once."""
+        if route.formula not in self._nearby_responses:
+            regulators = [key for key in names(route.formula) if self._varies(key)]
+            self._nearby_responses[route.formula] = _responses(route.formula, regulators, self._nearby_levels)
+        return self._nearby_responses[route.formula][route.symbol]
+
+    def response_anywhere(self, route: _Route) -> _Response:
+        """The response at levels of every size."""
+        return _responses(route.formula, [route.symbol], self._any_levels)[route.symbol]
+
+    def _varies(self, key: str) -> bool:
+        return key in self._definition.equations.changes or key.startswith(_INPUT)
+
+    def _draw_nearby_levels(self, key: str) -> Array | float:
+        if not self._varies(key):
+            return self._definition.values[key]
+        level = abs(self._network.evaluate(se.Symbol(key.removeprefix(_INPUT))))
+        if level > 0:
+            low, high = _NEARBY
+            return level * 10 ** (low + (high - low) * draws(key, _SAMPLES))
+        return any_levels(key)[:: STATES // _SAMPLES]
+
+    def _any_levels(self, key: str) -> Array | float:
+        return any_levels(key) if self._varies(key) else self._definition.values[key]
 
 
-def _nearby_levels(network: Network, key: str) -> Array | float:
-    if not _varies(network, key):
-        return definition_of(network).values[key]
-    level = abs(network.evaluate(se.Symbol(key.removeprefix(_INPUT))))
-    if level > 0:
-        low, high = _NEARBY
-        return level * 10 ** (low + (high - low) * draws(key, _SAMPLES))
-    return any_levels(key)[:: STATES // _SAMPLES]
-
-
-def _all_levels(network: Network, key: str) -> Array | float:
-    return any_levels(key) if _varies(network, key) else definition_of(network).values[key]
-
-
-def _responses(formula: Expr, regulators: list[str], levels: _Levels) -> dict[str, Array]:
-    """Regulator -> how much a formula rises with it at each state, and the rounding error of that."""
+def _responses(formula: Expr, regulators: list[str], levels: Callable[[str], Array | float]) -> dict[str, _Response]:
+    """Regulator -> the formula's response to it, at the states in which each id has its `levels`."""
+    # Row 0 of the table holds those states, and each further row holds them with one regulator raised.
     columns = {key: levels(key) for key in names(formula)}
     for row, key in enumerate(regulators, start=1):
-        raised = np.ones((len(regulators) + 1, 1))
-        raised[row] = _RAISED
-        columns[key] = raised * columns[key]
+        factors = np.ones((len(regulators) + 1, 1))
+        factors[row] = _RAISED
+        columns[key] = factors * columns[key]
     values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns)
     with np.errstate(invalid="ignore", over="ignore"):
         return {
-            key: np.array([values[row] - values[0], ROUNDING * (sizes[row] + sizes[0])])
+            key: _Response(values[row] - values[0], ROUNDING * (sizes[row] + sizes[0]))
             for row, key in enumerate(regulators, start=1)
         }
 
 
-def _signs(effects: list[_Effect], responses: list[Array]) -> set[int]:
+def _signs(effects: list[_Effect], measure: Callable[[_Route], _Response]) -> set[int]:
     """The signs that the sum of some effects takes, wherever it exceeds its rounding error."""
+    measured = [(effect.change, measure(effect.route)) for effect in effects]
     with np.errstate(invalid="ignore", over="ignore"):
-        total = sum(effect.change * rise for effect, (rise, _) in zip(effects, responses, strict=True))
-        rounding = sum(abs(effect.change) * error for effect, (_, error) in zip(effects, responses, strict=True))
+        total = sum(change * response.rise for change, response in measured)
+        rounding = sum(abs(change) * response.rounding for change, response in measured)
     return {sign for sign in (1, -1) if np.any(sign * total > rounding)}

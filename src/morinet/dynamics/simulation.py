@@ -1,93 +1,157 @@
 """Time courses of a whole network."""
 
 import contextlib
-from collections.abc import Mapping
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from morinet._types import Levels
 from morinet.dynamics.system import System
 from morinet.dynamics.tellurium_engine import run_tellurium
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, choose, positive
-from morinet.model.network import Network, definition_of
+from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Exhausted, Integrator, Stalled, as_times
 from morinet.numerics.scales import safe_levels
+from morinet.numerics.switches import integrate_between
+
+Engine: TypeAlias = Literal["scipy", "tellurium"]
+
+_FINEST_RTOL = 1e-13  # rounding errors keep the solvers from meeting a finer one
+_FULLY_ACCURATE = 1e-4  # a level keeps its relative tolerance down to this share of its scale
+_BUDGET = 4e6  # evaluations of the rates in one run, so that a model which chatters gives an error and does not hang
+
+# The second, finer run
+LEAST_SCALE = 1e-100  # of any species, so that a solver's weights, and their squares, stay within the range of floats
+_FAR_BELOW = 1e-5  # a species whose own size is below this share of its scale has missed its relative tolerance
+_FINER_RUN_COST = 10  # if it takes this many times the work of the first run, it is chasing rounding errors
+_FINER_RUN_ALLOWANCE = 3e4  # evaluations that it may use besides, since the first run may have taken almost none
+
+# A solver that sees nothing happen takes huge steps, so a run has at least so many.
+_FEWEST_STEPS = 50
+_FEWEST_STEPS_WITH_PULSES = 1000  # where time or a state can trigger a pulse
+
+# A level is truly negative, and no overshoot of the solver, if it is below zero by more than the sum of these.
+_OVERSHOOT_OF_PEAK = 1e-6  # times its own peak
+_OVERSHOOT_OF_TOLERANCE = 1e3  # times its absolute tolerance
+
+_JUST_AFTER = 1e-9  # a solver stops just short of the time at which a law fails, so that law is tested this much later
+
+
+class _Solution(NamedTuple):
+    values: Array  # indexed by time, then state
+    work: float  # the evaluations that it took
 
 
 def simulate(
     network: Network,
     times: ArrayLike,
-    initial: Mapping[str, float] | None = None,
-    engine: str = "scipy",
+    initial: Levels | None = None,
+    engine: Engine = "scipy",
     *,
     rtol: float = 1e-9,
 ) -> Trajectory:
-    """Solve the network's equations, from the initial state at `times[0]`.
+    """Solve a network's differential equations, to see how its levels change in time.
+
+    Levels and times are in the model's own units. The solvers cope with stiff models, whose rates differ widely.
 
     Parameters
     ----------
+    network : Network
+        The model to run.
+    times : array_like
+        The times at which to report the levels, in rising order. The run starts at the first of them.
     initial : dict, optional
-        Levels that replace the model's own. Other species keep theirs.
+        Species id or name -> a starting level that replaces the model's own. Other species keep theirs, but in an
+        expanded network the DNA starts in equilibrium with these levels. A SteadyState works too.
     engine : {"scipy", "tellurium"}
-        Tellurium runs the exported SBML, as an independent check.
+        The solver. Tellurium runs the exported SBML, as an independent check.
     rtol : float
         The solver's relative tolerance. Absolute tolerances follow each species' own scale.
+
+    Returns
+    -------
+    Trajectory
+        The level of every species at each of the times.
+
+    Raises
+    ------
+    ModelError
+        If a rate law becomes undefined, a level becomes infinite, or the solver needs too many steps. The message
+        says where.
+
+    Examples
+    --------
+    A protein that is made at the rate 2 and decays at the rate 1 rises as `2 (1 − exp(−t))`.
+
+    >>> builder = mn.NetworkBuilder()
+    >>> builder.species("P", initial=0, decay=1)
+    >>> builder.reaction("-> P", k=2)
+    >>> net = builder.build()
+    >>> mn.simulate(net, [0, 1, 2, 10])["P"].round(3).tolist()
+    [0.0, 1.264, 1.729, 2.0]
+
+    From a higher start, it falls to the same level.
+
+    >>> mn.simulate(net, [0, 1, 2, 10], initial={"P": 5})["P"].round(3).tolist()
+    [5.0, 3.104, 2.406, 2.0]
     """
-    run = {"scipy": _run_scipy, "tellurium": run_tellurium}[choose("engine", engine, ("scipy", "tellurium"))]
-    system, times, rtol = System(network), as_times(times), max(positive("rtol", rtol), 1e-13)
+    choose("engine", engine, get_args(Engine))
+    system = System(network)
+    times = as_times(times)
+    rtol = max(positive("rtol", rtol), _FINEST_RTOL)
     x = system.start(initial)
     system.check_defined(x, times[0])
+
+    def solve(scale: Array, budget: float) -> _Solution:
+        atol = _FULLY_ACCURATE * rtol * scale
+        if engine == "tellurium":
+            return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0)  # it reports none
+        return _run_scipy(system, x, times, rtol, atol, budget)
+
     scale = safe_levels(x)
-    values, work = run(system, x, times, rtol, 1e-4 * rtol * scale, 4e6)
+    solution = solve(scale, _BUDGET)
     # Species far below their scale get a second, finer run, unless that proves to be chasing rounding errors.
-    own = np.where(x != 0, np.abs(x), np.abs(values).max(axis=0))
-    if np.any(small := (own > 0) & (own < 1e-5 * scale)):
-        finer = np.where(small, np.maximum(own, 1e-100), scale)
+    own_scale = np.where(x != 0, np.abs(x), np.abs(solution.values).max(axis=0))
+    is_far_below = (own_scale > 0) & (own_scale < _FAR_BELOW * scale)
+    if is_far_below.any():
+        finer_scale = np.where(is_far_below, np.maximum(own_scale, LEAST_SCALE), scale)
         with contextlib.suppress(ModelError):
-            values, _ = run(system, x, times, rtol, 1e-4 * rtol * finer, 10 * work + 3e4)
-    return Trajectory(network, system.states, times, values)
+            solution = solve(finer_scale, _FINER_RUN_COST * solution.work + _FINER_RUN_ALLOWANCE)
+    return Trajectory(network, system.states, times, solution.values)
 
 
-def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> tuple[Array, float]:
-    """The states, and how much of the budget of evaluations they took."""
+def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> _Solution:
     integrator = Integrator(system.rate, system.solver_jacobian, budget)
-    is_timed = definition_of(system.network).equations.time_dependence is not None
-    # A solver that sees nothing happen takes huge steps, and would miss a pulse that a state triggers.
+    is_timed = system.definition.equations.time_dependence is not None
     can_pulse = is_timed or any(smooth.switches for smooth in system.symbolic.smooth)
-    max_step = (times[-1] - times[0]) / (1000 if can_pulse else 50)
+    max_step = (times[-1] - times[0]) / (_FEWEST_STEPS_WITH_PULSES if can_pulse else _FEWEST_STEPS)
     switches = system.switch_times(times[0], times[-1]) if is_timed else []
-    values, start = np.tile(x, (len(times), 1)), times[0]
     try:
-        for end, restart in [*switches, (times[-1], times[-1])]:
-            first, last = np.searchsorted(times, [start, end], "right")
-            # A time within rounding of the start would make the solver refuse its first step.
-            due = first + np.searchsorted(times[first:last], start + 1e-14 * abs(start), "right")
-            values[first:] = x
-            if end - start > 1e-14 * abs(start):
-                solved = integrator.run(x, np.unique(np.r_[start, times[due:last], end]), rtol, atol, max_step)
-                values[due:last], x = solved[1 : 1 + last - due], solved[-1]
-                values[last:] = x
-            start = restart
+        values = integrate_between(switches, integrator, x, times, rtol, atol, max_step)
     except Stalled as stall:
-        raise explain(system, stall) from None
+        raise explain_stall(system, stall) from None
+
+    # `System.rate` reads a negative level as zero where a law is undefined, which is right only for an overshoot.
     peaks = np.abs(values).max(axis=0)
-    for row in np.flatnonzero(np.any(values < -1e-6 * peaks - 1e3 * atol, axis=1)):
-        system.check_defined(values[row], times[row])  # truly negative, so it must not be read as zero
-    return values, budget - integrator.budget
+    is_truly_negative = values < -_OVERSHOOT_OF_PEAK * peaks - _OVERSHOOT_OF_TOLERANCE * atol
+    for row in np.flatnonzero(is_truly_negative.any(axis=1)):
+        system.check_defined(values[row], times[row])
+    return _Solution(values, budget - integrator.budget)
 
 
-def explain(system: System, stall: Stalled) -> ModelError:
-    """Say why the solver stopped."""
+def explain_stall(system: System, stall: Stalled) -> ModelError:
+    """The error that says, in the model's own terms, why the solver stopped."""
     try:
-        system.check_defined(system._clipped(stall.state), stall.time + 1e-9 * abs(stall.time))
+        system.check_defined(system.clipped(stall.state), stall.time + _JUST_AFTER * abs(stall.time))
     except ModelError as undefined:
         return undefined
-    largest = int(np.argmax(np.abs(stall.state)))
     if isinstance(stall, Exhausted):
         cause = "It needs too many steps: simulate a shorter time, or look for a law that switches back and forth."
     else:
+        largest = int(np.argmax(np.abs(stall.state)))
         cause = (
             f"The largest level there is {system.states[largest]} = {stall.state[largest]:.3g}. "
             "Look for unbounded growth, or a law that becomes infinite or undefined."

@@ -3,117 +3,177 @@
 import itertools
 import math
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from morinet.dynamics.conservation import Laws, Structure
-from morinet.dynamics.derivatives import Symbolic, Table, careful_derivative, kink
+from morinet._types import Levels
+from morinet.dynamics.conservation import Structure
+from morinet.dynamics.derivatives import DerivativeTable, Symbolic
+from morinet.dynamics.singularities import careful_derivative, state_on_kink
 from morinet.errors import ModelError, finite
 from morinet.model.expressions import TIME
 from morinet.model.network import Network, as_mapping, definition_of
 from morinet.model.nodes import DNAConformation
-from morinet.numerics.arrays import Array, Matrix
-from morinet.numerics.linear import DENSE
+from morinet.numerics.arrays import Array, Indices, Mask, Matrix
+from morinet.numerics.invariants import Laws
+from morinet.numerics.linear import DENSE, magnitudes
+from morinet.numerics.switches import Switch, find_switches
+
+_MOST_DENSE_ENTRIES = 20_000  # in the stoichiometry. Up to here, a dense product saves the overhead of a sparse one
+_MOST_SWITCHES = 100_000  # in one run. Each takes a bisection and a fresh start of the solver
+_LEVELS_SHOWN = 6  # in the message about a law that has no value, which must stay readable
+
+
+class Derivatives(NamedTuple):
+    """The entries of J or H that are not zero by their form."""
+
+    positions: Indices  # one row for each entry, as in `DerivativeTable`
+    values: Array
 
 
 class System:
-    """`x′ = f(x, t)`, with `J[i, j] = ∂f_i/∂x_j`. Matrices are arrays up to DENSE states, and sparse above."""
+    """`x′ = f(x, t) = N v(x, t)`, at one network's parameter values. It is cheap to make.
+
+    Square matrices are arrays up to DENSE states, and sparse above that. All evaluations go through one buffer,
+    so threads must not share a System.
+
+    Attributes
+    ----------
+    network : Network
+    definition : Definition
+        The inside of that network.
+    symbolic : Symbolic
+        The compiled formulas, which networks that differ only in their values share.
+    states : tuple of str
+        The ids of the entries of `x`.
+    size : int
+        Their number.
+    initial : ndarray
+        The model's own initial state, which must not be changed. `start` gives a checked copy.
+    entries : ndarray
+        The values of the entries of `N`, at `symbolic.rows` and `symbolic.columns`.
+    stoichiometry : matrix
+        `N`, indexed by state, then flux.
+    """
 
     def __init__(self, network: Network) -> None:
         if not isinstance(network, Network):
             raise ModelError(f"Expected a Network, as load() returns, not {type(network).__name__}.")
         self.network = network
-        self.symbolic = symbolic = definition_of(network).equations.cached(Symbolic)
-        self.states = symbolic.states
+        self.definition = definition_of(network)
+        self.symbolic = self.definition.equations.cached(Symbolic)
+        self.states = self.symbolic.states
         self.size = len(self.states)
-        self._values = np.fromiter(
-            map(definition_of(network).values.__getitem__, symbolic.index), float, len(symbolic.index)
-        )
-        self._initial = self._values[: self.size].copy()
-        self.entries = symbolic.stoichiometry(self._values)
-        shape = self.size, len(symbolic.fluxes)
-        if shape[0] * shape[1] <= 20_000:
-            self.stoichiometry = np.zeros(shape)
-            np.add.at(self.stoichiometry, (symbolic.rows, symbolic.columns), self.entries)
-        else:
-            self.stoichiometry = sp.csr_array((self.entries, (symbolic.rows, symbolic.columns)), shape=shape)
+        # Continuation makes a System for each value that it tries, so this avoids a Python loop.
+        ids = self.symbolic.index
+        self._buffer = np.fromiter(map(self.definition.values.__getitem__, ids), float, len(ids))
+        self.initial = self._buffer[: self.size].copy()
+        self.entries = self.symbolic.stoichiometry(self._buffer)
+        self.stoichiometry = self._assemble_stoichiometry()
+
+    def _assemble_stoichiometry(self) -> Matrix:
+        places = self.symbolic.rows, self.symbolic.columns
+        flux_count = len(self.symbolic.fluxes)
+        if self.size * flux_count > _MOST_DENSE_ENTRIES:
+            return sp.csr_array((self.entries, places), shape=(self.size, flux_count))
+        stoichiometry = np.zeros((self.size, flux_count))
+        np.add.at(stoichiometry, places, self.entries)
+        return stoichiometry
 
     @cached_property
-    def is_species(self) -> Array:
+    def is_species(self) -> Mask:
         """Which states are amounts or concentrations. Others, such as memory variables, may be negative."""
-        return np.array(
-            [definition_of(self.network).quantities[key].kind == "species" for key in self.states], dtype=bool
-        )
+        return np.array([self.definition.quantities[key].kind == "species" for key in self.states], dtype=bool)
 
     @property
     def structure(self) -> Structure:
-        return definition_of(self.network).equations.cached(Structure)
+        """The distinct terms of the rates, and the species that each changes."""
+        return self.definition.equations.cached(Structure)
 
     @cached_property
     def laws(self) -> Laws:
+        """The conservation laws."""
         return self.structure.laws(self.entries)
 
-    def start(self, initial: Mapping[str, float] | None = None) -> Array:
+    def positions(self, ids: Iterable[str]) -> Indices:
+        """Where the states with these ids are in `x`."""
+        return np.array([self.symbolic.index[key] for key in ids], dtype=np.intp)
+
+    def start(self, initial: Levels | None = None) -> Array:
         """The initial state, with DNA in equilibrium with whatever levels the user gives."""
-        x, network = self._initial.copy(), self.network
+        x = self.initial.copy()
         given = self.read(initial)
-        if given and definition_of(network).provenance.system_size is not None:
-            values = ChainMap(given, definition_of(network).values)
+        if given and self.definition.is_expanded:
+            values = ChainMap(given, self.definition.values)
             for i, key in enumerate(self.states):
-                if isinstance(conformation := definition_of(network).quantities[key], DNAConformation):
-                    x[i] = definition_of(network).value_at(conformation.initial, values)
-        for key, value in given.items():
-            x[self.symbolic.index[key]] = value
-        for i in np.flatnonzero(~np.isfinite(x)).tolist():
-            raise ModelError(f"The initial value of {self.states[i]} is {x[i]}. Give it a finite one.")
+                quantity = self.definition.quantities[key]
+                if isinstance(quantity, DNAConformation):
+                    x[i] = self.definition.value_at(quantity.initial, values)
+        x[self.positions(given)] = list(given.values())
+        undefined = _first_undefined(x)
+        if undefined is not None:
+            raise ModelError(f"The initial value of {self.states[undefined]} is {x[undefined]}. Give it a finite one.")
         return x
 
-    def read(self, levels: Mapping[str, float] | None) -> dict[str, float]:
+    def read(self, levels: Levels | None) -> dict[str, float]:
         """Check the levels that a user gives, and key them by id."""
         result = {}
         for name, level in as_mapping({} if levels is None else levels).items():
-            key = definition_of(self.network).naming.state(name)
+            key = self.definition.naming.state(name)
             result[key] = finite(f"The level of {name}", level)
-            if (
-                result[key] < 0
-                and self.is_species[self.symbolic.index[key]]
-                and definition_of(self.network).values[key] >= 0
-            ):
+            if result[key] < 0 and self._is_never_negative(key):
                 raise ModelError(f"The level of {name} is {level}, but a concentration cannot be negative.")
         return result
 
+    def _is_never_negative(self, key: str) -> bool:
+        """Whether a state is a species. One that the model itself starts below zero only goes by that name."""
+        return self.is_species[self.symbolic.index[key]] and self.definition.values[key] >= 0
+
+    def values_at(self, x: Array) -> Mapping[str, float]:
+        """Id -> value, of the states and the constants."""
+        return ChainMap(dict(zip(self.states, x.tolist(), strict=True)), self.definition.values)
+
+    def clipped(self, x: Array) -> Array:
+        """The state with its negative species at zero."""
+        return np.where(self.is_species & (x < 0), 0.0, x)
+
     def _load(self, x: Array, time: float) -> Array:
-        self._values[: self.size] = x
-        self._values[self.size] = time
-        return self._values
+        """The argument of the compiled formulas, for a state and a time."""
+        self._buffer[: self.size] = x
+        self._buffer[self.size] = time
+        return self._buffer
 
     def fluxes(self, x: Array, time: float = 0.0) -> Array:
+        """v(x, t)."""
         return self.symbolic.flux_values(self._load(x, time))
 
     def rate(self, x: Array, time: float = 0.0) -> Array:
         """f(x, t). A solver's tiny negative overshoot is read as zero where it would make a law undefined."""
-        values = self._values  # this is the innermost loop of every simulation, so `fluxes` is written out
-        values[: self.size], values[self.size] = x, time
-        fluxes = self.symbolic.flux_values(values)
-        if math.isnan(fluxes.dot(fluxes)):
-            fluxes = np.where(np.isnan(fluxes), self.fluxes(self._clipped(x), time), fluxes)
+        buffer = self._buffer  # this is the innermost loop of every simulation, so `fluxes` is written out
+        buffer[: self.size] = x
+        buffer[self.size] = time
+        fluxes = self.symbolic.flux_values(buffer)
+        if math.isnan(fluxes.dot(fluxes)):  # the quickest test for a nan
+            fluxes = np.where(np.isnan(fluxes), self.fluxes(self.clipped(x), time), fluxes)
         return self.stoichiometry.dot(fluxes)
 
-    def _clipped(self, x: Array) -> Array:
-        return np.where(self.is_species & (x < 0), 0.0, x)
-
     def turnover(self, x: Array) -> Array:
-        """The size of the gains and losses that cancel in f(x), which sets its rounding error."""
+        """The size of the gains and losses that cancel in f(x), which sets its rounding error.
+
+        It is `|N| |v| + |N| |∂v/∂x| |x|`. The second part sees the gains and losses that cancel within one law.
+        """
         first = self.symbolic.first
+        rows, columns = first.positions.T
         slopes = np.abs(np.nan_to_num(first.values(self._load(x, 0.0)), posinf=0, neginf=0))
-        gross = first.assemble(np.abs(self.entries), slopes) * np.abs(x)[first.positions[:, 1]]
-        return np.bincount(first.positions[:, 0], gross, self.size) + abs(self.stoichiometry) @ np.abs(self.fluxes(x))
+        within_laws = first.assemble(np.abs(self.entries), slopes) * np.abs(x)[columns]
+        return np.bincount(rows, within_laws, self.size) + magnitudes(self.stoichiometry) @ np.abs(self.fluxes(x))
 
     def jacobian(self, x: Array, time: float = 0.0) -> Matrix:
-        """J, in which an entry that is undefined counts as zero."""
+        """J, in which a derivative that is undefined counts as zero. That suits solvers; see `exact` for results."""
         first = self.symbolic.first
         derivatives = first.values(self._load(x, time))
         if not math.isfinite(derivatives.dot(derivatives)):
@@ -121,11 +181,12 @@ class System:
         return self.matrix(first.assemble(self.entries, derivatives))
 
     def solver_jacobian(self, x: Array, time: float) -> Matrix:
-        """Without the effects of species at exactly zero, through which rounding errors would seed them."""
+        """J without the effects of species at exactly zero, through which rounding errors would seed them."""
         jacobian = self.jacobian(x, time)
         return jacobian if x.all() else jacobian * (x != 0)
 
     def matrix(self, entries: Array) -> Matrix:
+        """The matrix that has these entries at the positions of those of J."""
         rows, columns = self.symbolic.first.positions.T
         if self.size > DENSE:
             return sp.csr_array((entries, (rows, columns)), shape=(self.size, self.size))
@@ -133,78 +194,78 @@ class System:
         result[rows, columns] = entries
         return result
 
-    def exact(self, x: Array, order: int) -> tuple[Array, Array]:
-        """The positions and values of J or H, where they all exist. See `Table.positions`."""
+    def exact(self, x: Array, order: int) -> Derivatives:
+        """The entries of J, for order 1, or of H, for order 2. A derivative that does not exist is an error."""
         table = self._table(order)
-        return table.positions, table.assemble(self.entries, self.flux_derivatives(x, order))
+        return Derivatives(table.positions, table.assemble(self.entries, self.flux_derivatives(x, order)))
 
-    def _table(self, order: int) -> Table:
+    def _table(self, order: int) -> DerivativeTable:
         return self.symbolic.first if order == 1 else self.symbolic.second
 
-    def values_at(self, x: Array) -> Mapping[str, float]:
-        """Id -> value, of the states and the constants."""
-        return ChainMap(dict(zip(self.states, x.tolist(), strict=True)), definition_of(self.network).values)
-
     def flux_derivatives(self, x: Array, order: int) -> Array:
-        """The derivatives that `Table.keys` lists. One that does not exist is an error."""
-        symbolic, table = self.symbolic, self._table(order)
+        """The derivatives of `v` that the DerivativeTable of an order lists. One that does not exist is an error."""
+        symbolic = self.symbolic
+        table = self._table(order)
         derivatives = table.values(self._load(x, 0.0))
         values = self.values_at(x)
-
-        def missing(flux: int, by: list[str], cause: str) -> ModelError:
-            where = ", ".join(f"{key} = {values[key]:.6g}" for key in dict.fromkeys(by))
-            remedy = "Smooth that law there" + (", or project at order 1" if order == 2 else "")
-            return ModelError(
-                f"The {('first', 'second')[order - 1]} derivative of {symbolic.titles[flux]} by "
-                f"{' and '.join(dict.fromkeys(by))} does not exist at {where}: {cause}. {remedy}."
-            )
-
         for i in np.flatnonzero(~np.isfinite(derivatives)):
-            flux, by = table.keys[i][0], [self.states[j] for j in table.keys[i][1:]]
+            flux = table.fluxes[i]
+            by = [self.states[j] for j in table.by[i]]
             derivatives[i] = careful_derivative(symbolic.fluxes[flux], by, values)
             if not math.isfinite(derivatives[i]):
-                raise missing(flux, by, "it is infinite or undefined")
-        for flux, smooth in enumerate(symbolic.smooth):
-            if smooth.switches and (
-                state := kink(smooth, [self.states[j] for j in symbolic.used[flux]], values, order)
-            ):
-                raise missing(flux, [state], "the law has a kink or a jump there")
+                raise _no_derivative(symbolic.titles[flux], by, order, values, "it is infinite or undefined")
+        for title, smooth, used in zip(symbolic.titles, symbolic.smooth, symbolic.used, strict=True):
+            if smooth.switches:
+                state = state_on_kink(smooth, [self.states[j] for j in used], values, order)
+                if state is not None:
+                    raise _no_derivative(title, [state], order, values, "the law has a kink or a jump there")
         return derivatives
 
     def check_defined(self, x: Array, time: float = 0.0) -> None:
-        """Name the law, if any, that has no finite value at a state."""
-        for i in np.flatnonzero(~np.isfinite(self.entries)):
-            key = self.states[self.symbolic.rows[i]]
+        """Raise an error that names the law, if any, that has no finite value at a state."""
+        entry = _first_undefined(self.entries)
+        if entry is not None:
+            key = self.states[self.symbolic.rows[entry]]
             raise ModelError(f"The volume or a stoichiometry of {key} is zero or undefined. Give it a finite value.")
         fluxes = self.fluxes(x, time)
-        for i in np.flatnonzero(~np.isfinite(fluxes)):
-            where = ", ".join(f"{self.states[j]} = {x[j]:.4g}" for j in self.symbolic.used[i][:6])
+        flux = _first_undefined(fluxes)
+        if flux is not None:
+            levels = ", ".join(f"{self.states[j]} = {x[j]:.4g}" for j in self.symbolic.used[flux][:_LEVELS_SHOWN])
+            where = f" ({levels})" if levels else ""
             raise ModelError(
-                f"The rate of {self.symbolic.titles[i]} is {fluxes[i]} at time "
-                f"{time:g}{f' ({where})' if where else ''}. "
+                f"The rate of {self.symbolic.titles[flux]} is {fluxes[flux]} at time {time:g}{where}. "
                 "Look for a division by zero, a root or logarithm of a negative number, or a piecewise with "
                 "no case that applies."
             )
 
-    def switch_times(self, start: float, end: float) -> list[tuple[float, float]]:
-        """The instants just before and after each time-driven switch, which a solver could step over."""
+    def switch_times(self, start: float, end: float) -> list[Switch]:
+        """The instants around each switch that time alone flips in a rate law, which a solver could step over."""
         clock = self.symbolic.clock
+        if not clock.size:
+            return []
 
-        def reading(time: float) -> bytes:
-            self._values[self.symbolic.index[TIME]] = time
-            return (clock(self._values) + 0.0).tobytes()
+        def read(time: float) -> bytes:
+            # As bytes, nan equals itself. Adding zero turns −0 into 0.
+            self._buffer[self.symbolic.index[TIME]] = time
+            return (clock(self._buffer) + 0.0).tobytes()
 
-        grid = [(t, reading(t)) for t in np.linspace(start, end, 2001 if clock.size else 0).tolist()]
-        pending, found = list(itertools.pairwise(grid))[::-1], []
-        while pending:
-            low, high = pending.pop()
-            if low[1] == high[1]:
-                continue
-            if high[0] - low[0] <= 1e-13 * max(abs(start), abs(end)):
-                found.append((low[0], high[0]))
-                if len(found) > 100_000:
-                    raise ModelError("The model switches over 100,000 times in this run. Simulate a shorter time.")
-            else:
-                middle = (t := (low[0] + high[0]) / 2), reading(t)
-                pending += [(middle, high), (low, middle)]
-        return found
+        switches = list(itertools.islice(find_switches(read, start, end), _MOST_SWITCHES + 1))
+        if len(switches) > _MOST_SWITCHES:
+            raise ModelError(f"The model switches over {_MOST_SWITCHES:,} times in this run. Simulate a shorter time.")
+        return switches
+
+
+def _first_undefined(values: Array) -> int | None:
+    """The position of the first value that is infinite or nan, if there is one."""
+    is_finite = np.isfinite(values)
+    return None if is_finite.all() else int(np.argmin(is_finite))
+
+
+def _no_derivative(title: str, by: list[str], order: int, values: Mapping[str, float], cause: str) -> ModelError:
+    states = list(dict.fromkeys(by))
+    where = ", ".join(f"{key} = {values[key]:.6g}" for key in states)
+    which = "first" if order == 1 else "second"
+    remedy = "Smooth that law there" if order == 1 else "Smooth that law there, or project at order 1"
+    return ModelError(
+        f"The {which} derivative of {title} by {' and '.join(states)} does not exist at {where}: {cause}. {remedy}."
+    )

@@ -6,7 +6,8 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from types import ModuleType
+from typing import Any, TypeAlias
 
 import numpy as np
 import symengine as se
@@ -17,38 +18,47 @@ from morinet.io.sbml.writer import write_sbml
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import RATE_OF, Expr, substitute
 from morinet.model.network import Network, definition_of
-from morinet.model.nodes import amount_factor
+from morinet.model.nodes import Quantity, Reaction, amount_factor
 from morinet.numerics.arrays import Array
 
+RoadRunner: TypeAlias = Any  # a model that Tellurium has loaded. It ships no type information
 
-def import_tellurium() -> Any:
+_QUOTED_FAILURE = 300  # characters of Tellurium's own message that are passed on, so that ours stays readable
+_EVALUATIONS_PER_STEP = 4  # a budget counts evaluations of the rates, but Tellurium can only limit its steps
+
+
+def import_tellurium() -> ModuleType:
     """Import it without letting it change matplotlib's backend, its settings or the warning filters."""
     if "tellurium" not in sys.modules:
         import matplotlib
 
         backend = matplotlib.get_backend(auto_select=False)
-        use, matplotlib.use = matplotlib.use, lambda *args, **options: None
+        use_backend = matplotlib.use
+        matplotlib.use = lambda *args, **options: None
         try:
             with matplotlib.rc_context(), warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
                 import tellurium  # noqa: F401
         except ImportError as error:
             raise ModelError(f"Tellurium cannot be imported ({error}). Run: pip install tellurium six") from error
         finally:
-            matplotlib.use = use
+            matplotlib.use = use_backend
         if backend is not None and matplotlib.get_backend() != backend:
-            use(backend)
+            use_backend(backend)
     return sys.modules["tellurium"]
 
 
 def safe_id(key: str) -> str:
-    """An id that Tellurium gives no meaning. It takes ``time`` for the clock, and makes every id an attribute."""
+    """An id that Tellurium gives no meaning. It takes `time` for the clock, and makes every id an attribute."""
     return f"id_{key}"
 
 
 def with_safe_ids(network: Network) -> Network:
     """The network's dynamics, with each id replaced by its `safe_id`."""
-    keys = [*definition_of(network).quantities, *network.reactions]
-    symbols = {prefix + key: se.Symbol(prefix + safe_id(key)) for key in keys for prefix in ("", RATE_OF)}
+    definition = definition_of(network)
+    symbols = {}
+    for key in [*definition.quantities, *definition.reactions]:
+        symbols[key] = se.Symbol(safe_id(key))
+        symbols[RATE_OF + key] = se.Symbol(RATE_OF + safe_id(key))
 
     def formula(expr: Expr | None) -> Expr | None:
         return None if expr is None else substitute(expr, symbols)
@@ -56,62 +66,71 @@ def with_safe_ids(network: Network) -> Network:
     def side(members: Mapping[str, Expr]) -> dict[str, Expr]:
         return {safe_id(key): formula(amount) for key, amount in members.items()}
 
-    quantities = [
-        replace(
-            q,
-            id=safe_id(q.id),
-            initial=formula(q.initial),
-            rule=formula(q.rule),
-            compartment=q.compartment and safe_id(q.compartment),
-            conversion=formula(q.conversion),
+    def quantity(old: Quantity) -> Quantity:
+        return replace(
+            old,
+            id=safe_id(old.id),
+            initial=formula(old.initial),
+            rule=formula(old.rule),
+            compartment=safe_id(old.compartment) if old.compartment else None,
+            conversion=formula(old.conversion),
         )
-        for q in definition_of(network).quantities.values()
-    ]
-    reactions = [
-        replace(
-            r,
-            id=safe_id(r.id),
-            reactants=side(r.reactants),
-            products=side(r.products),
-            rate=formula(r.rate),
+
+    def reaction(old: Reaction) -> Reaction:
+        return replace(
+            old,
+            id=safe_id(old.id),
+            reactants=side(old.reactants),
+            products=side(old.products),
+            rate=formula(old.rate),
             promoter=None,
         )
-        for r in network.reactions.values()
-    ]
-    return Network(Definition(quantities, reactions, Provenance(name=network.name)))
+
+    quantities = map(quantity, definition.quantities.values())
+    reactions = map(reaction, definition.reactions.values())
+    return Network(Definition(list(quantities), list(reactions), Provenance(name=network.name)))
 
 
 @contextlib.contextmanager
-def loaded(network: Network) -> Iterator[Any]:
+def loaded(network: Network) -> Iterator[RoadRunner]:
     """The network in Tellurium, whose failures become ModelErrors. Its ids should come from `with_safe_ids`."""
     tellurium = import_tellurium()
     try:
         yield tellurium.loadSBMLModel(write_sbml(network, bare=True))
     except RuntimeError as error:
-        raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:300]}") from None
+        raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:_QUOTED_FAILURE]}") from None
 
 
-def run_tellurium(
-    system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float
-) -> tuple[Array, float]:
-    """The states. The budget limits the steps between two times, and none of it counts as used."""
+def run_tellurium(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> Array:
+    """The states at `times`, one row each, from `x` at the first. The budget limits the work between two times."""
     if len(times) == 1 or not system.size:
-        return np.tile(x, (len(times), 1)), 0
+        return np.tile(x, (len(times), 1))
     # Every value is fixed as a number, so that no initial assignment undoes the user's levels.
-    network = system.network
-    network = Network(
-        definition_of(network).with_values(network.parameters | dict(zip(system.states, x.tolist(), strict=True)))
-    )
-    network = with_safe_ids(network)
-    states = [safe_id(key) for key in system.states]
-    factors = {key: amount_factor(definition_of(network).quantities[key]) for key in states}
-    is_amount = {key: q.is_amount or q.kind != "species" for key, q in definition_of(network).quantities.items()}
+    values = system.network.parameters | dict(zip(system.states, x.tolist(), strict=True))
+    network = with_safe_ids(Network(system.definition.with_values(values)))
+    quantities = definition_of(network).quantities
+    states = [quantities[safe_id(key)] for key in system.states]
+    # Tellurium integrates amounts, so it needs their tolerances.
+    tolerances = {
+        state.id: tolerance * network.evaluate(amount_factor(state))
+        for state, tolerance in zip(states, atol, strict=True)
+    }
     with loaded(network) as runner:
         runner.integrator.relative_tolerance = rtol
-        runner.integrator.maximum_num_steps = int(budget / 4)
-        tolerances = {key: tol * network.evaluate(factors[key]) for key, tol in zip(states, atol, strict=True)}
-        lowest = min(tolerances.values())
-        order = map(runner.model.getStateVectorId, range(len(runner.integrator.getAbsoluteToleranceVector())))
-        runner.integrator.absolute_tolerance = [tolerances.get(key, lowest) for key in order]
-        selections = [key if is_amount[key] else f"[{key}]" for key in states]
-        return np.array(runner.simulate(times=times.tolist(), selections=selections)), 0
+        runner.integrator.maximum_num_steps = int(budget / _EVALUATIONS_PER_STEP)
+        _set_absolute_tolerances(runner, tolerances)
+        return np.array(runner.simulate(times=times.tolist(), selections=[_selection(state) for state in states]))
+
+
+def _set_absolute_tolerances(runner: RoadRunner, tolerances: Mapping[str, float]) -> None:
+    """Give them in the order of Tellurium's own state vector. Whatever else that holds gets the finest one."""
+    finest = min(tolerances.values())
+    size = len(runner.integrator.getAbsoluteToleranceVector())
+    ids = [runner.model.getStateVectorId(i) for i in range(size)]
+    runner.integrator.absolute_tolerance = [tolerances.get(key, finest) for key in ids]
+
+
+def _selection(state: Quantity) -> str:
+    """How to ask Tellurium for the value that a state has in formulas."""
+    is_concentration = state.kind == "species" and not state.is_amount
+    return f"[{state.id}]" if is_concentration else state.id

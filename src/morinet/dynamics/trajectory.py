@@ -8,6 +8,7 @@ import symengine as se
 
 from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, listing
+from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, Compiled, names
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
@@ -16,64 +17,89 @@ if TYPE_CHECKING:
     import pandas
 
 
-def look_up(network: Network, key: str, species: Sequence[str], times: Array, values: Array) -> Array:
-    """The value that an id has in formulas, where `values` has one row of `species` for each time."""
-    key = (
-        key
-        if isinstance(key, str) and key in definition_of(network).reactions
-        else definition_of(network).naming.id(key)
-    )
-    if key in species:
-        return values[:, species.index(key)].copy()
-    expr = definition_of(network).equations.resolve(se.Symbol(key))
-    used = sorted(names(expr))
-    if absent := set(used) & (definition_of(network).equations.changes.keys() - set(species)):
-        raise ModelError(f"This result holds only {listing(species)}, and {key} needs {listing(sorted(absent))}.")
-    inputs = np.zeros((len(times), max(len(used), 1)))
-    for i, name in enumerate(used):
-        inputs[:, i] = (
-            times
-            if name == TIME
-            else values[:, species.index(name)]
-            if name in species
-            else definition_of(network).values[name]
-        )
-    function = Compiled([expr], {name: i for i, name in enumerate(used)})
-    return np.array([function(row)[0] for row in inputs])
-
-
 class Trajectory(Displayed):
-    """A time course. `run[id]` gives any species, parameter, compartment or reaction rate at `run.times`.
+    """A time course, as `simulate` returns it. Levels and times are in the model's own units.
+
+    `run[key]` gives an array with one value for each of `run.times`. The key is the id or the display name of a
+    species, a parameter or a compartment, or the id of a reaction, for its rate. `key in run` tells whether an id is
+    one of `species`.
 
     Attributes
     ----------
     network : Network
+        The network that was run.
     times : ndarray
+        The times, in rising order.
     species : list of str
-        The ids of the columns of `values`.
+        The ids of the columns of `values`. A run of a subnetwork holds only its own species.
     values : ndarray
-        Indexed by time, then species.
+        The levels, indexed by time, then species.
+
+    Examples
+    --------
+    In the toggle switch, A starts ahead and shuts B off.
+
+    >>> run = mn.simulate(mn.load("toggle"), [0, 1, 10])
+    >>> run.species, run.values.shape
+    (['A', 'B'], (3, 2))
+    >>> run["A"].round(1).tolist()
+    [1.0, 3.8, 7.5]
+    >>> run["B_production"].round(2).tolist()
+    [2.5, 0.43, 0.14]
     """
 
     def __init__(self, network: Network, species: Sequence[str], times: Array, values: Array) -> None:
-        self.network, self.species, self.times, self.values = network, list(species), times, values
+        self.network = network
+        self.species = list(species)
+        self.times = times
+        self.values = values
 
     def __getitem__(self, key: str) -> Array:
-        return look_up(self.network, key, self.species, self.times, self.values)
+        return look_up(definition_of(self.network), key, self.species, self.times, self.values)
 
     def __contains__(self, key: object) -> bool:
         return key in self.species
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """A column of times, and one for each species."""
+        """The time course as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each time, with the column `time` and then one for each species.
+        """
         return frame(np.column_stack([self.times, self.values]), columns=["time", self.species])
 
     def _summary(self) -> Summary:
         rows = [
-            (self.network.label(key), v[0], v[-1], v.min(), v.max())
-            for key, v in zip(self.species, self.values.T, strict=True)
+            (self.network.label(key), levels[0], levels[-1], levels.min(), levels.max())
+            for key, levels in zip(self.species, self.values.T, strict=True)
         ]
-        title = (
-            f"Trajectory of {self.network.name}: {len(self.times)} times from {self.times[0]:g} to {self.times[-1]:g}"
-        )
-        return Summary(title, ["species", "first", "last", "lowest", "highest"], rows)
+        span = f"{len(self.times)} times from {self.times[0]:g} to {self.times[-1]:g}"
+        columns = ["species", "first", "last", "lowest", "highest"]
+        return Summary(f"Trajectory of {self.network.name}: {span}", columns, rows)
+
+
+def look_up(definition: Definition, key: str, species: Sequence[str], times: Array, values: Array) -> Array:
+    """The value that an id or a name has in formulas, where `values` has one row of `species` for each time."""
+    is_reaction = isinstance(key, str) and key in definition.reactions
+    if not is_reaction:
+        key = definition.naming.id(key)
+    if key in species:
+        return values[:, species.index(key)].copy()
+
+    formula = definition.equations.resolve(se.Symbol(key))
+    used = sorted(names(formula))
+    absent = [name for name in used if name in definition.equations.changes and name not in species]
+    if absent:
+        raise ModelError(f"This result holds only {listing(species)}, and {key} needs {listing(absent)}.")
+    inputs = np.zeros((len(times), max(len(used), 1)))  # a compiled formula reads at least one input
+    for column, name in enumerate(used):
+        if name == TIME:
+            inputs[:, column] = times
+        elif name in species:
+            inputs[:, column] = values[:, species.index(name)]
+        else:
+            inputs[:, column] = definition.values[name]
+    function = Compiled([formula], {name: column for column, name in enumerate(used)})
+    return np.array([function(row)[0] for row in inputs])

@@ -1,1 +1,22 @@
-"""Steady states: the one that the dynamics reach, all of them, and their branches along a parameter."""
+"""Steady states: the one that the dynamics reach, all of them, and their branches along a parameter.
+
+Each module builds on those above it. One state:
+
+    state         SteadyState, and the Jacobian that decides its stability
+    newton        polishing a nearby state to rounding error, and telling whether two states are one
+    search        Newton's method from many starts
+
+The state that is reached:
+
+    transient     a trajectory, followed through ever longer windows of time
+    arrival       whether it has come to rest
+    oscillation   whether it repeats itself, and the point that it circles
+    settling      `steady_state`, which follows it until one of those holds, or says why it cannot
+
+All states, and along a parameter:
+
+    all_states    `steady_states`: the state that is reached, and those that the search finds
+    diagram       branches and special points, in the model's own units
+    tracing       searches at some values, from whose states `numerics.continuation` traces the curves
+    bifurcation   `bifurcations`, and its result
+"""

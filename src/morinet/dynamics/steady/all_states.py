@@ -1,77 +1,142 @@
 """All the steady states of a network."""
 
 import contextlib
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._types import Levels
 from morinet.dynamics.steady.newton import same_point
 from morinet.dynamics.steady.search import fixed_points
 from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, positive, warn
-from morinet.model.network import Network, definition_of
+from morinet.errors import SteadyStateError, counted, positive, warn
+from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
 
 if TYPE_CHECKING:
     import pandas
 
+_EARLY_WINDOWS = 3  # a run that does not settle may escape to infinity, and says nothing about scales after so many
+
 
 class SteadyStates(Displayed, list[SteadyState]):
-    """A list of SteadyStates, ordered by their levels.
+    """A list of SteadyState, as `steady_states` returns it.
+
+    They are in rising order of the first species' level, and then of the next one's.
 
     Attributes
     ----------
     reached : SteadyState or None
-        The one that the dynamics reach from the initial levels.
+        The member that the dynamics reach from the initial levels. It is None if they reach none, as in an oscillator.
+
+    Examples
+    --------
+    Of the toggle switch's three states, its own initial levels lead to the one with A high.
+
+    >>> states = mn.steady_states(mn.load("toggle"), starts=20)
+    >>> [round(state["A"], 2) for state in states]
+    [0.13, 1.54, 7.87]
+    >>> states.reached is states[2]
+    True
     """
 
     reached: SteadyState | None = None
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """One row for each state: its stability, whether it is reached, and its levels."""
+        """The states as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each state, with the columns `stability` and `reached`, and then one for each species.
+        """
         rows = [(state.stability, state is self.reached, *state.values) for state in self]
-        return frame(rows, columns=["stability", "reached", self[0].keys() if self else []])
+        species = self[0].keys() if self else []
+        return frame(rows, columns=["stability", "reached", species])
 
     def _summary(self) -> Summary:
-        return tabulate(f"{len(self)} steady state{'s' * (len(self) != 1)}", self.to_dataframe())
+        return tabulate(counted(len(self), "steady state"), self.to_dataframe())
 
 
-def steady_states(network: Network, initial: Mapping[str, float] | None = None, *, starts: int = 200) -> SteadyStates:
-    """The stable and unstable steady states that share the conserved totals of the initial levels.
+def steady_states(network: Network, initial: Levels | None = None, *, starts: int = 200) -> SteadyStates:
+    """Search for all the steady states of a network, stable or not.
 
-    The search is deterministic, but cannot promise to be complete. More `starts` search harder.
+    The search is deterministic, but cannot promise to be complete: it may miss a state that attracts few starts, or
+    lies far outside the model's own scales. It looks only for concentrations that are not negative, and gives one
+    point of a continuum of states.
+
+    Parameters
+    ----------
+    network : Network
+        The model, whose equations must not depend on time.
+    initial : dict, optional
+        Species id or name -> a starting level that replaces the model's own. These levels set the conserved totals
+        that all the states share, and decide which state counts as reached.
+    starts : int
+        The number of scattered starting points for Newton's method. More of them search harder.
+
+    Returns
+    -------
+    SteadyStates
+        A list of the states, which also tells which one is reached.
+
+    Raises
+    ------
+    SteadyStateError
+        If the equations depend on time.
+
+    Warns
+    -----
+    ModelWarning
+        If an amount is conserved in a compartment that changes size. Only the state that is reached is then found.
+
+    Examples
+    --------
+    The toggle switch has a stable state for each winner, and an unstable tie between them.
+
+    >>> for state in mn.steady_states(mn.load("toggle")):
+    ...     print(state.values.round(2).tolist(), state.stability)
+    [0.13, 7.87] stable
+    [1.54, 1.54] unstable
+    [7.87, 0.13] stable
     """
     system = System(network)
     return all_states(system, system.start(initial), int(positive("starts", starts)))
 
 
 def all_states(system: System, start: Array, starts: int, seed: int = 0) -> SteadyStates:
-    run, reached = Settling(system, start), None
+    """As `steady_states`, for arguments that have been checked. The seed chooses the scattered starts."""
+    run = Settling(system, start)
+    reached = None
     with contextlib.suppress(SteadyStateError):
         reached = run.settle()
-    seeds = [start, *(window.values.mean(axis=0) for window in run.windows[-1:])]
-    # A run that escapes to infinity says nothing about scales after its first windows.
-    scale = (
-        run.scale
-        if reached
-        else typical_levels(np.abs(np.vstack([start, *(w.values for w in run.windows[:3])])).max(axis=0))
-    )
-    points = fixed_points(system, start, scale, [reached.values, *seeds] if reached else seeds, starts, seed)
-    others = [point for point in points if not (reached and same_point(system, point, reached.values, scale))]
-    states = [SteadyState(system, point) for point in others]
-    if definition_of(system.network).equations.has_dilution and any(
-        state and state.degenerate for state in (*states, reached)
-    ):
+
+    guesses = [start, run.latest.mean] if run.windows else [start]
+    if reached is None:
+        points = fixed_points(system, start, _early_scale(run), guesses, starts, seed)
+    else:
+        points = fixed_points(system, start, run.scale, [reached.values, *guesses], starts, seed)
+        points = [point for point in points if not same_point(system, point, reached.values, run.scale)]
+    states = [SteadyState(system, point) for point in points]
+    if reached is not None:
+        states.append(reached)
+
+    if system.definition.equations.has_dilution and any(state.degenerate for state in states):
         # A conserved amount is not linear in the concentrations, so the search cannot hold it fixed.
-        states = [state for state in states if not state.degenerate]
+        states = [state for state in states if state is reached or not state.degenerate]
         warn(
             "An amount is conserved in a compartment that changes size, so only the state that is reached can be found."
         )
-    result = SteadyStates(sorted([*states, reached] if reached else states, key=lambda state: state.values.tolist()))
+    result = SteadyStates(sorted(states, key=lambda state: state.values.tolist()))
     result.reached = reached
     return result
+
+
+def _early_scale(run: Settling) -> Array:
+    """The typical size of each level at the beginning of a run."""
+    early = np.vstack([run.start, *(window.values for window in run.windows[:_EARLY_WINDOWS])])
+    return typical_levels(np.abs(early).max(axis=0))

@@ -1,120 +1,130 @@
-"""Newton's method for a fixed point on one conservation class."""
+"""Polishing a state that is nearly steady, and telling whether two fixed points are one.
+
+`scale` is always the typical size of each level, and `anchor` a state that has the wanted conserved totals.
+The iteration itself is in `numerics.newton`.
+"""
 
 import numpy as np
 
-from morinet.dynamics.conservation import Chart
 from morinet.dynamics.system import System
-from morinet.numerics.arrays import Array
-from morinet.numerics.linear import DENSE, Solver, rescaled, shifted
+from morinet.numerics.arrays import TINY, Array
+from morinet.numerics.invariants import Chart
+from morinet.numerics.linear import DENSE, Solver, magnitudes
+from morinet.numerics.newton import ROUNDING_STEP, Newton
 
-BALANCED = 1e-11  # a rate below this share of its turnover counts as zero
+# Whether a polished point counts
+_REACH = 0.1  # of the scale. A point that is further off than this is not the one next to the start
+_BALANCED = 1e-11  # a rate below this share of its turnover counts as zero
+_UNFELT = 1e-18  # so does one that a change of the species by this share of its scale would cancel
+_TOTAL_KEPT = 1e-9  # a total may drift by this share of its terms
+_LEAST_TERM = 1e-3  # and each term counts as at least this share of its scale, since a total may be zero
+
+# Levels far below their scale
+_VANISHING = 1e-10  # a level below this share of its scale is taken for zero, unless something replenishes it
+_TRACE = 1e-12  # one below this share is solved for together with far larger ones, and may have few good digits
+_MOST_TRACE_PASSES = 40  # each pass can put right only the next trace in a cascade of them
+
+# Whether two fixed points are one
 _SAME = 1e-6  # levels that agree to this share are equal
-_NOISE = 1e-13  # so are those that differ by this share of the species' scale
-_ROUNDING = 1e-15  # the error of a rate, as a share of its turnover
-_BLURRED = 1e-3  # rounding errors can spread a multiple root over this share of the scale
+_NOISE = 1e-13  # so are those that differ by this share of their scale
+_BLURRED = 1e-3  # rounding errors can spread a multiple root over this share of the scale, and no further
+_OFF_CENTRE = (0.7, 0.3)  # weights for a point between two. A third may lie midway between two that mirror each other
+_FLAT = 1e-13  # an imbalance this small at that point shows that both lie in one multiple root
+_RATE_ERROR = 1e-15  # the rounding error of a rate, as a share of its turnover
 
 
 def imbalance(system: System, x: Array) -> Array:
     """Each rate of change, as a share of the gains and losses that make it up."""
     rates = np.abs(system.rate(x))
-    return np.where(rates == 0, 0.0, rates / np.maximum(system.turnover(x), 1e-300))
+    return np.where(rates == 0, 0.0, rates / np.maximum(system.turnover(x), TINY))
 
 
-def same_point(system: System, a: Array, b: Array, scale: Array) -> bool:
+def polish(
+    system: System, x: Array, anchor: Array, scale: Array, shift: float = 0.0, reach: float = _REACH
+) -> Array | None:
+    """The fixed point next to `x`, to rounding error, or None if there is none within `reach · scale`.
+
+    A small shift, which is a rate, keeps the result from sliding along a continuum of fixed points.
+    """
+    chart = system.laws.chart(x)
+    point = Newton(system.rate, system.jacobian, chart, anchor, scale, system.is_species).refine(x, shift, reach)
+    if point is None:
+        return None
+    with np.errstate(all="ignore"):
+        cleaned = _with_exact_zeros(system, point, scale)
+        if _has_drifted(chart, cleaned, anchor, scale):
+            return None
+        if not (_is_steady(system, point, scale) or _is_steady(system, cleaned, scale)):
+            return None
+        return _with_exact_traces(system, cleaned, scale)
+
+
+def _has_drifted(chart: Chart, x: Array, anchor: Array, scale: Array) -> bool:
+    """Whether some conserved total differs from that of the anchor."""
+    drift = np.abs(chart.totals @ (x - anchor))
+    terms = magnitudes(chart.totals) @ (np.abs(x) + np.abs(anchor) + _LEAST_TERM * scale)
+    return bool(np.any(drift > _TOTAL_KEPT * terms))
+
+
+def _is_steady(system: System, x: Array, scale: Array) -> bool:
+    is_balanced = imbalance(system, x) <= _BALANCED
+    if not is_balanced.all():
+        # A level far below its own scale, or one that rests at zero between signs, cannot be judged by itself.
+        unfelt = np.where(system.is_species, _UNFELT, _BALANCED) * scale
+        is_balanced |= np.abs(system.rate(x)) <= np.abs(system.jacobian(x).diagonal()) * unfelt
+    return bool(is_balanced.all())
+
+
+def _with_exact_zeros(system: System, x: Array, scale: Array) -> Array:
+    """Set to zero the tiny levels that nothing would replenish. A law that is 0/0 there replenishes nothing."""
+    vanishing = np.abs(x) < _VANISHING * scale
+    while vanishing.any():
+        fluxes = system.fluxes(np.where(vanishing, 0.0, x))
+        rates = system.stoichiometry @ np.where(np.isnan(fluxes), 0.0, fluxes)
+        replenished = vanishing & (rates != 0)
+        if not replenished.any():
+            break
+        vanishing &= ~replenished
+    return np.where(vanishing, 0.0, x)
+
+
+def _with_exact_traces(system: System, x: Array, scale: Array) -> Array:
+    """Give full relative accuracy to levels far below their scale, since derivatives can depend on it."""
+    traces = np.flatnonzero(system.is_species & (x != 0) & (np.abs(x) < _TRACE * scale))
+    if not traces.size:
+        return x
+    trial = x.copy()
+    for _ in range(_MOST_TRACE_PASSES):
+        # Each moves to where its own gain and loss balance.
+        slopes = system.jacobian(trial).diagonal()[traces]
+        step = np.where(slopes < 0, -system.rate(trial)[traces] / slopes, 0.0)
+        if np.all(np.abs(step) <= ROUNDING_STEP * np.abs(trial[traces])):
+            break
+        trial[traces] = np.maximum(trial[traces] + step, 0.0)
+    are_still_traces = np.all(np.abs(trial - x) < _TRACE * scale)
+    return trial if are_still_traces else x
+
+
+def same_point(system: System, first: Array, second: Array, scale: Array) -> bool:
     """Whether two fixed points are one. Rounding errors scatter the estimates of a multiple root widely."""
-    gaps, sizes = np.abs(a - b), np.maximum(np.abs(a), np.abs(b))
+    gaps = np.abs(first - second)
+    sizes = np.maximum(np.abs(first), np.abs(second))
     if np.any(gaps > _BLURRED * np.maximum(sizes, scale)):
         return False
     if np.all(gaps <= _SAME * sizes + _NOISE * scale):
         return True
     with np.errstate(all="ignore"):
-        # Off centre, since a third point may lie midway between two that mirror each other.
-        is_steady_between = np.all(imbalance(system, 0.7 * a + 0.3 * b) <= _NOISE)
-        return bool(is_steady_between or np.all(gaps <= _uncertainty(system, a) + _uncertainty(system, b)))
+        of_first, of_second = _OFF_CENTRE
+        if np.all(imbalance(system, of_first * first + of_second * second) <= _FLAT):
+            return True
+        return bool(np.all(gaps <= _uncertainty(system, first) + _uncertainty(system, second)))
 
 
 def _uncertainty(system: System, x: Array) -> Array:
-    """How far the rounding errors in the rates can move a fixed point."""
+    """How far the rounding errors in the rates can move a fixed point. It takes J⁻¹, so a large network gets zero."""
     if system.size > DENSE:
         return np.zeros(system.size)
     chart = system.laws.chart(x)
     responses = chart.lift(Solver(chart.reduce(system.jacobian(x))).solve(np.eye(len(chart.free))))
-    return np.nan_to_num(np.abs(responses) @ (_ROUNDING * system.turnover(x)[chart.free]), nan=np.inf)
-
-
-def newton_step(system: System, chart: Chart, x: Array, anchor: Array, scale: Array, shift: float) -> Array:
-    """The step to the fixed point with the totals of `anchor`. With a shift, it is an implicit Euler step."""
-    jacobian, rate = system.jacobian(x), system.rate(x)
-    repair = np.zeros(len(x))
-    if chart.link is not None:
-        repair[chart.dependent] = chart.totals @ (anchor - x)
-        rate = rate + jacobian @ repair
-    unit = scale[chart.free]
-    matrix = shifted(rescaled(chart.reduce(jacobian), unit), shift)
-    return chart.lift(unit * Solver(matrix).solve(rate[chart.free] / unit)) + repair
-
-
-def polish(
-    system: System, x: Array, anchor: Array, scale: Array, shift: float = 0.0, reach: float = 0.1
-) -> Array | None:
-    """The fixed point next to `x`, to rounding error, or None if there is none within `reach · scale`.
-
-    A small shift keeps the result from sliding along a continuum of fixed points.
-    """
-    start, chart = x, system.laws.chart(x)
-    with np.errstate(all="ignore"):
-        previous = np.inf
-        for _ in range(60):
-            step = newton_step(system, chart, x, anchor, np.maximum(np.abs(x), 1e-9 * scale), shift)
-            if not np.all(np.isfinite(step)):
-                break
-            # A species is never pushed through zero, where many rate laws stop making sense.
-            x = np.where(system.is_species & (x >= 0) & (x + step < 0), 0.0, x + step)
-            if np.any(np.abs(x - start) > reach * scale):
-                return None
-            size = float(np.max(np.abs(step) / np.maximum(np.abs(x), 1e-14 * scale), initial=0.0))
-            if size < 1e-13 or (size < 1e-9 and size < 1e-4 * previous < np.inf) or previous <= size < 1e-9:
-                break
-            previous = size
-        cleaned = _with_exact_zeros(system, x, scale)
-        drift = np.abs(chart.totals @ (cleaned - anchor))
-        if np.any(drift > 1e-9 * (abs(chart.totals) @ (np.abs(cleaned) + np.abs(anchor) + 1e-3 * scale))):
-            return None
-        if not (_is_steady(system, x, scale) or _is_steady(system, cleaned, scale)):
-            return None
-        return _with_exact_traces(system, cleaned, scale)
-
-
-def _with_exact_traces(system: System, x: Array, scale: Array) -> Array:
-    """Give full relative accuracy to levels far below their scale, since derivatives can depend on it."""
-    traces = np.flatnonzero(system.is_species & (x != 0) & (np.abs(x) < 1e-12 * scale))
-    trial = x.copy()
-    for _ in range(40 if traces.size else 0):
-        # Each moves to where its own gain and loss balance.
-        slopes = system.jacobian(trial).diagonal()[traces]
-        step = np.where(slopes < 0, -system.rate(trial)[traces] / slopes, 0.0)
-        if np.all(np.abs(step) <= 1e-13 * np.abs(trial[traces])):
-            break
-        trial[traces] = np.maximum(trial[traces] + step, 0.0)
-    return trial if traces.size and np.all(np.abs(trial - x) < 1e-12 * scale) else x
-
-
-def _is_steady(system: System, x: Array, scale: Array) -> bool:
-    balanced = imbalance(system, x) <= BALANCED
-    if not balanced.all():
-        # A level far below its own scale, or one that rests at zero between signs, cannot be judged by itself.
-        floor = np.where(system.is_species, 1e-18, BALANCED) * scale
-        balanced |= np.abs(system.rate(x)) <= np.abs(system.jacobian(x).diagonal()) * floor
-    return bool(balanced.all())
-
-
-def _with_exact_zeros(system: System, x: Array, scale: Array) -> Array:
-    """Set to zero the tiny levels that nothing would replenish. A law that is 0/0 there replenishes nothing."""
-    vanishing = np.abs(x) < 1e-10 * scale
-    while vanishing.any():
-        fluxes = system.fluxes(np.where(vanishing, 0.0, x))
-        fed = vanishing & (system.stoichiometry @ np.where(np.isnan(fluxes), 0.0, fluxes) != 0)
-        if not fed.any():
-            break
-        vanishing &= ~fed
-    return np.where(vanishing, 0.0, x)
+    rate_errors = _RATE_ERROR * system.turnover(x)[chart.free]
+    return np.nan_to_num(np.abs(responses) @ rate_errors, nan=np.inf)

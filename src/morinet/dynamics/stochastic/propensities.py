@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import symengine as se
@@ -17,7 +18,7 @@ from morinet.model.nodes import Reaction, amount_factor
 from morinet.model.rounding import ROUNDING, magnitude, rounded
 from morinet.numerics.arrays import Array
 
-_QUOTED = 200  # characters of a law in a message
+_QUOTED = 200  # characters of a law in a message, which a long law would swamp
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Step:
     Attributes
     ----------
     title : str
+        What a message calls it.
     changes : dict
         Species id -> the molecules that one event adds.
     propensity : expression
@@ -44,6 +46,13 @@ class Step:
     is_safe: bool
 
 
+class _Parts(NamedTuple):
+    """A law as the sum of two parts."""
+
+    counted: Expr  # it is written for whole molecules, as k·A·(A − 1)/2 is
+    rest: Expr
+
+
 class Molecules:
     """A network with `per_amount` molecules in each unit of amount.
 
@@ -52,12 +61,13 @@ class Molecules:
     per_level : dict
         Species id -> molecules for each unit of its value, which includes its volume if it is a concentration.
     steps : list of Step
+        One or two for each reaction that changes anything.
     """
 
     def __init__(self, network: Network, per_amount: float) -> None:
-        self._network = network
+        self._definition = definition_of(network)
         self._per_amount = per_amount
-        self._laws = definition_of(network).rate_laws()
+        self._laws = self._definition.rate_laws()
         self._probe = self._laws.probe
         self.per_level = {key: per_amount * self._volume(key) for key in network.species}
         self.steps = [step for reaction in network.reactions.values() for step in self._steps(reaction)]
@@ -67,7 +77,7 @@ class Molecules:
         return levels * np.array(list(self.per_level.values()))
 
     def _volume(self, key: str) -> float:
-        quantity = definition_of(self._network).quantities[key]
+        quantity = self._definition.quantities[key]
         volume = self._probe.value(amount_factor(quantity))
         if quantity.kind == "compartment" or not 0 < volume < math.inf:
             name = key if quantity.kind == "compartment" else quantity.compartment
@@ -75,36 +85,51 @@ class Molecules:
         return volume
 
     def _steps(self, reaction: Reaction) -> Iterator[Step]:
-        changes = self._whole(reaction, self._laws.changes(reaction.id))
+        """The forward and the backward step of a reaction, except for one whose propensity is zero."""
+        changes = self._whole_counts(reaction, self._laws.changes(reaction.id))
         if not changes:
             return
-        reactants, products = self._whole(reaction, reaction.reactants), self._whole(reaction, reaction.products)
-        # A rate rule is in level per time, and a reaction in amount per time.
-        scale = self.per_level[next(iter(changes))] if reaction.is_rate_rule else self._per_amount
+        reactants = self._whole_counts(reaction, reaction.reactants)
+        products = self._whole_counts(reaction, reaction.products)
+        if reaction.is_rate_rule:  # its law is in level per time, and that of a reaction in amount per time
+            (variable,) = changes
+            per_unit = self.per_level[variable]
+        else:
+            per_unit = self._per_amount
         forward, backward = self._rates(reaction, reactants, products)
-        directions = [
-            (reaction.title, forward, reactants, changes),
-            (f"the backward step of {reaction.title}", backward, products, {k: -n for k, n in changes.items()}),
-        ]
-        for title, rate, needed, added in directions:
-            propensity = self._in_molecules(number(scale) * rate)
-            if propensity.is_zero:
-                continue
-            if propensity.is_Number and not math.isfinite(as_float(propensity)):
-                raise ModelError(f"The propensity of {title} is undefined or infinite. Look for a division by zero.")
-            is_safe = _is_never_negative(propensity) and _waits_for_molecules(propensity, needed, added)
-            for key, n in needed.items():
-                if n > 1 and self._probe.order(rate, key) >= n and not self._needs_several(rate, key, n):
-                    propensity = _without_replacement(propensity, key, n)
-            rounding = ZERO if is_safe else ROUNDING * magnitude(propensity)
-            yield Step(title, added, propensity, rounding, is_safe)
+        undone = {key: -change for key, change in changes.items()}
+        for step in (
+            self._step(reaction.title, forward, per_unit, reactants, changes),
+            self._step(f"the backward step of {reaction.title}", backward, per_unit, products, undone),
+        ):
+            if step is not None:
+                yield step
 
-    def _whole(self, reaction: Reaction, stoichiometries: Mapping[str, Expr]) -> dict[str, int]:
-        """The numbers of molecules that stoichiometries stand for."""
+    def _step(
+        self, title: str, rate: Expr, per_unit: float, needed: dict[str, int], changes: dict[str, int]
+    ) -> Step | None:
+        """The step that takes the `needed` molecules, with `per_unit` events for each unit of its rate."""
+        propensity = self._in_molecules(number(per_unit) * rate)
+        if propensity.is_zero:
+            return None
+        if propensity.is_Number and not math.isfinite(as_float(propensity)):
+            raise ModelError(f"The propensity of {title} is undefined or infinite. Look for a division by zero.")
+        is_safe = _is_never_negative(propensity) and _waits_for_molecules(propensity, needed, changes)
+        for key, count in needed.items():
+            is_plain_power = count > 1 and self._probe.order(rate, key) >= count
+            if is_plain_power and not self._is_zero_with_fewer(rate, key, count):
+                propensity = _without_replacement(propensity, key, count)
+        rounding = ZERO if is_safe else ROUNDING * magnitude(propensity)
+        return Step(title, changes, propensity, rounding, is_safe)
+
+    def _whole_counts(self, reaction: Reaction, stoichiometries: Mapping[str, Expr]) -> dict[str, int]:
+        """The numbers of molecules that stoichiometries stand for. Species that never change are left out."""
         result = {}
-        for key in filter(self.per_level.__contains__, stoichiometries):
-            conversion = ONE if reaction.is_rate_rule else definition_of(self._network).quantities[key].conversion
-            count = self._probe.value(stoichiometries[key] * conversion)
+        for key, stoichiometry in stoichiometries.items():
+            if key not in self.per_level:
+                continue
+            conversion = ONE if reaction.is_rate_rule else self._definition.quantities[key].conversion
+            count = self._probe.value(stoichiometry * conversion)
             if not count.is_integer():
                 raise ModelError(
                     f"In {reaction.title}, {key} needs a constant, whole stoichiometry to be counted in molecules."
@@ -116,10 +141,13 @@ class Molecules:
     def _rates(self, reaction: Reaction, reactants: dict[str, int], products: dict[str, int]) -> tuple[Expr, Expr]:
         """The forward and the backward rate, in the units of the law."""
         law = self._laws.read(reaction)
-        if (rate := self._already_counted(law, reactants)) is not None:
-            return rate[0], -rate[1]
-        if (rate := self._already_counted(law, products)) is not None:
-            return rate[1], -rate[0]
+        # A part that counts molecules has terms of both signs, which must not be taken for a gain and a loss.
+        parts = self._counted_part(law, reactants)
+        if parts is not None:
+            return parts.counted, -parts.rest
+        parts = self._counted_part(law, products)
+        if parts is not None:
+            return parts.rest, -parts.counted
         if law.hides_a_balance():
             raise ModelError(
                 f"The law of {reaction.title}, {show(law.formula)[:_QUOTED]}, changes its sign with "
@@ -128,19 +156,21 @@ class Molecules:
             )
         return law.split.forward_rate, law.split.backward_rate
 
-    def _already_counted(self, law: RateLaw, side: dict[str, int]) -> tuple[Expr, Expr] | None:
-        """The part of a law that is written for whole molecules, as in k·A·(A − 1)/2, and the rest."""
-        for key, n in side.items():
-            if n > 1:
-                counted = [term for term in law.terms if self._probe.order(term, key) > 0]
-                signs = set(map(self._probe.sign, counted))
-                if len(signs) > 1 and self._needs_several(se.Add(*counted), key, n):
-                    return se.Add(*counted), se.Add(*(term for term in law.terms if term not in counted))
+    def _counted_part(self, law: RateLaw, side: dict[str, int]) -> _Parts | None:
+        """Split off the part of a law, if any, that already counts the molecules on one side of its reaction."""
+        for key, count in side.items():
+            if count <= 1:
+                continue
+            counted = [term for term in law.terms if self._probe.order(term, key) > 0]
+            signs = {self._probe.sign(term) for term in counted}
+            if len(signs) > 1 and self._is_zero_with_fewer(se.Add(*counted), key, count):
+                rest = [term for term in law.terms if term not in counted]
+                return _Parts(se.Add(*counted), se.Add(*rest))
         return None
 
-    def _needs_several(self, rate: Expr, key: str, n: int) -> bool:
-        """Whether a rate is zero with fewer than n molecules of a species."""
-        levels = (count / self.per_level[key] for count in range(1, n))
+    def _is_zero_with_fewer(self, rate: Expr, key: str, count: int) -> bool:
+        """Whether a rate is zero where a species has some molecules, but fewer than `count`."""
+        levels = [fewer / self.per_level[key] for fewer in range(1, count)]
         return not any(np.any(np.abs(self._probe.values(rate, {key: level})) > 0) for level in levels)
 
     def _in_molecules(self, expr: Expr) -> Expr:
@@ -168,11 +198,13 @@ def _is_never_negative(expr: Expr) -> bool:
         return all(map(_is_never_negative, expr.args))
     if isinstance(expr, se.Pow):
         base, exponent = expr.args
-        return exponent.is_Number and _is_never_negative(base) and (as_float(exponent) > 0 or _has_constant(base))
+        if not (exponent.is_Number and _is_never_negative(base)):
+            return False
+        return as_float(exponent) > 0 or _is_positive_at_zero(base)
     return expr.is_Symbol or (expr.is_Number and 0 < as_float(expr) < math.inf)
 
 
-def _has_constant(expr: Expr) -> bool:
+def _is_positive_at_zero(expr: Expr) -> bool:
     """Whether an expression without minus signs stays above zero when all counts are zero."""
     return as_float(substitute(expr, dict.fromkeys(names(expr), ZERO))) > 0
 
@@ -183,11 +215,12 @@ def _waits_for_molecules(propensity: Expr, needed: Mapping[str, int], changes: M
     for factor in factors(propensity):
         base, exponent = factor.args if isinstance(factor, se.Pow) else (factor, ONE)
         orders[base] = as_float(exponent)
-    return all(orders.get(se.Symbol(key), 0) >= needed.get(key, 0) >= -n for key, n in changes.items() if n < 0)
+    lowered = {key: -change for key, change in changes.items() if change < 0}
+    return all(orders.get(se.Symbol(key), 0) >= needed.get(key, 0) >= loss for key, loss in lowered.items())
 
 
-def _without_replacement(propensity: Expr, key: str, n: int) -> Expr:
+def _without_replacement(propensity: Expr, key: str, needed: int) -> Expr:
     """Turn the xⁿ in a propensity into x(x − 1)…(x − n + 1), since a molecule cannot react with itself."""
     count = se.Symbol(key)
-    corrected = propensity * se.Mul(*((count - k) / count for k in range(1, n)))
-    return se.Piecewise((corrected, count >= n), (ZERO, True))
+    corrected = propensity * se.Mul(*((count - taken) / count for taken in range(1, needed)))
+    return se.Piecewise((corrected, count >= needed), (ZERO, True))

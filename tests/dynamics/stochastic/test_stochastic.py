@@ -8,7 +8,7 @@ from support.networks import antimony
 
 import morinet as mn
 
-DATA = Path(__file__).parents[1] / "data"
+DATA = Path(__file__).parents[2] / "data"
 GENE = "-> G; 1 / (1 + G) - G; G = 0"  # makes any model expandable
 
 

@@ -1,0 +1,137 @@
+"""A traced bifurcation diagram, in the model's own units."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from morinet.dynamics.steady.newton import polish, same_point
+from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.system import System
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.continuation.coordinates import Coordinates
+from morinet.numerics.continuation.points import SpecialKind
+from morinet.numerics.spectra import Stability
+
+NO_BRANCH = -1  # the number of the branch of a state that is on none
+
+_REACH = 3.0  # in units of each level. Near a fold, a straight line between two points of a branch is a poor guess
+
+# In the scaled parameter. Branches that meet may end at slightly different estimates of their special point.
+_SLIVER = 1e-6  # an overlap no longer than this is not a range with several stable states
+_CRACK = 1e-5  # and a gap shorter than this does not part two such ranges
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A piece of a curve with one stability, along which the parameter only rises.
+
+    Attributes
+    ----------
+    values : ndarray
+        The parameter at each of its points.
+    levels : ndarray
+        Indexed by point, then species.
+    stability : {"stable", "unstable", "degenerate"}
+    positions : ndarray
+        The same points in the scaled coordinates, in which it is best to interpolate.
+    """
+
+    values: Array
+    levels: Array
+    stability: Stability
+    positions: Array
+
+    def covers(self, value: float) -> bool:
+        """Whether it has a state at this value of the parameter."""
+        return self.values[0] <= value <= self.values[-1]
+
+
+@dataclass(frozen=True)
+class SpecialPoint:
+    """A fold, a Hopf point or a branch point, with the parameter's value and the levels there."""
+
+    kind: SpecialKind
+    value: float
+    levels: Array
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """The inside of a Bifurcations, for the rest of morinet.
+
+    Attributes
+    ----------
+    network : Network
+    parameter : str
+        Its id.
+    coordinates : Coordinates
+        Those in which the curves were traced. They hold the bounds, and the scale of each species as their `floor`.
+    branches : list of Branch
+        A branch's number is its place in this list.
+    special_points : list of SpecialPoint
+        By rising value.
+    """
+
+    network: Network
+    parameter: str
+    coordinates: Coordinates
+    branches: list[Branch]
+    special_points: list[SpecialPoint]
+
+    @property
+    def is_logarithmic(self) -> bool:
+        """Whether the parameter is best drawn on a logarithmic axis."""
+        return self.coordinates.is_logarithmic
+
+    def states_at(self, value: float) -> dict[int, SteadyState]:
+        """Branch number -> its exact state, at a value within the bounds. A state on several gets the first number."""
+        system = system_at(self.network, self.parameter, value)
+        scale = self.coordinates.floor
+        points: dict[int, Array] = {}
+        for number, branch in enumerate(self.branches):
+            if not branch.covers(value):
+                continue
+            guess = self._interpolated(branch, value)
+            point = polish(system, guess, system.start(), np.maximum(np.abs(guess), scale), reach=_REACH)
+            if point is not None and not any(same_point(system, point, other, scale) for other in points.values()):
+                points[number] = point
+        return {number: SteadyState(system, point) for number, point in points.items()}
+
+    def _interpolated(self, branch: Branch, value: float) -> Array:
+        scaled = self.coordinates.scaled(float(value))
+        position = [np.interp(scaled, branch.positions[:, -1], column) for column in branch.positions.T]
+        return self.coordinates.levels(np.array(position))
+
+    def branch_of(self, state: SteadyState, states: Mapping[int, SteadyState]) -> int:
+        """The number of a state's branch, or NO_BRANCH. `states` are the `states_at` its value of the parameter."""
+        system = System(state.network)
+        for number, other in states.items():
+            if same_point(system, other.values, state.values, self.coordinates.floor):
+                return number
+        return NO_BRANCH
+
+    def multistable(self) -> list[tuple[float, float]]:
+        """The ranges (low, high) of the parameter with more than one stable state."""
+        scaled = self.coordinates.scaled
+        stable = [branch for branch in self.branches if branch.stability == "stable"]
+        edges = sorted({float(branch.values[end]) for branch in stable for end in (0, -1)})
+        ranges: list[tuple[float, float]] = []
+        for low, high in itertools.pairwise(edges):
+            count = sum(branch.covers(low) and branch.covers(high) for branch in stable)
+            if count < 2 or scaled(high) - scaled(low) <= _SLIVER:
+                continue
+            if ranges:
+                previous_low, previous_high = ranges[-1]
+                if scaled(low) - scaled(previous_high) < _CRACK:
+                    ranges[-1] = previous_low, high
+                    continue
+            ranges.append((low, high))
+        return ranges
+
+
+def system_at(network: Network, parameter: str, value: float) -> System:
+    """The network's equations at another value of one parameter, which is not checked."""
+    return System(Network(definition_of(network).with_values({parameter: value})))

@@ -1,0 +1,199 @@
+"""Tracing a bifurcation diagram.
+
+All steady states are searched for at some values of the parameter. They set the scales, and each one that is on no
+known curve starts a new one, which `numerics.continuation` follows. If a special point then turns out to lie far
+nearer to zero than any search, it is all done again with searches down to there.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from morinet.dynamics.steady.all_states import all_states
+from morinet.dynamics.steady.diagram import Branch, Diagram, SpecialPoint, system_at
+from morinet.dynamics.steady.state import SteadyState, linearisation_of
+from morinet.dynamics.system import System
+from morinet.errors import ModelError, listing, warn
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.continuation.coordinates import Coordinates, spans_decades
+from morinet.numerics.continuation.corrector import correct
+from morinet.numerics.continuation.curves import Curves
+from morinet.numerics.continuation.family import Family
+from morinet.numerics.continuation.points import Point
+from morinet.numerics.scales import typical_levels
+
+# The searches
+_SEARCHES = 9  # values of the parameter. A closed curve that lies between two of them is missed
+_STARTS = 16  # for each search; few, since a curve need only be found at one of the values
+_OFF_ROUND = 1.0137  # moves a search off the round values at which special points tend to lie
+_SAME_START = 1e-2  # a state that moves further than this when it is corrected was not on that curve
+
+# The detail: the smallest size of the parameter at which something is expected to happen
+_FINEST = 1e-12  # the model's own value adds searches down to this share of their spacing, and no further
+_BELOW_DETAIL = 10  # where the bounds hold zero, the parameter's scale is logarithmic down to this far below it
+_ZOOM = 100  # a special point this many times nearer to zero than the detail calls for a closer look
+_ZERO = 1e-8  # unless it is as near as this share of it, which is zero to within the accuracy of a special point
+_MOST_ZOOMS = 3  # each traces the whole diagram again
+
+_START_DIGITS = 6  # branches whose scaled starts agree this far are numbered by their levels, and not by rounding
+_GAPS_SHOWN = 4  # values in the warning about gaps
+
+
+class _Traced(NamedTuple):
+    curves: Curves
+    gaps: list[float]  # values of the parameter at which some state could not be followed
+
+
+def trace_diagram(
+    network: Network, parameter: str, bounds: tuple[float, float], seeds: Sequence[SteadyState]
+) -> Diagram:
+    """The diagram between rising bounds. `seeds` are known states within them, from which curves start too."""
+    # Wide bounds can hide the decades near zero. The model's own value, or a special point, shows that they matter.
+    detail = _spacing(bounds)
+    own_size = abs(definition_of(network).values[parameter])
+    if own_size > 0:
+        detail = min(detail, max(own_size, _FINEST * detail))
+    for _ in range(_MOST_ZOOMS):
+        curves, gaps = _trace(network, parameter, bounds, seeds, detail)
+        special_points = _special_points(curves)
+        sizes = [abs(point.value) for point in special_points]
+        hidden = [size for size in sizes if _ZERO * detail < size < detail / _ZOOM]
+        if not hidden or spans_decades(bounds):
+            break
+        detail = min(hidden)
+
+    diagram = Diagram(network, parameter, curves.family.coordinates, _branches(curves), special_points)
+    if gaps:
+        values = dict.fromkeys(f"{value:.4g}" for value in sorted(gaps))
+        warn(
+            f"The steady states near {parameter} = {listing(values, _GAPS_SHOWN)} could not be followed "
+            "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
+        )
+    return diagram
+
+
+def _trace(
+    network: Network, parameter: str, bounds: tuple[float, float], seeds: Sequence[SteadyState], detail: float
+) -> _Traced:
+    """Search, choose the scales, and follow the curves, for one level of detail."""
+    low, high = bounds
+    groups, errors = _search(network, parameter, _search_values(bounds, detail))
+    states = [*seeds, *itertools.chain(*groups)]
+    if not states and errors:
+        raise errors[0]
+    if not states:
+        raise ModelError(f"No steady state was found for {parameter} from {low:g} to {high:g}.")
+    holds_zero = low <= 0 <= high
+    parameter_floor = detail / _BELOW_DETAIL if holds_zero else min(abs(low), abs(high))
+    coordinates = Coordinates(bounds, _lowest_typical_levels(groups or [states]), parameter_floor)
+    family = Family(partial(system_at, network, parameter), coordinates, System(network).is_species)
+    return _follow(family, parameter, states)
+
+
+def _spacing(bounds: tuple[float, float]) -> float:
+    low, high = bounds
+    return (high - low) / (_SEARCHES - 1)
+
+
+def _search_values(bounds: tuple[float, float], detail: float) -> list[float]:
+    """Even steps between the bounds, and one in each decade that those pass over, down to `detail`."""
+    low, high = bounds
+    shares = np.linspace(0, 1, _SEARCHES)[1:-1] * _OFF_ROUND
+    if spans_decades(bounds):
+        return [low, *(low * (high / low) ** shares).tolist(), high]
+    even = [low, *(low + (high - low) * shares).tolist(), high]
+    decades = math.ceil(math.log10(_spacing(bounds) / detail))
+    near_zero = [sign * _OFF_ROUND * detail * 10.0**decade for decade in range(decades) for sign in (-1, 1)]
+    return even + [value for value in near_zero if low < value < high]
+
+
+def _search(network: Network, parameter: str, values: list[float]) -> tuple[list[list[SteadyState]], list[ModelError]]:
+    """A group of states for each value at which there are any, and the errors at the values where a search fails."""
+    groups: list[list[SteadyState]] = []
+    errors = []
+    for seed, value in enumerate(values):
+        try:
+            system = system_at(network, parameter, value)
+            states = all_states(system, system.start(), _STARTS, seed)
+        except ModelError as error:
+            errors.append(error)
+            continue
+        if states:
+            groups.append(states)
+    return groups, errors
+
+
+def _lowest_typical_levels(groups: list[list[SteadyState]]) -> Array:
+    """For each species, the lowest over the groups of its highest level, so that wide bounds hide no detail.
+
+    A degenerate state is left out if it can be, since its small levels may be rounding errors.
+    """
+    regular = [[state for state in group if not state.degenerate] for group in groups]
+    if any(regular):
+        groups = [group for group in regular if group]
+    highest = np.array([np.abs([state.values for state in group]).max(axis=0) for group in groups])
+    lowest = np.where(highest > 0, highest, np.inf).min(axis=0)
+    return typical_levels(np.where(np.isfinite(lowest), lowest, 0.0))
+
+
+def _follow(family: Family, parameter: str, states: list[SteadyState]) -> _Traced:
+    """Trace the curve through each state that is on none yet."""
+    coordinates = family.coordinates
+    curves = Curves(family)
+    gaps = []
+    has_curve = False
+    # A curve is best started far from its special points, where no eigenvalue is small.
+    for state in sorted(states, key=_slowest_rate, reverse=True):
+        value = definition_of(state.network).values[parameter]
+        position = coordinates.position(value, state.values)
+        if curves.holds(position):
+            continue
+        is_singular = linearisation_of(state).spectrum.neutral > 0
+        start = None if is_singular else correct(family, position, coordinates.parameter_axis())
+        if start is not None and np.abs(start.position - position).max() < _SAME_START:
+            curves.add(start)
+            has_curve = True
+        elif not (has_curve and state.degenerate):  # a continuum at one value is no gap in a curve
+            gaps.append(value)
+    return _Traced(curves, gaps + [coordinates.value(end.parameter) for end in curves.loose_ends])
+
+
+def _slowest_rate(state: SteadyState) -> float:
+    return np.abs(linearisation_of(state).spectrum.values).min(initial=np.inf)
+
+
+def _special_points(curves: Curves) -> list[SpecialPoint]:
+    coordinates = curves.family.coordinates
+    return [
+        SpecialPoint(point.kind, coordinates.value(point.parameter), coordinates.levels(point.position))
+        for point in curves.special_points
+        if point.kind is not None
+    ]
+
+
+def _branches(curves: Curves) -> list[Branch]:
+    """The pieces of the curves, by the value at which they start, and then by their mean levels."""
+    coordinates = curves.family.coordinates
+
+    def order(branch: Branch) -> tuple[float, list[float]]:
+        return round(coordinates.scaled(branch.values[0]), _START_DIGITS), branch.levels.mean(axis=0).tolist()
+
+    return sorted((_branch(coordinates, piece) for piece in curves.pieces()), key=order)
+
+
+def _branch(coordinates: Coordinates, piece: list[Point]) -> Branch:
+    """A piece of a curve in real units. Its stability is read where that is least in doubt."""
+    ordinary = [point for point in piece if not point.is_special] or piece
+    clearest = max(ordinary, key=lambda point: (not point.spectrum.neutral, point.margin))
+    rising = sorted(piece, key=lambda point: point.parameter)
+    return Branch(
+        values=np.array([coordinates.value(point.parameter) for point in rising]),
+        levels=np.array([coordinates.levels(point.position) for point in rising]),
+        stability=clearest.spectrum.stability,
+        positions=np.array([point.position for point in rising]),
+    )
