@@ -27,3 +27,12 @@ def test_a_link_that_is_saturated_at_the_start_keeps_its_sign():
 
 def test_an_input_acts_through_rules():
     assert signs("-> X; h - X; h := 1 / (1 + S); species S := 2 * a; a = 1; X = 0") == {("S", "X"): -1}
+
+
+def test_a_substrate_flows_into_its_product_and_an_enzyme_does_not():
+    links = regulation(antimony("S -> P; E * S; -> E; 1 - E; S = 1; P = 0; E = 1"))
+    assert {pair: (link.sign, link.is_flow) for pair, link in links.items()} == {
+        ("S", "P"): (1, True),
+        ("E", "P"): (1, False),
+        ("E", "S"): (-1, False),
+    }

@@ -68,3 +68,20 @@ def test_a_pulse_that_a_clock_variable_triggers_is_not_stepped_over():
 def test_an_id_does_not_collide_with_a_column():
     table = mn.scan(odes({"reached": "source - reached"}, source=1), "source", [1, 2]).states
     assert list(table["reached_"]) == pytest.approx([1, 2])
+
+
+def test_a_pulse_in_time_that_is_shorter_than_any_step_is_not_missed():
+    net = antimony("-> P; piecewise(1e4, time > 50.049 && time < 50.051, 0); P = 0")
+    assert mn.simulate(net, [0, 50, 50.05, 100])["P"] == pytest.approx([0, 0, 10, 20])
+
+
+def test_a_rule_is_read_along_the_times_and_the_levels():
+    run = mn.simulate(antimony("X -> ; X; X = 1; signal := a * time * X; a = 3"), [0, 1, 2])
+    assert run["signal"] == pytest.approx([0, 3 / np.e, 6 / np.e**2])
+
+
+@pytest.mark.parametrize("engine", ["scipy", "tellurium"])
+def test_concentrations_and_amounts_keep_their_units_in_a_compartment(engine):
+    net = antimony("compartment c = 4; species C in c; substanceOnly species N in c; -> C; 2; -> N; 2; C = 1; N = 1")
+    run = mn.simulate(net, [0, 3], engine=engine)
+    assert (run["C"][-1], run["N"][-1]) == pytest.approx((1 + 6 / 4, 1 + 6))

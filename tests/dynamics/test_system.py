@@ -135,3 +135,9 @@ def test_rounding_invents_no_conserved_total_in_a_long_ring(seed):
     for i in range(size):
         jacobian[i, (i + np.r_[-4:0, 1:5]) % size] = rng.uniform(-0.12, 0.12, 8)  # decay dominates, so it is regular
     assert System(linear_network(jacobian)).laws.vectors == []
+
+
+def test_positions_follow_the_ids_and_are_indices_even_if_there_are_none():
+    system = System(odes({"a": "-a", "b": "-b", "c": "-c"}, {"a": 1, "b": 2, "c": 3}))
+    assert system.start()[system.positions(["c", "a"])].tolist() == [3, 1]
+    assert system.start()[system.positions([])].size == 0

@@ -116,3 +116,9 @@ def test_a_tight_cluster_still_gives_leading_eigenvalues():
     rates = {f"y{i}": f"1 - y{i} + 0.1 * y{(i + 1) % 450}" for i in range(450)}
     with pytest.warns(mn.ModelWarning, match="few good digits"):
         assert mn.steady_state(odes(rates)).eigenvalues[0].real == pytest.approx(-0.9, abs=5e-3)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_state_on_a_kink_is_unstable_if_one_side_is(sign):
+    state = mn.steady_state(odes({"x": f"{sign} * abs(x - 1)"}, {"x": 1}), unstable=True)
+    assert (state.stability, state.degenerate, state.eigenvalues.tolist()) == ("unstable", True, [1])
