@@ -122,3 +122,9 @@ def test_a_tight_cluster_still_gives_leading_eigenvalues():
 def test_a_state_on_a_kink_is_unstable_if_one_side_is(sign):
     state = mn.steady_state(odes({"x": f"{sign} * abs(x - 1)"}, {"x": 1}), unstable=True)
     assert (state.stability, state.degenerate, state.eigenvalues.tolist()) == ("unstable", True, [1])
+
+
+def test_a_stall_is_reported_at_its_time_since_the_start():
+    # x reaches its pole at time 200/3, which the fast y puts in the third window.
+    with pytest.raises(mn.SteadyStateError, match=r"cannot get past time 66\.6"):
+        mn.steady_state(odes({"x": "0.01 / sqrt(1 - x)", "y": "10 * (1 - y)"}))

@@ -108,8 +108,11 @@ class Transient:
         try:
             values = self._solve(self.current, times - self.time)
         except Stalled as stall:
-            stall.time += self.time
-            raise
+            if not self.windows:
+                raise
+            # The solver's clock starts at zero in each window, but a message must give the time since the start.
+            time = self.time + stall.time
+            raise type(stall)(f"The solver cannot get past time {time:.6g}.", time, stall.state) from None
         self.windows.append(Window(times, values))
         self.time = end
         self.peaks = np.maximum(self.peaks, np.abs(values).max(axis=0))
