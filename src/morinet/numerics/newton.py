@@ -26,7 +26,7 @@ _SMALL_STEP = 1e-9  # below this size, the way in which steps shrink shows wheth
 _FAST_SHRINKING = 1e-4  # a step this much smaller than the last shows quadratic convergence
 
 # From afar
-_MOST_STEPS = 40  # most starts that fail never converge, so a fresh start is worth more than further steps
+_MOST_STEPS = 40  # a start that needs more is given up, to leave the work for other starts
 _MOST_RELAXED_STEPS = 70  # a start that first follows the dynamics needs more, while its shift fades
 _NEAR = 1e-6  # after a step of this size, `refine` can take over
 _FADED = 1e-3  # a shift below this share of the slowest rate no longer makes the steps look smaller than they are

@@ -168,8 +168,8 @@ def _partners(system: System, point: Array, scale: Array) -> Iterator[Array]:
     if system.size > DENSE:
         return
     chart = system.laws.chart(point)
-    jacobian: Array = dense(chart.reduce(system.jacobian(point)))
-    values, left, right = la.eig(jacobian, left=True)
+    jacobian = dense(chart.reduce(system.jacobian(point)))
+    values, left, right = la.eig(jacobian, left=True)  # type: ignore[misc]  # the stubs drop the right vectors
     real_modes = [mode for mode in np.argsort(np.abs(values)) if values[mode].imag == 0]
     for mode in real_modes[:_SLOW_MODES]:
         with np.errstate(all="ignore"):

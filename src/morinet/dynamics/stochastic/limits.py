@@ -24,7 +24,7 @@ _UNFORESEEN_EVENTS = 3e7  # a few seconds, for a run whose differential equation
 # The estimate, which need only have the right order of magnitude
 _SAMPLES = 101  # even steps through the run, and as many logarithmic ones, which see a fast start
 _EARLIEST = 1e-12  # the first of those, as a share of the run
-_RTOL = 1e-5
+_RTOL = 1e-5  # of the run of the differential equations
 
 
 class LimitedRuns:
