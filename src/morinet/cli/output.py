@@ -13,6 +13,7 @@ import morinet as mn
 from morinet._display import Summary, frame
 from morinet.errors import warn
 from morinet.projection.links.ranking import MEANINGS, link_table
+from morinet.studies.scanning import record_of
 
 if TYPE_CHECKING:
     import pandas
@@ -87,5 +88,5 @@ def links_along(scan: mn.Scan, by: str) -> tuple["pandas.DataFrame", Summary]:
     ]
     title = f"Links that touch the bulk, by their greatest {by} along {label(scan.parameter)}: {MEANINGS[by]}"
     return table, Summary(
-        title, ["regulator", "target", "influence", "at", "strength", "at"], rows, scan._relay_remarks()
+        title, ["regulator", "target", "influence", "at", "strength", "at"], rows, record_of(scan).relay_remarks()
     )

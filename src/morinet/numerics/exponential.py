@@ -20,7 +20,7 @@ _UNDERFLOW = 1e-150  # smaller entries are dropped, since their subnormal produc
 _MOST_CACHED = 2e7  # numbers in the cache of propagated outputs, which is 160 MB
 
 # Modes that do not decay
-_WIDENINGS = 14  # tenfold, of the edge between them and the others; the last takes in every mode
+_WIDENINGS = 10.0 ** np.arange(14)  # of the edge between them and the others; the last takes in every mode
 _LASTING_SAMPLES = 4  # times at which their response is looked at, since it may pass through zero at some
 _REMNANT_NOISE = 1e-9  # a response of theirs below this share of the terms that make it up is rounding error
 
@@ -104,7 +104,7 @@ class MatrixExponential:
         edge = -ZERO_RATE * self.fastest
         if np.all(self.eigenvalues.real < edge):
             return None
-        for widened in edge * 10.0 ** np.arange(_WIDENINGS):
+        for widened in edge * _WIDENINGS:
             with contextlib.suppress(la.LinAlgError):  # rounding can move an eigenvalue across the edge
                 form, basis, k = _schur_from_the_right(self.matrix, widened)
                 break

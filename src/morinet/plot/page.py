@@ -24,7 +24,7 @@ from morinet.projection.links.ranking import definitions, link_table
 from morinet.projection.memory import Memory, projection_of
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
-from morinet.studies.scanning import Scan
+from morinet.studies.scanning import Scan, record_of
 
 _MOST_FIGURES, _MOST_ROWS = 6, 120
 
@@ -166,7 +166,10 @@ def _scan(scan: Scan) -> list[_Section]:
         )
     if len(scan.problems):
         sections.append(
-            _Section("Problems", text="\n".join(f"{value:g}: {cell(message)}" for value, _, message in scan._problems))
+            _Section(
+                "Problems",
+                text="\n".join(f"{value:g}: {cell(message)}" for value, _, message in record_of(scan).problems),
+            )
         )
     return sections
 

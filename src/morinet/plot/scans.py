@@ -25,7 +25,7 @@ from morinet.plot.style import (
     plain,
 )
 from morinet.projection.numbering import Source
-from morinet.studies.scanning import Scan
+from morinet.studies.scanning import Scan, record_of
 
 _MARKERS = {"fold": "o", "hopf": "D", "branch point": "s"}
 _STABILITIES = {"stable": DASHES[0], "unstable": DASHES[4], "degenerate": DASHES[2]}
@@ -39,7 +39,7 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     ax = axes(
         ax, name(network, scan.parameter), level_label(network, keys, len(network.species) if species is None else 0)
     )
-    found = sorted((f for f in scan._found if f.reached), key=lambda f: f.value)
+    found = sorted((f for f in record_of(scan).found if f.reached), key=lambda f: f.value)
     values, levels = (
         np.array([f.value for f in found]),
         np.array([f.levels for f in found]).reshape(-1, len(network.species)),

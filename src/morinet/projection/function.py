@@ -228,7 +228,7 @@ class MemoryFunction(Displayed):
         times = self._term.response.natural_lags() if lags is None else np.atleast_1d(lags)
         channels = self.channels()
         values = np.column_stack([times, self(times), *(channel(times) for channel in channels.values())])
-        return frame(values, columns=["lag", "total", list(channels)])
+        return frame(values, columns=["lag", "total", [str(entry) for entry in channels]])
 
     def _summary(self) -> Summary:
         network = self._term.projection.network

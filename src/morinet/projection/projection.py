@@ -141,7 +141,7 @@ class Projection:
         """As `Memory.influence` describes them."""
         system, blocks, x = System(self.network), self.blocks, self.state.values
         # The System numbers the species in the network's order.
-        places = np.array([system.symbolic.index[key] for key in self.numbering.ids])
+        places = system.positions(self.numbering.ids)
         laws = renumbered_laws(system.laws.separated(places[blocks.subnetwork_size :], x), np.argsort(places))
         effects = link_effects(system, x, places[blocks.links.positions])[places]
         _, regulators = blocks.links.positions.T

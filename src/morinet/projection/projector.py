@@ -128,7 +128,7 @@ class Projector(Displayed):
 
         numbering = Numbering(self.network, self.subnetwork, self.bulk)
         # The System numbers the species in the network's order.
-        places = np.array([system.symbolic.index[key] for key in numbering.ids])
+        places = system.positions(numbering.ids)
         number = np.argsort(places)
         linear, quadratic = _taylor_terms(system, steady.values, order)
         levels = typical_levels(steady.values)[places]

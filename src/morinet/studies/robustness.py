@@ -20,7 +20,7 @@ from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.projection.links.ranking import link_label
 from morinet.studies.running import run_all
-from morinet.studies.scanning import Scan, as_values, scan
+from morinet.studies.scanning import Scan, as_values, record_of, scan
 
 if TYPE_CHECKING:
     import pandas
@@ -133,7 +133,12 @@ class Robustness(Displayed):
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """The pattern: the state that is reached at each value, with and without the link."""
-        rows = [(name, f.value, *f.levels) for name, found in self.scans.items() for f in found._found if f.reached]
+        rows = [
+            (name, f.value, *f.levels)
+            for name, found in self.scans.items()
+            for f in record_of(found).found
+            if f.reached
+        ]
         return frame(rows, columns=["link", [self.scans["with"].parameter], self.scans["with"].network.species])
 
     @property
@@ -158,7 +163,9 @@ class Robustness(Displayed):
         for name, ranges in self.multistable.items():
             where = f"from {listing(f'{low:.4g} to {high:.4g}' for low, high in ranges)}" if ranges else "nowhere"
             remarks.append(
-                " ".join([f"{name.capitalize()} the link: multistable {where}.", *self.scans[name]._stretches()])
+                " ".join(
+                    [f"{name.capitalize()} the link: multistable {where}.", *record_of(self.scans[name]).stretches()]
+                )
             )
         return tabulate(
             f"{network.name} with and without {link_label(network, self.link)}",

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class _Found:
+class Found:
     """One steady state at one value of the parameter."""
 
     value: float
@@ -37,6 +37,45 @@ class _Found:
     terms: list[tuple[Any, ...]] = field(default_factory=list)
     links: dict[str, dict[Link, float]] = field(default_factory=dict)  # by measure
     relays: list[Link] = field(default_factory=list)
+
+
+@dataclass
+class ScanRecord:
+    """The inside of a Scan: what it found, and what went wrong."""
+
+    network: Network
+    found: list[Found] = field(default_factory=list)
+    problems: list[tuple[float, str, str]] = field(default_factory=list)
+
+    def link_rows(self, measure: str) -> list[tuple[float, str, str, float]]:
+        return [(f.value, *link, size) for f in self.found for link, size in f.links.get(measure, {}).items()]
+
+    def peaks(self, measure: str) -> dict[Link, tuple[float, float]]:
+        """Link -> its greatest value and where that is, greatest first."""
+        sizes: dict[Link, float] = {}
+        places = {}
+        for value, regulator, target, size in self.link_rows(measure):
+            if size > sizes.get((regulator, target), -1.0):
+                sizes[regulator, target] = size
+                places[regulator, target] = value
+        return {link: (size, places[link]) for link, size in in_order(sizes).items()}
+
+    def relay_remarks(self) -> list[str]:
+        influences = self.peaks("influence")
+        relays = {link for found in self.found for link in found.relays if not influences[link][0]}
+        return relay_remarks(self.network, sorted(relays))
+
+    def stretches(self) -> list[str]:
+        """Which branch is reached where."""
+        stretches: list[list[Found]] = []
+        for found in sorted((f for f in self.found if f.reached), key=lambda f: f.value):
+            if not stretches or stretches[-1][-1].branch != found.branch:
+                stretches.append([])
+            stretches[-1].append(found)
+        parts = [
+            f"branch {s[0].branch} from {s[0].value:.4g} to {s[-1].value:.4g}" for s in stretches if s[0].branch >= 0
+        ]
+        return [f"Reached: {listing(parts)}."] * bool(parts)
 
 
 class Scan(Displayed):
@@ -57,12 +96,11 @@ class Scan(Displayed):
     ) -> None:
         self.network, self.parameter, self.values = network, parameter, np.array(values)
         self.subnetwork, self.diagram = subnetwork, diagram
-        self._found: list[_Found] = []
-        self._problems: list[tuple[float, str, str]] = []
+        self._record = ScanRecord(network)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """The memory at every stable state: a row for each source, target and entry channel, or ``"total"``."""
-        rows = [(f.value, f.branch, f.reached, *term) for f in self._found for term in f.terms]
+        rows = [(f.value, f.branch, f.reached, *term) for f in self._record.found for term in f.terms]
         return frame(
             rows,
             columns=[[self.parameter], "branch", "reached", "source", "target", "channel", "amplitude", "integral"],
@@ -71,23 +109,25 @@ class Scan(Displayed):
     @property
     def states(self) -> "pandas.DataFrame":
         """One row for each steady state at each value, with its levels."""
-        rows = [(f.value, f.branch, f.reached, f.stability, *f.levels) for f in self._found]
+        rows = [(f.value, f.branch, f.reached, f.stability, *f.levels) for f in self._record.found]
         return frame(rows, columns=[[self.parameter], "branch", "reached", "stability", self.network.species])
 
     @property
     def influence(self) -> "pandas.DataFrame":
         """The influence of each link at each reached state."""
-        return frame(self._link_rows("influence"), columns=[[self.parameter], "regulator", "target", "influence"])
+        return frame(
+            self._record.link_rows("influence"), columns=[[self.parameter], "regulator", "target", "influence"]
+        )
 
     @property
     def links(self) -> "pandas.DataFrame":
         """The strength of each link at each reached state."""
-        return frame(self._link_rows("strength"), columns=[[self.parameter], "regulator", "target", "strength"])
+        return frame(self._record.link_rows("strength"), columns=[[self.parameter], "regulator", "target", "strength"])
 
     @property
     def problems(self) -> "pandas.DataFrame":
         """One row for each ``"error"`` or ``"warning"`` that the scan met."""
-        return frame(self._problems, columns=[[self.parameter], "kind", "message"])
+        return frame(self._record.problems, columns=[[self.parameter], "kind", "message"])
 
     def ranking(self, by: str = "strength") -> "pandas.DataFrame":
         """The links by their greatest value over the reached states, and the parameter's value at which that occurs.
@@ -97,58 +137,33 @@ class Scan(Displayed):
         by : {"strength", "influence"}
             The measure, as in `Memory.links` and `Memory.influence`. It names the third column.
         """
-        rows = [(*link, *peak) for link, peak in self._peaks(choose("measure", by, MEANINGS)).items()]
+        rows = [(*link, *peak) for link, peak in self._record.peaks(choose("measure", by, MEANINGS)).items()]
         return frame(rows, columns=["regulator", "target", by, "at"])
-
-    def _link_rows(self, measure: str) -> list[tuple[float, str, str, float]]:
-        return [(f.value, *link, size) for f in self._found for link, size in f.links.get(measure, {}).items()]
-
-    def _peaks(self, measure: str) -> dict[Link, tuple[float, float]]:
-        """Link -> its greatest value and where that is, greatest first."""
-        sizes: dict[Link, float] = {}
-        places = {}
-        for value, regulator, target, size in self._link_rows(measure):
-            if size > sizes.get((regulator, target), -1.0):
-                sizes[regulator, target] = size
-                places[regulator, target] = value
-        return {link: (size, places[link]) for link, size in in_order(sizes).items()}
-
-    def _relay_remarks(self) -> list[str]:
-        influences = self._peaks("influence")
-        relays = {link for found in self._found for link in found.relays if not influences[link][0]}
-        return relay_remarks(self.network, sorted(relays))
 
     def _summary(self) -> Summary:
         title = (
             f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from "
             f"{self.values.min():g} to {self.values.max():g}"
         )
-        remarks = (definitions() if self.subnetwork else []) + self._relay_remarks() + self._stretches()
+        remarks = (definitions() if self.subnetwork else []) + self._record.relay_remarks() + self._record.stretches()
         if self.diagram is not None:
             special = [f"{point.kind} at {point.value:.6g}" for point in diagram_of(self.diagram).special_points]
             remarks += [f"Special points: {listing(special)}."] * bool(special) + list(summary_of(self.diagram).remarks)
-        remarks += [f"At {value:g}: {message}" for value, _, message in self._problems[:3]]
-        remarks += [f"{len(self._problems) - 3} more problems are recorded."] * (len(self._problems) > 3)
-        strengths = self._peaks("strength")
+        remarks += [f"At {value:g}: {message}" for value, _, message in self._record.problems[:3]]
+        remarks += [f"{len(self._record.problems) - 3} more problems are recorded."] * (len(self._record.problems) > 3)
+        strengths = self._record.peaks("strength")
         rows = [
             (link_label(self.network, link), influence, at, strengths.get(link, (np.nan,))[0])
-            for link, (influence, at) in self._peaks("influence").items()
+            for link, (influence, at) in self._record.peaks("influence").items()
         ]
         return Summary(
             title, ["link", "greatest influence", f"at {self.parameter}", "greatest strength"], rows, remarks
         )
 
-    def _stretches(self) -> list[str]:
-        """Which branch is reached where."""
-        stretches: list[list[_Found]] = []
-        for found in sorted((f for f in self._found if f.reached), key=lambda f: f.value):
-            if not stretches or stretches[-1][-1].branch != found.branch:
-                stretches.append([])
-            stretches[-1].append(found)
-        parts = [
-            f"branch {s[0].branch} from {s[0].value:.4g} to {s[-1].value:.4g}" for s in stretches if s[0].branch >= 0
-        ]
-        return [f"Reached: {listing(parts)}."] * bool(parts)
+
+def record_of(scan: Scan) -> ScanRecord:
+    """The inside of a Scan. It is a function, so that it adds nothing to the public API."""
+    return scan._record  # noqa: SLF001
 
 
 def scan(
@@ -201,15 +216,16 @@ def scan(
         grid, reached, run_all(work, list(zip(grid, states, strict=True)), n_jobs, "Projecting", progress), strict=True
     ):
         found, outcomes = second.value or ([], [])
-        result._found += found
+        record_of(result).found.extend(found)
         for outcome in (first, second, *outcomes):
             _record(result, value, outcome)
-    if not result._found:
-        raise ModelError(f"The scan failed at every value. At {result._problems[-1][0]:g}: {result._problems[-1][2]}")
-    if result._problems:
+    if not record_of(result).found:
+        value, _, message = record_of(result).problems[-1]
+        raise ModelError(f"The scan failed at every value. At {value:g}: {message}")
+    if record_of(result).problems:
         warn(
-            f"The scan met {len(result._problems)} problems, which are listed in its `problems`. The first: "
-            f"{result._problems[0][2]}"
+            f"The scan met {len(record_of(result).problems)} problems, which are listed in its `problems`. The first: "
+            f"{record_of(result).problems[0][2]}"
         )
     return result
 
@@ -227,7 +243,7 @@ def as_values(parameter: str, values: ArrayLike) -> list[float]:
 
 
 def _record(result: Scan, value: float, outcome: Outcome) -> None:
-    result._problems += [
+    record_of(result).problems += [
         (value, kind, text) for kind, text in (("error", outcome.error), ("warning", outcome.warning)) if text
     ]
 
@@ -243,7 +259,7 @@ def _examine(
     relative: bool,
     unstable: bool,
     item: tuple[float, SteadyState | None],
-) -> tuple[list[_Found], list[Outcome]]:
+) -> tuple[list[Found], list[Outcome]]:
     value, reached = item
     states = diagram.states_at(value) if diagram is not None and diagram.bounds[0] <= value <= diagram.bounds[1] else {}
     branch = None
@@ -252,13 +268,13 @@ def _examine(
         states[branch] = reached
     found, outcomes = [], []
     for number, state in states.items():
-        found.append(_Found(value, number, number == branch, state.stability, state.values.tolist()))
+        found.append(Found(value, number, number == branch, state.stability, state.values.tolist()))
         if subnetwork and (state.stability != "unstable" or (unstable and number == branch)):
             outcomes.append(attempt(_project, found[-1], state, subnetwork, order, relative))
     return found, outcomes
 
 
-def _project(found: _Found, state: SteadyState, subnetwork: list[str], order: int, relative: bool) -> None:
+def _project(found: Found, state: SteadyState, subnetwork: list[str], order: int, relative: bool) -> None:
     memory = Projector(state.network, subnetwork).project(state, order)
     found.terms.extend(channel_sizes(projection_of(memory)))
     if found.reached:

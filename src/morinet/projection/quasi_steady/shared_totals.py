@@ -38,7 +38,7 @@ class SharedTotals:
         self._network = network
         system = System(network)
         self._laws = system.laws
-        self._inside = {system.symbolic.index[key] for key in subnetwork}
+        self._inside = set(system.positions(subnetwork).tolist())
         ties = [(pivot, key) for pivot, row in self._laws.solved_for([]).items() for key in (pivot, *row)]
         self._groups: list[set[int]] = list(nx.connected_components(nx.Graph(ties)))  # species that laws join
         self.members = self._tied_to(self._inside)
