@@ -197,3 +197,33 @@ def test_an_open_chain_is_not_blamed_for_an_unstable_state():
 def test_a_degenerate_state_is_projected_with_a_warning():
     with pytest.warns(mn.ModelWarning, match="degenerate"):
         mn.Projector(odes({"x": "b - x", "b": "x - b - b^3"}), ["x"]).project(order=1)
+
+
+def test_the_equations_are_written_out_term_by_term():
+    net = odes({"x": "2 - x", "y": "b + x * x / 1e7 - 3 * y", "b": "x - 4 * b"})
+    memory = mn.Projector(net, ["x", "y"]).project()
+    assert memory.equations().splitlines()[:7] == [
+        "d δx/dt =",
+        "    - 1 δx",
+        "d δy/dt =",
+        "    4e-07 δx",
+        "    - 3 δy",
+        "    + 1e-07 δx²",
+        "    + ∫ M[x → y](t - s) δx(s) ds",
+    ]
+    assert memory.equations("latex").splitlines()[2:7] == [
+        r"\frac{\mathrm{d}\,\delta \text{y}}{\mathrm{d}t} &= 4\times 10^{-7}\,\delta \text{x} \\",
+        r"  &\quad - 3\,\delta \text{y} \\",
+        r"  &\quad + 1\times 10^{-7}\,\delta \text{x}^2 \\",
+        r"  &\quad + \int_0^t M_{\text{x}\to \text{y}}(t-s)\,\delta \text{x}(s)\,\mathrm{d}s \\",
+        r"\delta \text{x} &= \text{x} - 2 \\",
+    ]
+
+
+def test_a_scan_gives_no_finite_integral_to_the_one_channel_that_grows():
+    net = odes({"x": "1 - 3 * x - 5 * a + b", "a": "x + a / 2", "b": "x - k * b"}, k=2)
+    with pytest.warns(mn.ModelWarning, match="problems"):
+        table = mn.scan(net, "k", [2], ["x"], order=1, all_states=False).to_dataframe()
+    assert dict(zip(table.channel, table.integral, strict=True)) == pytest.approx(
+        {"total": -np.inf, "a": -np.inf, "b": 0.5}
+    )

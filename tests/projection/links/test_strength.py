@@ -116,3 +116,11 @@ def test_strengths_beside_a_conserved_total_follow_the_closed_form_at_any_size(l
     assert strengths["x", "on"] == strengths["x", "off"] == np.inf  # x would then change the total for good
     assert strengths["off", "on"] == pytest.approx(0.5)  # from −1/2 to −1
     assert strengths["on", "off"] == pytest.approx(0.5)  # from −1/2 to 0
+
+
+def test_a_link_that_takes_a_growing_mode_with_it_has_the_whole_memory_as_its_strength():
+    # Without a → b, a grows but is no longer heard. With it, b settles at x and y at 3x.
+    net = odes({"x": "2 - x", "y": "3 * b - y", "a": "x + a - 3 * b", "b": "a - 2 * b"})
+    memory = mn.Projector(net, ["x", "y"]).project(order=1)
+    assert memory.links()["a", "b"] == pytest.approx(3)
+    assert memory.links(relative=True)["a", "b"] == pytest.approx(1)
