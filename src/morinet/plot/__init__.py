@@ -1,11 +1,51 @@
-"""Figures and the HTML report. Each plot takes an optional `ax`, and returns it."""
+"""Figures and the HTML report.
+
+Each figure takes an optional `ax` to draw on, and returns the axes that it used, so that matplotlib can change or save
+them. Without one it opens a new pyplot figure of the size that its content needs. A species has the same colour in
+every figure of its network. No figure changes matplotlib's settings.
+
+The figures, by what they show::
+
+    networks        network: who regulates whom
+    subnetworks     projected: the subnetwork, with memory in place of the bulk
+    conformations   expanded: the ways in which each gene's DNA can be occupied
+    memories        memory_function, drift, link_ranking and accuracy: one projection
+    curves          trajectories, phase_plane, comparison, finite_gamma and convergence: runs in time
+    scans           pattern, bifurcation and amplitudes: results along one parameter
+    page            report, which fills the template report.html
+
+What they share::
+
+    style           the look: colours, dashes, widths and sizes; and saving to a file
+    charts          axes and legends, for the figures that have an x and a y axis
+    drawing/        boxes and arrows, for the three that show a network
+    species         which species a figure shows, and the colour, dashes and label of each
+    text            makes a model's names short, and safe for matplotlib
+    arguments       checks of what the user gave
+
+This package only shows results. It may pick from them, and take a difference, a size or a maximum for display. Whatever
+needs the model's equations belongs in a lower package, where it can be had as numbers too.
+
+To add a figure:
+
+1. Write a function in the module for its kind of result. It takes the result first and `ax` last, as a keyword, checks
+   the result with `arguments.require_type`, and returns the axes.
+2. For a chart, start with `charts.labelled_axes` and end with `charts.add_legend`. For boxes and arrows, fill a
+   `drawing.canvas.Canvas`.
+3. Take colours and labels from `species`, and pass any other text of the model's through `text.literal`. A size or
+   a colour that several modules use goes in `style`, and any other at the top of its own module.
+4. List it in `__all__` below and in docs/reference.md, and in `page` if the report should show it.
+5. Add it to `FIGURES` in tests/plot/test_figures.py. Then test what it draws, with the readers in
+   tests/plot/reading.py, against numbers that were found in another way.
+"""
 
 from morinet.plot.conformations import expanded
 from morinet.plot.curves import comparison, convergence, finite_gamma, phase_plane, trajectories
 from morinet.plot.memories import accuracy, drift, link_ranking, memory_function
-from morinet.plot.networks import network, projected
+from morinet.plot.networks import network
 from morinet.plot.page import report
 from morinet.plot.scans import amplitudes, bifurcation, pattern
+from morinet.plot.subnetworks import projected
 
 __all__ = [
     "accuracy",

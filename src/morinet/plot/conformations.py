@@ -1,9 +1,12 @@
-"""The expanded view: each gene's conformations, with the reactions that join them."""
+"""The expanded view: a panel for each gene, with its conformations and the binding steps of Eq. (11) between them.
 
-import itertools
+Lengths are in points, as in all drawings.
+"""
+
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,97 +17,265 @@ from morinet.model.expressions import POLYMERASE
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import DNAConformation, Gene
 from morinet.numerics.arrays import Array
-from morinet.plot.canvas import Box, Canvas, arc, sample_line
-from morinet.plot.networks import draw_node, node_size
-from morinet.plot.style import INK, colour, expect, short
+from morinet.plot.arguments import as_names, require_type
+from morinet.plot.drawing.canvas import BACK_LAYER, Canvas, Pen
+from morinet.plot.drawing.geometry import Box, arc
+from morinet.plot.drawing.key import KeyEntry, add_key, link_entry
+from morinet.plot.drawing.nodes import NODE_HALF_HEIGHT, draw_node, node_half_size
+from morinet.plot.species import colour_of
+from morinet.plot.style import INK, SOLID
+from morinet.plot.text import shortened
 
-MOST_DRAWN, _MOST_GENES = 200, 12
-_DOT, _ROW = 4.6, 23.0
+# In one drawing. More cannot be read, and the number of conformations grows exponentially with a gene's sites.
+MOST_CONFORMATIONS = 200
+_MOST_GENES = 12
+
+# A conformation is a strip of DNA, with a row of molecules on it.
+_MOLECULE_RADIUS = 4.6
+_MOLECULE_HALF_WIDTH = _MOLECULE_RADIUS + 0.3  # with the gap to its neighbour
+_MOLECULE_FONT_SIZE = 6
+_STRIP_PADDING = 3  # at each end
+_STRIP_HALF_HEIGHT = _MOLECULE_RADIUS + 2.5
+_STRIP_OUTLINE = Pen("#777777", 0.7)
+_PRODUCING_FILL = "#FFF3C4"
+_SILENT_FILL = "#EFEFEF"
+
+_STEP_WIDTH = 1.0
+_PRODUCTION_PEN = Pen("#777777", 0.8, SOLID, BACK_LAYER)
+_PRODUCTION_BEND = -0.12  # upwards, away from the strips
+
+# A panel hangs from its upper left corner. Its heading holds the title on the left, and the product on the right.
+_TITLE_DEPTH = 6
+_PRODUCT_DEPTH = 20
+_HEADING_HEIGHT = 50
+_FIRST_ROW_DEPTH = 58
+_ROW_HEIGHT = 23.0
+_COLUMN_GAP = 22
+_TITLE_LETTER_WIDTH = 7.2
+_TITLE_EXTRA_WIDTH = 50  # for the word "gene", and a gap before the product
+_PRODUCT_LETTER_HALF_WIDTH = 3.3  # these two size the product's box where the gene's id is that of no quantity
+_PRODUCT_PADDING = 10
+
+# Panels are set in rows, like words, to make a drawing that is somewhat wider than high.
+_PANEL_GAP = 26
+_PANEL_ROW_GAP = 16
+_WIDTH_OVER_SQUARE = 1.25  # the width to aim for, against that of a square with the area of all panels
+_ROW_OVERRUN = 1.2  # a row may be this much wider than that, before the next one starts
+
+
+class _Ligand(NamedTuple):
+    """How a molecule that binds DNA is shown."""
+
+    name: str
+    colour: str
+    letter: str
+
+    def draw(self, canvas: Canvas, at: Array) -> None:
+        canvas.dot(at, _MOLECULE_RADIUS, self.colour)
+        canvas.text(at, self.letter, _MOLECULE_FONT_SIZE, "white", weight="bold")
+
+
+class _Panel(NamedTuple):
+    """One gene's boxes, placed below and to the right of the origin."""
+
+    gene: Gene
+    strips: dict[DNAConformation, Box]
+    product: Box
+    width: float
+    height: float
 
 
 def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """Each conformation is a strip of DNA with a dot for each bound molecule. The network need not be expanded yet."""
-    expect(network, Network)
-    wanted = list(network.genes) if genes is None else [genes] if isinstance(genes, str) else list(genes)
-    ids = {gene.label: key for key, gene in network.genes.items()} | {key: key for key in network.genes}
-    shown: list[Gene] = []
-    for key in wanted:
-        if key not in ids:
-            raise unknown("gene", key, ids)
-        gene = network.genes[ids[key]]
-        if len(shown) < _MOST_GENES and sum(g.conformation_count for g in (*shown, gene)) <= MOST_DRAWN:
-            shown.append(gene)
+    """Draw the ways in which each gene's DNA can be occupied, and the binding reactions between them.
+
+    Each conformation is a strip with a dot for each bound molecule, and those with more molecules lie further right.
+    A line between two strips is a reversible binding step, in the colour of the molecule that binds. It is dashed if
+    several bind at once. A conformation that produces is yellow, and has an arrow to the gene's product.
+
+    At most 12 genes and 200 conformations are drawn. Genes that do not fit are left out, and a note says so.
+
+    Parameters
+    ----------
+    network : Network
+        A network with genes. It need not be expanded yet: the drawing shows what `Network.expand` would make.
+    genes : list of str, optional
+        The ids or names of the genes to draw. By default, all.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the drawing and its key.
+
+    Raises
+    ------
+    ModelError
+        If a gene is unknown, or none is small enough to draw.
+
+    Examples
+    --------
+    Gene A of the toggle switch has two sites for B. Its conformations hold none, one and two, so three dots read B.
+
+    >>> ax = mn.plot.expanded(mn.load("toggle"), ["A"])
+    >>> [text.get_text() for text in ax.texts][:5]
+    ['A gene', 'B', 'B', 'B', 'A']
+    """
+    require_type(network, Network)
+    wanted = _look_up(network, network.genes if genes is None else genes)
+    shown = _those_that_fit(wanted)
     if not shown:
         raise ModelError(
-            f"{network.name} has no promoter with at most {MOST_DRAWN} conformations. Draw the regulatory view."
+            f"{network.name} has no promoter with at most {MOST_CONFORMATIONS} conformations. Draw the regulatory view."
         )
-    ligands = list(dict.fromkeys(key for gene in shown for c in gene.conformations for key in +contents(c)))
-    labels = {key: "polymerase" if key == POLYMERASE else short(network.label(key)) for key in ligands}
-    colours = {key: INK if key == POLYMERASE else colour(network, key) for key in ligands}
+
     canvas = Canvas()
+    ligands = _ligands(network, shown)
+    for panel, corner in _in_rows([_panel(network, gene) for gene in shown]):
+        _draw_panel(canvas, network, panel, corner, ligands)
 
-    def molecule(at: Array, key: str) -> None:
-        canvas.dot(at, _DOT, colours[key])
-        canvas.text(at, "" if key == POLYMERASE else labels[key][0], 6, "white", weight="bold")
-
-    panels = [_arrange(network, gene) for gene in shown]
-    limit = max(max(size[0] for *_, size in panels), 1.25 * math.sqrt(sum(size.prod() for *_, size in panels)))
-    corner, bottom = np.zeros(2), 0.0
-    for gene, (boxes, product, size) in sorted(zip(shown, panels, strict=True), key=lambda item: item[1][2][1]):
-        if corner[0] and corner[0] + size[0] > 1.2 * limit:
-            corner = np.array([0.0, bottom - 16])
-        for box in (*boxes.values(), product):
-            box.centre = box.centre + corner
-        canvas.text(corner - [0, 6], f"{short(gene.label)} gene", align="left", weight="bold")
-        for free, bound in binding_steps(gene.conformations):
-            gained = contents(bound) - contents(free)
-            ends = np.array(
-                [boxes[free].centre + [boxes[free].half[0], 0], boxes[bound].centre - [boxes[bound].half[0], 0]]
-            )
-            canvas.line(ends, colours[next(iter(gained))], 1.0, "-" if gained.total() == 1 else "--")
-        for c, box in boxes.items():
-            produces = not c.rate.is_zero and definition_of(network).constant_value(c.rate) != 0
-            if produces:
-                canvas.link(arc(box, product, -0.12), 1, "#777777", 0.8, zorder=1)
-            canvas.box(box, "#FFF3C4" if produces else "#EFEFEF", "#777777", 0.7, square=True)
-            for i, key in enumerate(held := list(contents(c).elements())):
-                molecule(box.centre + [(2 * i + 1 - len(held)) * (_DOT + 0.3), 0], key)
-        draw_node(canvas, product, colour(network, gene.id), "", gene.label)
-        corner, bottom = corner + [size[0] + 26, 0], min(bottom, corner[1] - size[1])
-
-    entries: list[tuple[Any, str]] = [(lambda at, key=key: molecule(at, key), labels[key]) for key in ligands]
-    entries += [(lambda at: canvas.link(sample_line(at), 1, "#777777", 0.8), "production")]
+    entries = [KeyEntry(ligand.draw, ligand.name) for ligand in ligands.values()]
+    entries.append(link_entry("production", 1, _PRODUCTION_PEN))
     notes = [
         "Each line is a reversible binding step, in the colour of the molecule that binds; a dashed one "
         "binds several at once."
     ]
-    canvas.key(entries, notes + [f"Only {len(shown)} of {len(wanted):,} genes are drawn."] * (len(shown) < len(wanted)))
+    if len(shown) < len(wanted):
+        notes.append(f"Only {len(shown)} of {len(wanted):,} genes are drawn.")
+    add_key(canvas, entries, notes)
     return canvas.show(ax)
 
 
-def _arrange(network: Network, gene: Gene) -> tuple[dict[DNAConformation, Box], Box, Array]:
-    """Columns by the number of bound molecules, below and right of the origin; the product's box; the panel's size."""
-    order = {key: i for i, key in enumerate(gene.regulators)}
-    columns = [
-        sorted(column, key=lambda c: (not c.polymerase, sum(order[key] * n for key, n in c.bound.items())))
-        for _, column in itertools.groupby(
-            sorted(gene.conformations, key=lambda c: contents(c).total()), lambda c: contents(c).total()
-        )
-    ]
-    rows = max(sum(not c.polymerase for c in column) for column in columns)
-    above = max(sum(c.polymerase for c in column) for column in columns)
-    boxes, x = {}, 0.0
+def _look_up(network: Network, names: Iterable[str]) -> list[Gene]:
+    """The genes with these ids or display names. An id wins over another gene's name."""
+    known = {gene.label: gene for gene in network.genes.values()} | dict(network.genes)
+    genes = []
+    for name in as_names(names):
+        if name not in known:
+            raise unknown("gene", name, known)
+        genes.append(known[name])
+    return genes
+
+
+def _those_that_fit(genes: list[Gene]) -> list[Gene]:
+    shown: list[Gene] = []
+    room = MOST_CONFORMATIONS
+    for gene in genes:
+        if len(shown) < _MOST_GENES and gene.conformation_count <= room:
+            shown.append(gene)
+            room -= gene.conformation_count
+    return shown
+
+
+def _molecules(conformation: DNAConformation) -> list[str]:
+    """The id of each bound molecule, with polymerase first."""
+    return list(contents(conformation).elements())
+
+
+def _ligands(network: Network, genes: list[Gene]) -> dict[str, _Ligand]:
+    """Whatever binds to any of the genes, by its id."""
+    keys: list[str] = []
+    for gene in genes:
+        for conformation in gene.conformations:
+            keys += _molecules(conformation)
+
+    ligands = {}
+    for key in dict.fromkeys(keys):
+        if key == POLYMERASE:
+            ligands[key] = _Ligand("polymerase", INK, letter="")
+        else:
+            name = shortened(network.label(key))
+            ligands[key] = _Ligand(name, colour_of(network, key), letter=name[0])
+    return ligands
+
+
+def _columns(gene: Gene) -> list[list[DNAConformation]]:
+    """The conformations by their number of molecules. Within a column, those with polymerase come first."""
+    ranks = {key: rank for rank, key in enumerate(gene.regulators)}
+
+    def place_in_column(conformation: DNAConformation) -> tuple[bool, int]:
+        """Like conformations get like heights in all columns, so that few binding steps cross."""
+        return not conformation.polymerase, sum(ranks[key] * count for key, count in conformation.bound.items())
+
+    by_count = defaultdict(list)
+    for conformation in gene.conformations:
+        by_count[len(_molecules(conformation))].append(conformation)
+    return [sorted(by_count[count], key=place_in_column) for count in sorted(by_count)]
+
+
+def _panel(network: Network, gene: Gene) -> _Panel:
+    """Conformations with polymerase fill the upper rows, near the product. The others are centred in the lower rows."""
+    columns = _columns(gene)
+    upper_rows = max(sum(conformation.polymerase for conformation in column) for column in columns)
+    lower_rows = max(sum(not conformation.polymerase for conformation in column) for column in columns)
+
+    strips = {}
+    left = 0.0
     for column in columns:
-        half = np.array([max(contents(column[0]).total(), 1) * (_DOT + 0.3) + 3, _DOT + 2.5])
-        with_polymerase = sum(c.polymerase for c in column)
-        for i, c in enumerate(column):
-            row = i if c.polymerase else above + i - with_polymerase + (rows - len(column) + with_polymerase) / 2
-            boxes[c] = Box(np.array([x + half[0], -58 - _ROW * row]), half)
-        x += 2 * half[0] + 22
-    half = (
-        node_size(network, gene.id)
-        if gene.id in definition_of(network).quantities
-        else np.array([3.3 * len(short(gene.label)) + 10, 11])
-    )
-    width = max(x - 22, 7.2 * len(short(gene.label)) + 50 + 2 * half[0])
-    return boxes, Box(np.array([width - half[0], -20]), half), np.array([width, 50 + _ROW * (rows + above)])
+        upper_count = sum(conformation.polymerase for conformation in column)
+        lower_count = len(column) - upper_count
+        first_lower_row = upper_rows + (lower_rows - lower_count) / 2
+        rows = [*range(upper_count), *(first_lower_row + step for step in range(lower_count))]
+        half_width = max(len(_molecules(column[0])), 1) * _MOLECULE_HALF_WIDTH + _STRIP_PADDING
+        for conformation, row in zip(column, rows, strict=True):
+            centre = np.array([left + half_width, -_FIRST_ROW_DEPTH - _ROW_HEIGHT * row])
+            strips[conformation] = Box(centre, np.array([half_width, _STRIP_HALF_HEIGHT]))
+        left += 2 * half_width + _COLUMN_GAP
+
+    product_half_size = _product_half_size(network, gene)
+    product_half_width, _ = product_half_size
+    heading_width = _TITLE_LETTER_WIDTH * len(shortened(gene.label)) + _TITLE_EXTRA_WIDTH + 2 * product_half_width
+    width = max(left - _COLUMN_GAP, heading_width)
+    product = Box(np.array([width - product_half_width, -_PRODUCT_DEPTH]), product_half_size)
+    return _Panel(gene, strips, product, width, _HEADING_HEIGHT + _ROW_HEIGHT * (lower_rows + upper_rows))
+
+
+def _product_half_size(network: Network, gene: Gene) -> Array:
+    if gene.id in definition_of(network).quantities:
+        return node_half_size(network, gene.id)
+    return np.array([_PRODUCT_LETTER_HALF_WIDTH * len(shortened(gene.label)) + _PRODUCT_PADDING, NODE_HALF_HEIGHT])
+
+
+def _in_rows(panels: list[_Panel]) -> Iterator[tuple[_Panel, Array]]:
+    """Each panel with its upper left corner. They go by height, so that those of one row waste little room."""
+    area = sum(panel.width * panel.height for panel in panels)
+    widest = max(panel.width for panel in panels)
+    row_width = _ROW_OVERRUN * max(widest, _WIDTH_OVER_SQUARE * math.sqrt(area))
+
+    left = top = bottom = 0.0
+    for panel in sorted(panels, key=lambda panel: panel.height):
+        if left > 0 and left + panel.width > row_width:
+            left = 0.0
+            top = bottom - _PANEL_ROW_GAP
+        yield panel, np.array([left, top])
+        left += panel.width + _PANEL_GAP
+        bottom = min(bottom, top - panel.height)
+
+
+def _draw_panel(canvas: Canvas, network: Network, panel: _Panel, corner: Array, ligands: Mapping[str, _Ligand]) -> None:
+    gene = panel.gene
+    strips = {conformation: box.moved(corner) for conformation, box in panel.strips.items()}
+    product = panel.product.moved(corner)
+    canvas.text(corner - [0, _TITLE_DEPTH], f"{shortened(gene.label)} gene", align="left", weight="bold")
+
+    for free, bound in binding_steps(gene.conformations):
+        gained = list((contents(bound) - contents(free)).elements())
+        pen = Pen(ligands[gained[0]].colour, _STEP_WIDTH, SOLID if len(gained) == 1 else "--")
+        canvas.line(np.array([strips[free].right, strips[bound].left]), pen)
+
+    for conformation, strip in strips.items():
+        produces = _produces(network, conformation)
+        if produces:
+            canvas.link(arc(strip, product, _PRODUCTION_BEND), 1, _PRODUCTION_PEN)
+        canvas.box(strip, _PRODUCING_FILL if produces else _SILENT_FILL, _STRIP_OUTLINE, is_square=True)
+        molecules = _molecules(conformation)
+        for place, key in enumerate(molecules):
+            from_centre = (2 * place + 1 - len(molecules)) * _MOLECULE_HALF_WIDTH
+            ligands[key].draw(canvas, strip.centre + [from_centre, 0])
+
+    draw_node(canvas, product, colour_of(network, gene.id), "plain", gene.label)
+
+
+def _produces(network: Network, conformation: DNAConformation) -> bool:
+    """Whether its rate is other than zero at the present values of the parameters."""
+    return not conformation.rate.is_zero and definition_of(network).constant_value(conformation.rate) != 0

@@ -1,171 +1,332 @@
-"""Time courses, phase planes and the approach to the thermodynamic limit."""
+"""Runs in time: time courses, phase planes, and how close reductions and finite binding rates come."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
+from matplotlib.typing import LineStyleType
 
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError
 from morinet.model.network import definition_of
 from morinet.model.nodes import DNAConformation
+from morinet.numerics.arrays import Array
+from morinet.plot.arguments import require_type
+from morinet.plot.charts import LegendEntry, add_legend, labelled_axes, legend_entry, species_entries
+from morinet.plot.species import label_of, select_species
 from morinet.plot.style import (
-    DASHES,
+    ALERT,
+    COLOUR_MAP,
+    CURVE_WIDTH,
+    DASHED,
     GREY,
     INK,
-    PALETTE,
-    axes,
-    chosen,
-    colour,
-    dashes,
-    expect,
-    key_line,
-    legend,
-    level_label,
-    name,
-    plain,
+    MARKER_SIZE,
+    REFERENCE_ALPHA,
+    REFERENCE_WIDTH,
+    SOLID,
+    nth_dashes,
 )
+from morinet.plot.text import literal
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import Comparison
 
-Runs = Trajectory | Mapping[str, Trajectory] | Iterable[Trajectory]
+Runs: TypeAlias = Trajectory | Mapping[str, Trajectory] | Iterable[Trajectory]
+
+_PATH_WIDTH = 1.3  # in a phase plane
+_REFERENCE_PATH_ALPHA = 0.5  # it is grey, and so paler already than a reference in a species' colour
+_LEAST_ERROR = 1e-18  # stands in for an error of zero, which a logarithmic axis cannot show
 
 
-def _named(runs: Runs) -> list[tuple[str, Trajectory]]:
-    result = (
-        list(runs.items())
-        if isinstance(runs, Mapping)
-        else [("", run) for run in (runs if isinstance(runs, Iterable) else [runs])]
-    )
-    if not result:
+class _Run(NamedTuple):
+    """One trajectory of a figure, and how it is told from the others."""
+
+    name: str  # empty if the user gave none
+    trajectory: Trajectory
+    dashes: LineStyleType
+    is_reference: bool
+
+
+def _listed(runs: Runs) -> list[_Run]:
+    """Runs with names differ in their dashes, and the first of several is the reference. The others all look alike."""
+    if isinstance(runs, Mapping):
+        named = list(runs.items())
+    elif isinstance(runs, Iterable):
+        named = [("", trajectory) for trajectory in runs]
+    else:
+        named = [("", runs)]
+    if not named:
         raise ModelError("There is no trajectory to draw.")
-    for _, run in result:
-        expect(run, Trajectory)
-    return result
+
+    listed = []
+    for number, (name, trajectory) in enumerate(named):
+        require_type(trajectory, Trajectory)
+        if name:
+            listed.append(_Run(name, trajectory, nth_dashes(number), is_reference=number == 0 and len(named) > 1))
+        else:
+            listed.append(_Run("", trajectory, SOLID, is_reference=False))
+    return listed
 
 
 def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """Levels against time. Give name -> Trajectory to compare runs, such as the full and the projected one."""
-    named = _named(runs)
-    network = named[0][1].network
-    shared = [
-        k
-        for k in named[0][1].species
-        if all(k in run for _, run in named) and not isinstance(definition_of(network).quantities[k], DNAConformation)
-    ]
-    keys = chosen(network, species, shared)
-    ax = axes(ax, "time", level_label(network, keys, len(shared) if species is None else 0))
-    entries = [
-        (key_line(colour(network, k), d), name(network, k)) for k, d in zip(keys, dashes(network, keys), strict=True)
-    ] * (len(keys) > 1)
-    for i, (label, run) in enumerate(named):
-        # The first of several named runs is a broad, pale reference.
-        style: dict[str, Any] = (
-            {"linewidth": 4, "alpha": 0.3} if label and not i and len(named) > 1 else {"linewidth": 1.5}
-        )
-        for key, own in zip(keys, dashes(network, keys), strict=True):
-            ax.plot(
-                run.times,
-                run[key],
-                color=colour(network, key),
-                linestyle=DASHES[i % len(DASHES)] if label else own,
-                **style,
-            )
-        entries += [(key_line(INK, DASHES[i % len(DASHES)], **style), plain(label))] * bool(label)
-    legend(ax, entries)
+    """Plot levels against time, with a colour for each species.
+
+    Parameters
+    ----------
+    runs : Trajectory, list of Trajectory, or dict
+        To compare runs, such as the full and the projected one, give name -> Trajectory. The first is then a broad,
+        pale reference, and each of the others has dashes of its own. The runs of a list all look alike.
+    species : list of str, optional
+        By default, the first eight that all runs have, without the DNA conformations of an expanded network.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold each species of the first run, then each of the second, and so on.
+
+    Examples
+    --------
+    In the toggle switch, A starts ahead and shuts B off.
+
+    >>> run = mn.simulate(mn.load("toggle"), np.linspace(0, 20, 101))
+    >>> ax = mn.plot.trajectories(run)
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['A', 'B']
+    >>> [float(line.get_ydata()[-1].round(1)) for line in ax.lines]
+    [7.9, 0.1]
+    """
+    listed = _listed(runs)
+    network = listed[0].trajectory.network
+    selection = select_species(network, species, _shared_species([run.trajectory for run in listed]))
+    ax = labelled_axes(ax, "time", selection.axis_label)
+    entries = species_entries(selection.styles) if len(selection.styles) > 1 else []  # the axis names a single one
+    for run in listed:
+        width = REFERENCE_WIDTH if run.is_reference else CURVE_WIDTH
+        alpha = REFERENCE_ALPHA if run.is_reference else None
+        for style in selection.styles:
+            dashes = run.dashes if run.name else style.dashes
+            levels = run.trajectory[style.id]
+            ax.plot(run.trajectory.times, levels, color=style.colour, linestyle=dashes, linewidth=width, alpha=alpha)
+        if run.name:
+            entries.append(legend_entry(literal(run.name), INK, run.dashes, linewidth=width, alpha=alpha))
+    add_legend(ax, entries)
     return ax
+
+
+def _shared_species(runs: list[Trajectory]) -> list[str]:
+    """The species that every run has, other than DNA conformations."""
+    first = runs[0]
+    quantities = definition_of(first.network).quantities
+    shared = [key for key in first.species if all(key in run for run in runs)]
+    return [key for key in shared if not isinstance(quantities[key], DNAConformation)]
 
 
 def phase_plane(runs: Runs, x: str, y: str, *, speed: float | None = None, ax: Axes | None = None) -> Axes:
-    """One species against another, with a ring at each start.
+    """Plot the level of one species against that of another, with a ring where each run starts.
 
-    With `speed`, curves are coloured by how fast they move, on a scale from zero to that value.
+    Parameters
+    ----------
+    runs : Trajectory, list of Trajectory, or dict
+        To compare runs, give name -> Trajectory. The first is then a broad, grey reference, and each of the others has
+        dashes of its own. The runs of a list all look alike.
+    x, y : str
+        The species on the horizontal and on the vertical axis.
+    speed : float, optional
+        If given, each curve is coloured by how fast it moves in this plane, on a scale from zero to this value, in
+        levels per unit of time. A colour bar then replaces the legend.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold each run's curve and then its ring. With `speed`, the curves are its `collections`.
+
+    Examples
+    --------
+    Two starts of the toggle switch end in its two stable states.
+
+    >>> net, times = mn.load("toggle"), np.linspace(0, 30, 101)
+    >>> runs = [mn.simulate(net, times, start) for start in ({"A": 1, "B": 0}, {"A": 0, "B": 1})]
+    >>> ax = mn.plot.phase_plane(runs, "A", "B")
+    >>> [curve.get_xydata()[-1].round(1).tolist() for curve in ax.lines[::2]]
+    [[7.9, 0.1], [0.1, 7.9]]
     """
-    named = _named(runs)
-    network = named[0][1].network
-    ax, entries = axes(ax, name(network, x), name(network, y)), []
-    for i, (label, run) in enumerate(named):
-        points = np.column_stack([run[x], run[y]])
-        if speed is None:
-            style: dict[str, Any] = (
-                {"color": GREY, "linewidth": 4, "alpha": 0.5}
-                if label and not i and len(named) > 1
-                else {"color": INK, "linewidth": 1.3}
-            )
-            entries += [
-                (ax.plot(*points.T, linestyle=DASHES[i % len(DASHES)] if label else "-", **style)[0], plain(label))
-            ]
+    listed = _listed(runs)
+    network = listed[0].trajectory.network
+    ax = labelled_axes(ax, label_of(network, x), label_of(network, y))
+    entries = []
+    for run in listed:
+        points = np.column_stack([run.trajectory[x], run.trajectory[y]])
+        if speed is not None:
+            coloured = _coloured_by_speed(points, run.trajectory.times, speed)
+            ax.add_collection(coloured)
         else:
-            speeds = np.linalg.norm(np.diff(points, axis=0), axis=1) / np.diff(run.times)
-            lines = LineCollection(
-                list(np.stack([points[:-1], points[1:]], axis=1)),
-                array=speeds,
-                norm=Normalize(0, speed),
-                cmap="viridis",
-                capstyle="round",
-            )
-            ax.add_collection(lines)
-        ax.plot(*points[0], "o", color=INK, markerfacecolor="white", markersize=4)
+            (line,) = ax.plot(*points.T, color=INK, linestyle=run.dashes, linewidth=_PATH_WIDTH)
+            if run.is_reference:
+                line.set(color=GREY, linewidth=REFERENCE_WIDTH, alpha=_REFERENCE_PATH_ALPHA)
+            if run.name:
+                entries.append(LegendEntry(line, literal(run.name)))
+        ax.plot(*points[0], "o", color=INK, markerfacecolor="white", markersize=MARKER_SIZE)
     if speed is not None:
-        ax.figure.colorbar(lines, ax=ax, label="speed")
-    legend(ax, [entry for entry in entries if entry[1]])
+        ax.figure.colorbar(coloured, ax=ax, label="speed")  # all runs have one scale, so the last stands for them
+    add_legend(ax, entries)
     return ax
+
+
+def _coloured_by_speed(points: Array, times: Array, top_speed: float) -> LineCollection:
+    """A curve as its segments, each in the colour of its mean speed."""
+    segments = np.stack([points[:-1], points[1:]], axis=1)
+    speeds = np.linalg.norm(np.diff(points, axis=0), axis=1) / np.diff(times)
+    return LineCollection(list(segments), array=speeds, norm=Normalize(0, top_speed), cmap=COLOUR_MAP, capstyle="round")
 
 
 def comparison(
     result: Comparison, species: Iterable[str] | None = None, *, errors: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """The full model and each reduction against time; with `errors`, how far each is from the full model."""
-    expect(result, Comparison)
+    """Plot the full model and each of its reductions against time.
+
+    Parameters
+    ----------
+    result : Comparison
+        What `compare_reductions` returned. A reduction that could not be run is left out.
+    species : list of str, optional
+        Species of the subnetwork. By default all of them, or with `errors` the first eight.
+    errors : bool, default False
+        If true, plot how far each reduction is from the full model, on a logarithmic axis. At each time this is the
+        largest difference in any of the species. The start is left out, as is any time without a difference.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` are in the order of `Comparison.runs`. Without `errors`, the full model comes before them.
+
+    Examples
+    --------
+    After a kick, linear memory comes closer to the full model than none, and quadratic memory closer still.
+
+    >>> projector = mn.Projector(mn.load("cross_repression"), ["g1Prot"])
+    >>> result = mn.compare_reductions(projector, np.linspace(0, 10, 21), {"g1Prot": 1.0})
+    >>> ax = mn.plot.comparison(result, errors=True)
+    >>> for name, line in zip(list(result.runs)[:3], ax.lines):
+    ...     print(name, f"{line.get_ydata().max():.1g}")
+    no memory 0.01
+    linear 0.0008
+    quadratic 8e-05
+    """
+    require_type(result, Comparison)
     if not errors:
-        return trajectories(
-            {"full": result.full, **result.runs}, result.subnetwork if species is None else species, ax=ax
-        )
-    ax, keys = (
-        axes(ax, "time", "largest difference from the full model"),
-        chosen(result.full.network, species, result.subnetwork),
-    )
+        shown = result.subnetwork if species is None else species
+        return trajectories({"full": result.full, **result.runs}, shown, ax=ax)
+
+    ax = labelled_axes(ax, "time", "largest difference from the full model")
+    keys = [style.id for style in select_species(result.full.network, species, result.subnetwork).styles]
     entries = []
-    for i, (label, run) in enumerate(result.runs.items(), 1):
-        size = np.max([np.abs(run[key] - result.full[key]) for key in keys], axis=0)
-        entries.append(
-            (
-                ax.plot(
-                    run.times[1:], np.where(size > 0, size, np.nan)[1:], color=INK, linestyle=DASHES[i % len(DASHES)]
-                )[0],
-                label,
-            )
-        )
+    # The count starts at 1, so that each reduction has the dashes that it has beside the full model.
+    for number, (name, run) in enumerate(result.runs.items(), start=1):
+        difference = np.max([np.abs(run[key] - result.full[key]) for key in keys], axis=0)
+        visible = np.where(difference > 0, difference, np.nan)
+        (line,) = ax.plot(run.times[1:], visible[1:], color=INK, linestyle=nth_dashes(number))
+        entries.append(LegendEntry(line, name))
     ax.set_yscale("log")
-    legend(ax, entries)
+    add_legend(ax, entries)
     return ax
 
 
 def finite_gamma(study: GammaStudy, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """The thermodynamic model, and the expanded network at each γ, against time."""
-    expect(study, GammaStudy)
-    return trajectories(
-        {"thermodynamic": study.reference, **{f"γ = {g:g}": run for g, run in sorted(study.runs.items())}},
-        species,
-        ax=ax,
-    )
+    """Plot the thermodynamic model against time, and on top of it the expanded network at each γ.
+
+    The factor γ says how much faster than everything else the proteins bind to DNA and leave it. The thermodynamic
+    model, drawn broad and pale, is the limit of infinite γ.
+
+    Parameters
+    ----------
+    study : GammaStudy
+        What `compare_gamma` returned.
+    species : list of str, optional
+        By default, the first eight of the thermodynamic model.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold the species of the thermodynamic model, and then those of each run, by rising γ.
+
+    See Also
+    --------
+    convergence : The largest error against γ.
+
+    Examples
+    --------
+    With slow binding, a protein ends a little below its level in the thermodynamic model.
+
+    >>> study = mn.compare_gamma(mn.load("cross_repression"), [1, 100], np.linspace(0, 2, 11), engine="scipy")
+    >>> ax = mn.plot.finite_gamma(study, ["g1Prot"])
+    >>> for text, line in zip(ax.get_legend().get_texts(), ax.lines):
+    ...     print(text.get_text(), line.get_ydata()[-1].round(2))
+    thermodynamic 0.47
+    γ = 1 0.46
+    γ = 100 0.47
+    """
+    require_type(study, GammaStudy)
+    runs = {f"γ = {gamma:g}": study.runs[gamma] for gamma in sorted(study.runs)}
+    return trajectories({"thermodynamic": study.reference, **runs}, species, ax=ax)
 
 
 def convergence(study: GammaStudy, *, ax: Axes | None = None) -> Axes:
-    """The error against γ, beside a line that falls as 1/γ."""
-    expect(study, GammaStudy)
-    ax, order = axes(ax, "γ", "largest error"), np.argsort(study.gammas)
-    gammas, errors = study.gammas[order], np.maximum(study.errors[order], 1e-18)
-    astray = np.isin(gammas, study.different_state)
-    entries = [(ax.loglog(gammas, errors[-1] * gammas[-1] / gammas, color=GREY, linestyle=DASHES[1])[0], "1/γ")]
-    fitted = "measured" if np.isnan(study.order) else f"order {study.order:.2f}"
-    entries.append((ax.loglog(gammas[~astray], errors[~astray], "o-", color=INK)[0], fitted))
-    if astray.any():
-        entries.append(
-            (ax.loglog(gammas[astray], errors[astray], "X", color=PALETTE[1], markersize=8)[0], "another state")
-        )
-    legend(ax, entries)
+    """Plot the expanded network's largest error against γ, on logarithmic axes.
+
+    Once binding is fast enough, the error falls as 1/γ. A dashed line with that slope runs through the last point, and
+    the legend gives the order that was fitted. A cross marks each γ at which the network ends in another steady state
+    than the thermodynamic model.
+
+    Parameters
+    ----------
+    study : GammaStudy
+        What `compare_gamma` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold the dashed line, the errors, and the crosses if there are any.
+
+    See Also
+    --------
+    finite_gamma : The time courses behind these errors.
+
+    Examples
+    --------
+    Binding that is ten times as fast leaves a tenth of the error.
+
+    >>> study = mn.compare_gamma(mn.load("cross_repression"), [100, 1000], np.linspace(0, 2, 11), engine="scipy")
+    >>> guide, errors = mn.plot.convergence(study).lines
+    >>> slow, fast = errors.get_ydata()
+    >>> round(slow / fast)
+    10
+    """
+    require_type(study, GammaStudy)
+    ax = labelled_axes(ax, "γ", "largest error")
+    rising = np.argsort(study.gammas)
+    gammas = study.gammas[rising]
+    errors = np.maximum(study.errors[rising], _LEAST_ERROR)
+    is_astray = np.isin(gammas, study.different_state)
+
+    (guide,) = ax.loglog(gammas, errors[-1] * gammas[-1] / gammas, color=GREY, linestyle=DASHED)
+    (measured,) = ax.loglog(gammas[~is_astray], errors[~is_astray], "o-", color=INK)
+    fit = "measured" if np.isnan(study.order) else f"order {study.order:.2f}"
+    entries = [LegendEntry(guide, "1/γ"), LegendEntry(measured, fit)]
+    if is_astray.any():
+        (crosses,) = ax.loglog(gammas[is_astray], errors[is_astray], "X", color=ALERT, markersize=8)
+        entries.append(LegendEntry(crosses, "another state"))
+    add_legend(ax, entries)
     return ax

@@ -1,5 +1,6 @@
-"""Figures of one projection: its functions, drift, links and range of validity."""
+"""Figures of one projection: its functions, its drift, its links and how far it holds."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -9,38 +10,118 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
+from morinet._types import Link
 from morinet.errors import ModelError, choose
-from morinet.model.network import definition_of
-from morinet.plot.style import DASHES, GREY, INK, axes, colour, dashes, expect, legend, name, plain
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import TINY, Array, Indices
+from morinet.plot.arguments import require_type
+from morinet.plot.charts import LegendEntry, add_legend, labelled_axes
+from morinet.plot.species import colour_of, label_of, species_styles
+from morinet.plot.style import (
+    COLOUR_MAP,
+    CURVE_WIDTH,
+    DASHED,
+    DOTTED,
+    FONT_SIZE,
+    GREY,
+    INK,
+    LABEL_FONT_SIZE,
+    MARKER_SIZE,
+    REFERENCE_WIDTH,
+    SMALL_FONT_SIZE,
+    SOLID,
+    TITLE_PAD,
+)
+from morinet.plot.text import literal
 from morinet.projection.function import MemoryFunction, term_of
-from morinet.projection.links.ranking import MEANINGS
+from morinet.projection.links.ranking import MEANINGS, Measure
 from morinet.projection.memory import Memory
+from morinet.projection.projection import MemoryKind
 from morinet.studies.scanning import Scan
 
 if TYPE_CHECKING:
     import pandas
 
+# A memory function.
+_MOST_CHANNELS = 5  # a large bulk has many, and the rest would hide the leading ones
+_TOTAL_ALPHA = 0.35
+_ZERO_LINE_COLOUR = "#CCCCCC"
+_LONG_TITLE = 44  # characters, from which a title needs a smaller font to fit
+_LONG_TITLE_FONT_SIZE = 8.5
+_LONGEST_TITLE = 56  # characters that fit in that font
+_PLAIN_POWERS = (-3, 4)  # beyond these powers of ten, the ticks share a factor and so stay short
+
+# A drift map.
+_MOST_BANDS = 12  # of colour
+_ARROWS_ACROSS = 10
+_SPAN_IN_ARROWS = 16  # an arrow is this many times shorter than the map is wide, so that neighbours do not touch
+
+# A ranking. Its figure grows with the labels and the bars, in inches.
+_RANKING_WIDTH = 3.6
+_WIDTH_PER_LETTER = 0.07
+_RANKING_HEIGHT = 1.0
+_HEIGHT_PER_BAR = 0.24
+_BAR_THICKNESS = 0.68  # as a share of a row
+_ROW_MARGIN = 0.6  # rows, from the middle of the first and of the last bar to the edge
+_INFINITE_ALPHA = 0.45  # a bar without an end is pale
+_LEAST_SHARE = 1e-8  # of the largest value. A smaller one would stretch the axis until the leading bars looked alike
+_BAR_OVERHANG = 3  # the bars span this factor more than the values at each end, so that the least and ∞ both show
+_VALUE_ROOM = 0.12  # the share of that span which is added on the right, for the numbers
+
+# A plot of accuracy: the marker and the dashes for no memory, linear memory and quadratic memory.
+_ACCURACY_STYLES = (("o", DOTTED), ("s", DASHED), ("^", SOLID))
+
 
 def memory_function(function: MemoryFunction, lags: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
-    """A memory function and its largest entry channels; by default, over five timescales."""
-    expect(function, MemoryFunction)
+    """Plot a memory function against the time lag, with its leading channels.
+
+    The function says how strongly a deviation of its source, that long ago, acts on its target now. It is the broad,
+    pale line. Each channel is the part that enters the bulk through one species, and has that species' colour. Up to
+    five are drawn: those with the highest peaks or the largest integrals.
+
+    Parameters
+    ----------
+    function : MemoryFunction
+        What `Memory.function` returned, or one of its channels.
+    lags : array of float, optional
+        In the model's unit of time. By default they cover five of the function's timescales.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold a line at zero, the function, and then the channels.
+
+    Examples
+    --------
+    Olig2 acts on Nkx2.2 through both genes of the bulk, and the two channels add up to the total.
+
+    >>> memory = mn.Projector(mn.load("neural_tube"), ["Nkx2.2", "Olig2"]).project(order=1)
+    >>> ax = mn.plot.memory_function(memory.function("Olig2", "Nkx2.2"))
+    >>> for text, line in zip(ax.get_legend().get_texts(), ax.lines[1:]):
+    ...     print(text.get_text(), line.get_ydata()[0].round(4))
+    total 0.0097
+    via Pax6 0.0056
+    via Irx3 0.0042
+    """
+    require_type(function, MemoryFunction)
     term = term_of(function)
-    network = term.projection.network
     lags = term.response.natural_lags() if lags is None else np.asarray(lags)
-    ax = axes(ax, "time lag", "memory")
-    ax.set_title(plain(function.label, 56), fontsize=10 if len(function.label) < 44 else 8.5, pad=14)
-    ax.axhline(0, color="#CCCCCC", linewidth=0.8)
-    entries = [(ax.plot(lags, function(lags), color=INK, linewidth=4, alpha=0.35)[0], "total")]
-    channels = {key: MemoryFunction(channel) for key, channel in list(term.main_channels().items())[:5]}
-    for (key, channel), style in zip(channels.items(), dashes(network, list(channels)), strict=True):
-        entries.append(
-            (
-                ax.plot(lags, channel(lags), color=colour(network, key), linestyle=style, linewidth=1.5)[0],
-                f"via {name(network, key)}",
-            )
-        )
-    ax.ticklabel_format(scilimits=(-3, 4))
-    legend(ax, entries)
+    ax = labelled_axes(ax, "time lag", "memory")
+    font_size = FONT_SIZE if len(function.label) < _LONG_TITLE else _LONG_TITLE_FONT_SIZE
+    ax.set_title(literal(function.label, _LONGEST_TITLE), fontsize=font_size, pad=TITLE_PAD)
+    ax.axhline(0, color=_ZERO_LINE_COLOUR, linewidth=0.8)
+
+    (total,) = ax.plot(lags, function(lags), color=INK, linewidth=REFERENCE_WIDTH, alpha=_TOTAL_ALPHA)
+    entries = [LegendEntry(total, "total")]
+    channels = term.main_channels()
+    for style in species_styles(term.projection.network, list(channels)[:_MOST_CHANNELS]):
+        channel = MemoryFunction(channels[style.id])
+        (line,) = ax.plot(lags, channel(lags), color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
+        entries.append(LegendEntry(line, f"via {style.label}"))
+    ax.ticklabel_format(scilimits=_PLAIN_POWERS)
+    add_legend(ax, entries)
     return ax
 
 
@@ -49,33 +130,81 @@ def drift(
     grid: Mapping[str, ArrayLike],
     time: float,
     *,
-    memory: str = "full",
+    memory: MemoryKind = "full",
     top: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The size and direction of `Memory.drift`, over the levels of two species. `top` fixes the colour scale."""
-    expect(result, Memory)
+    """Map how the subnetwork moves shortly after a kick, over the levels of two of its species.
+
+    This is the effective drift of `Memory.drift`, Eq. (B.3) of the paper. The colour shows its size, which is the
+    length of the vector of all the subnetwork's rates of change. The arrows all have one length, and show its
+    direction in this plane. A white dot marks the steady state.
+
+    Parameters
+    ----------
+    result : Memory
+        A projection onto two or more species. Those that are not in `grid` stay at the steady state.
+    grid : dict
+        Two subnetwork species -> their levels, at least two of each. The first goes on the horizontal axis.
+    time : float
+        The time since the kick. It should be short against the timescales of the memory.
+    memory : {"full", "linear", "none"}
+        Which memory terms to keep.
+    top : float, optional
+        The upper end of the colour scale, so that several maps can share one. By default, the largest drift.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `collections` hold the coloured bands and the arrows, and its `lines` the dot.
+
+    Examples
+    --------
+    Nkx2.2 is almost absent at this steady state, so everywhere on the map it falls: all arrows point left.
+
+    >>> result = mn.Projector(mn.load("neural_tube"), ["Nkx2.2", "Olig2"]).project(order=1)
+    >>> grid = {"Nkx2.2": np.linspace(0.02, 0.1, 12), "Olig2": np.linspace(0.6, 1, 12)}
+    >>> bands, arrows = mn.plot.drift(result, grid, time=0.1).collections
+    >>> bool(np.all(arrows.U < 0))
+    True
+    """
+    require_type(result, Memory)
     if len(grid) != 2 or any(np.ndim(levels) != 1 or np.size(levels) < 2 for levels in grid.values()):
         raise ModelError("A drift map takes two subnetwork species, each with a list of levels.")
-    network, keys = result.network, [definition_of(result.network).naming.state(key) for key in grid]
+    network = result.network
+    x_key, y_key = (definition_of(network).naming.state(name) for name in grid)
     x, y = np.meshgrid(*(np.asarray(levels) for levels in grid.values()))
-    rates = result.drift(dict(zip(keys, (x, y), strict=True)), time, memory=memory)
+    rates = result.drift({x_key: x, y_key: y}, time, memory=memory)
     size = np.linalg.norm(list(rates.values()), axis=0)
-    ax = axes(ax, name(network, keys[0]), name(network, keys[1]))
-    levels = MaxNLocator(12).tick_values(0, top or size.max() or 1)
-    ax.figure.colorbar(
-        ax.contourf(x, y, size, levels, cmap="viridis", extend="max" if top else "neither"),
-        ax=ax,
-        label="effective drift",
+
+    ax = labelled_axes(ax, label_of(network, x_key), label_of(network, y_key))
+    scale_top = top or size.max() or 1  # a drift that is zero everywhere still needs a scale
+    boundaries = MaxNLocator(_MOST_BANDS).tick_values(0, scale_top)
+    bands = ax.contourf(x, y, size, boundaries, cmap=COLOUR_MAP, extend="max" if top else "neither")
+    ax.figure.colorbar(bands, ax=ax, label="effective drift")
+    _draw_directions(ax, x, y, rates[x_key], rates[y_key])
+    ax.plot(
+        result.state[x_key], result.state[y_key], "o", color="white", markeredgecolor=INK, scalex=False, scaley=False
     )
-    every = np.ix_(*(np.linspace(0, n - 1, 12).round().astype(int)[1:-1] for n in x.shape))
-    u, v = (rates[key][every] / np.ptp(axis) for key, axis in zip(keys, (x, y), strict=True))
-    length = 16 * np.maximum(np.hypot(u, v), 1e-300)
+    return ax
+
+
+def _draw_directions(ax: Axes, x: Array, y: Array, x_rate: Array, y_rate: Array) -> None:
+    """Draw arrows of one length on the page, although the two axes may span very different levels."""
+    rows, columns = x.shape
+    chosen = np.ix_(_arrow_places(rows), _arrow_places(columns))
+    x_span = np.ptp(x)
+    y_span = np.ptp(y)
+    across = x_rate[chosen] / x_span
+    upward = y_rate[chosen] / y_span
+    divisor = _SPAN_IN_ARROWS * np.maximum(np.hypot(across, upward), TINY)
     ax.quiver(
-        x[every],
-        y[every],
-        u / length * np.ptp(x),
-        v / length * np.ptp(y),
+        x[chosen],
+        y[chosen],
+        across / divisor * x_span,
+        upward / divisor * y_span,
         color="white",
         angles="xy",
         scale_units="xy",
@@ -83,69 +212,145 @@ def drift(
         pivot="mid",
         width=0.005,
     )
-    ax.plot(*(result.state[key] for key in keys), "o", color="white", markeredgecolor=INK, scalex=False, scaley=False)
-    return ax
 
 
-def link_ranking(source: Memory | Scan, most: int = 12, *, by: str = "influence", ax: Axes | None = None) -> Axes:
-    """The leading links of a Memory, or over a Scan's reached states, in their regulators' colours.
+def _arrow_places(count: int) -> Indices:
+    """Evenly spread places among the levels of one axis. The two ends are left out, where arrows would be cut."""
+    with_ends = np.linspace(0, count - 1, _ARROWS_ACROSS + 2).round().astype(int)
+    return with_ends[1:-1]
 
-    `by` is the measure: ``"influence"`` or ``"strength"``.
+
+def link_ranking(source: Memory | Scan, most: int = 12, *, by: Measure = "influence", ax: Axes | None = None) -> Axes:
+    """Plot the links that matter most as bars, on a logarithmic axis, each in the colour of its regulator.
+
+    Every link is written with an arrow, whether it activates or represses. An infinite value has a pale bar.
+
+    Parameters
+    ----------
+    source : Memory or Scan
+        For a Scan, each link has its greatest value over the states that are reached.
+    most : int, default 12
+        How many links to show. The axis says so if there are more.
+    by : {"influence", "strength"}
+        The measure: that of `Memory.influence` or of `Memory.links`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `patches` hold the bars, and its `texts` their values, from the top down.
+
+    Raises
+    ------
+    ModelError
+        If no link touches the bulk, or the scan has no subnetwork.
+
+    See Also
+    --------
+    network : The same measures as the widths of arrows.
+
+    Examples
+    --------
+    In the middle of the neural tube, the loop between Nkx2.2 and Irx3 gives the most feedback.
+
+    >>> memory = mn.Projector(mn.load("neural_tube"), ["Nkx2.2", "Olig2"]).project(order=1)
+    >>> ax = mn.plot.link_ranking(memory, most=2)
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['Nkx2.2 → Irx3', 'Irx3 → Nkx2.2']
+    >>> ax.get_xlabel()
+    'influence (top 2 of 7)'
     """
-    expect(source, Memory, Scan)
-    network = source.network
-    if isinstance(source, Scan):
-        values = {(a, b): value for a, b, value, _ in source.ranking(by).itertuples(index=False)}
-    else:
-        values = source.influence() if choose("measure", by, MEANINGS) == "influence" else source.links()
-    if not values:
+    require_type(source, Memory, Scan)
+    ranked = _ranked_links(source, by)
+    if not ranked:
         raise ModelError("There is no link to rank. Give the scan a subnetwork that is linked to its bulk.")
-    shown = list(values.items())[:most]
-    labels = [" → ".join(name(network, key) for key in link) for link, _ in shown]
-    which = f" (top {len(shown)} of {len(values):,})" * (len(shown) < len(values))
-    ax = axes(
-        ax,
-        (by if isinstance(source, Memory) else f"greatest {by}") + which,
-        "link",
-        (3.6 + 0.07 * max(map(len, labels)), 1.0 + 0.24 * len(shown)),
-    )
-    sizes = [s for _, s in shown if 0 < s < math.inf] or [1.0]
-    low, high = max(min(sizes), 1e-8 * max(sizes)) / 3, max(sizes) * 3
-    for row, ((regulator, _), size) in enumerate(shown):
-        is_infinite = math.isinf(size)
-        ax.barh(
-            row,
-            np.clip(size, low, high) - low,
-            left=low,
-            color=colour(network, regulator),
-            height=0.68,
-            alpha=0.45 if is_infinite else 1,
-        )
-        value = "∞" if is_infinite else f"{size:.3g}"
-        if size == 0 and by == "influence":
-            value += " (on no loop)"
-        ax.annotate(value, (np.clip(size, low, high), row), (3, 0), textcoords="offset points", va="center", fontsize=8)
-    ax.set(xscale="log", xlim=(low, high * (high / low) ** 0.12), ylim=(len(shown) - 0.4, -0.6))
-    ax.set_yticks(range(len(shown)), labels, fontsize=9)
+    network = source.network
+    shown = dict(list(ranked.items())[:most])
+    labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in shown]
+
+    axis_label = by if isinstance(source, Memory) else f"greatest {by}"
+    if len(shown) < len(ranked):
+        axis_label += f" (top {len(shown)} of {len(ranked):,})"
+    width = _RANKING_WIDTH + _WIDTH_PER_LETTER * max(map(len, labels))
+    height = _RANKING_HEIGHT + _HEIGHT_PER_BAR * len(shown)
+    ax = labelled_axes(ax, axis_label, "link", (width, height))
+    _draw_bars(ax, network, shown, by)
+    ax.set_yticks(range(len(shown)), labels, fontsize=LABEL_FONT_SIZE)
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     return ax
 
 
+def _ranked_links(source: Memory | Scan, by: Measure) -> Mapping[Link, float]:
+    """Link -> its influence or strength, greatest first."""
+    if isinstance(source, Scan):
+        rows = source.ranking(by).itertuples(index=False)
+        return {(regulator, target): size for regulator, target, size, _ in rows}
+    return source.influence() if choose("measure", by, MEANINGS) == "influence" else source.links()
+
+
+def _draw_bars(ax: Axes, network: Network, sizes: Mapping[Link, float], by: Measure) -> None:
+    """Draw a bar for each link, from the top down. A logarithmic axis has no zero, so they start below the least."""
+    finite = [size for size in sizes.values() if 0 < size < math.inf] or [1.0]
+    low = max(min(finite), _LEAST_SHARE * max(finite)) / _BAR_OVERHANG
+    high = max(finite) * _BAR_OVERHANG
+    for row, ((regulator, _), size) in enumerate(sizes.items()):
+        end = np.clip(size, low, high)
+        alpha = _INFINITE_ALPHA if math.isinf(size) else 1
+        ax.barh(row, end - low, left=low, color=colour_of(network, regulator), height=_BAR_THICKNESS, alpha=alpha)
+        text = _value_text(size, by)
+        ax.annotate(text, (end, row), xytext=(3, 0), textcoords="offset points", va="center", fontsize=SMALL_FONT_SIZE)
+    ax.set(xscale="log", xlim=(low, high * (high / low) ** _VALUE_ROOM))
+    ax.set_ylim(bottom=len(sizes) - 1 + _ROW_MARGIN, top=-_ROW_MARGIN)
+
+
+def _value_text(size: float, by: Measure) -> str:
+    if math.isinf(size):
+        return "∞"
+    if size == 0 and by == "influence":
+        return "0 (on no loop)"
+    return f"{size:.3g}"
+
+
 def accuracy(table: "pandas.DataFrame", *, ax: Axes | None = None) -> Axes:
-    """The result of `morinet.accuracy`: the worst error over the species, against the size of the kick."""
+    """Plot the error of a projection against the size of the kick, on logarithmic axes.
+
+    There is a line for each kind of memory. Each point is the worst error over the species that were kicked, and it
+    is left out where the projected equations diverge.
+
+    Parameters
+    ----------
+    table : pandas.DataFrame
+        What `morinet.accuracy` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` are those for no memory, for linear memory and, at order 2, for quadratic memory.
+
+    Examples
+    --------
+    Without memory, even a small kick has an error of 3%. With linear memory, the error shrinks with the kick.
+
+    >>> memory = mn.Projector(mn.load("cross_repression"), ["g1Prot"]).project(order=1)
+    >>> ax = mn.plot.accuracy(mn.accuracy(memory, kicks=[0.1, 1.0]))
+    >>> for text, line in zip(ax.get_legend().get_texts(), ax.lines):
+    ...     print(text.get_text(), line.get_ydata().round(4).tolist())
+    no memory [0.0271, 0.0282]
+    linear [0.0003, 0.0024]
+    """
     if "kick" not in getattr(table, "columns", ()):
         raise ModelError("This figure takes the table that morinet.accuracy(memory) returns.")
-    ax, entries = axes(ax, "kick, as a share of the steady level", "error, as a share of the deviation"), []
-    for i, (kind, rows) in enumerate(table.groupby("memory", sort=False)):
-        worst = rows.groupby("kick")["error"].max()
-        line = ax.loglog(
-            worst.index,
-            worst.replace(math.inf, math.nan).fillna(math.nan),
-            marker="os^"[i % 3],
-            markersize=4,
-            color=INK if i else GREY,
-            linestyle=DASHES[(2 - i) % 3],
-        )[0]
-        entries.append((line, str(kind)))
-    legend(ax, entries)
+    ax = labelled_axes(ax, "kick, as a share of the steady level", "error, as a share of the deviation")
+    entries: list[LegendEntry] = []
+    styles = itertools.cycle(_ACCURACY_STYLES)
+    for kind, rows in table.groupby("memory", sort=False):
+        marker, dashes = next(styles)
+        colour = INK if entries else GREY  # the first line, without memory, serves only for comparison
+        worst = rows.groupby("kick")["error"].max().replace(math.inf, math.nan)
+        (line,) = ax.loglog(worst.index, worst, marker=marker, markersize=MARKER_SIZE, color=colour, linestyle=dashes)
+        entries.append(LegendEntry(line, str(kind)))
+    add_legend(ax, entries)
     return ax

@@ -1,185 +1,216 @@
-"""The regulatory view of a network, and the projected view of its subnetwork."""
+"""The regulatory view of a network: a box for each species and input, and an arrow for each link."""
 
-import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import NamedTuple
 
 import networkx as nx
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 
-from morinet.dynamics.regulation import regulation
+from morinet._types import Link
+from morinet.dynamics.regulation import Interaction, regulation
 from morinet.errors import ModelError, choose
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.plot.canvas import Box, Canvas, loop, sample_line, text_width
-from morinet.plot.layout import free_side, place, route
-from morinet.plot.style import DASHES, GREY, INK, MEMORY, colour, expect, short
-from morinet.projection.links.ranking import MEANINGS
+from morinet.plot.arguments import as_names, require_type
+from morinet.plot.drawing.canvas import BACK_LAYER, Canvas, Pen
+from morinet.plot.drawing.geometry import Box, loop
+from morinet.plot.drawing.key import KeyEntry, add_key, link_entry
+from morinet.plot.drawing.layout import place
+from morinet.plot.drawing.nodes import MOST_NODES, Role, draw_node, link_widths, node_half_size, role_entry
+from morinet.plot.drawing.routing import MUTUAL_BEND, free_side, route
+from morinet.plot.species import colour_of
+from morinet.plot.style import DOTTED, GREY, INK, LINK_WIDTH
+from morinet.plot.text import shortened
+from morinet.projection.links.ranking import MEANINGS, Measure
 from morinet.projection.memory import Memory, projection_of
 
-_MOST_NODES, _NEIGHBOURHOOD = 40, 24
-_MEANINGS = {1: "activation", -1: "repression", 0: "either sign"}
+_NEIGHBOURHOOD = 24  # the boxes that are drawn of a network which is too large. It is easier to read than MOST_NODES
+_USED_UP_PEN = Pen("#BBBBBB", 0.7, DOTTED, BACK_LAYER)
+_SIGN_MEANINGS = {1: "activation", -1: "repression", 0: "either sign"}
+_ROLES_IN_KEY: tuple[Role, ...] = ("subnetwork", "bulk", "input")
 
 
-def node_size(net: Network, key: str) -> Array:
-    return np.array([max(text_width(short(net.label(key)), 10, "bold") / 2 + 8, 14), 11])
+class _View(NamedTuple):
+    """What is drawn of a network."""
 
-
-def draw_node(canvas: Canvas, box: Box, color: str, role: str, label: str = "") -> None:
-    """The subnetwork is filled, the bulk is hollow, and an input is square."""
-    tint = tuple(0.68 + 0.32 * np.array(to_rgb(color)))
-    fill = {"bulk": "white", "input": "#F0F0F0"}.get(role, tint)
-    canvas.box(
-        box, fill, color, 2.2 if role == "subnetwork" else 1.3, "--" if role == "bulk" else "-", square=role == "input"
-    )
-    if label:
-        canvas.text(box.centre, short(label), weight="bold" if role == "subnetwork" else "normal")
-
-
-def _widths(strengths: Mapping[Any, float]) -> dict[Any, float]:
-    """Line widths that span three decades below the largest strength."""
-    top = max((s for s in strengths.values() if 0 < s < math.inf), default=1.0)
-    return {key: 0.5 + float(np.clip(3 + math.log10(s / top), 0, 3)) if s > 0 else 0.5 for key, s in strengths.items()}
+    roles: dict[str, Role]  # by the id of each box
+    links: dict[Link, Interaction]
+    sizes: Mapping[Link, float]  # influences or strengths. It is empty where widths show nothing
+    notes: list[str]
 
 
 def network(
-    source: Network | Memory, subnetwork: Iterable[str] | None = None, *, by: str = "influence", ax: Axes | None = None
+    source: Network | Memory,
+    subnetwork: Iterable[str] | None = None,
+    *,
+    by: Measure = "influence",
+    ax: Axes | None = None,
 ) -> Axes:
-    """Who regulates whom. Given a Memory, a link's width shows the measure `by`: ``"influence"`` or ``"strength"``.
+    """Draw who regulates whom.
 
-    A network of over 40 species is cut down to the neighbourhood of the subnetwork, and says so.
+    A link ends in an arrowhead if it activates, and in a bar if it represses. It ends in a dot if its sign depends
+    on the levels, or if it is switched off. A reversible reaction is one line with two heads, and a faint dotted line
+    joins species that use each other up by binding. Inputs are square. If there is a subnetwork, its species are
+    filled and those of the bulk are hollow.
+
+    Of a network with over 40 species only the neighbourhood of the subnetwork is drawn, and a note says so.
+
+    Parameters
+    ----------
+    source : Network or Memory
+        With a Memory, each link that touches the bulk is black, and its width shows how much it matters. The scale
+        is logarithmic, and covers three decades. The other links are grey.
+    subnetwork : list of str, optional
+        The species to fill. By default those of the Memory, or none.
+    by : {"influence", "strength"}
+        What the widths show: `Memory.influence` or `Memory.links`. If the memory does not decay, no strengths are
+        shown.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that hold the drawing and its key.
+
+    See Also
+    --------
+    link_ranking : The same measures as bars.
+    projected : The subnetwork, with memory in place of the bulk.
+
+    Examples
+    --------
+    The two genes of a toggle switch repress each other, so the key needs only one kind of link.
+
+    >>> ax = mn.plot.network(mn.load("toggle"), ["A"])
+    >>> [text.get_text() for text in ax.texts]
+    ['A', 'B', 'repression', 'subnetwork', 'bulk']
     """
-    expect(source, Network, Memory)
+    require_type(source, Network, Memory)
     net = source.network if isinstance(source, Memory) else source
+    memory = source if isinstance(source, Memory) else None
     if subnetwork is None:
-        subnetwork = source.subnetwork if isinstance(source, Memory) else []
-    inside = [
-        definition_of(net).naming.state(key) for key in ([subnetwork] if isinstance(subnetwork, str) else subnetwork)
-    ]
+        subnetwork = [] if memory is None else memory.subnetwork
+    members = [definition_of(net).naming.state(name) for name in as_names(subnetwork)]
     if not net.species:
         raise ModelError(f"{net.name} has no species that changes, so there is nothing to draw.")
-    choose("measure", by, MEANINGS)
-    links, notes = regulation(net), []
-    measured: Mapping[tuple[str, str], float] = {}
-    if isinstance(source, Memory) and by == "influence":
-        measured = influences = source.influence()
-        if influences.relays:
-            notes.append("A link that only relays, on no loop, has no influence and is drawn thinnest.")
-    elif isinstance(source, Memory) and not projection_of(source).linear_memory_lasts:
-        measured = source.links()
-    keys = list(dict.fromkeys([*net.species, *(a for a, _ in links)]))
-    if len(net.species) > _MOST_NODES:
-        keys = _neighbourhood(nx.Graph(list(links)), inside or net.species[:1], measured)
-        around = "the subnetwork" if inside else short(net.label(keys[0]))
-        drawn = sum(k in definition_of(net).equations.changes for k in keys)
-        notes.append(f"Only the neighbourhood of {around} is drawn: {drawn} of {len(net.species):,} species.")
-    links = {pair: link for pair, link in links.items() if pair[0] in keys and pair[1] in keys}
-    # Partners in a binding reaction use each other up. Those links are faint, and do not steer the layout.
-    main = [pair for pair, link in links.items() if not (link.is_flow and link.sign < 0)]
-    boxes = place({key: node_size(net, key) for key in keys}, main, 115 if len(keys) < 10 else 95)
+    view = _view(net, members, memory, choose("measure", by, MEANINGS))
 
-    canvas, widths = Canvas(), _widths(measured)
-    curves: list[Array] = []
-    for (a, b), link in sorted(links.items(), key=lambda item: (item[0][0] == item[0][1], item[0] not in main)):
-        is_pair = link.is_flow and links.get((b, a)) == link  # a reversible reaction is one line with two heads
-        if is_pair and a > b:
-            continue
-        curves.append(
-            loop(boxes[a], free_side(boxes, a, curves))
-            if a == b
-            else route(boxes, a, b, 0.04 * ((b, a) in links and not is_pair), curves)
-        )
-        width = max(widths.get((a, b), 0), widths.get((b, a), 0) * is_pair) or 1.2
-        if (a, b) in main:
-            canvas.link(
-                curves[-1], link.sign, GREY if measured and (a, b) not in measured else INK, width, both_ends=is_pair
-            )
-        else:
-            canvas.link(curves[-1], -1, "#BBBBBB", 0.7, DASHES[2], is_pair, zorder=1)
-    roles = {
-        key: "input"
-        if key not in definition_of(net).equations.changes
-        else "subnetwork"
-        if key in inside
-        else "bulk"
-        if inside
-        else ""
-        for key in keys
-    }
+    steering = [link for link, interaction in view.links.items() if not _uses_up(interaction)]
+    boxes = place({key: node_half_size(net, key) for key in view.roles}, steering)
+    canvas = Canvas()
+    _draw_links(canvas, boxes, view)
     for key, box in boxes.items():
-        draw_node(canvas, box, colour(net, key), roles[key], net.label(key))
-
-    entries: list[tuple[Any, str]] = [
-        (
-            lambda at, sign=sign: canvas.link(sample_line(at), sign),
-            meaning + " or conversion" * any(links[p].is_flow and sign > 0 for p in main),
-        )
-        for sign, meaning in _MEANINGS.items()
-        if any(links[pair].sign == sign for pair in main)
-    ]
-    entries += [(lambda at: canvas.link(sample_line(at), -1, "#BBBBBB", 0.7, DASHES[2], True), "used up together")] * (
-        len(main) < len(links)
-    )
-    entries += [
-        (lambda at, role=role: draw_node(canvas, Box(at, np.array([11, 5])), GREY, role), role)
-        for role in ("subnetwork", "bulk", "input")
-        if role in roles.values()
-    ]
-    if measured:
-        notes.append(f"A black link's width shows its {by}, over three decades.")
-    canvas.key(entries, notes)
+        draw_node(canvas, box, colour_of(net, key), view.roles[key], net.label(key))
+    add_key(canvas, _key_entries(view), view.notes)
     return canvas.show(ax)
 
 
-def _neighbourhood(graph: nx.Graph, centre: list[str], strengths: Mapping[tuple[str, str], float]) -> list[str]:
-    """Grow from the centre, along the strongest links where strengths are known, and breadth first otherwise."""
-    keys = centre[:_MOST_NODES]
+def _uses_up(interaction: Interaction) -> bool:
+    """Whether the regulator only removes the target, as its partner in a reaction.
+
+    Such links are many and are no regulation, so they are faint, and do not steer the layout.
+    """
+    return interaction.is_flow and interaction.sign < 0
+
+
+def _view(net: Network, subnetwork: list[str], memory: Memory | None, by: Measure) -> _View:
+    links = regulation(net)
+    notes = []
+    sizes: Mapping[Link, float] = {}
+    if memory is not None and by == "influence":
+        influences = memory.influence()
+        sizes = influences
+        if influences.relays:
+            notes.append("A link that only relays, on no loop, has no influence and is drawn thinnest.")
+    elif memory is not None and not projection_of(memory).linear_memory_lasts:
+        sizes = memory.links()
+
+    species = net.species
+    if len(species) <= MOST_NODES:
+        regulators = [regulator for regulator, _ in links]  # the inputs are among these
+        keys = list(dict.fromkeys(species + regulators))
+    else:
+        keys = _neighbourhood(list(links), subnetwork or species[:1], sizes)
+        around = "the subnetwork" if subnetwork else shortened(net.label(species[0]))
+        count = len(set(keys) & set(species))
+        notes.append(f"Only the neighbourhood of {around} is drawn: {count} of {len(species):,} species.")
+    if sizes:
+        notes.append(f"A black link's width shows its {by}, over three decades.")
+
+    roles = {key: _role(key, species, subnetwork) for key in keys}
+    shown = {link: interaction for link, interaction in links.items() if all(key in roles for key in link)}
+    return _View(roles, shown, sizes, notes)
+
+
+def _neighbourhood(links: list[Link], centre: list[str], sizes: Mapping[Link, float]) -> list[str]:
+    """Grow from the centre, with links or against them: along the largest where sizes are known, else breadth first."""
+    graph: nx.Graph[str] = nx.Graph(links)
+
+    def size_either_way(link: Link) -> float:
+        return max(sizes.get(link, 0), sizes.get(link[::-1], 0))
+
+    keys = centre[:MOST_NODES]
     while len(keys) < _NEIGHBOURHOOD:
-        frontier = [(a, b) for a in keys if a in graph for b in graph[a] if b not in keys]
+        frontier = [(inner, outer) for inner, outer in graph.edges(keys) if outer not in keys]
         if not frontier:
             break
-        keys.append(max(frontier, key=lambda pair: max(strengths.get(pair, 0), strengths.get(pair[::-1], 0)))[1])
+        _, nearest = max(frontier, key=size_either_way)
+        keys.append(nearest)
     return keys
 
 
-def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
-    """The subnetwork alone: its direct links, and the linear memory that stands in for the bulk."""
-    expect(memory, Memory)
-    net, keys = memory.network, memory.subnetwork[:_MOST_NODES]
-    pairs = [(a, b) for a in keys for b in keys]
-    rates = {pair: rate for pair in pairs if pair[0] != pair[1] and (rate := memory.rate(*pair))}
-    integrals = {pair: f.integral for pair in pairs if (f := memory.function(*pair)).timescale}
-    radius = max(62.0, 0.3 * sum(node_size(net, key)[0] + 32 for key in keys))
-    angles = math.pi - 2 * math.pi * (np.arange(len(keys)) + 0.5 * (len(keys) > 2)) / len(keys)
-    boxes = {
-        key: Box(radius * np.array([math.cos(a), math.sin(a)]), node_size(net, key))
-        for key, a in zip(keys, angles, strict=True)
-    }
-    canvas, widths = (
-        Canvas(),
-        _widths({pair: abs(value) if value == value else math.inf for pair, value in integrals.items()}),
-    )
+def _role(key: str, species: list[str], subnetwork: list[str]) -> Role:
+    if key not in species:
+        return "input"
+    if not subnetwork:
+        return "plain"
+    return "subnetwork" if key in subnetwork else "bulk"
+
+
+def _draw_links(canvas: Canvas, boxes: Mapping[str, Box], view: _View) -> None:
+    def priority(link: Link) -> tuple[bool, bool]:
+        """Earlier links get the plainer routes, so faint ones come late. Loops come last, and take what is left."""
+        regulator, target = link
+        return regulator == target, _uses_up(view.links[link])
+
+    widths = link_widths(view.sizes)
     curves: list[Array] = []
-    for (a, b), rate in rates.items():
-        curves.append(route(boxes, a, b, 0.04, curves))
-        canvas.link(curves[-1], int(np.sign(rate)))
-    for (a, b), integral in integrals.items():
-        curve = (
-            loop(boxes[a], angles[keys.index(a)] if len(keys) > 1 else math.pi / 2, 17)
-            if a == b
-            else route(boxes, a, b, 0.6 if len(keys) < 3 else 0.26, curves)
-        )
+    for link in sorted(view.links, key=priority):
+        regulator, target = link
+        opposite = (target, regulator)
+        interaction = view.links[link]
+        is_two_headed = interaction.is_flow and view.links.get(opposite) == interaction
+        if is_two_headed and regulator > target:
+            continue  # the line of the opposite link stands for both
+
+        if regulator == target:
+            curve = loop(boxes[target], free_side(boxes, target, curves))
+        else:
+            is_mutual = opposite in view.links and not is_two_headed
+            curve = route(boxes, link, MUTUAL_BEND if is_mutual else 0.0, curves)
         curves.append(curve)
-        canvas.link(curve, int(np.sign(np.nan_to_num(integral))), MEMORY, 0.3 + 0.6 * widths[a, b], (0, (3, 1.2)))
-    for key, box in boxes.items():
-        draw_node(canvas, box, colour(net, key), "subnetwork", net.label(key))
-    entries = [
-        (lambda at: canvas.line(sample_line(at), INK), "direct link"),
-        (lambda at: canvas.line(sample_line(at), MEMORY, 1.6, (0, (3, 1.2))), "linear memory"),
-    ]
-    canvas.key(
-        entries, ["Arrowheads are positive and bars negative. A memory's width shows its integral, over three decades."]
-    )
-    return canvas.show(ax)
+
+        pen = _USED_UP_PEN if _uses_up(interaction) else _pen(link, is_two_headed, widths)
+        canvas.link(curve, interaction.sign, pen, both_ends=is_two_headed)
+
+
+def _pen(link: Link, is_two_headed: bool, widths: Mapping[Link, float]) -> Pen:
+    """Where widths show a measure, a link that has none is grey. A line with two heads takes the larger width."""
+    colour = GREY if widths and link not in widths else INK
+    directions = [link, link[::-1]] if is_two_headed else [link]
+    measured = [widths[direction] for direction in directions if direction in widths]
+    return Pen(colour, max(measured, default=LINK_WIDTH))
+
+
+def _key_entries(view: _View) -> list[KeyEntry]:
+    """An entry for each kind of link and of box that is drawn."""
+    main = [interaction for interaction in view.links.values() if not _uses_up(interaction)]
+    meanings = dict(_SIGN_MEANINGS)
+    if any(interaction.is_flow for interaction in main):
+        meanings[1] += " or conversion"
+    signs = {interaction.sign for interaction in main}
+    entries = [link_entry(meaning, sign, Pen()) for sign, meaning in meanings.items() if sign in signs]
+    if len(main) < len(view.links):
+        entries.append(link_entry("used up together", -1, _USED_UP_PEN, both_ends=True))
+    return entries + [role_entry(role) for role in _ROLES_IN_KEY if role in view.roles.values()]

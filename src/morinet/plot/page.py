@@ -1,94 +1,144 @@
-"""One self-contained HTML page for a Memory, a Scan or a GammaStudy."""
+"""The report: one self-contained HTML page for a Memory, a Scan or a GammaStudy.
+
+Each kind of result becomes a list of sections, and the template report.html lays those out.
+"""
 
 import base64
-import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import resources
-from typing import Any
+from typing import NamedTuple, TypeAlias
 
 import jinja2
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
 from morinet._display import Summary, cell, summary_of, tabulate
+from morinet._types import FilePath
 from morinet.io.files import write_file
 from morinet.model.network import Network, definition_of
-from morinet.plot import curves, memories, networks, scans
-from morinet.plot.conformations import MOST_DRAWN, expanded
-from morinet.plot.style import expect, render
-from morinet.projection.function import MemoryFunction, term_of
+from morinet.plot import conformations, curves, memories, networks, scans, subnetworks
+from morinet.plot.arguments import require_type
+from morinet.plot.style import render
+from morinet.projection.function import term_of
 from morinet.projection.links.ranking import definitions, link_table
 from morinet.projection.memory import Memory, projection_of
 from morinet.studies.gamma import GammaStudy
 from morinet.studies.reductions import accuracy
-from morinet.studies.scanning import Scan, record_of
+from morinet.studies.scanning import Scan
 
-_MOST_FIGURES, _MOST_ROWS = 6, 120
+_Figure: TypeAlias = Callable[..., Axes]  # a figure's function, with all its arguments but `ax`
+
+# These keep the page of a large network short enough to read, and quick to make.
+_MOST_FUNCTIONS = 6  # that are drawn, of each order
+_MOST_ROWS = 120  # in a table
+
+_PIXELS_PER_POINT = 1.3  # about a browser's own 96 / 72, so that text in a figure keeps its size
+_FALLBACK_PIXELS = 450  # the width of a picture that states none
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Section:
+    """A heading and what follows it, in this order."""
+
     title: str
     lead: str = ""
-    figures: dict[str, Callable[[Axes], object]] = field(default_factory=dict)  # by their descriptions
-    tables: list[Summary] = field(default_factory=list)
-    text: str = ""
+    figures: Mapping[str, _Figure] = field(default_factory=dict)  # by their descriptions, which screen readers speak
+    tables: Sequence[Summary] = ()
+    text: str = ""  # it keeps its line breaks
 
 
-def report(result: Memory | Scan | GammaStudy, path: str | os.PathLike[str]) -> None:
-    """Write one page that needs no other file, no script and no network."""
-    expect(result, Memory, Scan, GammaStudy)
+class _Picture(NamedTuple):
+    """A figure as the page holds it."""
+
+    data: str  # SVG, in base 64
+    width: int  # in pixels
+
+
+def report(result: Memory | Scan | GammaStudy, path: FilePath) -> None:
+    """Write a result's figures and tables to one HTML page, which needs no other file, no script and no internet.
+
+    - For a Memory: the network and its projection, the ranking of the links, the steady state, the projected equations,
+      the largest memory functions, and how far the projection holds. That last part runs `morinet.accuracy`, which
+      simulates the full model many times.
+    - For a Scan: the network, the pattern and the bifurcation diagram, the largest linear amplitudes, the ranking of
+      the links, and any problems.
+    - For a GammaStudy: the error against γ, the time courses, the network and its conformations.
+
+    Each page ends with the values of the parameters.
+
+    Parameters
+    ----------
+    result : Memory, Scan or GammaStudy
+        What to report.
+    path : str or path
+        The file to write. An existing file is replaced.
+
+    Raises
+    ------
+    ModelError
+        If the file cannot be written.
+
+    Examples
+    --------
+    >>> import re
+    >>> from pathlib import Path
+    >>> scan = mn.scan(mn.load("toggle"), "k", [0.5, 1, 2], all_states=False)
+    >>> mn.plot.report(scan, "toggle.html")
+    >>> re.findall("<h2>(.*)</h2>", Path("toggle.html").read_text("utf-8"))
+    ['Network', 'Steady states', 'Parameters']
+    """
+    require_type(result, Memory, Scan, GammaStudy)
     if isinstance(result, Memory):
-        network, title, sections = result.network, "Memory of a subnetwork", _memory(result)
+        page = _page("Memory of a subnetwork", result.network, _memory_sections(result))
     elif isinstance(result, Scan):
-        network, title, sections = (result.network, f"Scan of {result.network.label(result.parameter)}", _scan(result))
+        page = _page(f"Scan of {result.network.label(result.parameter)}", result.network, _scan_sections(result))
     else:
-        network, title, sections = result.reference.network, "Finite binding rates", _gamma(result)
+        page = _page("Finite binding rates", result.reference.network, _gamma_sections(result))
+    write_file(path, page.encode())
+
+
+def _page(title: str, network: Network, sections: list[_Section]) -> str:
+    """Fill the template. It escapes all text, so that no name in a model can become HTML."""
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
-    template = environment.from_string(resources.files(__package__).joinpath("report.html").read_text(encoding="utf-8"))
-    page = template.render(
+    template = resources.files("morinet.plot").joinpath("report.html").read_text(encoding="utf-8")
+    return environment.from_string(template).render(
         title=title,
         model=cell(network.name),
         sections=[*sections, _parameters(network)],
         picture=_picture,
-        table=lambda summary: Markup(summary.html(_MOST_ROWS)),
+        table=lambda summary: Markup(summary.html(_MOST_ROWS)),  # a Summary escapes its own text
     )
-    write_file(path, page.encode())
 
 
-def _picture(draw: Callable[[Axes], object]) -> dict[str, Any]:
-    svg = render(draw, "svg")
-    width = re.search(rb'width="([\d.]+)pt"', svg)
-    return {"data": base64.b64encode(svg).decode(), "width": round(float(width[1]) * 1.3) if width else 450}
+def _picture(figure: _Figure) -> _Picture:
+    svg = render(lambda ax: figure(ax=ax), "svg")
+    points = re.search(rb'width="([\d.]+)pt"', svg)
+    width = round(float(points[1]) * _PIXELS_PER_POINT) if points else _FALLBACK_PIXELS
+    return _Picture(base64.b64encode(svg).decode(), width)
 
 
 def _parameters(network: Network) -> _Section:
-    rows = [(key, definition_of(network).quantities[key].name, value) for key, value in network.parameters.items()]
-    return _Section(
-        "Parameters", tables=[Summary(f"{len(rows)} constants", ["id", "name", "value"], rows, network.notes)]
-    )
+    quantities = definition_of(network).quantities
+    rows = [(key, quantities[key].name, value) for key, value in network.parameters.items()]
+    table = Summary(f"{len(rows)} constants", ["id", "name", "value"], rows, network.notes)
+    return _Section("Parameters", tables=[table])
 
 
-def _memory(memory: Memory) -> list[_Section]:
-    figures: dict[str, Callable[[Axes], object]] = {}
-    for order in range(1, memory.order + 1):
-        functions = [f for f in memory.functions.values() if term_of(f).order == order and f.timescale]
-        for f in sorted(functions, key=lambda f: -term_of(f).response.peak)[:_MOST_FIGURES]:
-            figures[f"The memory function {f.label} and its channels"] = partial(_function, f)
-    errors = accuracy(memory)
-    worst = errors.pivot_table("error", "kick", "memory", "max", sort=False).reset_index()
+def _memory_sections(memory: Memory) -> list[_Section]:
+    functions = _largest_functions(memory)
+    validity = _validity(memory)
     return [
         _Section(
             "Network",
             "First the whole network, and then the subnetwork with memory in place of the bulk.",
-            {
-                "The regulatory network": lambda ax: networks.network(memory, ax=ax),
-                "The projected subnetwork": lambda ax: networks.projected(memory, ax=ax),
+            figures={
+                "The regulatory network": partial(networks.network, memory),
+                "The projected subnetwork": partial(subnetworks.projected, memory),
             },
         ),
         _links(memory),
@@ -103,101 +153,101 @@ def _memory(memory: Memory) -> list[_Section]:
             "The rate acts at once. The memory acts later, after the signal has passed through the bulk; "
             "each channel is the bulk species that it enters first. "
             "The largest functions of each order are drawn.",
-            figures,
-            [summary_of(memory)],
+            figures=functions,
+            tables=[summary_of(memory)],
         ),
-        _Section(
-            "How far it holds",
-            "Each subnetwork species in turn is multiplied and divided by 1 + kick, and the "
-            "projected equations are compared with the full model. "
-            "The error is a share of the largest deviation, and inf where the equations diverge.",
-            {"The error against the size of the kick": lambda ax: memories.accuracy(errors, ax=ax)},
-            [tabulate("Worst error for each kick", worst)],
-        ),
+        validity,
     ]
+
+
+def _largest_functions(memory: Memory) -> dict[str, _Figure]:
+    """The functions with the highest peaks. Each order has its own units, and so is ranked by itself."""
+    figures: dict[str, _Figure] = {}
+    not_zero = [function for function in memory.functions.values() if function.timescale != 0]
+    for order in range(1, memory.order + 1):
+        functions = [function for function in not_zero if term_of(function).order == order]
+        functions.sort(key=lambda function: -term_of(function).response.peak)
+        for function in functions[:_MOST_FUNCTIONS]:
+            description = f"The memory function {function.label} and its channels"
+            figures[description] = partial(memories.memory_function, function)
+    return figures
 
 
 def _links(memory: Memory) -> _Section:
     influences = memory.influence()
     strengths = {} if projection_of(memory).linear_memory_lasts else memory.links()
-    figures: dict[str, Callable[[Axes], object]] = {}
-    if influences:
-        figures["The links with the greatest influence"] = lambda ax: memories.link_ranking(memory, ax=ax)
+    figures = {"The links with the greatest influence": partial(memories.link_ranking, memory)} if influences else {}
     example = "At an influence of 0.5, weakening a link by 1% changes the subnetwork's response by up to about 0.5%."
     return _Section("Links", " ".join([*definitions(), example]), figures, [link_table(influences, strengths)])
 
 
-def _scan(scan: Scan) -> list[_Section]:
-    network, states = (
-        scan.network,
-        _Section("Steady states", "The state that is reached from the initial levels, and then every branch."),
+def _validity(memory: Memory) -> _Section:
+    errors = accuracy(memory)
+    worst = errors.pivot_table(values="error", index="kick", columns="memory", aggfunc="max", sort=False)
+    return _Section(
+        "How far it holds",
+        "Each subnetwork species in turn is multiplied and divided by 1 + kick, and the "
+        "projected equations are compared with the full model. "
+        "The error is a share of the largest deviation, and inf where the equations diverge.",
+        figures={"The error against the size of the kick": partial(memories.accuracy, errors)},
+        tables=[tabulate("Worst error for each kick", worst.reset_index())],
     )
-    states.figures["The pattern that is reached"] = lambda ax: scans.pattern(scan, ax=ax)
-    if scan.diagram is not None:
-        states.figures["The bifurcation diagram"] = lambda ax: scans.bifurcation(scan, ax=ax)
-        states.tables.append(summary_of(scan.diagram))
-    sections = [
-        _Section(
-            "Network", figures={"The regulatory network": lambda ax: networks.network(network, scan.subnetwork, ax=ax)}
-        ),
-        states,
-    ]
-    table = scan.to_dataframe()
-    linear = table[table["source"].isin(scan.subnetwork)]
-    peaks = linear["amplitude"].abs().groupby([linear["source"], linear["target"]]).max().sort_values(ascending=False)
-    if pairs := list(peaks[peaks > 0].index[:_MOST_FIGURES]):
-        figures = {f"Amplitude of the memory from {a} to {b}": partial(_amplitudes, scan, a, b) for a, b in pairs}
-        sections.append(
-            _Section(
-                "Linear memory",
-                "The largest amplitudes at every stable state. Bold lines are the states that are reached.",
-                dict(figures),
-            )
-        )
-    if len(scan.influence):
+
+
+def _scan_sections(scan: Scan) -> list[_Section]:
+    """The network and its states, and then whatever else the scan has found."""
+    drawing = partial(networks.network, scan.network, scan.subnetwork)
+    sections = [_Section("Network", figures={"The regulatory network": drawing}), _steady_states(scan)]
+
+    amplitudes = _largest_amplitudes(scan)
+    if amplitudes:
+        lead = "The largest amplitudes at every stable state. Bold lines are the states that are reached."
+        sections.append(_Section("Linear memory", lead, amplitudes))
+    if not scan.influence.empty:
         lead = "Each link's greatest influence over the states that are reached."
-        sections.append(
-            _Section(
-                "Links",
-                lead,
-                {"The links with the greatest influence": lambda ax: memories.link_ranking(scan, ax=ax)},
-                [summary_of(scan)],
-            )
-        )
-    if len(scan.problems):
-        sections.append(
-            _Section(
-                "Problems",
-                text="\n".join(f"{value:g}: {cell(message)}" for value, _, message in record_of(scan).problems),
-            )
-        )
+        ranking = {"The links with the greatest influence": partial(memories.link_ranking, scan)}
+        sections.append(_Section("Links", lead, ranking, [summary_of(scan)]))
+    problems = [f"{value:g}: {cell(message)}" for value, _, message in scan.problems.itertuples(index=False)]
+    if problems:
+        sections.append(_Section("Problems", text="\n".join(problems)))
     return sections
 
 
-def _function(function: MemoryFunction, ax: Axes) -> Axes:
-    return memories.memory_function(function, ax=ax)
+def _steady_states(scan: Scan) -> _Section:
+    figures: dict[str, _Figure] = {"The pattern that is reached": partial(scans.pattern, scan)}
+    tables = []
+    if scan.diagram is not None:
+        figures["The bifurcation diagram"] = partial(scans.bifurcation, scan)
+        tables.append(summary_of(scan.diagram))
+    lead = "The state that is reached from the initial levels, and then every branch."
+    return _Section("Steady states", lead, figures, tables)
 
 
-def _amplitudes(scan: Scan, source: str, target: str, ax: Axes) -> Axes:
-    return scans.amplitudes(scan, source, target, log=True, ax=ax)
-
-
-def _gamma(study: GammaStudy) -> list[_Section]:
-    network = study.reference.network
-    figures: dict[str, Callable[[Axes], object]] = {
-        "The regulatory network": lambda ax: networks.network(network, ax=ax)
+def _largest_amplitudes(scan: Scan) -> dict[str, _Figure]:
+    """The linear memory functions whose amplitudes rise highest anywhere in the scan."""
+    table = scan.to_dataframe()
+    linear = table[table["source"].isin(scan.subnetwork)]
+    peaks = linear["amplitude"].abs().groupby([linear["source"], linear["target"]]).max().sort_values(ascending=False)
+    return {
+        f"Amplitude of the memory from {source} to {target}": partial(scans.amplitudes, scan, source, target, log=True)
+        for source, target in peaks[peaks > 0].index[:_MOST_FUNCTIONS]
     }
-    if any(gene.conformation_count <= MOST_DRAWN for gene in network.genes.values()):
-        figures["The conformations of each gene"] = lambda ax: expanded(network, ax=ax)
+
+
+def _gamma_sections(study: GammaStudy) -> list[_Section]:
+    network = study.reference.network
+    drawings: dict[str, _Figure] = {"The regulatory network": partial(networks.network, network)}
+    if any(gene.conformation_count <= conformations.MOST_CONFORMATIONS for gene in network.genes.values()):
+        drawings["The conformations of each gene"] = partial(conformations.expanded, network)
     return [
         _Section(
             "Convergence",
             "Binding is γ times as fast as the rest. The expanded network approaches the thermodynamic model as 1/γ.",
-            {
-                "The error against γ": lambda ax: curves.convergence(study, ax=ax),
-                "Time courses at each γ": lambda ax: curves.finite_gamma(study, ax=ax),
+            figures={
+                "The error against γ": partial(curves.convergence, study),
+                "Time courses at each γ": partial(curves.finite_gamma, study),
             },
-            [summary_of(study)],
+            tables=[summary_of(study)],
         ),
-        _Section("Network", figures=figures),
+        _Section("Network", figures=drawings),
     ]

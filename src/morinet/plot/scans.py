@@ -1,165 +1,351 @@
-"""Figures along one parameter."""
+"""Figures along one parameter: the states that are reached, all steady states, and the memory at each."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.typing import LineStyleType
 
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
+from morinet.dynamics.steady.diagram import Diagram
 from morinet.errors import ModelError, listing
-from morinet.model.network import definition_of
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+from morinet.numerics.continuation.points import SpecialKind
+from morinet.numerics.spectra import Stability
+from morinet.plot.arguments import as_names, require_type
+from morinet.plot.charts import LegendEntry, add_legend, labelled_axes, legend_entry, species_entries
+from morinet.plot.species import colour_of, label_of, select_species
 from morinet.plot.style import (
-    DASHES,
+    DOTTED,
+    FONT_SIZE,
     INK,
     MOST_CURVES,
-    axes,
-    chosen,
-    colour,
-    dashes,
-    expect,
-    key_line,
-    legend,
-    level_label,
-    name,
-    plain,
+    REFERENCE_ALPHA,
+    REFERENCE_WIDTH,
+    SHORT_DASHED,
+    SOLID,
+    TITLE_PAD,
 )
+from morinet.plot.text import literal
 from morinet.projection.numbering import Source
 from morinet.studies.scanning import Scan, record_of
 
-_MARKERS = {"fold": "o", "hopf": "D", "branch point": "s"}
-_STABILITIES = {"stable": DASHES[0], "unstable": DASHES[4], "degenerate": DASHES[2]}
+if TYPE_CHECKING:
+    import pandas
+
+# In a pattern, and in a plot of amplitudes.
+_REACHED_WIDTH = 2
+_UNREACHED_WIDTH = 0.6
+_TOTAL_BREADTH = 2.2  # a total's lines are this many times as wide as a channel's
+
+# In a bifurcation diagram.
+_STABLE_WIDTH = 1.9
+_NOT_STABLE_WIDTH = 1.1
+_BRANCH_DASHES: dict[Stability, LineStyleType] = {"stable": SOLID, "unstable": SHORT_DASHED, "degenerate": DOTTED}
+_POINT_MARKERS: dict[SpecialKind, str] = {"fold": "o", "hopf": "D", "branch point": "s"}
+_POINT_SIZE = 4.5
+
+
+class _Stretch(NamedTuple):
+    """Reached states that one line may join."""
+
+    values: Array  # of the parameter
+    levels: Array  # indexed by value, then species
 
 
 def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """The state that is reached at each value. A line breaks where the state jumps to another branch."""
-    expect(scan, Scan)
+    """Plot the steady state that is reached from the initial levels, against the parameter of a scan.
+
+    If the parameter is a position in a tissue, this is the pattern of expression. A line breaks where the state jumps
+    to another branch, and where no state was reached. A state that is left with no neighbour is a dot. Only a scan
+    with `all_states` knows its branches; in any other, the line runs on across a jump.
+
+    Parameters
+    ----------
+    scan : Scan
+        What `morinet.scan` returned.
+    species : list of str, optional
+        By default, the first eight.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold each unbroken stretch of the first species, then those of the second, and so on.
+
+    See Also
+    --------
+    bifurcation : Also the states that are not reached.
+
+    Examples
+    --------
+    A protein that activates its own gene stays on only if the gene's greatest rate `a` is above 2. The line
+    breaks there.
+
+    >>> builder = mn.NetworkBuilder()
+    >>> builder.parameters(a=3)
+    >>> builder.species("X", initial=2, decay=1)
+    >>> builder.reaction("-> X", "a * X^2 / (1 + X^2)")
+    >>> ax = mn.plot.pattern(mn.scan(builder.build(), "a", [1, 1.5, 2.5, 4.25]))
+    >>> [line.get_xydata().round(3).tolist() for line in ax.lines]
+    [[[1.0, 0.0], [1.5, 0.0]], [[2.5, 2.0], [4.25, 4.0]]]
+    """
+    require_type(scan, Scan)
     network = scan.network
-    keys = chosen(network, species, network.species)
-    ax = axes(
-        ax, name(network, scan.parameter), level_label(network, keys, len(network.species) if species is None else 0)
-    )
-    found = sorted((f for f in record_of(scan).found if f.reached), key=lambda f: f.value)
-    values, levels = (
-        np.array([f.value for f in found]),
-        np.array([f.levels for f in found]).reshape(-1, len(network.species)),
-    )
-    places = np.searchsorted(np.unique(scan.values), values)
-    stretches = np.split(
-        np.arange(len(found)), 1 + np.flatnonzero((np.diff([f.branch for f in found]) != 0) | (np.diff(places) > 1))
-    )
-    for key, style in zip(keys, dashes(network, keys), strict=True):
-        for rows in stretches:
-            column = network.species.index(definition_of(network).naming.state(key))
+    selection = select_species(network, species, network.species)
+    ax = labelled_axes(ax, label_of(network, scan.parameter), selection.axis_label)
+    stretches = _stretches(scan)
+    for style in selection.styles:
+        column = _column_of(network, style.id)
+        for stretch in stretches:
             ax.plot(
-                values[rows],
-                levels[rows, column],
-                color=colour(network, key),
-                linestyle=style,
-                linewidth=2,
-                marker="." * (len(rows) == 1),
+                stretch.values,
+                stretch.levels[:, column],
+                color=style.colour,
+                linestyle=style.dashes,
+                linewidth=_REACHED_WIDTH,
+                marker=_marker_if_alone(len(stretch.values)),
             )
-    legend(
-        ax,
-        [(key_line(colour(network, k), d), name(network, k)) for k, d in zip(keys, dashes(network, keys), strict=True)],
-    )
+    add_legend(ax, species_entries(selection.styles))
     return ax
+
+
+def _stretches(scan: Scan) -> list[_Stretch]:
+    """The reached states by rising value, cut where the branch changes or a value of the scan has none."""
+    reached = sorted((found for found in record_of(scan).found if found.reached), key=lambda found: found.value)
+    values = np.array([found.value for found in reached])
+    levels = np.array([found.levels for found in reached]).reshape(-1, len(scan.network.species))
+    changes_branch = np.diff([found.branch for found in reached]) != 0
+    skips_a_value = np.diff(np.searchsorted(np.unique(scan.values), values)) > 1
+    starts = 1 + np.flatnonzero(changes_branch | skips_a_value)
+    return [_Stretch(values[rows], levels[rows]) for rows in np.split(np.arange(len(reached)), starts)]
+
+
+def _column_of(network: Network, key: str) -> int:
+    """A species' place among the levels of a state. Anything else, such as an input, is refused."""
+    return network.species.index(definition_of(network).naming.state(key))
+
+
+def _marker_if_alone(points: int) -> str:
+    """A line through a single point would not show, so that point gets a dot."""
+    return "." if points == 1 else ""
 
 
 def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
-    """Every branch of steady states, dashed where it is unstable, with its special points."""
-    expect(source, Bifurcations, Scan)
-    diagram = source.diagram if isinstance(source, Scan) else source
-    if diagram is None:
+    """Plot every branch of steady states against a parameter, with a colour for each species.
+
+    A branch is solid where it is stable, dashed where it is unstable, and dotted where it is degenerate, so that the
+    eigenvalues do not decide. A circle marks a fold, a diamond a Hopf point, and a square a branch point. If the
+    parameter spans several decades, its axis is logarithmic.
+
+    Parameters
+    ----------
+    source : Bifurcations or Scan
+        What `morinet.bifurcations` or `morinet.scan` returned.
+    species : list of str, optional
+        By default, the first eight.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        For each species in turn, its `lines` hold the branches and then the special points.
+
+    Raises
+    ------
+    ModelError
+        If the scan was made without `all_states`, and so has no diagram.
+
+    Examples
+    --------
+    A protein that activates its own gene gains an on state and an unstable threshold at a fold, where `a` is 2.
+
+    >>> builder = mn.NetworkBuilder()
+    >>> builder.parameters(a=3)
+    >>> builder.species("X", initial=2, decay=1)
+    >>> builder.reaction("-> X", "a * X^2 / (1 + X^2)")
+    >>> ax = mn.plot.bifurcation(mn.bifurcations(builder.build(), "a", (1, 4)))
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['stable', 'unstable', 'fold']
+    >>> ax.lines[-1].get_xydata().round(3).tolist()
+    [[2.0, 1.0]]
+    """
+    require_type(source, Bifurcations, Scan)
+    result = source.diagram if isinstance(source, Scan) else source
+    if result is None:
         raise ModelError("This scan has no bifurcation diagram. Run it with all_states=True.")
+    diagram = diagram_of(result)
     network = diagram.network
-    traced = diagram_of(diagram)
-    keys = chosen(network, species, network.species)
-    ax = axes(
-        ax, name(network, diagram.parameter), level_label(network, keys, len(network.species) if species is None else 0)
-    )
-    for key in keys:
-        column, color = network.species.index(definition_of(network).naming.state(key)), colour(network, key)
-        for branch in traced.branches:
-            ax.plot(
-                branch.values,
-                branch.levels[:, column],
-                color=color,
-                linestyle=_STABILITIES[branch.stability],
-                linewidth=1.9 if branch.stability == "stable" else 1.1,
-            )
-        for point in traced.special_points:
-            at = point.value, point.levels[column]
-            ax.plot(*at, marker=_MARKERS[point.kind], color=color, markerfacecolor="white", markersize=4.5, zorder=3)
-    if traced.is_logarithmic:
+    selection = select_species(network, species, network.species)
+    ax = labelled_axes(ax, label_of(network, diagram.parameter), selection.axis_label)
+    for style in selection.styles:
+        _draw_branches(ax, diagram, _column_of(network, style.id), style.colour)
+    if diagram.is_logarithmic:
         ax.set_xscale("log")
-    entries = [(key_line(colour(network, key)), name(network, key)) for key in keys] * (len(keys) > 1)
-    entries += [
-        (key_line(INK, style), kind)
-        for kind, style in _STABILITIES.items()
-        if any(b.stability == kind for b in traced.branches)
-    ]
-    entries += [
-        (key_line(INK, "none", marker=marker, markerfacecolor="white", markersize=4.5), kind.replace("hopf", "Hopf"))
-        for kind, marker in _MARKERS.items()
-        if any(point.kind == kind for point in traced.special_points)
-    ]
-    legend(ax, entries)
+
+    # Dashes show stability here, so every species' entry is solid. The axis names a single species.
+    entries = [legend_entry(style.label, style.colour) for style in selection.styles if len(selection.styles) > 1]
+    add_legend(ax, entries + _diagram_entries(diagram))
     return ax
+
+
+def _draw_branches(ax: Axes, diagram: Diagram, column: int, colour: str) -> None:
+    """Draw one species' level along each branch, and at each special point."""
+    for branch in diagram.branches:
+        width = _STABLE_WIDTH if branch.stability == "stable" else _NOT_STABLE_WIDTH
+        dashes = _BRANCH_DASHES[branch.stability]
+        ax.plot(branch.values, branch.levels[:, column], color=colour, linestyle=dashes, linewidth=width)
+    for point in diagram.special_points:
+        ax.plot(
+            point.value,
+            point.levels[column],
+            marker=_POINT_MARKERS[point.kind],
+            color=colour,
+            markerfacecolor="white",
+            markersize=_POINT_SIZE,
+            zorder=3,
+        )
+
+
+def _diagram_entries(diagram: Diagram) -> list[LegendEntry]:
+    """An entry for each stability and each kind of special point that the diagram has."""
+    entries = []
+    for stability, dashes in _BRANCH_DASHES.items():
+        if any(branch.stability == stability for branch in diagram.branches):
+            entries.append(legend_entry(stability, INK, dashes))
+    for kind, marker in _POINT_MARKERS.items():
+        if any(point.kind == kind for point in diagram.special_points):
+            label = "Hopf" if kind == "hopf" else kind
+            entries.append(
+                legend_entry(label, INK, "none", marker=marker, markerfacecolor="white", markersize=_POINT_SIZE)
+            )
+    return entries
 
 
 def amplitudes(
     scan: Scan, source: Source, target: str, *, log: bool = False, reached_only: bool = False, ax: Axes | None = None
 ) -> Axes:
-    """One memory function's amplitude and its entry channels, at every stable state. Reached states are bold.
+    """Plot the amplitude of one memory function, and of its channels, against the parameter of a scan.
 
-    With `log`, the axis shows the amplitude's size.
+    The amplitude is the function's value at zero lag. The total is broad and pale. Each channel is the part that
+    enters the bulk through one species, and has that species' colour; the eight largest are drawn. Every stable state
+    has a thin line, which is bold where that state is the one reached from the initial levels.
+
+    Parameters
+    ----------
+    scan : Scan
+        What `morinet.scan` returned for a subnetwork.
+    source : str or pair of str
+        A subnetwork species, or two for the product of their deviations.
+    target : str
+        A subnetwork species.
+    log : bool, default False
+        If true, plot the amplitude's size without its sign, on a logarithmic axis.
+    reached_only : bool, default False
+        If true, leave out the stable states that are not reached.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default, on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        Its `lines` hold a thin and a bold line for each branch: first those of the total, then those of each channel.
+
+    Raises
+    ------
+    ModelError
+        If the scan has no memory function from this source to this target.
+
+    Examples
+    --------
+    Along the neural tube, the memory from Olig2 to Nkx2.2 is fifty times as large at position 0.2 as at 0.5.
+
+    >>> tube = mn.load("neural_tube")
+    >>> scan = mn.scan(tube, "position", [0.2, 0.5], ["Nkx2.2", "Olig2"], order=1, all_states=False)
+    >>> ax = mn.plot.amplitudes(scan, "Olig2", "Nkx2.2")
+    >>> [text.get_text() for text in ax.get_legend().get_texts()]
+    ['total', 'via Irx3', 'via Pax6']
+    >>> ax.lines[0].get_ydata().round(3).tolist()
+    [0.487, 0.01]
     """
-    expect(scan, Scan)
-    network, table = scan.network, scan.to_dataframe()
-    members = [definition_of(network).naming.state(key) for key in ([source] if isinstance(source, str) else source)]
-    rows = table[
-        table["source"].isin(["*".join(members), "*".join(members[::-1])])
-        & (table["target"] == definition_of(network).naming.state(target))
-    ]
+    require_type(scan, Scan)
+    network = scan.network
+    rows = _rows_of_function(scan, source, target)
+    if reached_only:
+        rows = rows[rows["reached"]]
+    rows = rows.sort_values(rows.columns[0])  # by the parameter
+    channels = _largest_channels(rows)
+
+    ax = labelled_axes(ax, label_of(network, scan.parameter), "size of the amplitude" if log else "amplitude")
+    ax.set_title(literal(_function_title(network, source, target)), fontsize=FONT_SIZE, pad=TITLE_PAD)
+    _draw_amplitudes(ax, rows[rows["channel"] == "total"], log, INK, _TOTAL_BREADTH, REFERENCE_ALPHA)
+    entries = [legend_entry("total", INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA)]
+    for key in channels:
+        colour = colour_of(network, key)
+        _draw_amplitudes(ax, rows[rows["channel"] == key], log, colour)
+        entries.append(legend_entry(f"via {label_of(network, key)}", colour, linewidth=_REACHED_WIDTH))
+    if not rows["reached"].all():
+        entries.append(legend_entry("not reached", linewidth=_UNREACHED_WIDTH))
+    if log and channels:  # without a channel all is zero, which a logarithmic axis cannot show
+        ax.set_yscale("log")
+    add_legend(ax, entries)
+    return ax
+
+
+def _factors(network: Network, source: Source) -> list[str]:
+    """The id of a source's species, or the two ids of a product."""
+    naming = definition_of(network).naming
+    return [naming.state(name) for name in as_names(source)]
+
+
+def _rows_of_function(scan: Scan, source: Source, target: str) -> "pandas.DataFrame":
+    """The rows of the scan's table for one memory function. A product may be named in either order."""
+    table = scan.to_dataframe()
+    factors = _factors(scan.network, source)
+    has_source = table["source"].isin(["*".join(factors), "*".join(reversed(factors))])
+    has_target = table["target"] == definition_of(scan.network).naming.state(target)
+    rows = table[has_source & has_target]
     if rows.empty:
         raise ModelError(
             f"This scan holds no memory from {source!r} to {target!r}. Its subnetwork is: "
             f"{listing(scan.subnetwork) or 'none'}."
         )
-    rows = rows[rows["reached"] | (not reached_only)].sort_values(table.columns[0])
-    peaks = rows["amplitude"].abs().groupby(rows["channel"]).max()
-    channels = [key for key in peaks.sort_values(ascending=False).index if key != "total" and peaks[key] > 0][
-        :MOST_CURVES
-    ]
-    ax = axes(ax, name(network, scan.parameter), "size of the amplitude" if log else "amplitude")
-    labels = [network.label(key) for key in dict.fromkeys(members)]
-    ax.set_title(
-        plain(f"{'·'.join(labels)}{'²' * (len(labels) < len(members))} → {network.label(target)}"), fontsize=10, pad=14
-    )
-    styles: dict[str, dict[str, Any]] = {"total": {"color": INK, "alpha": 0.3}} | {
-        key: {"color": colour(network, key)} for key in channels
-    }
-    for channel, style in styles.items():
-        for _, branch in rows[rows["channel"] == channel].groupby("branch"):
-            values = branch["amplitude"].abs().replace(0, np.nan) if log else branch["amplitude"]
-            broad = 2.2 if channel == "total" else 1
-            ax.plot(branch.iloc[:, 0], values, linewidth=0.6 * broad, **style)
-            ax.plot(
-                branch.iloc[:, 0],
-                values.where(branch["reached"]),
-                linewidth=2 * broad,
-                marker="." * int(branch["reached"].sum() == 1),
-                **style,
-            )
-    if log and channels:
-        ax.set_yscale("log")
-    entries = [
-        (
-            key_line(linewidth=4 if key == "total" else 2, **style),
-            key if key == "total" else f"via {name(network, key)}",
+    return rows
+
+
+def _function_title(network: Network, source: Source, target: str) -> str:
+    """As in "A → B", "A·B → B" or "A² → B"."""
+    factors = _factors(network, source)
+    labels = [network.label(key) for key in dict.fromkeys(factors)]
+    power = "²" if len(labels) < len(factors) else ""
+    return f"{'·'.join(labels)}{power} → {network.label(target)}"
+
+
+def _largest_channels(rows: "pandas.DataFrame") -> list[str]:
+    """The entry species whose amplitudes are anywhere other than zero, with the highest peak first."""
+    peaks = rows["amplitude"].abs().groupby(rows["channel"]).max().sort_values(ascending=False)
+    channels = [key for key in peaks.index if key != "total" and peaks[key] > 0]
+    return channels[:MOST_CURVES]
+
+
+def _draw_amplitudes(
+    ax: Axes, rows: "pandas.DataFrame", log: bool, colour: str, breadth: float = 1, alpha: float | None = None
+) -> None:
+    """Draw one channel, or the total: a thin line along each branch, and a bold one over its reached part."""
+    for _, branch in rows.groupby("branch"):
+        values = branch.iloc[:, 0]  # of the parameter
+        heights = branch["amplitude"].abs().replace(0, np.nan) if log else branch["amplitude"]
+        is_reached = branch["reached"]
+        ax.plot(values, heights, color=colour, alpha=alpha, linewidth=_UNREACHED_WIDTH * breadth)
+        ax.plot(
+            values,
+            heights.where(is_reached),
+            color=colour,
+            alpha=alpha,
+            linewidth=_REACHED_WIDTH * breadth,
+            marker=_marker_if_alone(is_reached.sum()),
         )
-        for key, style in styles.items()
-    ]
-    legend(ax, entries + [(key_line(linewidth=0.6), "not reached")] * (not rows["reached"].all()))
-    return ax

@@ -1,0 +1,98 @@
+"""Axes and legends."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.transforms import ScaledTranslation
+from matplotlib.typing import LineStyleType
+
+from morinet.plot.species import SpeciesStyle
+from morinet.plot.style import (
+    FIGURE_HEIGHT,
+    FIGURE_SIZE,
+    FIGURE_WIDTH,
+    INK,
+    LABEL_FONT_SIZE,
+    POINTS_PER_INCH,
+    RESIZABLE,
+    SOLID,
+)
+
+_MOST_X_INTERVALS = 6  # between ticks. With more, long tick labels would touch
+
+# A legend's size is estimated, since it cannot be measured before the figure is drawn.
+_LEGEND_SAMPLE_WIDTH = 34  # points, for an entry's line and the gaps around it
+_LEGEND_LETTER_WIDTH = 4.9  # points
+_LEGEND_ROW_HEIGHT = 0.2  # inches
+_LEGEND_DROP = 0.48  # inches below the axes, which clears the ticks and the label of the x axis
+
+
+class LegendEntry(NamedTuple):
+    """A line, and what it stands for."""
+
+    line: Line2D
+    label: str
+
+
+def sized_axes(ax: Axes | None, inches: tuple[float, float]) -> Axes:
+    """The axes that were given, or else those of a new pyplot figure with this width and height."""
+    if ax is None:
+        from matplotlib import pyplot  # only here, since a report or a saved figure does without it
+
+        ax = pyplot.figure(figsize=inches, layout="constrained").add_subplot(gid=RESIZABLE)
+    _resize(ax, inches)
+    return ax
+
+
+def labelled_axes(ax: Axes | None, xlabel: str, ylabel: str, inches: tuple[float, float] = FIGURE_SIZE) -> Axes:
+    """Axes that are ready for a chart."""
+    ax = sized_axes(ax, inches)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=_MOST_X_INTERVALS)
+    return ax
+
+
+def legend_entry(label: str, color: str = INK, linestyle: LineStyleType = SOLID, **style: Any) -> LegendEntry:
+    """An entry that stands for several lines. It takes the keywords of `Axes.plot`."""
+    return LegendEntry(Line2D([], [], color=color, linestyle=linestyle, **style), label)
+
+
+def species_entries(styles: Sequence[SpeciesStyle]) -> list[LegendEntry]:
+    """An entry for each species."""
+    return [legend_entry(species.label, species.colour, species.dashes) for species in styles]
+
+
+def add_legend(ax: Axes, entries: Sequence[LegendEntry]) -> None:
+    """Put a legend below the axes, where it can hide nothing, in as many columns as fit."""
+    if not entries:
+        return
+    labels = [entry.label for entry in entries]
+    figure = ax.figure.figure  # the whole figure, also where the axes are in a subfigure
+    room = POINTS_PER_INCH * ax.bbox.width / figure.dpi
+    column_width = _LEGEND_SAMPLE_WIDTH + _LEGEND_LETTER_WIDTH * max(map(len, labels))
+    columns = max(1, min(len(labels), int(room // column_width)))
+    rows = math.ceil(len(labels) / columns)
+    _resize(ax, (FIGURE_WIDTH, FIGURE_HEIGHT + _LEGEND_ROW_HEIGHT * rows))
+    ax.legend(
+        [entry.line for entry in entries],
+        labels,
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        bbox_transform=ax.transAxes + ScaledTranslation(0, -_LEGEND_DROP, figure.dpi_scale_trans),
+        ncols=columns,
+        frameon=False,
+        fontsize=LABEL_FONT_SIZE,
+        columnspacing=1.2,
+        handlelength=2.4,
+    )
+
+
+def _resize(ax: Axes, inches: tuple[float, float]) -> None:
+    """A figure that morinet made takes the size that its content needs. A user's own stays as it is."""
+    if ax.get_gid() == RESIZABLE:
+        ax.figure.figure.set_size_inches(inches)
