@@ -1,3 +1,5 @@
+"""What holds for every figure. The other files here check the data that each one draws."""
+
 import itertools
 from html.parser import HTMLParser
 
@@ -13,12 +15,6 @@ from morinet.dynamics.regulation import regulation
 
 TIMES = np.linspace(0, 5, 21)
 ODD = r"<b>$\oops$=1"
-
-
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    pyplot.close("all")
 
 
 @pytest.fixture(scope="module")
