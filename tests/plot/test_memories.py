@@ -82,6 +82,12 @@ def test_drift_maps_can_share_a_scale(middle):
     assert ax.collections[0].levels[[0, -1]].tolist() == [0, 6]
 
 
+def test_a_steady_state_outside_the_grid_does_not_widen_a_drift_map(middle):
+    _, memory = middle
+    ax = mn.plot.drift(memory, {"Olig2": [0, 0.1], "Nkx2.2": [0.2, 0.3]}, 0.5)
+    assert (ax.get_xlim(), ax.get_ylim()) == ((0, 0.1), (0.2, 0.3))
+
+
 @pytest.mark.parametrize(("by", "divisor"), [("strength", 1), ("influence", 5 - 2.02)])
 def test_bars_have_the_gains_of_the_loops_with_the_greatest_on_top(three_loops, by, divisor):
     """A link's strength is the integral of its loop, and its influence is that over the net decay of x0."""

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
@@ -138,7 +139,7 @@ def drift(
 
     This is the effective drift of `Memory.drift`, Eq. (B.3) of the paper. The colour shows its size, which is the
     length of the vector of all the subnetwork's rates of change. The arrows all have one length, and show its
-    direction in this plane. A white dot marks the steady state.
+    direction in this plane. A white dot marks the steady state, if that lies within the grid.
 
     Parameters
     ----------
@@ -185,9 +186,8 @@ def drift(
     bands = ax.contourf(x, y, size, boundaries, cmap=COLOUR_MAP, extend="max" if top else "neither")
     ax.figure.colorbar(bands, ax=ax, label="effective drift")
     _draw_directions(ax, x, y, rates[x_key], rates[y_key])
-    ax.plot(
-        result.state[x_key], result.state[y_key], "o", color="white", markeredgecolor=INK, scalex=False, scaley=False
-    )
+    dot = Line2D([result.state[x_key]], [result.state[y_key]], marker="o", color="white", markeredgecolor=INK)
+    ax.add_artist(dot)  # unlike `plot`, this does not widen the axes for a steady state outside the grid
     return ax
 
 
