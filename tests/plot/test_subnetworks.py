@@ -41,3 +41,9 @@ def test_a_memory_that_swings_for_ever_has_no_sign():
         memory = mn.Projector(linear_network(jacobian), ["x0"]).project(order=1)
     (arrow,) = Drawing(mn.plot.projected(memory)).arrows
     assert (arrow.head, arrow.width) == ("dot", pytest.approx(2.4))
+
+
+def test_a_subnetwork_that_is_cut_short_says_so():
+    net = linear_network(np.eye(42, k=1) - np.eye(42))
+    ax = mn.plot.projected(mn.Projector(net, net.species[:41]).project(order=1))
+    assert ax.texts[-1].get_text() == "Only the first 40 of the subnetwork's 41 species are drawn."

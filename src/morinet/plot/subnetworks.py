@@ -43,7 +43,7 @@ def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
     shows the size of its integral, on a logarithmic scale that covers three decades.
 
     A species' rate term on itself, such as its decay, is not drawn, and neither are the terms of products. Of a
-    subnetwork with over 40 species, the first 40 are drawn.
+    subnetwork with over 40 species, the first 40 are drawn, and a note says so.
 
     Parameters
     ----------
@@ -80,11 +80,10 @@ def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
     _draw_memories(canvas, memory, boxes, angles, curves)
     for key, box in boxes.items():
         draw_node(canvas, box, colour_of(network, key), "subnetwork", network.label(key))
-    add_key(
-        canvas,
-        [line_entry("direct link", Pen()), line_entry("linear memory", _MEMORY_PEN)],
-        ["Arrowheads are positive and bars negative. A memory's width shows its integral, over three decades."],
-    )
+    notes = ["Arrowheads are positive and bars negative. A memory's width shows its integral, over three decades."]
+    if len(boxes) < len(memory.subnetwork):
+        notes.append(f"Only the first {len(boxes)} of the subnetwork's {len(memory.subnetwork):,} species are drawn.")
+    add_key(canvas, [line_entry("direct link", Pen()), line_entry("linear memory", _MEMORY_PEN)], notes)
     return canvas.show(ax)
 
 
