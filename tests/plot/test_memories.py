@@ -100,6 +100,11 @@ def test_bars_have_the_gains_of_the_loops_with_the_greatest_on_top(three_loops, 
     assert (ax.get_xlabel(), ax.get_xscale()) == (f"{by} (top 4 of 6)", "log")
 
 
+def test_a_ranking_of_no_links_is_refused(three_loops):
+    with pytest.raises(mn.ModelError, match="most must be at least 1, not 0"):
+        mn.plot.link_ranking(three_loops, 0)
+
+
 def test_a_bar_has_the_colour_of_its_regulators_box(three_loops):
     boxes = Drawing(mn.plot.projected(three_loops)).boxes
     for label, bar in bars(mn.plot.link_ranking(three_loops)).items():

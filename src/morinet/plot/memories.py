@@ -267,6 +267,8 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, by: Measure = "influe
         raise ModelError("There is no link to rank. Give the scan a subnetwork that is linked to its bulk.")
     network = source.network
     shown = dict(list(ranked.items())[:most])
+    if not shown:
+        raise ModelError(f"most must be at least 1, not {most!r}.")
     labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in shown]
 
     axis_label = by if isinstance(source, Memory) else f"greatest {by}"
