@@ -186,7 +186,8 @@ def drift(
     bands = ax.contourf(x, y, size, boundaries, cmap=COLOUR_MAP, extend="max" if top else "neither")
     ax.figure.colorbar(bands, ax=ax, label="effective drift")
     _draw_directions(ax, x, y, rates[x_key], rates[y_key])
-    dot = Line2D([result.state[x_key]], [result.state[y_key]], marker="o", color="white", markeredgecolor=INK)
+    steady = result.state
+    dot = Line2D([steady[x_key]], [steady[y_key]], linestyle="none", marker="o", color="white", markeredgecolor=INK)
     ax.add_artist(dot)  # unlike `plot`, this does not widen the axes for a steady state outside the grid
     return ax
 
