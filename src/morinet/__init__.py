@@ -24,9 +24,10 @@ from morinet.projection.links.ranking import Influences
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
+from morinet.studies.basins import Basins, basins
 from morinet.studies.gamma import GammaStudy, compare_gamma
 from morinet.studies.reductions import Comparison, accuracy, compare_reductions
-from morinet.studies.robustness import Basins, Robustness, basins, robustness
+from morinet.studies.robustness import Robustness, robustness
 from morinet.studies.scanning import Scan, scan
 from morinet.studies.screening import screen
 

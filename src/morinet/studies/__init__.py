@@ -1,1 +1,31 @@
-"""Many runs that answer one question: γ convergence, scans, robustness, screens and reductions."""
+"""Many runs that answer one question.
+
+The studies:
+
+    scanning      `scan`: what are the states, the memory and the strong links along one parameter?
+    basins        `basins`: where does each of many starts end?
+    robustness    `robustness`: what changes without one link?
+    reductions    `compare_reductions` and `accuracy`: which reduced description can be trusted, and how far?
+    gamma         `compare_gamma`: how fast must binding be for a promoter's law to hold?
+    screening     `screen`: a user's own analysis, over many parameter sets or subnetworks
+
+What they are built from:
+
+    running        runs many items, in parallel and with progress, and records what goes wrong in each
+    values         reads the lists of numbers and the tables that a user gives
+    scan_record    the inside of a Scan
+    gamma_trials   single runs at a finite γ, and the search for the γ that meets a tolerance
+    checkpoints    the file from which a screen resumes
+    fingerprints/  the digests by which a checkpoint knows its network and its analysis
+
+Adding a study
+--------------
+`basins` is the shortest one to copy.
+
+1. Give it a module here, with one public function. Check all the arguments before the first run.
+2. Do one item's work in a function at the top level of the module, so that it can be sent to another process.
+   Map it with `running.run_all`, and pass `n_jobs` and `progress` on. An item that fails must not end the study.
+3. Return a subclass of `_display.Displayed`, with `to_dataframe` and `_summary`. It must survive pickling.
+4. Export both from `morinet/__init__.py`, and name them in `docs/reference.md`. `tests/test_docstrings.py` then asks
+   for their parameters and examples. A figure goes in `plot`, and a command in `cli`.
+"""

@@ -1,213 +1,175 @@
 """What a link is for: the pattern, the multistable ranges and the basins, with it and without it."""
 
-import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._types import Levels, Link
 from morinet.dynamics.steady.bifurcation import prepared
-from morinet.dynamics.steady.newton import same_point
-from morinet.dynamics.steady.settling import Settling
-from morinet.dynamics.steady.state import SteadyState
-from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, items, link_pair, listing
+from morinet.errors import ModelError, items, link_pair, listing
 from morinet.model.network import Network, definition_of
-from morinet.numerics.arrays import Array
 from morinet.projection.links.ranking import link_label
-from morinet.studies.running import run_all
-from morinet.studies.scanning import Scan, as_values, record_of, scan
+from morinet.studies.basins import FATE_COLUMNS, SPECIES_SHOWN, Basins, Starts, basins
+from morinet.studies.scanning import Scan, record_of, scan
+from morinet.studies.values import as_values
 
 if TYPE_CHECKING:
     import pandas
 
-Starts: TypeAlias = Mapping[str, ArrayLike] | Iterable[Mapping[str, float]]
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Basins(Displayed):
-    """Where each of many starts ends. `basins` makes one.
-
-    Attributes
-    ----------
-    states : list of SteadyState
-    starts : list of dict
-    fates : list
-        For each start, an index into `states`, or why there is none, such as ``"oscillation"``.
-    """
-
-    network: Network
-    states: list[SteadyState]
-    starts: list[dict[str, float]]
-    fates: list[int | str]
-
-    @property
-    def shares(self) -> "pandas.DataFrame":
-        """One row for each fate: how many starts end there, their share, and the state's levels."""
-        rows = []
-        for fate in [*range(len(self.states)), *sorted({fate for fate in self.fates if isinstance(fate, str)})]:
-            levels = self.states[fate].values if isinstance(fate, int) else [np.nan] * len(self.network.species)
-            rows.append((fate, self.fates.count(fate), self.fates.count(fate) / len(self.fates), *levels))
-        return frame(rows, columns=["fate", "count", "share", self.network.species])
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """One row for each start, with its fate."""
-        keys = list(dict.fromkeys(key for start in self.starts for key in start))
-        rows = [(*map(start.get, keys), fate) for start, fate in zip(self.starts, self.fates, strict=True)]
-        return frame(rows, columns=[keys, "fate"])
-
-    def _summary(self) -> Summary:
-        return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", self.shares.iloc[:, :11])
-
-
-def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progress: bool | None = None) -> Basins:
-    """The steady state that each start reaches.
-
-    `starts` is a list of initial levels, or species -> levels for the grid of all their combinations.
-    """
-    system = System(network)
-    if isinstance(starts, Mapping):
-        axes = [as_values(key, levels) for key, levels in starts.items()]
-        starts = [dict(zip(starts, point, strict=True)) for point in itertools.product(*axes)]
-    points = [system.read(start) for start in items("starts", starts, "[{'A': 1}, {'A': 2}]")]
-    if not points:
-        raise ModelError("There are no starts. Give some, such as {'A': [0, 0.5, 1], 'B': [0, 1]}.")
-    Settling(system, system.start(points[0]))  # refuses a network that can have no steady state
-    outcomes = list(run_all(partial(_end, network), points, n_jobs, "Settling", progress))
-    ends = [outcome.error or outcome.value for outcome in outcomes]
-    distinct: list[Array] = []
-    for end in ends:
-        if isinstance(end, _End) and not any(end.is_at(system, x) for x in distinct):
-            distinct.append(end.levels)
-    distinct.sort(key=list)
-    fates = [
-        end if isinstance(end, str) else next(i for i, x in enumerate(distinct) if end.is_at(system, x)) for end in ends
-    ]
-    return Basins(network, [SteadyState(system, x) for x in distinct], points, fates)
-
-
-class _End(NamedTuple):
-    """The steady state that a run reaches, and the scale of each species on the way."""
-
-    levels: Array
-    scale: Array
-
-    def is_at(self, system: System, x: Array) -> bool:
-        return same_point(system, self.levels, x, self.scale)
-
-
-def _end(network: Network, start: dict[str, float]) -> _End | str:
-    system = System(network)
-    try:
-        run = Settling(system, system.start(start))
-        return _End(run.settle().values, run.scale)
-    except SteadyStateError as error:
-        return error.reason
+Variant: TypeAlias = Literal["with", "without"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Robustness(Displayed):
-    """A network with and without one link. `robustness` makes one.
+    """A network with and without one link, along one parameter. `robustness` makes one.
+
+    The two variants go by the names `"with"` and `"without"`. In its tables, the column `link` holds these.
 
     Attributes
     ----------
     link : pair of str
+        The ids of the regulator and the target.
     scans : dict
-        ``"with"`` and ``"without"`` -> the Scan of the states.
+        Variant -> the Scan of its steady states.
     basins : dict
-        (``"with"`` or ``"without"``, parameter value) -> Basins.
+        (variant, value of the parameter) -> Basins. It is empty if no starts were given.
+
+    Examples
+    --------
+    A head start lets B win the toggle switch, but only if it represses A.
+
+    >>> study = mn.robustness(mn.load("toggle"), ("B", "A"), "k", [1], starts=[{"B": 5}])
+    >>> study.shares.round(2)
+          link    k  fate  count  share      A     B
+    0     with  1.0     0      1    1.0   0.13  7.87
+    1  without  1.0     0      1    1.0  10.00  0.08
     """
 
-    link: tuple[str, str]
-    scans: dict[str, Scan]
-    basins: dict[tuple[str, float], Basins]
+    link: Link
+    scans: dict[Variant, Scan]
+    basins: dict[tuple[Variant, float], Basins]
 
     @property
-    def multistable(self) -> dict[str, list[tuple[float, float]]]:
-        """``"with"`` and ``"without"`` -> the ranges with more than one stable state."""
-        return {name: [] if found.diagram is None else found.diagram.multistable for name, found in self.scans.items()}
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """The pattern: the state that is reached at each value, with and without the link."""
-        rows = [
-            (name, f.value, *f.levels)
-            for name, found in self.scans.items()
-            for f in record_of(found).found
-            if f.reached
-        ]
-        return frame(rows, columns=["link", [self.scans["with"].parameter], self.scans["with"].network.species])
+    def multistable(self) -> dict[Variant, list[tuple[float, float]]]:
+        """Variant -> the ranges `(low, high)` of the parameter with more than one stable state."""
+        return {
+            variant: [] if scanned.diagram is None else scanned.diagram.multistable
+            for variant, scanned in self.scans.items()
+        }
 
     @property
     def shares(self) -> "pandas.DataFrame":
-        """The share of the starts that ends in each state, with and without the link."""
-        rows = [(*key, *row) for key, found in self.basins.items() for row in found.shares.itertuples(index=False)]
-        return frame(
-            rows,
-            columns=[
-                "link",
-                [self.scans["with"].parameter],
-                "fate",
-                "count",
-                "share",
-                self.scans["with"].network.species,
-            ],
-        )
+        """The tables of `Basins.shares` joined into one, after columns for the variant and the parameter."""
+        rows = []
+        for (variant, value), counted in self.basins.items():
+            rows += [(variant, value, *row) for row in counted.shares.itertuples(index=False)]
+        return frame(rows, columns=[*self._first_columns, *FATE_COLUMNS, self._network.species])
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The pattern, with and without the link, as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each variant and each value at which it reaches a state. The columns are `link`, the
+            parameter, and the level of each species.
+        """
+        rows = []
+        for variant, scanned in self.scans.items():
+            rows += [(variant, found.value, *found.levels) for found in record_of(scanned).found if found.reached]
+        return frame(rows, columns=[*self._first_columns, self._network.species])
+
+    @property
+    def _network(self) -> Network:
+        return self.scans["with"].network
+
+    @property
+    def _first_columns(self) -> list[str | list[str]]:
+        return ["link", [self.scans["with"].parameter]]
 
     def _summary(self) -> Summary:
-        network = self.scans["with"].network
         remarks = []
-        for name, ranges in self.multistable.items():
-            where = f"from {listing(f'{low:.4g} to {high:.4g}' for low, high in ranges)}" if ranges else "nowhere"
-            remarks.append(
-                " ".join(
-                    [f"{name.capitalize()} the link: multistable {where}.", *record_of(self.scans[name]).stretches()]
-                )
-            )
-        return tabulate(
-            f"{network.name} with and without {link_label(network, self.link)}",
-            self.shares.iloc[:, :13],
-            remarks,
-        )
+        for variant, ranges in self.multistable.items():
+            spans = [f"{low:.4g} to {high:.4g}" for low, high in ranges]
+            where = f"from {listing(spans)}" if spans else "nowhere"
+            sentences = [f"{variant.capitalize()} the link: multistable {where}."]
+            sentences += record_of(self.scans[variant]).branch_remarks()
+            remarks.append(" ".join(sentences))
+        title = f"{self._network.name} with and without {link_label(self._network, self.link)}"
+        width = len(self._first_columns) + len(FATE_COLUMNS) + SPECIES_SHOWN
+        return tabulate(title, self.shares.iloc[:, :width], remarks)
 
 
 def robustness(
     network: Network,
-    link: tuple[str, str],
+    link: Link,
     parameter: str,
     values: ArrayLike,
     *,
     starts: Starts | None = None,
     at: ArrayLike | None = None,
-    initial: Mapping[str, float] | None = None,
+    initial: Levels | None = None,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Robustness:
-    """Compare a network with and without a link (regulator, target), along a parameter.
+    """Find what a link is for, by comparing the network with it and without it along a parameter.
+
+    A link may hardly move the states that are reached, and still protect them: it can narrow the range in which
+    other states exist, or the share of starts that end in those. This compares all three.
 
     Parameters
     ----------
-    starts : dict or list, optional
-        Initial conditions, as in `basins`, whose fates are counted.
-    at : float or list, optional
-        The values at which to count them; by default, the network's own value of the parameter.
+    network : Network
+        The model, whose equations must not depend on time.
+    link : pair of str
+        The ids or names of the regulator and the target, as for `Network.without_link`.
+    parameter : str
+        The id or name of the parameter to vary.
+    values : array_like
+        Its values, as for `scan`.
+    starts : dict or list of dict, optional
+        The starts whose fates are counted, as for `basins`. Without any, only the states are compared.
+    at : float or list of float, optional
+        The values of the parameter at which to count the fates. By default, the network's own value.
+    initial : dict, optional
+        Species id or name -> a starting level that replaces the model's own, in the scans and in the starts that
+        leave that species out.
+    n_jobs : int, optional
+        The number of worker processes, or -1 for all cores. It does not change the results.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears in a terminal or a notebook if the work takes long.
+
+    Returns
+    -------
+    Robustness
+        The scans and the basins of both variants.
+
+    Examples
+    --------
+    The toggle switch has two stable states only while both of its repressions are there.
+
+    >>> study = mn.robustness(mn.load("toggle"), ("B", "A"), "k", [0.5, 1])
+    >>> study.multistable
+    {'with': [(0.5, 1.0)], 'without': []}
     """
-    link = link_pair(link)
+    regulator, target = link_pair(link)
     network, key = prepared(network, parameter, initial)
-    variants = {"with": network, "without": network.without_link(*link)}
+    definition = definition_of(network)
+    variants: dict[Variant, Network] = {"with": network, "without": network.without_link(regulator, target)}
     if variants["without"].species != network.species:
         raise ModelError("Without this link the network has other species, so the two cannot be compared.")
-    chosen = starts if starts is None or isinstance(starts, Mapping) else items("starts", starts, "[{'A': 1}]")
-    counted = {
-        (name, value): basins(variant.with_parameters({key: value}), chosen, n_jobs=n_jobs, progress=progress)
-        for name, variant in variants.items()
-        for value in as_values(key, definition_of(network).values[key] if at is None else at)
-        if chosen is not None
-    }
-    scans = {name: scan(variant, key, values, n_jobs=n_jobs, progress=progress) for name, variant in variants.items()}
-    return Robustness(
-        (definition_of(network).naming.id(link[0]), definition_of(network).naming.id(link[1])), scans, counted
-    )
+    if starts is not None and not isinstance(starts, Mapping):
+        starts = items("starts", starts, "[{'A': 1}]")  # a list, since a generator could be read only once
+    counted_at = as_values(key, definition.values[key] if at is None else at)
+
+    counted = {}
+    if starts is not None:
+        for variant, model in variants.items():
+            for value in counted_at:
+                placed = model.with_parameters({key: value})
+                counted[variant, value] = basins(placed, starts, n_jobs=n_jobs, progress=progress)
+    scans = {variant: scan(model, key, values, n_jobs=n_jobs, progress=progress) for variant, model in variants.items()}
+    return Robustness((definition.naming.id(regulator), definition.naming.id(target)), scans, counted)

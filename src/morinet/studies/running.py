@@ -5,52 +5,62 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, ParamSpec, TypeVar
 
 from morinet.errors import COLLECTED, ModelError
 
-_QUIET_SECONDS = 2.0
+Arguments = ParamSpec("Arguments")
+Item = TypeVar("Item")
+Value = TypeVar("Value", covariant=True)
+
+_QUIET_SECONDS = 2.0  # work that ends sooner shows no progress bar, which would only flash
 
 
 @dataclass(frozen=True)
-class Outcome:
-    value: Any = None
-    error: str = ""
-    warning: str = ""
+class Outcome(Generic[Value]):
+    """What came of one call.
+
+    Attributes
+    ----------
+    value : object
+        What it returned, or None if it failed.
+    error, warning : str
+        The message of its exception, and those of its ModelWarnings. Each is empty if there was none.
+    """
+
+    value: Value | None
+    error: str
+    warning: str
 
 
-def attempt(function: Callable[..., Any], *arguments: Any) -> Outcome:
+def attempt(
+    function: Callable[Arguments, Value], /, *arguments: Arguments.args, **options: Arguments.kwargs
+) -> Outcome[Value]:
     """Call a function, and keep what goes wrong instead of passing it on."""
+    value = None
+    error = ""
     warnings: list[str] = []
     token = COLLECTED.set(warnings)
     try:
-        value, error = function(*arguments), ""
+        value = function(*arguments, **options)
     except ModelError as failure:
-        value, error = None, str(failure)
-    except Exception as failure:
-        value, error = None, f"{type(failure).__name__}: {failure}"
+        error = str(failure)
+    except Exception as failure:  # a user's own analysis may raise anything
+        error = f"{type(failure).__name__}: {failure}"
     finally:
         COLLECTED.reset(token)
     return Outcome(value, error, " ".join(dict.fromkeys(warnings)))
 
 
-@functools.cache
-def _thread_pools() -> Any:
-    import threadpoolctl
-
-    return threadpoolctl.ThreadpoolController()
-
-
-def _run_one(function: Callable[[Any], Any], item: Any) -> Outcome:
-    # Sums are split by thread, so one thread everywhere makes results the same for any number of workers.
-    with _thread_pools().limit(limits=1):
-        return attempt(function, item)
-
-
 def run_all(
-    function: Callable[[Any], Any], items: Sequence[Any], n_jobs: int | None, title: str, progress: bool | None
-) -> Iterator[Outcome]:
-    """The outcomes, in order. By default a progress bar appears in a terminal or notebook once the work proves long."""
+    function: Callable[[Item], Value], items: Sequence[Item], n_jobs: int | None, title: str, progress: bool | None
+) -> Iterator[Outcome[Value]]:
+    """Attempt a function on each item, and yield the outcomes in order, as they arrive.
+
+    `title` labels the progress bar. If `progress` is None, the bar appears only in a terminal or a notebook, and only
+    once the work proves long.
+    """
+    # These are slow to import.
     import joblib
     from rich.console import Console
     from rich.progress import Progress
@@ -58,20 +68,31 @@ def run_all(
     if n_jobs is not None and (not isinstance(n_jobs, int) or n_jobs == 0):
         raise ModelError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
     console = Console(file=sys.stderr)
-    shows = console.is_terminal or console.is_jupyter if progress is None else progress
-    bar, started = (
-        Progress(console=console, transient=progress is None, redirect_stdout=False, redirect_stderr=False),
-        time.monotonic(),
-    )
+    is_automatic = progress is None and (console.is_terminal or console.is_jupyter)
+    bar = Progress(console=console, transient=progress is None, redirect_stdout=False, redirect_stderr=False)
+    started = time.monotonic()
     task = bar.add_task(title, total=len(items))
+    calls = (joblib.delayed(_attempt_on_one_thread)(function, item) for item in items)
     try:
-        for outcome in joblib.Parallel(n_jobs, return_as="generator")(
-            joblib.delayed(_run_one)(function, item) for item in items
-        ):
+        for outcome in joblib.Parallel(n_jobs, return_as="generator")(calls):
             bar.advance(task)
-            if shows and (progress or time.monotonic() - started > _QUIET_SECONDS):
+            if progress or (is_automatic and time.monotonic() - started > _QUIET_SECONDS):
                 bar.start()
             yield outcome
     finally:
         if bar.live.is_started:
             bar.stop()
+
+
+def _attempt_on_one_thread(function: Callable[[Item], Value], item: Item) -> Outcome[Value]:
+    # Sums are split by thread, so one thread everywhere makes results the same for any number of workers.
+    with _thread_pools().limit(limits=1):
+        return attempt(function, item)
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    """The controller of the numerical libraries' threads. It is kept, since finding those libraries is slow."""
+    import threadpoolctl
+
+    return threadpoolctl.ThreadpoolController()

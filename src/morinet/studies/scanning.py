@@ -1,164 +1,198 @@
-"""Steady states, memory and links along one parameter."""
+"""Steady states, memory and links along one parameter.
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+A scan has three steps. It finds the state that is reached at each value. It traces the bifurcation diagram, which
+gives the other states and ties all of them to branches. And it projects at each state that is not unstable.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, summary_of
-from morinet._types import Link
+from morinet._types import Levels
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
+from morinet.dynamics.steady.diagram import NO_BRANCH
 from morinet.dynamics.steady.settling import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
-from morinet.projection.links.ranking import MEANINGS, definitions, in_order, link_label, relay_remarks
+from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
 from morinet.projection.memory import projection_of
-from morinet.projection.projector import Projector, check_order
-from morinet.projection.term import channel_sizes
+from morinet.projection.projector import Order, Projector, check_order
+from morinet.projection.term import ChannelSize, channel_sizes
 from morinet.studies.running import Outcome, attempt, run_all
+from morinet.studies.scan_record import Found, Problem, ScanRecord
+from morinet.studies.values import as_values
 
 if TYPE_CHECKING:
     import pandas
 
-
-@dataclass(frozen=True)
-class Found:
-    """One steady state at one value of the parameter."""
-
-    value: float
-    branch: int
-    reached: bool
-    stability: str
-    levels: list[float]
-    terms: list[tuple[Any, ...]] = field(default_factory=list)
-    links: dict[str, dict[Link, float]] = field(default_factory=dict)  # by measure
-    relays: list[Link] = field(default_factory=list)
-
-
-@dataclass
-class ScanRecord:
-    """The inside of a Scan: what it found, and what went wrong."""
-
-    network: Network
-    found: list[Found] = field(default_factory=list)
-    problems: list[tuple[float, str, str]] = field(default_factory=list)
-
-    def link_rows(self, measure: str) -> list[tuple[float, str, str, float]]:
-        return [(f.value, *link, size) for f in self.found for link, size in f.links.get(measure, {}).items()]
-
-    def peaks(self, measure: str) -> dict[Link, tuple[float, float]]:
-        """Link -> its greatest value and where that is, greatest first."""
-        sizes: dict[Link, float] = {}
-        places = {}
-        for value, regulator, target, size in self.link_rows(measure):
-            if size > sizes.get((regulator, target), -1.0):
-                sizes[regulator, target] = size
-                places[regulator, target] = value
-        return {link: (size, places[link]) for link, size in in_order(sizes).items()}
-
-    def relay_remarks(self) -> list[str]:
-        influences = self.peaks("influence")
-        relays = {link for found in self.found for link in found.relays if not influences[link][0]}
-        return relay_remarks(self.network, sorted(relays))
-
-    def stretches(self) -> list[str]:
-        """Which branch is reached where."""
-        stretches: list[list[Found]] = []
-        for found in sorted((f for f in self.found if f.reached), key=lambda f: f.value):
-            if not stretches or stretches[-1][-1].branch != found.branch:
-                stretches.append([])
-            stretches[-1].append(found)
-        parts = [
-            f"branch {s[0].branch} from {s[0].value:.4g} to {s[-1].value:.4g}" for s in stretches if s[0].branch >= 0
-        ]
-        return [f"Reached: {listing(parts)}."] * bool(parts)
+_SINGLE_VALUE_RANGE = 1e-6  # a diagram needs a range, so a scan of one value gets one this wide, as a share of it
+_PROBLEMS_SHOWN = 3  # in a summary, where one fault at many values would otherwise bury the results
 
 
 class Scan(Displayed):
-    """The result of `scan`. A branch number is that of `diagram`, or −1 for a state on no branch.
+    """The steady states along one parameter, with their memory and their links. `scan` makes one.
+
+    In its tables, the first column holds the parameter. `reached` marks the state in which the dynamics end, and
+    `branch` is the number of a state's branch in `diagram`, or −1 for a state on none.
 
     Attributes
     ----------
     network : Network
+        The model, with the initial levels that the scan started from.
     parameter : str
+        The id of the parameter that varies.
     values : ndarray
+        Its values, in the order in which they were given.
     subnetwork : list of str
+        The ids of the species that were projected onto. It is empty if only the states were asked for.
     diagram : Bifurcations or None
-        None if only the reached states were asked for.
+        The branches between the lowest and the highest value. It is None if only the reached states were asked
+        for, or if they could not be traced.
+
+    Examples
+    --------
+    With weak repression the toggle switch has one state. With strong repression it has three, and A wins.
+
+    >>> result = mn.scan(mn.load("toggle"), "k", [0.3, 0.5])
+    >>> result.states.round(2)
+         k  branch  reached stability     A     B
+    0  0.3       0     True    stable  2.88  2.88
+    1  0.5       1    False    stable  0.76  5.24
+    2  0.5       2    False  unstable  2.23  2.23
+    3  0.5       3     True    stable  5.24  0.76
     """
 
     def __init__(
-        self, network: Network, parameter: str, values: list[float], subnetwork: list[str], diagram: Bifurcations | None
+        self,
+        record: ScanRecord,
+        parameter: str,
+        values: list[float],
+        subnetwork: list[str],
+        diagram: Bifurcations | None,
     ) -> None:
-        self.network, self.parameter, self.values = network, parameter, np.array(values)
-        self.subnetwork, self.diagram = subnetwork, diagram
-        self._record = ScanRecord(network)
-
-    def to_dataframe(self) -> "pandas.DataFrame":
-        """The memory at every stable state: a row for each source, target and entry channel, or ``"total"``."""
-        rows = [(f.value, f.branch, f.reached, *term) for f in self._record.found for term in f.terms]
-        return frame(
-            rows,
-            columns=[[self.parameter], "branch", "reached", "source", "target", "channel", "amplitude", "integral"],
-        )
+        self.network = record.network
+        self.parameter = parameter
+        self.values = np.array(values)
+        self.subnetwork = subnetwork
+        self.diagram = diagram
+        self._record = record
 
     @property
     def states(self) -> "pandas.DataFrame":
-        """One row for each steady state at each value, with its levels."""
-        rows = [(f.value, f.branch, f.reached, f.stability, *f.levels) for f in self._record.found]
+        """A table of each steady state at each value: its `branch`, `reached`, `stability` and each species' level."""
+        rows = [
+            (found.value, found.branch, found.reached, found.stability, *found.levels) for found in self._record.found
+        ]
         return frame(rows, columns=[[self.parameter], "branch", "reached", "stability", self.network.species])
 
     @property
     def influence(self) -> "pandas.DataFrame":
-        """The influence of each link at each reached state."""
-        return frame(
-            self._record.link_rows("influence"), columns=[[self.parameter], "regulator", "target", "influence"]
-        )
+        """A table of the `regulator`, `target` and `influence` of each link at each reached state.
+
+        `Memory.influence` defines the measure.
+        """
+        return self._link_table("influence")
 
     @property
     def links(self) -> "pandas.DataFrame":
-        """The strength of each link at each reached state."""
-        return frame(self._record.link_rows("strength"), columns=[[self.parameter], "regulator", "target", "strength"])
+        """A table of the `regulator`, `target` and `strength` of each link at each reached state.
+
+        `Memory.links` defines the measure.
+        """
+        return self._link_table("strength")
 
     @property
     def problems(self) -> "pandas.DataFrame":
-        """One row for each ``"error"`` or ``"warning"`` that the scan met."""
+        """A table of what went wrong at which value: its `kind`, `"error"` or `"warning"`, and its `message`."""
         return frame(self._record.problems, columns=[[self.parameter], "kind", "message"])
 
-    def ranking(self, by: str = "strength") -> "pandas.DataFrame":
-        """The links by their greatest value over the reached states, and the parameter's value at which that occurs.
+    def ranking(self, by: Measure = "strength") -> "pandas.DataFrame":
+        """Rank the links by the greatest size that each has in any reached state.
+
+        A link at the bottom matters little anywhere along the parameter.
 
         Parameters
         ----------
         by : {"strength", "influence"}
-            The measure, as in `Memory.links` and `Memory.influence`. It names the third column.
+            The measure of a link's size, as in `Memory.links` and `Memory.influence`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each link that touches the bulk, greatest first. The columns are `regulator`, `target`, the
+            measure, and `at`, the value of the parameter at which it is greatest.
+
+        Examples
+        --------
+        At these two positions, the links out of Olig2 give the least feedback.
+
+        >>> tube = mn.load("neural_tube")
+        >>> result = mn.scan(tube, "position", [0.1, 0.5], ["Nkx2.2", "Olig2"], order=1, all_states=False)
+        >>> result.ranking("influence").tail(2).round(3)
+          regulator target  influence   at
+        5     Olig2   Irx3      0.042  0.5
+        6     Olig2   Pax6      0.011  0.5
         """
-        rows = [(*link, *peak) for link, peak in self._record.peaks(choose("measure", by, MEANINGS)).items()]
+        peaks = self._record.peaks(choose("measure", by, MEANINGS))
+        rows = [(*link, peak.size, peak.at) for link, peak in peaks.items()]
         return frame(rows, columns=["regulator", "target", by, "at"])
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The memory at every state that was projected, as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each state, source, target and channel. The columns are the parameter, `branch`, `reached`,
+            `source`, `target`, `channel`, `amplitude` and `integral`. A product is written `A*B`. A channel is the
+            id of the bulk species by which the signal leaves the subnetwork, or `"total"` for the whole function.
+        """
+        rows = [
+            (found.value, found.branch, found.reached, *term) for found in self._record.found for term in found.terms
+        ]
+        return frame(rows, columns=[[self.parameter], "branch", "reached", *ChannelSize._fields])
+
+    def _link_table(self, measure: Measure) -> "pandas.DataFrame":
+        return frame(self._record.link_rows(measure), columns=[[self.parameter], "regulator", "target", measure])
 
     def _summary(self) -> Summary:
         title = (
             f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from "
             f"{self.values.min():g} to {self.values.max():g}"
         )
-        remarks = (definitions() if self.subnetwork else []) + self._record.relay_remarks() + self._record.stretches()
-        if self.diagram is not None:
-            special = [f"{point.kind} at {point.value:.6g}" for point in diagram_of(self.diagram).special_points]
-            remarks += [f"Special points: {listing(special)}."] * bool(special) + list(summary_of(self.diagram).remarks)
-        remarks += [f"At {value:g}: {message}" for value, _, message in self._record.problems[:3]]
-        remarks += [f"{len(self._record.problems) - 3} more problems are recorded."] * (len(self._record.problems) > 3)
-        strengths = self._record.peaks("strength")
+        record = self._record
+        strengths = {link: peak.size for link, peak in record.peaks("strength").items()}
         rows = [
-            (link_label(self.network, link), influence, at, strengths.get(link, (np.nan,))[0])
-            for link, (influence, at) in self._record.peaks("influence").items()
+            (link_label(self.network, link), peak.size, peak.at, strengths.get(link, math.nan))
+            for link, peak in record.peaks("influence").items()
         ]
-        return Summary(
-            title, ["link", "greatest influence", f"at {self.parameter}", "greatest strength"], rows, remarks
-        )
+        remarks = definitions() if self.subnetwork else []
+        remarks += record.relay_remarks() + record.branch_remarks()
+        if self.diagram is not None:
+            remarks += _diagram_remarks(self.diagram)
+        remarks += _problem_remarks(record.problems)
+        columns = ["link", "greatest influence", f"at {self.parameter}", "greatest strength"]
+        return Summary(title, columns, rows, remarks)
+
+
+def _diagram_remarks(diagram: Bifurcations) -> list[str]:
+    points = [f"{point.kind} at {point.value:.6g}" for point in diagram_of(diagram).special_points]
+    remarks = [f"Special points: {listing(points)}."] if points else []
+    return [*remarks, *summary_of(diagram).remarks]
+
+
+def _problem_remarks(problems: list[Problem]) -> list[str]:
+    remarks = [f"At {problem.value:g}: {problem.message}" for problem in problems[:_PROBLEMS_SHOWN]]
+    if len(problems) > _PROBLEMS_SHOWN:
+        remarks.append(f"{len(problems) - _PROBLEMS_SHOWN} more problems are recorded.")
+    return remarks
 
 
 def record_of(scan: Scan) -> ScanRecord:
@@ -172,113 +206,171 @@ def scan(
     values: ArrayLike,
     subnetwork: Iterable[str] | None = None,
     *,
-    order: int = 2,
-    initial: Mapping[str, float] | None = None,
+    order: Order = 2,
+    initial: Levels | None = None,
     all_states: bool = True,
     relative: bool = False,
     unstable: bool = False,
     n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Scan:
-    """Find the steady states at each value of a parameter, and project at the stable ones.
+    """Find the steady states at each value of a parameter, and a subnetwork's memory at the stable ones.
 
-    A value that fails is recorded in `Scan.problems`, and the scan goes on.
+    The parameter may be a position in a tissue, a dose or a rate. At each value the dynamics start afresh from the
+    initial levels, and the state in which they end counts as *reached*. The links are ranked at those states.
 
     Parameters
     ----------
+    network : Network
+        The model, whose equations must not depend on time.
+    parameter : str
+        The id or name of the parameter to vary.
+    values : array_like
+        Its values, in any order.
     subnetwork : list of str, optional
-        Without one, only the states are found.
+        The ids or names of the species that you care about. Without any, only the states are found.
+    order : {1, 2}
+        1 for linear memory, and 2 to add quadratic memory, as in `Projector.project`.
+    initial : dict, optional
+        Species id or name -> a starting level that replaces the model's own. These levels set the conserved totals,
+        and decide which state is reached.
     all_states : bool
-        If False, take only the state that is reached from the initial levels, which is much faster on a large network.
+        If False, take only the state that is reached, which is much faster on a large network.
     relative : bool
-        For the strengths, as in `Memory.links`.
+        Measure the strengths of links in shares of the steady levels, as in `Memory.links`.
     unstable : bool
         Where the network oscillates, count the fixed point that it circles as reached, and project there too.
     n_jobs : int, optional
-        The number of joblib workers.
+        The number of worker processes, or -1 for all cores. It does not change the results.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears in a terminal or a notebook if the work takes long.
+
+    Returns
+    -------
+    Scan
+        The states, the memory and the links at each value. `morinet.plot.pattern`, `morinet.plot.bifurcation` and
+        `morinet.plot.amplitudes` draw it.
+
+    Raises
+    ------
+    ModelError
+        If no state is found at any value.
+
+    Warns
+    -----
+    ModelWarning
+        If something goes wrong at some values. The scan goes on, and lists these in `Scan.problems`.
+
+    Examples
+    --------
+    Along the neural tube, from ventral to dorsal, first Nkx2.2 is highest, then Olig2 and then Irx3.
+
+    >>> result = mn.scan(mn.load("neural_tube"), "position", [0.1, 0.5, 0.9], all_states=False)
+    >>> result.states[["position", "Nkx2_2", "Olig2", "Irx3"]].round(2)
+       position  Nkx2_2  Olig2  Irx3
+    0       0.1    0.95   0.05  0.00
+    1       0.5    0.00   0.91  0.01
+    2       0.9    0.00   0.00  0.93
     """
     network, key = prepared(network, parameter, initial)
     grid = as_values(key, values)
     members = [] if subnetwork is None else Projector(network, subnetwork).subnetwork
     check_order(order)
-    reached = list(run_all(partial(_reach, network, key, unstable), grid, n_jobs, "Settling", progress))
-    result = Scan(network, key, grid, members, None)
-    states = [outcome.value for outcome in reached]
-    allowed = [value for value in grid if not attempt(network.with_parameters, {key: value}).error]
-    if all_states and allowed:
-        # A single value still gets a diagram, over a sliver.
-        bounds = (min(allowed), max(allowed) if len(set(allowed)) > 1 else allowed[0] + 1e-6 * (abs(allowed[0]) or 1))
-        made = attempt(trace_bifurcations, network, key, bounds, filter(None, states))
-        result.diagram = made.value
-        _record(result, np.nan, made)
-    work = partial(_examine, result.diagram, members, order, relative, unstable)
-    for value, first, second in zip(
-        grid, reached, run_all(work, list(zip(grid, states, strict=True)), n_jobs, "Projecting", progress), strict=True
-    ):
-        found, outcomes = second.value or ([], [])
-        record_of(result).found.extend(found)
-        for outcome in (first, second, *outcomes):
-            _record(result, value, outcome)
-    if not record_of(result).found:
-        value, _, message = record_of(result).problems[-1]
-        raise ModelError(f"The scan failed at every value. At {value:g}: {message}")
-    if record_of(result).problems:
+    record = ScanRecord(network)
+
+    arrivals = list(run_all(partial(_reach, network, key, unstable), grid, n_jobs, "Settling", progress))
+    stops = [_Stop(value, arrival.value) for value, arrival in zip(grid, arrivals, strict=True)]
+    diagram = _trace(record, key, stops) if all_states else None
+    examiner = _Examiner(diagram, members, order, relative, unstable)
+    examinations = run_all(examiner.examine, stops, n_jobs, "Projecting", progress)
+    for value, arrival, examination in zip(grid, arrivals, examinations, strict=True):
+        found, projections = examination.value or ([], [])
+        record.found += found
+        for outcome in (arrival, examination, *projections):
+            record.note_problems(value, outcome)
+
+    _report_problems(record)
+    return Scan(record, key, grid, members, diagram)
+
+
+class _Stop(NamedTuple):
+    """One value of the parameter, and the state that is reached there, if any."""
+
+    value: float
+    reached: SteadyState | None
+
+
+def _reach(network: Network, parameter: str, unstable: bool, value: float) -> SteadyState:
+    return steady_state(network.with_parameters({parameter: value}), unstable=unstable)
+
+
+def _trace(record: ScanRecord, parameter: str, stops: list[_Stop]) -> Bifurcations | None:
+    """The diagram over those values that the network allows. If there is none, the record says why."""
+    network = record.network
+    allowed = [stop.value for stop in stops if not attempt(network.with_parameters, {parameter: stop.value}).error]
+    if not allowed:
+        return None
+    low, high = min(allowed), max(allowed)
+    if low == high:
+        high = low + _SINGLE_VALUE_RANGE * (abs(low) or 1)
+    seeds = [stop.reached for stop in stops if stop.reached is not None]
+    outcome = attempt(trace_bifurcations, network, parameter, (low, high), seeds)
+    record.note_problems(math.nan, outcome)
+    return outcome.value
+
+
+@dataclass(frozen=True)
+class _Examiner:
+    """All that a worker needs to find the states at one value, and to project at them. The options are `scan`'s."""
+
+    diagram: Bifurcations | None
+    subnetwork: list[str]
+    order: Order
+    relative: bool
+    unstable: bool
+
+    def examine(self, stop: _Stop) -> tuple[list[Found], list[Outcome[None]]]:
+        """The states at one value, and the outcome of each projection there."""
+        states = []
+        projections = []
+        for branch, state in self._states_by_branch(stop).items():
+            found = Found(stop.value, branch, state is stop.reached, state.stability, state.values.tolist())
+            states.append(found)
+            is_wanted = state.stability != "unstable" or (self.unstable and found.reached)
+            if self.subnetwork and is_wanted:
+                projections.append(attempt(self._add_memory, found, state))
+        return states, projections
+
+    def _states_by_branch(self, stop: _Stop) -> dict[int, SteadyState]:
+        """The diagram's states at one value. The reached state takes the place of its own copy among them."""
+        if self.diagram is None:
+            return {} if stop.reached is None else {NO_BRANCH: stop.reached}
+        low, high = self.diagram.bounds
+        states = self.diagram.states_at(stop.value) if low <= stop.value <= high else {}
+        if stop.reached is not None:
+            branch = diagram_of(self.diagram).branch_of(stop.reached, states)
+            states[branch] = stop.reached
+        return states
+
+    def _add_memory(self, found: Found, state: SteadyState) -> None:
+        """Fill in `found` step by step, so that it keeps its memory and influences even if it has no strengths."""
+        memory = Projector(state.network, self.subnetwork).project(state, self.order)
+        found.terms.extend(channel_sizes(projection_of(memory)))
+        if found.reached:
+            influences = memory.influence()
+            found.links["influence"] = dict(influences)
+            found.relays.extend(influences.relays)
+            found.links["strength"] = memory.links(relative=self.relative)
+
+
+def _report_problems(record: ScanRecord) -> None:
+    """Raise an error if a scan found nothing, and warn if it met any problem."""
+    problems = record.problems
+    if not record.found:
+        last = problems[-1]
+        raise ModelError(f"The scan failed at every value. At {last.value:g}: {last.message}")
+    if problems:
         warn(
-            f"The scan met {len(record_of(result).problems)} problems, which are listed in its `problems`. The first: "
-            f"{record_of(result).problems[0][2]}"
+            f"The scan met {len(problems)} problems, which are listed in its `problems`. The first: "
+            f"{problems[0].message}"
         )
-    return result
-
-
-def as_values(parameter: str, values: ArrayLike) -> list[float]:
-    try:
-        grid = np.atleast_1d(np.asarray(values, dtype=float))
-    except (TypeError, ValueError):
-        grid = np.zeros(0)
-    if grid.ndim != 1 or not grid.size or not np.all(np.isfinite(grid)):
-        raise ModelError(
-            f"The values of {parameter} must be a list of finite numbers, such as numpy.linspace(0, 1, 21)."
-        )
-    return grid.tolist()
-
-
-def _record(result: Scan, value: float, outcome: Outcome) -> None:
-    record_of(result).problems += [
-        (value, kind, text) for kind, text in (("error", outcome.error), ("warning", outcome.warning)) if text
-    ]
-
-
-def _reach(network: Network, key: str, unstable: bool, value: float) -> SteadyState:
-    return steady_state(network.with_parameters({key: value}), unstable=unstable)
-
-
-def _examine(
-    diagram: Bifurcations | None,
-    subnetwork: list[str],
-    order: int,
-    relative: bool,
-    unstable: bool,
-    item: tuple[float, SteadyState | None],
-) -> tuple[list[Found], list[Outcome]]:
-    value, reached = item
-    states = diagram.states_at(value) if diagram is not None and diagram.bounds[0] <= value <= diagram.bounds[1] else {}
-    branch = None
-    if reached is not None:
-        branch = -1 if diagram is None else diagram_of(diagram).branch_of(reached, states)
-        states[branch] = reached
-    found, outcomes = [], []
-    for number, state in states.items():
-        found.append(Found(value, number, number == branch, state.stability, state.values.tolist()))
-        if subnetwork and (state.stability != "unstable" or (unstable and number == branch)):
-            outcomes.append(attempt(_project, found[-1], state, subnetwork, order, relative))
-    return found, outcomes
-
-
-def _project(found: Found, state: SteadyState, subnetwork: list[str], order: int, relative: bool) -> None:
-    memory = Projector(state.network, subnetwork).project(state, order)
-    found.terms.extend(channel_sizes(projection_of(memory)))
-    if found.reached:
-        influences = memory.influence()
-        found.links["influence"] = dict(influences)
-        found.relays.extend(influences.relays)
-        found.links["strength"] = memory.links(relative=relative)

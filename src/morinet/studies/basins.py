@@ -1,0 +1,172 @@
+"""Basins of attraction: where each of many starts ends."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+from numpy.typing import ArrayLike
+
+from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._types import Levels
+from morinet.dynamics.steady.newton import same_point
+from morinet.dynamics.steady.settling import Settling
+from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.system import System
+from morinet.errors import ModelError, Reason, SteadyStateError, items
+from morinet.model.network import Network
+from morinet.numerics.arrays import Array
+from morinet.studies.running import run_all
+from morinet.studies.values import as_values
+
+if TYPE_CHECKING:
+    import pandas
+
+Starts: TypeAlias = Mapping[str, ArrayLike] | Iterable[Levels]
+
+FATE_COLUMNS = ("fate", "count", "share")
+SPECIES_SHOWN = 8  # in a summary of fates, so that one of a large network fits on a screen
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Basins(Displayed):
+    """Where each of many starts ends. `basins` makes one.
+
+    The starts that end in one steady state lie in its *basin of attraction*.
+
+    Attributes
+    ----------
+    network : Network
+        The model that was run.
+    states : list of SteadyState
+        The different states that were reached, in rising order of the first species' level, and then of the next.
+    starts : list of dict
+        Species id -> the level that was given, for each start.
+    fates : list of int or str
+        For each start, an index into `states`, or why it reaches none. That is a `SteadyStateError.reason`, such as
+        `"oscillation"`, or the message of another error.
+
+    Examples
+    --------
+    In the toggle switch, whichever protein starts ahead wins.
+
+    >>> result = mn.basins(mn.load("toggle"), [{"A": 2, "B": 1}, {"A": 1, "B": 2}])
+    >>> [round(result.states[fate]["A"], 2) for fate in result.fates]
+    [7.87, 0.13]
+    """
+
+    network: Network
+    states: list[SteadyState]
+    starts: list[dict[str, float]]
+    fates: list[int | str]
+
+    @property
+    def shares(self) -> "pandas.DataFrame":
+        """A table of each `fate`: the `count` and the `share` of the starts that end there, and the state's levels."""
+        species = self.network.species
+        levels: dict[int | str, Iterable[float]] = {number: state.values for number, state in enumerate(self.states)}
+        for reason in sorted({fate for fate in self.fates if isinstance(fate, str)}):
+            levels[reason] = [math.nan] * len(species)
+        rows = []
+        for fate in levels:
+            count = self.fates.count(fate)
+            rows.append((fate, count, count / len(self.fates), *levels[fate]))
+        return frame(rows, columns=[*FATE_COLUMNS, species])
+
+    def to_dataframe(self) -> "pandas.DataFrame":
+        """The starts and their fates as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each start, with a column for each species that was given a level, and then `fate`.
+        """
+        keys = list(dict.fromkeys(key for start in self.starts for key in start))
+        rows = [(*map(start.get, keys), fate) for start, fate in zip(self.starts, self.fates, strict=True)]
+        return frame(rows, columns=[keys, "fate"])
+
+    def _summary(self) -> Summary:
+        shown = self.shares.iloc[:, : len(FATE_COLUMNS) + SPECIES_SHOWN]
+        return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", shown)
+
+
+def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progress: bool | None = None) -> Basins:
+    """Run a network from many starts, and find the steady state that each one reaches.
+
+    The share of the starts that ends in a state tells how hard it is to miss that state.
+
+    Parameters
+    ----------
+    network : Network
+        The model, whose equations must not depend on time.
+    starts : dict or list of dict
+        Species id or name -> several levels, for the grid of all their combinations. Or a list of single starts,
+        each with one level for a species. Species that are left out keep the model's own initial level.
+    n_jobs : int, optional
+        The number of worker processes, or -1 for all cores. It does not change the results.
+    progress : bool, optional
+        Whether to show a progress bar. By default, one appears in a terminal or a notebook if the work takes long.
+
+    Returns
+    -------
+    Basins
+        The states, and the fate of each start. A start that reaches no state is no error, and has a fate too.
+
+    Examples
+    --------
+    On this grid of four starts, B is ahead in only one, and so wins the toggle switch only once.
+
+    >>> mn.basins(mn.load("toggle"), {"A": [1, 3], "B": [0, 2]}).shares.round(2)
+       fate  count  share     A     B
+    0     0      1   0.25  0.13  7.87
+    1     1      3   0.75  7.87  0.13
+    """
+    system = System(network)
+    points = _read_starts(system, starts)
+    Settling(system, system.start(points[0]))  # it refuses a network that can have no steady state
+    outcomes = run_all(partial(_settle, network), points, n_jobs, "Settling", progress)
+    ends = [outcome.error if outcome.value is None else outcome.value for outcome in outcomes]
+
+    distinct: list[Array] = []
+    for end in ends:
+        if isinstance(end, _End) and not any(end.is_at(system, x) for x in distinct):
+            distinct.append(end.levels)
+    distinct.sort(key=list)
+    fates = [end if isinstance(end, str) else end.index_in(system, distinct) for end in ends]
+    return Basins(network, [SteadyState(system, x) for x in distinct], points, fates)
+
+
+def _read_starts(system: System, starts: Starts) -> list[dict[str, float]]:
+    """Check the starts that a user gives, and list them one by one."""
+    if isinstance(starts, Mapping):
+        axes = [as_values(key, levels) for key, levels in starts.items()]
+        starts = [dict(zip(starts, point, strict=True)) for point in itertools.product(*axes)]
+    points = [system.read(start) for start in items("starts", starts, "[{'A': 1}, {'A': 2}]")]
+    if not points:
+        raise ModelError("There are no starts. Give some, such as {'A': [0, 0.5, 1], 'B': [0, 1]}.")
+    return points
+
+
+class _End(NamedTuple):
+    """The steady state that a run reaches, and the scale of each species on the way."""
+
+    levels: Array
+    scale: Array
+
+    def is_at(self, system: System, x: Array) -> bool:
+        return same_point(system, self.levels, x, self.scale)
+
+    def index_in(self, system: System, points: list[Array]) -> int:
+        return next(i for i, x in enumerate(points) if self.is_at(system, x))
+
+
+def _settle(network: Network, start: dict[str, float]) -> _End | Reason:
+    """Where one start ends, or why it does not."""
+    system = System(network)
+    try:
+        run = Settling(system, system.start(start))
+        return _End(run.settle().values, run.scale)
+    except SteadyStateError as error:
+        return error.reason
