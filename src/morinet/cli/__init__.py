@@ -1,5 +1,24 @@
-"""The command line: arguments in, results out. It computes nothing."""
+"""The command line: arguments in, results out. It computes nothing, and calls the library for that.
 
-from morinet.cli.commands import app, main
+    program       the list of commands, and how errors and warnings reach the user; start here
+    commands/     one function for each command, in a module for each job
+    options       the flags that several commands share, as types for their arguments
+    arguments     turns the text of those flags into networks, species and numbers
+    output        prints a result as text, JSON or CSV
+    link_tables   the tables of links
+
+Adding a command
+----------------
+1. Write a function in the module of `commands/` whose job it shares, or in a new one. Its name is the command's, and
+   its docstring is its `--help`. `commands.steady.states` is the shortest one to copy.
+2. Take the flags from `options`, get the model from `arguments.load_network`, and print with `output.emit`.
+   For bad input, raise a ModelError.
+3. Add it to `program._COMMANDS`, and name it and its flags in `docs/reference.md`.
+
+Every command pays for what any of them imports. So reach figures through `mn.plot`, which loads on first use, and
+import pandas only for types.
+"""
+
+from morinet.cli.program import app, main
 
 __all__ = ["app", "main"]

@@ -1,0 +1,111 @@
+"""The commands that show what is in a model: `info` and `draw`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import morinet as mn
+from morinet._display import Summary, summary_of
+from morinet.cli import options
+from morinet.cli.arguments import load_network, project_onto, species_list
+from morinet.cli.options import option
+from morinet.cli.output import emit
+from morinet.errors import choose
+from morinet.model.network import definition_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_VIEWS = ("regulatory", "influence", "strength", "expanded", "projected")
+
+
+def info(
+    model: options.Model,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    as_json: options.Json = False,
+) -> None:
+    """List a model's species, parameters and promoters."""
+    network = load_network(model, settings, initial, drop_events)
+    emit(
+        as_json,
+        as_csv=False,
+        data=lambda: _network_data(network),
+        table=network.to_dataframe,
+        text=lambda: [summary_of(network), _parameter_summary(network), _gene_summary(network)],
+    )
+
+
+def _network_data(network: mn.Network) -> dict[str, object]:
+    genes = [
+        {
+            "id": gene.id,
+            "regulators": gene.regulators,
+            "conformations": gene.conformation_count,
+            "reaction": gene.reaction,
+        }
+        for gene in network.genes.values()
+    ]
+    return {
+        "name": network.name,
+        "species": network.initial,
+        "parameters": network.parameters,
+        "genes": genes,
+        "unrecognised": network.unrecognised,
+        "notes": network.notes,
+    }
+
+
+def _parameter_summary(network: mn.Network) -> Summary:
+    quantities = definition_of(network).quantities
+    rows = [(key, quantities[key].name, value) for key, value in network.parameters.items()]
+    return Summary("Parameters", ["id", "name", "value"], rows)
+
+
+def _gene_summary(network: mn.Network) -> Summary:
+    rows = [
+        (gene.label, gene.conformation_count, ", ".join(map(network.label, gene.regulators)))
+        for gene in network.genes.values()
+    ]
+    remarks = [
+        f"Not a promoter: {network.reactions[key].title}, since {reason}."
+        for key, reason in network.unrecognised.items()
+    ]
+    return Summary(f"Genes: {len(rows) or 'none'}", ["gene", "conformations", "regulators"], rows, remarks)
+
+
+def draw(
+    model: options.Model,
+    output: options.Output,
+    view: Annotated[
+        str, option("--view", help="regulatory, influence, strength, expanded or projected.")
+    ] = "regulatory",
+    subnetwork: options.Subnetwork = "",
+    unstable: options.Unstable = False,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+) -> None:
+    """Draw the network as a PNG, SVG or PDF."""
+    from morinet.plot.style import save_figure  # matplotlib is slow to import
+
+    choose("view", view, _VIEWS)
+    network = load_network(model, settings, initial, drop_events, output)
+
+    def linear_memory() -> mn.Memory:
+        return project_onto(network, subnetwork, order=1, unstable=unstable)
+
+    def draw_view(ax: "Axes") -> None:
+        match view:
+            case "regulatory":
+                mn.plot.network(network, species_list(network, subnetwork), ax=ax)
+            case "influence":
+                mn.plot.network(linear_memory(), ax=ax)
+            case "strength":
+                mn.plot.network(linear_memory(), by="strength", ax=ax)
+            case "expanded":
+                mn.plot.expanded(network, ax=ax)
+            case "projected":
+                mn.plot.projected(linear_memory(), ax=ax)
+
+    save_figure(draw_view, output)
+    print(f"Wrote {output}.")

@@ -1,0 +1,71 @@
+"""The commands about binding at a finite speed γ: `expand` and `compare`."""
+
+from typing import Annotated
+
+import numpy as np
+
+import morinet as mn
+from morinet._display import Summary, summary_of
+from morinet.cli import options
+from morinet.cli.arguments import assignments, comma_list, load_network
+from morinet.cli.options import option
+from morinet.cli.output import emit
+from morinet.errors import finite, positive
+
+_COMPARED_TIMES = 201  # 200 even steps, so that the times are round numbers
+
+
+def expand(
+    model: options.Model,
+    output: options.Output,
+    gamma: Annotated[float, option("--gamma", help="The fast factor γ.")] = 1e4,
+    gamma_prime: Annotated[
+        float | None, option("--gamma-prime", help="γ′, if it differs from γ.", metavar="NUMBER")
+    ] = None,
+    off_rates: Annotated[
+        list[str] | None, option("--off-rate", help="A regulator's off-rate, in units of γ.", metavar="NAME=VALUE")
+    ] = None,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+) -> None:
+    """Expand the promoters into mass-action reactions, and save the result."""
+    network = load_network(model, settings, initial, drop_events, output)
+    expanded = network.expand(gamma, gamma_prime=gamma_prime, off_rates=assignments("--off-rate", off_rates))
+    mn.save(expanded, output)
+    conformations = sum(gene.conformation_count for gene in expanded.genes.values())
+    title = (
+        f"Wrote {output}: {len(expanded.species)} species, {conformations} of them conformations, and "
+        f"{len(expanded.reactions)} reactions."
+    )
+    print(Summary(title, remarks=expanded.notes).text())
+
+
+def compare(
+    model: options.Model,
+    gammas: Annotated[str, option("--gamma", help="The values of γ.")] = "1e3,1e4,1e5",
+    until: Annotated[float, option("--until", help=f"The last of {_COMPARED_TIMES} times.")] = 20.0,
+    tolerance: Annotated[
+        float | None, option("--tolerance", help="Also give the γ needed for this error.", metavar="NUMBER")
+    ] = None,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+    report: options.Report = None,
+) -> None:
+    """Compare finite γ with the thermodynamic model, in Tellurium."""
+    network = load_network(model, settings, initial, drop_events, report)
+    values = [finite("gamma", gamma) for gamma in comma_list(gammas)]
+    times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
+    study = mn.compare_gamma(network, values, times)
+    needed = None
+    advice = []
+    if tolerance is not None:
+        needed = study.gamma_for(tolerance)
+        advice = [Summary(f"An error of {tolerance:g} needs γ of about {needed:.3g}.")]
+    if report:
+        mn.plot.report(study, report)
+    data = {"model": network.name, "runs": study.to_dataframe(), "order": study.order, "gamma_needed": needed}
+    emit(as_json, as_csv, data=lambda: data, table=study.to_dataframe, text=lambda: [summary_of(study), *advice])

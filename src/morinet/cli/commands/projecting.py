@@ -1,0 +1,153 @@
+"""The commands about a subnetwork's memory: `project`, `links` and `reduce`."""
+
+from dataclasses import replace
+from typing import Annotated, Literal, cast
+
+import morinet as mn
+from morinet._display import Summary, summary_of
+from morinet.cli import options
+from morinet.cli.arguments import load_network, parameter_range, project_onto, species_list
+from morinet.cli.link_tables import leading_links, links_along, links_at
+from morinet.cli.options import option
+from morinet.cli.output import emit, state_data
+from morinet.errors import choose
+from morinet.projection.links.ranking import MEANINGS, Measure
+
+_MOST_LEVELS_SHOWN = 12  # a larger network shows only the subnetwork's, so that they do not bury the memory
+
+
+def project(
+    model: options.Model,
+    subnetwork: options.Subnetwork,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    order: options.Order = 2,
+    unstable: options.Unstable = False,
+    drop_events: options.DropEvents = False,
+    equations: Annotated[
+        str | None, option("--equations", help="Print the projected equations instead.", metavar="text|latex")
+    ] = None,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+    report: options.Report = None,
+) -> None:
+    """Give a subnetwork's leading links, rate terms, memory functions and channels."""
+    network = load_network(model, settings, initial, drop_events, report)
+    memory = project_onto(network, subnetwork, order, unstable)
+    if report:
+        mn.plot.report(memory, report)
+    if equations:
+        print(memory.equations(cast(Literal["text", "latex"], equations)))
+        return
+    emit(
+        as_json,
+        as_csv,
+        data=lambda: _memory_data(memory),
+        table=memory.to_dataframe,
+        text=lambda: [_state_summary(memory), leading_links(memory), summary_of(memory)],
+    )
+
+
+def _memory_data(memory: mn.Memory) -> dict[str, object]:
+    terms = [
+        {
+            "source": [source] if isinstance(source, str) else source,
+            "target": target,
+            "rate": memory.rate(source, target),
+            **_function_data(function),
+            "channels": {key: _function_data(channel) for key, channel in function.channels().items()},
+        }
+        for (source, target), function in memory.functions.items()
+    ]
+    return {
+        "model": memory.network.name,
+        "subnetwork": memory.subnetwork,
+        "bulk": memory.bulk,
+        "order": memory.order,
+        "steady_state": state_data(memory.state),
+        "method": memory.method,
+        "error": memory.error,
+        "terms": terms,
+    }
+
+
+def _function_data(function: mn.MemoryFunction) -> dict[str, float]:
+    return {"amplitude": function.amplitude, "integral": function.integral, "timescale": function.timescale}
+
+
+def _state_summary(memory: mn.Memory) -> Summary:
+    summary = summary_of(memory.state)
+    if len(summary.rows) <= _MOST_LEVELS_SHOWN:
+        return summary
+    rows = dict(zip(memory.network.species, summary.rows, strict=True))
+    return replace(summary, rows=[rows[key] for key in memory.subnetwork])
+
+
+def links(
+    model: options.Model,
+    subnetwork: options.Subnetwork,
+    vary: options.Vary = "",
+    by: Annotated[
+        str | None,
+        option(
+            "--by",
+            help="The measure that orders the links: influence, or strength with --relative, --json or --csv.",
+            metavar="influence|strength",
+        ),
+    ] = None,
+    relative: options.Relative = False,
+    unstable: options.Unstable = False,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    jobs: options.Jobs = 1,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+) -> None:
+    """Rank the links by their influence: at one state, or with --vary over the reached states."""
+    # Programs rely on the rows of JSON and CSV being in the order of their strength.
+    default = "strength" if relative or as_json or as_csv else "influence"
+    measure = cast(Measure, choose("measure", by or default, MEANINGS))
+    network = load_network(model, settings, initial, drop_events)
+    if vary:
+        parameter, values = parameter_range(vary)
+        result = mn.scan(
+            network,
+            parameter,
+            values,
+            species_list(network, subnetwork),
+            order=1,
+            all_states=False,
+            relative=relative,
+            unstable=unstable,
+            n_jobs=jobs,
+        )
+        table, summary = links_along(result, measure)
+    else:
+        memory = project_onto(network, subnetwork, order=1, unstable=unstable)
+        table, summary = links_at(memory, relative, measure)
+    emit(
+        as_json,
+        as_csv,
+        data=lambda: {"model": network.name, "links": table},
+        table=lambda: table,
+        text=lambda: [summary],
+    )
+
+
+def reduce(
+    model: options.Model,
+    subnetwork: options.Subnetwork,
+    output: options.Output,
+    tolerance: Annotated[float, option("--tolerance", help="The error allowed, as a share of a kick.")] = 1e-3,
+    order: options.Order = 2,
+    unstable: options.Unstable = False,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+) -> None:
+    """Save the subnetwork with a few memory variables in place of the bulk."""
+    network = load_network(model, settings, initial, drop_events, output)
+    reduced = project_onto(network, subnetwork, order, unstable).to_network(tolerance)
+    mn.save(reduced, output)
+    print(Summary(f"Wrote {output}.", remarks=reduced.notes).text())

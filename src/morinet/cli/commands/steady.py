@@ -1,0 +1,102 @@
+"""The commands that find steady states: `states` and `scan`."""
+
+from typing import Annotated, cast
+
+import morinet as mn
+from morinet._display import Summary, summary_of
+from morinet.cli import options
+from morinet.cli.arguments import load_network, parameter_range, species_list
+from morinet.cli.options import option
+from morinet.cli.output import emit, state_data
+from morinet.projection.projector import Order
+
+
+def states(
+    model: options.Model,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+) -> None:
+    """Find the stable and unstable steady states."""
+    network = load_network(model, settings, initial, drop_events)
+    found = mn.steady_states(network)
+    emit(
+        as_json,
+        as_csv,
+        data=lambda: _states_data(network, found),
+        table=found.to_dataframe,
+        text=lambda: [_states_summary(network, found)],
+    )
+
+
+def _states_data(network: mn.Network, found: mn.SteadyStates) -> dict[str, object]:
+    described = [state_data(state) | {"reached": state is found.reached} for state in found]
+    return {"model": network.name, "states": described}
+
+
+def _states_summary(network: mn.Network, found: mn.SteadyStates) -> Summary:
+    """A column for each state and a row for each species, which fits a terminal however many species there are."""
+    title = summary_of(found).title
+    if not found:
+        return Summary(title)
+    marks = ["yes" if state is found.reached else "" for state in found]
+    rows: list[list[object]] = [["reached", *marks]]
+    for i, key in enumerate(network.species):
+        rows.append([network.label(key), *(state.values[i] for state in found)])
+    return Summary(title, ["", *(state.stability for state in found)], rows)
+
+
+def scan(
+    model: options.Model,
+    vary: options.Vary,
+    subnetwork: options.Subnetwork = "",
+    order: options.Order = 2,
+    reached_only: Annotated[bool, option("--reached-only", help="Skip the search for other states.")] = False,
+    relative: options.Relative = False,
+    unstable: options.Unstable = False,
+    settings: options.Settings = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    jobs: options.Jobs = 1,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+    report: options.Report = None,
+) -> None:
+    """Follow the steady states and their memory along one parameter."""
+    network = load_network(model, settings, initial, drop_events, report)
+    parameter, values = parameter_range(vary)
+    result = mn.scan(
+        network,
+        parameter,
+        values,
+        species_list(network, subnetwork) or None,
+        order=cast(Order, order),
+        all_states=not reached_only,
+        relative=relative,
+        unstable=unstable,
+        n_jobs=jobs,
+    )
+    if report:
+        mn.plot.report(result, report)
+    emit(
+        as_json,
+        as_csv,
+        data=lambda: _scan_data(result),
+        table=lambda: result.to_dataframe() if subnetwork else result.states,
+        text=lambda: [summary_of(result)],
+    )
+
+
+def _scan_data(result: mn.Scan) -> dict[str, object]:
+    return {
+        "model": result.network.name,
+        "parameter": result.parameter,
+        "states": result.states,
+        "special_points": [] if result.diagram is None else result.diagram.points,
+        "memory": result.to_dataframe(),
+        "influence": result.ranking("influence"),
+        "ranking": result.ranking("strength"),
+        "problems": result.problems,
+    }

@@ -1,0 +1,65 @@
+"""The `morinet` program: its commands, and how errors and warnings reach the user."""
+
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+import morinet as mn
+from morinet.cli.commands.describing import draw, info
+from morinet.cli.commands.expanding import compare, expand
+from morinet.cli.commands.projecting import links, project, reduce
+from morinet.cli.commands.steady import scan, states
+from morinet.cli.output import use_utf8
+from morinet.errors import printable
+
+_COMMANDS = (info, project, expand, compare, states, scan, links, draw, reduce)  # in the order of `--help`
+_BAD_INPUT = 2  # the exit status, which is also typer's own for a wrong flag
+
+app = typer.Typer(
+    help="What the rest of a gene regulatory network does to the part that you care about.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in _COMMANDS:
+    app.command()(_command)
+
+
+def _print_version(is_wanted: bool) -> None:
+    if is_wanted:
+        print(f"morinet {mn.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """This only declares the flags that go before a command's name."""
+
+
+def main() -> None:
+    """Run the command. Bad input exits with 2, and a fault of morinet's own with 1."""
+    use_utf8()
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", mn.ModelWarning)
+        warnings.showwarning = _print_warning
+        try:
+            app(prog_name="morinet")
+        except mn.ModelError as error:
+            print(f"Error: {error}", file=sys.stderr)
+            sys.exit(_BAD_INPUT)
+        except Exception as error:
+            if os.environ.get("MORINET_TRACEBACK"):
+                raise
+            cause = f"{type(error).__name__}: {printable(str(error))}"
+            sys.exit(f"Internal error ({cause}). Set MORINET_TRACEBACK=1 for details, and please report it.")
+
+
+def _print_warning(message: Warning | str, *details: object, **named_details: object) -> None:
+    """Show a warning without the file and the line, which mean nothing to a user of the command."""
+    print(f"Warning: {message}", file=sys.stderr)
