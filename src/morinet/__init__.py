@@ -1,10 +1,59 @@
 """What the rest of a gene regulatory network does to the part that you care about.
 
+Choose a few species as the *subnetwork*, and call all the others the *bulk*. A change in the subnetwork travels into
+the bulk and comes back later, so the subnetwork seems to remember its own past. morinet computes that *memory* by
+Zwanzig-Mori projection. It tells you how strong the memory is, how long it lasts, and which links carry it.
+
+A first look
+------------
+Four transcription factors pattern the neural tube. Keep two of them, and project at the steady state.
+
+>>> import morinet as mn
+>>> network = mn.load("neural_tube")
+>>> memory = mn.Projector(network, ["Nkx2.2", "Olig2"]).project()
+>>> memory.bulk
+['Pax6', 'Irx3']
+
+A past excess of Olig2 raises Nkx2.2 now, because Olig2 represses two repressors of Nkx2.2. Each of them is a
+*channel* of that memory, whose mean lag is half a unit of time.
+
+>>> f = memory.function("Olig2", "Nkx2.2")
+>>> {species: round(channel.integral, 4) for species, channel in f.channels().items()}
+{'Pax6': 0.0028, 'Irx3': 0.0021}
+>>> round(f.timescale, 1)
+0.5
+
+Of all the links that touch the bulk, the one from Olig2 to Pax6 gives the subnetwork the least feedback.
+
+>>> influence = memory.influence()
+>>> min(influence, key=influence.get)
+('Olig2', 'Pax6')
+
+Where to go next
+----------------
+Each of these has its own `help`, with an example. Results print as tables, and most have `to_dataframe`.
+
+- Get a model: `load` reads SBML or Antimony, `NetworkBuilder` declares genes in Python, and `save` writes either.
+- Run it: `simulate`, `simulate_stochastic`, `steady_state`, `steady_states` and `bifurcations`.
+- Find its memory: `Projector`, which gives a `Memory`, or a `QuasiSteadyMemory` far from a steady state.
+- Check that memory against the full model: `compare_reductions` and `accuracy`.
+- Ask over many runs: `scan`, `basins`, `robustness`, `compare_gamma` and `screen`.
+- Draw any of it: `morinet.plot`. In a terminal, start with `morinet --help`.
+
 The public API is the names in `__all__`, and those of `morinet.plot`. Everything else is private.
+
+The method
+----------
+Equation numbers in these pages are those of the first paper.
+
+- Herrera-Delgado, Perez-Carrasco, Briscoe and Sollich (2018), for the memory near a steady state:
+  doi:10.1371/journal.pcbi.1006003
+- Herrera-Delgado, Briscoe and Sollich (2020), for the memory far from one: doi:10.1103/PhysRevResearch.2.043069
 """
 
 import importlib
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.all_states import SteadyStates, steady_states
@@ -76,8 +125,12 @@ __all__ = [
     "steady_states",
 ]
 
+# matplotlib is slow to import, so `morinet.plot` is loaded on first use.
+if TYPE_CHECKING:
+    from morinet import plot as plot
+else:
 
-def __getattr__(name: str) -> Any:
-    if name == "plot":  # matplotlib is slow to import
-        return importlib.import_module("morinet.plot")
-    raise AttributeError(f"module 'morinet' has no attribute {name!r}")
+    def __getattr__(name: str) -> ModuleType:
+        if name == "plot":
+            return importlib.import_module("morinet.plot")
+        raise AttributeError(f"module 'morinet' has no attribute {name!r}")
