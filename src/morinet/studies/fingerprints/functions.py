@@ -25,6 +25,7 @@ import symengine as se
 from morinet.model.equations import Equations
 from morinet.model.network import Network
 from morinet.studies.fingerprints.networks import canonical_formula, network_digest
+from morinet.studies.fingerprints.results import is_cache, is_result, public_content
 
 # A name and an object. One with a name gets a digest of its own, so that a refusal can say what differs.
 _Member: TypeAlias = tuple[str | None, object]
@@ -75,6 +76,8 @@ def function_digests(function: object, name: str) -> dict[str, str]:
 def _describe(value: object) -> _Description:
     if type(value) in _PLAIN:
         return value, []
+    if is_result(value):
+        return None, [(None, public_content(value))]
     return _describe_data(value) or _describe_code(value) or _describe_by_pickle(value)
 
 
@@ -196,7 +199,7 @@ def _describe_by_pickle(value: object) -> _Description:
     padded = [*recipe, None, None, None]  # the last three parts are optional
     maker, arguments, state, items, pairs = padded[:_PICKLE_PARTS]
     if isinstance(state, dict):
-        state = {key: member for key, member in state.items() if not _is_cache(value, str(key))}
+        state = {key: member for key, member in state.items() if not is_cache(value, str(key))}
     return None, _unnamed([type(value), maker, arguments, state, list(items or ()), list(pairs or ())])
 
 
@@ -210,11 +213,6 @@ def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from _instructions(constant)
-
-
-def _is_cache(owner: object, attribute: str) -> bool:
-    """Whether an attribute is filled in on first use, so that its presence says nothing about its owner."""
-    return isinstance(getattr(type(owner), attribute, None), functools.cached_property)
 
 
 def _matters_in_class(key: str, member: object) -> bool:

@@ -1,0 +1,81 @@
+"""What counts of one of morinet's own results, when an analysis holds one.
+
+A result counts by its class and its public attributes alone. Its private ones hold caches, which fill as it is used,
+and change from one release to the next.
+"""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from morinet._display import Displayed
+from morinet.dynamics.steady.bifurcation import Bifurcations
+from morinet.model.network import Network
+from morinet.projection.function import MemoryFunction, term_of
+from morinet.projection.memory import Memory
+from morinet.projection.projector import Projector
+from morinet.studies.fingerprints.networks import network_digest
+from morinet.studies.scanning import Scan
+
+
+def is_result(value: object) -> bool:
+    """Whether something is a result. A Network and a Projector show themselves as results do, but users make those."""
+    return isinstance(value, Displayed) and not isinstance(value, Network | Projector)
+
+
+def is_cache(owner: object, attribute: str) -> bool:
+    """Whether an attribute is filled in on first use, so that its presence says nothing about its owner."""
+    return isinstance(getattr(type(owner), attribute, None), functools.cached_property)
+
+
+def public_content(result: object) -> object:
+    """A result's public content, as nested tuples.
+
+    It is a copy throughout, so it does not show whether two parts are one object, or merely equal.
+    """
+    return _content(result, (), functools.cache(network_digest))  # the many runs of an Ensemble share one network
+
+
+def _content(value: object, owners: tuple[int, ...], digest: Callable[[Network], str]) -> object:
+    """The content of a result or of one of its parts. `owners` holds the ids of the objects that it lies within."""
+    if id(value) in owners:  # a user has tied two results to each other
+        return owners.index(id(value))
+    if isinstance(value, Network):
+        return digest(value)
+    if isinstance(value, np.ndarray):
+        return value.copy()
+    if isinstance(value, np.generic):
+        return value.item()
+    if not is_result(value) and not isinstance(value, dict | list | tuple):
+        return value
+    within = (*owners, id(value))
+    return tuple(_content(part, within, digest) for part in _parts(value))
+
+
+def _parts(value: object) -> list[object]:
+    """What a result or a container holds. Some results, such as SteadyStates, are containers too."""
+    parts: list[object] = []
+    if is_result(value):
+        names = sorted(name for name in vars(value) if not name.startswith("_") and not is_cache(value, name))
+        parts += [type(value).__name__, {name: getattr(value, name) for name in names}, *_views(value)]
+    if isinstance(value, dict):
+        parts += value.items()
+    elif isinstance(value, list | tuple):
+        parts += value
+    return parts
+
+
+def _views(result: object) -> list[object]:
+    """What else a user can see of a result, for those whose attributes do not tell two of them apart."""
+    match result:
+        case MemoryFunction():
+            # Its Memory and its label define it, except that two kinds of channel may share a label.
+            return [Memory(term_of(result).projection), result.label, result.amplitude, result.integral]
+        case Bifurcations():
+            return [result.to_dataframe().to_csv(lineterminator="\n")]
+        case Scan():
+            # Its problems are left out, since a release may reword them.
+            tables = result.states, result.to_dataframe(), result.influence, result.links
+            return [table.to_csv(lineterminator="\n") for table in tables]
+    return []
