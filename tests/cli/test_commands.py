@@ -184,3 +184,14 @@ def test_published_models_get_tables_and_warnings_that_fit_them(corpus, monkeypa
 def test_a_species_with_no_initial_value_takes_one_from_the_command_line(run, tmp_path):
     (tmp_path / "m.xml").write_text(document().replace('initialConcentration="3"', ""), "utf-8")
     assert json.loads(run("info m.xml --initial A=1 --json"))["species"] == {"A": 1}
+
+
+def test_a_range_runs_from_its_first_value_to_its_last_in_round_numbers(run):
+    rows = csv.DictReader(run("scan toggle --vary k=0.1:0.9:5 --reached-only --csv").splitlines())
+    assert [row["k"] for row in rows] == ["0.1", "0.3", "0.5", "0.7", "0.9"]
+
+
+def test_json_has_null_for_an_infinite_number(run, tmp_path):
+    (tmp_path / "m.ant").write_text("x' = 3 * b - 2 * x; b' = b - x; x = 0; b = 0")
+    (term,) = json.loads(run("project m.ant --subnetwork x --order 1 --json"))["terms"]
+    assert (term["amplitude"], term["integral"], term["timescale"]) == (-3, None, None)

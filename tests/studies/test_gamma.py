@@ -1,4 +1,5 @@
 import contextlib
+import dataclasses
 import pickle
 import warnings
 
@@ -73,3 +74,13 @@ def test_an_unpickled_study_runs_from_the_same_start_with_the_same_off_rates():
     options = {"initial": {"g1Prot": 3}, "off_rates": lambda *step: 0.1, "engine": "scipy"}
     study = pickle.loads(pickle.dumps(mn.compare_gamma(net, [10], TIMES, **options)))
     assert 0.9e-4 < mn.compare_gamma(net, [study.gamma_for(1e-4)], TIMES, **options).errors[0] <= 1e-4
+
+
+def test_the_order_leaves_out_a_different_state_and_the_solvers_noise():
+    study = dataclasses.replace(
+        mn.compare_gamma(mn.load("cross_repression"), [10], TIMES, engine="scipy"),
+        gammas=np.array([100, 1, 10, 1e9]),
+        errors=np.array([1e-4, 5, 1e-2, 1e-12]),
+        different_state=[1],
+    )
+    assert study.order == pytest.approx(2)

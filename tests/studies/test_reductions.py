@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.linalg import expm
 from support.networks import antimony
 
 import morinet as mn
@@ -60,3 +61,20 @@ def test_a_level_above_its_total_can_be_a_kick_but_has_no_quasi_steady_bulk():
     assert mn.compare_reductions(projector, TIMES, {"Mp": 11}).full["Mp"][0] == 11
     with pytest.raises(mn.ModelError, match="Mp = 11 exceed"):
         mn.compare_reductions(projector, TIMES, {"Mp": 11}, bulk="quasi_steady")
+
+
+def test_the_errors_without_memory_are_those_of_a_linear_model_solved_by_hand():
+    net = antimony("x' = b - 2 * x; b' = x - b; x = 0; b = 0")
+    times = np.linspace(0, 3, 7)
+    missing = [expm(np.array([[-2, 1], [1, -1]]) * time)[0, 0] - np.exp(-2 * time) for time in times]
+    table = mn.compare_reductions(mn.Projector(net, ["x"]), times, {"x": 1}).to_dataframe().set_index("reduction")
+    assert list(table.loc["no memory", ["error", "final_error"]]) == pytest.approx([max(missing), missing[-1]])
+
+
+def test_accuracy_reports_the_worse_of_the_two_kicks():
+    # From 2, x′ = 1 − x² gives a coth, which strays further from its linearisation than the tanh from 1/2 does.
+    net = antimony("x' = b - x^2; b' = 1 - b; x = 1; b = 1")
+    times = np.linspace(0, 5, 1001)
+    expected = np.abs(1 / np.tanh(times + np.arctanh(1 / 2)) - 1 - np.exp(-2 * times)).max()
+    table = mn.accuracy(mn.Projector(net, ["x"]).project(order=1), [1])
+    assert list(table["error"]) == pytest.approx([expected] * 2, rel=0.01)

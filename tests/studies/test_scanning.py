@@ -34,11 +34,10 @@ def test_a_single_value_still_finds_every_state(tube):
     assert len(mn.scan(tube, "position", [0.6]).states) == 5
 
 
-def test_basins_count_oscillations_too():
-    found = mn.basins(
-        mn.load("repressilator").with_parameters({"alpha": 18}), [{"A": 2, "B": 2, "C": 2}, {"A": 1}, {"A": 3}]
-    )
-    assert found.fates == [0, "oscillation", "oscillation"]
+def test_the_summary_says_which_branch_is_reached_where():
+    scan = mn.scan(mn.load("toggle"), "k", [1, 0.2, 0.5, 0.3])  # the symmetric state splits at 0.4
+    below, above = (scan.states.query(f"reached and k == {k}")["branch"].item() for k in (0.2, 1))
+    assert f"Reached: branch {below} from 0.2 to 0.3, branch {above} from 0.5 to 1." in repr(scan)
 
 
 def test_an_imported_switch(biomodel):

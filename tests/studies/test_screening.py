@@ -98,3 +98,10 @@ def test_threads_give_the_serial_result_and_keep_their_warnings_apart():
         threaded = mn.screen(mn.load("toggle"), settle, parameters=sets, n_jobs=4)
     pd.testing.assert_frame_equal(threaded, serial, check_exact=True)
     assert list(serial["warning"] != "") == [False, True, False] * 8
+
+
+def test_a_returned_column_does_not_collide_with_the_screens_own():
+    table = mn.screen(mn.load("toggle"), lambda net: {"k": 7, "error": 0.1, ("A", "B"): 3}, parameters=[{"k": 2}])
+    assert table.to_dict("records") == [
+        {"item": 0, "k": 2, "result_k": 7, "result_error": 0.1, "A → B": 3, "error": "", "warning": ""}
+    ]
