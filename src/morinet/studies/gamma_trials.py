@@ -96,7 +96,7 @@ def fate_of(system: System, x: Array) -> Array | None:
 
 
 def _gamma_id(expanded: Network) -> str:
-    """The id of γ, which is not `gamma` if the model had that id already. It is all that the formula of γ′ holds."""
+    """The id of γ. It is read from the formula γ′ = γ, since the model itself may have taken the id `gamma`."""
     definition = definition_of(expanded)
     gamma_prime = definition.quantities[definition.provenance.system_size or ""]
     (key,) = names(gamma_prime.initial)

@@ -42,7 +42,7 @@ _KICK_RTOL = 1e-11  # finer, since the error after a small kick is a small share
 
 # The times at which a kick is followed. They are evenly spaced in their logarithm, to see fast and slow responses.
 _KICK_TIMES = 60
-_HORIZON_SHARE = 0.25  # they end here, since little is left of a kick long before the horizon, where nothing is
+_HORIZON_SHARE = 0.25  # they end at this share of the time in which a kick dies out to rounding error
 _FIRST_IN_FAST_TIMES = 0.1  # they begin before the fastest response is under way
 _LEAST_SPAN = 100  # and the last is at least this many times the first
 
