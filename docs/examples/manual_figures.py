@@ -23,7 +23,7 @@ def overview():
 
 
 def expansion():
-    figure = Figure(figsize=(7, 8), layout="constrained")
+    figure = Figure(figsize=(7, 4.8), layout="constrained")
     mn.plot.expanded(TUBE, ax=figure.subplots())
     return figure
 
