@@ -7,7 +7,8 @@ holds the second derivatives. For a gene regulatory network, `f` is the producti
 The equations:
 
     system            System, which is `f`, `J` and `H` at one set of parameter values; start here
-    derivatives       the compiled fluxes and their exact derivatives, which all parameter values share
+    derivatives       how the fluxes add up to these, which all parameter values share
+    compiled/         the fluxes and their exact derivatives, compiled once for each shape of law
     singularities     derivatives at the awkward points of a law: 0·∞, kinks and jumps
     conservation      the conserved totals, also those that the stoichiometry does not show
     normal_form       rate terms without their spelling, so that equal ones can be seen to cancel

@@ -126,7 +126,7 @@ def simulate(
 def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> _Solution:
     integrator = Integrator(system.rate, system.solver_jacobian, budget)
     is_timed = system.definition.equations.time_dependence is not None
-    can_pulse = is_timed or any(smooth.switches for smooth in system.symbolic.smooth)
+    can_pulse = is_timed or bool(system.symbolic.with_switches)
     max_step = (times[-1] - times[0]) / (_FEWEST_STEPS_WITH_PULSES if can_pulse else _FEWEST_STEPS)
     switches = system.switch_times(times[0], times[-1]) if is_timed else []
     try:

@@ -161,6 +161,46 @@ class System:
             fluxes = np.where(np.isnan(fluxes), self.fluxes(self.clipped(x), time), fluxes)
         return self.stoichiometry.dot(fluxes)
 
+    @property
+    def constants(self) -> Array:
+        """The values of the parameters, in the form that `rates` and `jacobians` take."""
+        return self._buffer[self.size + 1 :].copy()
+
+    def rates(self, states: Array, constants: Array | None = None) -> Array:
+        """`rate` at time zero, for many states at once, which lie along the last axis.
+
+        For many parameter sets at once, stack the `constants` of their Systems. The other axes are broadcast.
+        """
+        values, entries = self._stacked(states, constants)
+        fluxes = self.symbolic.flux_values(values)
+        is_undefined = np.isnan(fluxes)
+        if is_undefined.any():
+            values[..., : self.size] = self.clipped(states)
+            fluxes = np.where(is_undefined, self.symbolic.flux_values(values), fluxes)
+        result = np.zeros((*values.shape[:-1], self.size))
+        with np.errstate(all="ignore"):
+            result[..., self.symbolic.rates.places[:, 0]] = self.symbolic.rates(entries, fluxes)
+        return result
+
+    def jacobians(self, states: Array, constants: Array | None = None) -> Array:
+        """`jacobian` for the same arguments as `rates`. The matrices are dense, and lie along the last two axes."""
+        values, entries = self._stacked(states, constants)
+        first = self.symbolic.first
+        derivatives = first.values(values)
+        derivatives[~np.isfinite(derivatives)] = 0.0
+        rows, columns = first.positions.T
+        result = np.zeros((*values.shape[:-1], self.size, self.size))
+        result[..., rows, columns] = first.assemble(entries, derivatives)
+        return result
+
+    def _stacked(self, states: Array, constants: Array | None) -> tuple[Array, Array]:
+        """The arguments of the compiled formulas, and the entries of `N`."""
+        given = self._buffer[self.size + 1 :] if constants is None else constants
+        values = np.zeros((*np.broadcast_shapes(states.shape[:-1], given.shape[:-1]), len(self._buffer)))
+        values[..., : self.size] = states
+        values[..., self.size + 1 :] = given
+        return values, self.entries if constants is None else self.symbolic.stoichiometry(values)
+
     def turnover(self, x: Array) -> Array:
         """The size of the gains and losses that cancel in f(x), which sets its rounding error.
 
@@ -214,11 +254,12 @@ class System:
             derivatives[i] = careful_derivative(symbolic.fluxes[flux], by, values)
             if not math.isfinite(derivatives[i]):
                 raise _no_derivative(symbolic.titles[flux], by, order, values, "it is infinite or undefined")
-        for title, smooth, used in zip(symbolic.titles, symbolic.smooth, symbolic.used, strict=True):
-            if smooth.switches:
-                state = state_on_kink(smooth, [self.states[j] for j in used], values, order)
-                if state is not None:
-                    raise _no_derivative(title, [state], order, values, "the law has a kink or a jump there")
+        for flux, smooth in symbolic.with_switches.items():
+            state = state_on_kink(smooth, [self.states[j] for j in symbolic.states_in(flux)], values, order)
+            if state is not None:
+                raise _no_derivative(
+                    symbolic.titles[flux], [state], order, values, "the law has a kink or a jump there"
+                )
         return derivatives
 
     def check_defined(self, x: Array, time: float = 0.0) -> None:
@@ -230,7 +271,8 @@ class System:
         fluxes = self.fluxes(x, time)
         flux = _first_undefined(fluxes)
         if flux is not None:
-            levels = ", ".join(f"{self.states[j]} = {x[j]:.4g}" for j in self.symbolic.used[flux][:_LEVELS_SHOWN])
+            used = self.symbolic.states_in(flux)
+            levels = ", ".join(f"{self.states[j]} = {x[j]:.4g}" for j in used[:_LEVELS_SHOWN])
             where = f" ({levels})" if levels else ""
             raise ModelError(
                 f"The rate of {self.symbolic.titles[flux]} is {fluxes[flux]} at time {time:g}{where}. "

@@ -7,9 +7,10 @@ import numpy as np
 import symengine as se
 
 from morinet._display import Displayed, Summary, frame
+from morinet.dynamics.compiled.batches import Compiled
 from morinet.errors import ModelError, listing
 from morinet.model.definition import Definition
-from morinet.model.expressions import TIME, Compiled, names
+from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 
@@ -93,7 +94,7 @@ def look_up(definition: Definition, key: str, species: Sequence[str], times: Arr
     absent = [name for name in used if name in definition.equations.changes and name not in species]
     if absent:
         raise ModelError(f"This result holds only {listing(species)}, and {key} needs {listing(absent)}.")
-    inputs = np.zeros((len(times), max(len(used), 1)))  # a compiled formula reads at least one input
+    inputs = np.zeros((len(times), len(used)))
     for column, name in enumerate(used):
         if name == TIME:
             inputs[:, column] = times
@@ -101,5 +102,5 @@ def look_up(definition: Definition, key: str, species: Sequence[str], times: Arr
             inputs[:, column] = values[:, species.index(name)]
         else:
             inputs[:, column] = definition.values[name]
-    function = Compiled([formula], {name: column for column, name in enumerate(used)})
+    function = Compiled.of([formula], {name: column for column, name in enumerate(used)})
     return np.array([function(row)[0] for row in inputs])

@@ -1,22 +1,23 @@
 """Symbolic expressions: building them safely, taking them apart and evaluating them."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple, TypeAlias
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
 from morinet.errors import ModelError
-from morinet.numerics.arrays import Array, Indices
 
 # The base class of every symengine expression. symengine ships no types, so mypy checks nothing that is done with one.
 Expr: TypeAlias = se.Basic
 # Gives an expression's value if it is constant, and nan if it can change in time. See `Definition.constant_value`.
 ConstantValue: TypeAlias = Callable[[Expr], float]
 Extent: TypeAlias = tuple[int, int]  # the size and the depth of an expression's tree
-_Evaluator: TypeAlias = Callable[[Array, Array], None]  # it reads the first array, and writes into the second
+# Compiled expressions. A call takes arguments along the last axis. `unsafe_real` reads one vector, and writes another.
+Lambdified: TypeAlias = types.LambdaDouble
 
 # The names of morinet's own symbols start with a mark that no id can hold, so they never collide with a model's.
 INTERNAL = "#"
@@ -32,10 +33,7 @@ MAX_DEPTH = 200  # levels of nesting. Formulas are walked by recursion, in Pytho
 _MAX_EXACT_EXPONENT = 1000  # a greater one stays a float, since exact powers can grow without bound
 # Expressions that differ only in a round number share a hash, so small ones are quicker to walk than to look up.
 _SMALL_SIZE = 50
-# symengine finds each symbol by a linear search. So a large model is compiled in chunks of this many expressions,
-# which see only their own symbols.
-_CHUNK = 200
-_FEW_SYMBOLS = 40  # with no more, one function reads the whole vector, which saves picking out values at each call
+_SHARED_PART = re.compile(r"x\d+")
 
 
 # Building
@@ -181,68 +179,23 @@ def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
     symbols = list(expr.free_symbols)
     inputs = np.array([values[symbol.name] for symbol in symbols] or [0.0], dtype=float)
     result = np.empty(1)
-    _lambdify(symbols, [expr])(inputs, result)
+    lambdify(symbols, [expr]).unsafe_real(inputs, result)
     return float(result[0])
 
 
-class _Chunk(NamedTuple):
-    """Some of the expressions of a Compiled, with the positions of the values that they read and write."""
-
-    evaluator: _Evaluator
-    inputs: Indices
-    outputs: slice
-
-
-class Compiled:
-    """Many expressions as one fast function of a vector of values. `index` gives each id's position in that vector."""
-
-    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
-        exprs = list(exprs)
-        self.size = len(exprs)
-        self._whole: _Evaluator | None = None  # a small model has this, and a large one has chunks
-        self._chunks: list[_Chunk] = []
-        is_small = 0 < self.size <= _CHUNK and 0 < len(index) <= _FEW_SYMBOLS
-        if is_small and list(index.values()) == list(range(len(index))):
-            self._whole = _lambdify([se.Symbol(name) for name in index], exprs)
-            return
-        for start in range(0, self.size, _CHUNK):
-            part = exprs[start : start + _CHUNK]
-            symbols = list(set().union(*(expr.free_symbols for expr in part)))
-            inputs = np.array([index[symbol.name] for symbol in symbols] or [0], dtype=np.intp)
-            self._chunks.append(_Chunk(_lambdify(symbols, part, share=True), inputs, slice(start, start + len(part))))
-
-    def __call__(self, values: Array) -> Array:
-        # Each step of a solver comes through here, so it checks nothing.
-        result = np.empty(self.size)
-        if self._whole is not None:
-            self._whole(values, result)
-        for evaluator, inputs, outputs in self._chunks:
-            evaluator(values[inputs], result[outputs])
-        return result
-
-
-class Interpreted:
-    """Like Compiled, but with nothing to build or keep. It suits very many expressions that are evaluated rarely."""
-
-    def __init__(self, exprs: Iterable[Expr], index: Mapping[str, int]) -> None:
-        self._exprs = list(exprs)
-        self._index = index
-
-    def __call__(self, values: Array) -> Array:
-        in_order = values[list(self._index.values())].tolist()
-        numbers = dict(zip(self._index, map(se.RealDouble, in_order), strict=True))
-        return np.array([as_float(substitute(expr, numbers)) for expr in self._exprs], dtype=float)
-
-
-def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False) -> _Evaluator:
+def lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False, native: bool = False) -> Lambdified:
     """Compile expressions. One that has no real value gives nan.
 
     symengine needs at least one symbol, so with none the result still reads one value, and ignores it.
-    With `share`, common parts are evaluated once. They get names like x0, so every symbol must then be in use.
+    With `share`, common parts are evaluated once.
+    With `native`, plain arithmetic becomes machine code, which takes some milliseconds and runs fifty times faster.
     """
+    arguments = (_without_clashes(symbols, exprs) if share else symbols) or [se.Symbol(TIME)]
+    if native and se.have_llvm and all(map(_is_plain_arithmetic, exprs)):
+        return se.Lambdify(arguments, exprs, backend="llvm", real=True, cse=share, opt_level=0)
 
-    def build(items: Sequence[Expr]) -> _Evaluator:
-        return se.Lambdify(symbols or [se.Symbol(TIME)], items, backend="lambda", real=True, cse=share).unsafe_real
+    def build(items: Sequence[Expr]) -> Lambdified:
+        return se.Lambdify(arguments, items, backend="lambda", real=True, cse=share)
 
     def computable(expr: Expr) -> Expr:
         try:
@@ -256,3 +209,21 @@ def _lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = Fals
         return build(exprs)
     except RuntimeError:
         return build([computable(expr) for expr in exprs])
+
+
+def _without_clashes(symbols: Sequence[Expr], exprs: Sequence[Expr]) -> list[Expr]:
+    """symengine names shared parts x0, x1 and so on, and would mistake an argument of that name that is not in use."""
+    unused = {symbol for symbol in symbols if _SHARED_PART.fullmatch(symbol.name)}
+    for expr in exprs:
+        if unused:
+            unused -= expr.free_symbols
+    return [se.Symbol(f"{INTERNAL}unused_{symbol.name}") if symbol in unused else symbol for symbol in symbols]
+
+
+def _is_plain_arithmetic(expr: Expr) -> bool:
+    """Whether it has only sums, products, powers, logarithms and finite real numbers.
+
+    For the rest, symengine's machine code is incomplete, or treats nan in another way.
+    """
+    atoms = expr.atoms(se.Function, se.Number, types.Boolean, types.Piecewise)
+    return all(isinstance(atom, se.log | se.RealDouble | se.Rational) for atom in atoms)

@@ -13,11 +13,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import symengine as se
 
+from morinet.dynamics.compiled.batches import Compiled
 from morinet.dynamics.stochastic.propensities import Step
 from morinet.dynamics.tellurium_engine import RoadRunner, loaded, safe_id
 from morinet.errors import ModelError, listing
 from morinet.model.definition import Definition, Provenance
-from morinet.model.expressions import ONE, ZERO, Compiled, Expr, names, number, substitute
+from morinet.model.expressions import ONE, ZERO, Expr, names, number, substitute
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction
 from morinet.numerics.arrays import Array
@@ -45,8 +46,8 @@ class Gillespie:
         self._steps = steps
         self._runner = runner
         self._safe_ids = [safe_id(key) for key in species]
-        self.propensities = Compiled([step.propensity for step in steps], self._index)
-        self._roundings = Compiled([step.rounding for step in steps], self._index)
+        self.propensities = Compiled.of([step.propensity for step in steps], self._index)
+        self._roundings = Compiled.of([step.rounding for step in steps], self._index)
         self._is_safe = np.array([step.is_safe for step in steps], dtype=bool)
         runner.setIntegrator("gillespie")
         runner.integrator.variable_step_size = False
@@ -69,7 +70,7 @@ class Gillespie:
 
         has_finished = running[-1] != 0
         end = times[-1] if has_finished else times[np.argmin(running)]
-        self._check(path[-1].copy(), f"by time {end:g}")  # compiled formulas need their input in one piece
+        self._check(path[-1], f"by time {end:g}")
         if has_finished:
             return path
         if runner.getValue(_EVENTS) >= limit:
