@@ -11,6 +11,7 @@ import scipy.linalg as la
 from morinet.numerics.arrays import Array, Mask, Numbers
 from morinet.numerics.graphs import on_paths
 from morinet.numerics.scales import ZERO_RATE
+from morinet.numerics.spectra import eigenvalues
 
 # Squaring
 _TICKS_PER_NORM = 16  # the first step, one tick, has ‖A t‖ ≤ 1/16
@@ -71,7 +72,7 @@ class MatrixExponential:
 
     @cached_property
     def eigenvalues(self) -> Numbers:
-        return np.linalg.eigvals(self.matrix)
+        return eigenvalues(self.matrix)
 
     @cached_property
     def fastest(self) -> float:
@@ -102,7 +103,7 @@ class MatrixExponential:
     def lasting(self) -> Lasting | None:
         """The modes that grow or persist; None if all decay."""
         edge = -ZERO_RATE * self.fastest
-        if np.all(self.eigenvalues.real < edge):
+        if (self.eigenvalues.real < edge).all():
             return None
         for widened in edge * _WIDENINGS:
             with contextlib.suppress(la.LinAlgError):  # rounding can move an eigenvalue across the edge

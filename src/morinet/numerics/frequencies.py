@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from morinet.numerics.arrays import Array, ComplexArray, Indices, Matrix
+from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix
 from morinet.numerics.linear import magnitudes
 from morinet.numerics.scales import rate_range
 
@@ -17,6 +17,8 @@ _MOST_SAMPLES = 4000  # each costs a solve, so a sweep that needs more gives up
 _POINTS_BETWEEN = 16  # of the interpolant in each interval, when looking for a peak
 _BEYOND_EIGENVALUES = 4  # every response only fades above this multiple of the largest eigenvalue
 _NEIGHBOURS = np.arange(-1, 3)  # the four samples of an interval's cubic, counted from its lower end
+_OWN_PLACE = np.eye(len(_NEIGHBOURS))  # leaves a sample out of the product of its distances from the others
+_HALF = np.array([1 / 2])
 
 
 class Sweep:
@@ -36,8 +38,6 @@ class Sweep:
 
     Attributes
     ----------
-    samples : ndarray
-        Indexed by rising frequency, then response.
     has_pole : ndarray
         The responses that no interval, however narrow, resolves: they are infinite at some frequency.
     is_complete : bool
@@ -52,26 +52,30 @@ class Sweep:
         norm = min(sizes.sum(axis=0).max(), sizes.sum(axis=1).max())  # no eigenvalue exceeds it
         largest_eigenvalue = max(norm, slowest)
         steps = math.ceil(math.asinh(_BEYOND_EIGENVALUES * largest_eigenvalue / slowest) / _FIRST_STEP)
-        self._positions = _FIRST_STEP * np.arange(steps + 1)
-        self.samples = respond(slowest * np.sinh(self._positions))
-        self.has_pole = np.zeros(self.samples.shape[1], dtype=bool)
+        # Index 0 mirrors index 2: the response at a negative frequency is the conjugate. So every cubic has room.
+        self._positions = _FIRST_STEP * np.arange(-1, steps + 1)
+        unchecked = np.arange(1, steps + 1)  # each interval has the index of its lower end
+        middles = self._middles(unchecked)
+        first = respond(slowest * np.sinh(np.concatenate([self._positions[1:], middles])))
+        self._samples = np.concatenate([first[1:2].conj(), first[: steps + 1]])
+        found = first[steps + 1 :]
+        self.has_pole = np.zeros(first.shape[1], dtype=bool)
 
-        peaks = np.abs(self.samples).max(axis=0)
-        unchecked = np.arange(steps)  # each interval has the index of its lower end
-        while unchecked.size and len(self._positions) + unchecked.size <= _MOST_SAMPLES:
-            low, high = self._positions[unchecked], self._positions[unchecked + 1]
-            middles = (low + high) / 2
+        peaks = np.abs(first).max(axis=0)
+        while True:
+            missed = np.abs(found - self._midway(unchecked)) > allowed(found, peaks)
+            unchecked = self._halve(unchecked, middles, found, missed)
+            if not unchecked.size or len(self.samples) + unchecked.size > _MOST_SAMPLES:
+                break
+            middles = self._middles(unchecked)
             found = respond(slowest * np.sinh(middles))
             peaks = np.maximum(peaks, np.abs(found).max(axis=0))
-            missed = np.abs(found - self._midway(unchecked)) > allowed(found, peaks)
-            is_narrow = high - low < _NARROWEST * high + _NARROWEST_AT_ZERO
-            self.has_pole |= missed[is_narrow].any(axis=0)
-
-            self._positions = np.insert(self._positions, unchecked + 1, middles)
-            self.samples = np.insert(self.samples, unchecked + 1, found, axis=0)
-            lower_halves = (unchecked + np.arange(unchecked.size))[missed.any(axis=1) & ~is_narrow]
-            unchecked = np.sort(np.concatenate([lower_halves, lower_halves + 1]))
         self.is_complete = not unchecked.size
+
+    @property
+    def samples(self) -> ComplexArray:
+        """Indexed by rising frequency, then response."""
+        return self._samples[1:]
 
     def peaks(self) -> Array:
         """The largest size of each response, between the samples too."""
@@ -79,31 +83,44 @@ class Sweep:
         result = sizes.max(axis=0)
         # Resolved as it is, no response doubles between two samples.
         is_high = 2 * np.maximum(sizes[:-1], sizes[1:]) > result
-        intervals, responses = np.nonzero(is_high)
+        intervals, responses = is_high.nonzero()
         shares = np.arange(1, _POINTS_BETWEEN) / _POINTS_BETWEEN
-        nodes, weights = self._cubic(np.arange(len(sizes) - 1), shares)
-        neighbours = self._mirrored(nodes[intervals], responses[:, None])
-        interpolated = np.einsum("isn,in->is", weights[intervals], neighbours)
-        np.maximum.at(result, responses, np.abs(interpolated).max(axis=1))
+        nodes, weights = self._cubic(np.arange(1, len(sizes)), shares)
+        neighbours = self._samples[nodes[intervals], responses[:, None]]
+        interpolated = weights[intervals] @ neighbours[:, :, None]
+        np.maximum.at(result, responses, np.abs(interpolated).max(axis=(1, 2)))
         return result
+
+    def _middles(self, intervals: Indices) -> Array:
+        return (self._positions[intervals] + self._positions[intervals + 1]) / 2
+
+    def _halve(self, intervals: Indices, middles: Array, found: ComplexArray, missed: Mask) -> Indices:
+        """Add the samples in the middles of some intervals, and give the halves that must be checked in turn."""
+        low, high = self._positions[intervals], self._positions[intervals + 1]
+        is_narrow = high - low < _NARROWEST * high + _NARROWEST_AT_ZERO
+        if is_narrow.any():
+            self.has_pole |= missed[is_narrow].any(axis=0)
+
+        positions = np.concatenate([self._positions, middles])
+        order = positions.argsort(kind="stable")
+        self._positions = positions[order]
+        self._samples = np.concatenate([self._samples, found])[order]
+        self._positions[0] = -self._positions[2]
+        self._samples[0] = self._samples[2].conj()
+        lower_halves = (intervals + np.arange(intervals.size))[missed.any(axis=1) & ~is_narrow]
+        return (lower_halves[:, None] + (0, 1)).ravel()
 
     def _midway(self, intervals: Indices) -> ComplexArray:
         """Every response, interpolated in the middle of some intervals."""
-        nodes, weights = self._cubic(intervals, np.array([1 / 2]))
-        everything = np.arange(self.samples.shape[1])
-        return np.einsum("in,inr->ir", weights[:, 0], self._mirrored(nodes[:, :, None], everything))
+        nodes, weights = self._cubic(intervals, _HALF)
+        return (weights @ self._samples[nodes])[:, 0]
 
     def _cubic(self, intervals: Indices, shares: Array) -> tuple[Indices, Array]:
         """The four samples around each interval, and their Lagrange weights by interval, share and sample."""
         last_with_room = len(self._positions) - 1 - _NEIGHBOURS[-1]
         nodes = np.minimum(intervals, last_with_room)[:, None] + _NEIGHBOURS
-        at = np.sign(nodes) * self._positions[np.abs(nodes)]
-        wanted = self._positions[intervals, None] + np.diff(self._positions)[intervals, None] * shares
-        distances = wanted[:, :, None] - at[:, None, :]
-        spacings = (at[:, :, None] - at[:, None, :] + np.eye(len(_NEIGHBOURS))).prod(axis=2)
+        at = self._positions[nodes][:, None, :]
+        low, high = self._positions[intervals, None], self._positions[intervals + 1, None]
+        distances = (low + (high - low) * shares)[:, :, None] - at
+        spacings = (at.transpose(0, 2, 1) - at + _OWN_PLACE).prod(axis=2)
         return nodes, distances.prod(axis=2, keepdims=True) / distances / spacings[:, None, :]
-
-    def _mirrored(self, nodes: Indices, responses: Indices) -> ComplexArray:
-        """Samples by index. A negative index is a negative frequency, where the response is the conjugate."""
-        values = self.samples[np.abs(nodes), responses]
-        return np.where(nodes < 0, values.conj(), values)

@@ -53,7 +53,8 @@ class ImpulseResponse:
         if exponential.lasting is not None:
             return self._divergent_integral(exponential.lasting)
         terms = -(c @ exponential.inverse) * b.T
-        return float(terms.sum()) if abs(terms.sum()) > _CANCELLED * np.abs(terms).sum() else 0.0
+        total = float(terms.sum())
+        return total if abs(total) > _CANCELLED * np.abs(terms).sum() else 0.0
 
     @property
     def peak(self) -> float:

@@ -5,12 +5,12 @@ Setting `a = A[i, j]` to zero multiplies `det(z − A)` by the link's return dif
 """
 
 import numpy as np
-import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix, Numbers
+from morinet.numerics.entries import Entries
 from morinet.numerics.frequencies import Sweep
-from morinet.numerics.linear import Solver, Solvers, dense_if_small, shifted
+from morinet.numerics.graphs import strong_components
+from morinet.numerics.linear import Solver, Solvers, shifted
 from morinet.numerics.scales import rate_range
 
 _SOLVE_TOLERANCE = 1e-10  # far below what a gain is needed to, and quicker than full accuracy
@@ -32,19 +32,19 @@ class Loops:
 
     def __init__(self, matrix: Matrix, links: Indices) -> None:
         self.is_resolved = True
-        entries = sp.coo_array(matrix)
-        entries.eliminate_zeros()
-        _, component = connected_components(entries, connection="strong")
+        entries = Entries.of(matrix)
+        component = strong_components(matrix.shape[0], entries.columns, entries.rows)
         self._is_looping = component[links[:, 0]] == component[links[:, 1]]
         if not self._is_looping.any():
             return
         # A loop stays within one strongly connected component. Once those are parted, one solve serves them all.
-        inside = component[entries.row] == component[entries.col]
-        parted = sp.csr_array((entries.data[inside], (entries.row[inside], entries.col[inside])), shape=matrix.shape)
-        members = np.flatnonzero(np.isin(component, component[links[self._is_looping, 0]]))
-        self._component = component[members]
-        self._targets, self._regulators = np.searchsorted(members, links[self._is_looping].T)
-        self._matrix = dense_if_small(parted[members][:, members])
+        is_member = np.isin(component, component[links[self._is_looping, 0]])
+        is_inside = (component[entries.rows] == component[entries.columns]) & is_member[entries.rows]
+        rows, columns, values = entries.where(is_inside)
+        number = is_member.cumsum() - 1
+        self._component = component[is_member]
+        self._targets, self._regulators = number[links[self._is_looping].T]
+        self._matrix = Entries(number[rows], number[columns], values).matrix(len(self._component), len(self._component))
         self._entries = self._matrix[self._targets, self._regulators]
         self._solvers = Solvers(_SOLVE_TOLERANCE)
 

@@ -36,6 +36,16 @@ def rate_range(matrix: Matrix) -> tuple[float, float]:
     return slowest, fastest
 
 
+def rate_ranges(matrices: Array) -> tuple[Array, Array]:
+    """`rate_range` for each of a stack of dense matrices."""
+    rates = np.abs(matrices.diagonal(axis1=1, axis2=2))
+    fastest = rates.max(axis=1)
+    for i in np.flatnonzero(fastest == 0):
+        _, fastest[i] = rate_range(matrices[i])
+    slowest = np.where(rates > ZERO_RATE * fastest[:, None], rates, fastest[:, None]).min(axis=1)
+    return slowest, fastest
+
+
 def transit_rate(matrix: Matrix) -> float:
     """One over the time that a signal would take through every variable in turn. No path without a loop is slower."""
     slowest, _ = rate_range(matrix)

@@ -1,9 +1,11 @@
 """The eigenvalues that decide whether `x′ = A x` is stable, also where `A` is too large to find them all."""
 
+import math
 from collections.abc import Callable
 from typing import Literal, TypeAlias
 
 import numpy as np
+import scipy.linalg as la
 import scipy.sparse.linalg as spla
 
 from morinet.errors import warn
@@ -14,6 +16,7 @@ from morinet.numerics.scales import ZERO_RATE, ladder, rate_range, transit_rate
 Stability: TypeAlias = Literal["stable", "unstable", "degenerate"]
 
 _LEAST_SPARSE = 100  # rows. Fewer leave no room for ARPACK's basis, and all eigenvalues are cheap
+_MOST_UNBLOCKED = 32  # rows. Up to here, LAPACK gains nothing from the larger workspace that NumPy gives it
 _LEADING = 6  # eigenvalues that are sought of a large matrix
 _SAME_EIGENVALUE = 1e-7  # two searches that agree to this share have found the same one
 _NEAR_ZERO = 100  # the shift that finds the eigenvalues nearest zero is this many times below the slowest rate
@@ -50,17 +53,27 @@ class Spectrum:
 
     def __init__(self, matrix: Matrix) -> None:
         self.is_complete = not is_sparse(matrix) or matrix.shape[0] < _LEAST_SPARSE
-        values = np.linalg.eigvals(dense(matrix)) if self.is_complete else _critical_eigenvalues(matrix)
+        values = eigenvalues(dense(matrix)) if self.is_complete else _critical_eigenvalues(matrix)
         self.values = _ordered(values)
-        self.zero: float = ZERO_RATE * max(np.abs(values).max(initial=0.0), np.abs(matrix.diagonal()).max(initial=0.0))
-        self.growing = int(np.sum(values.real > self.zero))
-        self.neutral = int(np.sum(np.abs(values.real) <= self.zero))
+        self.zero = ZERO_RATE * float(np.abs(np.concatenate([values, matrix.diagonal()])).max(initial=0.0))
+        real_parts = values.real.tolist()
+        self.growing = sum(part > self.zero for part in real_parts)
+        self.neutral = sum(abs(part) <= self.zero for part in real_parts)
 
     @property
     def stability(self) -> Stability:
         if self.growing:
             return "unstable"
         return "degenerate" if self.neutral else "stable"
+
+
+def eigenvalues(matrix: Array) -> ComplexArray:
+    """All those of a real, dense matrix. On a small one, NumPy's checks would take longer than LAPACK does."""
+    if 0 < len(matrix) <= _MOST_UNBLOCKED and math.isfinite(matrix.sum()):
+        real, imaginary, _, _, failure = la.lapack.dgeev(matrix, compute_vl=0, compute_vr=0)
+        if not failure:
+            return real + 1j * imaginary
+    return np.linalg.eigvals(matrix).astype(complex)
 
 
 def leading_eigenvalues(matrix: Matrix, spectrum: Spectrum) -> ComplexArray:
@@ -74,7 +87,7 @@ def leading_eigenvalues(matrix: Matrix, spectrum: Spectrum) -> ComplexArray:
 
 
 def _ordered(values: Numbers) -> ComplexArray:
-    return values[np.lexsort((-values.imag, -values.real))].astype(complex)
+    return values[np.lexsort((-values.imag, -values.real))].astype(complex, copy=False)
 
 
 def _critical_eigenvalues(matrix: Matrix) -> Numbers:

@@ -30,7 +30,7 @@ class StateSpace(NamedTuple):
 
     def entry(self, output: int, input: int) -> "StateSpace":
         """The response of one output to one input."""
-        return StateSpace(self.exponential, self.b[:, [input]], self.c[[output]])
+        return StateSpace(self.exponential, self.b[:, input, None], self.c[output, None])
 
     def responses(self, lags: Array) -> Array:
         """Indexed by lag, then output, then input."""

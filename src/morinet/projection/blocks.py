@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from morinet.numerics.arrays import Array, Indices, Mask
+from morinet.numerics.arrays import Array, Indices, Mask, Matrix
+from morinet.numerics.entries import Entries
 from morinet.numerics.graphs import on_paths
 from morinet.projection.observables import Coefficients, Observable
 
@@ -46,8 +47,9 @@ class Monomials:
     def renumbered(self, number: Indices) -> "Monomials":
         """With each species i as `number[i]`. Terms that involve a species numbered −1 are dropped."""
         positions = number[self.positions]
-        positions[:, 1:] = np.sort(positions[:, 1:], axis=1)
-        return Monomials(positions, self.values).where(np.all(positions >= 0, axis=1))
+        positions[:, 1:].sort(axis=1)
+        result = Monomials(positions, self.values)
+        return result if number.min() >= 0 else result.where(positions.min(axis=1) >= 0)
 
     def without_link(self, regulator: int, target: int) -> "Monomials":
         """With zeros for the target's terms that hold the regulator."""
@@ -87,6 +89,12 @@ class Blocks:
         targets, regulators = self.linear.positions.T
         return sp.csr_array((self.linear.values, (targets, regulators)), shape=(self.size, self.size))
 
+    @cached_property
+    def matrix(self) -> Matrix:
+        """The same, but dense if it is small."""
+        targets, regulators = self.linear.positions.T
+        return Entries(targets, regulators, self.linear.values).matrix(self.size, self.size)
+
     def sources(self, order: int) -> list[Observable]:
         """The observables in S of exactly this order."""
         return list(itertools.combinations_with_replacement(range(self.subnetwork_size), order))
@@ -96,7 +104,7 @@ class Blocks:
         terms = self.linear if order == 1 else self.quadratic
         columns = {source: j for j, source in enumerate(self.sources(order))}
         result = np.zeros((self.subnetwork_size, len(columns)))
-        for (target, *source), value in terms.items(np.all(terms.positions < self.subnetwork_size, axis=1)):
+        for (target, *source), value in terms.items(terms.positions.max(axis=1) < self.subnetwork_size):
             result[target, columns[tuple(source)]] += value
         return result
 
@@ -136,7 +144,7 @@ class Blocks:
         """The species and the links that the linear memory passes through."""
         blocks, number = self.between(self.inputs(1), self.outputs(1), order=1)
         positions = number[self.links.positions]
-        has_link = np.all(positions >= 0, axis=1) & (self.links.values != 0)
+        has_link = (positions >= 0).all(axis=1) & (self.links.values != 0)
         return Core(blocks, has_link, positions[has_link])
 
     def without_link(self, regulator: int, target: int) -> "Blocks":
@@ -151,17 +159,20 @@ class Blocks:
         """Only the species on a path from an input to an output, and the new number of each old one, or −1."""
         n_s = self.subnetwork_size
         linear = self.linear.where(self.linear.values != 0)
-        quadratic = self.quadratic.where((self.quadratic.values != 0) & (order == 2))
-        edges = np.vstack([linear.positions, quadratic.positions[:, [0, 1]], quadratic.positions[:, [0, 2]]])
         starts, ends = _species_in(inputs), _species_in(outputs)
         if order == 1:
-            edges = edges[np.all(edges >= n_s, axis=1)]
+            quadratic = Monomials.empty(order=2)
+            heads, tails = linear.positions[linear.positions.min(axis=1) >= n_s].T
         else:  # one factor of a product can pass through the subnetwork, while the other stays in the bulk
+            quadratic = self.quadratic.where(self.quadratic.values != 0)
+            heads = np.concatenate([linear.targets, quadratic.targets.repeat(2)])
+            tails = np.concatenate([linear.factors.ravel(), quadratic.factors.ravel()])
             starts += range(n_s)
             ends += range(n_s)
-        heads, tails = edges.T
         keep = on_paths(self.size, tails, heads, starts, ends)
         keep[:n_s] = True
+        if keep.all():
+            return Blocks(linear, quadratic, n_s, self.levels), np.arange(self.size)
         number = np.where(keep, np.cumsum(keep) - 1, -1)
         return Blocks(linear.renumbered(number), quadratic.renumbered(number), n_s, self.levels[keep]), number
 

@@ -3,8 +3,6 @@
 import math
 from typing import TypeAlias
 
-from morinet.numerics.arrays import Indices
-
 Observable: TypeAlias = tuple[int, ...]  # (j,) is the deviation δx_j, and (j, k) with j ≤ k is the product δx_j δx_k
 Coefficients: TypeAlias = dict[Observable, float]  # the entries of one row or one column of L
 
@@ -23,11 +21,11 @@ def overlap(sent: Coefficients, read: Coefficients) -> float:
     return math.fsum(value * read.get(observable, 0.0) for observable, value in sent.items())
 
 
-def renumbered(coefficients: Coefficients, number: Indices) -> Coefficients:
+def renumbered(coefficients: Coefficients, number: list[int]) -> Coefficients:
     """With each species i as `number[i]`. Zeros are dropped, and so is what involves a species numbered −1."""
     result = {}
     for observable, value in coefficients.items():
-        new = tuple(map(number.item, observable))
-        if value and min(new) >= 0:
+        new = tuple([number[i] for i in observable])
+        if value and -1 not in new:
             result[new] = value
     return result

@@ -11,6 +11,7 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.weakening import link_effects
 from morinet.errors import ModelError, choose, link_pair, listing, warn
+from morinet.numerics.entries import Entries
 from morinet.numerics.impulse import ImpulseResponse
 from morinet.numerics.state_space import StateSpace
 from morinet.projection.blocks import Blocks
@@ -67,7 +68,7 @@ class Projection:
         orders = range(1, order + 1)
         self.levels = np.array([levels[key] for key in numbering.ids])
         self.sources = [source for n in orders for source in blocks.sources(n)]
-        self.rates = np.hstack([blocks.rates(n) for n in orders])
+        self.rates = np.concatenate([blocks.rates(n) for n in orders], axis=1)
         self.kernels = [Kernel(blocks, totals, n, blocks.inputs(n), blocks.outputs(n), tolerance) for n in orders]
         self.responses = {
             (source, target): ImpulseResponse(kernel.whole.model.entry(target, j))
@@ -142,10 +143,11 @@ class Projection:
         system, blocks, x = System(self.network), self.blocks, self.state.values
         # The System numbers the species in the network's order.
         places = system.positions(self.numbering.ids)
-        laws = renumbered_laws(system.laws.separated(places[blocks.subnetwork_size :], x), np.argsort(places))
-        effects = link_effects(system, x, places[blocks.links.positions])[places]
+        number = places.argsort()
+        laws = renumbered_laws(system.laws.separated(places[blocks.subnetwork_size :], x), number)
+        changed, link, sizes = Entries.of(link_effects(system, x, places[blocks.links.positions]))
         _, regulators = blocks.links.positions.T
-        values, is_unbounded = link_influences(blocks, laws, regulators, effects)
+        values, is_unbounded = link_influences(blocks, laws, regulators, Entries(number[changed], link, sizes))
         links = self.links
         result = Influences(
             self.network,

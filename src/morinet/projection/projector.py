@@ -129,7 +129,7 @@ class Projector(Displayed):
         numbering = Numbering(self.network, self.subnetwork, self.bulk)
         # The System numbers the species in the network's order.
         places = system.positions(numbering.ids)
-        number = np.argsort(places)
+        number = places.argsort()
         linear, quadratic = _taylor_terms(system, steady.values, order)
         levels = typical_levels(steady.values)[places]
         blocks = Blocks(linear.renumbered(number), quadratic.renumbered(number), len(self.subnetwork), levels)
@@ -228,6 +228,8 @@ def _check_same_network(network: Network, other: Network) -> None:
 
 def _warn_if_lasting(projection: Projection) -> None:
     """Name the memory functions that never decay, with the cause."""
+    if all(kernel.whole.model.exponential.lasting is None for kernel in projection.kernels):
+        return
     lasting = [term for term in whole_terms(projection).values() if term.response.lasts]
     if not lasting:
         return

@@ -133,17 +133,30 @@ def channel_sizes(projection: Projection) -> Iterator[ChannelSize]:
     """Every term and each of its entry channels. All targets share the work on a source, which `channels` cannot."""
     numbering, n_s = projection.numbering, projection.blocks.subnetwork_size
     for order, kernel in enumerate(projection.kernels, 1):
-        for source, whole in zip(projection.blocks.sources(order), kernel.inputs, strict=True):
-            parts = split(whole, n_s)
-            model = projection.channels(order, list(parts.values()), kernel.outputs)
-            all_decay = model.exponential.lasting is None
-            integrals = model.decaying_integrals().tolist()
+        parts = [split(whole, n_s) for whole in kernel.inputs]
+        integrals = _channel_integrals(projection, order, [list(group.values()) for group in parts])
+        for source, whole, group in zip(projection.blocks.sources(order), kernel.inputs, parts, strict=True):
+            channels = [(numbering.ids[entry], sent, next(integrals)) for (entry,), sent in group.items()]
+            name = numbering.column(source)
             for i, read in enumerate(kernel.outputs):
-                ends = numbering.column(source), numbering.ids[i]
-                yield ChannelSize(*ends, "total", overlap(whole, read), projection.responses[source, i].integral)
-                for j, ((entry,), sent) in enumerate(parts.items()):
-                    integral = integrals[i][j] if all_decay else ImpulseResponse(model.entry(i, j)).integral
-                    yield ChannelSize(*ends, numbering.ids[entry], overlap(sent, read), integral)
+                target = numbering.ids[i]
+                yield ChannelSize(name, target, "total", overlap(whole, read), projection.responses[source, i].integral)
+                for channel, sent, by_target in channels:
+                    yield ChannelSize(name, target, channel, overlap(sent, read), by_target[i])
+
+
+def _channel_integrals(projection: Projection, order: int, groups: list[list[Coefficients]]) -> Iterator[list[float]]:
+    """For each part in each group, its integral at each target. A reduction is accurate relative to one group."""
+    kernel = projection.kernels[order - 1]
+    if kernel.has_exact_parts:
+        groups = [[sent for group in groups for sent in group]]
+    for group in groups:
+        model = projection.channels(order, group, kernel.outputs)
+        if model.exponential.lasting is None:
+            yield from model.decaying_integrals().T.tolist()
+        else:
+            for j in range(len(group)):
+                yield [ImpulseResponse(model.entry(i, j)).integral for i in range(len(kernel.outputs))]
 
 
 def _shares_of_largest(values: list[float]) -> Array:

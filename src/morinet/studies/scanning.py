@@ -307,7 +307,11 @@ def _reach(network: Network, parameter: str, unstable: bool, value: float) -> St
 def _trace(record: ScanRecord, parameter: str, stops: list[_Stop]) -> Bifurcations | None:
     """The diagram over those values that the network allows. If there is none, the record says why."""
     network = record.network
-    allowed = [stop.value for stop in stops if not attempt(network.with_parameters, {parameter: stop.value}).error]
+    allowed = [
+        stop.value
+        for stop in stops
+        if stop.reached is not None or not attempt(network.with_parameters, {parameter: stop.value}).error
+    ]
     if not allowed:
         return None
     low, high = min(allowed), max(allowed)

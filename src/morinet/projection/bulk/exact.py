@@ -1,8 +1,11 @@
 """`L^{B,B}` of Eq. (10) as a dense matrix, for a bulk that is small enough."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from morinet.numerics.arrays import Array, Indices
+from morinet.numerics.entries import Entries
 from morinet.numerics.exponential import MatrixExponential
 from morinet.numerics.graphs import on_paths
 from morinet.numerics.linear import balanced
@@ -22,29 +25,36 @@ class ExactBulk:
     """`A = (L^{B,B})ᵀ`, on the observables that lie on a path from some inputs to some outputs.
 
     The bulk species are numbered first, and then the products. An observable in S has a negative number.
+
+    Attributes
+    ----------
+    whole : StateSpace
+        The responses between the inputs and the outputs that it was made for.
     """
 
     def __init__(self, blocks: Blocks, order: int, inputs: list[Coefficients], outputs: list[Coefficients]) -> None:
         self._subnetwork_size = blocks.subnetwork_size
         self._count = count_observables(blocks, order)
-        self._products = _number_products(blocks) if order == 2 else np.zeros((0, 0), dtype=int)
-        rows, columns, values = self._entries(blocks, order)
-        starts = np.flatnonzero(self._vectors(inputs).any(axis=0))
-        ends = np.flatnonzero(self._vectors(outputs).any(axis=0))
-        self._is_kept = on_paths(self._count, columns, rows, starts, ends)
-        matrix = np.zeros((self._count, self._count))
-        np.add.at(matrix, (rows, columns), values)
-        kept, self._units = balanced(matrix[np.ix_(self._is_kept, self._is_kept)])
+        self._products = _number_products(blocks.size, blocks.subnetwork_size) if order == 2 else np.zeros((0, 0), int)
+        entries = self._entries(blocks, order)
+        sent, read = self._vectors(inputs), self._vectors(outputs)
+        (_, starts), (_, ends) = sent.nonzero(), read.nonzero()
+        (self._kept,) = on_paths(self._count, entries.columns, entries.rows, starts, ends).nonzero()
+        matrix = entries.array(self._count, self._count)
+        kept, self._units = balanced(matrix.take(self._kept, axis=0).take(self._kept, axis=1))
         self._exponential = MatrixExponential(kept)
+        self.whole = self._model(sent, read)
 
     def between(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> StateSpace:
         """Each output's response to each input."""
-        sent = self._vectors(inputs)[:, self._is_kept]
-        read = self._vectors(outputs)[:, self._is_kept]
+        return self._model(self._vectors(inputs), self._vectors(outputs))
+
+    def _model(self, sent: Array, read: Array) -> StateSpace:
+        sent, read = sent.take(self._kept, axis=1), read.take(self._kept, axis=1)
         return StateSpace(self._exponential, (sent / self._units).T, read * self._units)
 
-    def _entries(self, blocks: Blocks, order: int) -> tuple[Indices, Indices, Array]:
-        """The rows, columns and values of `A`. Entries at one place add up."""
+    def _entries(self, blocks: Blocks, order: int) -> Entries:
+        """Those of `A`."""
         n_s, linear, quadratic = self._subnetwork_size, blocks.linear, blocks.quadratic
         i, j = linear.positions.T
         parts = [(i - n_s, j - n_s, linear.values)]
@@ -57,24 +67,24 @@ class ExactBulk:
             first, second = quadratic.factors.T
             parts.append((quadratic.targets - n_s, self._products[first, second], quadratic.values))
         rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
-        is_in_bulk = (rows >= 0) & (columns >= 0)
-        return rows[is_in_bulk], columns[is_in_bulk], values[is_in_bulk]
+        return Entries(rows, columns, values).where(np.minimum(rows, columns) >= 0)
 
     def _vectors(self, combinations: list[Coefficients]) -> Array:
         """A row for each combination, with a column for each observable."""
         result = np.zeros((len(combinations), self._count))
-        for row, coefficients in zip(result, combinations, strict=True):
+        for i, coefficients in enumerate(combinations):
             for observable, value in coefficients.items():
                 is_single = len(observable) == 1
-                row[observable[0] - self._subnetwork_size if is_single else self._products[observable]] = value
+                result[i, observable[0] - self._subnetwork_size if is_single else self._products[observable]] = value
         return result
 
 
-def _number_products(blocks: Blocks) -> Indices:
+@lru_cache
+def _number_products(size: int, n_s: int) -> Indices:
     """The number of the observable `δx_j δx_k`, indexed by j and k in either order; −1 for those in S."""
-    size, n_s = blocks.size, blocks.subnetwork_size
     first, second = np.triu_indices(size)
     first, second = first[second >= n_s], second[second >= n_s]
     numbers = np.full((size, size), -1)
     numbers[first, second] = numbers[second, first] = size - n_s + np.arange(len(first))
+    numbers.flags.writeable = False  # it is shared
     return numbers

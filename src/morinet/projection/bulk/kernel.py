@@ -41,12 +41,12 @@ class Kernel:
         self.inputs = inputs
         self.outputs = outputs
         # The work is done on the species that carry a signal, with the conserved totals taken out.
-        self._carrying, self._number = totals.blocks(blocks).between(
-            totals.inputs(inputs), totals.outputs(outputs), order
-        )
+        self._carrying, number = totals.blocks(blocks).between(totals.inputs(inputs), totals.outputs(outputs), order)
+        self._number = number.tolist()
+        self._own_ends = self._translated(inputs, outputs)
         self._exact: ExactBulk | None = None
         if count_observables(self._carrying, order) <= MOST_EXACT[order]:
-            self._exact = ExactBulk(self._carrying, order, *self._translated(inputs, outputs))
+            self._exact = ExactBulk(self._carrying, order, *self._own_ends)
 
     @property
     def is_exact(self) -> bool:
@@ -56,18 +56,26 @@ class Kernel:
     @cached_property
     def whole(self) -> Estimate:
         """Every output's response to every input."""
-        model, error = self.between(self.inputs, self.outputs)
+        model, error = self._reduced(*self._own_ends) if self._exact is None else (self._exact.whole, 0.0)
         return Estimate(model, max(error, rounding_error(model)))
 
     def parts(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> Estimate:
         """The responses between parts of the kernel's own inputs and outputs, as channels are."""
         return self._for_parts.between(inputs, outputs)
 
+    @property
+    def has_exact_parts(self) -> bool:
+        """Whether `parts` needs no reduction, so that the accuracy of one does not depend on the others."""
+        return self._for_parts.is_exact
+
     def between(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> Estimate:
         """The responses between inputs and outputs that use no other species than the kernel's own do."""
         inputs, outputs = self._translated(inputs, outputs)
         if self._exact is not None:
             return Estimate(self._exact.between(inputs, outputs), 0.0)
+        return self._reduced(inputs, outputs)
+
+    def _reduced(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> Estimate:
         return Estimate(*reduce_bulk(self._carrying, self._order, inputs, outputs, self._tolerance))
 
     @cached_property

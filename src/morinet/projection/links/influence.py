@@ -10,13 +10,15 @@ it has no units. Two block solves at a frequency serve every link.
 
 import numpy as np
 import scipy.sparse as sp
-from scipy.sparse.csgraph import connected_components
 
 from morinet.errors import warn
-from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix, Numbers
+from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix
+from morinet.numerics.entries import Entries
 from morinet.numerics.frequencies import Sweep
-from morinet.numerics.linear import Solver, Solvers, dense, dense_if_small, magnitudes, rescaled
+from morinet.numerics.graphs import strong_components
+from morinet.numerics.linear import dense, dense_if_small, magnitudes, rescaled
 from morinet.numerics.scales import rate_range
+from morinet.numerics.stacks import Resolvents, portions, solve_each
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.totals import Sums
 
@@ -29,10 +31,9 @@ _NOISE_MARGIN = 10  # by which rounding errors at other frequencies may exceed t
 _OFFSETS = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis, as shares of the slowest rate
 _LEAK = 1e-6  # an unbounded gain is reported as if every species lost this share of the slowest rate
 _FURTHER = 4  # a gain is unbounded if it more than halves this many times further from the axis
-_BATCH = 2_000_000  # numbers in the arrays for one batch of frequencies
 
 
-def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: sp.csc_array) -> tuple[Array, Mask]:
+def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: Entries) -> tuple[Array, Mask]:
     """The influence of each link, and whether its gain is unbounded, so that the value holds only with a slow leak.
 
     A link is given by its regulator j and its column `u` of `effects`. `laws` maps a species to the weights of the
@@ -40,10 +41,11 @@ def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: sp
     """
     values = np.zeros(len(regulators))
     is_unbounded = np.zeros(len(regulators), dtype=bool)
-    looping = np.flatnonzero(_on_a_loop(blocks, regulators, effects))
-    if not looping.size:
+    looping = _on_a_loop(blocks, regulators, effects)
+    if not looping.any():
         return values, is_unbounded
-    gains = _Gains(blocks, laws, regulators[looping], effects[:, looping])
+    changed, link, sizes = effects.where(looping[effects.columns])
+    gains = _Gains(blocks, laws, regulators[looping], Entries(changed, looping.cumsum()[link] - 1, sizes))
     with np.errstate(all="ignore"):
         offset, noise = _nearest_to_the_axis(gains)
         # Noise was measured at one point only, so each gain is also allowed some of the others'.
@@ -71,14 +73,17 @@ def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array,
     return peaks, sweep.has_pole | ~np.isfinite(peaks)
 
 
-def _on_a_loop(blocks: Blocks, regulators: Indices, effects: sp.csc_array) -> Mask:
+def _on_a_loop(blocks: Blocks, regulators: Indices, effects: Entries) -> Mask:
     """Which links lie on a closed path through the subnetwork. All others have an influence of exactly zero."""
-    changed, link = effects.nonzero()
-    paths = sp.csr_array((np.ones(len(link)), (changed, regulators[link])), shape=(blocks.size, blocks.size))
-    _, component = connected_components(paths + blocks.jacobian.astype(bool), connection="strong")
+    changed, link, _ = effects
+    targets, sources = blocks.linear.positions[blocks.linear.values != 0].T
+    tails, heads = np.concatenate([regulators[link], sources]), np.concatenate([changed, targets])
+    component = strong_components(blocks.size, tails, heads)
+    holds_subnetwork = np.zeros(blocks.size, dtype=bool)  # by component
+    holds_subnetwork[component[: blocks.subnetwork_size]] = True
     returns = np.zeros(len(regulators), dtype=bool)
     returns[link[component[changed] == component[regulators[link]]]] = True
-    return returns & np.isin(component[regulators], component[: blocks.subnetwork_size])
+    return returns & holds_subnetwork[component[regulators]]
 
 
 def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
@@ -88,11 +93,10 @@ def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
     """
     for share in _OFFSETS:
         offset = share * gains.slowest
-        point = np.array([offset], dtype=complex)
-        values = gains(point)[0]
+        values, nudged = gains.plain_and_nudged(offset)
         sizes = np.abs(values)
-        noise = np.abs(gains(point, _NUDGE)[0] - values)
-        if np.all(noise <= _TOLERANCE * sizes + _TOLERATED_NOISE * min(sizes.max(), 1.0) + _NEGLIGIBLE):
+        noise = np.abs(nudged - values)
+        if (noise <= _TOLERANCE * sizes + _TOLERATED_NOISE * min(sizes.max(), 1.0) + _NEGLIGIBLE).all():
             break
     else:
         warn("The network's rates span so many decades that rounding errors blur the influences of its links.")
@@ -114,11 +118,11 @@ class _Gains:
     since `c · u = 0`, but it removes the laws' zero eigenvalues. The system is then `(z E − A) δx = u`.
     """
 
-    def __init__(self, blocks: Blocks, laws: Sums, regulators: Indices, effects: sp.csc_array) -> None:
+    def __init__(self, blocks: Blocks, laws: Sums, regulators: Indices, effects: Entries) -> None:
         levels = blocks.levels
         self._subnetwork_size = blocks.subnetwork_size
         self._regulators = regulators
-        self.jacobian = rescaled(dense_if_small(blocks.jacobian), levels)
+        self.jacobian = rescaled(blocks.matrix, levels)
         self.slowest, _ = rate_range(self.jacobian)
 
         # Rows of one size keep slow species accurate beside fast ones.
@@ -134,41 +138,36 @@ class _Gains:
         self._a_ss = dense(a[s, s])
         self._a_sb = dense(a[s, b])
         self._a_bs = dense(a[b, s])
-        self._a_bb = a[b, b]
-        u = effects.tocoo()
-        scaled = u.data * self._e[u.row] * levels[regulators[u.col]] / levels[u.row]
-        self._effects = sp.csr_array((scaled, (u.col, u.row)), shape=(len(regulators), blocks.size))  # a row a link
-        self._solvers = Solvers()
+        self._bulk = Resolvents(a[b, b])
+        self._identity = np.eye(self._subnetwork_size)
+        changed, link, sizes = effects
+        scaled = sizes * self._e[changed] * levels[regulators[link]] / levels[changed]
+        self._effects = Entries(link, changed, scaled).matrix(len(regulators), blocks.size)  # a row a link
 
-    def __call__(self, points: ComplexArray, nudge: float = 0.0) -> ComplexArray:
-        """Indexed by point z, then link. `nudge` is an extra decay of every species, as a share of its row's size."""
-        size = max(_BATCH // (self._subnetwork_size * sum(self._effects.shape)), 1)
-        batches = (points[start : start + size] for start in range(0, len(points), size))
-        return np.concatenate([self._batch(np.outer(z, self._e) + nudge * (self._e > 0)) for z in batches])
+    def __call__(self, points: ComplexArray) -> ComplexArray:
+        """Indexed by point z, then link."""
+        numbers = self._subnetwork_size * sum(self._effects.shape)
+        return np.concatenate([self._batch(points[part, None] * self._e) for part in portions(len(points), numbers)])
+
+    def plain_and_nudged(self, z: float) -> ComplexArray:
+        """The gains at one point, and those with a slight extra decay of every species."""
+        diagonal = z * self._e
+        return self._batch(np.array([diagonal, diagonal + _NUDGE * (self._e > 0)], dtype=complex))
 
     def _batch(self, diagonals: ComplexArray) -> ComplexArray:
         """The gains for some diagonals of `z E`."""
-        n_s, count = self._subnetwork_size, len(diagonals)
+        n_s, (count, size) = self._subnetwork_size, diagonals.shape
         # Both are indexed by point, then species, then subnetwork species.
-        driven = np.zeros((count, len(self._e), n_s), dtype=complex)  # [I; K J_bs]
-        driven[:, :n_s] = np.eye(n_s)
-        heard = driven.copy()  # [I, J_sb K]ᵀ
-        for k, diagonal in enumerate(diagonals):
-            solver = self._solvers.of(self._bulk_matrix(diagonal[n_s:]))
-            driven[k, n_s:] = solver.solve(self._a_bs)
-            heard[k, n_s:] = solver.solve(self._a_sb.T, transposed=True)
+        driven = np.empty((count, size, n_s), dtype=complex)  # [I; K J_bs]
+        heard = np.empty_like(driven)  # [I, J_sb K]ᵀ
+        driven[:, :n_s] = heard[:, :n_s] = self._identity
+        driven[:, n_s:], heard[:, n_s:] = self._bulk.both_ways(diagonals[:, n_s:], self._a_bs, self._a_sb.T)
         # z − Ωᵀ − M̂ᵀ
-        characteristic = diagonals[:, :n_s, None] * np.eye(n_s) - self._a_ss - self._a_sb @ driven[:, n_s:]
-        closed = driven @ _inverses(characteristic)
+        characteristic = diagonals[:, :n_s, None] * self._identity - self._a_ss - self._a_sb @ driven[:, n_s:]
+        closed = driven @ solve_each(characteristic, self._identity)
         # Every `u` is applied to every point at once. Below, p is the point, l the link and s the subnetwork species.
-        returned = self._effects @ heard.transpose(1, 0, 2).reshape(len(self._e), -1)
+        returned = self._effects @ heard.transpose(1, 0, 2).reshape(size, -1)
         return np.einsum("pls,lps->pl", closed[:, self._regulators], returned.reshape(-1, count, n_s))
-
-    def _bulk_matrix(self, diagonal: ComplexArray) -> Matrix:
-        """`z E − A` on the bulk."""
-        if isinstance(self._a_bb, np.ndarray):
-            return np.diag(diagonal) - self._a_bb
-        return sp.csr_array(sp.diags_array(diagonal) - self._a_bb)
 
 
 def _largest_in_rows(matrix: Matrix) -> Array:
@@ -185,11 +184,3 @@ def _law_rows(laws: Sums, levels: Array) -> sp.csr_array:
         cells += [(pivot, key, weight / largest) for key, weight in weights.items()]
     rows, columns, values = zip(*cells, strict=True)
     return sp.csr_array((values, (rows, columns)), shape=(len(levels), len(levels)))
-
-
-def _inverses(matrices: ComplexArray) -> Numbers:
-    """Of a stack of matrices; nan for one that is singular."""
-    try:
-        return np.linalg.inv(matrices)
-    except np.linalg.LinAlgError:
-        return np.array([Solver(matrix).solve(np.eye(len(matrix))) for matrix in matrices])

@@ -16,7 +16,7 @@ import numpy as np
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, Indices, Mask, Matrix, Numbers
 from morinet.numerics.graphs import reachable
-from morinet.numerics.linear import Solver, dense, dense_if_small, jittered, rescaled, shifted
+from morinet.numerics.linear import Solver, dense, jittered, rescaled, shifted
 from morinet.numerics.loops import Loops
 from morinet.numerics.scales import rate_range
 from morinet.numerics.series import CIRCLE, Series
@@ -50,7 +50,7 @@ def link_strengths(
     if not has_link.any():
         return strengths, in_doubt
     n_s = core.subnetwork_size
-    cuts = _Cuts(rescaled(dense_if_small(core.jacobian), np.r_[units, core.levels[n_s:]]), n_s, links)
+    cuts = _Cuts(rescaled(core.matrix, np.concatenate([units, core.levels[n_s:]])), n_s, links)
     with np.errstate(all="ignore"):
         found = None if may_be_singular else cuts.at_zero()
         if found is None:
@@ -89,7 +89,7 @@ class _Cuts:
     def at_zero(self) -> _Found | None:
         """The formula at z = 0 itself; None if it is singular there."""
         denominators = self.denominators(0.0)
-        if not np.all(np.abs(denominators) > _MARGINAL):
+        if not (np.abs(denominators) > _MARGINAL).all():
             return None
         heard, driven = self.factors(0.0)
         heard_again, driven_again = self._disturbed(seed=0).factors(0.0)
@@ -126,8 +126,9 @@ class _Cuts:
         """`[I, J_sb K]ᵀ` and `[I; K J_bs]`, each with a row for each species."""
         n_s = self._subnetwork_size
         solver = Solver(shifted(self._bulk, z))
-        heard = np.vstack([np.eye(n_s), solver.solve(dense(self._jacobian[:n_s, n_s:]).T, transposed=True)])
-        driven = np.vstack([np.eye(n_s), solver.solve(dense(self._jacobian[n_s:, :n_s]))])
+        identity = np.eye(n_s)
+        heard = np.concatenate([identity, solver.solve(dense(self._jacobian[:n_s, n_s:]).T, transposed=True)])
+        driven = np.concatenate([identity, solver.solve(dense(self._jacobian[n_s:, :n_s]))])
         return heard, driven
 
     def denominators(self, z: complex) -> Numbers:
