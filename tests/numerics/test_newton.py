@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -32,7 +33,8 @@ def test_a_point_beyond_the_reach_is_refused():
 
 @pytest.mark.parametrize("relax", [False, True])
 def test_the_approach_from_afar_ends_at_the_positive_root(relax):
-    assert exchange().approach(np.array([1e-3, 300.0]), 1.0, 1.0, relax) == pytest.approx([GOLDEN, 1 - GOLDEN], 1e-5)
+    (end,) = exchange().approach(np.array([[1e-3, 300.0]]), np.array([relax]))
+    assert end == pytest.approx([GOLDEN, 1 - GOLDEN], 1e-5)
 
 
 @pytest.mark.parametrize(
@@ -49,3 +51,22 @@ def test_the_approach_from_afar_ends_at_the_positive_root(relax):
 )
 def test_the_stopping_rule(size, previous, expected):
     assert has_converged(size, previous) == expected
+
+
+class StackedExchange:
+    def rates(self, states):
+        return np.array([exchange().rate(x) for x in states])
+
+    def jacobians(self, states):
+        return np.array([exchange().jacobian(x) for x in states])
+
+
+def test_starts_that_step_together_end_where_each_would_alone():
+    starts = 10 ** np.random.default_rng(0).uniform(-3, 3, (12, 2))
+    starts[3] = np.nan
+    starts[5, 0] = -4.0  # it leads to the negative root
+    relax = np.arange(12) % 2 == 0
+    alone = np.vstack([exchange().approach(starts[[i]], relax[[i]]) for i in range(12)])
+    together = replace(exchange(), stacked=StackedExchange()).approach(starts, relax)
+    np.testing.assert_allclose(together, alone, rtol=1e-9)
+    assert together[2:6, 0] == pytest.approx([GOLDEN, np.nan, GOLDEN, -1 - GOLDEN], nan_ok=True)

@@ -4,7 +4,13 @@ Each module builds on those above it. One state:
 
     state         SteadyState, and the Jacobian that decides its stability
     newton        polishing a nearby state to rounding error, and telling whether two states are one
-    search        Newton's method from many starts
+
+A search for states:
+
+    guesses       where to start: anywhere, between known states, or from parts of several
+    surroundings  what the eigenvalues at one state tell of others
+    completeness  whether the states that were found can be all there are
+    search        Newton's method from many starts, round after round while new states turn up
 
 The state that is reached:
 

@@ -7,8 +7,7 @@ import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
-from morinet.dynamics.steady.newton import same_point
-from morinet.dynamics.steady.search import fixed_points
+from morinet.dynamics.steady.search import Doubt, fixed_points
 from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
@@ -65,9 +64,10 @@ class SteadyStates(Displayed, list[SteadyState]):
 def steady_states(network: Network, initial: Levels | None = None, *, starts: int = 200) -> SteadyStates:
     """Search for all the steady states of a network, stable or not.
 
-    The search is deterministic, but cannot promise to be complete: it may miss a state that attracts few starts, or
-    lies far outside the model's own scales. It looks only for concentrations that are not negative, and gives one
-    point of a continuum of states.
+    The search is deterministic, and goes on for as long as new states turn up. It warns if it ends with signs that
+    some are missing, but cannot promise to be complete: it may miss states that attract few starts, or lie far outside
+    the model's own scales. It looks only for concentrations that are not negative, and gives one point of a continuum
+    of states.
 
     Parameters
     ----------
@@ -77,7 +77,7 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
         Species id or name -> a starting level that replaces the model's own. These levels set the conserved totals
         that all the states share, and decide which state counts as reached.
     starts : int
-        The number of scattered starting points for Newton's method. More of them search harder.
+        The number of scattered starting points for Newton's method in each round. More of them search harder.
 
     Returns
     -------
@@ -92,7 +92,8 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
     Warns
     -----
     ModelWarning
-        If an amount is conserved in a compartment that changes size. Only the state that is reached is then found.
+        If new states were still turning up when the work ran out, or those that were found cannot be all there are.
+        Also if an amount is conserved in a compartment that changes size. Only the state that is reached is then found.
 
     Examples
     --------
@@ -105,11 +106,17 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
     [7.87, 0.13] stable
     """
     system = System(network)
-    return all_states(system, system.start(initial), int(positive("starts", starts)))
+    states, doubt = all_states(system, system.start(initial), int(positive("starts", starts)))
+    if doubt is not None:
+        warn(f"Some steady states of {network.name} may be missing: {doubt.cause}. {doubt.remedy}.")
+    return states
 
 
-def all_states(system: System, start: Array, starts: int, seed: int = 0) -> SteadyStates:
-    """As `steady_states`, for arguments that have been checked. The seed chooses the scattered starts."""
+def all_states(system: System, start: Array, starts: int, seed: int = 0) -> tuple[SteadyStates, Doubt | None]:
+    """As `steady_states`, for arguments that have been checked. The seed chooses the scattered starts.
+
+    It also gives the sign, if any, that states are missing.
+    """
     run = Settling(system, start)
     reached = None
     with contextlib.suppress(SteadyStateError):
@@ -117,10 +124,9 @@ def all_states(system: System, start: Array, starts: int, seed: int = 0) -> Stea
 
     guesses = [start, run.latest.mean] if run.windows else [start]
     if reached is None:
-        points = fixed_points(system, start, _early_scale(run), guesses, starts, seed)
+        points, doubt = fixed_points(system, start, _early_scale(run), guesses, starts, seed)
     else:
-        points = fixed_points(system, start, run.scale, [reached.values, *guesses], starts, seed)
-        points = [point for point in points if not same_point(system, point, reached.values, run.scale)]
+        points, doubt = fixed_points(system, start, run.scale, guesses, starts, seed, known=reached.values)
     states = [SteadyState(system, point) for point in points]
     if reached is not None:
         states.append(reached)
@@ -133,7 +139,7 @@ def all_states(system: System, start: Array, starts: int, seed: int = 0) -> Stea
         )
     result = SteadyStates(sorted(states, key=lambda state: state.values.tolist()))
     result.reached = reached
-    return result
+    return result, doubt
 
 
 def _early_scale(run: Settling) -> Array:

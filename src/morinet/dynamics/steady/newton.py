@@ -7,7 +7,7 @@ The iteration itself is in `numerics.newton`.
 import numpy as np
 
 from morinet.dynamics.system import System
-from morinet.numerics.arrays import TINY, Array
+from morinet.numerics.arrays import TINY, Array, Mask
 from morinet.numerics.invariants import Chart
 from morinet.numerics.linear import DENSE, Solver, magnitudes
 from morinet.numerics.newton import ROUNDING_STEP, Newton
@@ -105,13 +105,23 @@ def _with_exact_traces(system: System, x: Array, scale: Array) -> Array:
     return trial if are_still_traces else x
 
 
+def is_among(system: System, point: Array, others: Array, scale: Array) -> bool:
+    """Whether a fixed point is one of some others, which are given as rows."""
+    return any(same_point(system, point, other, scale) for other in others[_are_near(point, others, scale)])
+
+
+def _are_near(first: Array, second: Array, scale: Array) -> Mask:
+    """Whether two points, or a point and each of some rows, are near enough to be estimates of one."""
+    sizes = np.maximum(np.maximum(np.abs(first), scale), np.abs(second))
+    return (np.abs(first - second) - _BLURRED * sizes).max(axis=-1) <= 0
+
+
 def same_point(system: System, first: Array, second: Array, scale: Array) -> bool:
     """Whether two fixed points are one. Rounding errors scatter the estimates of a multiple root widely."""
-    gaps = np.abs(first - second)
-    sizes = np.maximum(np.abs(first), np.abs(second))
-    if np.any(gaps > _BLURRED * np.maximum(sizes, scale)):
+    if not _are_near(first, second, scale):
         return False
-    if np.all(gaps <= _SAME * sizes + _NOISE * scale):
+    gaps = np.abs(first - second)
+    if (gaps <= _SAME * np.maximum(np.abs(first), np.abs(second)) + _NOISE * scale).all():
         return True
     with np.errstate(all="ignore"):
         of_first, of_second = _OFF_CENTRE

@@ -70,7 +70,7 @@ def circled_state(run: Transient) -> SteadyState:
     orbit = run.latest.values
     middle = run.latest.mean
     guesses = [middle, *orbit[:: len(orbit) // _ORBIT_GUESSES]]
-    points = fixed_points(run.system, run.start, run.scale, guesses, _STARTS)
+    points, _ = fixed_points(run.system, run.start, run.scale, guesses, _STARTS)
     if not points:
         raise SteadyStateError(f"{run.system.network.name} oscillates, and no fixed point was found.", "oscillation")
     nearest = min(points, key=lambda point: float(np.linalg.norm((point - middle) / run.scale)))

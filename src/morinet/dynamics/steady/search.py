@@ -1,43 +1,55 @@
 """A deterministic search for fixed points, stable or not, on one conservation class.
 
-Newton's method runs from some guesses, and then from seeded starts that are scattered over several decades. Each
-point that it finds adds more guesses: between that point and its neighbours, and where a fold would put a partner.
+It goes in rounds. In each, Newton's method runs from seeded starts that are scattered over several decades, and from
+guesses that are made of the points found so far. It ends once nothing new has turned up for a third of all its rounds,
+and tries a few more if the points do not add up.
 """
 
-import itertools
-from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg as la
 
-from morinet.dynamics.steady.newton import polish, same_point
+from morinet.dynamics.steady.completeness import is_bounded, obeys_index_sum
+from morinet.dynamics.steady.guesses import Guesses
+from morinet.dynamics.steady.newton import is_among, polish
+from morinet.dynamics.steady.surroundings import Surroundings, surroundings
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError
-from morinet.numerics.arrays import Array
-from morinet.numerics.linear import DENSE, dense
+from morinet.errors import ModelError, SteadyStateError, counted
+from morinet.numerics.arrays import Array, Mask
+from morinet.numerics.linear import DENSE
 from morinet.numerics.newton import LEAST_SHIFT, Newton
-from morinet.numerics.scales import ZERO_RATE, rate_range
+from morinet.numerics.scales import rate_range
+from morinet.numerics.stacks import portions
 
-_MOST_POINTS = 500  # each is compared with all the others and adds guesses, so a search for more would hardly end
-_FOUND_AGAIN = 1e-5  # an iteration that ends within this share of a known point needs no polishing
-_LONGER_SEARCH = 4  # where levels are bounded, states come in odd numbers. An even count earns so many times the starts
+# The work
+_MOST_ROUNDS = 24  # seven coupled switches need about a third as many
+_QUIET_SHARE = 1 / 3  # of its rounds must pass without a new point. Where those trickle in, one empty round says little
+_MOST_IN_VAIN = 4  # rounds without a new point, after which points that do not add up are accepted
+_ENDLESS = 500  # so many points, at levels that have no known bound, are taken for an endless series
+_MOST_POINTS = 2500  # each is compared with all the others. Seven switches with three positions each stay below this
+_LEAST_MIXTURES = 8  # in a round, for each known point. A missing combination then escapes about one round in 100
+_STARTS_PER_MIXTURE = 16  # and one more for so many scattered starts
+_RELAX_PERIOD = 4  # one scattered start in so many first follows the dynamics, which favours stable states
 
-# Scattered starts. They vary in several ways, each with its own period, so that the combinations come up in turn.
-_USUAL_DECADES = (-2, 1)  # around the scale
-_WIDE_DECADES = (-4, 3)  # for states far from it; each end is used only now and then
-_LOW_PERIOD = 2  # one start in so many reaches down to the wide end
-_HIGH_PERIOD = 7  # and one in so many up to it
-_OWN_SCALE_PERIOD = 3  # one in so many uses each species' own scale. The rest use the largest, as one may be shut off
-_RELAX_PERIOD = 4  # one in so many first follows the dynamics, which favours stable states
+# An iteration that ends where an earlier one did needs no polishing.
+_FOUND_AGAIN = 1e-5  # the share to which their levels then agree
+_NOISE = 1e-13  # unless both are below this share of their scale
 
-# Guesses beside a new point
-_NEIGHBOURS = 6  # the known points between which and the new one a saddle is sought, to bound the work for each point
-_SHARES = (0.25, 0.5, 0.75)  # of the way between two points, on a logarithmic scale
-_SLOW_MODES = 2  # along which a partner is sought
-_PROBE = 1e-3  # the relative change of the levels over which the rates' curvature is measured
-_LEAST_PROBED = 1e-6  # in that, a level counts as at least this share of its scale, since it may be zero
-_TOWARDS_ZERO = 10  # where a partner's level would be negative, the guess is the point's own, divided by this
+
+class Doubt(NamedTuple):
+    """A sign that fixed points are missing, in words for a warning."""
+
+    cause: str
+    remedy: str
+    is_cut_short: bool  # whether the work ran out. If not, the points that were found do not add up
+
+
+class Findings(NamedTuple):
+    """The result of a search."""
+
+    points: list[Array]
+    doubt: Doubt | None
 
 
 def require_autonomous(system: System) -> None:
@@ -51,133 +63,129 @@ def require_autonomous(system: System) -> None:
 
 
 def fixed_points(
-    system: System, anchor: Array, scale: Array, guesses: Iterable[Array], starts: int, seed: int = 0
-) -> list[Array]:
-    """The fixed points with the totals of `anchor` that are found from the guesses and from `starts` scattered starts.
+    system: System,
+    anchor: Array,
+    scale: Array,
+    guesses: Iterable[Array],
+    starts: int,
+    seed: int = 0,
+    known: Array | None = None,
+) -> Findings:
+    """The fixed points with the totals of `anchor`, other than a `known` one, from some guesses and scattered starts.
 
-    `scale` is the typical size of each level.
+    `scale` is the typical size of each level, and `starts` the number of scattered starts in each round.
     """
-    search = _Search(system, anchor, scale, guesses)
-    search.try_guesses()
-    for number, start in enumerate(_scattered(system, scale, seed)):
-        is_count_odd = len(search.found) % 2 == 1
-        if number >= (starts if is_count_odd else _LONGER_SEARCH * starts):
-            break
-        search.try_start(start, relax=number % _RELAX_PERIOD == 0)
-        search.try_guesses()
-    return search.found
+    search = _Search(system, anchor, scale, guesses, seed)
+    if known is not None:
+        search.consider(known)
+    doubt = search.run(starts)
+    return Findings(list(search.points if known is None else search.points[1:]), doubt)
 
 
 class _Search:
-    """The points that have been found so far, and the guesses that are still to be tried."""
+    """The points that have been found so far, a row each, and the guesses that are still to be tried."""
 
-    def __init__(self, system: System, anchor: Array, scale: Array, guesses: Iterable[Array]) -> None:
+    def __init__(self, system: System, anchor: Array, scale: Array, guesses: Iterable[Array], seed: int) -> None:
         self._system = system
         self._anchor = anchor
         self._scale = scale
-        self._guesses = deque(guesses)
-        self.found: list[Array] = []
+        self._source = Guesses(scale, system.is_species, seed)
+        self._guesses = list(guesses)
+        stacked = system if system.size <= DENSE else None
+        chart = system.laws.chart(scale + np.abs(anchor))
+        self._newton = Newton(system.rate, system.jacobian, chart, anchor, scale, system.is_species, stacked)
+        self._ends: set[bytes] = set()  # where iterations have ended, rounded
+        self._surroundings: list[Surroundings] = []  # of each point
+        self.points = np.zeros((0, system.size))
 
-    def try_guesses(self) -> None:
-        """Try all the guesses, also those that arise on the way."""
-        while self._guesses:
-            self.try_start(self._guesses.popleft(), relax=False)
+    def run(self, starts: int) -> Doubt | None:
+        """Search to the end, and give the sign, if any, that points are missing."""
+        new = quiet_rounds = 0
+        for rounds in range(1, _MOST_ROUNDS + 1):
+            count = len(self.points)
+            self._round(starts, new, is_first=rounds == 1)
+            new = len(self.points) - count
+            quiet_rounds = 0 if new else quiet_rounds + 1
+            if len(self.points) >= _MOST_POINTS:
+                break
+            if quiet_rounds >= _QUIET_SHARE * rounds and (self._adds_up() or quiet_rounds >= _MOST_IN_VAIN):
+                return self._doubt_from_indices()
+        remedy = "Raise starts" if len(self.points) < _MOST_POINTS else "Study a smaller part of the network"
+        return Doubt(
+            f"new ones were still turning up when the search ended, after {len(self.points):,}",
+            f"{remedy}, or use steady_state or basins from the initial levels that matter",
+            is_cut_short=True,
+        )
 
-    def try_start(self, start: Array, relax: bool) -> None:
-        """Run Newton's method from one start, and keep what it finds if that is new."""
+    def consider(self, point: Array) -> None:
+        """Keep a fixed point if it is new."""
         system = self._system
-        point = self._converge(start, relax)
-        if point is None or any(same_point(system, point, other, self._scale) for other in self.found):
+        if is_among(system, point, self.points, self._scale):
             return
-        if not self.found or _is_isolated(system, point):
-            self._guesses += self._guesses_beside(point)
-        elif not all(_is_isolated(system, other) for other in self.found):
+        around = surroundings(system, point, self._scale)
+        if not around.is_isolated and not all(other.is_isolated for other in self._surroundings):
             return  # one point stands for a continuum
-        self.found.append(point)
-        if len(self.found) == _MOST_POINTS:
-            raise ModelError(
-                f"{system.network.name} has at least {_MOST_POINTS} steady states. Use steady_state instead."
-            )
+        self.points = np.vstack([self.points, point])
+        self._surroundings.append(around)
+        self._guesses += around.partners
+        if len(self.points) == _ENDLESS and not is_bounded(system, self.points, self._scale):
+            raise ModelError(f"{system.network.name} has at least {_ENDLESS} steady states. Use steady_state instead.")
 
-    def _converge(self, start: Array, relax: bool) -> Array | None:
-        """The polished point that a start leads to. None if there is none, or it is plainly a known or negative one."""
+    def _round(self, count: int, new: int, is_first: bool) -> None:
+        """Try the guesses and `count` scattered starts, after a round that found `new` points."""
+        source = self._source
+        mixtures = _LEAST_MIXTURES + count // _STARTS_PER_MIXTURE
+        guesses = np.vstack([*self._guesses, source.from_known(self.points, new, mixtures)])
+        self._guesses = []
+        starts = np.vstack([guesses, source.scattered(count), *(source.far() if is_first else [])])
+        relax = np.zeros(len(starts), dtype=bool)
+        relax[len(guesses) : len(guesses) + count : _RELAX_PERIOD] = True
+        for rows in portions(len(starts), self._system.size**2):
+            if len(self.points) < _MOST_POINTS:
+                self._try(starts[rows], relax[rows])
+
+    def _try(self, starts: Array, relax: Mask) -> None:
+        """Run Newton's method from some starts, and keep what it finds."""
+        ends = self._newton.approach(starts, relax)
+        ends = ends[np.isfinite(ends).all(axis=1)]
+        for x, place in zip(ends, self._rounded(ends), strict=True):
+            if place in self._ends or len(self.points) >= _MOST_POINTS:
+                continue
+            self._ends.add(place)
+            point = self._polished(x)
+            if point is not None:
+                self.consider(point)
+
+    def _rounded(self, states: Array) -> list[bytes]:
+        """A key for each state, which those that nearly agree are likely to share."""
+        with np.errstate(all="ignore"):
+            e_folds = np.log(np.maximum(np.abs(states) / (_NOISE * self._scale), 1.0))
+        return [row.tobytes() for row in np.round(np.sign(states) * e_folds / _FOUND_AGAIN) + 0.0]  # + 0 clears −0
+
+    def _polished(self, x: Array) -> Array | None:
+        """The fixed point at the end of an iteration. None if there is none, or it is negative."""
         system = self._system
         with np.errstate(all="ignore"):
-            chart = system.laws.chart(np.abs(start) + np.abs(self._anchor))
-            slowest, fastest = rate_range(system.jacobian(start))
-        newton = Newton(system.rate, system.jacobian, chart, self._anchor, self._scale, system.is_species)
-        x = newton.approach(start, slowest, fastest, relax)
-        if x is None or self._is_known(x):
-            return None
+            slowest, _ = rate_range(system.jacobian(x))
         point = polish(system, x, self._anchor, np.maximum(self._scale, np.abs(x)), shift=LEAST_SHIFT * slowest)
-        if point is None or np.any(system.is_species & (point < 0) & (x >= 0)):
+        if point is None or (system.is_species & (point < 0) & (x >= 0)).any():
             return None
         return point
 
-    def _is_known(self, x: Array) -> bool:
-        if not self.found:
-            return False
-        agrees = np.abs(x - np.array(self.found)) <= _FOUND_AGAIN * np.abs(x)
-        return bool(agrees.all(axis=1).any())
+    def _index_sum(self) -> int | None:
+        indices = [around.sign for around in self._surroundings if around.sign is not None]
+        return sum(indices) if len(indices) == len(self.points) else None
 
-    def _guesses_beside(self, point: Array) -> list[Array]:
-        by_distance = sorted(self.found, key=lambda other: float(np.linalg.norm((other - point) / self._scale)))
-        guesses = [guess for other in by_distance[:_NEIGHBOURS] for guess in _between(point, other)]
-        return [*guesses, *_partners(self._system, point, self._scale)]
+    def _adds_up(self) -> bool:
+        """Whether the points look complete. Where levels are bounded and positive, they come in odd numbers."""
+        return len(self.points) % 2 == 1 and self._index_sum() in (1, None)
 
-
-def _scattered(system: System, scale: Array, seed: int) -> Iterator[Array]:
-    """Endless random starts, spread evenly over the decades. A state that is no species gets a random sign."""
-    generator = np.random.default_rng(seed)
-    largest_scale = np.where(system.is_species, scale[system.is_species].max(initial=0), scale)
-    usual_low, usual_high = _USUAL_DECADES
-    wide_low, wide_high = _WIDE_DECADES
-    for number in itertools.count():
-        centre = scale if number % _OWN_SCALE_PERIOD == 0 else largest_scale
-        low = wide_low if number % _LOW_PERIOD == 1 else usual_low
-        high = wide_high if number % _HIGH_PERIOD == 0 else usual_high
-        signs = np.where(system.is_species, 1, generator.choice([-1, 1], len(scale)))
-        yield signs * centre * 10 ** generator.uniform(low, high, len(scale))
-
-
-def _between(first: Array, second: Array) -> Iterator[Array]:
-    """Guesses between two points, since a saddle often lies between two stable states."""
-    both_positive = (first > 0) & (second > 0)
-    for share in _SHARES:
-        geometric = np.abs(first) ** share * np.abs(second) ** (1 - share)
-        arithmetic = share * first + (1 - share) * second
-        yield np.where(both_positive, geometric, arithmetic)
-    yield (first + second) / 2
-
-
-def _is_isolated(system: System, point: Array) -> bool:
-    """Whether no eigenvalue is zero, so that the point is not part of a continuum. A large network is not tested."""
-    if system.size > DENSE:
-        return True
-    jacobian = system.laws.chart(point).reduce(system.jacobian(point))
-    rates = np.abs(np.linalg.eigvals(dense(jacobian)))
-    return bool(np.all(rates > ZERO_RATE * rates.max(initial=0.0)))
-
-
-def _partners(system: System, point: Array, scale: Array) -> Iterator[Array]:
-    """Guesses for the second point that lies close by if this one is near a fold. A large network gets none.
-
-    At the distance `s` along a slow mode with the eigenvalue λ, the rate is about `λ s + a s²`. That is zero again
-    at `s = −λ/a`.
-    """
-    if system.size > DENSE:
-        return
-    chart = system.laws.chart(point)
-    jacobian = dense(chart.reduce(system.jacobian(point)))
-    values, left, right = la.eig(jacobian, left=True)  # type: ignore[misc]  # the stubs drop the right vectors
-    real_modes = [mode for mode in np.argsort(np.abs(values)) if values[mode].imag == 0]
-    for mode in real_modes[:_SLOW_MODES]:
-        with np.errstate(all="ignore"):
-            direction = chart.lift(right[:, mode].real)
-            direction *= _PROBE / np.max(np.abs(direction) / np.maximum(np.abs(point), _LEAST_PROBED * scale))
-            curvature = (system.rate(point + direction) + system.rate(point - direction))[chart.free] / 2
-            weights = left[:, mode].real  # they pick this mode's part out of a vector
-            distance = -values[mode].real * (weights @ direction[chart.free]) / (weights @ curvature)
-            guess = point + distance * direction
-        if np.all(np.isfinite(guess)):
-            yield np.where(system.is_species & (guess <= 0), point / _TOWARDS_ZERO, guess)
+    def _doubt_from_indices(self) -> Doubt | None:
+        if self._index_sum() in (1, None) or not obeys_index_sum(self._system, self.points, self._scale):
+            return None
+        return Doubt(
+            f"the levels are bounded, so there must be more than the {counted(len(self.points), 'state')} that the "
+            "search found, just as two stable states need an unstable one between them",
+            "Raise starts, or give initial levels nearer to where you expect a state",
+            is_cut_short=False,
+        )

@@ -15,6 +15,7 @@ import numpy as np
 
 from morinet.dynamics.steady.all_states import all_states
 from morinet.dynamics.steady.diagram import Branch, Diagram, SpecialPoint, system_at
+from morinet.dynamics.steady.search import Doubt
 from morinet.dynamics.steady.state import SteadyState, linearisation_of
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, warn
@@ -44,9 +45,18 @@ _START_DIGITS = 6  # branches whose scaled starts agree this far are numbered by
 _GAPS_SHOWN = 4  # values in the warning about gaps
 
 
+class _Searched(NamedTuple):
+    """The search at one value of the parameter."""
+
+    value: float
+    states: list[SteadyState]
+    doubt: Doubt | None
+
+
 class _Traced(NamedTuple):
     curves: Curves
     gaps: list[float]  # values of the parameter at which some state could not be followed
+    searches: list[_Searched]
 
 
 def trace_diagram(
@@ -59,7 +69,7 @@ def trace_diagram(
     if own_size > 0:
         detail = min(detail, max(own_size, _FINEST * detail))
     for _ in range(_MOST_ZOOMS):
-        curves, gaps = _trace(network, parameter, bounds, seeds, detail)
+        curves, gaps, searches = _trace(network, parameter, bounds, seeds, detail)
         special_points = _special_points(curves)
         sizes = [abs(point.value) for point in special_points]
         hidden = [size for size in sizes if _ZERO * detail < size < detail / _ZOOM]
@@ -74,7 +84,21 @@ def trace_diagram(
             f"The steady states near {parameter} = {listing(values, _GAPS_SHOWN)} could not be followed "
             "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
         )
+    _warn_if_incomplete(diagram, searches)
     return diagram
+
+
+def _warn_if_incomplete(diagram: Diagram, searches: list[_Searched]) -> None:
+    """Pass on the first doubt of a search, unless curves from other values have supplied the states that it lacked."""
+    for value, states, doubt in searches:
+        if doubt is None:
+            continue
+        if doubt.is_cut_short or sum(branch.covers(value) for branch in diagram.branches) <= len(states):
+            warn(
+                f"The diagram may lack some steady states. At {diagram.parameter} = {value:.4g}, {doubt.cause}. "
+                "Use steady_states at that value for a longer search."
+            )
+            return
 
 
 def _trace(
@@ -82,7 +106,8 @@ def _trace(
 ) -> _Traced:
     """Search, choose the scales, and follow the curves, for one level of detail."""
     low, high = bounds
-    groups, errors = _search(network, parameter, _search_values(bounds, detail))
+    searches, errors = _search(network, parameter, _search_values(bounds, detail))
+    groups = [search.states for search in searches if search.states]
     states = [*seeds, *itertools.chain(*groups)]
     if not states and errors:
         raise errors[0]
@@ -92,7 +117,7 @@ def _trace(
     parameter_floor = detail / _BELOW_DETAIL if holds_zero else min(abs(low), abs(high))
     coordinates = Coordinates(bounds, _lowest_typical_levels(groups or [states]), parameter_floor)
     family = Family(partial(system_at, network, parameter), coordinates, System(network).is_species)
-    return _follow(family, parameter, states)
+    return _Traced(*_follow(family, parameter, states), searches)
 
 
 def _spacing(bounds: tuple[float, float]) -> float:
@@ -112,20 +137,17 @@ def _search_values(bounds: tuple[float, float], detail: float) -> list[float]:
     return even + [value for value in near_zero if low < value < high]
 
 
-def _search(network: Network, parameter: str, values: list[float]) -> tuple[list[list[SteadyState]], list[ModelError]]:
-    """A group of states for each value at which there are any, and the errors at the values where a search fails."""
-    groups: list[list[SteadyState]] = []
+def _search(network: Network, parameter: str, values: list[float]) -> tuple[list[_Searched], list[ModelError]]:
+    """The searches at some values, and the errors of those that fail."""
+    searches = []
     errors = []
     for seed, value in enumerate(values):
         try:
             system = system_at(network, parameter, value)
-            states = all_states(system, system.start(), _STARTS, seed)
+            searches.append(_Searched(value, *all_states(system, system.start(), _STARTS, seed)))
         except ModelError as error:
             errors.append(error)
-            continue
-        if states:
-            groups.append(states)
-    return groups, errors
+    return searches, errors
 
 
 def _lowest_typical_levels(groups: list[list[SteadyState]]) -> Array:
@@ -141,8 +163,8 @@ def _lowest_typical_levels(groups: list[list[SteadyState]]) -> Array:
     return typical_levels(np.where(np.isfinite(lowest), lowest, 0.0))
 
 
-def _follow(family: Family, parameter: str, states: list[SteadyState]) -> _Traced:
-    """Trace the curve through each state that is on none yet."""
+def _follow(family: Family, parameter: str, states: list[SteadyState]) -> tuple[Curves, list[float]]:
+    """Trace the curve through each state that is on none yet. It also gives the values at which that failed."""
     coordinates = family.coordinates
     curves = Curves(family)
     gaps = []
@@ -160,7 +182,7 @@ def _follow(family: Family, parameter: str, states: list[SteadyState]) -> _Trace
             has_curve = True
         elif not (has_curve and state.degenerate):  # a continuum at one value is no gap in a curve
             gaps.append(value)
-    return _Traced(curves, gaps + [coordinates.value(end.parameter) for end in curves.loose_ends])
+    return curves, gaps + [coordinates.value(end.parameter) for end in curves.loose_ends]
 
 
 def _slowest_rate(state: SteadyState) -> float:
