@@ -56,10 +56,11 @@ def one_by_one(laws, names, species, point, order):
 def assert_agrees(laws, species, rng):
     names, index = names_and_index(species, 9)
     fluxes = Fluxes(laws, index, species)
+    values = fluxes.values(native=False)
     points = rng.uniform(0.5, 2, (2, len(names)))
     point = points[1]
-    np.testing.assert_allclose(fluxes(point), list(one_by_one(laws, names, species, point, 0).values()), rtol=1e-11)
-    np.testing.assert_allclose(fluxes(points)[1], fluxes(point), rtol=1e-11)
+    np.testing.assert_allclose(values(point), list(one_by_one(laws, names, species, point, 0).values()), rtol=1e-11)
+    np.testing.assert_allclose(values(points)[1], values(point), rtol=1e-11)
     for order, table in ((1, fluxes.first), (2, fluxes.second)):
         found = dict(zip(map(tuple, table.places.tolist()), table.values(point), strict=True))
         expected = one_by_one(laws, names, species, point, order)

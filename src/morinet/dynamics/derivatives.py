@@ -1,12 +1,11 @@
 """A model's compiled equations, which all parameter values share: the fluxes, and how they add up to f, J and H."""
 
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 from symengine.lib import symengine_wrapper as types
 
-from morinet.dynamics.compiled.batches import Compiled
+from morinet.dynamics.compiled.batches import Function, compile_formulas
 from morinet.dynamics.compiled.fluxes import Fluxes, SparseDerivatives
 from morinet.model.calculus import Differentiable
 from morinet.model.equations import Equations
@@ -31,8 +30,8 @@ class Symbolic:
         What a message calls each flux.
     rows, columns : ndarray of int
         The state and the flux of each entry of `N`.
-    flux_values : callable
-        It gives `v`.
+    flux_values, native_flux_values : callable
+        They give `v`, and agree to rounding error. The second is faster, but its first call takes far longer.
     """
 
     def __init__(self, equations: Equations) -> None:
@@ -43,11 +42,13 @@ class Symbolic:
         self.titles = titles
         self.rows = np.array([row for row, _, _ in entries], dtype=np.intp)
         self.columns = np.array([column for _, column, _ in entries], dtype=np.intp)
-        self.flux_values = Fluxes(fluxes, self.index, len(self.states))
+        self._compiled = Fluxes(fluxes, self.index, len(self.states))
+        self.flux_values = self._compiled.values(native=False)
+        self.native_flux_values = self._compiled.values(native=True)
 
         distinct: dict[Expr, int] = {}  # most entries are 1 or −1, perhaps over a volume
         self._which_entry = np.array([distinct.setdefault(value, len(distinct)) for _, _, value in entries], np.intp)
-        self._distinct_entries = Compiled.of(list(distinct), self.index)
+        self._distinct_entries = compile_formulas(list(distinct), self.index)
 
     def stoichiometry(self, values: Array) -> Array:
         """The entries of `N`."""
@@ -61,7 +62,7 @@ class Symbolic:
     @cached_property
     def with_switches(self) -> dict[int, Differentiable]:
         """The fluxes that may have kinks or jumps, by position, in a form that can be differentiated between these."""
-        return {flux: Differentiable(self.fluxes[flux]) for flux in self.flux_values.with_switches}
+        return {flux: Differentiable(self.fluxes[flux]) for flux in self._compiled.with_switches}
 
     @cached_property
     def rates(self) -> Sums:
@@ -71,21 +72,21 @@ class Symbolic:
     @cached_property
     def first(self) -> "DerivativeTable":
         """The first derivatives, which make up J."""
-        return DerivativeTable(self, self.flux_values.first)
+        return DerivativeTable(self, self._compiled.first)
 
     @cached_property
     def second(self) -> "DerivativeTable":
         """The second derivatives, which make up H."""
-        return DerivativeTable(self, self.flux_values.second)
+        return DerivativeTable(self, self._compiled.second)
 
     @cached_property
-    def clock(self) -> Compiled:
-        """Values that change exactly when time alone flips a switch in a rate law."""
+    def clock(self) -> Function | None:
+        """Values that change exactly when time alone flips a switch in a rate law; None if there is none."""
         switches: set[Expr] = set()
         for flux in self.with_switches:
             switches |= self.fluxes[flux].atoms(types.Relational, types.floor, types.ceiling)
         timed = [switch for switch in switches if TIME in names(switch) and names(switch).isdisjoint(self.states)]
-        return Compiled.of(timed, self.index)
+        return compile_formulas(timed, self.index) if timed else None
 
 
 class DerivativeTable:
@@ -110,7 +111,7 @@ class DerivativeTable:
     def __init__(self, symbolic: Symbolic, derivatives: SparseDerivatives) -> None:
         self.fluxes = derivatives.places[:, 0]
         self.by = derivatives.places[:, 1:]
-        self.values: Callable[[Array], Array] = derivatives.values
+        self.values = derivatives.values
         # Each term of the sum pairs a derivative with one entry of N that belongs to the same flux.
         derivative, entry = matches(self.fluxes, symbolic.columns)
         self.assemble = Sums(np.column_stack([symbolic.rows[entry], self.by[derivative]]), entry, derivative)

@@ -34,7 +34,7 @@ _FEWEST_STEPS = 50
 _FEWEST_STEPS_WITH_PULSES = 1000  # where time or a state can trigger a pulse
 
 # A level is truly negative, and no overshoot of the solver, if it is below zero by more than the sum of these.
-_OVERSHOOT_OF_PEAK = 1e-6  # times its own peak
+OVERSHOOT_OF_PEAK = 1e-6  # times its own peak
 _OVERSHOOT_OF_TOLERANCE = 1e3  # times its absolute tolerance
 
 _JUST_AFTER = 1e-9  # a solver stops just short of the time at which a law fails, so that law is tested this much later
@@ -124,7 +124,7 @@ def simulate(
 
 
 def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> _Solution:
-    integrator = Integrator(system.rate, system.solver_jacobian, budget)
+    integrator = Integrator(system.solver_rate(), system.solver_jacobian, budget)
     is_timed = system.definition.equations.time_dependence is not None
     can_pulse = is_timed or bool(system.symbolic.with_switches)
     max_step = (times[-1] - times[0]) / (_FEWEST_STEPS_WITH_PULSES if can_pulse else _FEWEST_STEPS)
@@ -136,7 +136,7 @@ def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array,
 
     # `System.rate` reads a negative level as zero where a law is undefined, which is right only for an overshoot.
     peaks = np.abs(values).max(axis=0)
-    is_truly_negative = values < -_OVERSHOOT_OF_PEAK * peaks - _OVERSHOOT_OF_TOLERANCE * atol
+    is_truly_negative = values < -OVERSHOOT_OF_PEAK * peaks - _OVERSHOOT_OF_TOLERANCE * atol
     for row in np.flatnonzero(is_truly_negative.any(axis=1)):
         system.check_defined(values[row], times[row])
     return _Solution(values, budget - integrator.budget)
@@ -147,7 +147,7 @@ def explain_stall(system: System, stall: Stalled) -> ModelError:
     try:
         system.check_defined(system.clipped(stall.state), stall.time + _JUST_AFTER * abs(stall.time))
     except ModelError as undefined:
-        return undefined
+        return ModelError(f"{stall} {undefined}")
     if isinstance(stall, Exhausted):
         cause = "It needs too many steps: simulate a shorter time, or look for a law that switches back and forth."
     else:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import ChainMap
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,6 +24,7 @@ from morinet.numerics.linear import DENSE, magnitudes
 from morinet.numerics.switches import Switch, find_switches
 
 _MOST_DENSE_ENTRIES = 20_000  # in the stoichiometry. Up to here, a dense product saves the overhead of a sparse one
+_CALLS_TO_COMPILE = 1000  # by then, the rates have taken about as long as it takes to turn them into machine code
 _MOST_SWITCHES = 100_000  # in one run. Each takes a bisection and a fresh start of the solver
 _LEVELS_SHOWN = 6  # in the message about a law that has no value, which must stay readable
 
@@ -153,13 +154,30 @@ class System:
 
     def rate(self, x: Array, time: float = 0.0) -> Array:
         """f(x, t). A solver's tiny negative overshoot is read as zero where it would make a law undefined."""
-        buffer = self._buffer  # this is the innermost loop of every simulation, so `fluxes` is written out
-        buffer[: self.size] = x
-        buffer[self.size] = time
-        fluxes = self.symbolic.flux_values(buffer)
+        fluxes = self.fluxes(x, time)
         if math.isnan(fluxes.dot(fluxes)):  # the quickest test for a nan
             fluxes = np.where(np.isnan(fluxes), self.fluxes(self.clipped(x), time), fluxes)
         return self.stoichiometry.dot(fluxes)
+
+    def solver_rate(self, will_be_long: bool = False) -> Callable[[Array, float], Array]:
+        """`rate` for the innermost loop of a solver. It goes over to machine code once a run is long."""
+        buffer, size, add_up = self._buffer, self.size, self.stoichiometry.dot
+        flux_values = self.symbolic.flux_values
+        is_dense = size > 0 and isinstance(self.stoichiometry, np.ndarray)
+        calls_left = 1 if will_be_long else _CALLS_TO_COMPILE
+
+        def rate(x: Array, time: float) -> Array:
+            nonlocal calls_left, flux_values
+            calls_left -= 1
+            if calls_left == 0:
+                flux_values = self.symbolic.native_flux_values
+            buffer[:size] = x
+            buffer[size] = time
+            rates = add_up(flux_values(buffer))
+            # A dense product carries a nan into every entry, which saves looking at them all.
+            return self.rate(x, time) if math.isnan(rates[0] if is_dense else rates.dot(rates)) else rates
+
+        return rate
 
     @property
     def constants(self) -> Array:
@@ -283,7 +301,7 @@ class System:
     def switch_times(self, start: float, end: float) -> list[Switch]:
         """The instants around each switch that time alone flips in a rate law, which a solver could step over."""
         clock = self.symbolic.clock
-        if not clock.size:
+        if clock is None:
             return []
 
         def read(time: float) -> bytes:

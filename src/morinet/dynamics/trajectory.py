@@ -7,7 +7,7 @@ import numpy as np
 import symengine as se
 
 from morinet._display import Displayed, Summary, frame
-from morinet.dynamics.compiled.batches import Compiled
+from morinet.dynamics.compiled.batches import compile_formulas
 from morinet.errors import ModelError, listing
 from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, names
@@ -102,5 +102,5 @@ def look_up(definition: Definition, key: str, species: Sequence[str], times: Arr
             inputs[:, column] = values[:, species.index(name)]
         else:
             inputs[:, column] = definition.values[name]
-    function = Compiled.of([formula], {name: column for column, name in enumerate(used)})
+    function = compile_formulas([formula], {name: column for column, name in enumerate(used)})
     return np.array([function(row)[0] for row in inputs])

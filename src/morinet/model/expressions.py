@@ -34,6 +34,12 @@ _MAX_EXACT_EXPONENT = 1000  # a greater one stays a float, since exact powers ca
 # Expressions that differ only in a round number share a hash, so small ones are quicker to walk than to look up.
 _SMALL_SIZE = 50
 _SHARED_PART = re.compile(r"x\d+")
+# Of these kinds of operation, symengine's machine code lacks some, and treats nan in another way in max, min and ≠.
+_MAY_BE_MISSING = (se.Function, se.Number, types.Boolean)
+_IN_MACHINE_CODE = (
+    *(se.RealDouble, se.Rational, types.NaN, se.log, se.sin, se.cos, se.tanh, se.Abs, se.floor, se.ceiling),
+    *(types.StrictLessThan, types.LessThan, types.Equality, types.And, types.Or, types.BooleanTrue),
+)
 
 
 # Building
@@ -188,10 +194,10 @@ def lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False
 
     symengine needs at least one symbol, so with none the result still reads one value, and ignores it.
     With `share`, common parts are evaluated once.
-    With `native`, plain arithmetic becomes machine code, which takes some milliseconds and runs fifty times faster.
+    With `native`, they become machine code if they can, which takes milliseconds and runs tens of times faster.
     """
     arguments = (_without_clashes(symbols, exprs) if share else symbols) or [se.Symbol(TIME)]
-    if native and se.have_llvm and all(map(_is_plain_arithmetic, exprs)):
+    if native and se.have_llvm and all(map(_suits_machine_code, exprs)):
         return se.Lambdify(arguments, exprs, backend="llvm", real=True, cse=share, opt_level=0)
 
     def build(items: Sequence[Expr]) -> Lambdified:
@@ -220,10 +226,5 @@ def _without_clashes(symbols: Sequence[Expr], exprs: Sequence[Expr]) -> list[Exp
     return [se.Symbol(f"{INTERNAL}unused_{symbol.name}") if symbol in unused else symbol for symbol in symbols]
 
 
-def _is_plain_arithmetic(expr: Expr) -> bool:
-    """Whether it has only sums, products, powers, logarithms and finite real numbers.
-
-    For the rest, symengine's machine code is incomplete, or treats nan in another way.
-    """
-    atoms = expr.atoms(se.Function, se.Number, types.Boolean, types.Piecewise)
-    return all(isinstance(atom, se.log | se.RealDouble | se.Rational) for atom in atoms)
+def _suits_machine_code(expr: Expr) -> bool:
+    return all(isinstance(atom, _IN_MACHINE_CODE) for atom in expr.atoms(*_MAY_BE_MISSING))

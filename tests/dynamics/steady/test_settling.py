@@ -37,6 +37,13 @@ def test_the_state_is_the_one_that_is_reached(rates, initial, expected, stabilit
     )
 
 
+@pytest.mark.parametrize("exponent", [0.3, 0.5, 0.8])
+@pytest.mark.parametrize("start", [1e-6, 0.7, 3e4])
+def test_a_species_that_runs_out_in_a_finite_time_ends_at_zero(exponent, start):
+    state = mn.steady_state(odes({"x": f"-x^{exponent}", "y": "100 * (1 + x - y)"}, {"x": start}))
+    assert (state["x"], state["y"]) == (0, pytest.approx(1))
+
+
 def test_a_state_without_a_derivative_is_returned_and_marked():
     state = mn.steady_state(odes({"x": "-sqrt(x)"}, {"x": 1}))
     assert (state["x"], state.stable, state.degenerate) == (0, True, True)

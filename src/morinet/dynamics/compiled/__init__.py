@@ -6,6 +6,6 @@ axis of an array. Earlier axes hold many states or parameter sets at a time.
 
     fluxes    Fluxes: rate laws and their derivatives; start here
     pieces    cuts a law with many regulators into small pieces, which `numerics.chain_rule` joins again
-    batches   Compiled, which evaluates any formulas, one shape after another
+    batches   compiles any formulas, and evaluates them, one shape after another
     shapes    sorts formulas by their shape
 """

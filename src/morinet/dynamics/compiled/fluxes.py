@@ -5,13 +5,13 @@ the nodes are the states, then the pieces, and then the laws.
 """
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.compiled.batches import Batch, Batches, Compiled
+from morinet.dynamics.compiled.batches import Batch, Function, compile_groups, joined
 from morinet.dynamics.compiled.pieces import cut_hubs, mantissa_name, size_name
 from morinet.dynamics.compiled.shapes import Group, group_by_shape
 from morinet.model.calculus import Differentiable
@@ -19,12 +19,16 @@ from morinet.model.expressions import Expr
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.chain_rule import Curvature, Tree
 
+_FEWEST_FOR_VALUES = (
+    5000  # pieces. With fewer, they serve only the derivatives, since whole laws are quicker to evaluate
+)
+
 
 class SparseDerivatives(NamedTuple):
     """The derivatives of one order that are not zero by their form."""
 
     places: Indices  # for each, a row: what is differentiated, and then by what, in rising order
-    values: Callable[[Array], Array]
+    values: Function
 
 
 class _Stage(NamedTuple):
@@ -32,7 +36,7 @@ class _Stage(NamedTuple):
 
     nodes: Indices
     groups: list[Group]
-    values: Compiled
+    values: Function
 
 
 class Fluxes:
@@ -62,13 +66,16 @@ class Fluxes:
         for height in range(1, top + 1):
             nodes = np.flatnonzero(self._heights == height)
             groups = group_by_shape([formulas[i] for i in (nodes - state_count).tolist()], index, set(variables))
-            stages.append(_Stage(nodes, groups, Compiled(groups)))
+            stages.append(_Stage(nodes, groups, compile_groups(groups)))
         self._stages = stages
         self._piece_stages = stages[:-1]
-        self._law_values = stages[-1].values
+        self._uses_pieces = len(pieces) >= _FEWEST_FOR_VALUES
+        self._law_groups = stages[-1].groups if self._uses_pieces or not pieces else group_by_shape(laws, index)
 
-    def __call__(self, values: Array) -> Array:
-        return self._law_values(self._extended(values) if self._piece_stages else values)
+    def values(self, native: bool) -> Function:
+        """The function that gives `v`. `native` is as for a Batch."""
+        function = compile_groups(self._law_groups, native)
+        return (lambda given: function(self._extended(given))) if self._uses_pieces else function
 
     @cached_property
     def with_switches(self) -> list[int]:
@@ -161,7 +168,7 @@ class Fluxes:
             batches.append(Batch(group, formulas))
             differentiated = nodes[group.members[:, origins]].reshape(-1, 1)
             places.append(np.hstack([differentiated, np.sort(read[:, by].reshape(-1, order), axis=1)]))
-        return SparseDerivatives(np.vstack(places), Batches(batches))
+        return SparseDerivatives(np.vstack(places), joined(batches))
 
 
 def _derivatives(

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from morinet.dynamics.simulation import LEAST_SCALE
+from morinet.dynamics.simulation import LEAST_SCALE, OVERSHOOT_OF_PEAK
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.integration import Integrator, Stalled
@@ -84,7 +84,9 @@ class Transient:
         self._is_large = system.size > DENSE
         self._is_fine = not self._is_large
         self._effort = _LARGE if self._is_large else _COARSE  # for when it is not followed finely
-        self._integrator = Integrator(system.rate, system.solver_jacobian, self._effort.budget)
+        self._integrator = Integrator(
+            system.solver_rate(will_be_long=True), system.solver_jacobian, self._effort.budget
+        )
 
     @property
     def scale(self) -> Array:
@@ -113,9 +115,15 @@ class Transient:
             # The solver's clock starts at zero in each window, but a message must give the time since the start.
             time = self.time + stall.time
             raise type(stall)(f"The solver cannot get past time {time:.6g}.", time, stall.state) from None
-        self.windows.append(Window(times, values))
         self.time = end
         self.peaks = np.maximum(self.peaks, np.abs(values).max(axis=0))
+        self.windows.append(Window(times, self._without_overshoot(values)))
+
+    def _without_overshoot(self, values: Array) -> Array:
+        """A species that runs out in a finite time can end just below zero. If its laws end at zero, it stays there."""
+        if values[-1].min() >= 0 or not np.isnan(self.system.fluxes(values[-1])).any():
+            return values
+        return np.where(values >= -OVERSHOOT_OF_PEAK * self.peaks, self.system.clipped(values), values)
 
     def _solve(self, x: Array, times: Array) -> Array:
         if self._is_fine:
@@ -123,10 +131,12 @@ class Transient:
                 return self._solve_finely(x, times)
             except Stalled:
                 self._is_fine = False
+                self._integrator.budget = self._effort.budget
         return self._integrator.run(x, times, self._effort.rtol, self._effort.atol * safe_levels(self.peaks))
 
     def _solve_finely(self, x: Array, times: Array) -> Array:
-        integrator = Integrator(self.system.rate, self.system.solver_jacobian, _FINE.budget)
+        integrator = self._integrator
+        integrator.budget = _FINE.budget
         scale = self.scale
         values = integrator.run(x, times, _FINE.rtol, _FINE.atol * scale)
         # A species that starts at zero has only borrowed its scale. In small units, that one is far too coarse.

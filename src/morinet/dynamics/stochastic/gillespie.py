@@ -13,7 +13,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import symengine as se
 
-from morinet.dynamics.compiled.batches import Compiled
+from morinet.dynamics.compiled.batches import compile_formulas
 from morinet.dynamics.stochastic.propensities import Step
 from morinet.dynamics.tellurium_engine import RoadRunner, loaded, safe_id
 from morinet.errors import ModelError, listing
@@ -46,8 +46,8 @@ class Gillespie:
         self._steps = steps
         self._runner = runner
         self._safe_ids = [safe_id(key) for key in species]
-        self.propensities = Compiled.of([step.propensity for step in steps], self._index)
-        self._roundings = Compiled.of([step.rounding for step in steps], self._index)
+        self.propensities = compile_formulas([step.propensity for step in steps], self._index)
+        self._roundings = compile_formulas([step.rounding for step in steps], self._index)
         self._is_safe = np.array([step.is_safe for step in steps], dtype=bool)
         runner.setIntegrator("gillespie")
         runner.integrator.variable_step_size = False

@@ -1,0 +1,78 @@
+"""Adams' method, for as long as a system is not stiff.
+
+It is LSODA's, which has high orders and little overhead. LSODA also tells when a system turns stiff, by asking for a
+Jacobian. It gets one of zeros, with which its steps stay right but short. So on a stiff system it soon asks again.
+"""
+
+import math
+import warnings
+
+import numpy as np
+from scipy.integrate import ode
+
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration.run import Run
+
+_STEPS_AT_ONCE = 2000  # LSODA returns after so many, so that the budget is checked
+_TOO_MANY_STEPS = -1  # its return code for that, which is no failure
+# Started on a smooth path, it can miss that a system is stiff, and creep for ever. So it is started afresh after so
+# many evaluations.
+_EVALUATIONS_AT_ONCE = 3000
+# Now and then it asks without cause. A system is stiff once it has asked more often than the sum of these.
+_IDLE_REQUESTS = 6
+_IDLE_REQUESTS_PER_EVALUATION = 1 / 200
+
+
+class _Stiff(Exception):
+    """LSODA keeps asking for a Jacobian."""
+
+
+def advance_by_adams(run: Run) -> bool:
+    """Go on for a while, and return whether the method still suits the system."""
+    rate = run.rate
+    start, span = run.time, float(run.times[-1] - run.time)
+    used = requests = 0
+    zeros = np.zeros(len(run.state))
+
+    def counted_rate(elapsed: float, state: Array) -> Array:
+        nonlocal used
+        used += 1
+        # The solver steps past the end and interpolates back, but must not see what happens there.
+        return rate(state, start + (elapsed if elapsed < span else span))
+
+    def no_jacobian(elapsed: float, state: Array) -> Array:
+        nonlocal requests
+        requests += 1
+        if requests > _IDLE_REQUESTS + _IDLE_REQUESTS_PER_EVALUATION * used:
+            raise _Stiff
+        return zeros[None, :]
+
+    solver = ode(counted_rate, no_jacobian)  # type: ignore[arg-type]
+    solver.set_integrator(
+        "lsoda",
+        rtol=run.rtol,
+        atol=run.atol,  # type: ignore[arg-type]  # the stubs leave out a tolerance for each variable
+        max_step=run.max_step,
+        nsteps=_STEPS_AT_ONCE,
+        lband=0,  # so that it sets no room aside for a full Jacobian
+        uband=0,
+    )
+    solver.set_initial_value(run.state.copy(), 0.0)
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "lsoda")
+            for goal in run.goals:
+                state = solver.integrate(goal - start)
+                if not math.isfinite(state.dot(zeros)):  # the quickest test that every entry is finite
+                    return False
+                if not solver.successful():
+                    run.time, run.state = start + solver.t, state.copy()
+                    return solver.get_return_code() == _TOO_MANY_STEPS and run.time != start
+                run.reach(goal, state.copy())
+                if used > min(_EVALUATIONS_AT_ONCE, run.budget):
+                    break
+    except _Stiff:
+        return False
+    finally:
+        run.budget -= used
+    return True
