@@ -13,9 +13,10 @@ from morinet.dynamics.compiled.pieces import cut_hubs
 from morinet.dynamics.compiled.shapes import group_by_shape
 from morinet.dynamics.system import System
 from morinet.model.calculus import Differentiable
-from morinet.model.expressions import as_float
+from morinet.model.expressions import as_float, lambdify
 from morinet.model.formula import parse
 
+X, Y = se.symbols("x y")
 # In each, a to d become species, k and q parameters, and u and w numbers. One may be drawn twice.
 SHAPES = [
     "{u} * {a} * {b} - {k} * {c}",
@@ -80,6 +81,25 @@ def test_values_and_derivatives_do_not_depend_on_how_often_a_shape_recurs(copies
     assert any(len(group.members) > 1 for group in groups) == has_common_shapes
     fluxes = assert_agrees(laws, 40, rng)
     assert fluxes.with_switches == [r for r, law in enumerate(laws) if Differentiable(law).switches]
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        "x^3 / y^2 + x^-1 - x^0.5 * y^y + 2^x",
+        "exp(x) * ln(y) + sin(x) + cos(y) + tanh(x)",
+        "abs(x) + floor(y) + ceil(x * y)",
+        "piecewise(1, x < y, 2, x == y, ln(x), x >= 2, 3)",
+        se.Piecewise((1, se.And(X > 0, Y <= 1)), (2, se.Or(X < -1, Y > 1)), (se.nan, True)),
+        "max(x, y) + min(x, 1) + (x != y)",
+    ],
+)
+def test_machine_code_agrees_with_the_interpreter_also_where_a_law_is_undefined(law):
+    symbols, formulas = [X, Y], [parse(law) if isinstance(law, str) else law]
+    points = np.array(list(itertools.product([-2.5, -1, 0, 1, 2, 1e200, np.inf, np.nan], repeat=2)))
+    native, interpreted = (lambdify(symbols, formulas, share=True, native=native) for native in (True, False))
+    assert (type(native) is not type(interpreted)) == (se.have_llvm and "max" not in str(law))
+    np.testing.assert_allclose(native(points), interpreted(points), rtol=1e-14)
 
 
 def test_a_thousand_genes_have_few_shapes():

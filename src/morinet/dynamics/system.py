@@ -24,7 +24,7 @@ from morinet.numerics.linear import DENSE, magnitudes
 from morinet.numerics.switches import Switch, find_switches
 
 _MOST_DENSE_ENTRIES = 20_000  # in the stoichiometry. Up to here, a dense product saves the overhead of a sparse one
-_CALLS_TO_COMPILE = 1000  # by then, the rates have taken about as long as it takes to turn them into machine code
+_CALLS_TO_COMPILE = 2000  # by then, the rates have taken about as long as it takes to turn them into machine code
 _MOST_SWITCHES = 100_000  # in one run. Each takes a bisection and a fresh start of the solver
 _LEVELS_SHOWN = 6  # in the message about a law that has no value, which must stay readable
 
