@@ -51,6 +51,44 @@ def binding_network(seed, proteins=4, complexes=4):
     return builder.build()
 
 
+def stiff_binding_network(size, seed):
+    """A third of the species are proteins, which are made and lost. The rest are complexes of two earlier species.
+
+    Rates of binding and unbinding are spread over six decades.
+    """
+    rng = np.random.default_rng(seed)
+    builder = mn.NetworkBuilder(f"stiff_binding_{size}")
+    proteins = size // 3
+    for i in range(proteins):
+        decay = 10 ** rng.uniform(-2, 0)
+        builder.species(f"s{i}", rng.uniform(0.5, 2), decay=decay)
+        builder.reaction(f"-> s{i}", f"{2 * decay} / (1 + s{rng.integers(proteins, size)})")
+    for i in range(proteins, size):
+        speed = 10 ** rng.uniform(-2, 4)
+        builder.species(f"s{i}", 0, decay=10 ** rng.uniform(-3, -1))
+        partners = f"s{rng.integers(proteins)} + s{rng.integers(i)}"
+        builder.reaction(f"{partners} -> s{i}", k=speed * 10 ** rng.uniform(-1, 1), k_reverse=speed)
+    return builder.build()
+
+
+def wired_network(links, seed=0):
+    """Genes with one saturating factor for each (regulator, target, whether it activates). Their levels stay near 1."""
+    rng = np.random.default_rng(seed)
+    regulators = {gene: [] for link in links for gene in link[:2]}
+    for regulator, target, activates in links:
+        regulators[target].append((regulator, activates))
+    builder = mn.NetworkBuilder("wired")
+    for gene, inputs in regulators.items():
+        decay = 10 ** rng.uniform(-0.5, 0.5)
+        factors = [repr(decay)]
+        for regulator, activates in inputs:
+            fold = (1 + rng.uniform(1, 3) / math.sqrt(len(inputs))) ** (1 if activates else -1)
+            factors.append(f"(1 + {fold} * {regulator}^2) / ({(1 + fold) / 2} * (1 + {regulator}^2))")
+        builder.species(gene, rng.uniform(0.5, 1.5), decay=decay)
+        builder.reaction(f"-> {gene}", " * ".join(factors))
+    return builder.build()
+
+
 def antimony(text, **options):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.ant").write_text(text, encoding="utf-8")

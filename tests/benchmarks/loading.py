@@ -1,0 +1,48 @@
+"""Work that starts from a file, or from nothing. Each run has a fresh process."""
+
+import subprocess
+import sys
+from functools import cache
+
+from measuring import in_fresh_process, saved_random_network, timed
+from support.networks import SUBNETWORK
+
+SETUP = "import morinet as mn, libsbml"
+
+
+@cache
+def file_to_memory(size):
+    work = (
+        f"memory = mn.Projector(mn.load(path), {SUBNETWORK}).project(); "
+        "[f(np.linspace(0, 10, 201)) for f in memory.functions.values()]"
+    )
+    return in_fresh_process(saved_random_network(size), SETUP, work, repeats=3 if size <= 10_000 else 2)
+
+
+def scaling(size, most_gigabytes):
+    (small, _), (large, peak) = file_to_memory(size // 10), file_to_memory(size)
+    text = f"{large / small:.1f} times the time ({large:.1f} s, {small:.1f} s), in {peak:.2f} GB"
+    return text, large / small <= 12 and peak < most_gigabytes
+
+
+def against_parsing():
+    ours, _ = file_to_memory(10_000)
+    work = "document = libsbml.readSBMLFromFile(path)"
+    theirs, _ = in_fresh_process(saved_random_network(10_000), "import libsbml", work)
+    return f"{ours / theirs:.1f} times the time ({ours:.1f} s, {theirs:.1f} s)", ours / theirs <= 4
+
+
+def steady_state_against_roadrunner():
+    path = saved_random_network(1000)
+    ours, _ = in_fresh_process(path, SETUP, "assert mn.steady_state(mn.load(path)).stable")
+    work = "r = roadrunner.RoadRunner(path); r.simulate(0, 100, 2); r.steadyState()"
+    theirs, _ = in_fresh_process(path, "import roadrunner", work)
+    return f"{theirs / ours:.1f} times faster ({ours:.1f} s, {theirs:.1f} s)", ours <= theirs
+
+
+def importing():
+    ours, theirs = (
+        timed(lambda names=names: subprocess.run([sys.executable, "-c", f"import {names}"], check=True), 9)[0]
+        for names in ("morinet", "numpy, scipy.integrate, networkx")
+    )
+    return f"{ours / theirs:.2f} times the time ({ours:.2f} s, {theirs:.2f} s)", ours / theirs <= 1.5
