@@ -1,6 +1,7 @@
 """Laws that are evaluated by shape, or cut into pieces, against one law at a time and against closed forms."""
 
 import itertools
+import pickle
 
 import numpy as np
 import pytest
@@ -181,6 +182,19 @@ def test_many_states_and_parameter_sets_at_once(size):
         np.testing.assert_allclose(jacobians[i, j], systems[i].jacobian(states[i, j]), 1e-11, 1e-14)
     np.testing.assert_allclose(systems[0].rates(states[0]), rates[0], 1e-11, 1e-14)
     assert systems[0].jacobians(states[0, :0]).shape == (0, size, size)
+
+
+@pytest.mark.parametrize("kind", ["few", "many", "hub"])
+def test_a_worker_process_gets_the_same_last_digits(kind):
+    total = " + ".join(f"{i + 1.5} * x{i} / (1 + x{i} + x0)" for i in range(70))
+    net = hub(70, total) if kind == "hub" else random_network(10 if kind == "few" else 300)
+    here, there = System(net), System(pickle.loads(pickle.dumps(net)))
+    assert here.symbolic is not there.symbolic
+    for x in np.random.default_rng(0).uniform(0.5, 1, (5, here.size)):
+        assert here.rate(x).tolist() == there.rate(x).tolist()
+        assert here.rates(x[None]).tolist() == there.rates(x[None]).tolist()
+        for order in (1, 2):
+            assert entries(here, x, order) == entries(there, x, order)
 
 
 def test_a_stack_reads_an_overshoot_as_zero_and_follows_a_volume():

@@ -8,4 +8,5 @@ axis of an array. Earlier axes hold many states or parameter sets at a time.
     pieces    cuts a law with many regulators into small pieces, which `numerics.chain_rule` joins again
     batches   compiles any formulas, and evaluates them, one shape after another
     shapes    sorts formulas by their shape
+    operands  takes formulas apart, in an order that is the same in every process
 """

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import symengine as se
 
-from morinet.dynamics.compiled.shapes import with_operands
+from morinet.dynamics.compiled.operands import operands_of, with_operands
 from morinet.model.expressions import INTERNAL, Expr, names
 
 _MOST_VARIABLES = 4  # in one piece. With more, there are too many shapes, and with fewer, too many pieces
@@ -80,7 +80,7 @@ class _Cutter:
     def _cut_sum_or_product(self, expr: Expr) -> _Part:
         # Operands with the same variables stay together, such as the two halves of a saturating factor.
         by_variables: dict[frozenset[str], list[Expr]] = {}
-        for operand in expr.args:
+        for operand in operands_of(expr):
             by_variables.setdefault(self._variables_in(operand), []).append(operand)
         constants = [_Part(operand, 0) for operand in by_variables.pop(frozenset(), [])]
         parts = []

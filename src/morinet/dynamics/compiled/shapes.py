@@ -11,6 +11,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import symengine as se
 
+from morinet.dynamics.compiled.operands import in_fixed_order, operands_of, with_operands
 from morinet.model.expressions import INTERNAL, Expr
 from morinet.numerics.arrays import Array, Indices
 
@@ -77,7 +78,7 @@ def _as_they_are(formulas: Sequence[Expr], members: Sequence[int], index: Mappin
         if len(symbols) >= _MOST_SYMBOLS or member == members[-1]:
             positions = sorted(symbols)
             yield Group(
-                formulas=[formulas[each] for each in taken],
+                formulas=[in_fixed_order(formulas[each]) for each in taken],
                 symbols=[symbols[position] for position in positions],
                 inputs=np.array([positions], dtype=np.intp),
                 literals=np.zeros((1, 0)),
@@ -131,7 +132,7 @@ class _Outlines:
             return (_VARIABLE if position in self._variables else _CONSTANT), (position,)
         if kind is se.RealDouble and math.isfinite(value := float(expr)):
             return _LITERAL, (value,)
-        operands = [self.split(operand) for operand in expr.args]
+        operands = [self.split(operand) for operand in operands_of(expr)]
         if kind is se.Mul or kind is se.Add:
             operands.sort()
         inner: tuple[int, ...] = ()
@@ -159,12 +160,3 @@ class _Outlines:
             return next(literals if outline == _LITERAL else ids)
         example, inner = self._parts[outline]
         return with_operands(example, [self.formula(operand, ids, literals) for operand in inner])
-
-
-def with_operands(expr: Expr, operands: Sequence[Expr]) -> Expr:
-    """The same operation on other operands."""
-    if not operands:
-        return expr
-    if isinstance(expr, se.Piecewise):
-        return se.Piecewise(*zip(operands[::2], operands[1::2], strict=True))
-    return type(expr)(*operands)
