@@ -103,7 +103,7 @@ class MatrixExponential:
     def lasting(self) -> Lasting | None:
         """The modes that grow or persist; None if all decay."""
         edge = -ZERO_RATE * self.fastest
-        if (self.eigenvalues.real < edge).all():
+        if self.eigenvalues.real.max(initial=-math.inf) < edge:
             return None
         for widened in edge * _WIDENINGS:
             with contextlib.suppress(la.LinAlgError):  # rounding can move an eigenvalue across the edge

@@ -49,12 +49,8 @@ class ImpulseResponse:
     @cached_property
     def integral(self) -> float:
         """Over all lags. If the response lasts, this is ±inf, or nan where it keeps changing sign."""
-        exponential, b, c = self._system
-        if exponential.lasting is not None:
-            return self._divergent_integral(exponential.lasting)
-        terms = -(c @ exponential.inverse) * b.T
-        total = float(terms.sum())
-        return total if abs(total) > _CANCELLED * np.abs(terms).sum() else 0.0
+        lasting = self._system.exponential.lasting
+        return _finite_integrals(self._system).item() if lasting is None else self._divergent_integral(lasting)
 
     @property
     def peak(self) -> float:
@@ -105,3 +101,18 @@ class ImpulseResponse:
         seen, excited = (c @ lasting.right)[0], (lasting.left @ b)[:, 0]
         (late_value,) = MatrixExponential(lasting.matrix).values(seen, excited, np.array([_LATE / self._leading_rate]))
         return math.copysign(math.inf, late_value)
+
+
+def integrals_of(system: StateSpace) -> Array:
+    """`ImpulseResponse.integral` for every response of a system, indexed by output, then input."""
+    if system.exponential.lasting is None:
+        return _finite_integrals(system)
+    shape = len(system.c), system.b.shape[1]
+    return np.reshape([ImpulseResponse(system.entry(i, j)).integral for i, j in np.ndindex(shape)], shape)
+
+
+def _finite_integrals(system: StateSpace) -> Array:
+    exponential, b, c = system
+    weights = -(c @ exponential.inverse)
+    totals = weights @ b
+    return np.where(np.abs(totals) > _CANCELLED * (np.abs(weights) @ np.abs(b)), totals, 0.0)

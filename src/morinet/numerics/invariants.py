@@ -7,13 +7,13 @@ leaves. Each law gives the Jacobian a zero eigenvalue, so solves and spectra wor
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array, Indices, Matrix
 from morinet.numerics.elimination import Vector, echelon
-from morinet.numerics.linear import DENSE
+from morinet.numerics.entries import Entries
 
 _LEAST_LEVEL = 1e-150  # is added to each level, so that among variables at zero the weights still choose the pivot
 
@@ -86,29 +86,37 @@ class Laws:
         Each law eliminates its largest term, so that no small level is found as a difference of large ones.
         """
         if not self.vectors:
-            return Chart(np.arange(self.size), np.arange(0), np.zeros((0, self.size)), None)
+            return self._whole_space
         levels = _floored_levels(x)
         solved = echelon(self.vectors, lambda variable, weight: abs(weight) * levels[variable])
         dependent = np.array(list(solved))
-        free = np.setdiff1d(np.arange(self.size), dependent)
-        totals = self._as_matrix(solved)
+        is_free = np.ones(self.size, dtype=bool)
+        is_free[dependent] = False
+        (free,) = is_free.nonzero()
+        totals = _as_entries(solved)
         # A free variable follows itself, and a dependent one makes up for the changes of the others in its law.
-        free_then_dependent = sp.vstack([sp.eye_array(len(free)), -totals[:, free]], format="csr")
-        link = free_then_dependent[np.argsort(np.r_[free, dependent])]
-        if self.size > DENSE:
-            return Chart(free, dependent, totals, link)
-        return Chart(free, dependent, totals.toarray(), link.toarray())
+        laws, others, weights = totals.where(is_free[totals.columns])
+        rows = np.concatenate([free, dependent[laws]])
+        columns = free.searchsorted(np.concatenate([free, others]))
+        link = Entries(rows, columns, np.concatenate([np.ones(len(free)), -weights]))
+        return Chart(free, dependent, totals.matrix(len(solved), self.size), link.matrix(self.size, len(free)))
 
-    def _as_matrix(self, solved: dict[int, Vector]) -> sp.csr_array:
-        rows: list[int] = []
-        columns: list[int] = []
-        weights: list[float] = []
-        for row, (pivot, others) in enumerate(solved.items()):
-            for column, weight in {pivot: 1.0, **others}.items():
-                rows.append(row)
-                columns.append(column)
-                weights.append(weight)
-        return sp.csr_array((weights, (rows, columns)), shape=(len(solved), self.size))
+    @cached_property
+    def _whole_space(self) -> Chart:
+        return Chart(np.arange(self.size), np.arange(0), np.zeros((0, self.size)), None)
+
+
+def _as_entries(solved: dict[int, Vector]) -> Entries:
+    """A row for each law."""
+    rows: list[int] = []
+    columns: list[int] = []
+    weights: list[float] = []
+    for row, (pivot, others) in enumerate(solved.items()):
+        for column, weight in {pivot: 1.0, **others}.items():
+            rows.append(row)
+            columns.append(column)
+            weights.append(weight)
+    return Entries(np.array(rows), np.array(columns), np.array(weights))
 
 
 def _floored_levels(x: Array) -> list[float]:

@@ -14,9 +14,9 @@ import numpy as np
 
 from morinet.numerics.arrays import TINY, Array, Mask, Matrix
 from morinet.numerics.invariants import Chart
-from morinet.numerics.linear import Solver, rescaled, shifted
+from morinet.numerics.linear import rescaled, shifted
 from morinet.numerics.scales import rate_range, rate_ranges
-from morinet.numerics.stacks import shift_each, solve_each
+from morinet.numerics.stacks import shift_each, solve_each, solve_once
 
 LEAST_SHIFT = 1e-13  # of the slowest rate. It keeps a singular Jacobian solvable, and hardly alters any other step
 ROUNDING_STEP = 1e-13  # a step that changes no variable by more than this share is rounding error
@@ -91,9 +91,9 @@ class Newton:
         with np.errstate(all="ignore"):
             for _ in range(_MOST_REFINEMENTS):
                 step = self._step(x, np.maximum(np.abs(x), least_units), shift)
-                if not np.isfinite(step).all():
-                    break
                 moved = x + step
+                if not math.isfinite(moved.sum()):
+                    break
                 if moved.min() < 0:
                     moved[self.non_negative & (x >= 0) & (moved < 0)] = 0.0
                 x = moved
@@ -182,7 +182,7 @@ class Newton:
 
 def _solved(jacobian: Matrix, rate: Array, units: Array, shift: float) -> Array:
     """`(shift − jacobian)⁻¹ rate`, solved for in some units."""
-    return units * Solver(shifted(rescaled(jacobian, units), shift)).solve(rate / units)
+    return units * solve_once(shifted(rescaled(jacobian, units), shift), rate / units)
 
 
 def _each_solved(jacobians: Array, rates: Array, units: Array, shifts: Array) -> Array:

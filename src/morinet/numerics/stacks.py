@@ -6,10 +6,11 @@ One call for a whole stack costs hardly more than one for a single small matrix,
 from collections.abc import Iterator
 
 import numpy as np
+import scipy.linalg as la
 import scipy.sparse as sp
 
-from morinet.numerics.arrays import Matrix, Numbers
-from morinet.numerics.linear import Solvers
+from morinet.numerics.arrays import Array, Matrix, Numbers
+from morinet.numerics.linear import Solver, Solvers
 
 _MOST_NUMBERS = 2_000_000  # in one stack, which bounds the memory
 _MOST_STACKED_ROWS = 24  # above this, to factorise a matrix once for two solves saves more than a stack does
@@ -19,6 +20,14 @@ def portions(count: int, numbers_each: int) -> Iterator[slice]:
     """Cut so many problems into stacks of a bounded size."""
     length = max(_MOST_NUMBERS // max(numbers_each, 1), 1)
     return (slice(start, start + length) for start in range(0, count, length))
+
+
+def solve_once(matrix: Matrix, right: Array) -> Array:
+    """As `Solver`, for a real matrix whose factors need not be kept. A dense one goes straight to LAPACK."""
+    if not isinstance(matrix, np.ndarray) or not right.size:
+        return Solver(matrix).solve(right)
+    _, _, solution, is_singular = la.lapack.dgesv(matrix, right)
+    return np.full(right.shape, np.nan) if is_singular else solution
 
 
 def solve_each(matrices: Numbers, right: Numbers) -> Numbers:

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -21,7 +22,7 @@ from morinet.projection import printing
 from morinet.projection.function import MemoryFunction
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Source
-from morinet.projection.observables import Coefficients
+from morinet.projection.observables import Coefficients, Observable
 from morinet.projection.projection import MemoryKind, Projection, highest_order
 from morinet.projection.reduction import reduced_network
 from morinet.projection.term import whole_terms
@@ -68,7 +69,6 @@ class Memory(Displayed):
 
     def __init__(self, projection: Projection) -> None:
         self._projection = projection
-        self._functions = {key: MemoryFunction(term) for key, term in whole_terms(projection).items()}
         self.network = projection.network
         self.state = projection.state
         self.subnetwork = list(projection.numbering.subnetwork)
@@ -77,6 +77,10 @@ class Memory(Displayed):
         self.tolerance = projection.tolerance
         self.error = projection.error
         self.method: Literal["exact", "krylov"] = "exact" if projection.is_exact else "krylov"
+
+    @cached_property
+    def _functions(self) -> dict[tuple[Observable, int], MemoryFunction]:
+        return {key: MemoryFunction(term) for key, term in whole_terms(self._projection).items()}
 
     @property
     def sources(self) -> list[Source]:

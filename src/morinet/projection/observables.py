@@ -1,6 +1,7 @@
 """Observables, and linear combinations of them."""
 
 import math
+from bisect import bisect_left
 from typing import TypeAlias
 
 Observable: TypeAlias = tuple[int, ...]  # (j,) is the deviation δx_j, and (j, k) with j ≤ k is the product δx_j δx_k
@@ -11,14 +12,14 @@ def split(coefficients: Coefficients, first: int) -> dict[Observable, Coefficien
     """The parts that differ in their species numbered `first` and above. Single species come before pairs."""
     parts: dict[Observable, Coefficients] = {}
     for observable, value in coefficients.items():
-        key = tuple(i for i in observable if i >= first)
+        key = observable[bisect_left(observable, first) :]
         parts.setdefault(key, {})[observable] = value
     return {key: parts[key] for key in sorted(parts, key=lambda key: (len(key), key))}
 
 
 def overlap(sent: Coefficients, read: Coefficients) -> float:
     """A row of `L^{S,B}` times a column of `L^{B,S}`, which is the memory at zero lag."""
-    return math.fsum(value * read.get(observable, 0.0) for observable, value in sent.items())
+    return math.fsum([value * read.get(observable, 0.0) for observable, value in sent.items()])
 
 
 def renumbered(coefficients: Coefficients, number: list[int]) -> Coefficients:

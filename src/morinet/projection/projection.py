@@ -47,8 +47,6 @@ class Projection:
         The transpose of Ω: indexed by target, then source.
     kernels : list of Kernel
         One for each order.
-    responses : dict
-        (source, target) -> M as a function of the lag.
     error : float
         The largest error of any kernel.
     """
@@ -70,15 +68,19 @@ class Projection:
         self.sources = [source for n in orders for source in blocks.sources(n)]
         self.rates = np.concatenate([blocks.rates(n) for n in orders], axis=1)
         self.kernels = [Kernel(blocks, totals, n, blocks.inputs(n), blocks.outputs(n), tolerance) for n in orders]
-        self.responses = {
-            (source, target): ImpulseResponse(kernel.whole.model.entry(target, j))
-            for n, kernel in zip(orders, self.kernels, strict=True)
-            for j, source in enumerate(blocks.sources(n))
-            for target in range(blocks.subnetwork_size)
-        }
         self.error = max(kernel.whole.error for kernel in self.kernels)
         self._strengths: dict[bool, dict[Link, float]] = {}
         self._warn_if_inaccurate(self.error, "memory functions")
+
+    @cached_property
+    def responses(self) -> dict[tuple[Observable, int], ImpulseResponse]:
+        """(source, target) -> M as a function of the lag."""
+        return {
+            (source, target): ImpulseResponse(kernel.whole.model.entry(target, j))
+            for order, kernel in enumerate(self.kernels, 1)
+            for j, source in enumerate(self.blocks.sources(order))
+            for target in range(self.blocks.subnetwork_size)
+        }
 
     @property
     def is_exact(self) -> bool:
@@ -88,6 +90,8 @@ class Projection:
     @property
     def linear_memory_lasts(self) -> bool:
         """Whether some linear memory function never decays. Links then have no strength."""
+        if self.kernels[0].whole.model.exponential.lasting is None:
+            return False
         return any(response.lasts for (source, _), response in self.responses.items() if len(source) == 1)
 
     def rate(self, source: Observable, target: int) -> float:

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.impulse import ImpulseResponse
+from morinet.numerics.impulse import ImpulseResponse, integrals_of
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Kernel
 from morinet.projection.bulk.totals import Totals
@@ -135,12 +135,14 @@ def channel_sizes(projection: Projection) -> Iterator[ChannelSize]:
     for order, kernel in enumerate(projection.kernels, 1):
         parts = [split(whole, n_s) for whole in kernel.inputs]
         integrals = _channel_integrals(projection, order, [list(group.values()) for group in parts])
-        for source, whole, group in zip(projection.blocks.sources(order), kernel.inputs, parts, strict=True):
+        totals = integrals_of(kernel.whole.model).T.tolist()
+        sources = projection.blocks.sources(order)
+        for source, whole, total, group in zip(sources, kernel.inputs, totals, parts, strict=True):
             channels = [(numbering.ids[entry], sent, next(integrals)) for (entry,), sent in group.items()]
             name = numbering.column(source)
             for i, read in enumerate(kernel.outputs):
                 target = numbering.ids[i]
-                yield ChannelSize(name, target, "total", overlap(whole, read), projection.responses[source, i].integral)
+                yield ChannelSize(name, target, "total", overlap(whole, read), total[i])
                 for channel, sent, by_target in channels:
                     yield ChannelSize(name, target, channel, overlap(sent, read), by_target[i])
 
@@ -151,12 +153,7 @@ def _channel_integrals(projection: Projection, order: int, groups: list[list[Coe
     if kernel.has_exact_parts:
         groups = [[sent for group in groups for sent in group]]
     for group in groups:
-        model = projection.channels(order, group, kernel.outputs)
-        if model.exponential.lasting is None:
-            yield from model.decaying_integrals().T.tolist()
-        else:
-            for j in range(len(group)):
-                yield [ImpulseResponse(model.entry(i, j)).integral for i in range(len(kernel.outputs))]
+        yield from integrals_of(projection.channels(order, group, kernel.outputs)).T.tolist()
 
 
 def _shares_of_largest(values: list[float]) -> Array:

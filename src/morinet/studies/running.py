@@ -86,8 +86,16 @@ def run_all(
 
 def _attempt_on_one_thread(function: Callable[[Item], Value], item: Item) -> Outcome[Value]:
     # Sums are split by thread, so one thread everywhere makes results the same for any number of workers.
-    with _thread_pools().limit(limits=1):
+    # This runs for each item, so it skips the full survey of the libraries that threadpoolctl's `limit` makes.
+    threads = {pool: pool.get_num_threads() for pool in _thread_pools().lib_controllers}
+    shared = {pool: count for pool, count in threads.items() if count not in (None, 1)}
+    for pool in shared:
+        pool.set_num_threads(1)
+    try:
         return attempt(function, item)
+    finally:
+        for pool, count in shared.items():
+            pool.set_num_threads(count)
 
 
 @functools.cache

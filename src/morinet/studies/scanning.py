@@ -349,12 +349,10 @@ class _Examiner:
         """The diagram's states at one value. The reached state takes the place of its own copy among them."""
         if self.diagram is None:
             return {} if stop.reached is None else {NO_BRANCH: stop.reached}
-        low, high = self.diagram.bounds
-        states = self.diagram.states_at(stop.value) if low <= stop.value <= high else {}
         if stop.reached is not None:
-            branch = diagram_of(self.diagram).branch_of(stop.reached, states)
-            states[branch] = stop.reached
-        return states
+            return diagram_of(self.diagram).states_beside(stop.reached, stop.value)
+        low, high = self.diagram.bounds
+        return self.diagram.states_at(stop.value) if low <= stop.value <= high else {}
 
     def _add_memory(self, found: Found, state: SteadyState) -> None:
         """Fill in `found` step by step, so that it keeps its memory and influences even if it has no strengths."""

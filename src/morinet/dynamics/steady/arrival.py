@@ -23,7 +23,7 @@ def resting_state(run: Transient) -> SteadyState | None:
     """The steady state at which the trajectory now rests, if it does."""
     values = run.latest.values
     recent = values[len(values) // 2 :]
-    if np.any(np.ptp(recent, axis=0) > _RESTING * run.scale):
+    if (recent.max(axis=0) - recent.min(axis=0) > _RESTING * run.scale).any():
         return None
     point = _polished(run, values[-1])
     if point is None:
@@ -43,7 +43,7 @@ def resting_state(run: Transient) -> SteadyState | None:
 def saddle_met(run: Transient) -> SteadyState | None:
     """An unstable state that the trajectory meets so closely that only rounding errors lead away from it, if any."""
     values = run.latest.values
-    moves = np.max(np.abs(np.diff(values, axis=0)) / np.maximum(np.abs(values[1:]), TINY), axis=1)
+    moves = (np.abs(values[1:] - values[:-1]) / np.maximum(np.abs(values[1:]), TINY)).max(axis=1)
     if moves.min() > _STANDSTILL:
         return None
     x = values[np.argmin(moves)]

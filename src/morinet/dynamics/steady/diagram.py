@@ -89,29 +89,37 @@ class Diagram:
     def states_at(self, value: float) -> dict[int, SteadyState]:
         """Branch number -> its exact state, at a value within the bounds. A state on several gets the first number."""
         system = system_at(self.network, self.parameter, value)
-        scale = self.coordinates.floor
+        return {number: SteadyState(system, point) for number, point in self._points_at(system, value).items()}
+
+    def states_beside(self, known: SteadyState, value: float) -> dict[int, SteadyState]:
+        """`states_at` the value of a known state. That takes the place of its own copy, or else gets NO_BRANCH."""
+        system = System(known.network)
+        points = self._points_at(system, value)
+        own = self._number_among(system, known.values, points)
+        states = {number: known if number == own else SteadyState(system, point) for number, point in points.items()}
+        return states | {own: known}
+
+    def _points_at(self, system: System, value: float) -> dict[int, Array]:
+        scale, anchor = self.coordinates.floor, system.start()
         points: dict[int, Array] = {}
         for number, branch in enumerate(self.branches):
             if not branch.covers(value):
                 continue
             guess = self._interpolated(branch, value)
-            point = polish(system, guess, system.start(), np.maximum(np.abs(guess), scale), reach=_REACH)
-            if point is not None and not any(same_point(system, point, other, scale) for other in points.values()):
+            point = polish(system, guess, anchor, np.maximum(np.abs(guess), scale), reach=_REACH)
+            if point is not None and self._number_among(system, point, points) == NO_BRANCH:
                 points[number] = point
-        return {number: SteadyState(system, point) for number, point in points.items()}
+        return points
+
+    def _number_among(self, system: System, x: Array, points: Mapping[int, Array]) -> int:
+        """The number of the branch whose point is `x`, or NO_BRANCH."""
+        scale = self.coordinates.floor
+        return next((number for number, point in points.items() if same_point(system, point, x, scale)), NO_BRANCH)
 
     def _interpolated(self, branch: Branch, value: float) -> Array:
         scaled = self.coordinates.scaled(float(value))
         position = [np.interp(scaled, branch.positions[:, -1], column) for column in branch.positions.T]
         return self.coordinates.levels(np.array(position))
-
-    def branch_of(self, state: SteadyState, states: Mapping[int, SteadyState]) -> int:
-        """The number of a state's branch, or NO_BRANCH. `states` are the `states_at` its value of the parameter."""
-        system = System(state.network)
-        for number, other in states.items():
-            if same_point(system, other.values, state.values, self.coordinates.floor):
-                return number
-        return NO_BRANCH
 
     def multistable(self) -> list[tuple[float, float]]:
         """The ranges (low, high) of the parameter with more than one stable state."""

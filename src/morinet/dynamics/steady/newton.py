@@ -61,12 +61,18 @@ def polish(
 
 def _has_drifted(chart: Chart, x: Array, anchor: Array, scale: Array) -> bool:
     """Whether some conserved total differs from that of the anchor."""
+    if chart.link is None:
+        return False
     drift = np.abs(chart.totals @ (x - anchor))
     terms = magnitudes(chart.totals) @ (np.abs(x) + np.abs(anchor) + _LEAST_TERM * scale)
     return bool(np.any(drift > _TOTAL_KEPT * terms))
 
 
 def _is_steady(system: System, x: Array, scale: Array) -> bool:
+    fluxes = system.fluxes(x)
+    gross = magnitudes(system.stoichiometry) @ np.abs(fluxes)  # the part of the turnover that needs no derivatives
+    if (np.abs(system.stoichiometry @ fluxes) < _BALANCED * gross).all():
+        return True
     is_balanced = imbalance(system, x) <= _BALANCED
     if not is_balanced.all():
         # A level far below its own scale, or one that rests at zero between signs, cannot be judged by itself.
@@ -90,7 +96,7 @@ def _with_exact_zeros(system: System, x: Array, scale: Array) -> Array:
 
 def _with_exact_traces(system: System, x: Array, scale: Array) -> Array:
     """Give full relative accuracy to levels far below their scale, since derivatives can depend on it."""
-    traces = np.flatnonzero(system.is_species & (x != 0) & (np.abs(x) < _TRACE * scale))
+    (traces,) = (system.is_species & (x != 0) & (np.abs(x) < _TRACE * scale)).nonzero()
     if not traces.size:
         return x
     trial = x.copy()

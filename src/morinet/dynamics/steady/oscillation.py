@@ -33,11 +33,12 @@ def keeps_oscillating(run: Transient) -> bool:
     if len(run.windows) < 2:
         return False
     before, last = run.windows[-2:]
+    if not (before.swinging & large_swings(run)).any():
+        return False
     change_of_lows = np.abs(last.values.min(axis=0) - before.values.min(axis=0))
     change_of_highs = np.abs(last.values.max(axis=0) - before.values.max(axis=0))
     is_same = np.maximum(change_of_lows, change_of_highs) <= _SAME_RANGE * last.span + _NEGLIGIBLE * run.scale
-    repeats = is_same.all() and np.any(before.swinging & large_swings(run))
-    return bool(repeats) and _stable_centre(run) is None
+    return bool(is_same.all()) and _stable_centre(run) is None
 
 
 def end_of_spiral(run: Transient) -> SteadyState | None:

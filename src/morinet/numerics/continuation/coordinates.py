@@ -68,7 +68,7 @@ class Coordinates:
 
     def position(self, value: float, x: Array) -> Array:
         """The position of the state `x` at a value of the parameter, which is kept within the bounds."""
-        return np.r_[np.arcsinh(x / self.floor), min(max(self.scaled(value), 0), self.length)]
+        return np.append(np.arcsinh(x / self.floor), min(max(self.scaled(value), 0), self.length))
 
     def levels(self, position: Array) -> Array:
         """The real state at a position."""

@@ -7,6 +7,7 @@ from morinet.numerics.continuation.coordinates import UNBOUNDED
 from morinet.numerics.continuation.family import Family, Residual
 from morinet.numerics.continuation.points import Point
 from morinet.numerics.spectra import Spectrum
+from morinet.numerics.stacks import solve_once
 
 ROUNDING = 1e-10  # Newton's steps need not get smaller than this
 
@@ -29,14 +30,11 @@ def correct(
     previous = 0.0
     with np.errstate(all="ignore"):
         for _ in range(_MOST_ITERATIONS):
-            if not (0 <= position[-1] <= coordinates.length and np.all(np.abs(position) < _DIVERGED)):
+            if not (0 <= position[-1] <= coordinates.length and np.abs(position).max() < _DIVERGED):
                 return None
             position = family.with_exact_zeros(position)
             residual = family.residual(position, accuracy)
-            try:
-                step, tangent = _step_and_tangent(residual, normal)
-            except np.linalg.LinAlgError:
-                return None
+            step, tangent = _step_and_tangent(residual, normal)
             position = position + step
             size = np.abs(step).max()
             is_exact = size < ROUNDING * coordinates.stretch
@@ -51,7 +49,7 @@ def correct(
 
 
 def _step_and_tangent(residual: Residual, normal: Array) -> tuple[Array, Array]:
-    """Newton's step within the plane, and a vector along the curve. One solve gives both.
+    """Newton's step within the plane, and a vector along the curve. One solve gives both, or nan if it is singular.
 
     With `g` the equations and `D` their derivatives, `D step = −g` and `normal · step = 0`, while `D tangent = 0`
     and `normal · tangent = 1`.
@@ -59,7 +57,7 @@ def _step_and_tangent(residual: Residual, normal: Array) -> tuple[Array, Array]:
     right = np.zeros((len(normal), 2))
     right[:-1, 0] = -residual.values
     right[-1, 1] = 1.0
-    step, tangent = np.linalg.solve(np.vstack([residual.derivatives, normal]), right).T
+    step, tangent = solve_once(np.concatenate([residual.derivatives, normal[None]]), right).T
     if abs(normal[-1]) == 1:  # the plane fixes the parameter, which rounding must not push past a bound
         step[-1] = 0.0
     return step, tangent

@@ -71,6 +71,8 @@ class Family:
         chart = system.laws.chart(x)
 
         def equations(member: Member) -> Array:
+            if chart.link is None:
+                return member.rate(x)
             has_same_laws = member is system or member.laws is system.laws  # then the chart need not be made again
             totals = chart.totals if has_same_laws else member.laws.chart(x).totals
             return np.concatenate([member.rate(x)[chart.free], totals @ (x - member.initial)])
@@ -83,9 +85,9 @@ class Family:
 
         is_fine = accuracy < _FINE_ACCURACY
         by_parameter = 2 * slope(_FINE_NUDGE) - slope(2 * _FINE_NUDGE) if is_fine else slope(_NUDGE)
-        by_level = np.vstack([dense(jacobian[chart.free]), dense(chart.totals)]) * coordinates.level_slopes(position)
-        derivatives = np.column_stack([by_level, by_parameter])
-        sizes = np.maximum(np.abs(derivatives).max(axis=1), TINY)
+        by_level = np.concatenate([dense(jacobian[chart.free]), dense(chart.totals)])
+        derivatives = np.concatenate([by_level * coordinates.level_slopes(position), by_parameter[:, None]], axis=1)
+        sizes = np.abs(derivatives).max(axis=1, initial=TINY)
         return Residual(values / sizes, derivatives / sizes[:, None], chart.reduce(jacobian))
 
     def with_exact_zeros(self, position: Array) -> Array:

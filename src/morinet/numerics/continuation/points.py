@@ -1,5 +1,6 @@
 """Points on a curve of fixed points, and the special points at which a curve turns back or changes its stability."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -61,7 +62,7 @@ class Point:
 
     @cached_property
     def signature(self) -> Signature:
-        growing = np.sum(self.spectrum.values.real > self.spectrum.zero / _FINER_ZERO)
+        growing = np.count_nonzero(self.spectrum.values.real > self.spectrum.zero / _FINER_ZERO)
         return Signature(int(growing), bool(self.climb > 0))
 
     @cached_property
@@ -70,7 +71,7 @@ class Point:
         return float(np.abs(self.spectrum.values.real).min(initial=np.inf))
 
     def distance(self, position: Array) -> float:
-        return float(np.linalg.norm(self.position - position))
+        return math.dist(self.position.tolist(), position.tolist())
 
     def reversed(self) -> "Point":
         """The same point, for travel in the other direction."""

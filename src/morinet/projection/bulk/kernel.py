@@ -42,7 +42,7 @@ class Kernel:
         self.outputs = outputs
         # The work is done on the species that carry a signal, with the conserved totals taken out.
         self._carrying, number = totals.blocks(blocks).between(totals.inputs(inputs), totals.outputs(outputs), order)
-        self._number = number.tolist()
+        self._number = None if self._carrying.size == blocks.size else number.tolist()
         self._own_ends = self._translated(inputs, outputs)
         self._exact: ExactBulk | None = None
         if count_observables(self._carrying, order) <= MOST_EXACT[order]:
@@ -90,10 +90,12 @@ class Kernel:
         self, inputs: list[Coefficients], outputs: list[Coefficients]
     ) -> tuple[list[Coefficients], list[Coefficients]]:
         """In the numbering of the species that carry a signal."""
-        return (
-            [renumbered(sent, self._number) for sent in self._totals.inputs(inputs)],
-            [renumbered(read, self._number) for read in self._totals.outputs(outputs)],
-        )
+        return self._renumbered(self._totals.inputs(inputs)), self._renumbered(self._totals.outputs(outputs))
+
+    def _renumbered(self, combinations: list[Coefficients]) -> list[Coefficients]:
+        if self._number is None:  # every species carries a signal
+            return [{key: value for key, value in coefficients.items() if value} for coefficients in combinations]
+        return [renumbered(coefficients, self._number) for coefficients in combinations]
 
 
 def _one_by_one(combinations: list[Coefficients]) -> list[Coefficients]:
