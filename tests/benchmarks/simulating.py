@@ -54,7 +54,7 @@ def large():
 
 
 def binding():
-    return summary([compare(saved(stiff_binding_network(size, seed=size))) for size in (190, 210, 400, 1000)], most=3)
+    return summary([compare(saved(stiff_binding_network(size, seed=size))) for size in (240, 260, 400, 1000)], most=3)
 
 
 def whole_corpus():

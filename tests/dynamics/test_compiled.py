@@ -58,7 +58,7 @@ def one_by_one(laws, names, species, point, order):
 def assert_agrees(laws, species, rng):
     names, index = names_and_index(species, 9)
     fluxes = Fluxes(laws, index, species)
-    values = fluxes.values(native=False)
+    values = fluxes.values("often")
     points = rng.uniform(0.5, 2, (2, len(names)))
     point = points[1]
     np.testing.assert_allclose(values(point), list(one_by_one(laws, names, species, point, 0).values()), rtol=1e-11)

@@ -43,8 +43,8 @@ class Symbolic:
         self.rows = np.array([row for row, _, _ in entries], dtype=np.intp)
         self.columns = np.array([column for _, column, _ in entries], dtype=np.intp)
         self._compiled = Fluxes(fluxes, self.index, len(self.states))
-        self.flux_values = self._compiled.values(native=False)
-        self.native_flux_values = self._compiled.values(native=True)
+        self.flux_values = self._compiled.values("often")
+        self.native_flux_values = self._compiled.values("very often")
 
         distinct: dict[Expr, int] = {}  # most entries are 1 or −1, perhaps over a volume
         self._which_entry = np.array([distinct.setdefault(value, len(distinct)) for _, _, value in entries], np.intp)

@@ -154,7 +154,7 @@ def terms(expr: Expr, variables: set[str]) -> list[Expr]:
     """Split into a sum, multiplying out factors that are free of `variables`: V·(a − b) gives V·a, −V·b."""
     if isinstance(expr, se.Add):
         return [term for arg in expr.args for term in terms(arg, variables)]
-    if isinstance(expr, se.Mul):
+    if isinstance(expr, se.Mul) and any(isinstance(arg, se.Add) for arg in expr.args):
         varying = [arg for arg in expr.args if names(arg) & variables]
         if len(varying) == 1 and isinstance(varying[0], se.Add):
             (bracket,) = varying

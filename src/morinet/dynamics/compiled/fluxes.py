@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.compiled.batches import Batch, Function, compile_groups, joined
+from morinet.dynamics.compiled.batches import Batch, Function, Use, compile_groups, joined
 from morinet.dynamics.compiled.pieces import cut_hubs, mantissa_name, size_name
 from morinet.dynamics.compiled.shapes import Group, group_by_shape
 from morinet.model.calculus import Differentiable
@@ -72,9 +72,9 @@ class Fluxes:
         self._uses_pieces = len(pieces) >= _FEWEST_FOR_VALUES
         self._law_groups = stages[-1].groups if self._uses_pieces or not pieces else group_by_shape(laws, index)
 
-    def values(self, native: bool) -> Function:
-        """The function that gives `v`. `native` is as for a Batch."""
-        function = compile_groups(self._law_groups, native)
+    def values(self, use: Use) -> Function:
+        """The function that gives `v`."""
+        function = compile_groups(self._law_groups, use)
         return (lambda given: function(self._extended(given))) if self._uses_pieces else function
 
     @cached_property
@@ -165,7 +165,7 @@ class Fluxes:
             read = self._node_at[group.inputs]
             variables = {group.symbols[argument]: argument for argument in np.flatnonzero(read[0] >= 0).tolist()}
             formulas, origins, by = _derivatives(group, smooth, variables, order)
-            batches.append(Batch(group, formulas))
+            batches.append(Batch(group, formulas, "often" if order == 1 else "seldom"))
             differentiated = nodes[group.members[:, origins]].reshape(-1, 1)
             places.append(np.hstack([differentiated, np.sort(read[:, by].reshape(-1, order), axis=1)]))
         return SparseDerivatives(np.vstack(places), joined(batches))

@@ -21,6 +21,7 @@ _FEWEST_INSTANCES = 8  # and fewer than these save less than it costs to compile
 _FEWEST_FORMULAS = 100  # a model with fewer has too little to gain, and is not even sorted
 # symengine finds each symbol by a linear search. So the other formulas are compiled in groups with about so many.
 _MOST_SYMBOLS = 400
+_MOST_FORMULAS = 200  # in such a group, since the search for their shared parts grows with the square of this
 
 # The outlines of the three kinds of leaf. Any other outline is an operation, or an exact number.
 _VARIABLE, _CONSTANT, _LITERAL = range(3)
@@ -75,7 +76,7 @@ def _as_they_are(formulas: Sequence[Expr], members: Sequence[int], index: Mappin
     for member in members:
         taken.append(member)
         symbols.update((index[symbol.name], symbol) for symbol in formulas[member].free_symbols)
-        if len(symbols) >= _MOST_SYMBOLS or member == members[-1]:
+        if len(symbols) >= _MOST_SYMBOLS or len(taken) == _MOST_FORMULAS or member == members[-1]:
             positions = sorted(symbols)
             yield Group(
                 formulas=[in_fixed_order(formulas[each]) for each in taken],

@@ -17,7 +17,7 @@ from morinet.numerics.integration.run import Jacobian
 from morinet.numerics.linear import dense, shifted
 
 _MOST_WITHOUT_LAPACK = 40  # variables. Up to here, CVODE's own dense factors are quicker
-MOST_DENSE = 200  # and here a dense step costs as much as a sparse one, so the change leaves no cliff
+MOST_DENSE = 250  # and here a dense step costs as much as a sparse one, so the change leaves no cliff
 _KRYLOV_VECTORS = 20  # that GMRES may use for one solve
 _MOST_WITH_DIAGONAL = 12  # a solve that needs more shows that factors would be quicker
 
