@@ -36,13 +36,15 @@ def genes(size, seed):
     return matrix * 10 ** rng.uniform(-2, 4, (size, 1))
 
 
-@pytest.mark.parametrize("size", [3, 40, 41, MOST_DENSE, MOST_DENSE + 1])
+@pytest.mark.parametrize(
+    ("size", "is_dense"), [(3, False), (100, True), (101, True), (MOST_DENSE, False), (MOST_DENSE + 1, False)]
+)
 @pytest.mark.parametrize("kind", [exchange, genes])
-def test_a_stiff_system_follows_its_exponential_with_each_linear_solver(kind, size):
+def test_a_stiff_system_follows_its_exponential_with_each_linear_solver(kind, size, is_dense):
     matrix = kind(size, seed=size)
     sparse = sp.csr_array(matrix)
     start = np.random.default_rng(0).uniform(0, 1, size)
-    integrator = Integrator(lambda x, time: sparse @ x, lambda x, time: sparse, budget=5000)
+    integrator = Integrator(lambda x, time: sparse @ x, lambda x, time: sparse, budget=5000, is_dense=is_dense)
     found = integrator.run(start, TIMES, 1e-9, np.full(size, 1e-12))
     np.testing.assert_allclose(found, [la.expm(matrix * time) @ start for time in TIMES], rtol=0, atol=1e-7)
 
@@ -75,17 +77,14 @@ def test_a_blow_up_is_never_stepped_over_and_prints_nothing(start, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-@pytest.mark.parametrize("speed", [1e3, 1e12, 1e25])
+@pytest.mark.parametrize("speed", [1e3, 1e12, 1e25, 1e40])
 def test_a_sudden_start_keeps_the_digits_of_the_state(speed):
-    matrix = speed * np.array([[-1.0, 1.0], [1.0, -1.0]])
+    """The first variable turns into the second at once, which then decays."""
+    matrix = np.array([[-speed, 0], [speed, -1.0]])
     integrator = Integrator(lambda x, time: matrix @ x, lambda x, time: matrix, budget=1e5)
-    times = np.array([0, 100 / speed])
-    integrator.run(np.array([1.0, 0.2]), 1000 * times, 1e-9, 1e-13)  # from here on, it knows that this is stiff
-    with contextlib.suppress(Stalled):
+    for _ in range(2):  # the second run starts with the stiff method
         found = integrator.run(np.array([1.0, 0.2]), np.array([0.0, 1.0]), 1e-9, 1e-13)
-        np.testing.assert_allclose(found[-1], 0.6, rtol=1e-7)
-        return
-    assert speed > 1e16  # only then is I − γJ singular in floating point
+        assert found[-1, 1] == pytest.approx((0.2 + speed / (speed - 1)) / np.e, rel=1e-7)
 
 
 def test_what_the_rates_print_gets_through():

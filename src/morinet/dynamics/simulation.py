@@ -67,7 +67,8 @@ def simulate(
         Species id or name -> a starting level that replaces the model's own. Other species keep theirs, but in an
         expanded network the DNA starts in equilibrium with these levels. A SteadyState works too.
     engine : {"scipy", "tellurium"}
-        The solver. Tellurium runs the exported SBML, as an independent check.
+        The solver. The first is morinet's own, which hands stiff runs to CVODE. Tellurium runs the exported SBML, as
+        an independent check.
     rtol : float
         The solver's relative tolerance. Absolute tolerances follow each species' own scale.
 

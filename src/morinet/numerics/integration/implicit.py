@@ -16,8 +16,9 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.integration.run import Jacobian
 from morinet.numerics.linear import dense, shifted
 
-_MOST_WITHOUT_LAPACK = 40  # variables. Up to here, CVODE's own dense factors are quicker
-MOST_DENSE = 250  # and here a dense step costs as much as a sparse one, so the change leaves no cliff
+MOST_DENSE = 250  # variables. Here a dense step costs as much as a sparse one, so the change leaves no cliff
+# CVODE's own dense factors pass over zeros, and start no threads. LAPACK's pay only for a full matrix above this size.
+_MOST_WITHOUT_LAPACK = 100
 _KRYLOV_VECTORS = 20  # that GMRES may use for one solve
 _MOST_WITH_DIAGONAL = 12  # a solve that needs more shows that factors would be quicker
 
@@ -27,12 +28,15 @@ class NeedsFactors(Exception):
 
 
 class ImplicitSteps:
-    """CVODE's options and callbacks for one system. Its times count from `start`."""
+    """CVODE's options and callbacks for one system. Its times count from `start`.
+
+    The callbacks take what CVODE passes, which starts with the time, the state and the rate.
+    """
 
     def __init__(self, jacobian: Jacobian | None, size: int, is_dense: bool) -> None:
         self.start = 0.0
         self._jacobian = jacobian
-        self._size = size
+        self._uses_lapack = is_dense and size > _MOST_WITHOUT_LAPACK
         self._is_dense = is_dense or jacobian is None or size <= MOST_DENSE
         self._needs_factors = False
         self._matrix: sp.csr_array  # the latest J
@@ -44,7 +48,7 @@ class ImplicitSteps:
         from sksundae.cvode import CVODEJacTimes, CVODEPrecond
 
         if self._is_dense:
-            solver = "dense" if self._size <= _MOST_WITHOUT_LAPACK else "lapackdense"
+            solver = "lapackdense" if self._uses_lapack else "dense"
             return {"linsolver": solver, "jacfn": None if self._jacobian is None else self._fill}
         return {
             "linsolver": "gmres",
