@@ -70,6 +70,22 @@ def test_sites_match_a_sum_over_every_microstate(sites, omega):
     assert net.genes["X"].conformation_count == len(net.genes["X"].conformations)
 
 
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 7, 115])
+@pytest.mark.parametrize("level", [1e-20, 0.01, 3.0])
+def test_any_of_many_activators_turns_a_gene_on(count, level):
+    affinities = [1 + i / 7 for i in range(count)]
+    builder = mn.NetworkBuilder()
+    builder.input("R", 0.5)
+    for i in range(count):
+        builder.input(f"A{i}", level)
+    sites = [Activator(f"A{i}", affinity) for i, affinity in enumerate(affinities)]
+    builder.gene("X", *sites[: count // 3], Repressor("R", 2), *sites[count // 3 :])
+    net = builder.build()
+    not_all_empty = -math.expm1(-sum(math.log1p(affinity * level) for affinity in affinities))
+    assert net.evaluate("X_production") == pytest.approx(not_all_empty / 2, rel=1e-12, abs=0)
+    assert str(net.reactions["X_production"].rate).count("A") <= count * (2 + math.log2(count))
+
+
 def test_two_identical_sites_are_three_conformations():
     net = gene(Repressor("A", "k", copies=2))
     assert [net.evaluate(c.weight) for c in net.genes["X"].conformations] == [1, 6, 9]

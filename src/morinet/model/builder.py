@@ -9,6 +9,7 @@ from morinet.errors import ModelError, listing, unknown
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, POLYMERASE, TIME, Expr, names, number, power, substitute
 from morinet.model.formula import Formula, parse, read_side
+from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
 from morinet.model.nodes import Promoter, Protein, Quantity, Reaction, free_id, is_id
 from morinet.model.promoters.sites import Cooperativity, Logic, Site, Table, from_sites, from_table
@@ -254,6 +255,7 @@ class NetworkBuilder:
         reversible = rate is not None or k_reverse is not None  # a law of the user's own may turn negative
         self._add(Reaction(key, reactants=reactants, products=products, rate=law, reversible=reversible))
 
+    @collector_paused()
     def build(self) -> Network:
         """Check the declarations and make the network. The builder can be added to and used again.
 
@@ -281,10 +283,7 @@ class NetworkBuilder:
         changing = {key for key, node in species.items() if not node.is_boundary}
         self._check_promoters(species, changing)
         self._check_parameters(changing)
-        quantities = [
-            replace(quantity, initial=_with_clock(quantity.initial), rule=_with_clock(quantity.rule))
-            for quantity in self._quantities.values()
-        ]
+        quantities = [_quantity_with_clock(quantity) for quantity in self._quantities.values()]
         reactions = [_reaction_with_clock(reaction) for reaction in self._reactions.values()]
         return Network(Definition(quantities, reactions, Provenance(self._id)))
 
@@ -341,15 +340,25 @@ def _mass_action(constant: Formula | None, side: Mapping[str, Expr]) -> Expr:
     return se.Mul(parse(constant or 0.0), *(power(se.Symbol(key), count) for key, count in side.items()))
 
 
+def _uses_clock(*formulas: Expr | None) -> bool:
+    return any(formula is not None and "time" in names(formula) for formula in formulas)
+
+
 def _with_clock(expr: Expr | None) -> Expr | None:
     """Replace the word `time` by the symbol TIME. They differ because an imported model may use that word as an id."""
-    if expr is None or "time" not in names(expr):
-        return expr
-    return substitute(expr, {"time": se.Symbol(TIME)})
+    return None if expr is None else substitute(expr, {"time": se.Symbol(TIME)})
+
+
+def _quantity_with_clock(quantity: Quantity) -> Quantity:
+    if not _uses_clock(quantity.initial, quantity.rule):
+        return quantity
+    return replace(quantity, initial=_with_clock(quantity.initial), rule=_with_clock(quantity.rule))
 
 
 def _reaction_with_clock(reaction: Reaction) -> Reaction:
     promoter = reaction.promoter
-    if promoter is not None:
+    if promoter is not None and "time" in promoter.parameters:
         promoter = replace(promoter, output=_with_clock(promoter.output), partition=_with_clock(promoter.partition))
+    elif not _uses_clock(reaction.rate):
+        return reaction
     return replace(reaction, rate=_with_clock(reaction.rate), promoter=promoter)

@@ -9,7 +9,7 @@ import numbers
 import operator
 import re
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 import symengine as se
@@ -32,6 +32,7 @@ from morinet.model.expressions import (
 Formula: TypeAlias = str | float
 
 QUOTED_CHARACTERS = 200  # of a formula in a message, so that a long one does not bury the advice after it
+_MOST_REMEMBERED = 64  # formulas that were read lately. A promoter asks for each of its few again and again
 _PREFIX = "_"  # put before each name, which hides keywords such as lambda from Python's parser
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e3 or 1.e3
 _MOLECULES = re.compile(r"(?P<count>\d+\.?\d*)?\s*(?P<id>[A-Za-z_]\w*)")
@@ -74,6 +75,13 @@ def parse(formula: Formula) -> Expr:
         if not isinstance(formula, numbers.Real):
             raise ModelError(f"Expected a number or a formula in quotes, not {formula!r}.")
         return number(finite("A value", formula))
+    return _parse_text(formula)
+
+
+@lru_cache(maxsize=_MOST_REMEMBERED)
+def _parse_text(formula: str) -> Expr:
+    if formula.isascii() and formula.isidentifier():
+        return se.Symbol(formula)
     shown = repr(formula if len(formula) <= QUOTED_CHARACTERS else f"{formula[:QUOTED_CHARACTERS]}…")
     try:
         one_line = " ".join(formula.split())

@@ -239,6 +239,8 @@ def _slots(gene: str, sites: Iterable[Site]) -> list[_Slot]:
 
 def _groups(gene: str, slots: list[_Slot], cooperativity: Cooperativity) -> list[_Group]:
     """The ways to occupy each set of slots that cooperate, directly or through others."""
+    if not cooperativity:
+        return [_occupancies(gene, [slot], {}) for slot in slots]
     cooperating: nx.Graph[int] = nx.empty_graph(len(slots))
     pair_factors: dict[tuple[str, ...], Expr] = {}
     for pair, factor in cooperativity.items():
@@ -330,6 +332,19 @@ def _active_by_logic(groups: list[_Group], logic: Logic) -> Expr:
     unrepressed = [_group_weight(group, lambda way: ZERO if way.is_repressed else ONE) for group in groups]
     if not any(most_activators):
         return se.Mul(*unrepressed)
-    # One term for each group that may be the first to hold an activator. The groups before it are then empty, with
-    # the weight 1. Subtracting the empty DNA from all that is unrepressed would lose all digits at low levels.
-    return se.Add(*(se.Mul(with_activators(group, 1), *unrepressed[i + 1 :]) for i, group in enumerate(groups)))
+    return _with_any_activator([with_activators(group, 1) for group in groups], unrepressed)
+
+
+def _with_any_activator(activated: list[Expr], unrepressed: list[Expr]) -> Expr:
+    """The summed weight of the unrepressed conformations that hold an activator, given these two sums for each group.
+
+    Either the first half of the groups holds one, or that half is empty, with the weight 1, and the second half does.
+    Halving keeps a hub's law short. Subtracting the empty DNA from all that is unrepressed would be shorter still, but
+    would lose all digits at low levels.
+    """
+    if len(activated) == 1:
+        return activated[0]
+    half = len(activated) // 2
+    in_first = _with_any_activator(activated[:half], unrepressed[:half])
+    in_second = _with_any_activator(activated[half:], unrepressed[half:])
+    return se.Mul(in_first, *unrepressed[half:]) + in_second
