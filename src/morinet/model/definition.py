@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import networkx as nx
+
 from morinet.errors import ModelError, listing
 from morinet.model.equations import Equations
 from morinet.model.expressions import Expr, evaluate, is_internal, names, number, substitute
@@ -13,7 +15,7 @@ from morinet.model.formula import show
 from morinet.model.graph import wire
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.naming import Naming
-from morinet.model.nodes import DNAConformation, Gene, Quantity, Reaction
+from morinet.model.nodes import DNAConformation, Gene, Node, Quantity, Reaction
 from morinet.model.promoters.genes import gene_of_conformations, gene_of_promoter, negative_part
 from morinet.model.promoters.recognition import Recognition, recognise
 
@@ -49,8 +51,6 @@ class Definition:
         Id -> Reaction.
     values : dict
         Id -> value at time zero, of each state variable and each constant.
-    wiring : networkx.DiGraph
-        As `model.graph` describes it.
     """
 
     def __init__(
@@ -63,8 +63,7 @@ class Definition:
         self.provenance = provenance
         self.quantities = {quantity.id: quantity for quantity in quantities}
         self.reactions = {reaction.id: reaction for reaction in reactions}
-        self.wiring = wire(self.quantities, self.reactions.values())
-        self.equations = equations or Equations(self.wiring, self.quantities)
+        self.equations = equations or Equations(self.quantities, self.reactions)
         self.values = self.equations.initial_values(self.quantities)
         self.naming = Naming(self.quantities, self.equations)
         if equations is None:
@@ -79,6 +78,11 @@ class Definition:
     def is_expanded(self) -> bool:
         """Whether its promoters have been turned into binding reactions."""
         return self.provenance.system_size is not None
+
+    @cached_property
+    def wiring(self) -> "nx.DiGraph[Node]":
+        """The species and the reactions, joined as `model.graph` describes it."""
+        return wire(self.quantities, self.reactions.values())
 
     @cached_property
     def recognition(self) -> Recognition:
@@ -111,19 +115,17 @@ class Definition:
 
     def constant_value(self, expr: Expr) -> float:
         """An expression's value, and nan if it can change in time."""
-        if not (expr.is_Number or (expr.is_Symbol and expr.name in self.values)):
-            expr = self.equations.resolve(expr)
+        if expr.is_Symbol and expr.name in self.values:
+            return math.nan if expr.name in self.equations.variables else self.values[expr.name]
+        expr = self.equations.resolve(expr)
         return evaluate(expr, self.values) if names(expr).isdisjoint(self.equations.variables) else math.nan
 
     def with_values(self, values: Mapping[str, float]) -> "Definition":
         """A copy with new constants or initial values, unchecked. It shares these equations."""
         changed = {key: replace(self.quantities[key], initial=number(value)) for key, value in values.items()}
-        quantities = self.quantities | changed
-        if any(self.quantities[key] in self.wiring for key in changed):
-            return Definition(quantities.values(), self.reactions.values(), self.provenance, self.equations)
-        result = copy.copy(self)  # no node has changed, so the wiring is shared too
-        result.quantities = quantities
-        result.values = self.equations.initial_values(quantities)
+        result = copy.copy(self)
+        result.quantities = self.quantities | changed
+        result.values = self.equations.initial_values(result.quantities)
         return result
 
     def with_parameters(self, values: Mapping[str, float]) -> "Definition":
@@ -163,8 +165,8 @@ class Definition:
         return expr
 
     def __getstate__(self) -> dict[str, object]:
-        """Genes depend on the values, so a copy or a pickle finds them again."""
-        return {key: value for key, value in self.__dict__.items() if key not in ("genes", "recognition")}
+        """Genes and nodes depend on the values, so a copy or a pickle finds them again."""
+        return {key: value for key, value in self.__dict__.items() if key not in ("genes", "recognition", "wiring")}
 
 
 def check_promoters(definition: Definition, changed: set[str] | None) -> None:

@@ -1,4 +1,4 @@
-"""The ordinary differential equations that a graph stands for, still in symbols.
+"""The ordinary differential equations that a network stands for, still in symbols.
 
 A formula may mention three kinds of name that stand for further formulas: an id with a rule, the id of a reaction,
 which means its rate, and RATE_OF + id, which means a time derivative. To *resolve* a formula is to write all of
@@ -8,7 +8,7 @@ these out, until only states, constants and time are left.
 import graphlib
 import uuid
 from collections import OrderedDict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
@@ -31,7 +31,8 @@ from morinet.model.expressions import (
     names,
     substitute,
 )
-from morinet.model.nodes import Node, Quantity, Reaction, amount_factor
+from morinet.model.garbage import collector_paused
+from morinet.model.nodes import DNAConformation, Protein, Quantity, Reaction, amount_factor
 
 Built = TypeVar("Built")
 
@@ -74,18 +75,22 @@ class Equations:
         Whether a concentration changes because its compartment's size does.
     """
 
-    def __init__(self, graph: "nx.DiGraph[Node]", quantities: Mapping[str, Quantity]) -> None:
+    def __init__(self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction]) -> None:
         self._token = uuid.uuid4().hex  # tells these equations from all others, also in another process
         self._cache: dict[object, Any] = {}
         self._quantities = quantities
-        self._reactions = {node.id: node for node in graph if isinstance(node, Reaction)}
+        self._reactions = reactions
         rate_rules = [reaction for reaction in self._reactions.values() if reaction.is_rate_rule]
         self._with_rate_rule = {key for reaction in rate_rules for key in reaction.products}
         self._rules = {key: quantity.rule for key, quantity in quantities.items() if quantity.rule is not None}
         self._formulas = self._rules | {key: reaction.rate for key, reaction in self._reactions.items()}
-        self._check_symbols()
+        sums = _sum_stoichiometries(quantities, reactions.values())
+        used = {key: names(formula) for key, formula in self._formulas.items()}
+        mentioned = set().union(*used.values(), *map(names, self._other_formulas()))
+        self._check_symbols(mentioned)
+        self._mentions_time = TIME in mentioned
 
-        changes = {key: self._net_changes(graph, quantity) for key, quantity in quantities.items() if quantity in graph}
+        changes = {key: self._acting(quantities[key], net) for key, net in sums.items()}
         reacting = {key for key, by_reaction in changes.items() if by_reaction}
         self._diluted = self._find_diluted(reacting)
         self.has_dilution = bool(self._diluted)
@@ -94,23 +99,33 @@ class Equations:
         self.variables = {*self.states, TIME}
         self.constants = tuple(key for key in quantities if key not in self._rules and key not in self.variables)
 
-        self._resolved: dict[str, Expr] = {}
+        # A rate law that uses no further formula is resolved as it stands. Nearly all laws are such.
+        with_formula = set(filter(self._has_formula, mentioned))
+        self._resolved = {
+            key: reaction.rate for key, reaction in reactions.items() if used[key].isdisjoint(with_formula)
+        }
         self._extents: dict[str, Extent] = {}
         for key in self._formulas:
-            self._resolve_name(key)
+            if key not in self._resolved:
+                self._resolve_name(key)
 
     def resolve(self, expr: Expr) -> Expr:
         """Write an expression in states, constants and time alone."""
-        for name in names(expr):
-            if self._has_formula(name):
-                self._resolve_name(name)
-        return substitute(expr, self._resolved)
+        if expr.is_Number:
+            return expr
+        if expr.is_Symbol and expr.name in self._resolved:
+            return self._resolved[expr.name]
+        used = list(filter(self._has_formula, names(expr)))
+        for name in used:
+            self._resolve_name(name)
+        return substitute(expr, self._resolved) if used else expr
 
     def is_constant(self, expr: Expr) -> bool:
         """Whether an expression depends on no state and not on time, even through rules."""
         return names(self.resolve(expr)).isdisjoint(self.variables)
 
     @cached_property
+    @collector_paused()
     def system(self) -> FluxSystem:
         """The fluxes `v` and the matrix `S`. A factor that varies, such as a growing volume, goes into its flux."""
         columns: dict[Expr, int] = {}
@@ -131,7 +146,7 @@ class Equations:
     @cached_property
     def time_dependence(self) -> str | None:
         """The rule or reaction through which time enters the equations, in words, if it does."""
-        if all(TIME not in names(flux) for flux in self.system.fluxes):
+        if not self._mentions_time or all(TIME not in names(flux) for flux in self.system.fluxes):
             return None
         # Breadth first from the states, so that the nearest cause is named. The queue grows as it is read.
         queue = []
@@ -183,9 +198,18 @@ class Equations:
 
     # Finding the states
 
-    def _check_symbols(self) -> None:
-        """Refuse a formula that mentions an id which the model lacks."""
+    def _other_formulas(self) -> Iterator[Expr]:
+        """The initial values and the stoichiometries that are more than a number."""
+        formulas = [quantity.initial for quantity in self._quantities.values()]
+        for reaction in self._reactions.values():
+            formulas += [*reaction.reactants.values(), *reaction.products.values()]
+        return (formula for formula in formulas if formula is not None and not formula.is_Number)
+
+    def _check_symbols(self, mentioned: set[str]) -> None:
+        """Refuse a formula that mentions an id which the model lacks. `mentioned` holds the names in all of them."""
         known = {TIME, *self._quantities, *self._reactions}
+        if all(name.removeprefix(RATE_OF) in known for name in mentioned - known):
+            return
         for where, formula in self._all_formulas():
             if formula is None or formula.is_Number:
                 continue
@@ -205,11 +229,8 @@ class Equations:
             for formula in (reaction.rate, *reaction.reactants.values(), *reaction.products.values()):
                 yield reaction.title, formula
 
-    def _net_changes(self, graph: "nx.DiGraph[Node]", quantity: Quantity) -> dict[str, Expr]:
-        """Reaction id -> net stoichiometry, for the reactions that do change a species."""
-        net = {reaction.id: edge["stoichiometry"] for reaction, edge in graph.pred[quantity].items()}
-        for reaction, edge in graph.succ[quantity].items():
-            net[reaction.id] = net.get(reaction.id, ZERO) - edge["stoichiometry"]
+    def _acting(self, quantity: Quantity, net: dict[str, Expr]) -> dict[str, Expr]:
+        """Of the net stoichiometries of a species, by reaction id, those that do change it."""
         acting = {key: change for key, change in net.items() if not change.is_zero}
         if quantity.is_boundary:
             acting = {key: change for key, change in acting.items() if self._reactions[key].is_rate_rule}
@@ -228,6 +249,11 @@ class Equations:
             for key, quantity in self._quantities.items()
             if quantity.compartment is not None and not quantity.is_amount and quantity.rule is None
         }
+        compartments = set(concentrations.values())
+        if all(key not in self._formulas and key not in reacting for key in compartments) and compartments.isdisjoint(
+            concentrations
+        ):
+            return set()
         affects: nx.DiGraph[str] = nx.DiGraph()
         for key, rule in self._rules.items():
             affects.add_edges_from((name, key) for name in names(rule))
@@ -284,10 +310,8 @@ class Equations:
         missing = [other for other in used if other not in self._resolved]
         if missing:
             return missing
-        # A rate law that uses no rule does not grow here, so the many such laws need not be measured.
-        if used or name not in self._reactions:
-            self._extents[name] = extent(formula, self._extents)
-            check_extent(*self._extents[name], key)
+        self._extents[name] = extent(formula, self._extents)
+        check_extent(*self._extents[name], key)
         self._resolved[name] = substitute(formula, self._resolved) if used else formula
         return []
 
@@ -306,6 +330,25 @@ class Equations:
             )
         changing = sorted(names(formula) & self.variables)
         return se.Add(*(smooth.derivative(name) * se.Symbol(RATE_OF + name) for name in changing))
+
+
+def _sum_stoichiometries(
+    quantities: Mapping[str, Quantity], reactions: Collection[Reaction]
+) -> dict[str, dict[str, Expr]]:
+    """Species id -> reaction id -> what that reaction makes of it, less what it uses."""
+    sums: dict[str, dict[str, Expr]] = {
+        key: {} for key, quantity in quantities.items() if isinstance(quantity, Protein | DNAConformation)
+    }
+    for reaction in reactions:
+        for key in (*reaction.reactants, *reaction.products):
+            if key not in sums:
+                raise ModelError(f"In {reaction.title}: {unknown('species', key, sums)}")
+        for key, count in reaction.products.items():
+            sums[key][reaction.id] = count
+    for reaction in reactions:
+        for key, count in reaction.reactants.items():
+            sums[key][reaction.id] = sums[key].get(reaction.id, ZERO) - count
+    return sums
 
 
 _UNPICKLED: OrderedDict[str, Equations] = OrderedDict()  # by token, oldest first

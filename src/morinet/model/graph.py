@@ -1,6 +1,6 @@
 """A network's graph.
 
-The *wiring* joins species and reactions, and is all that the equations need:
+The *wiring* joins species and reactions:
 
     Protein or DNAConformation ──reactant──▶ Reaction ──product──▶ Protein or DNAConformation
 
@@ -16,7 +16,6 @@ from collections.abc import Iterable, Mapping
 
 import networkx as nx
 
-from morinet.errors import ModelError, unknown
 from morinet.model.equations import Equations
 from morinet.model.expressions import names
 from morinet.model.nodes import DNAConformation, Gene, Node, Protein, Quantity, Reaction
@@ -31,10 +30,7 @@ def wire(quantities: Mapping[str, Quantity], reactions: Iterable[Reaction]) -> "
         graph.add_node(reaction)
         for role, members in (("reactant", reaction.reactants), ("product", reaction.products)):
             for key, stoichiometry in members.items():
-                node = quantities.get(key)
-                if node is None or node not in graph:
-                    species = (quantity.id for quantity in quantities.values() if quantity in graph)
-                    raise ModelError(f"In {reaction.title}: {unknown('species', key, species)}")
+                node = quantities[key]
                 ends = (node, reaction) if role == "reactant" else (reaction, node)
                 graph.add_edge(*ends, role=role, stoichiometry=stoichiometry)
     return graph

@@ -8,7 +8,6 @@
 Nodes never change, and compare by identity. The package's docstring says how they relate.
 """
 
-import re
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -16,7 +15,7 @@ from typing import Literal, TypeAlias
 
 import symengine as se
 
-from morinet.model.expressions import ONE, POLYMERASE, ZERO, Expr, names, substitute
+from morinet.model.expressions import ONE, POLYMERASE, ZERO, Expr, as_float, names, substitute
 from morinet.model.formula import show
 
 Kind: TypeAlias = Literal["species", "parameter", "compartment"]
@@ -168,6 +167,22 @@ class Promoter:
         """The ids in the weights and the production rates."""
         return (names(self.output) | names(self.partition)) - set(self.ligands)
 
+    @cached_property
+    def only_adds(self) -> bool:
+        """Whether both polynomials are made of sums, products and whole powers alone, with no negative number.
+
+        That is the usual case. They then are polynomials in all their ids, and negative only if one of those is.
+        """
+        parts = [self.output, self.partition]
+        for part in parts:  # the list grows as it is read
+            if part.is_Symbol:
+                continue
+            if part.is_Add or part.is_Mul or (part.is_Pow and part.args[1].is_Integer):
+                parts += part.args
+            elif not (part.is_Number and as_float(part) >= 0):
+                return False
+        return True
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Reaction(Named):
@@ -299,7 +314,7 @@ def first_product(reaction: Reaction) -> str:
 
 def is_id(text: object) -> bool:
     """Whether something is a valid id, by SBML's rule."""
-    return isinstance(text, str) and re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", text) is not None
+    return isinstance(text, str) and text.isascii() and text.isidentifier()
 
 
 def free_id(wanted: str, taken: Container[str]) -> str:

@@ -142,6 +142,8 @@ def _ids_at_zero(expr: Expr, value: ConstantValue) -> set[str]:
 
 def negative_part(promoter: Promoter, value: ConstantValue) -> str | None:
     """Describe a weight or a production rate that is negative, if there is one."""
+    if promoter.only_adds and all(value(se.Symbol(key)) >= 0 for key in promoter.parameters):
+        return None
     for what, polynomial in (("weight", promoter.partition), ("production rate", promoter.output)):
         if _has_nothing_negative(polynomial, promoter.ligands, value):
             continue
@@ -153,7 +155,7 @@ def negative_part(promoter: Promoter, value: ConstantValue) -> str | None:
 
 
 def _has_nothing_negative(polynomial: Expr, ligands: Sequence[str], value: ConstantValue) -> bool:
-    """The quick test for the usual case: no number or parameter is negative, and no function such as ln could be."""
+    """A quick test: no number or parameter is negative, and no function such as ln could be."""
     if polynomial.atoms(se.Function):
         return False
     return all(value(atom) >= 0 for atom in polynomial.atoms(se.Symbol, se.Number) if str(atom) not in ligands)
