@@ -44,6 +44,7 @@ from morinet.errors import DefinitionError, ModelError, listing, warn
 from morinet.io.files import Source, read_source, write_file
 from morinet.io.formats import WRITERS, line_of_id, read_network
 from morinet.io.locating import locate
+from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
 
 _REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
@@ -105,7 +106,8 @@ def load(model: FilePath, *, drop_events: bool = False) -> Network:
     """
     source = read_source(locate(model))
     try:
-        network, model_remarks = read_network(source, drop_events)
+        with collector_paused():
+            network, model_remarks = read_network(source, drop_events)
     except ModelError as error:
         raise ModelError(f"{_place_of(error, source)}: {error}") from None
     remarks = dict.fromkeys([*source.remarks, *model_remarks])
@@ -167,7 +169,8 @@ def save(network: Network, path: FilePath) -> None:
     suffix = Path(name.removesuffix(".gz")).suffix
     if suffix not in WRITERS:
         raise ModelError(f"Cannot tell a format from the name {Path(path).name!r}. End it with {listing(WRITERS)}.")
-    data = WRITERS[suffix](network).encode()
+    with collector_paused():
+        data = WRITERS[suffix](network).encode()
     if name.endswith(".gz"):
         data = gzip.compress(data, mtime=0)  # with no time stamp, one network always gives the same bytes
     write_file(path, data)

@@ -20,9 +20,11 @@ from morinet.errors import ModelError
 from morinet.io.archives import find_member, main_member
 
 _MEBIBYTE = 2**20
-MAX_BYTES = 256 * _MEBIBYTE  # once unpacked. Without a limit, a small archive could fill the memory
+# Once unpacked. Without a limit, a small archive could fill the memory. 100,000 genes take 300 to 700 MiB.
+MAX_BYTES = 1024 * _MEBIBYTE
 _MAX_LAYERS = 3  # the text and two archives around it. Without a limit, an archive that holds itself would never end
 
+_NEVER_IN_TEXT = [*map(chr, range(9)), "\x1a"]  # the control characters before the tab, and DOS's end-of-file mark
 _GZIP_START = b"\x1f\x8b"
 _ZIP_STARTS = (b"PK\x03\x04", b"PK\x05\x06")  # the second is that of an empty archive
 # UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
@@ -110,11 +112,14 @@ def _unpack(path: Path, archive: zipfile.ZipFile | None, member: str) -> Source:
 
 def _read(stream: IO[bytes] | gzip.GzipFile) -> bytes:
     """Read a stream and close it. One that passes the size limit is not read to its end."""
+    data = io.BytesIO()
     with stream:
-        data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise ModelError(f"Unpacked, it passes the size limit of {MAX_BYTES // _MEBIBYTE} MiB. Is it really a model?")
-    return data
+        while piece := stream.read(_MEBIBYTE):  # to ask for all at once would reserve the whole limit
+            data.write(piece)
+            if data.tell() > MAX_BYTES:
+                limit = MAX_BYTES // _MEBIBYTE
+                raise ModelError(f"Unpacked, it passes the size limit of {limit} MiB. Is it really a model?")
+    return data.getvalue()
 
 
 def _read_member(archive: zipfile.ZipFile, name: str) -> bytes:
@@ -156,9 +161,9 @@ def _tidied(text: str) -> str:
     """The text with Unix line ends and no stray marks at either end. What cannot be a model's text is refused."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     text = text.lstrip("\ufeff").rstrip("\0\x1a")  # further byte-order marks; padding, and DOS's end-of-file mark
-    if not text.strip():
+    if not text or text.isspace():
         raise ModelError("The file is empty. Download or save it again.")
-    if re.search(r"[\0-\x08\x1a]", text) or text.startswith("%PDF"):
+    if any(character in text for character in _NEVER_IN_TEXT) or text.startswith("%PDF"):
         raise ModelError("It is a binary file, not SBML or Antimony text. Export the model as SBML.")
     return text
 

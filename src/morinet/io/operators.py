@@ -7,13 +7,17 @@ Where symengine would raise an error or turn to complex numbers instead, the fun
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import symengine as se
+from symengine.lib import symengine_wrapper as types
 
 from morinet.model.expressions import ONE, ZERO, Expr, as_condition, as_float, as_value, number, power
 
 _LARGEST_FACTORIAL = 170  # 171! overflows a float
+
+# symengine's classes of truth values.
+_CONDITIONS = {kind for kind in vars(types).values() if isinstance(kind, type) and issubclass(kind, types.Boolean)}
 
 _TRIGONOMETRY = ["sin", "cos", "tan", "sec", "csc", "cot", "sinh", "cosh", "tanh", "sech", "csch", "coth"]
 # MathML's name -> symengine's, for the functions of one operand that need no special care.
@@ -79,8 +83,8 @@ def _factorial(operand: Expr) -> Expr:
 
 
 _NUMERIC: dict[str, Callable[..., Expr]] = {
-    "plus": lambda *terms: se.Add(ZERO, *terms),
-    "times": lambda *factors: se.Mul(ONE, *factors),
+    "plus": partial(se.Add, ZERO),
+    "times": partial(se.Mul, ONE),
     "minus": _minus,
     "divide": _divide,
     "power": power,
@@ -110,19 +114,27 @@ def apply(operator: str, operands: Sequence[Expr]) -> Expr:
 
     Raises TypeError for a wrong number of operands.
     """
+    if operator not in _NUMERIC:
+        return _apply_logic(operator, operands)
+    if not _CONDITIONS.isdisjoint(map(type, operands)):
+        operands = [as_value(operand) for operand in operands]
+    try:
+        result = _NUMERIC[operator](*operands)
+    except RuntimeError:  # symengine's answer to a function of nan or infinity
+        return se.nan
+    return number(as_float(result)) if result.is_Number else result
+
+
+def _apply_logic(operator: str, operands: Sequence[Expr]) -> Expr:
+    """Apply an operator that takes or gives truth values."""
     if operator == "piecewise":
         return _piecewise(operands)
     if operator in _LOGICAL:
         return _LOGICAL[operator](*map(as_condition, operands))
-    values = [as_value(operand) for operand in operands]
-    if operator in _RELATIONS:  # a < b < c means a < b and b < c
-        comparisons = (_compare(operator, left, right) for left, right in itertools.pairwise(values))
-        return reduce(se.And, comparisons, se.true)
-    try:
-        result = _NUMERIC[operator](*values)
-    except RuntimeError:  # symengine's answer to a function of nan or infinity
-        return se.nan
-    return number(as_float(result)) if result.is_Number else result
+    if operator not in _RELATIONS:
+        raise KeyError(operator)
+    pairs = itertools.pairwise(map(as_value, operands))  # a < b < c means a < b and b < c
+    return reduce(se.And, (_compare(operator, left, right) for left, right in pairs), se.true)
 
 
 def _piecewise(operands: Sequence[Expr]) -> Expr:

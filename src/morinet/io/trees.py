@@ -44,13 +44,12 @@ def number_text(value: float) -> str:
 
 def from_tree(tree: Tree) -> Expr:
     """The expression that a tree stands for."""
-    if isinstance(tree, list):
-        operator, *operands = tree
-        return apply(str(operator), [from_tree(operand) for operand in operands])
-    if isinstance(tree, bool):
-        return se.true if tree else se.false
     if isinstance(tree, str):
         return se.Symbol(tree)
+    if isinstance(tree, list):
+        return apply(str(tree[0]), list(map(from_tree, tree[1:])))
+    if isinstance(tree, bool):
+        return se.true if tree else se.false
     return number(float(tree))
 
 

@@ -179,12 +179,14 @@ def _read_expression(tree: Tree) -> Expr:
 
 
 def _read_promoter(entry: _JsonObject) -> Promoter:
-    gene, ligands = entry["gene"], tuple(entry["ligands"])
     output = _read_expression(entry["output"])
     partition = _read_expression(entry["partition"])
-    if not (is_id(gene) and is_polynomial(output, set(ligands)) and is_polynomial(partition, set(ligands))):
+    promoter = Promoter(entry["gene"], tuple(entry["ligands"]), output, partition)
+    ligands = set(promoter.ligands)
+    has_polynomials = promoter.only_adds or (is_polynomial(output, ligands) and is_polynomial(partition, ligands))
+    if not (is_id(promoter.gene) and has_polynomials):
         raise ValueError("not a promoter")
-    return Promoter(gene, ligands, output, partition)
+    return promoter
 
 
 def _read_conformation(entry: _JsonObject, species: Quantity, quantities: Mapping[str, Quantity]) -> DNAConformation:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 import libsbml
 
 from morinet.errors import ModelError
+from morinet.io.sbml.plain_math import set_aside
+from morinet.io.sbml.steps import Step
 from morinet.io.sbml.unsupported import is_about_unused_package, refuse_packages, unused_namespaces
-from morinet.io.sbml.xml_check import checked_xml
+from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
 
 _LONGEST_DETAIL = 300  # characters of libsbml's complaint that a message quotes
 
@@ -25,16 +27,32 @@ class Parsed(NamedTuple):
     """An SBML file as libsbml has read it.
 
     Keep the `document` for as long as any part of it is in use: libsbml frees the parts along with it.
+    `text` is the whole file. `formulas` holds the steps of those for which the document has only a name.
     """
 
     document: libsbml.SBMLDocument
     text: str
     remarks: list[str]
+    formulas: dict[str, list[Step]]
 
 
 def parse(text: str) -> Parsed:
     """Parse an SBML text, and refuse it unless it holds a model that libsbml has understood."""
-    text = checked_xml(text)
+    text = declared_as_utf8(text)
+    shortened, formulas = set_aside(text)
+    document, remarks = _read(shortened)
+    return Parsed(document, text, remarks, formulas)
+
+
+def whole_document(text: str) -> libsbml.SBMLDocument:
+    """As `parse`, but with every formula in the document, so that libsbml can write it out again."""
+    document, _ = _read(declared_as_utf8(text))
+    return document
+
+
+def _read(text: str) -> tuple[libsbml.SBMLDocument, list[str]]:
+    """The document, and the remarks on it."""
+    check_xml(text)
     document = libsbml.readSBMLFromString(text)
     unused = unused_namespaces(text)
     refuse_packages(document, unused)
@@ -45,7 +63,7 @@ def parse(text: str) -> Parsed:
             remarks.append(_remark_or_refuse(complaint))
     if document.getModel() is None:
         raise ModelError("The SBML file holds no model. Export it again.")
-    return Parsed(document, text, remarks)
+    return document, remarks
 
 
 def _remark_or_refuse(complaint: libsbml.SBMLError) -> str:

@@ -1,12 +1,6 @@
-"""From libsbml's math nodes to expressions.
+"""From the steps of a formula to an expression."""
 
-Once tellurium is imported, nodes come back as libsedml objects whose methods give other answers.
-So every method is called through `libsbml.ASTNode`, never on the node.
-"""
-
-import math
 from collections.abc import Mapping
-from decimal import Decimal
 from typing import NamedTuple
 
 import libsbml
@@ -14,18 +8,19 @@ import symengine as se
 from libsbml import ASTNode
 
 from morinet.errors import DefinitionError, ModelError
-from morinet.io.operators import OPERATORS, apply
+from morinet.io.operators import apply
+from morinet.io.sbml.elements import Elements
+from morinet.io.sbml.steps import Operation, Step, steps_of
 from morinet.model.expressions import (
     MAX_DEPTH,
     RATE_OF,
-    TIME,
     ZERO,
     Expr,
+    Extent,
     as_value,
     check_extent,
     extent,
     names,
-    number,
     substitute,
 )
 
@@ -35,122 +30,101 @@ _FEW_OPERATIONS = MAX_DEPTH // 4
 # What a function that calls another counts towards MAX_DEPTH. Calls are followed by recursion, which this bounds.
 _LEVELS_PER_CALL = 2
 
-
-def _operators_by_kind() -> dict[int, str]:
-    """libsbml's code for a kind of node -> MathML's name for it: AST_FUNCTION_SIN -> sin."""
-    operators = {}
-    for operator in OPERATORS:
-        for prefix in ("AST_", "AST_FUNCTION_", "AST_LOGICAL_", "AST_RELATIONAL_"):
-            kind = getattr(libsbml, prefix + operator.upper(), None)
-            if kind is not None:
-                operators[kind] = operator
-    return operators
+_SUM_AND_PRODUCT = ("plus", "times")
 
 
-_OPERATORS = _operators_by_kind()
-_NUMBERS = {libsbml.AST_INTEGER, libsbml.AST_REAL, libsbml.AST_REAL_E, libsbml.AST_RATIONAL}
-_BUILT_IN_SYMBOLS = {
-    libsbml.AST_NAME_TIME: se.Symbol(TIME),
-    libsbml.AST_NAME_AVOGADRO: number(6.02214179e23),  # the value that SBML Level 3 fixes
-    libsbml.AST_CONSTANT_E: number(math.e),
-    libsbml.AST_CONSTANT_PI: number(math.pi),
-    libsbml.AST_CONSTANT_TRUE: se.true,
-    libsbml.AST_CONSTANT_FALSE: se.false,
-}
+class _Function(NamedTuple):
+    """One of the model's functions, once it has been read."""
 
-
-class _Waiting(NamedTuple):
-    """An operator or a call whose operands are still being read."""
-
-    node: ASTNode
-    kind: int
-    operand_count: int
+    body: Expr  # with a placeholder for each argument
+    placeholders: list[str]
+    differentiated: list[str]  # the placeholders whose rate of change the body uses
+    measured: set[tuple[Extent, ...]]  # the extents of operands with which the body is known to stay within bounds
 
 
 class MathReader:
     """Turns a model's math into expressions, with its function definitions written out.
 
     Throughout, `where` names the formula for a message, as in "reaction J". Remarks are added to the given list.
+    `set_aside` holds the steps of the formulas that `plain_math` kept from libsbml.
     """
 
-    def __init__(self, model: libsbml.Model, remarks: list[str]) -> None:
-        self._functions = {function.getId(): function for function in model.getListOfFunctionDefinitions()}
-        self._bodies: dict[str, Expr] = {}
+    def __init__(self, elements: Elements, set_aside: Mapping[str, list[Step]], remarks: list[str]) -> None:
+        self._definitions = {function.getId(): function for function in elements.functions}
+        self._functions: dict[str, _Function] = {}
         self._being_read: list[str] = []  # the ids of functions, each of which calls the next
+        self._set_aside = set_aside
         self._remarks = remarks
 
     def read(self, node: ASTNode, where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
         """The numeric expression for a formula. `scope` holds the local ids, which hide the model's own."""
-        return as_value(self._walk(node, where, scope or {}))
+        return as_value(self._build(node, where, scope or {}))
 
-    def _walk(self, root: ASTNode, where: str, scope: Mapping[str, Expr]) -> Expr:
-        """Read a tree from its leaves up. It uses a stack and not recursion, as a long sum is as deep as it is long."""
-        pending = [root]
+    def _build(self, node: ASTNode, where: str, scope: Mapping[str, Expr]) -> Expr:
+        """Take the steps from the last to the first, so that each operation finds its operands on top of a stack."""
+        steps = _with_chains_joined(steps_of(node, self._set_aside))
         results: list[Expr] = []
-        operation_count = 0
-        while pending:
-            item = pending.pop()
-            if isinstance(item, _Waiting):  # its operands have been read, from the last to the first
-                operands = [results.pop() for _ in range(item.operand_count)]
-                results.append(self._combine(item.node, item.kind, operands, where))
-                operation_count += 1
-                continue
-            kind = ASTNode.getType(item)
-            if kind == libsbml.AST_NAME:
-                name = ASTNode.getName(item)
-                results.append(scope[name] if name in scope else se.Symbol(name))
-            elif kind in _NUMBERS:
-                results.append(number(_literal(item, kind)))
-            elif kind in _BUILT_IN_SYMBOLS:
-                results.append(_BUILT_IN_SYMBOLS[kind])
+        for step in reversed(steps):
+            if isinstance(step, str):
+                results.append(scope[step] if step in scope else se.Symbol(step))
+            elif isinstance(step, Operation):
+                start = len(results) - step.operand_count
+                results[start:] = [self._combine(step, results[start:][::-1], where)]
             else:
-                children = _terms(item) if kind == libsbml.AST_PLUS else _children(item)
-                pending += [_Waiting(item, kind, len(children)), *children]
+                results.append(step)
         [expr] = results
-        if operation_count > _FEW_OPERATIONS:
+        if len(steps) > _FEW_OPERATIONS and _count_operations(steps) > _FEW_OPERATIONS:
             check_extent(*extent(expr, {}), where)
         return expr
 
-    def _combine(self, node: ASTNode, kind: int, operands: list[Expr], where: str) -> Expr:
-        """The expression for a node, given those for its operands."""
-        if kind in _OPERATORS:
+    def _combine(self, operation: Operation, operands: list[Expr], where: str) -> Expr:
+        """The expression for an operation, given those for its operands."""
+        if operation.kind == "operator":
             try:
-                return apply(_OPERATORS[kind], operands)
+                return apply(operation.name, operands)
             except (TypeError, ValueError):
-                raise _wrong_operands(_OPERATORS[kind], where) from None
-        if kind == libsbml.AST_FUNCTION_RATE_OF:
+                raise _wrong_operands(operation.name, where) from None
+        if operation.kind == "rateOf":
             return _rate_of(operands, where)
-        if kind == libsbml.AST_FUNCTION:
-            return self._call(ASTNode.getName(node), operands, where)
-        if kind == libsbml.AST_FUNCTION_DELAY:
+        if operation.kind == "call":
+            return self._call(operation.name, operands, where)
+        if operation.kind == "delay":
             raise ModelError(
                 f"There is a delay in {where}, and delays are not supported. Model it as a chain of steps."
             )
-        raise ModelError(f"The function {ASTNode.getName(node)} in {where} is not supported. Replace it by a formula.")
+        raise ModelError(f"The function {operation.name} in {where} is not supported. Replace it by a formula.")
 
     def _call(self, name: str, operands: list[Expr], where: str) -> Expr:
         """The body of one of the model's functions, with the operands in place of its arguments."""
         function = self._functions.get(name)
-        if function is None or function.getBody() is None:
+        if function is None or len(function.placeholders) != len(operands):
+            function = self._functions[name] = self._read_function(name, len(operands), where)
+
+        given = dict(zip(function.placeholders, map(as_value, operands), strict=True))
+        if not all(value.is_Symbol for value in given.values()):  # then the body grows, perhaps beyond all bounds
+            extents = tuple(extent(value, {}) for value in given.values())
+            if extents not in function.measured:
+                check_extent(*extent(function.body, dict(zip(given, extents, strict=True))), where)
+                function.measured.add(extents)
+        # The rate of an argument is a symbol of its own, so it needs its own replacement.
+        rates = {RATE_OF + key: _rate_of([given[key]], where) for key in function.differentiated}
+        return substitute(function.body, given | rates)
+
+    def _read_function(self, name: str, operand_count: int, where: str) -> _Function:
+        """The function that a call means, if it is defined and takes so many operands."""
+        definition = self._definitions.get(name)
+        if definition is None or definition.getBody() is None:
             raise DefinitionError(f"Undefined function {name} in {where}. Add its definition.", name)
-        if function.getNumArguments() != len(operands):
+        if definition.getNumArguments() != operand_count:
             raise DefinitionError(
-                f"The function {name} takes {function.getNumArguments()} arguments, but gets {len(operands)} "
+                f"The function {name} takes {definition.getNumArguments()} arguments, but gets {operand_count} "
                 f"in {where}.",
                 name,
             )
-        if name not in self._bodies:
-            self._bodies[name] = self._read_body(function)
-        body = self._bodies[name]
-
-        given = {_placeholder(position): as_value(operand) for position, operand in enumerate(operands)}
-        if not all(value.is_Symbol for value in given.values()):  # then the body grows, perhaps beyond all bounds
-            extents = {key: extent(value, {}) for key, value in given.items()}
-            check_extent(*extent(body, extents), where)
-        # The rate of an argument is a symbol of its own, so it needs its own replacement.
+        body = self._read_body(definition)
+        placeholders = [_placeholder(position) for position in range(operand_count)]
         used = names(body)
-        rates = {RATE_OF + key: _rate_of([value], where) for key, value in given.items() if RATE_OF + key in used}
-        return substitute(body, given | rates)
+        return _Function(body, placeholders, [key for key in placeholders if RATE_OF + key in used], set())
 
     def _read_body(self, function: libsbml.FunctionDefinition) -> Expr:
         """A function's formula, with a placeholder for each argument."""
@@ -171,7 +145,7 @@ class MathReader:
             for position in range(function.getNumArguments())
         }
         self._being_read.append(name)
-        body = self._walk(function.getBody(), f"function {name}", scope)
+        body = self._build(function.getBody(), f"function {name}", scope)
         self._being_read.pop()
         return body
 
@@ -181,26 +155,28 @@ def _placeholder(position: int) -> str:
     return f"#{position}"
 
 
-def _children(node: ASTNode) -> list[ASTNode]:
-    return [ASTNode.getChild(node, i) for i in range(ASTNode.getNumChildren(node))]
+def _with_chains_joined(steps: list[Step]) -> list[Step]:
+    """The steps with (a + b) + c as a + b + c, and the same for products.
+
+    libsbml and many files hold long ones pair by pair. To build them so would take the square of their length.
+    """
+    joined: list[Step] = []
+    outer = None  # the last step, if that is a sum or a product. The next step then starts its first operand
+    for step in steps:
+        if not isinstance(step, Operation) or step.name not in _SUM_AND_PRODUCT or step.kind != "operator":
+            outer = None
+        elif outer is not None and outer.name == step.name and outer.operand_count > 0:
+            joined.pop()
+            step = outer = step._replace(operand_count=outer.operand_count - 1 + step.operand_count)
+        else:
+            outer = step
+        joined.append(step)
+    return joined
 
 
-def _terms(node: ASTNode) -> list[ASTNode]:
-    """The terms of a sum. libsbml holds a + b + c as (a + b) + c, which would be slow to add up pair by pair."""
-    last_first = _children(node)[::-1]
-    while last_first and ASTNode.getType(last_first[-1]) == libsbml.AST_PLUS:
-        inner_sum = last_first.pop()
-        last_first += reversed(_children(inner_sum))
-    return last_first[::-1]
-
-
-def _literal(node: ASTNode, kind: int) -> float:
-    if kind == libsbml.AST_REAL_E:
-        # libsbml multiplies by a power of ten, so that 1.1e-5 in a formula would differ from 1.1e-5 as a value.
-        mantissa = ASTNode.getMantissa(node)
-        if math.isfinite(mantissa):
-            return float(f"{Decimal(repr(mantissa)):f}e{ASTNode.getExponent(node)}")
-    return ASTNode.getValue(node)
+def _count_operations(steps: list[Step]) -> int:
+    """The number of operations, where a + b + c has two."""
+    return sum(max(step.operand_count - 1, 1) for step in steps if isinstance(step, Operation))
 
 
 def _rate_of(operands: list[Expr], where: str) -> Expr:

@@ -18,11 +18,13 @@ from morinet.io.isolated import UNNAMED_MODEL
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.sbml import annotation
 from morinet.io.sbml.documents import Parsed, parse
+from morinet.io.sbml.elements import Elements, ReactionElement
 from morinet.io.sbml.mathml_reader import MathReader
+from morinet.io.sbml.steps import Step
 from morinet.io.sbml.submodels import flatten, has_submodels
 from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
-from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, names, number
+from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, number
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id, free_id, rate_rule
 
@@ -34,10 +36,19 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
 
     `from_antimony` says that the SBML was converted from Antimony, where it is normal to leave some values out.
     """
+    quantities, reactions, provenance, remarks = _read_parts(source, drop_events, from_antimony)
+    return Network(Definition(quantities.values(), reactions.values(), provenance)), remarks
+
+
+def _read_parts(
+    source: Source, drop_events: bool, from_antimony: bool
+) -> tuple[dict[str, Quantity], dict[str, Reaction], Provenance, list[str]]:
+    """All that is needed of the document. It is large, and is freed on return, before the equations are made."""
     parsed = _parse_flat(source)
     model = parsed.document.getModel()
-    refuse_constructs(model, drop_events)
-    reader = _Reader(model)
+    elements = Elements(model)
+    refuse_constructs(elements, drop_events)
+    reader = _Reader(elements, parsed.formulas)
     reader.read(from_antimony)
     quantities, reactions = reader.quantities, reader.reactions
     if not quantities and not reactions:
@@ -47,7 +58,7 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
     provenance = _provenance(model, parsed.text, source, reader.taken)
     if annotation.NAMESPACE in parsed.text:
         provenance = annotation.restore(model, quantities, reactions, provenance, remarks)
-    return Network(Definition(quantities.values(), reactions.values(), provenance)), remarks
+    return quantities, reactions, provenance, remarks
 
 
 def _parse_flat(source: Source) -> Parsed:
@@ -56,7 +67,7 @@ def _parse_flat(source: Source) -> Parsed:
     if not has_submodels(original.document.getModel()):
         return original
     flat = parse(flatten(source))
-    return Parsed(flat.document, flat.text, original.remarks)
+    return flat._replace(remarks=original.remarks)
 
 
 def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]) -> Provenance:
@@ -70,34 +81,6 @@ def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]
     return Provenance(id=key, name=name, notes=notes, source=zlib.compress(text.encode(), _COMPRESSION_LEVEL))
 
 
-def _named_stoichiometries(model: libsbml.Model) -> list[libsbml.SpeciesReference]:
-    """The reactants and products that have an id. In Level 3, that id stands for the stoichiometry."""
-    references = []
-    if model.getLevel() > 2:
-        for reaction in model.getListOfReactions():
-            references += [*reaction.getListOfReactants(), *reaction.getListOfProducts()]
-    return [reference for reference in references if reference.isSetId()]
-
-
-def _declared_ids(model: libsbml.Model, named_stoichiometries: list[libsbml.SpeciesReference]) -> set[str]:
-    """Every id of the model. One that is given to two quantities or reactions is refused."""
-    elements = [
-        *model.getListOfCompartments(),
-        *model.getListOfSpecies(),
-        *model.getListOfParameters(),
-        *model.getListOfReactions(),
-        *named_stoichiometries,
-    ]
-    ids: set[str] = set()
-    for element in elements:
-        key = element.getId()
-        if key in ids:
-            raise DefinitionError(f"The id {key} is declared twice. Give each thing its own id.", key)
-        ids.add(key)
-    function_ids = {function.getId() for function in model.getListOfFunctionDefinitions()}
-    return ids | function_ids | {model.getId()}
-
-
 def _parameter_value(parameter: libsbml.Parameter) -> Expr | None:
     return number(parameter.getValue()) if parameter.isSetValue() else None
 
@@ -109,45 +92,48 @@ class _Reader:
     ----------
     taken : set of str
         The ids that a new quantity or reaction must not get.
+    points : set of str
+        The compartments that have no dimensions.
     used : set of str
         The ids on whose values something depends. Any other may be left without a value.
     initial_assignments, assignment_rules, rate_rules : dict
         Id -> the formula for its initial value, for its value at all times, and for its time derivative.
     """
 
-    def __init__(self, model: libsbml.Model) -> None:
-        self.model = model
-        self.level: int = model.getLevel()
+    def __init__(self, elements: Elements, set_aside: Mapping[str, list[Step]]) -> None:
+        self.elements = elements
+        self.level: int = elements.model.getLevel()
+        self.conversion_factor: str = elements.model.getConversionFactor()
+        self.points = {each.getId() for each in elements.compartments if each.getSpatialDimensionsAsDouble() == 0}
         self.quantities: dict[str, Quantity] = {}
         self.reactions: dict[str, Reaction] = {}
         self.remarks: list[str] = []
-        self.math = MathReader(model, self.remarks)
-        self.named_stoichiometries = _named_stoichiometries(model)
-        self.taken = _declared_ids(model, self.named_stoichiometries)
+        self.math = MathReader(elements, set_aside, self.remarks)
+        self.taken = elements.declared_ids()
         self.used: set[str] = set()
         self.initial_assignments: dict[str, Expr] = {}
         self.assignment_rules: dict[str, Expr] = {}
         self.rate_rules: dict[str, Expr] = {}
 
     def read(self, from_antimony: bool) -> None:
-        model = self.model
+        elements = self.elements
         self._read_assignments_and_rules()
         assigned = {*self.initial_assignments, *self.assignment_rules, *self.rate_rules}
-        for compartment in model.getListOfCompartments():
+        for compartment in elements.compartments:
             has_size = compartment.isSetSize() or self.level == 1  # Level 1 has a default size
             self._add_quantity(compartment, "compartment", number(compartment.getSize()) if has_size else None)
-        for species in model.getListOfSpecies():
+        for species in elements.species:
             self._add_species(species)
-        for parameter in model.getListOfParameters():
+        for parameter in elements.parameters:
             self._add_quantity(parameter, "parameter", _parameter_value(parameter))
 
         # The laws come before the reactions, because they decide which stoichiometries become parameters.
-        laws = [self._read_law(reaction) for reaction in model.getListOfReactions()]
-        for reference in self.named_stoichiometries:
+        laws = [self._read_law(reaction) for reaction in elements.reactions]
+        for reference in elements.named_stoichiometries:
             if reference.getId() in self.used or reference.getId() in assigned:
                 value = number(reference.getStoichiometry()) if reference.isSetStoichiometry() else None
                 self._add_quantity(reference, "parameter", value)
-        for reaction, law in zip(model.getListOfReactions(), laws, strict=True):
+        for reaction, law in zip(elements.reactions, laws, strict=True):
             self._add_reaction(reaction, law)
 
         undeclared = assigned - self.quantities.keys()
@@ -163,12 +149,12 @@ class _Reader:
     def _read_math(self, node: libsbml.ASTNode, where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
         """Read a formula, and note the ids that it uses."""
         expr = self.math.read(node, where, scope)
-        self.used |= {name.removeprefix(RATE_OF) for name in names(expr)}
+        self.used |= {symbol.name.removeprefix(RATE_OF) for symbol in expr.free_symbols}
         return expr
 
     def _read_assignments_and_rules(self) -> None:
-        rules = list(self.model.getListOfRules())
-        self.initial_assignments = self._formulas(self.model.getListOfInitialAssignments(), "the initial assignment")
+        rules = self.elements.rules
+        self.initial_assignments = self._formulas(self.elements.initial_assignments, "the initial assignment")
         self.assignment_rules = self._formulas((rule for rule in rules if rule.isAssignment()), "the rule")
         self.rate_rules = self._formulas((rule for rule in rules if rule.isRate()), "the rate rule")
         overruled = [key for key in self.initial_assignments if key in self.assignment_rules]
@@ -214,26 +200,26 @@ class _Reader:
                 f"Undefined symbol: species {key} is in the undeclared compartment {compartment}.", key
             )
         # A compartment with no dimensions has no size. Before Level 3, that alone makes its species amounts.
-        is_point = self.model.getCompartment(compartment).getSpatialDimensionsAsDouble() == 0
+        is_point = compartment in self.points
         is_amount = species.getHasOnlySubstanceUnits() or (is_point and self.level <= 2)
         if not is_point and (not is_amount or species.isSetInitialConcentration()):
             self.used.add(compartment)
-        factor = species.getConversionFactor() or self.model.getConversionFactor()
+        factor = species.getConversionFactor() or self.conversion_factor
         if factor:
             self.used.add(factor)
         self._add_quantity(
             species,
             "species",
-            self._initial_level(species, is_amount),
+            self._initial_level(species, compartment, is_amount),
             compartment=compartment,
             is_amount=is_amount,
             is_boundary=species.getBoundaryCondition() or species.getConstant(),
             conversion=se.Symbol(factor) if factor else ONE,
         )
 
-    def _initial_level(self, species: libsbml.Species, is_amount: bool) -> Expr | None:
+    def _initial_level(self, species: libsbml.Species, compartment: str, is_amount: bool) -> Expr | None:
         """The declared initial value, as an amount if the species' id means one, and otherwise as a concentration."""
-        volume = se.Symbol(species.getCompartment())
+        volume = se.Symbol(compartment)
         if species.isSetInitialAmount():
             if species.isSetInitialConcentration():
                 self.remarks.append(
@@ -244,29 +230,30 @@ class _Reader:
             return number(species.getInitialConcentration()) * (volume if is_amount else ONE)
         return None
 
-    def _read_law(self, reaction: libsbml.Reaction) -> Expr:
+    def _read_law(self, entry: ReactionElement) -> Expr:
         """A reaction's rate law. Each of its local parameters is added as a global one: `k` of `J` as `J_k`."""
-        key, law = reaction.getId(), reaction.getKineticLaw()
-        if law is None or not law.isSetMath():
+        key = entry.reaction.getId()
+        formula = None if entry.law is None else entry.law.getMath()
+        if formula is None:
             raise DefinitionError(f"Reaction {key} has no rate law. Give it one, or remove it.", key)
-        parameters = law.getListOfLocalParameters() if self.level > 2 else law.getListOfParameters()
         scope = {}
-        for parameter in parameters:
+        for parameter in entry.local_parameters:
             local_id = parameter.getId()
             global_id = claim_id(f"{key}_{local_id}", self.taken)
             self.quantities[global_id] = Quantity(
                 global_id, parameter.getName() or local_id, initial=_parameter_value(parameter), local=(key, local_id)
             )
             scope[local_id] = se.Symbol(global_id)
-        return self._read_math(law.getMath(), f"reaction {key}", scope)
+        return self._read_math(formula, f"reaction {key}", scope)
 
-    def _add_reaction(self, reaction: libsbml.Reaction, law: Expr) -> None:
+    def _add_reaction(self, entry: ReactionElement, law: Expr) -> None:
+        reaction = entry.reaction
         key = reaction.getId()
         self.reactions[key] = Reaction(
             key,
             reaction.getName(),
-            reactants=self._side(reaction.getListOfReactants(), key),
-            products=self._side(reaction.getListOfProducts(), key),
+            reactants=self._side(entry.reactants, key),
+            products=self._side(entry.products, key),
             rate=law,
             reversible=reaction.getReversible(),
         )
@@ -280,11 +267,12 @@ class _Reader:
                 raise DefinitionError(
                     f"Undefined symbol: reaction {reaction_id} names the undeclared species {species}.", species
                 )
-            amounts[species] = amounts.get(species, ZERO) + self._stoichiometry(reference, reaction_id)
+            amount = self._stoichiometry(reference, reaction_id)
+            amounts[species] = amounts[species] + amount if species in amounts else amount
         return amounts
 
     def _stoichiometry(self, reference: libsbml.SpeciesReference, reaction_id: str) -> Expr:
-        if reference.isSetStoichiometryMath():  # Level 2 only
+        if self.level == 2 and reference.isSetStoichiometryMath():
             formula = reference.getStoichiometryMath().getMath()
             return self._read_math(formula, f"a stoichiometry of reaction {reaction_id}")
         if self.level <= 2:

@@ -16,7 +16,7 @@ import libsbml
 from morinet.errors import ModelError
 from morinet.io import isolated
 from morinet.io.files import Source
-from morinet.io.sbml.documents import parse
+from morinet.io.sbml.documents import whole_document
 
 # A few lines can describe a huge model, if each submodel holds two of the next. So it is counted before it is built.
 _MAX_FLAT_ELEMENTS = 1_000_000
@@ -65,7 +65,7 @@ def _copy_with_parts(source: Source, folder: Path, copies: dict[tuple[Path, str]
         return copies[origin]
     if len(copies) >= _MAX_FILES:
         raise ModelError(f"Its submodels come from over {_MAX_FILES} files. Flatten it with another tool first.")
-    copy = _Copy(parse(source.text).document, folder / f"{len(copies)}.xml")
+    copy = _Copy(whole_document(source.text), folder / f"{len(copies)}.xml")
     copies[origin] = copy
     comp = copy.document.getPlugin("comp")
     if comp is not None:

@@ -11,6 +11,7 @@ import libsbml
 
 from morinet.errors import ModelError, listing
 from morinet.io.messages import IDS_SHOWN
+from morinet.io.sbml.elements import Elements, ReactionElement
 
 _PACKAGE_NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(?P<package>\w+)/version\d+")
 _REFUSED_PACKAGES = {
@@ -91,28 +92,26 @@ def is_about_unused_package(complaint: libsbml.SBMLError, unused: set[str]) -> b
     return complaint.getPackage() in {"fbc", *map(_package_name, unused)}
 
 
-def refuse_constructs(model: libsbml.Model, drop_events: bool) -> None:
+def refuse_constructs(elements: Elements, drop_events: bool) -> None:
     """Refuse a model that is more than ordinary differential equations, and name every construct that makes it so."""
+    model = elements.model
     found = []
     if model.getNumEvents() and not drop_events:
         events = listing((event.getId() or "unnamed" for event in model.getListOfEvents()), IDS_SHOWN)
         found.append(f"events ({events}); to run without them, pass drop_events=True or --drop-events")
-    if any(rule.isAlgebraic() and rule.isSetMath() for rule in model.getListOfRules()):
+    if any(rule.isAlgebraic() and rule.isSetMath() for rule in elements.rules):
         found.append("algebraic rules; solve each for its variable, as an assignment rule")
-    fast = [reaction.getId() for reaction in model.getListOfReactions() if reaction.getFast()]
+    fast = [entry.reaction.getId() for entry in elements.reactions if entry.reaction.getFast()]
     if fast:
         found.append(
             f"fast reactions ({listing(fast, IDS_SHOWN)}); give them large rate constants in place of the flag"
         )
-    if any(_has_flux_bounds(reaction) for reaction in model.getListOfReactions()):
+    if any(map(_has_flux_bounds, elements.reactions)):
         found.append("flux-balance models (COBRA); give the reactions rate laws in place of flux bounds")
     if found:
         raise ModelError("Not supported: " + ". Also not supported: ".join(found) + ".")
 
 
-def _has_flux_bounds(reaction: libsbml.Reaction) -> bool:
+def _has_flux_bounds(entry: ReactionElement) -> bool:
     """Whether it has the local parameters in which COBRA kept its bounds before there was a package for them."""
-    law = reaction.getKineticLaw()
-    if law is None:
-        return False
-    return law.getParameter("LOWER_BOUND") is not None and law.getParameter("UPPER_BOUND") is not None
+    return {"LOWER_BOUND", "UPPER_BOUND"} <= {parameter.getId() for parameter in entry.local_parameters}

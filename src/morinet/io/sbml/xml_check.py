@@ -9,7 +9,7 @@ from morinet.io.sbml.xml_text import XML_DECLARATION, local_name
 # libsbml recurses over nested elements, and takes the interpreter down with it when its stack runs out.
 MAX_NESTING = 1000
 # The same holds for a long sum or product, because libsbml turns n operands into n nested pairs.
-_MAX_OPERANDS = 10_000
+MAX_OPERANDS = 10_000
 _HEAD_CHARACTERS = 4096  # a web page shows itself this early, so a large model need not be searched
 
 _WEB_PAGE = re.compile(
@@ -25,13 +25,12 @@ _OTHER_FORMATS = {
 _SIGNS_OF_TRUNCATION = ("no element found", "unclosed token", "unclosed CDATA section")  # in expat's words
 
 
-def checked_xml(text: str) -> str:
-    """The text with a UTF-8 declaration and every line where it was, if it is well-formed and safe SBML."""
+def check_xml(text: str) -> None:
+    """Refuse a text unless it is well-formed and safe SBML. It must have passed through `declared_as_utf8`."""
     if _WEB_PAGE.match(text[:_HEAD_CHARACTERS]):
         raise ModelError(
             "This is a web page (HTML), not a model. The download saved the page: fetch the raw SBML file instead."
         )
-    text = _declared_as_utf8(text)
     try:
         _Checker().parser.Parse(text, True)
     except expat.ExpatError as error:
@@ -39,10 +38,9 @@ def checked_xml(text: str) -> str:
         if problem in _SIGNS_OF_TRUNCATION:
             raise ModelError(f"The file is truncated: it ends at line {error.lineno}. Download it again.") from None
         raise ModelError(f"Line {error.lineno}: The XML is not well formed ({problem}). Correct that line.") from None
-    return text
 
 
-def _declared_as_utf8(text: str) -> str:
+def declared_as_utf8(text: str) -> str:
     """Replace the declaration, since the text is decoded already. Its line breaks stay, for the line numbers."""
     old = re.match(r"\s*<\?xml\s[^>]*\?>", text)
     if old is None:
@@ -98,9 +96,9 @@ class _Checker:
             chain += child_count
         if chain > self.longest_chains[-1]:
             self.longest_chains[-1] = chain
-            if chain > _MAX_OPERANDS:
+            if chain > MAX_OPERANDS:
                 raise self._refusal(
-                    f"A formula passes the limit of {_MAX_OPERANDS:,} chained operands. Split it into rules"
+                    f"A formula passes the limit of {MAX_OPERANDS:,} chained operands. Split it into rules"
                 )
 
     def _refusal(self, message: str) -> ModelError:

@@ -1,0 +1,160 @@
+"""Setting aside the plain formulas of an SBML text, before libsbml sees it.
+
+Formulas are most of a large file. libsbml is slow to parse them, and slower still to hand them over node by node. But
+nearly all are *plain*: ids, ordinary numbers, arithmetic and calls of the model's functions, correctly written and
+with no attribute, prefix, entity or comment. libsbml has no complaint about those, so they are read here, and it gets
+a single name in the place of each. Any other formula stays in the text, for libsbml to read or to refuse.
+"""
+
+import math
+import re
+import uuid
+from functools import cache
+
+from morinet.io.sbml.steps import Operation, Step, scientific
+from morinet.io.sbml.xml_check import MAX_NESTING, MAX_OPERANDS
+from morinet.model.expressions import number
+
+# `xml_check` does not see what is set aside, so a formula that comes near its limits stays in the text.
+_MOST_TOKENS = MAX_OPERANDS
+_MOST_NESTING = MAX_NESTING // 2
+# libsbml refuses some numbers near the ends of the range of floats. No more digits than this, with an exponent of two
+# digits, cannot come near those.
+_MOST_DIGITS = 100
+
+# The operators of plain formulas -> the least and the most operands.
+_OPERAND_COUNTS = {
+    "plus": (1, math.inf),
+    "times": (1, math.inf),
+    "minus": (1, 2),
+    "divide": (2, 2),
+    "power": (2, 2),
+    "exp": (1, 1),
+    "ln": (1, 1),
+}
+_ARGUMENT_COUNTS = (1, math.inf)  # of a call
+
+
+def _pattern(text: str) -> re.Pattern[str]:
+    """A verbose pattern, in which `~` stands for any white space of XML's."""
+    return re.compile(text.replace("~", r"[ \t\n]*+"), re.VERBOSE | re.DOTALL | re.ASCII)
+
+
+# Comments, CDATA and processing instructions are matched only to pass over them, since they may hold what looks like a
+# formula. Of a function definition, only the body is taken.
+_FORMULA = _pattern(r"""
+    <(?: !-- .*? (?:-->|\Z) | !\[CDATA\[ .*? (?:\]\]>|\Z) | \? .*? (?:\?>|\Z)
+       | math \s~ xmlns=["']http://www\.w3\.org/1998/Math/MathML["'] (?:\s~ xmlns:\w+="[^"<]*")*+ ~>
+         ~ (?: <lambda> ~ (?: <bvar> ~ <ci>[^<]*</ci> ~ </bvar> ~ )*+ )?+
+         (?P<body> (?: <(?![!?]|/?math|/?lambda) [^<]*+ )++ )
+         (?= (?:</lambda> ~)? </math> )
+    )
+""")
+# A token is the start of an application with its operator, an id, a number, an end tag, or else any one character.
+_TOKEN = _pattern(r"""
+    (?: <apply> ~ <(?: \w++ ~ /> | ci>[^<]*+</ci> )
+      | <ci>[^<]*+</ci>
+      | <cn[^<]*+ (?:<sep~/>[^<]*+)? </cn>
+      | </apply>
+      | .
+    ) ~
+""")
+_END = _pattern(r"</apply> ~")
+_OPERATOR = _pattern(r"<apply> ~ <(?P<name>\w+) ~ /> ~")
+_ID = _pattern(r"(?P<call> <apply> ~ )? <ci> ~ (?P<name>[A-Za-z_]\w*) ~ </ci> ~")
+_REAL = _pattern(r"""<cn (?:[ ]type="real")? > ~ (?P<digits> -?\d+ (?:\.\d+)? (?:[eE][-+]?\d{1,2})? ) ~ </cn> ~""")
+_INTEGER = _pattern(r"""<cn[ ]type="integer"> ~ (?P<digits> -?\d{1,9} ) ~ </cn> ~""")  # libsbml's have 32 bits
+_SCIENTIFIC = _pattern(r"""
+    <cn[ ]type="e-notation"> ~ (?P<digits> -?\d+ (?:\.\d+)? ) ~ <sep~/> ~ (?P<exponent> [-+]?\d{1,2} ) ~ </cn> ~
+""")
+
+_CLOSING = Operation("operator", "", 0)  # what an end tag means. It is no step
+
+
+class _NotPlainError(Exception):
+    """The formula is left to libsbml."""
+
+
+def set_aside(text: str) -> tuple[str, dict[str, list[Step]]]:
+    """The text with a name in the place of each plain formula, and the steps for each such name.
+
+    Every line stays where it was, and the text is well-formed XML exactly if it was so before.
+    """
+    formulas: dict[str, list[Step]] = {}
+    prefix = f"_{uuid.uuid4().hex}_"  # so that no id of the model can be taken for one of these names
+    reader = _TokenReader()
+
+    def shortened(found: re.Match[str]) -> str:
+        body = found["body"]
+        if body is None:
+            return found.group()
+        try:
+            steps = reader.steps(_TOKEN.findall(body))
+        except _NotPlainError:
+            return found.group()
+        name = f"{prefix}{len(formulas)}"
+        formulas[name] = steps
+        line_breaks = "\n" * body.count("\n")
+        return f"{text[found.start() : found.start('body')]}<ci>{name}</ci>{line_breaks}"
+
+    return _FORMULA.sub(shortened, text), formulas
+
+
+class _TokenReader:
+    """Turns tokens into steps. A file repeats the same ones very often, so each is read and checked only once."""
+
+    def __init__(self) -> None:
+        self._meaning = cache(_meaning)
+        self._completed = cache(_completed)
+
+    def steps(self, tokens: list[str]) -> list[Step]:
+        """The steps of a plain formula."""
+        if len(tokens) > _MOST_TOKENS:
+            raise _NotPlainError
+        steps: list[Step] = []
+        unfinished: list[tuple[int, int]] = []  # for each open application: its position, and the count around it
+        count = 0  # of the operands so far in the innermost one
+        for step in map(self._meaning, tokens):
+            if step is _CLOSING:
+                if not 0 < len(unfinished) <= _MOST_NESTING:
+                    raise _NotPlainError
+                position, outer_count = unfinished.pop()
+                steps[position] = self._completed(steps[position], count)
+                count = outer_count
+                continue
+            count += 1
+            if isinstance(step, Operation):
+                unfinished.append((len(steps), count))
+                count = 0
+            steps.append(step)
+        if unfinished or count != 1:
+            raise _NotPlainError
+        return steps
+
+
+def _meaning(token: str) -> Step:
+    """The step that a token stands for. The operands of an operation are not counted yet."""
+    if found := _ID.fullmatch(token):
+        return Operation("call", found["name"], 0) if found["call"] else found["name"]
+    if found := _REAL.fullmatch(token) or _INTEGER.fullmatch(token):
+        return number(_ordinary(found["digits"]))
+    if found := _SCIENTIFIC.fullmatch(token):
+        return number(scientific(_ordinary(found["digits"]), int(found["exponent"])))
+    if (found := _OPERATOR.fullmatch(token)) and found["name"] in _OPERAND_COUNTS:
+        return Operation("operator", found["name"], 0)
+    if _END.fullmatch(token):
+        return _CLOSING
+    raise _NotPlainError
+
+
+def _ordinary(digits: str) -> float:
+    if len(digits) > _MOST_DIGITS:
+        raise _NotPlainError
+    return float(digits)
+
+
+def _completed(operation: Operation, operand_count: int) -> Operation:
+    least, most = _ARGUMENT_COUNTS if operation.kind == "call" else _OPERAND_COUNTS[operation.name]
+    if not least <= operand_count <= most:
+        raise _NotPlainError
+    return operation._replace(operand_count=operand_count)
