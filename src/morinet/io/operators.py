@@ -7,13 +7,14 @@ Where symengine would raise an error or turn to complex numbers instead, the fun
 import itertools
 import math
 from collections.abc import Callable, Sequence
-from functools import partial, reduce
+from functools import cache, lru_cache, partial, reduce
 
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
 from morinet.model.expressions import ONE, ZERO, Expr, as_condition, as_float, as_value, number, power
 
+_MOST_SHARED = 256  # operations, or numbers, that were met lately. Those that recur mostly do so within one law
 _LARGEST_FACTORIAL = 170  # 171! overflows a float
 
 # symengine's classes of truth values.
@@ -109,7 +110,16 @@ _RELATIONS = {"eq": se.Eq, "neq": se.Ne, "lt": se.Lt, "leq": se.Le, "gt": se.Gt,
 OPERATORS = {*_NUMERIC, *_LOGICAL, *_RELATIONS, "piecewise"}
 
 
-def apply(operator: str, operands: Sequence[Expr]) -> Expr:
+class SharedParts:
+    """`se.Symbol`, `number` and `apply` for the formulas of one file. A part that recurs is built and stored once."""
+
+    def __init__(self) -> None:
+        self.symbol = cache(se.Symbol)
+        self.number = lru_cache(_MOST_SHARED)(number)
+        self.apply = lru_cache(_MOST_SHARED)(apply)
+
+
+def apply(operator: str, *operands: Expr) -> Expr:
     """Apply one of `OPERATORS`. Numbers and truth values convert into each other, as SBML says.
 
     Raises TypeError for a wrong number of operands.
@@ -117,7 +127,7 @@ def apply(operator: str, operands: Sequence[Expr]) -> Expr:
     if operator not in _NUMERIC:
         return _apply_logic(operator, operands)
     if not _CONDITIONS.isdisjoint(map(type, operands)):
-        operands = [as_value(operand) for operand in operands]
+        operands = tuple(map(as_value, operands))
     try:
         result = _NUMERIC[operator](*operands)
     except RuntimeError:  # symengine's answer to a function of nan or infinity

@@ -12,8 +12,8 @@ from typing import TypeAlias
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.io.operators import PLAIN_FUNCTIONS, apply
-from morinet.model.expressions import Expr, as_float, number
+from morinet.io.operators import PLAIN_FUNCTIONS, SharedParts
+from morinet.model.expressions import Expr, as_float
 
 Tree: TypeAlias = bool | float | str | list["Tree"]
 
@@ -42,15 +42,15 @@ def number_text(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def from_tree(tree: Tree) -> Expr:
+def from_tree(tree: Tree, parts: SharedParts) -> Expr:
     """The expression that a tree stands for."""
     if isinstance(tree, str):
-        return se.Symbol(tree)
+        return parts.symbol(tree)
     if isinstance(tree, list):
-        return apply(str(tree[0]), list(map(from_tree, tree[1:])))
+        return parts.apply(str(tree[0]), *[from_tree(operand, parts) for operand in tree[1:]])
     if isinstance(tree, bool):
         return se.true if tree else se.false
-    return number(float(tree))
+    return parts.number(float(tree))
 
 
 def to_tree(expr: Expr) -> Tree:

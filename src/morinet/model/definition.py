@@ -174,7 +174,7 @@ def check_promoters(definition: Definition, changed: set[str] | None) -> None:
     quantities = definition.quantities
     value = definition.constant_value
 
-    def affected(used: set[str]) -> bool:
+    def affected(used: Iterable[str]) -> bool:
         if changed is None:
             return True
         # A rule may hide a changed id, so it counts as changed.

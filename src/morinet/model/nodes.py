@@ -163,9 +163,9 @@ class Promoter:
         return with_unit_polymerase(self.output) / with_unit_polymerase(self.partition) + self.remainder
 
     @cached_property
-    def parameters(self) -> set[str]:
+    def parameters(self) -> tuple[str, ...]:
         """The ids in the weights and the production rates."""
-        return (names(self.output) | names(self.partition)) - set(self.ligands)
+        return tuple(sorted((names(self.output) | names(self.partition)).difference(self.ligands)))
 
     @cached_property
     def only_adds(self) -> bool:

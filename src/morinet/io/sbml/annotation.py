@@ -9,12 +9,15 @@ import math
 import random
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from xml.etree.ElementTree import Element
 
 from symengine.lib import symengine_wrapper as types
 
-from morinet.io.sbml.mentions import count_mentions
+from morinet.errors import ModelError
+from morinet.io.operators import SharedParts
+from morinet.io.sbml.mentions import is_mentioned
 from morinet.io.trees import Tree, from_tree, to_tree
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names
@@ -103,26 +106,40 @@ class _Content:
     provenance: Provenance
 
 
+class Annotation(NamedTuple):
+    """The annotation as a file has it."""
+
+    version: str
+    text: str
+
+
+def find(model: "libsbml.Model") -> Annotation | None:
+    """A model's annotation, if it has one of morinet's."""
+    annotations = model.getAnnotation()
+    for node in [] if annotations is None else _children(annotations):
+        if node.getURI() == NAMESPACE:
+            return Annotation(node.getAttrValue("version"), "".join(part.getCharacters() for part in _children(node)))
+    return None
+
+
 def restore(
-    model: "libsbml.Model",
+    annotation: Annotation,
     quantities: dict[str, Quantity],
     reactions: dict[str, Reaction],
     provenance: Provenance,
+    parts: SharedParts,
     remarks: list[str],
 ) -> Provenance:
     """Put what a model's annotation says into `quantities` and `reactions`, and return the fuller provenance.
 
     An annotation that cannot be read changes nothing, and adds to `remarks`.
     """
-    node = _own_annotation(model)
-    if node is None:
-        return provenance
-    if node.getAttrValue("version") != _VERSION:
+    if annotation.version != _VERSION:
         remarks.append("its promoter annotation is from a newer morinet, so only the rate laws were used")
         return provenance
     try:
-        text = "".join(child.getCharacters() for child in _children(node))
-        content = _read_content(json.loads(text), quantities, reactions, provenance)
+        stated = json.loads(annotation.text, object_hook=partial(_promoter_if_valid, parts))
+        content = _read_content(stated, quantities, reactions, provenance, parts)
     except _SIGNS_OF_DAMAGE:
         remarks.append("its promoter annotation is damaged, so only the rate laws were used")
         return provenance
@@ -141,19 +158,31 @@ def _children(node: "libsbml.XMLNode") -> "list[libsbml.XMLNode]":
     return [node.getChild(i) for i in range(node.getNumChildren())]
 
 
-def _own_annotation(model: "libsbml.Model") -> "libsbml.XMLNode | None":
-    annotations = model.getAnnotation()
-    if annotations is None:
-        return None
-    return next((child for child in _children(annotations) if child.getURI() == NAMESPACE), None)
+def _promoter_if_valid(parts: SharedParts, entry: _JsonObject) -> Promoter | _JsonObject:
+    """Read each promoter as soon as it is parsed, since the trees of all of them would take much memory.
+
+    A faulty one stays as it is. It matters only if the model still has its reaction.
+    """
+    try:
+        return _read_promoter(entry, parts)
+    except (*_SIGNS_OF_DAMAGE, ModelError):
+        return entry
 
 
 def _read_content(
-    stated: _JsonObject, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], provenance: Provenance
+    stated: _JsonObject,
+    quantities: Mapping[str, Quantity],
+    reactions: Mapping[str, Reaction],
+    provenance: Provenance,
+    parts: SharedParts,
 ) -> _Content:
-    promoters = {key: _read_promoter(entry) for key, entry in stated.get("promoters", {}).items() if key in reactions}
+    promoters = {
+        key: entry if isinstance(entry, Promoter) else _read_promoter(entry, parts)
+        for key, entry in stated.get("promoters", {}).items()
+        if key in reactions
+    }
     conformations = {
-        key: _read_conformation(entry, quantities[key], quantities)
+        key: _read_conformation(entry, quantities[key], quantities, parts)
         for key, entry in stated.get("conformations", {}).items()
         if key in quantities
     }
@@ -170,17 +199,17 @@ def _read_content(
     return _Content(promoters, conformations, None if compartment is None else quantities.get(compartment), provenance)
 
 
-def _read_expression(tree: Tree) -> Expr:
-    expr = from_tree(tree)
+def _read_expression(tree: Tree, parts: SharedParts) -> Expr:
+    expr = from_tree(tree, parts)
     text = str(tree)
     if len(text) > _SHORT_TREE_CHARACTERS or text.count("[") > _SHORT_TREE_OPERATIONS:
         check_extent(*extent(expr, {}), "an annotation")
     return expr
 
 
-def _read_promoter(entry: _JsonObject) -> Promoter:
-    output = _read_expression(entry["output"])
-    partition = _read_expression(entry["partition"])
+def _read_promoter(entry: _JsonObject, parts: SharedParts) -> Promoter:
+    output = _read_expression(entry["output"], parts)
+    partition = _read_expression(entry["partition"], parts)
     promoter = Promoter(entry["gene"], tuple(entry["ligands"]), output, partition)
     ligands = set(promoter.ligands)
     has_polynomials = promoter.only_adds or (is_polynomial(output, ligands) and is_polynomial(partition, ligands))
@@ -189,11 +218,13 @@ def _read_promoter(entry: _JsonObject) -> Promoter:
     return promoter
 
 
-def _read_conformation(entry: _JsonObject, species: Quantity, quantities: Mapping[str, Quantity]) -> DNAConformation:
+def _read_conformation(
+    entry: _JsonObject, species: Quantity, quantities: Mapping[str, Quantity], parts: SharedParts
+) -> DNAConformation:
     """The conformation that was saved as an ordinary species."""
     bound = {key: int(count) for key, count in entry["bound"].items()}
-    weight = _read_expression(entry["weight"])
-    rate = _read_expression(entry["rate"])
+    weight = _read_expression(entry["weight"], parts)
+    rate = _read_expression(entry["rate"], parts)
     mentioned = {*bound, *names(weight), *names(rate)} - {TIME}
     if species.kind != "species" or not mentioned <= quantities.keys():
         raise ValueError("not a conformation of this model")
@@ -227,7 +258,7 @@ def _drop_compartment(compartment: Quantity, quantities: dict[str, Quantity], re
     has_rate_rule = type(compartment) is not Quantity  # the reader then makes it a Protein
     if has_rate_rule or compartment.initial != 1 or compartment.rule is not None:
         return
-    if count_mentions(quantities.values(), reactions)[compartment.id]:
+    if is_mentioned(compartment.id, quantities.values(), reactions):
         return
     del quantities[compartment.id]
     for key, quantity in quantities.items():

@@ -1,12 +1,15 @@
 """From text to a libsbml document. Of libsbml's complaints, only those that could change the equations are errors."""
 
+import contextlib
 import re
 from typing import NamedTuple
 
 import libsbml
 
 from morinet.errors import ModelError
+from morinet.io.sbml.elements import Elements
 from morinet.io.sbml.plain_math import set_aside
+from morinet.io.sbml.repeats import Repeats
 from morinet.io.sbml.steps import Step
 from morinet.io.sbml.unsupported import is_about_unused_package, refuse_packages, unused_namespaces
 from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
@@ -27,25 +30,37 @@ class Parsed(NamedTuple):
     """An SBML file as libsbml has read it.
 
     Keep the `document` for as long as any part of it is in use: libsbml frees the parts along with it.
-    `text` is the whole file. `formulas` holds the steps of those for which the document has only a name.
+    `text` is the whole file. `formulas` holds the steps of those for which the elements have only a name.
     """
 
     document: libsbml.SBMLDocument
     text: str
     remarks: list[str]
+    elements: Elements
     formulas: dict[str, list[Step]]
 
 
 def parse(text: str) -> Parsed:
-    """Parse an SBML text, and refuse it unless it holds a model that libsbml has understood."""
+    """Parse an SBML text, and refuse it unless it holds a model that libsbml has understood.
+
+    libsbml first gets a much shorter text, which says the same. If that fails in any way, it gets the whole text. So
+    an error always speaks of the user's own lines and ids.
+    """
     text = declared_as_utf8(text)
     shortened, formulas = set_aside(text)
-    document, remarks = _read(shortened)
-    return Parsed(document, text, remarks, formulas)
+    repeats = Repeats()
+    shortened = repeats.take_out(shortened)
+    with contextlib.suppress(ModelError):
+        document, remarks = _read(shortened)
+        elements = Elements(document.getModel(), repeats)
+        if repeats.are_all_back:
+            return Parsed(document, text, remarks, elements, formulas)
+    document, remarks = _read(text)
+    return Parsed(document, text, remarks, Elements(document.getModel(), Repeats()), {})
 
 
 def whole_document(text: str) -> libsbml.SBMLDocument:
-    """As `parse`, but with every formula in the document, so that libsbml can write it out again."""
+    """As `parse`, but with nothing left out of the document, so that libsbml can write it out again."""
     document, _ = _read(declared_as_utf8(text))
     return document
 

@@ -1,77 +1,122 @@
 """The elements of a libsbml model, as Python lists.
 
 Each call into libsbml takes a microsecond or more, and a loop over one of its own lists makes several for each member.
-A large model has a million elements, so they are fetched once, and by their position.
+So the elements are fetched once, and by their position.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import libsbml
 
 from morinet.errors import DefinitionError
+from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
+from morinet.io.sbml.repeats import Repeats
+from morinet.io.sbml.steps import steps_of
 
 Member = TypeVar("Member")
 
 
-class ReactionElement(NamedTuple):
-    """A reaction, with the elements inside it."""
-
-    reaction: libsbml.Reaction
-    reactants: list[libsbml.SpeciesReference]
-    products: list[libsbml.SpeciesReference]
-    law: libsbml.KineticLaw | None
-    local_parameters: list[libsbml.Parameter]
-
-
 class Elements:
-    """The elements of one model. They last only as long as its document.
+    """The elements of one model, with the `repeats` that were taken out of its text put back.
 
     Attributes
     ----------
+    compartments, species, parameters, reactions : list
+        Their records.
+    rules, initial_assignments, functions : list
+        libsbml's own objects, which last only as long as their document.
+    points : set of str
+        The ids of the compartments that have no dimensions.
     named_stoichiometries : list
         The reactants and products that have an id. In Level 3, that id stands for the stoichiometry.
     """
 
-    def __init__(self, model: libsbml.Model) -> None:
-        has_level_3 = model.getLevel() > 2
+    def __init__(self, model: libsbml.Model, repeats: Repeats) -> None:
         self.model = model
-        self.compartments = _members(model.getCompartment, model.getNumCompartments())
-        self.species = _members(model.getSpecies, model.getNumSpecies())
-        self.parameters = _members(model.getParameter, model.getNumParameters())
-        self.rules = _members(model.getRule, model.getNumRules())
-        self.initial_assignments = _members(model.getInitialAssignment, model.getNumInitialAssignments())
-        self.functions = _members(model.getFunctionDefinition, model.getNumFunctionDefinitions())
-        self.reactions = [
-            _with_parts(reaction, has_level_3) for reaction in _members(model.getReaction, model.getNumReactions())
-        ]
-        references = [reference for entry in self.reactions for reference in (*entry.reactants, *entry.products)]
-        self.named_stoichiometries = [reference for reference in references if has_level_3 and reference.isSetId()]
+        self.level: int = model.getLevel()
+        self._repeats = repeats
+        compartments = list(_members(model.getCompartment, model.getNumCompartments()))
+        self.compartments = [self._compartment(compartment) for compartment in compartments]
+        self.points = {each.getId() for each in compartments if each.getSpatialDimensionsAsDouble() == 0}
+        self.species = repeats.put_back(
+            "species", list(map(_species, _members(model.getSpecies, model.getNumSpecies())))
+        )
+        self.parameters = self._parameters(model.getParameter, model.getNumParameters())
+        reactions = _members(model.getReaction, model.getNumReactions())
+        self.reactions = repeats.put_back("reaction", list(map(self._reaction, reactions)))
+        self.rules = list(_members(model.getRule, model.getNumRules()))
+        self.initial_assignments = list(_members(model.getInitialAssignment, model.getNumInitialAssignments()))
+        self.functions = list(_members(model.getFunctionDefinition, model.getNumFunctionDefinitions()))
+        participants = (each for reaction in self.reactions for each in (*reaction.reactants, *reaction.products))
+        self.named_stoichiometries = [each for each in participants if each.id and self.level > 2]
 
     def declared_ids(self) -> set[str]:
         """Every id of the model. One that is given to two quantities or reactions is refused."""
-        reactions = [entry.reaction for entry in self.reactions]
         ids: set[str] = set()
-        for element in (*self.compartments, *self.species, *self.parameters, *reactions, *self.named_stoichiometries):
-            key = element.getId()
-            if key in ids:
-                raise DefinitionError(f"The id {key} is declared twice. Give each thing its own id.", key)
-            ids.add(key)
+        for records in (self.compartments, self.species, self.parameters, self.reactions, self.named_stoichiometries):
+            for record in records:
+                if record.id in ids:
+                    message = f"The id {record.id} is declared twice. Give each thing its own id."
+                    raise DefinitionError(message, record.id)
+                ids.add(record.id)
         return ids | {function.getId() for function in self.functions} | {self.model.getId()}
 
+    def _compartment(self, compartment: libsbml.Compartment) -> ParameterRecord:
+        has_size = compartment.isSetSize() or self.level == 1  # Level 1 has a default size
+        return ParameterRecord(compartment.getId(), compartment.getName(), compartment.getSize() if has_size else None)
 
-def _members(get: Callable[[int], Member], count: int) -> list[Member]:
-    return list(map(get, range(count)))
+    def _parameters(self, get: Callable[[int], libsbml.Parameter], count: int) -> list[ParameterRecord]:
+        return self._repeats.put_back("parameter", list(map(_parameter, _members(get, count))))
+
+    def _reaction(self, reaction: libsbml.Reaction) -> ReactionRecord:
+        law = reaction.getKineticLaw()
+        formula = None if law is None else law.getMath()
+        if law is None:
+            parameters = []
+        elif self.level > 2:
+            parameters = self._parameters(law.getLocalParameter, law.getNumLocalParameters())
+        else:
+            parameters = self._parameters(law.getParameter, law.getNumParameters())
+        return ReactionRecord(
+            reaction.getId(),
+            reaction.getName(),
+            reactants=list(map(self._participant, _members(reaction.getReactant, reaction.getNumReactants()))),
+            products=list(map(self._participant, _members(reaction.getProduct, reaction.getNumProducts()))),
+            law=None if formula is None else steps_of(formula),
+            local_parameters=parameters,
+            is_reversible=reaction.getReversible(),
+            is_fast=reaction.getFast(),
+        )
+
+    def _participant(self, reference: libsbml.SpeciesReference) -> ParticipantRecord:
+        formula = None
+        if self.level > 2:
+            stoichiometry = reference.getStoichiometry() if reference.isSetStoichiometry() else None
+        else:
+            stoichiometry = reference.getStoichiometry() / reference.getDenominator()
+            if reference.isSetStoichiometryMath():
+                formula = steps_of(reference.getStoichiometryMath().getMath())
+        return ParticipantRecord(reference.getId(), reference.getName(), reference.getSpecies(), stoichiometry, formula)
 
 
-def _with_parts(reaction: libsbml.Reaction, has_level_3: bool) -> ReactionElement:
-    law = reaction.getKineticLaw()
-    if law is None:
-        parameters = []
-    elif has_level_3:
-        parameters = _members(law.getLocalParameter, law.getNumLocalParameters())
-    else:
-        parameters = _members(law.getParameter, law.getNumParameters())
-    reactants = _members(reaction.getReactant, reaction.getNumReactants())
-    products = _members(reaction.getProduct, reaction.getNumProducts())
-    return ReactionElement(reaction, reactants, products, law, parameters)
+def _members(get: Callable[[int], Member], count: int) -> Iterator[Member]:
+    return map(get, range(count))
+
+
+def _parameter(parameter: libsbml.Parameter) -> ParameterRecord:
+    value = parameter.getValue() if parameter.isSetValue() else None
+    return ParameterRecord(parameter.getId(), parameter.getName(), value)
+
+
+def _species(species: libsbml.Species) -> SpeciesRecord:
+    return SpeciesRecord(
+        species.getId(),
+        species.getName(),
+        amount=species.getInitialAmount() if species.isSetInitialAmount() else None,
+        concentration=species.getInitialConcentration() if species.isSetInitialConcentration() else None,
+        compartment=species.getCompartment(),
+        has_only_substance_units=species.getHasOnlySubstanceUnits(),
+        is_fixed=species.getBoundaryCondition() or species.getConstant(),
+        conversion_factor=species.getConversionFactor(),
+    )

@@ -8,7 +8,7 @@ import symengine as se
 from libsbml import ASTNode
 
 from morinet.errors import DefinitionError, ModelError
-from morinet.io.operators import apply
+from morinet.io.operators import SharedParts
 from morinet.io.sbml.elements import Elements
 from morinet.io.sbml.steps import Operation, Step, steps_of
 from morinet.model.expressions import (
@@ -49,24 +49,27 @@ class MathReader:
     `set_aside` holds the steps of the formulas that `plain_math` kept from libsbml.
     """
 
-    def __init__(self, elements: Elements, set_aside: Mapping[str, list[Step]], remarks: list[str]) -> None:
+    def __init__(
+        self, elements: Elements, set_aside: Mapping[str, list[Step]], parts: SharedParts, remarks: list[str]
+    ) -> None:
         self._definitions = {function.getId(): function for function in elements.functions}
         self._functions: dict[str, _Function] = {}
         self._being_read: list[str] = []  # the ids of functions, each of which calls the next
         self._set_aside = set_aside
         self._remarks = remarks
+        self._parts = parts
 
-    def read(self, node: ASTNode, where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
+    def read(self, steps: list[Step], where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
         """The numeric expression for a formula. `scope` holds the local ids, which hide the model's own."""
-        return as_value(self._build(node, where, scope or {}))
+        return as_value(self._build(steps, where, scope or {}))
 
-    def _build(self, node: ASTNode, where: str, scope: Mapping[str, Expr]) -> Expr:
+    def _build(self, steps: list[Step], where: str, scope: Mapping[str, Expr]) -> Expr:
         """Take the steps from the last to the first, so that each operation finds its operands on top of a stack."""
-        steps = _with_chains_joined(steps_of(node, self._set_aside))
+        steps = _with_chains_joined(self._written_out(steps))
         results: list[Expr] = []
         for step in reversed(steps):
             if isinstance(step, str):
-                results.append(scope[step] if step in scope else se.Symbol(step))
+                results.append(scope[step] if step in scope else self._parts.symbol(step))
             elif isinstance(step, Operation):
                 start = len(results) - step.operand_count
                 results[start:] = [self._combine(step, results[start:][::-1], where)]
@@ -77,11 +80,18 @@ class MathReader:
             check_extent(*extent(expr, {}), where)
         return expr
 
+    def _written_out(self, steps: list[Step]) -> list[Step]:
+        """The steps, with those of a formula that was set aside in the place of its name."""
+        result: list[Step] = []
+        for step in steps:
+            result += self._set_aside.get(step, [step]) if isinstance(step, str) else [step]
+        return result
+
     def _combine(self, operation: Operation, operands: list[Expr], where: str) -> Expr:
         """The expression for an operation, given those for its operands."""
         if operation.kind == "operator":
             try:
-                return apply(operation.name, operands)
+                return self._parts.apply(operation.name, *operands)
             except (TypeError, ValueError):
                 raise _wrong_operands(operation.name, where) from None
         if operation.kind == "rateOf":
@@ -145,7 +155,7 @@ class MathReader:
             for position in range(function.getNumArguments())
         }
         self._being_read.append(name)
-        body = self._build(function.getBody(), f"function {name}", scope)
+        body = self._build(steps_of(function.getBody()), f"function {name}", scope)
         self._being_read.pop()
         return body
 

@@ -3,13 +3,25 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from morinet.model.expressions import names
+import symengine as se
+
+from morinet.model.expressions import Expr, names
 from morinet.model.nodes import Quantity, Reaction
 
 
 def count_mentions(quantities: Iterable[Quantity], reactions: Iterable[Reaction]) -> Counter[str]:
     """Id -> the number of rate laws, initial values and rules in which it occurs."""
+    return Counter(name for formula in _formulas(quantities, reactions) for name in names(formula))
+
+
+def is_mentioned(key: str, quantities: Iterable[Quantity], reactions: Iterable[Reaction]) -> bool:
+    """Whether one id occurs in any of those. That is much quicker to find than all the counts."""
+    symbol = se.Symbol(key)
+    return any(se.has_symbol(formula, symbol) for formula in _formulas(quantities, reactions))
+
+
+def _formulas(quantities: Iterable[Quantity], reactions: Iterable[Reaction]) -> list[Expr]:
     formulas = [reaction.rate for reaction in reactions]
     for quantity in quantities:
         formulas += [expr for expr in (quantity.initial, quantity.rule) if expr is not None and not expr.is_Number]
-    return Counter(name for formula in formulas for name in names(formula))
+    return formulas

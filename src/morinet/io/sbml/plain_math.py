@@ -8,9 +8,9 @@ a single name in the place of each. Any other formula stays in the text, for lib
 
 import math
 import re
-import uuid
 from functools import cache
 
+from morinet.io.sbml.patterns import DECIMAL, EXPONENT, ID, NOT_MARKUP, REAL, pattern, unique_prefix
 from morinet.io.sbml.steps import Operation, Step, scientific
 from morinet.io.sbml.xml_check import MAX_NESTING, MAX_OPERANDS
 from morinet.model.expressions import number
@@ -18,9 +18,6 @@ from morinet.model.expressions import number
 # `xml_check` does not see what is set aside, so a formula that comes near its limits stays in the text.
 _MOST_TOKENS = MAX_OPERANDS
 _MOST_NESTING = MAX_NESTING // 2
-# libsbml refuses some numbers near the ends of the range of floats. No more digits than this, with an exponent of two
-# digits, cannot come near those.
-_MOST_DIGITS = 100
 
 # The operators of plain formulas -> the least and the most operands.
 _OPERAND_COUNTS = {
@@ -34,24 +31,17 @@ _OPERAND_COUNTS = {
 }
 _ARGUMENT_COUNTS = (1, math.inf)  # of a call
 
-
-def _pattern(text: str) -> re.Pattern[str]:
-    """A verbose pattern, in which `~` stands for any white space of XML's."""
-    return re.compile(text.replace("~", r"[ \t\n]*+"), re.VERBOSE | re.DOTALL | re.ASCII)
-
-
-# Comments, CDATA and processing instructions are matched only to pass over them, since they may hold what looks like a
-# formula. Of a function definition, only the body is taken.
-_FORMULA = _pattern(r"""
-    <(?: !-- .*? (?:-->|\Z) | !\[CDATA\[ .*? (?:\]\]>|\Z) | \? .*? (?:\?>|\Z)
-       | math \s~ xmlns=["']http://www\.w3\.org/1998/Math/MathML["'] (?:\s~ xmlns:\w+="[^"<]*")*+ ~>
+# Of a function definition, only the body is taken.
+_FORMULA = pattern(rf"""
+    <(?: {NOT_MARKUP}
+       | math ~~ xmlns=["']http://www\.w3\.org/1998/Math/MathML["'] (?: ~~ xmlns:\w+="[^"<]*")*+ ~>
          ~ (?: <lambda> ~ (?: <bvar> ~ <ci>[^<]*</ci> ~ </bvar> ~ )*+ )?+
          (?P<body> (?: <(?![!?]|/?math|/?lambda) [^<]*+ )++ )
          (?= (?:</lambda> ~)? </math> )
     )
 """)
 # A token is the start of an application with its operator, an id, a number, an end tag, or else any one character.
-_TOKEN = _pattern(r"""
+_TOKEN = pattern(r"""
     (?: <apply> ~ <(?: \w++ ~ /> | ci>[^<]*+</ci> )
       | <ci>[^<]*+</ci>
       | <cn[^<]*+ (?:<sep~/>[^<]*+)? </cn>
@@ -59,13 +49,13 @@ _TOKEN = _pattern(r"""
       | .
     ) ~
 """)
-_END = _pattern(r"</apply> ~")
-_OPERATOR = _pattern(r"<apply> ~ <(?P<name>\w+) ~ /> ~")
-_ID = _pattern(r"(?P<call> <apply> ~ )? <ci> ~ (?P<name>[A-Za-z_]\w*) ~ </ci> ~")
-_REAL = _pattern(r"""<cn (?:[ ]type="real")? > ~ (?P<digits> -?\d+ (?:\.\d+)? (?:[eE][-+]?\d{1,2})? ) ~ </cn> ~""")
-_INTEGER = _pattern(r"""<cn[ ]type="integer"> ~ (?P<digits> -?\d{1,9} ) ~ </cn> ~""")  # libsbml's have 32 bits
-_SCIENTIFIC = _pattern(r"""
-    <cn[ ]type="e-notation"> ~ (?P<digits> -?\d+ (?:\.\d+)? ) ~ <sep~/> ~ (?P<exponent> [-+]?\d{1,2} ) ~ </cn> ~
+_END = pattern(r"</apply> ~")
+_OPERATOR = pattern(r"<apply> ~ <(?P<name>\w+) ~ /> ~")
+_ID = pattern(rf"(?P<call> <apply> ~ )? <ci> ~ (?P<name> {ID} ) ~ </ci> ~")
+_REAL = pattern(rf"""<cn (?:[ ]type="real")? > ~ (?P<digits> {REAL} ) ~ </cn> ~""")
+_INTEGER = pattern(r"""<cn[ ]type="integer"> ~ (?P<digits> -?\d{1,9} ) ~ </cn> ~""")  # libsbml's have 32 bits
+_SCIENTIFIC = pattern(rf"""
+    <cn[ ]type="e-notation"> ~ (?P<digits> {DECIMAL} ) ~ <sep~/> ~ (?P<exponent> {EXPONENT} ) ~ </cn> ~
 """)
 
 _CLOSING = Operation("operator", "", 0)  # what an end tag means. It is no step
@@ -78,10 +68,10 @@ class _NotPlainError(Exception):
 def set_aside(text: str) -> tuple[str, dict[str, list[Step]]]:
     """The text with a name in the place of each plain formula, and the steps for each such name.
 
-    Every line stays where it was, and the text is well-formed XML exactly if it was so before.
+    The text is well-formed XML exactly if it was so before.
     """
     formulas: dict[str, list[Step]] = {}
-    prefix = f"_{uuid.uuid4().hex}_"  # so that no id of the model can be taken for one of these names
+    prefix = unique_prefix()
     reader = _TokenReader()
 
     def shortened(found: re.Match[str]) -> str:
@@ -94,8 +84,7 @@ def set_aside(text: str) -> tuple[str, dict[str, list[Step]]]:
             return found.group()
         name = f"{prefix}{len(formulas)}"
         formulas[name] = steps
-        line_breaks = "\n" * body.count("\n")
-        return f"{text[found.start() : found.start('body')]}<ci>{name}</ci>{line_breaks}"
+        return f"{text[found.start() : found.start('body')]}<ci>{name}</ci>"
 
     return _FORMULA.sub(shortened, text), formulas
 
@@ -137,20 +126,14 @@ def _meaning(token: str) -> Step:
     if found := _ID.fullmatch(token):
         return Operation("call", found["name"], 0) if found["call"] else found["name"]
     if found := _REAL.fullmatch(token) or _INTEGER.fullmatch(token):
-        return number(_ordinary(found["digits"]))
+        return number(float(found["digits"]))
     if found := _SCIENTIFIC.fullmatch(token):
-        return number(scientific(_ordinary(found["digits"]), int(found["exponent"])))
+        return number(scientific(float(found["digits"]), int(found["exponent"])))
     if (found := _OPERATOR.fullmatch(token)) and found["name"] in _OPERAND_COUNTS:
         return Operation("operator", found["name"], 0)
     if _END.fullmatch(token):
         return _CLOSING
     raise _NotPlainError
-
-
-def _ordinary(digits: str) -> float:
-    if len(digits) > _MOST_DIGITS:
-        raise _NotPlainError
-    return float(digits)
 
 
 def _completed(operation: Operation, operand_count: int) -> Operation:

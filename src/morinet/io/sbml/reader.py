@@ -7,7 +7,7 @@ local parameter, and a stoichiometry that a formula sets or reads. Reactions and
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import libsbml
 import symengine as se
@@ -16,11 +16,13 @@ from morinet.errors import DefinitionError, ModelError, listing
 from morinet.io.files import Source
 from morinet.io.isolated import UNNAMED_MODEL
 from morinet.io.messages import IDS_SHOWN
+from morinet.io.operators import SharedParts
 from morinet.io.sbml import annotation
 from morinet.io.sbml.documents import Parsed, parse
-from morinet.io.sbml.elements import Elements, ReactionElement
+from morinet.io.sbml.elements import Elements
 from morinet.io.sbml.mathml_reader import MathReader
-from morinet.io.sbml.steps import Step
+from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
+from morinet.io.sbml.steps import Step, steps_of
 from morinet.io.sbml.submodels import flatten, has_submodels
 from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
@@ -36,29 +38,36 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
 
     `from_antimony` says that the SBML was converted from Antimony, where it is normal to leave some values out.
     """
-    quantities, reactions, provenance, remarks = _read_parts(source, drop_events, from_antimony)
+    parts = SharedParts()
+    model = _read_model(source, drop_events, from_antimony, parts)
+    quantities, reactions, provenance, remarks = model.quantities, model.reactions, model.provenance, model.remarks
+    if model.own_annotation is not None:
+        provenance = annotation.restore(model.own_annotation, quantities, reactions, provenance, parts, remarks)
     return Network(Definition(quantities.values(), reactions.values(), provenance)), remarks
 
 
-def _read_parts(
-    source: Source, drop_events: bool, from_antimony: bool
-) -> tuple[dict[str, Quantity], dict[str, Reaction], Provenance, list[str]]:
-    """All that is needed of the document. It is large, and is freed on return, before the equations are made."""
-    parsed = _parse_flat(source)
-    model = parsed.document.getModel()
-    elements = Elements(model)
-    refuse_constructs(elements, drop_events)
-    reader = _Reader(elements, parsed.formulas)
-    reader.read(from_antimony)
-    quantities, reactions = reader.quantities, reader.reactions
-    if not quantities and not reactions:
-        raise ModelError("The model is empty: it has no species, parameters or reactions.")
+class _Model(NamedTuple):
+    """All that is needed of a file."""
 
-    remarks = parsed.remarks + reader.remarks
+    quantities: dict[str, Quantity]
+    reactions: dict[str, Reaction]
+    provenance: Provenance
+    remarks: list[str]
+    own_annotation: annotation.Annotation | None
+
+
+def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: SharedParts) -> _Model:
+    """What was parsed is large, and is freed on return. Its memory then serves for the promoters and the equations."""
+    parsed = _parse_flat(source)
+    model = parsed.elements.model
+    refuse_constructs(parsed.elements, drop_events)
+    reader = _Reader(parsed.elements, parsed.formulas, parts)
+    reader.read(from_antimony)
+    if not reader.quantities and not reader.reactions:
+        raise ModelError("The model is empty: it has no species, parameters or reactions.")
     provenance = _provenance(model, parsed.text, source, reader.taken)
-    if annotation.NAMESPACE in parsed.text:
-        provenance = annotation.restore(model, quantities, reactions, provenance, remarks)
-    return quantities, reactions, provenance, remarks
+    own_annotation = annotation.find(model) if annotation.NAMESPACE in parsed.text else None
+    return _Model(reader.quantities, reader.reactions, provenance, parsed.remarks + reader.remarks, own_annotation)
 
 
 def _parse_flat(source: Source) -> Parsed:
@@ -81,8 +90,8 @@ def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]
     return Provenance(id=key, name=name, notes=notes, source=zlib.compress(text.encode(), _COMPRESSION_LEVEL))
 
 
-def _parameter_value(parameter: libsbml.Parameter) -> Expr | None:
-    return number(parameter.getValue()) if parameter.isSetValue() else None
+def _optional_number(value: float | None) -> Expr | None:
+    return None if value is None else number(value)
 
 
 class _Reader:
@@ -92,23 +101,20 @@ class _Reader:
     ----------
     taken : set of str
         The ids that a new quantity or reaction must not get.
-    points : set of str
-        The compartments that have no dimensions.
     used : set of str
         The ids on whose values something depends. Any other may be left without a value.
     initial_assignments, assignment_rules, rate_rules : dict
         Id -> the formula for its initial value, for its value at all times, and for its time derivative.
     """
 
-    def __init__(self, elements: Elements, set_aside: Mapping[str, list[Step]]) -> None:
+    def __init__(self, elements: Elements, set_aside: Mapping[str, list[Step]], parts: SharedParts) -> None:
         self.elements = elements
-        self.level: int = elements.model.getLevel()
+        self.level = elements.level
         self.conversion_factor: str = elements.model.getConversionFactor()
-        self.points = {each.getId() for each in elements.compartments if each.getSpatialDimensionsAsDouble() == 0}
         self.quantities: dict[str, Quantity] = {}
         self.reactions: dict[str, Reaction] = {}
         self.remarks: list[str] = []
-        self.math = MathReader(elements, set_aside, self.remarks)
+        self.math = MathReader(elements, set_aside, parts, self.remarks)
         self.taken = elements.declared_ids()
         self.used: set[str] = set()
         self.initial_assignments: dict[str, Expr] = {}
@@ -120,19 +126,17 @@ class _Reader:
         self._read_assignments_and_rules()
         assigned = {*self.initial_assignments, *self.assignment_rules, *self.rate_rules}
         for compartment in elements.compartments:
-            has_size = compartment.isSetSize() or self.level == 1  # Level 1 has a default size
-            self._add_quantity(compartment, "compartment", number(compartment.getSize()) if has_size else None)
+            self._add_quantity(compartment, "compartment", _optional_number(compartment.value))
         for species in elements.species:
             self._add_species(species)
         for parameter in elements.parameters:
-            self._add_quantity(parameter, "parameter", _parameter_value(parameter))
+            self._add_quantity(parameter, "parameter", _optional_number(parameter.value))
 
         # The laws come before the reactions, because they decide which stoichiometries become parameters.
         laws = [self._read_law(reaction) for reaction in elements.reactions]
-        for reference in elements.named_stoichiometries:
-            if reference.getId() in self.used or reference.getId() in assigned:
-                value = number(reference.getStoichiometry()) if reference.isSetStoichiometry() else None
-                self._add_quantity(reference, "parameter", value)
+        for participant in elements.named_stoichiometries:
+            if participant.id in self.used or participant.id in assigned:
+                self._add_quantity(participant, "parameter", _optional_number(participant.stoichiometry))
         for reaction, law in zip(elements.reactions, laws, strict=True):
             self._add_reaction(reaction, law)
 
@@ -146,9 +150,9 @@ class _Reader:
             self.reactions[rule.id] = rule
         self._supply_missing_values(from_antimony)
 
-    def _read_math(self, node: libsbml.ASTNode, where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
+    def _read_math(self, steps: list[Step], where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
         """Read a formula, and note the ids that it uses."""
-        expr = self.math.read(node, where, scope)
+        expr = self.math.read(steps, where, scope)
         self.used |= {symbol.name.removeprefix(RATE_OF) for symbol in expr.free_symbols}
         return expr
 
@@ -169,119 +173,112 @@ class _Reader:
             if key in formulas:
                 raise DefinitionError(f"There are two of {what} for {key}. Remove one.", key)
             if element.isSetMath():
-                formulas[key] = self._read_math(element.getMath(), f"{what} for {key}")
+                formulas[key] = self._read_math(steps_of(element.getMath()), f"{what} for {key}")
             elif self.level == 1:  # its formulas are text, and libsbml leaves out one that it cannot parse
                 raise DefinitionError(f"Cannot read the formula of {what} for {key}. Correct it.", key)
         return formulas
 
     def _add_quantity(
         self,
-        element: libsbml.SBase,
+        element: ParameterRecord | SpeciesRecord | ParticipantRecord,
         kind: Literal["species", "parameter", "compartment"],
         value: Expr | None,
         **species_fields: Any,
     ) -> None:
         """Add a quantity. `value` is the one in its declaration, which an initial assignment overrides."""
-        key = element.getId()
+        key = element.id
         node_class = Protein if kind == "species" or key in self.rate_rules else Quantity
         self.quantities[key] = node_class(
             key,
-            element.getName(),
+            element.name,
             kind=kind,
             initial=self.initial_assignments.get(key, value),
             rule=self.assignment_rules.get(key),
             **species_fields,
         )
 
-    def _add_species(self, species: libsbml.Species) -> None:
-        key, compartment = species.getId(), species.getCompartment()
+    def _add_species(self, species: SpeciesRecord) -> None:
+        key, compartment = species.id, species.compartment
         if compartment not in self.quantities:
             raise DefinitionError(
                 f"Undefined symbol: species {key} is in the undeclared compartment {compartment}.", key
             )
         # A compartment with no dimensions has no size. Before Level 3, that alone makes its species amounts.
-        is_point = compartment in self.points
-        is_amount = species.getHasOnlySubstanceUnits() or (is_point and self.level <= 2)
-        if not is_point and (not is_amount or species.isSetInitialConcentration()):
+        is_point = compartment in self.elements.points
+        is_amount = species.has_only_substance_units or (is_point and self.level <= 2)
+        if not is_point and (not is_amount or species.concentration is not None):
             self.used.add(compartment)
-        factor = species.getConversionFactor() or self.conversion_factor
+        factor = species.conversion_factor or self.conversion_factor
         if factor:
             self.used.add(factor)
         self._add_quantity(
             species,
             "species",
-            self._initial_level(species, compartment, is_amount),
+            self._initial_level(species, is_amount),
             compartment=compartment,
             is_amount=is_amount,
-            is_boundary=species.getBoundaryCondition() or species.getConstant(),
+            is_boundary=species.is_fixed,
             conversion=se.Symbol(factor) if factor else ONE,
         )
 
-    def _initial_level(self, species: libsbml.Species, compartment: str, is_amount: bool) -> Expr | None:
+    def _initial_level(self, species: SpeciesRecord, is_amount: bool) -> Expr | None:
         """The declared initial value, as an amount if the species' id means one, and otherwise as a concentration."""
-        volume = se.Symbol(compartment)
-        if species.isSetInitialAmount():
-            if species.isSetInitialConcentration():
+        volume = se.Symbol(species.compartment)
+        if species.amount is not None:
+            if species.concentration is not None:
                 self.remarks.append(
-                    f"{species.getId()} has both an initial amount and a concentration, and the amount was used"
+                    f"{species.id} has both an initial amount and a concentration, and the amount was used"
                 )
-            return number(species.getInitialAmount()) / (ONE if is_amount else volume)
-        if species.isSetInitialConcentration():
-            return number(species.getInitialConcentration()) * (volume if is_amount else ONE)
+            return number(species.amount) / (ONE if is_amount else volume)
+        if species.concentration is not None:
+            return number(species.concentration) * (volume if is_amount else ONE)
         return None
 
-    def _read_law(self, entry: ReactionElement) -> Expr:
+    def _read_law(self, reaction: ReactionRecord) -> Expr:
         """A reaction's rate law. Each of its local parameters is added as a global one: `k` of `J` as `J_k`."""
-        key = entry.reaction.getId()
-        formula = None if entry.law is None else entry.law.getMath()
-        if formula is None:
+        key = reaction.id
+        if reaction.law is None:
             raise DefinitionError(f"Reaction {key} has no rate law. Give it one, or remove it.", key)
         scope = {}
-        for parameter in entry.local_parameters:
-            local_id = parameter.getId()
+        for local_id, name, value in reaction.local_parameters:
             global_id = claim_id(f"{key}_{local_id}", self.taken)
             self.quantities[global_id] = Quantity(
-                global_id, parameter.getName() or local_id, initial=_parameter_value(parameter), local=(key, local_id)
+                global_id, name or local_id, initial=_optional_number(value), local=(key, local_id)
             )
             scope[local_id] = se.Symbol(global_id)
-        return self._read_math(formula, f"reaction {key}", scope)
+        return self._read_math(reaction.law, f"reaction {key}", scope)
 
-    def _add_reaction(self, entry: ReactionElement, law: Expr) -> None:
-        reaction = entry.reaction
-        key = reaction.getId()
-        self.reactions[key] = Reaction(
-            key,
-            reaction.getName(),
-            reactants=self._side(entry.reactants, key),
-            products=self._side(entry.products, key),
+    def _add_reaction(self, reaction: ReactionRecord, law: Expr) -> None:
+        self.reactions[reaction.id] = Reaction(
+            reaction.id,
+            reaction.name,
+            reactants=self._side(reaction.reactants, reaction.id),
+            products=self._side(reaction.products, reaction.id),
             rate=law,
-            reversible=reaction.getReversible(),
+            reversible=reaction.is_reversible,
         )
 
-    def _side(self, references: Iterable[libsbml.SpeciesReference], reaction_id: str) -> dict[str, Expr]:
+    def _side(self, participants: Iterable[ParticipantRecord], reaction_id: str) -> dict[str, Expr]:
         """Species id -> stoichiometry, for the reactants or the products. A species may be listed more than once."""
         amounts: dict[str, Expr] = {}
-        for reference in references:
-            species = reference.getSpecies()
+        for participant in participants:
+            species = participant.species
             if species not in self.quantities or self.quantities[species].kind != "species":
                 raise DefinitionError(
                     f"Undefined symbol: reaction {reaction_id} names the undeclared species {species}.", species
                 )
-            amount = self._stoichiometry(reference, reaction_id)
+            amount = self._stoichiometry(participant, reaction_id)
             amounts[species] = amounts[species] + amount if species in amounts else amount
         return amounts
 
-    def _stoichiometry(self, reference: libsbml.SpeciesReference, reaction_id: str) -> Expr:
-        if self.level == 2 and reference.isSetStoichiometryMath():
-            formula = reference.getStoichiometryMath().getMath()
-            return self._read_math(formula, f"a stoichiometry of reaction {reaction_id}")
-        if self.level <= 2:
-            return number(reference.getStoichiometry() / reference.getDenominator())
-        if reference.getId() in self.quantities:
-            self.used.add(reference.getId())
-            return se.Symbol(reference.getId())
-        if reference.isSetStoichiometry():
-            return number(reference.getStoichiometry())
+    def _stoichiometry(self, participant: ParticipantRecord, reaction_id: str) -> Expr:
+        if participant.formula is not None:
+            return self._read_math(participant.formula, f"a stoichiometry of reaction {reaction_id}")
+        if self.level > 2 and participant.id in self.quantities:
+            self.used.add(participant.id)
+            return se.Symbol(participant.id)
+        if participant.stoichiometry is not None:
+            return number(participant.stoichiometry)
         self.remarks.append("a missing stoichiometry was taken as 1")
         return ONE
 

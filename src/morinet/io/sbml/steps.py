@@ -7,7 +7,6 @@ So every method is called through `libsbml.ASTNode`, never on the node.
 """
 
 import math
-from collections.abc import Mapping
 from decimal import Decimal
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -53,19 +52,15 @@ _BUILT_IN_SYMBOLS = {
 }
 
 
-def steps_of(root: ASTNode, set_aside: Mapping[str, list[Step]]) -> list[Step]:
-    """The steps of a tree of nodes. `set_aside` holds those of each name that stands in for a formula.
-
-    It uses a stack and not recursion, as a long sum is as deep as it is long.
-    """
+def steps_of(root: ASTNode) -> list[Step]:
+    """The steps of a tree of nodes. It uses a stack and not recursion, as a long sum is as deep as it is long."""
     steps: list[Step] = []
     pending = [root]
     while pending:
         node = pending.pop()
         kind = ASTNode.getType(node)
         if kind == libsbml.AST_NAME:
-            name = ASTNode.getName(node)
-            steps += set_aside.get(name, [name])
+            steps.append(ASTNode.getName(node))
         elif kind in _NUMBERS:
             steps.append(number(_literal(node, kind)))
         elif kind in _BUILT_IN_SYMBOLS:

@@ -11,7 +11,8 @@ import libsbml
 
 from morinet.errors import ModelError, listing
 from morinet.io.messages import IDS_SHOWN
-from morinet.io.sbml.elements import Elements, ReactionElement
+from morinet.io.sbml.elements import Elements
+from morinet.io.sbml.records import ReactionRecord
 
 _PACKAGE_NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(?P<package>\w+)/version\d+")
 _REFUSED_PACKAGES = {
@@ -101,7 +102,7 @@ def refuse_constructs(elements: Elements, drop_events: bool) -> None:
         found.append(f"events ({events}); to run without them, pass drop_events=True or --drop-events")
     if any(rule.isAlgebraic() and rule.isSetMath() for rule in elements.rules):
         found.append("algebraic rules; solve each for its variable, as an assignment rule")
-    fast = [entry.reaction.getId() for entry in elements.reactions if entry.reaction.getFast()]
+    fast = [reaction.id for reaction in elements.reactions if reaction.is_fast]
     if fast:
         found.append(
             f"fast reactions ({listing(fast, IDS_SHOWN)}); give them large rate constants in place of the flag"
@@ -112,6 +113,6 @@ def refuse_constructs(elements: Elements, drop_events: bool) -> None:
         raise ModelError("Not supported: " + ". Also not supported: ".join(found) + ".")
 
 
-def _has_flux_bounds(entry: ReactionElement) -> bool:
+def _has_flux_bounds(reaction: ReactionRecord) -> bool:
     """Whether it has the local parameters in which COBRA kept its bounds before there was a package for them."""
-    return {"LOWER_BOUND", "UPPER_BOUND"} <= {parameter.getId() for parameter in entry.local_parameters}
+    return {"LOWER_BOUND", "UPPER_BOUND"} <= {parameter.id for parameter in reaction.local_parameters}
