@@ -109,8 +109,9 @@ def test_only_states_that_no_absent_species_can_invade_have_an_index():
         ("A -> B; A * B; B -> A; B; A = 1; B = 1", True),
         ("-> A; 2 * B; A ->; A; -> B; A; B ->; B; A = 1; B = 1", False),
         ("-> A; sin(A); A = 1", False),
+        ("-> A; 1; A ->; A * Drug; Drug ->; Drug; A = 1; Drug = 1", False),
     ],
-    ids=["cascade", "conserved", "runaway", "waves"],
+    ids=["cascade", "conserved", "runaway", "waves", "cleared by a drug"],
 )
 def test_bounds_on_the_levels(text, expected):
     system = System(antimony(text))

@@ -47,10 +47,12 @@ def is_bounded(system: System, points: Array, scale: Array) -> bool:
 
 
 def _samples(system: System, highest: Array, generator: np.random.Generator) -> Array:
-    """States in the box. The first is its highest corner, and the others have some of their levels far below that."""
+    """States in the box. From its highest corner to its lowest, more and more of their levels are low or zero."""
     shape = _SAMPLES, system.size
-    is_lowered = generator.random(shape) < np.linspace(0, 1, _SAMPLES)[:, None]
-    shares = np.where(is_lowered, 10 ** generator.uniform(-_INSIDE_DECADES, 0, shape), 1.0)
+    chances = np.linspace(0, 1, _SAMPLES)[:, None]
+    draws = generator.random(shape)
+    shares = np.where(draws < chances, 10 ** generator.uniform(-_INSIDE_DECADES, 0, shape), 1.0)
+    shares[draws < chances**2] = 0.0  # a loss that needs another species ends with that one
     return highest * shares * np.where(system.is_species, 1, generator.choice([-1, 1], shape))
 
 

@@ -183,9 +183,11 @@ class _Search:
     def _doubt_from_indices(self) -> Doubt | None:
         if self._index_sum() in (1, None) or not obeys_index_sum(self._system, self.points, self._scale):
             return None
-        return Doubt(
-            f"the levels are bounded, so there must be more than the {counted(len(self.points), 'state')} that the "
-            "search found, just as two stable states need an unstable one between them",
-            "Raise starts, or give initial levels nearer to where you expect a state",
-            is_cut_short=False,
-        )
+        cause = "the levels are bounded, so there must be one, but the search found none"
+        if len(self.points):
+            cause = (
+                f"the levels are bounded, so there must be more than the {counted(len(self.points), 'state')} that "
+                "the search found, just as two stable states need an unstable one between them"
+            )
+        remedy = "Raise starts, or give initial levels nearer to where you expect a state"
+        return Doubt(cause, remedy, is_cut_short=False)
