@@ -8,17 +8,16 @@ these out, until only states, constants and time are left.
 import graphlib
 import uuid
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
-import networkx as nx
 import symengine as se
 
 from morinet.errors import DefinitionError, ModelError, unknown
 from morinet.model.calculus import Differentiable
+from morinet.model.changes import diluted, net_stoichiometries
 from morinet.model.expressions import (
-    INTERNAL,
     ONE,
     RATE_OF,
     TIME,
@@ -32,7 +31,7 @@ from morinet.model.expressions import (
     substitute,
 )
 from morinet.model.garbage import collector_paused
-from morinet.model.nodes import DNAConformation, Protein, Quantity, Reaction, amount_factor
+from morinet.model.nodes import Quantity, Reaction, amount_factor
 
 Built = TypeVar("Built")
 
@@ -84,7 +83,7 @@ class Equations:
         self._with_rate_rule = {key for reaction in rate_rules for key in reaction.products}
         self._rules = {key: quantity.rule for key, quantity in quantities.items() if quantity.rule is not None}
         self._formulas = self._rules | {key: reaction.rate for key, reaction in self._reactions.items()}
-        sums = _sum_stoichiometries(quantities, reactions.values())
+        sums = net_stoichiometries(quantities, reactions.values())
         used = {key: names(formula) for key, formula in self._formulas.items()}
         mentioned = set().union(*used.values(), *map(names, self._other_formulas()))
         self._check_symbols(mentioned)
@@ -92,7 +91,7 @@ class Equations:
 
         changes = {key: self._acting(quantities[key], net) for key, net in sums.items()}
         reacting = {key for key, by_reaction in changes.items() if by_reaction}
-        self._diluted = self._find_diluted(reacting)
+        self._diluted = diluted(quantities, self._rules, {*reacting, *reactions}) - self._with_rate_rule
         self.has_dilution = bool(self._diluted)
         self.states = tuple(key for key in quantities if key in reacting or key in self._diluted)
         self.changes = {key: changes[key] for key in self.states}
@@ -242,29 +241,6 @@ class Equations:
             )
         return acting
 
-    def _find_diluted(self, reacting: set[str]) -> set[str]:
-        """The concentrations that no rule sets, in the compartments whose size can change."""
-        concentrations = {
-            key: quantity.compartment
-            for key, quantity in self._quantities.items()
-            if quantity.compartment is not None and not quantity.is_amount and quantity.rule is None
-        }
-        compartments = set(concentrations.values())
-        if all(key not in self._formulas and key not in reacting for key in compartments) and compartments.isdisjoint(
-            concentrations
-        ):
-            return set()
-        affects: nx.DiGraph[str] = nx.DiGraph()
-        for key, rule in self._rules.items():
-            affects.add_edges_from((name, key) for name in names(rule))
-        derivatives = {name for name in affects if name.startswith(RATE_OF)}
-        affects.add_edges_from((compartment, key) for key, compartment in concentrations.items())
-        # One extra node leads to all that changes by itself, so that a single search finds all that follows.
-        root = INTERNAL + "root"
-        affects.add_edges_from((root, name) for name in {TIME, *reacting, *self._reactions, *derivatives})
-        changing = nx.descendants(affects, root)
-        return {key for key, compartment in concentrations.items() if compartment in changing} - self._with_rate_rule
-
     def _contributions(self, key: str) -> list[tuple[Expr, Expr]]:
         """The (factor, flux) pairs whose products sum to a state's time derivative."""
         quantity = self._quantities[key]
@@ -330,25 +306,6 @@ class Equations:
             )
         changing = sorted(names(formula) & self.variables)
         return se.Add(*(smooth.derivative(name) * se.Symbol(RATE_OF + name) for name in changing))
-
-
-def _sum_stoichiometries(
-    quantities: Mapping[str, Quantity], reactions: Collection[Reaction]
-) -> dict[str, dict[str, Expr]]:
-    """Species id -> reaction id -> what that reaction makes of it, less what it uses."""
-    sums: dict[str, dict[str, Expr]] = {
-        key: {} for key, quantity in quantities.items() if isinstance(quantity, Protein | DNAConformation)
-    }
-    for reaction in reactions:
-        for key in (*reaction.reactants, *reaction.products):
-            if key not in sums:
-                raise ModelError(f"In {reaction.title}: {unknown('species', key, sums)}")
-        for key, count in reaction.products.items():
-            sums[key][reaction.id] = count
-    for reaction in reactions:
-        for key, count in reaction.reactants.items():
-            sums[key][reaction.id] = sums[key].get(reaction.id, ZERO) - count
-    return sums
 
 
 _UNPICKLED: OrderedDict[str, Equations] = OrderedDict()  # by token, oldest first
