@@ -37,6 +37,13 @@ def _with_one_operand(function: Callable[..., Expr]) -> Callable[[Expr], Expr]:
     return lambda operand: function(operand)
 
 
+def _times(*factors: Expr) -> Expr:
+    """Numbers at the front are multiplied first, as a `number`, so that 1000 · 0.001 · x is just x."""
+    while len(factors) > 2 and factors[0].is_Number and factors[1].is_Number:
+        factors = (apply("times", *factors[:2]), *factors[2:])
+    return se.Mul(ONE, *factors)
+
+
 def _minus(first: Expr, second: Expr | None = None) -> Expr:
     return -first if second is None else first - second
 
@@ -85,7 +92,7 @@ def _factorial(operand: Expr) -> Expr:
 
 _NUMERIC: dict[str, Callable[..., Expr]] = {
     "plus": partial(se.Add, ZERO),
-    "times": partial(se.Mul, ONE),
+    "times": _times,
     "minus": _minus,
     "divide": _divide,
     "power": power,

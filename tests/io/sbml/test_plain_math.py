@@ -100,6 +100,11 @@ def test_odd_formulas_get_the_same_verdict_and_line(tmp_path, oddity, frame):
     assert outcome(text, tmp_path) == outcome(left_to_libsbml(text), tmp_path)
 
 
+def test_numbers_that_cancel_leave_no_factor(tmp_path):
+    law, _ = outcome(document("<apply><times/><cn>1000</cn><cn>0.001</cn><ci>A</ci></apply>"), tmp_path)
+    assert law.is_Symbol
+
+
 def test_an_error_after_a_long_formula_has_its_own_line(tmp_path):
     text = document(DECAY.replace("><", ">\n\n<")).replace("</listOfReactions>", "<1/></listOfReactions>")
     line = text[: text.index("<1/>")].count("\n") + 1

@@ -166,3 +166,11 @@ def test_a_stoichiometry_is_the_sum_for_a_species_that_is_listed_twice(tmp_path)
     again = '<speciesReference species="A" stoichiometry="0.5" constant="true"/></listOfReactants>'
     net = load_text(document().replace("</listOfReactants>", again), tmp_path)
     assert mn.simulate(net, TIMES)["A"] == pytest.approx(3 * np.exp(-1.5 * 2 * TIMES), abs=1e-7)
+
+
+def test_an_empty_formula_for_a_stoichiometry_counts_as_missing(tmp_path):
+    text = document().replace('level3/version1/core" level="3" version="1"', 'level2/version4" level="2" version="4"')
+    text = text.replace('stoichiometry="1" constant="true"/>', "><stoichiometryMath/></speciesReference>")
+    (tmp_path / "model.xml").write_text(text, "utf-8")
+    with pytest.warns(mn.ModelWarning, match="missing stoichiometry was taken as 1"):
+        assert mn.load(tmp_path / "model.xml").reactions["J"].reactants == {"A": 1}

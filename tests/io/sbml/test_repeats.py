@@ -45,7 +45,9 @@ def random_reaction(rng, level, number, size):
     law += f"<{holder}>{''.join(local)}</{holder}>" if local else ""
     content = f"{participants('Reactants')}{participants('Products')}<kineticLaw>{law}</kineticLaw>"
     required = {"id": f"J{number}", "reversible": rng.choice(["true", "false"])}
-    return element(rng, "reaction", required, {"name": f"Réaction {number}", "metaid": f"m-{number}"}, content)
+    return element(
+        rng, "reaction", required, {"name": f"Réaction {number}: A -> B />", "metaid": f"m-{number}"}, content
+    )
 
 
 def random_model(rng, level, size):
@@ -125,6 +127,8 @@ def test_repeats_read_as_if_libsbml_saw_them(tmp_path, parsed_texts, level, size
         (r'(id="k17" value="[^"]*") constant="true"', r"\1"),
         (r'(id="k17" value="[^"]*") constant="true"', r'\1 constant="maybe"'),
         ('<parameter id="k17"', '<parameter name="a &amp; b /> c" id="k17"'),
+        ('id="k17"', 'id="k17" units="a /> b"'),
+        ('id="J17"', 'id="J17" name="A -> B />"'),
         ('<parameter id="k17"', '<parameter name="a\nb" id="k17"'),
         ('<parameter id="k17"', '<parameter name="" id="k17"'),
         ('<parameter id="k17"', '<parameter units="x id=" id="k17"'),

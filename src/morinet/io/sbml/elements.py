@@ -12,7 +12,7 @@ import libsbml
 from morinet.errors import DefinitionError
 from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
 from morinet.io.sbml.repeats import Repeats
-from morinet.io.sbml.steps import steps_of
+from morinet.io.sbml.steps import Step, steps_of
 
 Member = TypeVar("Member")
 
@@ -71,7 +71,6 @@ class Elements:
 
     def _reaction(self, reaction: libsbml.Reaction) -> ReactionRecord:
         law = reaction.getKineticLaw()
-        formula = None if law is None else law.getMath()
         if law is None:
             parameters = []
         elif self.level > 2:
@@ -83,7 +82,7 @@ class Elements:
             reaction.getName(),
             reactants=list(map(self._participant, _members(reaction.getReactant, reaction.getNumReactants()))),
             products=list(map(self._participant, _members(reaction.getProduct, reaction.getNumProducts()))),
-            law=None if formula is None else steps_of(formula),
+            law=None if law is None else _formula_of(law),
             local_parameters=parameters,
             is_reversible=reaction.getReversible(),
             is_fast=reaction.getFast(),
@@ -96,12 +95,18 @@ class Elements:
         else:
             stoichiometry = reference.getStoichiometry() / reference.getDenominator()
             if reference.isSetStoichiometryMath():
-                formula = steps_of(reference.getStoichiometryMath().getMath())
+                stoichiometry = None  # so that an empty formula counts as a missing one
+                formula = _formula_of(reference.getStoichiometryMath())
         return ParticipantRecord(reference.getId(), reference.getName(), reference.getSpecies(), stoichiometry, formula)
 
 
 def _members(get: Callable[[int], Member], count: int) -> Iterator[Member]:
     return map(get, range(count))
+
+
+def _formula_of(element: libsbml.KineticLaw | libsbml.StoichiometryMath) -> list[Step] | None:
+    root = element.getMath()
+    return None if root is None else steps_of(root)
 
 
 def _parameter(parameter: libsbml.Parameter) -> ParameterRecord:

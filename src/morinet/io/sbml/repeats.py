@@ -28,13 +28,14 @@ SHORTEST_RUN = 10  # for fewer elements, the specimens would cost as much as the
 
 _NUMBER_SLOTS = "value|initialAmount|initialConcentration"
 _SLOTS = f"id|species|metaid|name|{_NUMBER_SLOTS}"
-_TEXT = r"""[^"<>&=\0-\x1f\ud800-\udfff\ufffe\uffff]"""  # a character that stands for itself, and is no part of a tag
-# Level 1 is left out, by its lack of ids and by its `formula`, since its names are ids and its formulas are attributes.
+# A character of an attribute that stands for itself, and cannot be mistaken for the start of a slot.
+_TEXT = r"""[^"<&=\0-\x1f\ud800-\udfff\ufffe\uffff]"""
+# Level 1 has names in place of ids, and laws in an attribute. This and `_HAS_ID` leave its elements to libsbml.
 _ATTRIBUTES = rf"""
     (?: ~~ (?: (?:id|species)="{ID}" | (?:{_NUMBER_SLOTS})="{REAL}" | metaid="{ID}[\w.-]*+" | name="{_TEXT}++"
              | (?!(?:{_SLOTS}|formula)=) [\w:]++="{_TEXT}*+" ) )*+ ~
 """
-_HAS_ID = r'(?= [^<>]*? [ \t\n]id=" )'
+_HAS_ID = r'(?= [^<]*? [ \t\n]id=" )'
 # A reaction may hold only these, and a formula that is a single name, as `plain_math` leaves it.
 _PARTS = r"listOf\w++|speciesReference|modifierSpeciesReference|kineticLaw|localParameter|parameter"
 _ELEMENT = pattern(rf"""
