@@ -120,12 +120,23 @@ class Definition:
         expr = self.equations.resolve(expr)
         return evaluate(expr, self.values) if names(expr).isdisjoint(self.equations.variables) else math.nan
 
+    @cached_property
+    def _initial_inputs(self) -> set[str]:
+        """The ids from which some initial value is computed. A copy with other values has no further ones."""
+        initials = (self.quantities[key].initial for key in (*self.equations.states, *self.equations.constants))
+        formulas = [initial for initial in initials if initial is not None and not initial.is_Number]
+        return {name for formula in formulas for name in names(self.equations.resolve(formula))}
+
     def with_values(self, values: Mapping[str, float]) -> "Definition":
         """A copy with new constants or initial values, unchecked. It shares these equations."""
         changed = {key: replace(self.quantities[key], initial=number(value)) for key, value in values.items()}
+        is_plain = self._initial_inputs.isdisjoint(changed) and changed.keys() <= self.values.keys()
         result = copy.copy(self)
         result.quantities = self.quantities | changed
-        result.values = self.equations.initial_values(result.quantities)
+        if is_plain:
+            result.values = self.values | {key: float(value) for key, value in values.items()}
+        else:
+            result.values = self.equations.initial_values(result.quantities)
         return result
 
     def with_parameters(self, values: Mapping[str, float]) -> "Definition":

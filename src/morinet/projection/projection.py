@@ -149,7 +149,7 @@ class Projection:
         places = system.positions(self.numbering.ids)
         number = places.argsort()
         laws = renumbered_laws(system.laws.separated(places[blocks.subnetwork_size :], x), number)
-        changed, link, sizes = Entries.of(link_effects(system, x, places[blocks.links.positions]))
+        changed, link, sizes = link_effects(system, x, places[blocks.links.positions])
         _, regulators = blocks.links.positions.T
         values, is_unbounded = link_influences(blocks, laws, regulators, Entries(number[changed], link, sizes))
         links = self.links
