@@ -1,6 +1,7 @@
 import math
 
 import pytest
+from support.networks import antimony
 from support.sbml import MATH, composed, document
 
 import morinet as mn
@@ -121,3 +122,13 @@ def test_submodels_that_double_at_each_level_are_counted_before_they_are_built(t
     # The innermost model counts 4, with its species, reaction and parameter. Each other adds 1 to two of the next.
     with pytest.raises(mn.ModelError, match=f"it has {1 + 2 * (1 + 2 * 4)} elements"):
         load(tmp_path, composed("half.xml"), half=composed("quarter.xml"), quarter=document())
+
+
+@pytest.mark.parametrize("tag", ["reaction", "rateRule", "initialAssignment"])
+def test_a_misspelt_element_is_refused_and_not_dropped(tag, tmp_path):
+    path = tmp_path / "model.xml"
+    mn.save(antimony("J: -> A; k; K: A -> ; A; A = 1; k = 2; B' = 1 - B; B = 0; C = 2 * k"), path)
+    text = path.read_text()
+    path.write_text(text.replace(f"<{tag} ", f"<{tag}x ", 1).replace(f"</{tag}>", f"</{tag}x>", 1))
+    with pytest.raises(mn.ModelError, match=r"Line \d+: Invalid SBML.*allowed in ListOf"):
+        mn.load(path)

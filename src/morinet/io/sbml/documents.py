@@ -21,6 +21,8 @@ _HARMLESS_TOPIC = re.compile(
     r"annotation|notes|xhtml|rdf|metaid|sboterm|\bunits?\b|empty|model ?history|layout|render|groups|ordering",
     re.IGNORECASE,
 )
+# This one mentions notes and annotations, but means that an element was dropped, such as a misspelt reaction.
+_STRANGER_IN_LIST = re.compile(r"allowed in ListOf(?!Unit|Constraint)")
 # Level 3 demands these flags. Where one is missing, libsbml's default serves.
 _MISSING_FLAG = re.compile(r"'(constant|reversible|fast|boundaryCondition|hasOnlySubstanceUnits)'.* missing")
 _ABOUT_LAYOUT = re.compile(r"package '?(layout|render)", re.IGNORECASE)
@@ -88,6 +90,7 @@ def _remark_or_refuse(complaint: libsbml.SBMLError) -> str:
     detail = complaint.getMessage().strip().split("\n")[-1].strip()
     if _ABOUT_LAYOUT.search(detail):
         return "libsbml complains (about its layout)"
-    if _HARMLESS_TOPIC.search(f"{summary} {complaint.getPackage()}") or _MISSING_FLAG.search(detail):
+    is_harmless = _HARMLESS_TOPIC.search(f"{summary} {complaint.getPackage()}") or _MISSING_FLAG.search(detail)
+    if is_harmless and not _STRANGER_IN_LIST.search(summary):
         return f"libsbml complains ({summary})"
     raise ModelError(f"Line {complaint.getLine()}: Invalid SBML. {summary}. {detail[:_LONGEST_DETAIL]}")
