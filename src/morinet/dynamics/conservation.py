@@ -13,6 +13,7 @@ import numpy as np
 from morinet.dynamics.normal_form import NormalForm, collected
 from morinet.model.equations import Equations
 from morinet.model.expressions import Expr, names, split_coefficient, terms
+from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
 from morinet.numerics.elimination import Vector, null_space
 from morinet.numerics.invariants import Laws
@@ -40,6 +41,7 @@ class Structure:
     species, the terms are also brought to a normal form, so that their spelling does not matter.
     """
 
+    @collector_paused()
     def __init__(self, equations: Equations) -> None:
         self._size = len(equations.states)
         self._normal_form = NormalForm(equations.variables)
@@ -58,7 +60,8 @@ class Structure:
     def laws(self, entries: Array) -> Laws:
         """The laws at these values of the stoichiometry. Few parameters change those, so the latest are kept."""
         if self._latest is None or self._latest.entries != entries.tobytes():
-            vectors = null_space(self.columns(entries).values(), self._size)
+            with collector_paused():
+                vectors = null_space(self.columns(entries).values(), self._size)
             self._latest = _FoundLaws(entries.tobytes(), Laws(self._size, vectors))
         return self._latest.laws
 

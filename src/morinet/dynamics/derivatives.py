@@ -10,6 +10,7 @@ from morinet.dynamics.compiled.fluxes import Fluxes, SparseDerivatives
 from morinet.model.calculus import Differentiable
 from morinet.model.equations import Equations
 from morinet.model.expressions import TIME, Expr, names
+from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
 from morinet.numerics.grouping import Sums, matches
 
@@ -34,6 +35,7 @@ class Symbolic:
         They give `v`, and agree to rounding error. The second is faster, but its first call takes far longer.
     """
 
+    @collector_paused()
     def __init__(self, equations: Equations) -> None:
         fluxes, titles, entries = equations.system
         self.states = equations.states

@@ -49,9 +49,11 @@ Each imports only from those below it.
     promoters/    declares promoters, recognises them and lists their conformations
     laws/         divides a rate law into gain and loss
     equations     the differential equations, in symbols
+    changes       what can change a species: reactions, and the growth of its compartment
     nodes         Protein, Reaction, Gene, DNAConformation, Promoter and plain quantities
     calculus      derivatives, also of formulas with kinks
     formula       reads the text that users type, and shows expressions as text
     rounding      tells a sum that cancels from one that is small
     expressions   builds, inspects and evaluates symengine expressions
+    garbage       pauses Python's garbage collector during work on a large network
 """

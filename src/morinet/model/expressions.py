@@ -27,6 +27,7 @@ RATE_OF = INTERNAL + "rate:"  # followed by an id, it names that id's time deriv
 
 ZERO = se.Integer(0)
 ONE = se.Integer(1)
+_INFINITIES = (types.Infinity, types.NegativeInfinity, types.ComplexInfinity)
 
 MAX_SIZE = 1_000_000  # operations in one formula. Rules that use each other can double its size with each line
 MAX_DEPTH = 200  # levels of nesting. Formulas are walked by recursion, in Python and in the libraries
@@ -100,7 +101,7 @@ def substitute(expr: Expr, replacements: Mapping[str, Expr]) -> Expr:
 
 def as_float(expr: Expr) -> float:
     """The value of a number, and nan if it is not real."""
-    if isinstance(expr, types.Infinity | types.NegativeInfinity | types.ComplexInfinity):
+    if isinstance(expr, _INFINITIES):
         return -math.inf if expr == -se.oo else math.inf
     try:
         return float(expr)

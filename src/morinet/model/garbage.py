@@ -1,4 +1,4 @@
-"""Holding back Python's garbage collector while a network is made."""
+"""Holding back Python's garbage collector while a network is made or compiled."""
 
 import gc
 from collections.abc import Iterator

@@ -101,6 +101,7 @@ def _attempt_on_one_thread(function: Callable[[Item], Value], item: Item) -> Out
 @functools.cache
 def _thread_pools() -> Any:
     """The controller of the numerical libraries' threads. It is kept, since finding those libraries is slow."""
+    import sksundae  # noqa: F401  # it brings a LAPACK of its own, which is found only once it is loaded
     import threadpoolctl
 
     return threadpoolctl.ThreadpoolController()

@@ -22,6 +22,8 @@ from morinet.numerics.lyapunov import solve_lyapunov
 from morinet.projection.blocks import Blocks
 from morinet.projection.observables import Coefficients
 
+_ROWS_AT_ONCE = 1000  # of a sparse product with a basis. What so many rows read stays in the processor's cache
+
 
 class _Packing:
     """Symmetric matrices as vectors: their upper triangles, weighted so that inner products are kept."""
@@ -138,12 +140,18 @@ class Products:
         terms = terms.where(np.argsort(terms.factors[:, 0]))
         first, second = terms.factors.T
         row_starts = np.searchsorted(first, np.arange(blocks.size + 1))
-        pattern = sp.csr_array((terms.values, second, row_starts), shape=(blocks.size, blocks.size))
-        result = np.zeros((observed.shape[1], self._packing.size))
-        for k, weights in enumerate(observed.T):
-            pattern.data = terms.values * weights[terms.targets - n_s]
-            result[k] = self._packing.pack(self._basis.T @ (pattern @ self._basis))
-        return result
+        width = self._basis.shape[1]
+        result = np.zeros((observed.shape[1], width, width))
+        for start in range(0, blocks.size, _ROWS_AT_ONCE):
+            starts = row_starts[start : start + _ROWS_AT_ONCE + 1]
+            own = slice(starts[0], starts[-1])
+            used, columns = np.unique(second[own], return_inverse=True)
+            left, right = self._basis[start : start + _ROWS_AT_ONCE].T, self._basis[used]
+            pattern = sp.csr_array((terms.values[own], columns, starts - starts[0]), shape=(len(starts) - 1, len(used)))
+            for k, weights in enumerate(observed[terms.targets[own] - n_s].T):
+                pattern.data = terms.values[own] * weights
+                result[k] += left @ (pattern @ right)
+        return np.array([self._packing.pack(matrix) for matrix in result]).reshape(-1, self._packing.size)
 
     def _split(self, block: Array) -> tuple[Array, Array]:
         """`w` as columns and `Y` as rows, without the `Y_ss` that rounding leaves."""
