@@ -82,13 +82,17 @@ def hubs():
 
 
 def scanning():
+    """Both are short, and a machine's speed can change between them. So they take turns, and the totals count."""
     positions = np.linspace(0, 1.2, 121)
-    ours, _ = timed(
-        lambda: mn.scan(mn.load("neural_tube"), "position", positions, ["Nkx2_2", "Olig2"], progress=False), 5
-    )
-    theirs, _ = timed(
-        lambda: [solve_ivp(neural_tube_by_hand(p), (0, 100), np.zeros(4), "LSODA", rtol=1e-8) for p in positions], 5
-    )
+
+    def scan():
+        return mn.scan(mn.load("neural_tube"), "position", positions, ["Nkx2_2", "Olig2"], progress=False)
+
+    def by_hand():
+        return [solve_ivp(neural_tube_by_hand(p), (0, 100), np.zeros(4), "LSODA", rtol=1e-8) for p in positions]
+
+    scan()  # for its imports
+    ours, theirs = np.mean([(timed(scan)[0], timed(by_hand)[0]) for _ in range(15)], axis=0)
     return f"{ours / theirs:.1f} times the time ({ours:.1f} s, {theirs:.2f} s)", ours / theirs <= 4
 
 
