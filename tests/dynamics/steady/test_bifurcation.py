@@ -180,3 +180,9 @@ def test_an_eigenvalue_that_is_zero_all_along_gives_no_special_points(biomodel):
 def test_a_step_that_lands_beside_a_pitchfork_makes_no_fold(bounds):
     net = odes({"X": "a / (1 + Y^2) - X", "Y": "a / (1 + X^2) - Y"}, {"X": 1}, a=3)
     assert mn.bifurcations(net, "a", bounds).points.values[:, :2].tolist() == [["branch point", pytest.approx(2)]]
+
+
+@pytest.mark.parametrize("other", [0.1, 0.3, 0.5, 1, 1.2, 1.5, 1.9, 2.2, 2.5, 3, 4, 7])
+def test_the_state_at_a_branch_point_is_found_although_its_jacobian_is_singular(other):
+    diagram = mn.bifurcations(switch(), "a", sorted([other, 2]))
+    assert [state.values.tolist() for state in diagram.states_at(2).values()] == [pytest.approx([1, 1], abs=1e-4)]

@@ -13,11 +13,13 @@ from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.continuation.coordinates import Coordinates
 from morinet.numerics.continuation.points import SpecialKind
+from morinet.numerics.scales import rate_range
 from morinet.numerics.spectra import Stability
 
 NO_BRANCH = -1  # the number of the branch of a state that is on none
 
 _REACH = 3.0  # in units of each level. Near a fold, a straight line between two points of a branch is a poor guess
+_SHIFT = 1e-6  # of the slowest rate. It holds a state still along a mode whose eigenvalue is zero
 
 # In the scaled parameter. Branches that meet may end at slightly different estimates of their special point.
 _SLIVER = 1e-6  # an overlap no longer than this is not a range with several stable states
@@ -105,8 +107,7 @@ class Diagram:
         for number, branch in enumerate(self.branches):
             if not branch.covers(value):
                 continue
-            guess = self._interpolated(branch, value)
-            point = polish(system, guess, anchor, np.maximum(np.abs(guess), scale), reach=_REACH)
+            point = _polished(system, self._interpolated(branch, value), anchor, scale)
             if point is not None and self._number_among(system, point, points) == NO_BRANCH:
                 points[number] = point
         return points
@@ -138,6 +139,16 @@ class Diagram:
                     continue
             ranges.append((low, high))
         return ranges
+
+
+def _polished(system: System, guess: Array, anchor: Array, scale: Array) -> Array | None:
+    """At a branch point the Jacobian is singular, and rounding errors can throw Newton's plain steps far away."""
+    scale = np.maximum(np.abs(guess), scale)
+    point = polish(system, guess, anchor, scale, reach=_REACH)
+    if point is not None:
+        return point
+    slowest, _ = rate_range(system.jacobian(guess))
+    return polish(system, guess, anchor, scale, shift=_SHIFT * slowest, reach=_REACH)
 
 
 def system_at(network: Network, parameter: str, value: float) -> System:
