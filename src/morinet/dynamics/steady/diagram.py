@@ -24,6 +24,7 @@ _SHIFT = 1e-6  # of the slowest rate. It holds a state still along a mode whose 
 # In the scaled parameter. Branches that meet may end at slightly different estimates of their special point.
 _SLIVER = 1e-6  # an overlap no longer than this is not a range with several stable states
 _CRACK = 1e-5  # and a gap shorter than this does not part two such ranges
+_AT_END = 1e-9  # a value this near to the end of a branch is tried on it too
 
 
 @dataclass(frozen=True)
@@ -105,12 +106,16 @@ class Diagram:
         scale, anchor = self.coordinates.floor, system.start()
         points: dict[int, Array] = {}
         for number, branch in enumerate(self.branches):
-            if not branch.covers(value):
+            if not (branch.covers(value) or self._ends_at(branch, value)):
                 continue
             point = _polished(system, self._interpolated(branch, value), anchor, scale)
             if point is not None and self._number_among(system, point, points) == NO_BRANCH:
                 points[number] = point
         return points
+
+    def _ends_at(self, branch: Branch, value: float) -> bool:
+        """A special point is only estimated, so a branch can stop just short of the value at which it really ends."""
+        return bool(np.abs(branch.positions[[0, -1], -1] - self.coordinates.scaled(float(value))).min() < _AT_END)
 
     def _number_among(self, system: System, x: Array, points: Mapping[int, Array]) -> int:
         """The number of the branch whose point is `x`, or NO_BRANCH."""
