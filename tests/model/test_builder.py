@@ -70,7 +70,7 @@ def test_sites_match_a_sum_over_every_microstate(sites, omega):
     assert net.genes["X"].conformation_count == len(net.genes["X"].conformations)
 
 
-@pytest.mark.parametrize("count", [1, 2, 3, 4, 7, 115])
+@pytest.mark.parametrize("count", [1, 2, 3, 4, 7, 8, 9, 115])
 @pytest.mark.parametrize("level", [1e-20, 0.01, 3.0])
 def test_any_of_many_activators_turns_a_gene_on(count, level):
     affinities = [1 + i / 7 for i in range(count)]
@@ -83,7 +83,7 @@ def test_any_of_many_activators_turns_a_gene_on(count, level):
     net = builder.build()
     not_all_empty = -math.expm1(-sum(math.log1p(affinity * level) for affinity in affinities))
     assert net.evaluate("X_production") == pytest.approx(not_all_empty / 2, rel=1e-12, abs=0)
-    assert str(net.reactions["X_production"].rate).count("A") <= count * (2 + math.log2(count))
+    assert str(net.reactions["X_production"].rate).count("A") <= count * (3 + math.log2(count))
 
 
 def test_two_identical_sites_are_three_conformations():

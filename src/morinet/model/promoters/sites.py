@@ -26,6 +26,7 @@ Cooperativity: TypeAlias = Mapping[tuple[str, str], Formula]  # two regulators -
 Table: TypeAlias = Mapping[str, tuple[Formula, Formula]]  # what is bound -> (weight, rate)
 
 _MAX_COPIES = 100  # of one site. Each is a slot of its own, so a mistyped number must not run for ever
+_MOST_IN_ONE_SUM = 8  # groups of activators. Their plain sum is easy to read, but its length grows as the square
 
 
 @dataclass(frozen=True)
@@ -338,13 +339,13 @@ def _active_by_logic(groups: list[_Group], logic: Logic) -> Expr:
 def _with_any_activator(activated: list[Expr], unrepressed: list[Expr]) -> Expr:
     """The summed weight of the unrepressed conformations that hold an activator, given these two sums for each group.
 
-    Either the first half of the groups holds one, or that half is empty, with the weight 1, and the second half does.
+    Either the first few groups hold one, or they are empty, with the weight 1, and the others do.
     Halving keeps a hub's law short. Subtracting the empty DNA from all that is unrepressed would be shorter still, but
     would lose all digits at low levels.
     """
     if len(activated) == 1:
         return activated[0]
-    half = len(activated) // 2
+    half = len(activated) // 2 if len(activated) > _MOST_IN_ONE_SUM else 1
     in_first = _with_any_activator(activated[:half], unrepressed[:half])
     in_second = _with_any_activator(activated[half:], unrepressed[half:])
     return se.Mul(in_first, *unrepressed[half:]) + in_second
