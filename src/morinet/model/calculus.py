@@ -10,10 +10,11 @@ from morinet.model.expressions import INTERNAL, Expr, evaluate, number
 
 _KINKS = (types.Abs, types.Max, types.Min)
 _STEPS = (types.floor, types.ceiling)
+NOT_SMOOTH = (*_KINKS, *_STEPS, types.Piecewise)
 
 
 class Differentiable:
-    """An expression that is smooth between its switches.
+    """An expression that is smooth between its switches. To know that it `is_smooth` saves the search for those.
 
     Attributes
     ----------
@@ -24,11 +25,11 @@ class Differentiable:
         The expression may have a kink or a jump wherever the two sides of a pair are equal.
     """
 
-    def __init__(self, expr: Expr) -> None:
+    def __init__(self, expr: Expr, is_smooth: bool = False) -> None:
         self.switches: list[tuple[Expr, Expr]] = []
         self._steps: dict[Expr, Expr] = {}  # symbol -> the floor or ceiling that it stands for
         self._first_derivatives: dict[str, Expr] = {}
-        if expr.atoms(*_KINKS, *_STEPS, types.Piecewise):
+        if not is_smooth and expr.atoms(*NOT_SMOOTH):
             while kinks := expr.atoms(*_KINKS):  # one may lie inside another
                 expr = expr.xreplace({kink: _as_piecewise(kink) for kink in kinks})
             steps = expr.atoms(*_STEPS)

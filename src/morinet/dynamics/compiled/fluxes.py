@@ -149,7 +149,7 @@ class Fluxes:
     def _differentiable(self) -> list[tuple[Indices, Group, list[Differentiable]]]:
         """Each group, with the nodes of its stage and with its formulas ready to be differentiated."""
         return [
-            (stage.nodes, group, [Differentiable(formula) for formula in group.formulas])
+            (stage.nodes, group, [Differentiable(formula, group.is_smooth) for formula in group.formulas])
             for stage in self._stages
             for group in stage.groups
         ]

@@ -4,6 +4,7 @@ symengine keeps the terms of a sum in an order that depends on how the sum was m
 errors follow that order, so without these functions a worker process would get other last digits.
 """
 
+import operator
 from collections.abc import Sequence
 
 import symengine as se
@@ -25,8 +26,28 @@ def with_operands(expr: Expr, operands: Sequence[Expr]) -> Expr:
     return type(expr)(*operands)
 
 
-def in_fixed_order(expr: Expr) -> Expr:
-    """The same formula, with each of its sums made afresh."""
-    if expr.is_Symbol or not expr.atoms(se.Add):
-        return expr
-    return with_operands(expr, [in_fixed_order(operand) for operand in operands_of(expr)])
+class FixedOrder:
+    """Makes each sum in some formulas afresh. A part that recurs, as a rule's does, is visited only once.
+
+    Attributes
+    ----------
+    kinds : set of type
+        The classes of the operations that it has met.
+    """
+
+    def __init__(self) -> None:
+        self.kinds: set[type] = set()
+        self._sums: dict[Expr, Expr] = {}
+
+    def of(self, expr: Expr) -> Expr:
+        kind = type(expr)
+        if kind is se.Symbol or expr.is_Number:
+            return expr
+        self.kinds.add(kind)
+        if kind is se.Add:
+            if expr not in self._sums:
+                self._sums[expr] = with_operands(expr, [self.of(operand) for operand in operands_of(expr)])
+            return self._sums[expr]
+        before = expr.args
+        after = [self.of(operand) for operand in before]
+        return expr if all(map(operator.is_, before, after)) else with_operands(expr, after)

@@ -11,7 +11,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 import symengine as se
 
-from morinet.dynamics.compiled.operands import in_fixed_order, operands_of, with_operands
+from morinet.dynamics.compiled.operands import FixedOrder, operands_of, with_operands
+from morinet.model.calculus import NOT_SMOOTH
 from morinet.model.expressions import INTERNAL, Expr
 from morinet.numerics.arrays import Array, Indices
 
@@ -41,6 +42,7 @@ class Group(NamedTuple):
     inputs: Indices  # the positions of the values that it reads
     literals: Array
     members: Indices  # which of the formulas that were sorted it stands for
+    is_smooth: bool  # whether none of the formulas can have a kink or a jump
 
 
 def group_by_shape(formulas: Sequence[Expr], index: Mapping[str, int], variables: Container[int] = ()) -> list[Group]:
@@ -78,12 +80,14 @@ def _as_they_are(formulas: Sequence[Expr], members: Sequence[int], index: Mappin
         symbols.update((index[symbol.name], symbol) for symbol in formulas[member].free_symbols)
         if len(symbols) >= _MOST_SYMBOLS or len(taken) == _MOST_FORMULAS or member == members[-1]:
             positions = sorted(symbols)
+            order = FixedOrder()
             yield Group(
-                formulas=[in_fixed_order(formulas[each]) for each in taken],
+                formulas=[order.of(formulas[each]) for each in taken],
                 symbols=[symbols[position] for position in positions],
                 inputs=np.array([positions], dtype=np.intp),
                 literals=np.zeros((1, 0)),
                 members=np.array([taken]),
+                is_smooth=order.kinds.isdisjoint(NOT_SMOOTH),
             )
             taken, symbols = [], {}
 
@@ -107,12 +111,14 @@ def _common_shapes(outlines: "_Outlines", outline: int, members: Indices, table:
             for place, value in enumerate(literals[0].tolist())
         ]
         distinct = sorted(set(first_places))
+        formula = outlines.formula(outline, iter(for_ids), iter(for_literals))
         yield Group(
-            formulas=[outlines.formula(outline, iter(for_ids), iter(for_literals))],
+            formulas=[formula],
             symbols=[for_ids[place] for place in distinct] + [each for each in for_literals if each.is_Symbol],
             inputs=np.ascontiguousarray(positions[instances][:, distinct]),
             literals=literals[:, differs],
             members=members[instances, None],
+            is_smooth=not formula.atoms(*NOT_SMOOTH),
         )
 
 
