@@ -58,7 +58,7 @@ def one_by_one(laws, names, species, point, order):
 def assert_agrees(laws, species, rng):
     names, index = names_and_index(species, 9)
     fluxes = Fluxes(laws, index, species)
-    values = fluxes.values("often")
+    values = fluxes.values
     points = rng.uniform(0.5, 2, (2, len(names)))
     point = points[1]
     np.testing.assert_allclose(values(point), list(one_by_one(laws, names, species, point, 0).values()), rtol=1e-11)
@@ -195,6 +195,24 @@ def test_a_worker_process_gets_the_same_last_digits(kind):
         assert here.rates(x[None]).tolist() == there.rates(x[None]).tolist()
         for order in (1, 2):
             assert entries(here, x, order) == entries(there, x, order)
+
+
+@pytest.mark.parametrize(("size", "is_small"), [(5, True), (190, True), (210, False)])
+@pytest.mark.parametrize("will_be_long", [False, True])
+def test_a_solver_gets_the_same_rates_throughout_a_run(size, is_small, will_be_long):
+    net = random_network(size)
+    assert (System(net).symbolic.whole_rates is not None) == is_small
+    system = System(net.with_parameters({"decay0": 7}))
+    rate = system.solver_rate(will_be_long)
+    for x in np.random.default_rng(0).uniform(0, 2, (700, size)):
+        np.testing.assert_allclose(rate(x, 0.0), system.rate(x), 1e-11, 1e-14)
+
+
+def test_a_solver_in_machine_code_sees_time_and_volumes_and_reads_an_overshoot_as_zero():
+    net = antimony("compartment V = 2; species A in V, B in V; A = 1; B = 0; J: A -> 3 B; sqrt(A) + max(time, 1)")
+    rate = System(net).solver_rate(will_be_long=True)
+    assert rate(np.array([4.0, 0]), 6.0).tolist() == [-4, 12]
+    assert rate(np.array([-1e-9, 0]), 0.0).tolist() == [-0.5, 1.5]
 
 
 def test_a_stack_reads_an_overshoot_as_zero_and_follows_a_volume():

@@ -7,6 +7,7 @@ from symengine.lib import symengine_wrapper as types
 
 from morinet.dynamics.compiled.batches import Function, compile_formulas
 from morinet.dynamics.compiled.fluxes import Fluxes, SparseDerivatives
+from morinet.dynamics.compiled.rates import WholeRates, is_small
 from morinet.model.calculus import Differentiable
 from morinet.model.equations import Equations
 from morinet.model.expressions import TIME, Expr, names
@@ -31,8 +32,8 @@ class Symbolic:
         What a message calls each flux.
     rows, columns : ndarray of int
         The state and the flux of each entry of `N`.
-    flux_values, native_flux_values : callable
-        They give `v`, and agree to rounding error. The second is faster, but its first call takes far longer.
+    flux_values : callable
+        It gives `v`.
     """
 
     @collector_paused()
@@ -45,8 +46,8 @@ class Symbolic:
         self.rows = np.array([row for row, _, _ in entries], dtype=np.intp)
         self.columns = np.array([column for _, column, _ in entries], dtype=np.intp)
         self._compiled = Fluxes(fluxes, self.index, len(self.states))
-        self.flux_values = self._compiled.values("often")
-        self.native_flux_values = self._compiled.values("very often")
+        self.flux_values = self._compiled.values
+        self._entries = entries
 
         distinct: dict[Expr, int] = {}  # most entries are 1 or −1, perhaps over a volume
         self._which_entry = np.array([distinct.setdefault(value, len(distinct)) for _, _, value in entries], np.intp)
@@ -70,6 +71,11 @@ class Symbolic:
     def rates(self) -> Sums:
         """It gives `f` from the entries of `N` and from `v`. Its places are the states that have any entry."""
         return Sums(self.rows[:, None], np.arange(len(self.rows)), self.columns)
+
+    @cached_property
+    def whole_rates(self) -> WholeRates | None:
+        """A faster way to `f` for a small model. It takes long to make, and agrees with the other to rounding error."""
+        return WholeRates(self.fluxes, self._entries, self.index) if is_small(self.fluxes) else None
 
     @cached_property
     def first(self) -> "DerivativeTable":

@@ -24,7 +24,7 @@ from morinet.numerics.linear import DENSE, magnitudes
 from morinet.numerics.switches import Switch, find_switches
 
 _MOST_DENSE_ENTRIES = 20_000  # in the stoichiometry. Up to here, a dense product saves the overhead of a sparse one
-_CALLS_TO_COMPILE = 2000  # by then, the rates have taken about as long as it takes to turn them into machine code
+_CALLS_TO_COMPILE = 600  # by then, the rates have taken about as long as it takes to turn them into machine code
 _MOST_SWITCHES = 100_000  # in one run. Each takes a bisection and a fresh start of the solver
 _LEVELS_SHOWN = 6  # in the message about a law that has no value, which must stay readable
 
@@ -160,22 +160,29 @@ class System:
         return self.stoichiometry.dot(fluxes)
 
     def solver_rate(self, will_be_long: bool = False) -> Callable[[Array, float], Array]:
-        """`rate` for the innermost loop of a solver. It goes over to machine code once a run is long."""
-        buffer, size, add_up = self._buffer, self.size, self.stoichiometry.dot
-        flux_values = self.symbolic.flux_values
-        is_dense = size > 0 and isinstance(self.stoichiometry, np.ndarray)
-        calls_left = 1 if will_be_long else _CALLS_TO_COMPILE
+        """`rate` for the innermost loop of a solver. Each result holds only until the next call.
+
+        A small model goes over to machine code once its run is long.
+        """
+        size, plain_rate = self.size, self.rate
+        calls_left = 0 if will_be_long else _CALLS_TO_COMPILE
+        write: Callable[[Array, Array], None] | None = None
+        arguments = np.zeros(0)
+        results = np.zeros(size + 1)
+        rates = results[:size]
 
         def rate(x: Array, time: float) -> Array:
-            nonlocal calls_left, flux_values
-            calls_left -= 1
-            if calls_left == 0:
-                flux_values = self.symbolic.native_flux_values
-            buffer[:size] = x
-            buffer[size] = time
-            rates = add_up(flux_values(buffer))
-            # A dense product carries a nan into every entry, which saves looking at them all.
-            return self.rate(x, time) if math.isnan(rates[0] if is_dense else rates.dot(rates)) else rates
+            nonlocal calls_left, write, arguments
+            if write is None:
+                calls_left -= 1
+                whole = self.symbolic.whole_rates if calls_left < 0 else None
+                if whole is None:
+                    return plain_rate(x, time)
+                write, arguments = whole.write, self._buffer[whole.inputs]
+            arguments[:size] = x
+            arguments[size] = time
+            write(arguments, results)
+            return plain_rate(x, time) if math.isnan(results[size]) else rates
 
         return rate
 

@@ -40,6 +40,7 @@ _MAY_BE_MISSING = (se.Function, se.Number, types.Boolean)
 _IN_MACHINE_CODE = (
     *(se.RealDouble, se.Rational, types.NaN, se.log, se.sin, se.cos, se.tanh, se.Abs, se.floor, se.ceiling),
     *(types.Piecewise, types.StrictLessThan, types.LessThan, types.Equality, types.And, types.Or, types.BooleanTrue),
+    types.UnevaluatedExpr,
 )
 
 

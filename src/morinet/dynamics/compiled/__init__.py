@@ -5,6 +5,7 @@ and compiled once, and all its instances are evaluated together. Every function 
 axis of an array. Earlier axes hold many states or parameter sets at a time.
 
     fluxes    Fluxes: rate laws and their derivatives; start here
+    rates     all the rates of a small model as one function, for solvers
     pieces    cuts a law with many regulators into small pieces, which `numerics.chain_rule` joins again
     batches   compiles any formulas, and evaluates them, one shape after another
     shapes    sorts formulas by their shape

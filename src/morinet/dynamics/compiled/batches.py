@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,22 +11,21 @@ from morinet.model.expressions import Expr, Lambdified, evaluate, lambdify
 from morinet.numerics.arrays import Array
 
 Function: TypeAlias = Callable[[Array], Array]  # its arguments and its results lie along the last axis
-# How often a function will be called with a single vector. The more often, the longer it may take to compile.
-Use: TypeAlias = Literal["seldom", "often", "very often"]
 
 
 class Batch:
     """Formulas in the symbols of a Group, for all its instances. The results are listed instance by instance.
 
-    Many instances, or a stack of values, are worth machine code at any use.
+    Many instances, or a stack of values, are worth machine code. A single one is interpreted, and if it
+    `is_seldom_used`, it is not even worth the search for shared parts.
     """
 
-    def __init__(self, group: Group, formulas: Sequence[Expr], use: Use) -> None:
+    def __init__(self, group: Group, formulas: Sequence[Expr], is_seldom_used: bool = False) -> None:
         self._formulas = formulas
         self._symbols = group.symbols
         self._inputs = group.inputs
         self._literals = group.literals
-        self._use = use
+        self._is_seldom_used = is_seldom_used
         self._only_inputs = group.inputs[0] if len(group.inputs) == 1 and group.symbols else None
         self.size = len(group.inputs) * len(formulas)
 
@@ -53,9 +52,7 @@ class Batch:
 
     @cached_property
     def _for_one(self) -> Callable[[Array, Array], None]:
-        if self._use == "very often":
-            return self._for_many.unsafe_real
-        return lambdify(self._symbols, self._formulas, share=self._use == "often").unsafe_real
+        return lambdify(self._symbols, self._formulas, share=not self._is_seldom_used).unsafe_real
 
     @cached_property
     def _for_many(self) -> Lambdified:
@@ -75,9 +72,9 @@ def joined(batches: Iterable[Batch]) -> Function:
     return one_after_another
 
 
-def compile_groups(groups: Sequence[Group], use: Use = "often") -> Function:
+def compile_groups(groups: Sequence[Group]) -> Function:
     """The function that gives the formulas of some groups, in the order that they had before they were sorted."""
-    function = joined(Batch(group, group.formulas, use) for group in groups)
+    function = joined(Batch(group, group.formulas) for group in groups)
     members = np.concatenate([np.arange(0), *(group.members.ravel() for group in groups)])
     if np.all(members[1:] > members[:-1]):
         return function

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.compiled.batches import Batch, Function, Use, compile_groups, joined
+from morinet.dynamics.compiled.batches import Batch, Function, compile_formulas, compile_groups, joined
 from morinet.dynamics.compiled.pieces import cut_hubs, mantissa_name, size_name
 from morinet.dynamics.compiled.shapes import Group, group_by_shape
 from morinet.model.calculus import Differentiable
@@ -40,7 +40,7 @@ class _Stage(NamedTuple):
 
 
 class Fluxes:
-    """The laws `v`, of which the first `state_count` ids in `index` are the variables."""
+    """The laws `v`, of which the first `state_count` ids in `index` are the variables. `values` gives them."""
 
     def __init__(self, laws: Sequence[Expr], index: Mapping[str, int], state_count: int) -> None:
         tops, pieces = cut_hubs(laws, set(itertools.islice(index, state_count)))
@@ -69,13 +69,13 @@ class Fluxes:
             stages.append(_Stage(nodes, groups, compile_groups(groups)))
         self._stages = stages
         self._piece_stages = stages[:-1]
-        self._uses_pieces = len(pieces) >= _FEWEST_FOR_VALUES
-        self._law_groups = stages[-1].groups if self._uses_pieces or not pieces else group_by_shape(laws, index)
-
-    def values(self, use: Use) -> Function:
-        """The function that gives `v`."""
-        function = compile_groups(self._law_groups, use)
-        return (lambda given: function(self._extended(given))) if self._uses_pieces else function
+        self.values: Function
+        if not pieces:
+            self.values = stages[-1].values
+        elif len(pieces) < _FEWEST_FOR_VALUES:
+            self.values = compile_formulas(laws, index)
+        else:
+            self.values = lambda given: stages[-1].values(self._extended(given))
 
     @cached_property
     def with_switches(self) -> list[int]:
@@ -165,7 +165,7 @@ class Fluxes:
             read = self._node_at[group.inputs]
             variables = {group.symbols[argument]: argument for argument in np.flatnonzero(read[0] >= 0).tolist()}
             formulas, origins, by = _derivatives(group, smooth, variables, order)
-            batches.append(Batch(group, formulas, "often" if order == 1 else "seldom"))
+            batches.append(Batch(group, formulas, is_seldom_used=order == 2))
             differentiated = nodes[group.members[:, origins]].reshape(-1, 1)
             places.append(np.hstack([differentiated, np.sort(read[:, by].reshape(-1, order), axis=1)]))
         return SparseDerivatives(np.vstack(places), joined(batches))

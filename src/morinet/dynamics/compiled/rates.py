@@ -1,0 +1,49 @@
+"""All the rates `N v` of a small model as one function in machine code.
+
+A solver calls it up to a million times. At that size nearly all the time goes into passing arrays between Python and
+compiled code, which this does only once for each call.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import symengine as se
+
+from morinet.dynamics.compiled.operands import FixedOrder
+from morinet.model.equations import Entry
+from morinet.model.expressions import TIME, ZERO, Expr, lambdify, names
+
+_MOST_IDS = 2000  # in all the laws. With more, compiling takes longer than it saves, and shapes serve as well
+
+
+def is_small(fluxes: Sequence[Expr]) -> bool:
+    """Whether these laws are few and short enough for WholeRates."""
+    return len(fluxes) <= _MOST_IDS and sum(len(flux.free_symbols) for flux in fluxes) <= _MOST_IDS
+
+
+class WholeRates:
+    """The function reads the states, the time and some constants. It writes the rates, and then the sum of the fluxes.
+
+    That sum is nan if any flux is, which saves looking at them all.
+
+    Attributes
+    ----------
+    inputs : ndarray of int
+        The position in `index` of each value that it reads.
+    write : callable
+        It takes those values, and the array for its results.
+    """
+
+    def __init__(self, fluxes: Sequence[Expr], entries: Iterable[Entry], index: Mapping[str, int]) -> None:
+        order = FixedOrder()
+        # A flux stays in one piece, so that what one species loses is exactly what another gains.
+        whole = [se.UnevaluatedExpr(order.of(flux)) for flux in fluxes]
+        terms: list[list[Expr]] = [[] for _ in range(index[TIME])]
+        used = {name for flux in fluxes for name in names(flux)}
+        for state, flux, value in entries:
+            terms[state].append(order.of(value) * whole[flux])
+            used |= names(value)
+        keys = [key for key, position in index.items() if position <= index[TIME] or key in used]
+        formulas = [se.Add(ZERO, *parts) for parts in [*terms, whole]]
+        self.inputs = np.array([index[key] for key in keys])
+        self.write = lambdify([se.Symbol(key) for key in keys], formulas, share=True, native=True).unsafe_real
