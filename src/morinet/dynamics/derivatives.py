@@ -62,10 +62,15 @@ class Symbolic:
         positions = (self.index[name] for name in names(self.fluxes[flux]))
         return sorted(position for position in positions if position < len(self.states))
 
+    @property
+    def with_switches(self) -> list[int]:
+        """The positions of the fluxes that may have kinks or jumps."""
+        return self._compiled.with_switches
+
     @cached_property
-    def with_switches(self) -> dict[int, Differentiable]:
-        """The fluxes that may have kinks or jumps, by position, in a form that can be differentiated between these."""
-        return {flux: Differentiable(self.fluxes[flux]) for flux in self._compiled.with_switches}
+    def between_switches(self) -> dict[int, Differentiable]:
+        """Those fluxes, by position, in a form that can be differentiated between their kinks and jumps."""
+        return {flux: Differentiable(self.fluxes[flux]) for flux in self.with_switches}
 
     @cached_property
     def rates(self) -> Sums:

@@ -106,11 +106,14 @@ def simulate(
     x = system.start(initial)
     system.check_defined(x, times[0])
 
+    integrator = Integrator(system.solver_rate(), system.solver_jacobian, _BUDGET)
+
     def solve(scale: Array, budget: float) -> _Solution:
         atol = _FULLY_ACCURATE * rtol * scale
         if engine == "tellurium":
             return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0)  # it reports none
-        return _run_scipy(system, x, times, rtol, atol, budget)
+        integrator.budget = budget
+        return _run_scipy(system, integrator, x, times, rtol, atol)
 
     scale = safe_levels(x)
     solution = solve(scale, _BUDGET)
@@ -124,8 +127,8 @@ def simulate(
     return Trajectory(network, system.states, times, solution.values)
 
 
-def _run_scipy(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> _Solution:
-    integrator = Integrator(system.solver_rate(), system.solver_jacobian, budget)
+def _run_scipy(system: System, integrator: Integrator, x: Array, times: Array, rtol: float, atol: Array) -> _Solution:
+    budget = integrator.budget
     is_timed = system.definition.equations.time_dependence is not None
     can_pulse = is_timed or bool(system.symbolic.with_switches)
     max_step = (times[-1] - times[0]) / (_FEWEST_STEPS_WITH_PULSES if can_pulse else _FEWEST_STEPS)

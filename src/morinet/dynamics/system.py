@@ -279,7 +279,7 @@ class System:
             derivatives[i] = careful_derivative(symbolic.fluxes[flux], by, values)
             if not math.isfinite(derivatives[i]):
                 raise _no_derivative(symbolic.titles[flux], by, order, values, "it is infinite or undefined")
-        for flux, smooth in symbolic.with_switches.items():
+        for flux, smooth in symbolic.between_switches.items():
             state = state_on_kink(smooth, [self.states[j] for j in symbolic.states_in(flux)], values, order)
             if state is not None:
                 raise _no_derivative(

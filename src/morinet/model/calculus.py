@@ -6,7 +6,7 @@ from functools import reduce
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.model.expressions import INTERNAL, Expr, evaluate, number
+from morinet.model.expressions import INTERNAL, Expr, evaluate, kinds_in, number
 
 _KINKS = (types.Abs, types.Max, types.Min)
 _STEPS = (types.floor, types.ceiling)
@@ -29,7 +29,7 @@ class Differentiable:
         self.switches: list[tuple[Expr, Expr]] = []
         self._steps: dict[Expr, Expr] = {}  # symbol -> the floor or ceiling that it stands for
         self._first_derivatives: dict[str, Expr] = {}
-        if not is_smooth and expr.atoms(*NOT_SMOOTH):
+        if not is_smooth and may_switch(expr):
             while kinks := expr.atoms(*_KINKS):  # one may lie inside another
                 expr = expr.xreplace({kink: _as_piecewise(kink) for kink in kinks})
             steps = expr.atoms(*_STEPS)
@@ -53,6 +53,11 @@ class Differentiable:
         expr = self.expr.xreplace({symbol: number(evaluate(step, point)) for symbol, step in self._steps.items()})
         outcomes = {test: se.true if evaluate(test, point) else se.false for test in expr.atoms(types.Relational)}
         return expr.xreplace(outcomes)
+
+
+def may_switch(expr: Expr) -> bool:
+    """Whether an expression holds an operation with a kink or a jump."""
+    return not kinds_in([expr]).isdisjoint(NOT_SMOOTH)
 
 
 def _as_piecewise(kink: Expr) -> Expr:

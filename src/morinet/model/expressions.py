@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -35,12 +35,11 @@ _MAX_EXACT_EXPONENT = 1000  # a greater one stays a float, since exact powers ca
 # Expressions that differ only in a round number share a hash, so small ones are quicker to walk than to look up.
 _SMALL_SIZE = 50
 _SHARED_PART = re.compile(r"x\d+")
-# Of these kinds of operation, symengine's machine code lacks some, and treats nan in another way in max, min and ≠.
-_MAY_BE_MISSING = (se.Function, se.Number, types.Boolean)
+# Of the other operations, symengine's machine code lacks some, and treats nan in another way in max, min and ≠.
 _IN_MACHINE_CODE = (
     *(se.RealDouble, se.Rational, types.NaN, se.log, se.sin, se.cos, se.tanh, se.Abs, se.floor, se.ceiling),
     *(types.Piecewise, types.StrictLessThan, types.LessThan, types.Equality, types.And, types.Or, types.BooleanTrue),
-    types.UnevaluatedExpr,
+    *(se.Symbol, se.Add, se.Mul, se.Pow, types.Constant, types.UnevaluatedExpr),
 )
 
 
@@ -113,6 +112,23 @@ def as_float(expr: Expr) -> float:
 def names(expr: Expr) -> set[str]:
     """The ids that an expression mentions, and the names of morinet's own symbols in it."""
     return {symbol.name for symbol in expr.free_symbols}
+
+
+def kinds_in(exprs: Iterable[Expr]) -> set[type]:
+    """The classes of all parts of some expressions. Unlike `atoms`, it looks only once into a part that recurs."""
+    kinds: set[type] = set()
+    seen: set[Expr] = set()
+    pending = list(exprs)
+    while pending:
+        expr = pending.pop()
+        kind = type(expr)
+        kinds.add(kind)
+        if kind is se.Mul:  # the commonest operation, which is quicker to walk than to look up
+            pending += expr.args
+        elif kind is not se.Symbol and not expr.is_Number and expr not in seen:
+            seen.add(expr)
+            pending += expr.args
+    return kinds
 
 
 def is_internal(name: str) -> bool:
@@ -199,7 +215,7 @@ def lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False
     With `native`, they become machine code if they can, which takes milliseconds and runs tens of times faster.
     """
     arguments = (_without_clashes(symbols, exprs) if share else symbols) or [se.Symbol(TIME)]
-    if native and se.have_llvm and all(map(_suits_machine_code, exprs)):
+    if native and se.have_llvm and _suits_machine_code(exprs):
         return se.Lambdify(arguments, exprs, backend="llvm", real=True, cse=share, opt_level=0)
 
     def build(items: Sequence[Expr]) -> Lambdified:
@@ -228,5 +244,5 @@ def _without_clashes(symbols: Sequence[Expr], exprs: Sequence[Expr]) -> list[Exp
     return [se.Symbol(f"{INTERNAL}unused_{symbol.name}") if symbol in unused else symbol for symbol in symbols]
 
 
-def _suits_machine_code(expr: Expr) -> bool:
-    return all(isinstance(atom, _IN_MACHINE_CODE) for atom in expr.atoms(*_MAY_BE_MISSING))
+def _suits_machine_code(exprs: Sequence[Expr]) -> bool:
+    return all(issubclass(kind, _IN_MACHINE_CODE) for kind in kinds_in(exprs))

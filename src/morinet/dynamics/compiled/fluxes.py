@@ -14,7 +14,7 @@ import numpy as np
 from morinet.dynamics.compiled.batches import Batch, Function, compile_formulas, compile_groups, joined
 from morinet.dynamics.compiled.pieces import cut_hubs, mantissa_name, size_name
 from morinet.dynamics.compiled.shapes import Group, group_by_shape
-from morinet.model.calculus import Differentiable
+from morinet.model.calculus import Differentiable, may_switch
 from morinet.model.expressions import Expr
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.chain_rule import Curvature, Tree
@@ -81,10 +81,11 @@ class Fluxes:
     def with_switches(self) -> list[int]:
         """The laws that may have a kink or a jump."""
         found: set[int] = set()
-        for nodes, group, smooth in self._differentiable:
-            for formula_nodes, formula in zip(nodes[group.members].T, smooth, strict=True):
-                if formula.switches:
-                    found.update((self._roots[formula_nodes] - self._first_law).tolist())
+        for stage in self._stages:
+            for group in stage.groups:
+                for nodes, formula in zip(stage.nodes[group.members].T, group.formulas, strict=True):
+                    if not group.is_smooth and may_switch(formula):
+                        found.update((self._roots[nodes] - self._first_law).tolist())
         return sorted(found)
 
     @cached_property

@@ -12,7 +12,7 @@ import numpy as np
 import symengine as se
 
 from morinet.dynamics.compiled.operands import FixedOrder, operands_of, with_operands
-from morinet.model.calculus import NOT_SMOOTH
+from morinet.model.calculus import NOT_SMOOTH, may_switch
 from morinet.model.expressions import INTERNAL, Expr
 from morinet.numerics.arrays import Array, Indices
 
@@ -118,7 +118,7 @@ def _common_shapes(outlines: "_Outlines", outline: int, members: Indices, table:
             inputs=np.ascontiguousarray(positions[instances][:, distinct]),
             literals=literals[:, differs],
             members=members[instances, None],
-            is_smooth=not formula.atoms(*NOT_SMOOTH),
+            is_smooth=not may_switch(formula),
         )
 
 
