@@ -2,33 +2,38 @@
 
 import subprocess
 import sys
-from functools import cache
 
+import numpy as np
 from measuring import in_fresh_process, saved_random_network, timed
 from support.networks import SUBNETWORK
 
 SETUP = "import morinet as mn, libsbml"
 
 
-@cache
 def file_to_memory(size):
     work = (
         f"memory = mn.Projector(mn.load(path), {SUBNETWORK}).project(); "
         "[f(np.linspace(0, 10, 201)) for f in memory.functions.values()]"
     )
-    return in_fresh_process(saved_random_network(size), SETUP, work, repeats=3 if size <= 10_000 else 2)
+    return in_fresh_process(saved_random_network(size), SETUP, work, repeats=1)
 
 
 def scaling(size, most_gigabytes):
-    (small, _), (large, peak) = file_to_memory(size // 10), file_to_memory(size)
+    """The two take turns, and their means count. A best time would favour the short one, which can catch a lull."""
+    runs = {size // 10: [], size: []}
+    for each in [size // 10, size // 10, size] * 2 + [size // 10] * 2:
+        runs[each].append(file_to_memory(each))
+    (small, _), (large, peak) = (np.mean(results, axis=0) for results in runs.values())
     text = f"{large / small:.1f} times the time ({large:.1f} s, {small:.1f} s), in {peak:.2f} GB"
     return text, large / small <= 12 and peak < most_gigabytes
 
 
 def against_parsing():
-    ours, _ = file_to_memory(10_000)
-    work = "document = libsbml.readSBMLFromFile(path)"
-    theirs, _ = in_fresh_process(saved_random_network(10_000), "import libsbml", work)
+    def parse():
+        work = "document = libsbml.readSBMLFromFile(path)"
+        return in_fresh_process(saved_random_network(10_000), "import libsbml", work, repeats=1)
+
+    ours, theirs = np.mean([(file_to_memory(10_000)[0], parse()[0]) for _ in range(3)], axis=0)
     return f"{ours / theirs:.1f} times the time ({ours:.1f} s, {theirs:.1f} s)", ours / theirs <= 4
 
 
