@@ -1,11 +1,15 @@
 """Work that starts from a file, or from nothing. Each run has a fresh process."""
 
+import compileall
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 from measuring import in_fresh_process, saved_random_network, timed
 from support.networks import SUBNETWORK
+
+import morinet as mn
 
 SETUP = "import morinet as mn, libsbml"
 
@@ -46,6 +50,7 @@ def steady_state_against_roadrunner():
 
 
 def importing():
+    compileall.compile_dir(Path(mn.__file__).parent, quiet=1)  # as pip does, and has done for the other three
     ours, theirs = (
         timed(lambda names=names: subprocess.run([sys.executable, "-c", f"import {names}"], check=True), 9)[0]
         for names in ("morinet", "numpy, scipy.integrate, networkx")

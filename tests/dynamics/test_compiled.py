@@ -151,6 +151,27 @@ def test_a_hub_has_its_closed_form_on_both_sides_of_the_cut_and_with_a_factor_at
     assert [jacobian[0, 1], jacobian[0, 2], hessian[0, 1, 2], hessian[0, 2, 3]] == pytest.approx([2, 0, 1, 0])
 
 
+@pytest.mark.parametrize(("hubs", "has_many_pieces"), [(20, False), (50, True)])
+def test_many_hubs_have_their_closed_form_whether_or_not_pieces_give_their_values(hubs, has_many_pieces):
+    rng = np.random.default_rng(hubs)
+    folds, x = rng.uniform(0.8, 1.2, (hubs, 100)), rng.uniform(0.5, 2, 100)
+    symbols = se.symbols([f"x{j}" for j in range(100)])
+    laws = [se.Mul(*((1 + f * s) / (1 + s) for f, s in zip(row, symbols, strict=True))) for row in folds.tolist()]
+    index = names_and_index(100, 0)[1]
+    assert (len(cut_hubs(laws, set(index)).pieces) > 5000) == has_many_pieces
+    fluxes = Fluxes(laws, index, 100)
+    values = np.prod((1 + folds * x) / (1 + x), axis=1)
+    slopes = folds / (1 + folds * x) - 1 / (1 + x)  # of the logarithm
+    bends = 1 / (1 + x) ** 2 - (folds / (1 + folds * x)) ** 2
+    np.testing.assert_allclose(fluxes.values(x), values, rtol=1e-12)
+    law, j = fluxes.first.places.T
+    np.testing.assert_allclose(fluxes.first.values(x), values[law] * slopes[law, j], 1e-10, 1e-14)
+    law, j, k = fluxes.second.places.T
+    expected = values[law] * (slopes[law, j] * slopes[law, k] + (j == k) * bends[law, j])
+    assert len(expected) == hubs * 5050
+    np.testing.assert_allclose(fluxes.second.values(x), expected, 1e-10, 1e-14)
+
+
 def test_a_huge_partition_function_does_not_underflow():
     """Its two terms are 10²⁰⁰ each, so the law is 1/(1 + r) with r = Π(1 + 99 x)/10²⁰⁰."""
     product = " * ".join(f"(1 + 99 * x{i})" for i in range(100))

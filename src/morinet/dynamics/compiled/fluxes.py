@@ -19,9 +19,8 @@ from morinet.model.expressions import Expr
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.chain_rule import Curvature, Tree
 
-_FEWEST_FOR_VALUES = (
-    5000  # pieces. With fewer, they serve only the derivatives, since whole laws are quicker to evaluate
-)
+# With fewer pieces than this, they serve only the derivatives, since the whole laws are quicker to evaluate.
+_FEWEST_FOR_VALUES = 5000
 
 
 class SparseDerivatives(NamedTuple):
