@@ -95,12 +95,8 @@ def check_dynamics(net, text, result):
         mn.save(net, Path(folder, "saved.xml"))
         saved = Path(folder, "saved.xml").read_text(encoding="utf-8")
     result["valid"] = sbml_errors(saved)[:1] or True
-    started = time.perf_counter()
     run = mn.simulate(net, TIMES)
-    result["seconds"] = time.perf_counter() - started
-    started = time.perf_counter()
     expected = in_tellurium(text, net)
-    result["tellurium_seconds"] = time.perf_counter() - started
     result["follows"] = mismatch(run.values, expected) <= 1e-3 or f"{mismatch(run.values, expected):.2g}"
     again = in_tellurium(saved, net)
     result["saved"] = mismatch(again, expected) <= 1e-3 or f"{mismatch(again, expected):.2g}"
@@ -214,9 +210,6 @@ def main():
     for name, title in FIGURES.items():
         if outcomes := [result[name] is True for result in results if name in result]:
             print(f"{title}: {sum(outcomes)} of {len(outcomes)} ({np.mean(outcomes):.1%})")
-    if timed := [(r["seconds"], r["tellurium_seconds"]) for r in results if "tellurium_seconds" in r]:
-        for label, (ours, theirs) in (("Median", np.median(timed, axis=0)), ("Total", np.sum(timed, axis=0))):
-            print(f"{label} seconds to compile and simulate: {ours:.3g}, against {theirs:.3g} for libRoadRunner")
 
 
 if __name__ == "__main__":
