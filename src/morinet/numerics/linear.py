@@ -69,6 +69,14 @@ def jittered(matrix: Matrix, share: float, generator: np.random.Generator) -> Ma
     return result
 
 
+def sparse_factors(matrix: Matrix) -> spla.SuperLU | None:
+    """The sparse LU factors of a matrix, or None if it is singular."""
+    try:
+        return spla.splu(sp.csc_array(matrix), permc_spec="MMD_AT_PLUS_A")
+    except RuntimeError:
+        return None
+
+
 class Solver:
     """Solves with one matrix, real or complex. The result is not finite if the matrix is singular.
 
@@ -116,10 +124,9 @@ class Solver:
 
     def _by_sparse_factors(self, matrix: sp.csr_array, right: Numbers, transposed: bool) -> Numbers:
         if self._sparse_factors is None:
-            try:
-                self._sparse_factors = spla.splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A")
-            except RuntimeError:  # it is singular
-                return np.full(right.shape, math.nan)
+            self._sparse_factors = sparse_factors(matrix)
+        if self._sparse_factors is None:
+            return np.full(right.shape, math.nan)
         return self._sparse_factors.solve(right, "T" if transposed else "N")  # type: ignore[call-overload]
 
     def _by_iteration(self, right: Numbers, transposed: bool) -> Numbers | None:

@@ -14,7 +14,7 @@ import scipy.sparse.linalg as spla
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.run import Jacobian
-from morinet.numerics.linear import dense, shifted
+from morinet.numerics.linear import dense, shifted, sparse_factors
 
 MOST_DENSE = 250  # variables. Here a dense step costs as much as a sparse one, so the change leaves no cliff
 # CVODE's own dense factors pass over zeros, and start no threads. LAPACK's pay only for a full matrix above this size.
@@ -68,12 +68,9 @@ class ImplicitSteps:
         if not may_reuse:
             self._matrix = sp.csr_array(self._jacobian(x, self.start + time))
         self._diagonal = 1 + gamma * np.abs(self._matrix.diagonal())
-        self._factors = None
         if self._needs_factors:
-            try:
-                self._factors = spla.splu(sp.csc_array(shifted(gamma * self._matrix, 1.0)), permc_spec="MMD_AT_PLUS_A")
-            except RuntimeError:  # it is singular at this γ, and the diagonal must serve until the next
-                return
+            # Where it is singular at this γ, there are none, and the diagonal must serve until the next.
+            self._factors = sparse_factors(shifted(gamma * self._matrix, 1.0))
 
     def _precondition(
         self, time: float, x: Array, rate: Array, right: Array, result: Array, gamma: float, tolerance: float, side: int
