@@ -74,7 +74,7 @@ class Symbolic:
 
     @cached_property
     def rates(self) -> Sums:
-        """It gives `f` from the entries of `N` and from `v`. Its places are the states that have any entry."""
+        """It gives `f` from the entries of `N` and from `v`. Every state has an entry, and so a sum."""
         return Sums(self.rows[:, None], np.arange(len(self.rows)), self.columns)
 
     @cached_property

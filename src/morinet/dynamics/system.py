@@ -202,10 +202,8 @@ class System:
         if is_undefined.any():
             values[..., : self.size] = self.clipped(states)
             fluxes = np.where(is_undefined, self.symbolic.flux_values(values), fluxes)
-        result = np.zeros((*values.shape[:-1], self.size))
         with np.errstate(all="ignore"):
-            result[..., self.symbolic.rates.places[:, 0]] = self.symbolic.rates(entries, fluxes)
-        return result
+            return self.symbolic.rates(entries, fluxes)
 
     def jacobians(self, states: Array, constants: Array | None = None) -> Array:
         """`jacobian` for the same arguments as `rates`. The matrices are dense, and lie along the last two axes."""
