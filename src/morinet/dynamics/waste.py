@@ -1,0 +1,44 @@
+"""States that nothing reads: waste, and clocks and integrals that only keep a record.
+
+They have no effect on the others, so those can come to rest or repeat themselves while these go on changing.
+"""
+
+import numpy as np
+
+from morinet.dynamics.system import System
+from morinet.model.equations import Equations
+from morinet.model.expressions import names
+from morinet.numerics.arrays import Mask
+
+
+def unread_states(system: System) -> Mask:
+    """Which states no rate reads, not even their own, unless it is the rate of another such state."""
+    unread = system.definition.equations.cached(_unread)
+    return np.array([key in unread for key in system.states], dtype=bool)
+
+
+def _unread(equations: Equations) -> set[str]:
+    """Peel off the states that have no reader, then those that only they read, and so on."""
+    reads = _reads(equations)
+    reader_counts = dict.fromkeys(equations.states, 0)
+    for used in reads.values():
+        for key in used:
+            reader_counts[key] += 1
+    unread = [key for key, count in reader_counts.items() if not count]
+    for reader in unread:  # the list grows as it is read
+        for key in reads[reader]:
+            reader_counts[key] -= 1
+            if not reader_counts[key]:
+                unread.append(key)
+    return set(unread)
+
+
+def _reads(equations: Equations) -> dict[str, set[str]]:
+    """State -> the states that its rate of change mentions."""
+    fluxes, _, entries = equations.system
+    states = set(equations.states)
+    in_flux = [names(flux) & states for flux in fluxes]
+    reads: dict[str, set[str]] = {key: set() for key in equations.states}
+    for row, column, _ in entries:
+        reads[equations.states[row]] |= in_flux[column]
+    return reads
