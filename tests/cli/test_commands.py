@@ -10,6 +10,7 @@ from support.sbml import document
 
 import morinet as mn
 from morinet.cli import main
+from morinet.cli.program import app
 
 TUBE = "neural_tube --subnetwork Nkx2.2,Olig2"
 
@@ -55,6 +56,16 @@ def test_states_scan_and_links(run):
     assert [point["kind"] for point in data["special_points"]] == ["fold"] * 4
     assert run(f"links {TUBE} --vary position=0:1.2:7").splitlines()[-1].split()[:2] == ["Olig2", "Pax6"]
     assert len(json.loads(run(f"links {TUBE} --json"))["links"]) == 7
+
+
+def test_every_command_can_hold_a_species(run):
+    (state,) = json.loads(run("states toggle --hold A=0 --json"))["states"]
+    assert state["levels"] == pytest.approx({"B": 10})
+    rows = csv.DictReader(run("scan toggle --hold A=0 --vary A=0,1 --csv").splitlines())
+    assert [float(row["B"]) for row in rows] == pytest.approx([10, 2.5])
+    assert "--hold takes NAME=VALUE" in run("info toggle --hold A", code=2)
+    for command in app.registered_commands:
+        assert "--hold" in run(f"{command.callback.__name__} --help")
 
 
 def test_commands_that_write_files(run, tmp_path):

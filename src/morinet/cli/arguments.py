@@ -16,17 +16,23 @@ _RANGE_DIGITS = 14  # of the values in a range, so that the table says 0.3 and n
 
 
 def load_network(
-    model: str, settings: list[str] | None, initial: list[str] | None, drop_events: bool, output: Path | None = None
+    model: str,
+    settings: list[str] | None,
+    held: list[str] | None,
+    initial: list[str] | None,
+    drop_events: bool,
+    output: Path | None = None,
 ) -> mn.Network:
-    """Load the model, with `--set` and `--initial` applied.
+    """Load the model, with `--hold`, `--set` and `--initial` applied.
 
     `output` is the file that the command will write. It is checked here, so that a mistake shows before any long work.
     """
     values = assignments("--set", settings)
+    fixed = assignments("--hold", held)
     levels = assignments("--initial", initial)
     if output is not None:
         _check_output(output, Path(model))
-    network = mn.load(model, drop_events=drop_events).with_parameters(values)
+    network = mn.load(model, drop_events=drop_events).holding(fixed).with_parameters(values)
     if not levels:
         return network
     return mn.Network(definition_of(network).starting_from(System(network).read(levels)))

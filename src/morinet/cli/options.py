@@ -20,6 +20,10 @@ def option(*names: str, help: str, metavar: str | None = None) -> OptionInfo:
 # The model
 Model = Annotated[str, typer.Argument(metavar="MODEL", help="A bundled model's name, or an SBML or Antimony file.")]
 Settings = Annotated[list[str] | None, option("--set", help="Set a parameter. Repeat for more.", metavar="NAME=VALUE")]
+Held = Annotated[
+    list[str] | None,
+    option("--hold", help="Hold a species or an input at a fixed value. Repeat for more.", metavar="NAME=VALUE"),
+]
 Initial = Annotated[
     list[str] | None, option("--initial", help="Set an initial level. Repeat for more.", metavar="NAME=VALUE")
 ]

@@ -43,6 +43,7 @@ Each imports only from those below it.
     network       Network, the public class
     expansion     turns promoters into binding reactions
     unlinking     removes one regulatory link
+    holding       fixes species and inputs at constant values
     definition    the inside of a Network, which the rest of morinet reads
     graph         joins the nodes by edges
     naming        turns display names into ids, and back

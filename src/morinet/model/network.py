@@ -15,6 +15,7 @@ from morinet.model.expansion import OffRates, expand
 from morinet.model.expressions import Expr, is_internal, names, substitute
 from morinet.model.formula import parse
 from morinet.model.graph import full_graph
+from morinet.model.holding import hold
 from morinet.model.nodes import Gene, Node, Reaction
 from morinet.model.unlinking import unlink
 
@@ -198,6 +199,45 @@ class Network(Displayed):
             naming.parameter(key): finite(f"The value of {key}", value) for key, value in as_mapping(values).items()
         }
         return Network(self._definition.with_parameters(by_id))
+
+    def holding(self, values: Mapping[str, float]) -> "Network":
+        """A copy in which some species or inputs are held at fixed values, as in a knock-out or an overexpression.
+
+        Each becomes a parameter, so `with_parameters` and `scan` can then vary it. No reaction, rule or event changes
+        it any more, but the reactions that make or use it go on acting on the other species. Initial values that
+        were defined through it follow its new value.
+
+        Parameters
+        ----------
+        values : dict
+            Id or name -> value, for any species, parameter or compartment.
+
+        Returns
+        -------
+        Network
+            The changed copy.
+
+        Raises
+        ------
+        ModelError
+            If a species is given a negative level, or for any of the reasons of `with_parameters`.
+
+        Examples
+        --------
+        In the toggle switch, B takes over once A is knocked out.
+
+        >>> knocked_out = mn.load("toggle").holding({"A": 0})
+        >>> knocked_out.species, knocked_out.parameters["A"]
+        (['B'], 0.0)
+        >>> round(mn.steady_state(knocked_out)["B"], 3)
+        10.0
+        """
+        naming = self._definition.naming
+        by_id = {
+            naming.id(key, "species or parameter"): finite(f"The value of {key}", value)
+            for key, value in as_mapping(values).items()
+        }
+        return Network(hold(self._definition, by_id))
 
     def without_link(self, regulator: str, target: str) -> "Network":
         """A copy in which the reactions that change one species act as if another were absent.

@@ -20,12 +20,13 @@ _VIEWS = ("regulatory", "influence", "strength", "expanded", "projected")
 def info(
     model: options.Model,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
     as_json: options.Json = False,
 ) -> None:
     """List a model's species, parameters and promoters."""
-    network = load_network(model, settings, initial, drop_events)
+    network = load_network(model, settings, held, initial, drop_events)
     emit(
         as_json,
         as_csv=False,
@@ -82,6 +83,7 @@ def draw(
     subnetwork: options.Subnetwork = "",
     unstable: options.Unstable = False,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
 ) -> None:
@@ -89,7 +91,7 @@ def draw(
     from morinet.plot.style import save_figure  # matplotlib is slow to import
 
     choose("view", view, _VIEWS)
-    network = load_network(model, settings, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output)
 
     def linear_memory() -> mn.Memory:
         return project_onto(network, subnetwork, order=1, unstable=unstable)

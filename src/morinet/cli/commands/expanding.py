@@ -26,11 +26,12 @@ def expand(
         list[str] | None, option("--off-rate", help="A regulator's off-rate, in units of γ.", metavar="NAME=VALUE")
     ] = None,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
 ) -> None:
     """Expand the promoters into mass-action reactions, and save the result."""
-    network = load_network(model, settings, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output)
     expanded = network.expand(gamma, gamma_prime=gamma_prime, off_rates=assignments("--off-rate", off_rates))
     mn.save(expanded, output)
     conformations = sum(gene.conformation_count for gene in expanded.genes.values())
@@ -49,6 +50,7 @@ def compare(
         float | None, option("--tolerance", help="Also give the γ needed for this error.", metavar="NUMBER")
     ] = None,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
     as_json: options.Json = False,
@@ -56,7 +58,7 @@ def compare(
     report: options.Report = None,
 ) -> None:
     """Compare finite γ with the thermodynamic model, in Tellurium."""
-    network = load_network(model, settings, initial, drop_events, report)
+    network = load_network(model, settings, held, initial, drop_events, report)
     values = [finite("gamma", gamma) for gamma in comma_list(gammas)]
     times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
     study = mn.compare_gamma(network, values, times)

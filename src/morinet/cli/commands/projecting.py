@@ -20,6 +20,7 @@ def project(
     model: options.Model,
     subnetwork: options.Subnetwork,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     order: options.Order = 2,
     unstable: options.Unstable = False,
@@ -32,7 +33,7 @@ def project(
     report: options.Report = None,
 ) -> None:
     """Give a subnetwork's leading links, rate terms, memory functions and channels."""
-    network = load_network(model, settings, initial, drop_events, report)
+    network = load_network(model, settings, held, initial, drop_events, report)
     memory = project_onto(network, subnetwork, order, unstable)
     if report:
         mn.plot.report(memory, report)
@@ -98,6 +99,7 @@ def links(
     relative: options.Relative = False,
     unstable: options.Unstable = False,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
     jobs: options.Jobs = 1,
@@ -108,7 +110,7 @@ def links(
     # Programs rely on the rows of JSON and CSV being in the order of their strength.
     default = "strength" if relative or as_json or as_csv else "influence"
     measure = cast(Measure, choose("measure", by or default, MEANINGS))
-    network = load_network(model, settings, initial, drop_events)
+    network = load_network(model, settings, held, initial, drop_events)
     if vary:
         parameter, values = parameter_range(vary)
         result = mn.scan(
@@ -143,11 +145,12 @@ def reduce(
     order: options.Order = 2,
     unstable: options.Unstable = False,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
 ) -> None:
     """Save the subnetwork with a few memory variables in place of the bulk."""
-    network = load_network(model, settings, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output)
     reduced = project_onto(network, subnetwork, order, unstable).to_network(tolerance)
     mn.save(reduced, output)
     print(Summary(f"Wrote {output}.", remarks=reduced.notes).text())

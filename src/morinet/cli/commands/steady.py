@@ -14,13 +14,14 @@ from morinet.projection.projector import Order
 def states(
     model: options.Model,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
 ) -> None:
     """Find the stable and unstable steady states."""
-    network = load_network(model, settings, initial, drop_events)
+    network = load_network(model, settings, held, initial, drop_events)
     found = mn.steady_states(network)
     emit(
         as_json,
@@ -57,6 +58,7 @@ def scan(
     relative: options.Relative = False,
     unstable: options.Unstable = False,
     settings: options.Settings = None,
+    held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
     jobs: options.Jobs = 1,
@@ -65,7 +67,7 @@ def scan(
     report: options.Report = None,
 ) -> None:
     """Follow the steady states and their memory along one parameter."""
-    network = load_network(model, settings, initial, drop_events, report)
+    network = load_network(model, settings, held, initial, drop_events, report)
     parameter, values = parameter_range(vary)
     result = mn.scan(
         network,
