@@ -65,6 +65,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, ModelWarning, SteadyStateError
 from morinet.io import load, save
 from morinet.model.builder import NetworkBuilder
+from morinet.model.events import Event
 from morinet.model.network import Network
 from morinet.model.nodes import DNAConformation, Gene, Protein, Reaction
 from morinet.model.promoters.sites import Activator, Competing, Repressor
@@ -89,6 +90,7 @@ __all__ = [
     "Competing",
     "DNAConformation",
     "Ensemble",
+    "Event",
     "GammaStudy",
     "Gene",
     "Influences",

@@ -17,6 +17,8 @@ The equations:
 What is computed from them:
 
     simulation        `simulate`
+    course            the run behind it, which can be taken further or forked
+    events/           the part of such a run that heeds events
     trajectory        its result, Trajectory
     tellurium_engine  runs of the exported SBML in Tellurium
     steady/           `steady_state`, `steady_states` and `bifurcations`

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._types import Levels
+from morinet.dynamics.course import BUDGET, Course
 from morinet.dynamics.system import System
 from morinet.dynamics.tellurium_engine import run_tellurium
 from morinet.dynamics.trajectory import Trajectory
@@ -15,13 +16,11 @@ from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Exhausted, Integrator, Stalled, as_times
 from morinet.numerics.scales import safe_levels
-from morinet.numerics.switches import integrate_between
 
 Engine: TypeAlias = Literal["scipy", "tellurium"]
 
 _FINEST_RTOL = 1e-13  # rounding errors keep the solvers from meeting a finer one
 _FULLY_ACCURATE = 1e-4  # a level keeps its relative tolerance down to this share of its scale
-_BUDGET = 4e6  # evaluations of the rates in one run, so that a model which chatters gives an error and does not hang
 
 # The second, finer run
 LEAST_SCALE = 1e-100  # of any species, so that a solver's weights, and their squares, stay within the range of floats
@@ -43,6 +42,7 @@ _JUST_AFTER = 1e-9  # a solver stops just short of the time at which a law fails
 class _Solution(NamedTuple):
     values: Array  # indexed by time, then state
     work: float  # the evaluations that it took
+    firings: list[tuple[float, str]]
 
 
 def simulate(
@@ -106,35 +106,33 @@ def simulate(
     x = system.start(initial)
     system.check_defined(x, times[0])
 
-    integrator = Integrator(system.solver_rate(), system.solver_jacobian, _BUDGET)
+    integrator = Integrator(system.solver_rate(), system.solver_jacobian, BUDGET)
 
     def solve(scale: Array, budget: float) -> _Solution:
         atol = _FULLY_ACCURATE * rtol * scale
         if engine == "tellurium":
-            return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0)  # it reports none
-        integrator.budget = budget
-        return _run_scipy(system, integrator, x, times, rtol, atol)
+            return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0, firings=[])
+        return _follow(Course(system, x, times[0], rtol, atol, budget, integrator), times, atol)
 
-    scale = safe_levels(x)
-    solution = solve(scale, _BUDGET)
+    scale = safe_levels(np.where(system.is_discrete, 0.0, x))
+    solution = solve(scale, BUDGET)
     # Species far below their scale get a second, finer run, unless that proves to be chasing rounding errors.
     own_scale = np.where(x != 0, np.abs(x), np.abs(solution.values).max(axis=0))
-    is_far_below = (own_scale > 0) & (own_scale < _FAR_BELOW * scale)
+    is_far_below = (own_scale > 0) & (own_scale < _FAR_BELOW * scale) & ~system.is_discrete
     if is_far_below.any():
         finer_scale = np.where(is_far_below, np.maximum(own_scale, LEAST_SCALE), scale)
         with contextlib.suppress(ModelError):
             solution = solve(finer_scale, _FINER_RUN_COST * solution.work + _FINER_RUN_ALLOWANCE)
-    return Trajectory(network, system.states, times, solution.values)
+    return Trajectory(network, system.states, times, solution.values, solution.firings)
 
 
-def _run_scipy(system: System, integrator: Integrator, x: Array, times: Array, rtol: float, atol: Array) -> _Solution:
-    budget = integrator.budget
+def _follow(course: Course, times: Array, atol: Array) -> _Solution:
+    system, budget = course.system, course.budget
     is_timed = system.definition.equations.time_dependence is not None
-    can_pulse = is_timed or bool(system.symbolic.with_switches)
+    can_pulse = is_timed or bool(system.symbolic.with_switches) or bool(system.definition.events)
     max_step = (times[-1] - times[0]) / (_FEWEST_STEPS_WITH_PULSES if can_pulse else _FEWEST_STEPS)
-    switches = system.switch_times(times[0], times[-1]) if is_timed else []
     try:
-        values = integrate_between(switches, integrator, x, times, rtol, atol, max_step)
+        values = course.advance(times, max_step)
     except Stalled as stall:
         raise explain_stall(system, stall) from None
 
@@ -143,7 +141,7 @@ def _run_scipy(system: System, integrator: Integrator, x: Array, times: Array, r
     is_truly_negative = values < -OVERSHOOT_OF_PEAK * peaks - _OVERSHOOT_OF_TOLERANCE * atol
     for row in np.flatnonzero(is_truly_negative.any(axis=1)):
         system.check_defined(values[row], times[row])
-    return _Solution(values, budget - integrator.budget)
+    return _Solution(values, budget - course.budget, [(firing.time, firing.event) for firing in course.firings])
 
 
 def explain_stall(system: System, stall: Stalled) -> ModelError:

@@ -90,6 +90,11 @@ class System:
         """Which states are amounts or concentrations. Others, such as memory variables, may be negative."""
         return np.array([self.definition.quantities[key].kind == "species" for key in self.states], dtype=bool)
 
+    @cached_property
+    def is_discrete(self) -> Mask:
+        """Which states only events change. Their rates are zero."""
+        return np.array([key in self.definition.equations.discrete for key in self.states], dtype=bool)
+
     @property
     def structure(self) -> Structure:
         """The distinct terms of the rates, and the species that each changes."""
@@ -147,6 +152,10 @@ class System:
         self._buffer[: self.size] = x
         self._buffer[self.size] = time
         return self._buffer
+
+    def arguments(self, x: Array, time: float) -> Array:
+        """The same, for formulas that are compiled elsewhere. It holds only until the next evaluation."""
+        return self._load(x, time)
 
     def fluxes(self, x: Array, time: float = 0.0) -> Array:
         """v(x, t)."""
@@ -244,8 +253,13 @@ class System:
         return self.matrix(first.assemble(self.entries, derivatives))
 
     def solver_jacobian(self, x: Array, time: float) -> Matrix:
-        """J without the effects of species at exactly zero, through which rounding errors would seed them."""
+        """J without the effects of species at exactly zero, through which rounding errors would seed them.
+
+        For the same reason it leaves out the effects of discrete states, which must keep their values exactly.
+        """
         jacobian = self.jacobian(x, time)
+        if self.definition.events:
+            return jacobian * ((x != 0) & ~self.is_discrete)
         return jacobian if x.all() else jacobian * (x != 0)
 
     def matrix(self, entries: Array) -> Matrix:

@@ -16,6 +16,7 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.io.sbml.writer import write_sbml
 from morinet.model.definition import Definition, Provenance
+from morinet.model.events import Event, with_formulas
 from morinet.model.expressions import RATE_OF, Expr, substitute
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, amount_factor
@@ -86,9 +87,13 @@ def with_safe_ids(network: Network) -> Network:
             promoter=None,
         )
 
+    def event(old: Event) -> Event:
+        return replace(with_formulas(old, formula), id=safe_id(old.id), assignments=side(old.assignments))
+
     quantities = map(quantity, definition.quantities.values())
     reactions = map(reaction, definition.reactions.values())
-    return Network(Definition(list(quantities), list(reactions), Provenance(name=network.name)))
+    events = map(event, definition.events.values())
+    return Network(Definition(quantities, reactions, Provenance(name=network.name), events=events))
 
 
 @contextlib.contextmanager

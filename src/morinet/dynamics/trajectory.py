@@ -1,6 +1,6 @@
 """Time courses, read by id."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,7 +34,9 @@ class Trajectory(Displayed):
     species : list of str
         The ids of the columns of `values`. A run of a subnetwork holds only its own species.
     values : ndarray
-        The levels, indexed by time, then species.
+        The levels, indexed by time, then species. At a time at which events fire, they are those after the events.
+    firings : list of tuple
+        The time and the id of each event that fired, in order.
 
     Examples
     --------
@@ -49,11 +51,19 @@ class Trajectory(Displayed):
     [2.5, 0.43, 0.14]
     """
 
-    def __init__(self, network: Network, species: Sequence[str], times: Array, values: Array) -> None:
+    def __init__(
+        self,
+        network: Network,
+        species: Sequence[str],
+        times: Array,
+        values: Array,
+        firings: Iterable[tuple[float, str]] = (),
+    ) -> None:
         self.network = network
         self.species = list(species)
         self.times = times
         self.values = values
+        self.firings = list(firings)
 
     def __getitem__(self, key: str) -> Array:
         return look_up(definition_of(self.network), key, self.species, self.times, self.values)

@@ -65,8 +65,7 @@ def load(model: FilePath, *, drop_events: bool = False) -> Network:
         The path of a file, or the name of a bundled model: `"toggle"`, `"repressilator"`, `"cross_repression"` or
         `"neural_tube"`.
     drop_events : bool, default False
-        Events, such as a dose at a set time, are not supported. If true, they are left out and `Network.notes` says
-        so. Otherwise a model with events is refused.
+        If true, the model's events, such as a dose at a set time, are left out, and `Network.notes` names them.
 
     Returns
     -------
@@ -77,7 +76,7 @@ def load(model: FilePath, *, drop_events: bool = False) -> Network:
     ------
     ModelError
         If the file is missing, damaged or incomplete, or if the model is not a system of ordinary differential
-        equations. The message names the cause, and the line where there is one.
+        equations, with or without events. The message names the cause, and the line where there is one.
 
     Warns
     -----

@@ -51,6 +51,7 @@ Each imports only from those below it.
     laws/         divides a rate law into gain and loss
     equations     the differential equations, in symbols
     changes       what can change a species: reactions, and the growth of its compartment
+    events        Event, a sudden change
     nodes         Protein, Reaction, Gene, DNAConformation, Promoter and plain quantities
     calculus      derivatives, also of formulas with kinks
     formula       reads the text that users type, and shows expressions as text

@@ -10,6 +10,7 @@ import networkx as nx
 
 from morinet.errors import ModelError, listing
 from morinet.model.equations import Equations
+from morinet.model.events import Event
 from morinet.model.expressions import Expr, evaluate, is_internal, names, number, substitute
 from morinet.model.formula import show
 from morinet.model.graph import wire
@@ -42,6 +43,8 @@ class Definition:
     ----------
     equations : Equations, optional
         Those of a definition that differs from this one only in its values.
+    events : iterable of Event
+        Whoever makes one definition from another must pass these on.
 
     Attributes
     ----------
@@ -49,6 +52,8 @@ class Definition:
         Id -> species, parameter or compartment.
     reactions : dict
         Id -> Reaction.
+    events : dict
+        Id -> Event.
     values : dict
         Id -> value at time zero, of each state variable and each constant.
     """
@@ -59,11 +64,14 @@ class Definition:
         reactions: Iterable[Reaction],
         provenance: Provenance,
         equations: Equations | None = None,
+        *,
+        events: Iterable[Event] = (),
     ) -> None:
         self.provenance = provenance
         self.quantities = {quantity.id: quantity for quantity in quantities}
         self.reactions = {reaction.id: reaction for reaction in reactions}
-        self.equations = equations or Equations(self.quantities, self.reactions)
+        self.events = {event.id: event for event in events}
+        self.equations = equations or Equations(self.quantities, self.reactions, self.events)
         self.values = self.equations.initial_values(self.quantities)
         self.naming = Naming(self.quantities, self.equations)
         if equations is None:
@@ -164,7 +172,15 @@ class Definition:
             if quantity.initial is not None and not isinstance(quantity, DNAConformation):
                 quantity = replace(quantity, initial=self._written_out(quantity.initial, old_starts))
             quantities.append(quantity)
-        return Definition(quantities, self.reactions.values(), self.provenance, self.equations)
+        events = self.events.values()
+        return Definition(quantities, self.reactions.values(), self.provenance, self.equations, events=events)
+
+    def without_events(self) -> "Definition":
+        """A copy with no events. The states that only they changed are constants, at their initial values."""
+        if not self.events:
+            return self
+        equations = self.equations.cached(Equations.without_events)
+        return Definition(self.quantities.values(), self.reactions.values(), self.provenance, equations)
 
     def _written_out(self, expr: Expr, formulas: Mapping[str, Expr]) -> Expr:
         """An expression in which some ids are replaced by their `formulas`, until none is left."""

@@ -17,6 +17,7 @@ import symengine as se
 from morinet.errors import DefinitionError, ModelError, unknown
 from morinet.model.calculus import Differentiable
 from morinet.model.changes import diluted, net_stoichiometries
+from morinet.model.events import Event, formulas_of
 from morinet.model.expressions import (
     ONE,
     RATE_OF,
@@ -63,18 +64,29 @@ class Equations:
     Attributes
     ----------
     states : tuple of str
-        The ids of the quantities that reactions, rate rules or dilution change.
+        The ids of the quantities that reactions, rate rules, dilution or events change.
+    discrete : frozenset of str
+        The states that only events change. Their rates are zero.
     constants : tuple of str
         The ids of the other quantities, except those that have a rule.
     variables : set of str
         The states and TIME.
+    continuous : set of str
+        Those of them that are not discrete.
     changes : dict
         State -> reaction id -> net stoichiometry.
     has_dilution : bool
         Whether a concentration changes because its compartment's size does.
+    events : dict
+        Id -> Event.
+    resized : dict
+        Id -> the size of its compartment, for each concentration that an event may change through that size.
     """
 
-    def __init__(self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction]) -> None:
+    def __init__(
+        self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], events: Mapping[str, Event]
+    ) -> None:
+        self.events = events
         self._token = uuid.uuid4().hex  # tells these equations from all others, also in another process
         self._cache: dict[object, Any] = {}
         self._quantities = quantities
@@ -93,8 +105,13 @@ class Equations:
         reacting = {key for key, by_reaction in changes.items() if by_reaction}
         self._diluted = diluted(quantities, self._rules, {*reacting, *reactions}) - self._with_rate_rule
         self.has_dilution = bool(self._diluted)
-        self.states = tuple(key for key in quantities if key in reacting or key in self._diluted)
-        self.changes = {key: changes[key] for key in self.states}
+        targets = self._targets()
+        resized = diluted(quantities, self._rules, {*targets, *reacting, *reactions}) if targets else set()
+        self.resized = {key: amount_factor(quantities[key]) for key in sorted(resized)}
+        self.continuous = {*reacting, *self._diluted, TIME}
+        self.discrete = frozenset({*targets, *resized} - self.continuous)
+        self.states = tuple(key for key in quantities if key in self.continuous or key in self.discrete)
+        self.changes = {key: changes.get(key, {}) for key in self.states}
         self.variables = {*self.states, TIME}
         self.constants = tuple(key for key in quantities if key not in self._rules and key not in self.variables)
 
@@ -107,6 +124,9 @@ class Equations:
         for key in self._formulas:
             if key not in self._resolved:
                 self._resolve_name(key)
+        for event in events.values():
+            for formula in formulas_of(event):
+                self.resolve(formula)  # so that a fault shows now, and not in a run
 
     def resolve(self, expr: Expr) -> Expr:
         """Write an expression in states, constants and time alone."""
@@ -184,6 +204,10 @@ class Equations:
             raise _circular(cycle) from None
         return values
 
+    def without_events(self) -> "Equations":
+        """The same equations with no events, so that the discrete states are constants."""
+        return Equations(self._quantities, self._reactions, {})
+
     def cached(self, build: Callable[["Equations"], Built]) -> Built:
         """What `build` makes of these equations, such as their compiled derivatives. It is made only once."""
         if build not in self._cache:
@@ -198,11 +222,24 @@ class Equations:
     # Finding the states
 
     def _other_formulas(self) -> Iterator[Expr]:
-        """The initial values and the stoichiometries that are more than a number."""
+        """The initial values, the stoichiometries and the formulas of events that are more than a number."""
         formulas = [quantity.initial for quantity in self._quantities.values()]
         for reaction in self._reactions.values():
             formulas += [*reaction.reactants.values(), *reaction.products.values()]
+        for event in self.events.values():
+            formulas += formulas_of(event)
         return (formula for formula in formulas if formula is not None and not formula.is_Number)
+
+    def _targets(self) -> set[str]:
+        """The ids that events set."""
+        for event in self.events.values():
+            for key in event.assignments:
+                if key not in self._quantities:
+                    hint = unknown("id", key, self._quantities)
+                    raise DefinitionError(f"Undefined symbol in event {event.id}. {hint}", key)
+                if key in self._rules:
+                    raise DefinitionError(f"{key} is set by a rule and also by event {event.id}. Remove one.", key)
+        return {key for event in self.events.values() for key in event.assignments}
 
     def _check_symbols(self, mentioned: set[str]) -> None:
         """Refuse a formula that mentions an id which the model lacks. `mentioned` holds the names in all of them."""
@@ -227,6 +264,9 @@ class Equations:
         for reaction in self._reactions.values():
             for formula in (reaction.rate, *reaction.reactants.values(), *reaction.products.values()):
                 yield reaction.title, formula
+        for event in self.events.values():
+            for formula in formulas_of(event):
+                yield f"event {event.id}", formula
 
     def _acting(self, quantity: Quantity, net: dict[str, Expr]) -> dict[str, Expr]:
         """Of the net stoichiometries of a species, by reaction id, those that do change it."""
@@ -242,7 +282,9 @@ class Equations:
         return acting
 
     def _contributions(self, key: str) -> list[tuple[Expr, Expr]]:
-        """The (factor, flux) pairs whose products sum to a state's time derivative."""
+        """The (factor, flux) pairs whose products sum to a state's time derivative. Each state has at least one."""
+        if key in self.discrete:
+            return [(ZERO, ZERO)]
         quantity = self._quantities[key]
         volume = amount_factor(quantity)
         # A reaction's rate is an amount per time, while a rate rule is in its variable's own units.
@@ -299,12 +341,12 @@ class Equations:
             return ONE if key == TIME else ZERO
         formula = self._resolved[key]
         smooth = Differentiable(formula)
-        if any((names(left) | names(right)) & self.variables for left, right in smooth.switches):
+        if any((names(left) | names(right)) & self.continuous for left, right in smooth.switches):
             raise ModelError(
                 f"The equations need the rate of change of {key}, but its rule has a kink or a jump. "
                 "Give it a smooth rule, or a rate rule."
             )
-        changing = sorted(names(formula) & self.variables)
+        changing = sorted(names(formula) & self.continuous)
         return se.Add(*(smooth.derivative(name) * se.Symbol(RATE_OF + name) for name in changing))
 
 

@@ -70,7 +70,8 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
         structural=_built_in_parameters(definition),
         system_size=expansion.gamma_prime.name,
     )
-    return Definition(expansion.quantities.values(), expansion.reactions.values(), provenance)
+    events = definition.events.values()
+    return Definition(expansion.quantities.values(), expansion.reactions.values(), provenance, events=events)
 
 
 def _skipped_laws(definition: Definition) -> list[str]:

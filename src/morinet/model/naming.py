@@ -39,9 +39,9 @@ class Naming:
         return key
 
     def parameter(self, key: str) -> str:
-        """The id of a constant."""
+        """The id of a constant, or of a state that only events change."""
         key = self.id(key, "parameter", self._equations.constants)
-        if key in self._equations.changes or self._quantities[key].rule is not None:
+        if key in self._equations.continuous or self._quantities[key].rule is not None:
             raise self._wrong_role(key, "a parameter")
         return key
 

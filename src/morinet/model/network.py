@@ -9,8 +9,9 @@ import networkx as nx
 import symengine as se
 
 from morinet._display import Displayed, Summary, frame
-from morinet.errors import ModelError, finite
+from morinet.errors import ModelError, counted, finite
 from morinet.model.definition import Definition
+from morinet.model.events import Event
 from morinet.model.expansion import OffRates, expand
 from morinet.model.expressions import Expr, is_internal, names, substitute
 from morinet.model.formula import parse
@@ -66,7 +67,7 @@ class Network(Displayed):
 
     @property
     def species(self) -> list[str]:
-        """The ids of the state variables, in order. Species that nothing changes are parameters."""
+        """The ids of the state variables, in order, with all that events set. Unchanging species are parameters."""
         return list(self._definition.equations.states)
 
     @property
@@ -83,6 +84,11 @@ class Network(Displayed):
     def reactions(self) -> Mapping[str, Reaction]:
         """Id -> Reaction. Rate rules count as reactions."""
         return MappingProxyType(self._definition.reactions)
+
+    @property
+    def events(self) -> Mapping[str, Event]:
+        """Id -> Event, for each sudden change that the model makes, such as a dose."""
+        return MappingProxyType(self._definition.events)
 
     @property
     def genes(self) -> Mapping[str, Gene]:
@@ -173,7 +179,7 @@ class Network(Displayed):
         Parameters
         ----------
         values : dict
-            Id or name -> new value, for any of `parameters`.
+            Id or name -> new value, for any of `parameters`. For what only events change, it is the value at the start.
 
         Returns
         -------
@@ -343,6 +349,8 @@ class Network(Displayed):
             f"{len(definition.equations.states)} species, {len(definition.reactions)} reactions, "
             f"{len(definition.equations.constants)} parameters"
         )
+        if definition.events:
+            counts += f", {counted(len(definition.events), 'event')}"
         rows = [(key, definition.quantities[key].name, value) for key, value in self.initial.items()]
         return Summary(f"Network {self.name}: {counts}", ["species", "name", "initial"], rows, self.notes)
 

@@ -20,7 +20,10 @@ def unlink(definition: Definition, regulator: str, target: str) -> Definition:
     altered = _altered_reactions(definition, laws, regulator, target)
     if not altered:
         raise _no_such_link(definition, laws, regulator, target)
-    return Definition(definition.quantities.values(), (definition.reactions | altered).values(), definition.provenance)
+    reactions = (definition.reactions | altered).values()
+    return Definition(
+        definition.quantities.values(), reactions, definition.provenance, events=definition.events.values()
+    )
 
 
 def _no_such_link(definition: Definition, laws: RateLaws, regulator: str, target: str) -> ModelError:

@@ -78,7 +78,6 @@ def test_level_1_with_a_local_parameter_that_hides_a_global_one(tmp_path):
 @pytest.mark.parametrize(
     ("model", "name"),
     [
-        ("A -> ; A; A = 1; at time > 1: A = 2", "events.*drop_events"),
         ("A -> ; delay(A, 1); A = 1", "delay"),
         ("A -> ; A * y; A = 1; var y = 1; 0 = y - 2", "algebraic"),
     ],

@@ -15,7 +15,7 @@ from morinet.dynamics.steady.guesses import Guesses
 from morinet.dynamics.steady.newton import is_among, polish
 from morinet.dynamics.steady.surroundings import Surroundings, surroundings
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, counted
+from morinet.errors import ModelError, SteadyStateError, counted, listing
 from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.linear import DENSE
 from morinet.numerics.newton import LEAST_SHIFT, Newton
@@ -57,6 +57,12 @@ def require_autonomous(system: System) -> None:
     name = system.network.name
     if not system.size:
         raise ModelError(f"{name} has no dynamics: no reaction or rate rule changes anything.")
+    if system.definition.events:
+        raise SteadyStateError(
+            f"{name} has events ({listing(system.definition.events)}), and a steady state of such a network is not "
+            "supported. To run without them, pass drop_events=True or --drop-events.",
+            "time",
+        )
     cause = system.definition.equations.time_dependence
     if cause:
         raise SteadyStateError(f"{name} has no steady state, since {cause} depends on time. Make it constant.", "time")

@@ -14,7 +14,7 @@ from morinet.dynamics.stochastic.propensities import Molecules
 from morinet.dynamics.stochastic.scale import check_scale, molecules_per_amount
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError
+from morinet.errors import ModelError, listing
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import as_times
@@ -150,6 +150,11 @@ def simulate_stochastic(
     system = System(network)
     definition = system.definition
     times = as_times(times)
+    if definition.events:
+        raise ModelError(
+            f"Stochastic runs of a model with events ({listing(definition.events)}) are not supported. Use simulate, "
+            "or load the model with drop_events=True."
+        )
     cause = definition.equations.time_dependence
     if cause:
         raise ModelError(f"Gillespie's method needs constant rates, but {cause} depends on time. Make it constant.")

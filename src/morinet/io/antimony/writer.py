@@ -13,6 +13,7 @@ from morinet.io.antimony.checks import TOO_MANY_REACTIONS
 from morinet.io.antimony.formulas import formula_text
 from morinet.io.trees import number_text, to_tree
 from morinet.model.definition import Definition
+from morinet.model.events import Event
 from morinet.model.expressions import ONE, TIME, Expr
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, claim_id
@@ -66,7 +67,7 @@ class _Writer:
         self.reserved = set(RESERVED)
         if not _can_keep_default_compartment(definition.quantities):
             self.reserved.add(_DEFAULT_COMPARTMENT)
-        keys = [*definition.quantities, *definition.reactions]
+        keys = [*definition.quantities, *definition.reactions, *definition.events]
         self.taken = set(keys)
         self.ids = {key: key if self._respelled(key) == key else self._new_id(key) for key in keys}
         self.ids[TIME] = "time"
@@ -91,14 +92,16 @@ class _Writer:
                 compartment_lines.append(f"compartment {self.ids[quantity.id]}")
             elif quantity.kind == "species":
                 species_lines += self._species(quantity)
+        events = self.definition.events.values()
         true_reactions = [reaction for reaction in reactions if not reaction.is_rate_rule]
         return {
             "Compartments": compartment_lines,
             "Species": species_lines,
             "Reactions and rate rules": [self._reaction(reaction) for reaction in reactions],
             "Stoichiometries": self.stoichiometry_rules,
+            "Events": [self._event(event) for event in events],
             "Values and rules": [self._value(quantity) for quantity in quantities],
-            "Display names": self._display_names([*quantities, *true_reactions]),
+            "Display names": self._display_names([*quantities, *true_reactions, *events]),
         }
 
     def _respelled(self, key: str) -> str:
@@ -146,12 +149,23 @@ class _Writer:
         self.stoichiometry_rules.append(f"{key} := {self._formula(amount)}")
         return f"{key} {self.ids[species]}"
 
+    def _event(self, event: Event) -> str:
+        """The statement for an event. It states only the options that differ from Antimony's defaults."""
+        wait = "" if event.delay is None else f"({self._formula(event.delay)}) after "
+        options = [f"{wait}({self._formula(event.trigger)})"]
+        if event.priority is not None:
+            options.append(f"priority = {self._formula(event.priority)}")
+        flags = {"t0": event.initial_value, "persistent": event.persistent, "fromTrigger": event.trigger_time_values}
+        options += [f"{name} = false" for name, is_set in flags.items() if not is_set]
+        changes = ", ".join(f"{self.ids[key]} = {self._formula(value)}" for key, value in event.assignments.items())
+        return f"{self.ids[event.id]}: at {', '.join(options)}: {changes}"
+
     def _value(self, quantity: Quantity) -> str:
         if quantity.rule is not None:
             return f"{self.ids[quantity.id]} := {self._formula(quantity.rule)}"
         return f"{self.ids[quantity.id]} = {self._formula(quantity.initial)}"
 
-    def _display_names(self, nodes: list[Quantity | Reaction]) -> list[str]:
+    def _display_names(self, nodes: list[Quantity | Reaction | Event]) -> list[str]:
         """A line for each node that has a name, or whose id had to change."""
         named = [node for node in nodes if node.name or self.ids[node.id] != node.id]
         return [_naming(self.ids[node.id], node.label) for node in named]

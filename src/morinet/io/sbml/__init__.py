@@ -10,6 +10,7 @@ Reading, in the order in which a file passes through:
     unsupported      Refusing the packages and constructs that are not differential equations
     submodels        Joining a model that is made of submodels
     reader           From the model to a Network. This is the entry
+    event_reader     From its events to Events
     mathml_reader    From its formulas to expressions
 
 What those share:

@@ -24,7 +24,7 @@ class Elements:
     ----------
     compartments, species, parameters, reactions : list
         Their records.
-    rules, initial_assignments, functions : list
+    rules, initial_assignments, functions, events : list
         libsbml's own objects, which last only as long as their document.
     points : set of str
         The ids of the compartments that have no dimensions.
@@ -48,6 +48,7 @@ class Elements:
         self.rules = list(_members(model.getRule, model.getNumRules()))
         self.initial_assignments = list(_members(model.getInitialAssignment, model.getNumInitialAssignments()))
         self.functions = list(_members(model.getFunctionDefinition, model.getNumFunctionDefinitions()))
+        self.events = list(_members(model.getEvent, model.getNumEvents()))
         participants = (each for reaction in self.reactions for each in (*reaction.reactants, *reaction.products))
         self.named_stoichiometries = [each for each in participants if each.id and self.level > 2]
 

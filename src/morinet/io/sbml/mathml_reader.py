@@ -17,6 +17,7 @@ from morinet.model.expressions import (
     ZERO,
     Expr,
     Extent,
+    as_condition,
     as_value,
     check_extent,
     extent,
@@ -62,6 +63,10 @@ class MathReader:
     def read(self, steps: list[Step], where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
         """The numeric expression for a formula. `scope` holds the local ids, which hide the model's own."""
         return as_value(self._build(steps, where, scope or {}))
+
+    def read_condition(self, steps: list[Step], where: str) -> Expr:
+        """The truth value that a formula stands for."""
+        return as_condition(self._build(steps, where, {}))
 
     def _build(self, steps: list[Step], where: str, scope: Mapping[str, Expr]) -> Expr:
         """Take the steps from the last to the first, so that each operation finds its operands on top of a stack."""

@@ -20,13 +20,15 @@ from morinet.io.operators import SharedParts
 from morinet.io.sbml import annotation
 from morinet.io.sbml.documents import Parsed, parse
 from morinet.io.sbml.elements import Elements
+from morinet.io.sbml.event_reader import event_ids, read_event
 from morinet.io.sbml.mathml_reader import MathReader
 from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
 from morinet.io.sbml.steps import Step, steps_of
 from morinet.io.sbml.submodels import flatten, has_submodels
 from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
-from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, number
+from morinet.model.events import Event, formulas_of
+from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, names, number
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id, free_id, rate_rule
 
@@ -43,7 +45,7 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
     quantities, reactions, provenance, remarks = model.quantities, model.reactions, model.provenance, model.remarks
     if model.own_annotation is not None:
         provenance = annotation.restore(model.own_annotation, quantities, reactions, provenance, parts, remarks)
-    return Network(Definition(quantities.values(), reactions.values(), provenance)), remarks
+    return Network(Definition(quantities.values(), reactions.values(), provenance, events=model.events)), remarks
 
 
 class _Model(NamedTuple):
@@ -51,6 +53,7 @@ class _Model(NamedTuple):
 
     quantities: dict[str, Quantity]
     reactions: dict[str, Reaction]
+    events: list[Event]
     provenance: Provenance
     remarks: list[str]
     own_annotation: annotation.Annotation | None
@@ -60,14 +63,19 @@ def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: S
     """What was parsed is large, and is freed on return. Its memory then serves for the promoters and the equations."""
     parsed = _parse_flat(source)
     model = parsed.elements.model
-    refuse_constructs(parsed.elements, drop_events)
+    refuse_constructs(parsed.elements)
     reader = _Reader(parsed.elements, parsed.formulas, parts)
-    reader.read(from_antimony)
+    reader.read(from_antimony, drop_events)
     if not reader.quantities and not reader.reactions:
         raise ModelError("The model is empty: it has no species, parameters or reactions.")
     provenance = _provenance(model, parsed.text, source, reader.taken)
+    if drop_events and parsed.elements.events:
+        dropped = event_ids(parsed.elements, reader.taken)
+        note = f"The model's {len(dropped)} events were left out. They are: {listing(dropped, len(dropped))}."
+        provenance = replace(provenance, notes=(note,))
     own_annotation = annotation.find(model) if annotation.NAMESPACE in parsed.text else None
-    return _Model(reader.quantities, reader.reactions, provenance, parsed.remarks + reader.remarks, own_annotation)
+    remarks = parsed.remarks + reader.remarks
+    return _Model(reader.quantities, reader.reactions, reader.events, provenance, remarks, own_annotation)
 
 
 def _parse_flat(source: Source) -> Parsed:
@@ -86,8 +94,7 @@ def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]
         key = free_id("model", taken)
         stem, _, _ = source.path.name.partition(".")
         name = name or stem
-    notes = (f"The model's {model.getNumEvents()} events were left out.",) if model.getNumEvents() else ()
-    return Provenance(id=key, name=name, notes=notes, source=zlib.compress(text.encode(), _COMPRESSION_LEVEL))
+    return Provenance(id=key, name=name, source=zlib.compress(text.encode(), _COMPRESSION_LEVEL))
 
 
 def _optional_number(value: float | None) -> Expr | None:
@@ -95,7 +102,7 @@ def _optional_number(value: float | None) -> Expr | None:
 
 
 class _Reader:
-    """Reads one model, once. After `read`, the results are in `quantities`, `reactions` and `remarks`.
+    """Reads one model, once. After `read`, the results are in `quantities`, `reactions`, `events` and `remarks`.
 
     Attributes
     ----------
@@ -113,6 +120,7 @@ class _Reader:
         self.conversion_factor: str = elements.model.getConversionFactor()
         self.quantities: dict[str, Quantity] = {}
         self.reactions: dict[str, Reaction] = {}
+        self.events: list[Event] = []
         self.remarks: list[str] = []
         self.math = MathReader(elements, set_aside, parts, self.remarks)
         self.taken = elements.declared_ids()
@@ -121,10 +129,13 @@ class _Reader:
         self.assignment_rules: dict[str, Expr] = {}
         self.rate_rules: dict[str, Expr] = {}
 
-    def read(self, from_antimony: bool) -> None:
+    def read(self, from_antimony: bool, drop_events: bool) -> None:
         elements = self.elements
         self._read_assignments_and_rules()
         assigned = {*self.initial_assignments, *self.assignment_rules, *self.rate_rules}
+        if not drop_events:
+            self._read_events()
+        targets = {key for event in self.events for key in event.assignments}
         for compartment in elements.compartments:
             self._add_quantity(compartment, "compartment", _optional_number(compartment.value))
         for species in elements.species:
@@ -135,7 +146,7 @@ class _Reader:
         # The laws come before the reactions, because they decide which stoichiometries become parameters.
         laws = [self._read_law(reaction) for reaction in elements.reactions]
         for participant in elements.named_stoichiometries:
-            if participant.id in self.used or participant.id in assigned:
+            if participant.id in self.used or participant.id in assigned or participant.id in targets:
                 self._add_quantity(participant, "parameter", _optional_number(participant.stoichiometry))
         for reaction, law in zip(elements.reactions, laws, strict=True):
             self._add_reaction(reaction, law)
@@ -148,13 +159,20 @@ class _Reader:
             rule = rate_rule(key, rate, self.taken)
             self.taken.add(rule.id)
             self.reactions[rule.id] = rule
-        self._supply_missing_values(from_antimony)
+        self._supply_missing_values(from_antimony, targets)
 
     def _read_math(self, steps: list[Step], where: str, scope: Mapping[str, Expr] | None = None) -> Expr:
         """Read a formula, and note the ids that it uses."""
         expr = self.math.read(steps, where, scope)
         self.used |= {symbol.name.removeprefix(RATE_OF) for symbol in expr.free_symbols}
         return expr
+
+    def _read_events(self) -> None:
+        for element, key in zip(self.elements.events, event_ids(self.elements, self.taken), strict=True):
+            event = read_event(element, key, self.math)
+            self.events.append(event)
+            self.taken.add(key)
+            self.used |= {name.removeprefix(RATE_OF) for formula in formulas_of(event) for name in names(formula)}
 
     def _read_assignments_and_rules(self) -> None:
         rules = self.elements.rules
@@ -282,8 +300,11 @@ class _Reader:
         self.remarks.append("a missing stoichiometry was taken as 1")
         return ONE
 
-    def _supply_missing_values(self, from_antimony: bool) -> None:
-        """Supply the missing values that have a convention or do not matter. The Network refuses the rest."""
+    def _supply_missing_values(self, from_antimony: bool, targets: set[str]) -> None:
+        """Supply the missing values that have a convention or do not matter. The Network refuses the rest.
+
+        `targets` are the ids that events set.
+        """
         given_size_one, started_at_zero = [], []
         for key, quantity in self.quantities.items():
             if quantity.initial is not None or quantity.rule is not None:
@@ -294,7 +315,7 @@ class _Reader:
                 self.quantities[key] = replace(quantity, initial=ONE)
                 if key in self.used and not from_antimony:
                     given_size_one.append(key)
-            elif quantity.kind == "species" and (from_antimony or not is_bystander):
+            elif (quantity.kind == "species" and (from_antimony or not is_bystander)) or (is_unused and key in targets):
                 self.quantities[key] = replace(quantity, initial=ZERO)
                 started_at_zero.append(key)
             elif is_unused:

@@ -93,13 +93,9 @@ def is_about_unused_package(complaint: libsbml.SBMLError, unused: set[str]) -> b
     return complaint.getPackage() in {"fbc", *map(_package_name, unused)}
 
 
-def refuse_constructs(elements: Elements, drop_events: bool) -> None:
-    """Refuse a model that is more than ordinary differential equations, and name every construct that makes it so."""
-    model = elements.model
+def refuse_constructs(elements: Elements) -> None:
+    """Refuse a model that is more than differential equations and events, and name every construct that makes it so."""
     found = []
-    if model.getNumEvents() and not drop_events:
-        events = listing((event.getId() or "unnamed" for event in model.getListOfEvents()), IDS_SHOWN)
-        found.append(f"events ({events}); to run without them, pass drop_events=True or --drop-events")
     if any(rule.isAlgebraic() and rule.isSetMath() for rule in elements.rules):
         found.append("algebraic rules; solve each for its variable, as an assignment rule")
     fast = [reaction.id for reaction in elements.reactions if reaction.is_fast]

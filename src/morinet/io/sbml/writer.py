@@ -17,6 +17,7 @@ from morinet.io.sbml.metadata import copy_metadata
 from morinet.io.sbml.xml_text import XML_DECLARATION, to_xml
 from morinet.io.trees import SMALLEST_LITERAL, number_text, to_tree
 from morinet.model.definition import Definition
+from morinet.model.events import Event
 from morinet.model.expressions import ONE, RATE_OF, Expr, as_float, names, substitute
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, claim_id
@@ -31,6 +32,7 @@ _LISTS = (
     "InitialAssignments",
     "Rules",
     "Reactions",
+    "Events",
 )
 
 
@@ -47,7 +49,7 @@ def write_sbml(network: Network, *, bare: bool = False) -> str:
     if not bare:
         _annotate(model, annotation.describe(definition, writer.implicit_compartment))
         copy_metadata(definition, root, writer.elements)
-    for parent in (model, *model.iterfind("listOfReactions/reaction")):
+    for parent in (model, *model.iterfind("listOfReactions/reaction"), *model.iterfind("listOfEvents/event")):
         _remove_empty_lists(parent)
     _indent(root, "\n")
     return f"{XML_DECLARATION}\n{to_xml(root)}\n"
@@ -98,7 +100,7 @@ def _local_parameters(definition: Definition) -> dict[str, dict[str, str]]:
 
     The reader made them global. Since then, other formulas may have come to use them.
     """
-    mentions = count_mentions(definition.quantities.values(), definition.reactions.values())
+    mentions = count_mentions(definition.quantities.values(), definition.reactions.values(), definition.events.values())
     result: dict[str, dict[str, str]] = {}
     for key, quantity in definition.quantities.items():
         if quantity.local is None:
@@ -133,12 +135,12 @@ def _initial_attribute(species: Quantity, compartment: str) -> tuple[str, Expr |
 
 
 class _Writer:
-    """Fills a `<model>` element with a network's quantities and reactions, once.
+    """Fills a `<model>` element with a network's quantities, reactions and events, once.
 
     Attributes
     ----------
     elements : dict
-        Id -> the element that was written for a quantity or a reaction.
+        Id -> the element that was written for a quantity, a reaction or an event.
     implicit_compartment : str or None
         SBML wants every species in a compartment. This is the id of one of size 1, made for those that have none.
     """
@@ -149,7 +151,7 @@ class _Writer:
         self.local_parameters = local_parameters
         self.lists = {name: SubElement(model, f"listOf{name}") for name in _LISTS}
         self.constants = set(definition.equations.constants)
-        self.taken = {*definition.quantities, *definition.reactions}
+        self.taken = {*definition.quantities, *definition.reactions, *definition.events}
         self.elements: dict[str, Element] = {}
         self.implicit_compartment: str | None = None
 
@@ -175,8 +177,10 @@ class _Writer:
                 self._add_rule("rateRule", variable, reaction.rate)
             else:
                 self._add_reaction(reaction)
+        for event in self.definition.events.values():
+            self._add_event(event)
 
-    def _add_element(self, list_name: str, tag: str, node: Quantity | Reaction) -> Element:
+    def _add_element(self, list_name: str, tag: str, node: Quantity | Reaction | Event) -> Element:
         element = SubElement(self.lists[list_name], tag, id=node.id)
         if node.name:
             element.set("name", cell(node.name))
@@ -224,6 +228,20 @@ class _Writer:
             add_math(SubElement(self.lists["InitialAssignments"], "initialAssignment", symbol=quantity.id), initial)
             # The value is there too, for tools that ignore the formula.
             element.set(attribute, _number_attribute(self.definition.values[quantity.id]))
+
+    def _add_event(self, event: Event) -> None:
+        element = self._add_element("Events", "event", event)
+        element.set("useValuesFromTriggerTime", _flag_attribute(event.trigger_time_values))
+        trigger = SubElement(element, "trigger")
+        trigger.set("initialValue", _flag_attribute(event.initial_value))
+        trigger.set("persistent", _flag_attribute(event.persistent))
+        add_math(trigger, event.trigger)
+        for tag, formula in (("priority", event.priority), ("delay", event.delay)):
+            if formula is not None:
+                add_math(SubElement(element, tag), formula)
+        assignments = SubElement(element, "listOfEventAssignments")
+        for key, value in event.assignments.items():
+            add_math(SubElement(assignments, "eventAssignment", variable=key), value)
 
     def _add_reaction(self, reaction: Reaction) -> None:
         element = self._add_element("Reactions", "reaction", reaction)

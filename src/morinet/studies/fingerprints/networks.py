@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import symengine as se
 
+from morinet.model.events import Event
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Promoter, Quantity, Reaction
 
@@ -15,6 +16,10 @@ _FIELDS = {
     Quantity: ("id", "name", "kind", "initial", "rule", "compartment", "is_amount", "is_boundary", "conversion"),
     Reaction: ("id", "name", "reactants", "products", "rate", "reversible", "is_rate_rule", "promoter"),
     Promoter: ("ligands", "output", "partition"),
+    Event: (
+        *("id", "name", "trigger", "assignments", "delay", "priority"),
+        *("persistent", "initial_value", "trigger_time_values"),
+    ),
 }
 
 # Version 1 evaluates the rates where the i-th value is `_LEAST_PROBE + i * _PROBE_STEP % 1`.
@@ -23,9 +28,9 @@ _PROBE_STEP = 0.618034  # the golden ratio, whose multiples spread evenly
 
 
 def network_digest(network: Network) -> str:
-    """A digest of every species, value, formula, name and connection, but not of the model's own name."""
+    """A digest of every species, value, formula, name, connection and event, but not of the model's own name."""
     definition = definition_of(network)
-    nodes = [*definition.quantities.values(), *definition.reactions.values()]
+    nodes = [*definition.quantities.values(), *definition.reactions.values(), *definition.events.values()]
     return _digest([_canonical(node) for node in nodes])
 
 
@@ -37,7 +42,8 @@ def network_digest_of_version_1(network: Network) -> str:
     point = {key: _LEAST_PROBE + i * _PROBE_STEP % 1 for i, key in enumerate(sorted(definition.values))}
     rates = sorted(f"{definition.value_at(formula, point):.9g}" for formula in formulas)
     values = sorted((key, f"{value:.12g}") for key, value in definition.values.items())
-    return _digest([values, rates])
+    events = [_canonical(event) for event in definition.events.values()]  # no such checkpoint had any
+    return _digest([values, rates, *events])
 
 
 def canonical_formula(formula: se.Basic) -> str:

@@ -1,0 +1,78 @@
+"""The comparisons whose outcome can change between events, as the functions that `numerics.crossings` follows."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+import numpy as np
+import symengine as se
+from symengine.lib import symengine_wrapper as types
+
+from morinet.dynamics.compiled.batches import compile_formulas
+from morinet.model.calculus import Differentiable
+from morinet.model.expressions import ONE, RATE_OF, TIME, ZERO, Expr, names
+from morinet.numerics.arrays import Array
+from morinet.numerics.crossings import Sample
+
+ROUNDINGS = (types.floor, types.ceiling)
+
+
+class Comparisons:
+    """Some comparisons, each as its left side less its right side, and the floors and ceilings that make them jump.
+
+    Parameters
+    ----------
+    switches : list of expressions
+        Those comparisons, floors and ceilings.
+    index : dict
+        Id -> its position in the vector of values, as in `Symbolic`.
+    continuous : set of str
+        TIME, and the states that change between events.
+
+    Attributes
+    ----------
+    relations : list of expressions
+        The comparisons, in the order of a Sample.
+    is_equality : ndarray of bool
+        Which of them ask whether the sides are equal, or unequal.
+    inputs : ndarray of int
+        The positions of the values that they read.
+    is_straight : bool
+        Whether each is a straight line between its jumps.
+    """
+
+    def __init__(self, switches: Sequence[Expr], index: Mapping[str, int], continuous: Collection[str]) -> None:
+        self.relations = [switch for switch in switches if isinstance(switch, types.Relational)]
+        roundings = [switch for switch in switches if isinstance(switch, ROUNDINGS)]
+        self.is_empty = not switches
+        self.is_equality = np.array([isinstance(each, types.Equality | types.Unequality) for each in self.relations])
+        self.is_equality = self.is_equality.astype(bool)
+        self.inputs = np.array(sorted({index[name] for switch in switches for name in names(switch)}), dtype=np.intp)
+
+        differences = [relation.args[0] - relation.args[1] for relation in self.relations]
+        gradients = [_gradient(difference, continuous) for difference in differences]
+        inner_gradients = [_gradient(rounding.args[0], continuous) for rounding in roundings]
+        derivatives = (part for gradient in gradients + inner_gradients for part in gradient.values())
+        self.is_straight = all(names(derivative).isdisjoint(continuous) for derivative in derivatives)
+
+        velocities = {RATE_OF + key: len(index) + position for key, position in index.items() if position < index[TIME]}
+        formulas = [*differences, *map(_slope, gradients), *map(_size, gradients), *roundings]
+        self._function = compile_formulas(formulas, {**index, **velocities})
+
+    def sample(self, time: float, values: Array, velocity: Array) -> Sample:
+        """All of them at once, from the vector of values and the velocity of the states."""
+        results = self._function(np.concatenate([values, velocity]))
+        count = len(self.relations)
+        differences, slopes, sizes = results[: 3 * count].reshape(3, count)
+        return Sample(time, differences, slopes, np.where(np.isfinite(sizes), sizes, 0.0), results[3 * count :])
+
+
+def _gradient(formula: Expr, continuous: Collection[str]) -> dict[str, Expr]:
+    smooth = Differentiable(formula)
+    return {key: smooth.derivative(key) for key in sorted(names(formula)) if key in continuous}
+
+
+def _slope(gradient: Mapping[str, Expr]) -> Expr:
+    return se.Add(ZERO, *(part * (ONE if key == TIME else se.Symbol(RATE_OF + key)) for key, part in gradient.items()))
+
+
+def _size(gradient: Mapping[str, Expr]) -> Expr:
+    return se.Add(ZERO, *(se.Abs(part * se.Symbol(key)) for key, part in gradient.items()))

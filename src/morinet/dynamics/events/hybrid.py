@@ -1,0 +1,221 @@
+"""A run with events: smooth stretches, and the stops between them."""
+
+import contextlib
+import copy
+import math
+
+import numpy as np
+
+from morinet.dynamics.events.agenda import Agenda, Firing
+from morinet.dynamics.events.endless import Pace
+from morinet.dynamics.events.formulas import EventFormulas
+from morinet.dynamics.system import System
+from morinet.numerics.arrays import Array
+from morinet.numerics.crossings import Change, Sample, Watch
+from morinet.numerics.integration import Exhausted, Integrator
+from morinet.numerics.integration.implicit import ImplicitSteps
+from morinet.numerics.integration.run import Run
+from morinet.numerics.integration.stepping import Step, steps_of
+
+_SAME_TIME = 1e-14  # a stretch within this share of its start is too short for a solver, and the state stays as it is
+_COST_OF_A_STOP = 20  # evaluations of the rates that take about as long
+_FEWEST_PIECES = 20  # in which a curved function of time is searched for its next crossing
+_UNEVEN = 0.9549  # it shortens those pieces, so that they do not keep step with a period that is a round number
+
+
+class _Rows:
+    """The states at some `times`, as they are filled in from the first."""
+
+    def __init__(self, times: Array) -> None:
+        self._times = times
+        self.states: list[Array] = []
+
+    def due_before(self, time: float) -> list[float]:
+        return self._times[len(self.states) : np.searchsorted(self._times, time)].tolist()
+
+    def fill(self, state: Array, time: float) -> None:
+        """Give one state to all the times that are due before `time`."""
+        self.states += [state] * len(self.due_before(time))
+
+
+class HybridRun:
+    """The state of a network with events, as time goes on. Whatever is due at `time` has already fired.
+
+    The `integrator` holds the budget. It does the stretches too, unless a trigger must be watched along them.
+    """
+
+    def __init__(self, system: System, integrator: Integrator, x: Array, time: float, rtol: float, atol: Array) -> None:
+        self._system = system
+        self._formulas = system.definition.equations.cached(EventFormulas)
+        self._rate = system.solver_rate()
+        self._implicit = ImplicitSteps(system.solver_jacobian, system.size, is_dense=False)
+        self._rtol = rtol
+        self._atol = atol
+        self._pace = Pace(len(self._formulas.events))
+        self._end = time  # of the present call
+        self.integrator = integrator
+        self.time = time
+        self.state = x
+        self.agenda = Agenda(system, self._formulas)
+        self.firings: list[Firing] = []
+        with np.errstate(all="ignore"):
+            self._clock = Watch.starting_at(self._read_clock(time), self._formulas.of_time.is_equality)
+            self._levels = Watch.starting_at(self._read_levels_now(), self._formulas.of_levels.is_equality)
+            self._fire_all()
+
+    def fork(self, integrator: Integrator, state: Array | None) -> "HybridRun":
+        """An independent copy. Another `state` counts as a jump, which can trigger events."""
+        result = copy.copy(self)
+        result.detach(integrator, state)
+        return result
+
+    def detach(self, integrator: Integrator, state: Array | None) -> None:
+        """Stop sharing anything that changes with the run of which this is a shallow copy."""
+        self.integrator = integrator
+        self.agenda = self.agenda.copy()
+        self.firings = list(self.firings)
+        self._pace = self._pace.copy()
+        if state is not None:
+            with np.errstate(all="ignore"):
+                self._jump_to(state)
+                self._fire_all()
+
+    def advance(self, times: Array, max_step: float) -> Array:
+        """Go on to the last of the times, and return the state at each."""
+        rows = _Rows(times)
+        end = self._end = float(times[-1])
+        with np.errstate(all="ignore"):
+            while self.time < end:
+                self._follow_clock(rows, max_step)
+        rows.fill(self.state, math.inf)
+        return np.array(rows.states)
+
+    def _follow_clock(self, rows: _Rows, max_step: float) -> None:
+        """Go on through the next crossing that time alone brings, unless an event first moves that crossing."""
+        inputs = self._formulas.of_time.inputs
+        states_read = inputs[inputs < self._system.size]
+        settings = self.state[states_read]
+        change = self._next_on_clock(max_step)
+        last = self._end if change is None else change.before.time
+        while self.time < last:
+            self._move(min(last, self.agenda.next_time), rows, max_step)
+            if change is not None and self.time == last and self.agenda.next_time > last and not self._is_due():
+                break
+            self._stop()
+            if not np.array_equal(self.state[states_read], settings):
+                return
+        if change is not None:
+            rows.fill(self.state, change.after.time)
+            self.time = change.after.time
+            self._stop()
+
+    def _next_on_clock(self, max_step: float) -> Change | None:
+        clock = self._clock
+        comparisons = self._formulas.of_time
+        if comparisons.is_empty:
+            return None
+        span = self._end - self.time
+        piece = span if comparisons.is_straight else _UNEVEN * min(max_step, span / _FEWEST_PIECES)
+        while clock.latest.time < self._end:
+            time = max(clock.latest.time + piece, math.nextafter(clock.latest.time, math.inf))
+            sample = self._read_clock(min(time, self._end))
+            change = clock.first_change(sample, self._read_clock)
+            if change is not None:
+                return change
+            clock = clock.moved_to(sample)
+        return None
+
+    # Stretches
+
+    def _move(self, goal: float, rows: _Rows, max_step: float) -> None:
+        """Integrate until `goal`, or until the levels trigger an event. Fill in the rows before that time."""
+        shortest = _SAME_TIME * abs(self.time)
+        if goal - self.time <= shortest or self._system.is_discrete.all():
+            rows.fill(self.state, goal)
+            self.time = goal
+        elif self._formulas.of_levels.is_empty:
+            rows.fill(self.state, math.nextafter(self.time + shortest, math.inf))
+            times = np.array([self.time, *rows.due_before(goal), goal])
+            _, *passed, self.state = self.integrator.run(self.state, times, self._rtol, self._atol, max_step)
+            rows.states += passed
+            self.time = goal
+        else:
+            self._move_watching(goal, rows, max_step)
+
+    def _move_watching(self, goal: float, rows: _Rows, max_step: float) -> None:
+        limit = 0.0 if math.isinf(max_step) else max_step
+        times, x, budget = np.array([self.time, goal]), self.state, self.integrator.budget
+        run = Run(
+            self._rate, self._system.solver_jacobian, times, self._rtol, self._atol, limit, budget, [x], self.time, x
+        )
+        try:
+            with contextlib.closing(steps_of(run, self._implicit)) as steps:
+                for step in steps:
+                    self._follow(step, run, rows)
+                    if self.agenda.next_time < goal or self._is_due():
+                        return
+        finally:
+            self.integrator.budget = run.budget
+
+    def _follow(self, step: Step, run: Run, rows: _Rows) -> None:
+        """Go along one step of the solver, to its end or to the first crossing that schedules an event."""
+
+        def read(time: float) -> Sample:
+            run.budget -= 1
+            run.check_budget()
+            x, velocity = step.motion(time)
+            return self._formulas.of_levels.sample(time, self._system.arguments(x, time), velocity)
+
+        last = read(step.end)
+        next_time = self.agenda.next_time
+        while self.agenda.next_time >= next_time:
+            change = self._levels.first_change(last, read)
+            reached = last if change is None else change.after
+            rows.states += map(step.state, rows.due_before(reached.time))
+            self.time, self.state = reached.time, step.state(reached.time)
+            self._levels = self._levels.moved_to(reached)
+            if change is None:
+                return
+            self._review()
+
+    # Stops
+
+    def _stop(self) -> None:
+        """Bring the signs up to the present time, and fire what is due."""
+        self._spend(_COST_OF_A_STOP)
+        self._clock = self._clock.moved_to(self._read_clock(self.time))
+        self._levels = self._levels.moved_to(self._read_levels_now())
+        self._fire_all()
+
+    def _is_due(self) -> bool:
+        return self.agenda.next_time <= self.time
+
+    def _fire_all(self) -> None:
+        """Each firing can trigger further events, or call them off."""
+        self._review()
+        while firing := self.agenda.fire_next(self.state, self.time):
+            self.firings.append(firing)
+            self._pace.check(self.firings, self._end)
+            self._jump_to(firing.after)
+            self._review()
+
+    def _review(self) -> None:
+        self.agenda.review(self.state, self.time, np.concatenate([self._clock.signs, self._levels.signs]))
+
+    def _jump_to(self, state: Array) -> None:
+        self.state = state
+        self._clock = self._clock.jumped_to(self._read_clock(self.time))
+        self._levels = self._levels.jumped_to(self._read_levels_now())
+
+    def _read_clock(self, time: float) -> Sample:
+        self.integrator.budget -= 1
+        return self._formulas.of_time.sample(time, self._system.arguments(self.state, time), np.zeros(len(self.state)))
+
+    def _read_levels_now(self) -> Sample:
+        velocity = self._system.rate(self.state, self.time)
+        return self._formulas.of_levels.sample(self.time, self._system.arguments(self.state, self.time), velocity)
+
+    def _spend(self, evaluations: float) -> None:
+        self.integrator.budget -= evaluations
+        if self.integrator.budget < 0:
+            raise Exhausted(f"The solver used up its steps at time {self.time:.6g}.", self.time, self.state)
