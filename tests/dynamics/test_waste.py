@@ -18,6 +18,9 @@ CORE = "-> X; 1; X -> W; X; X = 0; W = 0;"
         ("W -> V; W; V = 0", {"V"}),
         ("-> X; brake; brake := piecewise(0, W > 3, 1)", set()),
         ("-> Y; W - Y; Y = 0", set()),
+        ("at W > 3: X = 0", set()),
+        ("at time > 3: X = W", set()),
+        ("at X > 0.5: count = count + W; count = 0", {"W", "count"}),
     ],
 )
 def test_which_states_are_unread(rest, expected):

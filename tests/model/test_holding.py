@@ -42,6 +42,14 @@ def test_a_held_regulator_acts_alike_before_and_after_expansion(suffix, tmp_path
             assert stronger.initial["B_DNA"] == pytest.approx(1e-6 / (1 + 3) ** 2)
 
 
+def test_events_no_longer_set_what_is_held():
+    net = antimony("-> X; a + b - X; X = 0; a = 0; b = 0; both: at time > 1: a = 5, b = 1; one: at time > 2: a = 9")
+    held = net.holding({"a": 2})
+    assert (held.species, list(held.events)) == (["X", "b"], ["both"])
+    assert mn.simulate(held, [0, 40])["X"][-1] == pytest.approx(3)
+    assert list(net.holding({"X": 1}).events) == ["both", "one"]
+
+
 def test_initial_values_follow_the_held_value_as_they_follow_a_parameter():
     net = antimony("X -> ; X; Y -> ; Y; X = 1; Y = 2 * X; total = X + 1")
     for held in (net.holding({"X": 5}), net.holding({"X": 0}).with_parameters({"X": 5})):

@@ -12,7 +12,10 @@ from morinet.numerics.arrays import Mask
 
 
 def unread_states(system: System) -> Mask:
-    """Which states no rate reads, not even their own, unless it is the rate of another such state."""
+    """Which states no rate and no event reads, except to change another such state.
+
+    A state that its own rate reads, as by a decay, is not among them. A counter that only events raise is.
+    """
     unread = system.definition.equations.cached(_unread)
     return np.array([key in unread for key in system.states], dtype=bool)
 
@@ -21,7 +24,7 @@ def _unread(equations: Equations) -> set[str]:
     """Peel off the states that have no reader, then those that only they read, and so on."""
     reads = _reads(equations)
     reader_counts = dict.fromkeys(equations.states, 0)
-    for used in reads.values():
+    for used in (*reads.values(), _timing_events(equations)):
         for key in used:
             reader_counts[key] += 1
     unread = [key for key, count in reader_counts.items() if not count]
@@ -34,11 +37,26 @@ def _unread(equations: Equations) -> set[str]:
 
 
 def _reads(equations: Equations) -> dict[str, set[str]]:
-    """State -> the states that its rate of change mentions."""
+    """State -> the states that its rate of change mentions, and the others from which events set it."""
     fluxes, _, entries = equations.system
     states = set(equations.states)
     in_flux = [names(flux) & states for flux in fluxes]
     reads: dict[str, set[str]] = {key: set() for key in equations.states}
     for row, column, _ in entries:
         reads[equations.states[row]] |= in_flux[column]
+    for event in equations.events.values():
+        for key, value in event.assignments.items():
+            reads[key] |= (names(equations.resolve(value)) & states) - {key}
+    for key, size in equations.resized.items():
+        reads[key] |= names(equations.resolve(size)) & states
     return reads
+
+
+def _timing_events(equations: Equations) -> set[str]:
+    """The states that decide when events fire."""
+    used: set[str] = set()
+    for event in equations.events.values():
+        for formula in (event.trigger, event.delay, event.priority):
+            if formula is not None:
+                used |= names(equations.resolve(formula))
+    return used.intersection(equations.states)

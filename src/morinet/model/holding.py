@@ -28,7 +28,12 @@ def as_constants(definition: Definition, ids: Collection[str]) -> Definition:
     for reaction in definition.reactions.values():
         if reaction.is_rate_rule and first_product(reaction) in held:
             del reactions[reaction.id]
-    return Definition(quantities.values(), reactions.values(), definition.provenance)
+    events = []
+    for event in definition.events.values():
+        assignments = {key: value for key, value in event.assignments.items() if key not in held}
+        if assignments or not event.assignments:  # one that set only these has nothing left to do
+            events.append(replace(event, assignments=assignments))
+    return Definition(quantities.values(), reactions.values(), definition.provenance, events=events)
 
 
 def _as_constant(definition: Definition, key: str) -> Quantity:
