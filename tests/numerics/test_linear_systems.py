@@ -118,10 +118,11 @@ def test_a_series_finds_the_leading_power_of_each_row():
 
 
 @pytest.mark.parametrize("damping", [0.3, 1e-4])
-def test_a_sweep_finds_the_height_of_a_resonance(damping):
+@pytest.mark.parametrize("rows", [2, 8, 10])
+def test_a_sweep_finds_the_height_of_a_resonance(damping, rows):
     sweep = Sweep(
         lambda w: 1 / (1 - w**2 + 2j * damping * w)[:, None],
-        np.array([[0, 1], [-1, -2 * damping]]),
+        np.kron(np.eye(rows // 2), [[0, 1], [-1, -2 * damping]]),
         lambda samples, peaks: 1e-3 * peaks,
     )
     assert sweep.peaks() == pytest.approx(1 / (2 * damping * math.sqrt(1 - damping**2)), rel=1e-3)

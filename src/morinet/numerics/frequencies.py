@@ -11,6 +11,9 @@ from morinet.numerics.scales import rate_range
 
 # A position is asinh(frequency / slowest rate): linear near zero, and logarithmic above.
 _FIRST_STEP = 0.8  # about three positions a decade, each interval of which is then checked in its middle
+# A round of samples has a fixed cost of about fifty samples of a tiny system. A finer start saves such rounds.
+_MOST_TINY_ROWS = 8
+_FINE_START = 32  # intervals, at least
 _NARROWEST = 1e-10  # as a share of the position. Nearer than this to a pole, solves are mostly rounding error
 _NARROWEST_AT_ZERO = 1e-60  # a species at a trace level can make a mode that is slower than any other by decades
 _MOST_SAMPLES = 4000  # each costs a solve, so a sweep that needs more gives up
@@ -51,9 +54,11 @@ class Sweep:
         sizes = magnitudes(matrix)
         norm = min(sizes.sum(axis=0).max(), sizes.sum(axis=1).max())  # no eigenvalue exceeds it
         largest_eigenvalue = max(norm, slowest)
-        steps = math.ceil(math.asinh(_BEYOND_EIGENVALUES * largest_eigenvalue / slowest) / _FIRST_STEP)
+        end = math.asinh(_BEYOND_EIGENVALUES * largest_eigenvalue / slowest)
+        step = min(_FIRST_STEP, end / _FINE_START) if matrix.shape[0] <= _MOST_TINY_ROWS else _FIRST_STEP
+        steps = math.ceil(end / step)
         # Index 0 mirrors index 2: the response at a negative frequency is the conjugate. So every cubic has room.
-        self._positions = _FIRST_STEP * np.arange(-1, steps + 1)
+        self._positions = step * np.arange(-1, steps + 1)
         unchecked = np.arange(1, steps + 1)  # each interval has the index of its lower end
         middles = self._middles(unchecked)
         first = respond(slowest * np.sinh(np.concatenate([self._positions[1:], middles])))
