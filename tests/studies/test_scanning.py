@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import morinet as mn
+from morinet.errors import warn
+from morinet.studies.running import attempt_in_turns
 
 
 def test_rows_are_the_projections_and_do_not_depend_on_the_workers(tube, tube_memory):
@@ -19,6 +21,37 @@ def test_rows_are_the_projections_and_do_not_depend_on_the_workers(tube, tube_me
     assert dict(rows["integral"]) == pytest.approx(
         {"total": f.integral} | {k: c.integral for k, c in f.channels().items()}
     )
+
+
+def test_many_values_give_what_each_gives_alone_on_any_number_of_workers(tube):
+    positions = np.linspace(0, 1.2, 19)
+    serial, parallel = (
+        mn.scan(tube, "position", positions, ["Nkx2.2", "Olig2"], all_states=False, n_jobs=jobs) for jobs in (1, 2)
+    )
+    for table in ("states", "influence", "links"):
+        pd.testing.assert_frame_equal(getattr(serial, table), getattr(parallel, table), check_exact=True)
+    pd.testing.assert_frame_equal(serial.to_dataframe(), parallel.to_dataframe(), check_exact=True)
+    for position, levels in zip(positions, serial.states[tube.species].to_numpy(), strict=True):
+        memory = mn.Projector(tube.with_parameters({"position": position}), ["Nkx2.2", "Olig2"]).project()
+        assert levels == pytest.approx(memory.state.values, rel=1e-12)
+        rows = serial.links[serial.links["position"] == position]
+        assert dict(rows.set_index(["regulator", "target"])["strength"]) == pytest.approx(memory.links())
+
+
+def test_tasks_that_take_turns_keep_their_own_errors_and_warnings():
+    stages = []
+
+    def task(name, length, fails_at=None):
+        for stage in range(length):
+            if stage == fails_at:
+                raise mn.ModelError(f"{name} failed.")
+            stages.append(f"{name}{stage}")
+            warn(f"{name}{stage % 2}.")
+            yield
+
+    outcomes = attempt_in_turns([task("a", 3), task("b", 3, fails_at=1), task("c", 2)])
+    assert stages == ["a0", "b0", "c0", "a1", "c1", "a2"]
+    assert [(each.error, each.warning) for each in outcomes] == [("", "a0. a1."), ("b failed.", "b0."), ("", "c0. c1.")]
 
 
 def test_failing_points_are_recorded_and_the_scan_goes_on(capsys):

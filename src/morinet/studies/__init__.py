@@ -13,6 +13,7 @@ What they are built from:
 
     running        runs many items, in parallel and with progress, and records what goes wrong in each
     values         reads the lists of numbers and the tables that a user gives
+    scan_examiner  finds the states at each value of a scan, and projects at them
     scan_record    the inside of a Scan
     gamma_trials   single runs at a finite γ, and the search for the γ that meets a tolerance
     checkpoints    the file from which a screen resumes

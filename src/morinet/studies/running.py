@@ -14,6 +14,7 @@ Item = TypeVar("Item")
 Value = TypeVar("Value", covariant=True)
 
 _QUIET_SECONDS = 2.0  # work that ends sooner shows no progress bar, which would only flash
+_ENDED = object()  # what a generator gives once it has no stage left
 
 
 @dataclass(frozen=True)
@@ -37,19 +38,42 @@ def attempt(
     function: Callable[Arguments, Value], /, *arguments: Arguments.args, **options: Arguments.kwargs
 ) -> Outcome[Value]:
     """Call a function, and keep what goes wrong instead of passing it on."""
-    value = None
-    error = ""
     warnings: list[str] = []
+    value, error = _caught(warnings, functools.partial(function, *arguments, **options))
+    return Outcome(value, error, _joined(warnings))
+
+
+def attempt_in_turns(tasks: Sequence[Iterator[None]]) -> list[Outcome[None]]:
+    """As `attempt`, for generators that yield between their stages. All take one stage before any takes the next.
+
+    On tiny arrays that is quicker than one task after another, since a stage's code stays in the processor's caches.
+    """
+    errors = [""] * len(tasks)
+    warnings: list[list[str]] = [[] for _ in tasks]
+    unfinished = list(range(len(tasks)))
+    while unfinished:
+        for i in unfinished.copy():
+            result, errors[i] = _caught(warnings[i], functools.partial(next, tasks[i], _ENDED))
+            if result is _ENDED or errors[i]:
+                unfinished.remove(i)
+    return [Outcome(None, error, _joined(messages)) for error, messages in zip(errors, warnings, strict=True)]
+
+
+def _caught(warnings: list[str], call: Callable[[], Value]) -> tuple[Value | None, str]:
+    """The result of a call, and the message of its exception. Those of its ModelWarnings are added to a list."""
     token = COLLECTED.set(warnings)
     try:
-        value = function(*arguments, **options)
+        return call(), ""
     except ModelError as failure:
-        error = str(failure)
+        return None, str(failure)
     except Exception as failure:  # a user's own analysis may raise anything
-        error = f"{type(failure).__name__}: {failure}"
+        return None, f"{type(failure).__name__}: {failure}"
     finally:
         COLLECTED.reset(token)
-    return Outcome(value, error, " ".join(dict.fromkeys(warnings)))
+
+
+def _joined(warnings: list[str]) -> str:
+    return " ".join(dict.fromkeys(warnings))
 
 
 def run_all(

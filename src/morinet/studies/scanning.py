@@ -6,9 +6,8 @@ gives the other states and ties all of them to branches. And it projects at each
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,17 +15,19 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, frame, summary_of
 from morinet._types import Levels
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
-from morinet.dynamics.steady.diagram import NO_BRANCH
-from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.foresight import foresee
+from morinet.dynamics.steady.settling import Settling, reached_state
 from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.steady.transient import Window
+from morinet.dynamics.system import System
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
-from morinet.projection.memory import projection_of
 from morinet.projection.projector import Order, Projector, check_order
-from morinet.projection.term import ChannelSize, channel_sizes
-from morinet.studies.running import Outcome, attempt, run_all
-from morinet.studies.scan_record import Found, Problem, ScanRecord
+from morinet.projection.term import ChannelSize
+from morinet.studies.running import attempt, run_all
+from morinet.studies.scan_examiner import Examiner, Stop
+from morinet.studies.scan_record import Problem, ScanRecord
 from morinet.studies.values import as_values
 
 if TYPE_CHECKING:
@@ -278,33 +279,28 @@ def scan(
     check_order(order)
     record = ScanRecord(network)
 
-    arrivals = list(run_all(partial(_reach, network, key, unstable), grid, n_jobs, "Settling", progress))
-    stops = [_Stop(value, arrival.value) for value, arrival in zip(grid, arrivals, strict=True)]
+    starts = list(zip(grid, foresee(network, key, grid), strict=True))
+    arrivals = list(run_all(partial(_reach, network, key, unstable), starts, n_jobs, "Settling", progress))
+    stops = [Stop(value, arrival.value) for value, arrival in zip(grid, arrivals, strict=True)]
     diagram = _trace(record, key, stops) if all_states else None
-    examiner = _Examiner(diagram, members, order, relative, unstable)
-    examinations = run_all(examiner.examine, stops, n_jobs, "Projecting", progress)
+    examiner = Examiner(diagram, members, order, relative, unstable)
+    examinations = examiner.examine_all(stops, len(network.species), n_jobs, progress)
     for value, arrival, examination in zip(grid, arrivals, examinations, strict=True):
-        found, projections = examination.value or ([], [])
-        record.found += found
-        for outcome in (arrival, examination, *projections):
+        record.found += examination.found
+        for outcome in (arrival, *examination.outcomes):
             record.note_problems(value, outcome)
 
     _report_problems(record)
     return Scan(record, key, grid, members, diagram)
 
 
-class _Stop(NamedTuple):
-    """One value of the parameter, and the state that is reached there, if any."""
-
-    value: float
-    reached: SteadyState | None
-
-
-def _reach(network: Network, parameter: str, unstable: bool, value: float) -> SteadyState:
-    return steady_state(network.with_parameters({parameter: value}), unstable=unstable)
+def _reach(network: Network, parameter: str, unstable: bool, start: tuple[float, list[Window]]) -> SteadyState:
+    value, foreseen = start
+    system = System(network.with_parameters({parameter: value}))
+    return reached_state(Settling(system, system.start(), foreseen), unstable)
 
 
-def _trace(record: ScanRecord, parameter: str, stops: list[_Stop]) -> Bifurcations | None:
+def _trace(record: ScanRecord, parameter: str, stops: list[Stop]) -> Bifurcations | None:
     """The diagram over those values that the network allows. If there is none, the record says why."""
     network = record.network
     allowed = [
@@ -321,48 +317,6 @@ def _trace(record: ScanRecord, parameter: str, stops: list[_Stop]) -> Bifurcatio
     outcome = attempt(trace_bifurcations, network, parameter, (low, high), seeds)
     record.note_problems(math.nan, outcome)
     return outcome.value
-
-
-@dataclass(frozen=True)
-class _Examiner:
-    """All that a worker needs to find the states at one value, and to project at them. The options are `scan`'s."""
-
-    diagram: Bifurcations | None
-    subnetwork: list[str]
-    order: Order
-    relative: bool
-    unstable: bool
-
-    def examine(self, stop: _Stop) -> tuple[list[Found], list[Outcome[None]]]:
-        """The states at one value, and the outcome of each projection there."""
-        states = []
-        projections = []
-        for branch, state in self._states_by_branch(stop).items():
-            found = Found(stop.value, branch, state is stop.reached, state.stability, state.values.tolist())
-            states.append(found)
-            is_wanted = state.stability != "unstable" or (self.unstable and found.reached)
-            if self.subnetwork and is_wanted:
-                projections.append(attempt(self._add_memory, found, state))
-        return states, projections
-
-    def _states_by_branch(self, stop: _Stop) -> dict[int, SteadyState]:
-        """The diagram's states at one value. The reached state takes the place of its own copy among them."""
-        if self.diagram is None:
-            return {} if stop.reached is None else {NO_BRANCH: stop.reached}
-        if stop.reached is not None:
-            return diagram_of(self.diagram).states_beside(stop.reached, stop.value)
-        low, high = self.diagram.bounds
-        return self.diagram.states_at(stop.value) if low <= stop.value <= high else {}
-
-    def _add_memory(self, found: Found, state: SteadyState) -> None:
-        """Fill in `found` step by step, so that it keeps its memory and influences even if it has no strengths."""
-        memory = Projector(state.network, self.subnetwork).project(state, self.order)
-        found.terms.extend(channel_sizes(projection_of(memory)))
-        if found.reached:
-            influences = memory.influence()
-            found.links["influence"] = dict(influences)
-            found.relays.extend(influences.relays)
-            found.links["strength"] = memory.links(relative=self.relative)
 
 
 def _report_problems(record: ScanRecord) -> None:

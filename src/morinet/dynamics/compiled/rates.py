@@ -4,7 +4,7 @@ A solver calls it up to a million times. At that size nearly all the time goes i
 compiled code, which this does only once for each call.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import numpy as np
 import symengine as se
@@ -12,6 +12,7 @@ import symengine as se
 from morinet.dynamics.compiled.operands import FixedOrder
 from morinet.model.equations import Entry
 from morinet.model.expressions import TIME, ZERO, Expr, lambdify, names
+from morinet.numerics.arrays import Array
 
 _MOST_IDS = 2000  # in all the laws. With more, compiling takes longer than it saves, and shapes serve as well
 
@@ -46,4 +47,16 @@ class WholeRates:
         keys = [key for key, position in index.items() if position <= index[TIME] or key in used]
         formulas = [se.Add(ZERO, *parts) for parts in [*terms, whole]]
         self.inputs = np.array([index[key] for key in keys])
-        self.write = lambdify([se.Symbol(key) for key in keys], formulas, share=True, native=True).unsafe_real
+        self._size = index[TIME]
+        self._compiled = lambdify([se.Symbol(key) for key in keys], formulas, share=True, native=True)
+        self.write = self._compiled.unsafe_real
+
+    def for_stack(self, values: Array) -> Callable[[Array], Array]:
+        """The rates of a stack of states, each at the time and the constants in its row of `values`."""
+        arguments = np.ascontiguousarray(values[:, self.inputs])
+
+        def rates(states: Array) -> Array:
+            arguments[:, : self._size] = states
+            return self._compiled(arguments)[:, : self._size]
+
+        return rates

@@ -18,6 +18,7 @@ The state that is reached:
     arrival       whether it has come to rest
     oscillation   whether it repeats itself, and the point that it circles
     settling      `steady_state`, which follows it until one of those holds, or says why it cannot
+    foresight     the first windows for many parameter values at once, which is far quicker on a tiny network
 
 All states, and along a parameter:
 

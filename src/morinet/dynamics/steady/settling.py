@@ -4,6 +4,8 @@ Newton's method alone can land on a saddle, or on negative levels. So the dynami
 longer windows of time, and the state is polished only once they have arrived.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from morinet._types import Levels
@@ -18,7 +20,7 @@ from morinet.dynamics.steady.oscillation import (
 )
 from morinet.dynamics.steady.search import require_autonomous
 from morinet.dynamics.steady.state import SteadyState
-from morinet.dynamics.steady.transient import Transient
+from morinet.dynamics.steady.transient import Transient, Window
 from morinet.dynamics.system import System
 from morinet.errors import SteadyStateError, warn
 from morinet.model.network import Network
@@ -29,7 +31,7 @@ from morinet.numerics.scales import rate_range, typical_levels
 # The windows
 _FIRST_IN_SLOW_TIMES = 3  # the first lasts so many of the slowest species' lifetimes, in which most levels settle
 _FIRST_IN_FAST_TIMES = 100  # but no more than so many of the fastest, so that it also samples the early peaks
-_STRETCH = 3.0  # each window ends this many times later than the one before, so that few cover many decades
+STRETCH = 3.0  # each window ends this many times later than the one before, so that few cover many decades
 _HORIZON = 1e13  # in units of time, or of the fastest lifetime if that is longer. A slower mode counts as zero anyway
 _ESCAPED = 1e40  # a run also ends once a level is this many times the largest at the start, well before it overflows
 
@@ -93,7 +95,11 @@ def steady_state(network: Network, initial: Levels | None = None, *, unstable: b
     ([1.697, 1.697, 1.697], 'unstable')
     """
     system = System(network)
-    run = Settling(system, system.start(initial))
+    return reached_state(Settling(system, system.start(initial)), unstable)
+
+
+def reached_state(run: "Settling", unstable: bool) -> SteadyState:
+    """As `steady_state`, for a run that has been set up."""
     try:
         state = run.settle()
     except SteadyStateError as error:
@@ -102,26 +108,31 @@ def steady_state(network: Network, initial: Levels | None = None, *, unstable: b
         raise
     if state.stability == "unstable" and not unstable:
         warn(
-            f"The steady state that {network.name} reaches is unstable: any disturbance can lead away from it. "
-            "The initial levels may be exactly symmetric or zero. Change them slightly to reach a stable state."
+            f"The steady state that {run.system.network.name} reaches is unstable: any disturbance can lead away "
+            "from it. The initial levels may be exactly symmetric or zero. Change them slightly to reach a stable "
+            "state."
         )
     return state
+
+
+def first_and_last_end(system: System, start: Array) -> tuple[float, float]:
+    """The time at which the first window ends, and the one after which no other begins."""
+    with np.errstate(all="ignore"):
+        slowest, fastest = rate_range(system.jacobian(start))
+    return min(_FIRST_IN_SLOW_TIMES / slowest, _FIRST_IN_FAST_TIMES / fastest), max(_HORIZON, _HORIZON / fastest)
 
 
 class Settling(Transient):
     """A trajectory that is followed until it settles. Its `peaks` and `scale` can be read even if it does not."""
 
-    def __init__(self, system: System, start: Array) -> None:
+    def __init__(self, system: System, start: Array, foreseen: Sequence[Window] = ()) -> None:
         require_autonomous(system)
         system.check_defined(start)
-        super().__init__(system, start)
+        super().__init__(system, start, foreseen)
 
     def settle(self) -> SteadyState:
         """Follow it to its steady state, or raise the SteadyStateError that says what it does instead."""
-        with np.errstate(all="ignore"):
-            slowest, fastest = rate_range(self.system.jacobian(self.start))
-        end = min(_FIRST_IN_SLOW_TIMES / slowest, _FIRST_IN_FAST_TIMES / fastest)
-        horizon = max(_HORIZON, _HORIZON / fastest)
+        end, horizon = first_and_last_end(self.system, self.start)
         state = None
         while self.time < horizon:
             try:
@@ -137,7 +148,7 @@ class Settling(Transient):
                 raise oscillation_error(self)
             if self.peaks.max() > _ESCAPED * typical_levels(self.start).max():
                 break
-            end *= _STRETCH
+            end *= STRETCH
         if state is None:
             raise self._error_at_the_end()
         return state

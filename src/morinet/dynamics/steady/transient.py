@@ -1,5 +1,6 @@
 """One trajectory, followed through window after window of time, within a fixed amount of work."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,12 +25,12 @@ class _Effort:
 
 # A species that falls by many decades may yet come back. So a small network is followed finely for as long as that
 # is cheap, with this budget for each window. The other two budgets are for the whole run.
-_FINE = _Effort(rtol=1e-8, atol=1e-17, budget=5e4)
+FINE = _Effort(rtol=1e-8, atol=1e-17, budget=5e4)
 _COARSE = _Effort(rtol=1e-8, atol=1e-13, budget=5e5)
 _LARGE = _Effort(rtol=1e-7, atol=1e-10, budget=3e4)  # above DENSE species, where each evaluation costs far more
 _UNRESOLVED = 1e-12  # below this share of its scale, even the fine tolerance leaves a level under five digits
 
-_SAMPLES = 41  # times in a window, which are enough to see whether levels rest, drift or swing
+SAMPLES = 41  # times in a window, which are enough to see whether levels rest, drift or swing
 _SAMPLES_OF_SWINGS = 1001  # where they swing, so that the samples come near to the extremes of each swing
 _FEWEST_SWEEPS = 6  # a level swings if it covers its range more often than this, which is three full periods
 _SOLVER_NOISE = 1e-4  # and if that range is more than this share of the level
@@ -63,6 +64,9 @@ class Window:
 class Transient:
     """The trajectory from `start`, as far as it has been followed.
 
+    `foreseen` are its first windows, if the solver has already been through them at the FINE tolerances. Each is used
+    only if it is the very window that is due.
+
     Attributes
     ----------
     system : System
@@ -75,12 +79,13 @@ class Transient:
         The greatest size that each level has had.
     """
 
-    def __init__(self, system: System, start: Array) -> None:
+    def __init__(self, system: System, start: Array, foreseen: Sequence[Window] = ()) -> None:
         self.system = system
         self.start = start
         self.windows: list[Window] = []
         self.time = 0.0
         self.peaks = np.abs(start)
+        self._foreseen = foreseen
         self._is_large = system.size > DENSE
         self._is_fine = not self._is_large
         self._effort = _LARGE if self._is_large else _COARSE  # for when it is not followed finely
@@ -106,9 +111,9 @@ class Transient:
     def extend(self, end: float) -> None:
         """Add one window, up to the time `end`. It raises Stalled if the solver cannot get there."""
         is_swinging = bool(self.windows) and self.latest.swinging.any()
-        times = np.linspace(self.time, end, _SAMPLES_OF_SWINGS if is_swinging and not self._is_large else _SAMPLES)
+        times = np.linspace(self.time, end, _SAMPLES_OF_SWINGS if is_swinging and not self._is_large else SAMPLES)
         try:
-            values = self._solve(self.current, times - self.time)
+            values = self._solve(self.current, times)
         except Stalled as stall:
             if not self.windows:
                 raise
@@ -132,17 +137,27 @@ class Transient:
             except Stalled:
                 self._is_fine = False
                 self._integrator.budget = self._effort.budget
-        return self._integrator.run(x, times, self._effort.rtol, self._effort.atol * safe_levels(self.peaks))
+        atol = self._effort.atol * safe_levels(self.peaks)
+        return self._integrator.run(x, times - self.time, self._effort.rtol, atol)
 
     def _solve_finely(self, x: Array, times: Array) -> Array:
         integrator = self._integrator
-        integrator.budget = _FINE.budget
+        integrator.budget = FINE.budget
         scale = self.scale
-        values = integrator.run(x, times, _FINE.rtol, _FINE.atol * scale)
+        values = self._foreseen_values(x, times)
+        if values is None:
+            values = integrator.run(x, times - self.time, FINE.rtol, FINE.atol * scale)
         # A species that starts at zero has only borrowed its scale. In small units, that one is far too coarse.
         reached = np.abs(values).max(axis=0)
         is_unresolved = (self.peaks == 0) & (reached > 0) & (reached < _UNRESOLVED * scale)
         if not is_unresolved.any():
             return values
         own_scale = np.where(is_unresolved, np.maximum(reached, LEAST_SCALE), scale)
-        return integrator.run(x, times, _FINE.rtol, _FINE.atol * own_scale)
+        return integrator.run(x, times - self.time, FINE.rtol, FINE.atol * own_scale)
+
+    def _foreseen_values(self, x: Array, times: Array) -> Array | None:
+        if len(self.windows) >= len(self._foreseen):
+            return None
+        window = self._foreseen[len(self.windows)]
+        has_same_times = len(window.times) == len(times) and window.times[-1] == times[-1]
+        return window.values if has_same_times and window.values[0].tolist() == x.tolist() else None

@@ -10,7 +10,7 @@ trouble, CVODE's backward differentiation takes over. This is the same at every 
     run          what is asked for, how far it has got, and the errors
 """
 
-from morinet.numerics.integration.integrator import Integrator, as_times
+from morinet.numerics.integration.integrator import Integrator, as_times, run_if_easy
 from morinet.numerics.integration.run import Exhausted, Stalled
 
-__all__ = ["Exhausted", "Integrator", "Stalled", "as_times"]
+__all__ = ["Exhausted", "Integrator", "Stalled", "as_times", "run_if_easy"]

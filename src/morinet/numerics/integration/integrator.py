@@ -24,6 +24,16 @@ def as_times(times: ArrayLike) -> Array:
     return result
 
 
+def run_if_easy(rate: Rate, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> Array | None:
+    """As `Integrator.run`, but by Adams' method alone. None if that meets stiffness, a nan or the end of its budget."""
+    run = Run(rate, None, times, rtol, atol, 0.0, budget, [x], float(times[0]), x)
+    with np.errstate(all="ignore"):
+        while not run.is_done:
+            if run.budget < 0 or not advance_by_adams(run):
+                return None
+    return np.array(run.rows)
+
+
 class Integrator:
     """Runs of one system. Once it has proved stiff, later runs go straight to the stiff method.
 

@@ -1,0 +1,85 @@
+"""The first windows of the trajectories at many parameter values, integrated as one long system.
+
+On a tiny network nearly all of a solver's time goes into calling the rates, and one call can serve every value. The
+solver limits the error of each variable by itself, so each trajectory is as accurate as it would be alone. Nothing is
+judged here: `Settling` takes these windows in place of its own, and goes on by itself from where they end.
+"""
+
+import contextlib
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from morinet.dynamics.steady.diagram import system_at
+from morinet.dynamics.steady.settling import STRETCH, first_and_last_end
+from morinet.dynamics.steady.transient import FINE, SAMPLES, Window
+from morinet.dynamics.system import System
+from morinet.errors import ModelError
+from morinet.model.network import Network
+from morinet.numerics.arrays import Array
+from morinet.numerics.integration import run_if_easy
+from morinet.numerics.scales import typical_levels
+
+_MOST_STATES = 16  # with more, the arithmetic outweighs the calls, and is better shared among workers
+_FEWEST_VALUES = 8  # one call for a stack costs about as much as this many single ones
+_MOST_VALUES = 128  # in one stack. More would save little, and all take the short steps that any of them needs
+_WINDOWS = 3  # few trajectories come to rest sooner, and most do by then
+_BUDGET = 3000  # evaluations for a window. One that needs more is too hard to be worth a second try in vain
+
+
+def foresee(network: Network, parameter: str, values: Sequence[float]) -> list[list[Window]]:
+    """For each value, the first windows from the initial levels. There are fewer, or none, where that is not easy."""
+    windows: list[list[Window]] = [[] for _ in values]
+    if len(values) < _FEWEST_VALUES or len(network.species) > _MOST_STATES:
+        return windows
+    for first in range(0, len(values), _MOST_VALUES):
+        systems = _usable_systems(network, parameter, values[first : first + _MOST_VALUES])
+        if len(systems) >= _FEWEST_VALUES:
+            for i, own in zip(systems, _first_windows(list(systems.values())), strict=True):
+                windows[first + i] = own
+    return windows
+
+
+def _usable_systems(network: Network, parameter: str, values: Sequence[float]) -> dict[int, System]:
+    """By the position of their values, those whose rates are defined at the start. The others would spoil the stack."""
+    systems = {}
+    for i, value in enumerate(values):
+        with contextlib.suppress(ModelError):
+            system = system_at(network, parameter, value)
+            system.check_defined(system.initial)
+            systems[i] = system
+    return systems
+
+
+def _first_windows(systems: list[System]) -> list[list[Window]]:
+    windows: list[list[Window]] = [[] for _ in systems]
+    whole = systems[0].symbolic.whole_rates
+    if whole is None:
+        return windows
+    rates = whole.for_stack(np.array([np.concatenate([system.initial, [0.0], system.constants]) for system in systems]))
+    states = np.array([system.initial for system in systems])
+    peaks = np.abs(states)
+    begins = np.zeros(len(systems))
+    ends = np.array([first_and_last_end(system, system.initial)[0] for system in systems])
+    for _ in range(_WINDOWS):
+        paths = _paths(rates, states, ends - begins, np.array([typical_levels(own) for own in peaks]))
+        if paths is None:
+            break
+        for own, times, path in zip(windows, np.linspace(begins, ends, SAMPLES, axis=1), paths, strict=True):
+            own.append(Window(times, path))
+        states = paths[:, -1]
+        peaks = np.maximum(peaks, np.abs(paths).max(axis=1))
+        begins, ends = ends, ends * STRETCH
+    return windows
+
+
+def _paths(rates: Callable[[Array], Array], starts: Array, spans: Array, scales: Array) -> Array | None:
+    """Indexed by trajectory, then time, then state. Each trajectory has a clock that runs from 0 to 1 in its span."""
+    speeds = np.repeat(spans, starts.shape[1]).reshape(starts.shape)
+
+    def rate(x: Array, _: float) -> Array:
+        return (rates(x.reshape(starts.shape)) * speeds).ravel()
+
+    clock = np.linspace(0, 1, SAMPLES)
+    rows = run_if_easy(rate, starts.ravel(), clock, FINE.rtol, FINE.atol * scales.ravel(), _BUDGET)
+    return None if rows is None else rows.reshape(SAMPLES, *starts.shape).transpose(1, 0, 2).copy()

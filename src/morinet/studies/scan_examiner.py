@@ -1,0 +1,106 @@
+"""The last step of a scan: all the states at each value, and the memory and the links at those states."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
+from morinet.dynamics.steady.diagram import NO_BRANCH
+from morinet.dynamics.steady.state import SteadyState
+from morinet.model.garbage import collector_paused
+from morinet.projection.memory import projection_of
+from morinet.projection.projector import Order, Projector
+from morinet.projection.term import channel_sizes
+from morinet.studies.running import Outcome, attempt, attempt_in_turns, run_all
+from morinet.studies.scan_record import Found
+
+# Values times species. A batch holds all its memories at once and goes to one worker, so only tiny networks get one.
+_BATCH_SIZE = 64
+
+
+class Stop(NamedTuple):
+    """One value of the parameter, and the state that is reached there, if any."""
+
+    value: float
+    reached: SteadyState | None
+
+
+class Examination(NamedTuple):
+    """What was found at one value."""
+
+    found: list[Found]
+    outcomes: list[Outcome[None]]  # that of finding the states, and then that of each projection
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """All that a worker needs to find the states at some values, and to project at them. The options are `scan`'s."""
+
+    diagram: Bifurcations | None
+    subnetwork: list[str]
+    order: Order
+    relative: bool
+    unstable: bool
+
+    def examine_all(
+        self, stops: list[Stop], species_count: int, n_jobs: int | None, progress: bool | None
+    ) -> Iterator[Examination]:
+        """One for each stop, in order. None depends on the others in its batch."""
+        length = max(_BATCH_SIZE // max(species_count, 1), 1)
+        batches = [stops[start : start + length] for start in range(0, len(stops), length)]
+        outcomes = run_all(self._examine, batches, n_jobs, "Projecting", progress)
+        for batch, outcome in zip(batches, outcomes, strict=True):
+            yield from outcome.value or [Examination([], [_without_value(outcome)])] * len(batch)
+
+    @collector_paused()
+    def _examine(self, stops: list[Stop]) -> list[Examination]:
+        examinations = []
+        owners = []  # the examination that each projection belongs to
+        projections = []
+        for stop in stops:
+            outcome = attempt(self._states_at, stop)
+            states = outcome.value or []
+            examination = Examination([found for found, _ in states], [_without_value(outcome)])
+            examinations.append(examination)
+            for found, state in states:
+                if self._is_projected(found):
+                    owners.append(examination)
+                    projections.append(self._add_memory(found, state))
+        for owner, projection in zip(owners, attempt_in_turns(projections), strict=True):
+            owner.outcomes.append(projection)
+        return examinations
+
+    def _states_at(self, stop: Stop) -> list[tuple[Found, SteadyState]]:
+        return [
+            (Found(stop.value, branch, state is stop.reached, state.stability, state.values.tolist()), state)
+            for branch, state in self._states_by_branch(stop).items()
+        ]
+
+    def _states_by_branch(self, stop: Stop) -> dict[int, SteadyState]:
+        """The diagram's states at one value. The reached state takes the place of its own copy among them."""
+        if self.diagram is None:
+            return {} if stop.reached is None else {NO_BRANCH: stop.reached}
+        if stop.reached is not None:
+            return diagram_of(self.diagram).states_beside(stop.reached, stop.value)
+        low, high = self.diagram.bounds
+        return self.diagram.states_at(stop.value) if low <= stop.value <= high else {}
+
+    def _is_projected(self, found: Found) -> bool:
+        return bool(self.subnetwork) and (found.stability != "unstable" or (self.unstable and found.reached))
+
+    def _add_memory(self, found: Found, state: SteadyState) -> Iterator[None]:
+        """Fill in `found` stage by stage, so that it keeps its memory and influences even if it has no strengths."""
+        memory = Projector(state.network, self.subnetwork).project(state, self.order)
+        yield
+        found.terms.extend(channel_sizes(projection_of(memory)))
+        if found.reached:
+            yield
+            influences = memory.influence()
+            found.links["influence"] = dict(influences)
+            found.relays.extend(influences.relays)
+            yield
+            found.links["strength"] = memory.links(relative=self.relative)
+
+
+def _without_value(outcome: Outcome[object]) -> Outcome[None]:
+    return Outcome(None, outcome.error, outcome.warning)
