@@ -10,6 +10,7 @@ The equations:
     derivatives       how the fluxes add up to these, which all parameter values share
     compiled/         the fluxes and their exact derivatives, compiled once for each shape of law
     singularities     derivatives at the awkward points of a law: 0·∞, kinks and jumps
+    slopes            derivatives at the many states of a run
     conservation      the conserved totals, also those that the stoichiometry does not show
     waste             the states that nothing reads, and that may therefore accumulate
     normal_form       rate terms without their spelling, so that equal ones can be seen to cancel

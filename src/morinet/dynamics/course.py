@@ -108,6 +108,12 @@ class Course:
             fork.state = fork.hybrid.state
         return fork
 
+    def set_tolerances(self, rtol: float, atol: Array) -> None:
+        """Go on from here more finely, or more coarsely."""
+        self._rtol, self._atol = rtol, atol
+        if self.hybrid is not None:
+            self.hybrid.set_tolerances(rtol, atol)
+
     def _without_events(self, times: Array, max_step: float) -> Array:
         is_timed = self.system.definition.equations.time_dependence is not None
         switches = self.system.switch_times(self.time, times[-1]) if is_timed else []

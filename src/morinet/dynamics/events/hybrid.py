@@ -80,6 +80,9 @@ class HybridRun:
                 self._jump_to(state)
                 self._fire_all()
 
+    def set_tolerances(self, rtol: float, atol: Array) -> None:
+        self._rtol, self._atol = rtol, atol
+
     def advance(self, times: Array, max_step: float) -> Array:
         """Go on to the last of the times, and return the state at each."""
         rows = _Rows(times)
