@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pytest
 import scipy.linalg as la
+import scipy.sparse as sp
 
 from morinet.numerics.exponential import MatrixExponential
 from morinet.numerics.frequencies import Sweep
 from morinet.numerics.graphs import on_paths
 from morinet.numerics.impulse import ImpulseResponse
 from morinet.numerics.krylov import Basis, spread_poles, without_spurious_modes
+from morinet.numerics.linear import Solver, shifted
 from morinet.numerics.lyapunov import solve_lyapunov
 from morinet.numerics.series import CIRCLE, Series
 from morinet.numerics.state_space import StateSpace, worst
@@ -108,6 +110,20 @@ def test_truncations_keep_stability_integrals_and_lasting_modes():
         assert np.sum(np.linalg.eigvals(small.a).real > -1e-9) == 1
         assert small.direct + transform(*small[:3], 1e-6) == pytest.approx(transform(a, b, c, 1e-6), abs=1e-4)
     assert versions[-1].direct + transform(*versions[-1][:3], 3j) == pytest.approx(transform(a, b, c, 3j))
+
+
+@pytest.mark.parametrize(("size", "columns"), [(500, 100), (500, 101), (50_001, 3)])
+@pytest.mark.parametrize(("shift", "transposed"), [(1.0, False), (1 + 0.1j, True)])
+def test_iteration_solves_every_column_however_they_are_grouped(size, columns, shift, transposed):
+    rng = np.random.default_rng(0)
+    places = rng.integers(size, size=(2, 3 * size))
+    matrix = shifted(sp.csr_array((rng.uniform(-0.3, 0.3, 3 * size), places), shape=(size, size)), shift)
+    expected = rng.normal(size=(size, columns)) * np.geomspace(1e-9, 1e9, columns)
+    expected[:, -1] = 0.0
+    solver = Solver(matrix)
+    result = solver.solve((matrix.T if transposed else matrix) @ expected, transposed)
+    assert solver.iterates
+    assert np.all(np.abs(result - expected) <= 1e-9 * np.abs(expected).max(axis=0))
 
 
 def test_a_series_finds_the_leading_power_of_each_row():

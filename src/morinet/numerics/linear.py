@@ -12,6 +12,7 @@ from morinet.numerics.arrays import Array, Indices, Matrix, Numbers
 DENSE = 400  # up to this many rows, dense factors are quicker than sparse methods
 _TOLERANCE = 1e-13  # of an iterative solve, which then is about as good as a direct one
 _MOST_ITERATIONS = 150  # where BiCGSTAB needs more, sparse LU is quicker
+_MOST_UNKNOWNS = 50_000  # in columns that are iterated together, whose vectors then stay in the processor's cache
 _RESIDUAL_MARGIN = 100  # by which the true residual may exceed the one that BiCGSTAB believes it has reached
 _GUESS_NOISE = 0.1  # the size of the noise in a first guess, where each right-hand side has size 1
 _NOISE_PERIOD = 997  # the noise repeats, to be cheap; a prime keeps it out of step with the columns
@@ -130,6 +131,17 @@ class Solver:
         return self._sparse_factors.solve(right, "T" if transposed else "N")  # type: ignore[call-overload]
 
     def _by_iteration(self, right: Numbers, transposed: bool) -> Numbers | None:
+        """A few columns at a time; None if some do not converge."""
+        width = max(_MOST_UNKNOWNS // len(right), 1)
+        parts = []
+        for start in range(0, right.shape[1], width):
+            part = self._iterated_together(right[:, start : start + width], transposed)
+            if part is None:
+                return None
+            parts.append(part)
+        return np.hstack(parts)
+
+    def _iterated_together(self, right: Numbers, transposed: bool) -> Numbers | None:
         """All columns as one long system; None if that does not converge."""
         if transposed not in self._scaled:
             oriented = self._matrix.T if transposed else self._matrix
