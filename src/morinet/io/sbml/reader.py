@@ -33,6 +33,7 @@ from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id, free_id, rate_rule
 
 _COMPRESSION_LEVEL = 1  # zlib's fastest. Each load compresses the file's text, and only a later save needs it
+_CHARACTERS_AT_ONCE = 2**20  # are encoded for that, since a copy of the whole text would set the peak of memory
 
 
 def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) -> tuple[Network, list[str]]:
@@ -94,7 +95,14 @@ def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]
         key = free_id("model", taken)
         stem, _, _ = source.path.name.partition(".")
         name = name or stem
-    return Provenance(id=key, name=name, source=zlib.compress(text.encode(), _COMPRESSION_LEVEL))
+    return Provenance(id=key, name=name, source=_compressed(text))
+
+
+def _compressed(text: str) -> bytes:
+    compressor = zlib.compressobj(_COMPRESSION_LEVEL)
+    starts = range(0, len(text), _CHARACTERS_AT_ONCE)
+    pieces = [compressor.compress(text[start : start + _CHARACTERS_AT_ONCE].encode()) for start in starts]
+    return b"".join([*pieces, compressor.flush()])
 
 
 def _optional_number(value: float | None) -> Expr | None:

@@ -42,6 +42,8 @@ def check_xml(text: str) -> None:
 
 def declared_as_utf8(text: str) -> str:
     """Replace the declaration, since the text is decoded already. Its line breaks stay, for the line numbers."""
+    if text.startswith(XML_DECLARATION):
+        return text  # a copy of a large file would take much memory
     old = re.match(r"\s*<\?xml\s[^>]*\?>", text)
     if old is None:
         return XML_DECLARATION + text
