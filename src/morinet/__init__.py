@@ -58,7 +58,7 @@ from typing import TYPE_CHECKING
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.all_states import SteadyStates, steady_states
 from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
-from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.reached import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.stochastic.ensemble import Ensemble, simulate_stochastic
 from morinet.dynamics.trajectory import Trajectory

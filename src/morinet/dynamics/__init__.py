@@ -22,6 +22,7 @@ What is computed from them:
     events/           the part of such a run that heeds events
     trajectory        its result, Trajectory
     tellurium_engine  runs of the exported SBML in Tellurium
+    inputs/           what inputs and events do in the long run, and the final network that is left
     steady/           `steady_state`, `steady_states` and `bifurcations`
     stochastic/       `simulate_stochastic`
     regulation        who acts on whom and with which sign, for drawings

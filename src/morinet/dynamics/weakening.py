@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.dynamics.compiled.batches import compile_formulas
-from morinet.dynamics.slopes import slopes_along
 from morinet.dynamics.singularities import careful_derivative
+from morinet.dynamics.slopes import slopes_along
 from morinet.dynamics.system import System
 from morinet.model.calculus import Differentiable
 from morinet.model.expressions import Expr, names

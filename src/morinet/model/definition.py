@@ -22,6 +22,15 @@ from morinet.model.promoters.recognition import Recognition, recognise
 
 
 @dataclass(frozen=True)
+class Ending:
+    """How a final network, the one in which a steady state holds, differs from the one that it was made from."""
+
+    accumulating: tuple[str, ...] = ()  # the states that were set aside as waste
+    discrete: frozenset[str] = frozenset()  # those that only events changed
+    watching: tuple[str, ...] = ()  # the events that a disturbance could still trigger
+
+
+@dataclass(frozen=True)
 class Provenance:
     """What a network carries besides its equations."""
 
@@ -32,6 +41,7 @@ class Provenance:
     structural: frozenset[str] = frozenset()  # parameters whose values an expansion built in
     system_size: str | None = None  # the id of γ′ in an expanded network
     reduction_error: float | None = None
+    ending: Ending | None = None
 
 
 class Definition:

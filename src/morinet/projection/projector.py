@@ -7,13 +7,15 @@ import numpy as np
 
 from morinet._display import Displayed, Summary
 from morinet._types import Levels
-from morinet.dynamics.steady.newton import imbalance, polish
-from morinet.dynamics.steady.search import require_autonomous
-from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.inputs.final import ending_of
+from morinet.dynamics.steady.accumulation import possible_waste, rest_of
+from morinet.dynamics.steady.given import as_steady_state
+from morinet.dynamics.steady.reached import is_driven, reach, steady_state, warn_of_watching_events
+from morinet.dynamics.steady.search import require_dynamics
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.network import Network, as_mapping, definition_of
+from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
 from morinet.projection.blocks import Blocks, Monomials
@@ -26,11 +28,7 @@ from morinet.projection.term import whole_terms
 
 Order: TypeAlias = Literal[1, 2]
 
-_SAME_VALUE = 1e-12  # parameters that agree to this share are equal, as they are after saving and loading
-_TYPED_DIGITS = 1e-5  # a state that a user gives may be off by this share, as when it was copied from a table
-_SHIFT = 1e-9  # of the slowest rate; it keeps Newton's method from sliding along a continuum of states
 _FUNCTIONS_NAMED = 3  # in a warning
-_STATE_REMEDY = "Get one from steady_state(network) or steady_states(network)."
 
 
 def check_order(order: int) -> None:
@@ -68,7 +66,7 @@ class Projector(Displayed):
         if not isinstance(network, Network):
             raise ModelError(f"Projector takes a Network, as load() returns, not {type(network).__name__}.")
         names = subnetwork if isinstance(subnetwork, Iterable) and not isinstance(subnetwork, str) else [subnetwork]
-        chosen = [definition_of(network).naming.state(name) for name in names]
+        chosen = [_member(network, name) for name in names]
         if isinstance(subnetwork, set | frozenset):  # it has no order of its own
             chosen.sort(key=network.species.index)
         distinct = set(chosen)
@@ -86,6 +84,8 @@ class Projector(Displayed):
 
     def project(self, state: Levels | None = None, order: Order = 2, *, tolerance: float = 1e-7) -> Memory:
         """Find the subnetwork's rate terms and memory functions around a steady state.
+
+        Inputs and events have their final values there, and waste that accumulates is left out of the bulk.
 
         Parameters
         ----------
@@ -123,10 +123,14 @@ class Projector(Displayed):
         check_order(order)
         tolerance = positive("tolerance", tolerance)
         system = System(self.network)
-        require_autonomous(system)
+        require_dynamics(system)
         steady = self._steady_state(system, state)
+        bulk = self.bulk
+        if steady.network is not self.network:
+            system = System(steady.network)
+            bulk = self._bulk_in(steady.network)
 
-        numbering = Numbering(self.network, self.subnetwork, self.bulk)
+        numbering = Numbering(steady.network, self.subnetwork, bulk)
         # The System numbers the species in the network's order.
         places = system.positions(numbering.ids)
         number = places.argsort()
@@ -142,6 +146,8 @@ class Projector(Displayed):
     def project_quasi_steady(self) -> QuasiSteadyMemory:
         """Find the memory around the bulk's quasi-steady state, which also holds far from any steady state.
 
+        If the network has inputs or events, this describes the time after they have ended.
+
         Returns
         -------
         QuasiSteadyMemory
@@ -153,13 +159,34 @@ class Projector(Displayed):
         >>> far.simulate([0, 2], {"g1Prot": 10.0})["g1Prot"].round(2)
         array([10.  ,  4.21])
         """
-        return QuasiSteadyMemory(self.network, self.subnetwork)
+        system = System(self.network)
+        if is_driven(system):
+            system = reach(system, system.start()).run.system
+            warn_of_watching_events(system.network)
+        waste = possible_waste(system)
+        if set(waste) < set(self.bulk):  # in the bulk, it could have no quasi-steady state
+            system = rest_of(system, waste)
+        self._bulk_in(system.network)
+        return QuasiSteadyMemory(system.network, self.subnetwork)
+
+    def _bulk_in(self, final: Network) -> list[str]:
+        """What is left of the bulk in a final network. It refuses a subnetwork that is not all there."""
+        for key in self.subnetwork:
+            _member(final, key)
+        species = set(final.species)
+        bulk = [key for key in self.bulk if key in species]
+        if not bulk:
+            raise ModelError(
+                f"The bulk holds only {listing(self.bulk)}, which nothing reads or only events change, so there is no "
+                "memory. Leave some species out of the subnetwork."
+            )
+        return bulk
 
     def _steady_state(self, system: System, given: Levels | None) -> SteadyState:
         if given is None:
             state = steady_state(self.network)
         else:
-            state = _as_steady_state(system, given)
+            state = as_steady_state(system, given)
             if state.stability == "unstable":
                 warn(
                     "This steady state is unstable, so the dynamics soon leave the range in which its projection holds."
@@ -177,6 +204,20 @@ class Projector(Displayed):
         return Summary(f"Projector of {self.network.name}", ["part", "size", "species"], rows)
 
 
+def _member(network: Network, name: str) -> str:
+    """The id of a species that a user names for the subnetwork."""
+    definition = definition_of(network)
+    key = definition.naming.id(name, "species", definition.equations.states)
+    ending = ending_of(definition)
+    if key in ending.accumulating:
+        cause = "it accumulates, and has no steady level. Nothing reads it, so it has no effect to remember"
+    elif key in ending.discrete:
+        cause = "only events change it, so it is constant once they have ended"
+    else:
+        return definition.naming.state(key)
+    raise ModelError(f"{name} cannot be in the subnetwork: {cause}. Choose from {listing(network.species)}.")
+
+
 def _taylor_terms(system: System, x: Array, order: int) -> tuple[Monomials, Monomials]:
     """`J δx` of Eq. (4), and at order 2 `½ H[δx, δx]`. There `δx_j δx_k` has `H_jk`, and `δx_j²` has `½ H_jj`."""
     linear = Monomials(*system.exact(x, 1))
@@ -185,45 +226,6 @@ def _taylor_terms(system: System, x: Array, order: int) -> tuple[Monomials, Mono
     second = Monomials(*system.exact(x, 2))
     j, k = second.factors.T
     return linear, Monomials(second.positions, np.where(j == k, second.values / 2, second.values))
-
-
-def _as_steady_state(system: System, state: Levels) -> SteadyState:
-    """Check that the levels that a user gives are steady in this network, and polish them."""
-    if isinstance(state, SteadyState):
-        if state.network is system.network:
-            return state
-        _check_same_network(system.network, state.network)
-    given = system.read(as_mapping(state))
-    if missing := [key for key in system.states if key not in given]:
-        raise ModelError(f"The state gives no level for {listing(missing)}. {_STATE_REMEDY}")
-    x = np.array([given[key] for key in system.states])
-    system.check_defined(x)
-    slowest = np.abs(system.jacobian(x).diagonal()).min()
-    point = polish(system, x, x, typical_levels(x), shift=_SHIFT * slowest, reach=_TYPED_DIGITS)
-    if point is None:
-        worst = int(np.argmax(imbalance(system, x)))
-        fault = "belongs to another network, and is not steady" if isinstance(state, SteadyState) else "is not steady"
-        raise ModelError(
-            f"This state {fault}: {system.states[worst]} changes at the rate {system.rate(x)[worst]:.3g}. "
-            f"{_STATE_REMEDY}"
-        )
-    return SteadyState(system, point)
-
-
-def _check_same_network(network: Network, other: Network) -> None:
-    """A state of another Network object will do, if that has the same species and the same values."""
-    if set(other.species) != set(network.species):
-        raise ModelError(f"This state belongs to another network, with other species. {_STATE_REMEDY}")
-    theirs = other.parameters
-    differing = [
-        key
-        for key, value in network.parameters.items()
-        if key in theirs and not np.isclose(value, theirs[key], rtol=_SAME_VALUE, atol=0, equal_nan=True)
-    ]
-    if differing:
-        raise ModelError(
-            f"This state belongs to another network, with another value of {listing(differing)}. {_STATE_REMEDY}"
-        )
 
 
 def _warn_if_lasting(projection: Projection) -> None:

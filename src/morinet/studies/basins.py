@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
 from morinet.dynamics.steady.newton import same_point
-from morinet.dynamics.steady.settling import Settling
-from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.steady.reached import reach
+from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.steady.state import SteadyState, levels_of, waste_remarks, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, Reason, SteadyStateError, items
 from morinet.model.network import Network
@@ -28,6 +30,7 @@ Starts: TypeAlias = Mapping[str, ArrayLike] | Iterable[Levels]
 
 FATE_COLUMNS = ("fate", "count", "share")
 SPECIES_SHOWN = 8  # in a summary of fates, so that one of a large network fits on a screen
+_SAME_SETTING = 1e-6  # values that events have set are equal if they agree to this share. They may come from a solver
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,7 +69,9 @@ class Basins(Displayed):
     def shares(self) -> "pandas.DataFrame":
         """A table of each `fate`: the `count` and the `share` of the starts that end there, and the state's levels."""
         species = self.network.species
-        levels: dict[int | str, Iterable[float]] = {number: state.values for number, state in enumerate(self.states)}
+        levels: dict[int | str, Iterable[float]] = {
+            number: levels_of(state, species) for number, state in enumerate(self.states)
+        }
         for reason in sorted({fate for fate in self.fates if isinstance(fate, str)}):
             levels[reason] = [math.nan] * len(species)
         rows = []
@@ -89,7 +94,8 @@ class Basins(Displayed):
 
     def _summary(self) -> Summary:
         shown = self.shares.iloc[:, : len(FATE_COLUMNS) + SPECIES_SHOWN]
-        return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", shown)
+        remarks = waste_remarks(self.network, (key for state in self.states for key in state.accumulating))
+        return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", shown, remarks)
 
 
 def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progress: bool | None = None) -> Basins:
@@ -100,7 +106,7 @@ def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progr
     Parameters
     ----------
     network : Network
-        The model, whose equations must not depend on time.
+        The model. Its inputs and events, if it has any, are followed from each start until they have ended.
     starts : dict or list of dict
         Species id or name -> several levels, for the grid of all their combinations. Or a list of single starts,
         each with one level for a species. Species that are left out keep the model's own initial level.
@@ -125,17 +131,21 @@ def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progr
     """
     system = System(network)
     points = _read_starts(system, starts)
-    Settling(system, system.start(points[0]))  # it refuses a network that can have no steady state
+    require_dynamics(system)
+    system.check_defined(system.start(points[0]))
     outcomes = run_all(partial(_settle, network), points, n_jobs, "Settling", progress)
     ends = [outcome.error if outcome.value is None else outcome.value for outcome in outcomes]
+    if all(isinstance(end, str) and end == "time" for end in ends):
+        reach(system, system.start(points[0]))  # it raises the error that says which input never ends
 
-    distinct: list[Array] = []
+    distinct: list[tuple[System, _End]] = []
     for end in ends:
-        if isinstance(end, _End) and not any(end.is_at(system, x) for x in distinct):
-            distinct.append(end.levels)
-    distinct.sort(key=list)
-    fates = [end if isinstance(end, str) else end.index_in(system, distinct) for end in ends]
-    return Basins(network, [SteadyState(system, x) for x in distinct], points, fates)
+        if isinstance(end, _End) and not any(end.is_at(*other) for other in distinct):
+            distinct.append((system if end.final is None else System(end.final), end))
+    distinct.sort(key=lambda pair: [*pair[1].levels, *pair[1].settings])
+    fates = [end if isinstance(end, str) else end.index_in(distinct) for end in ends]
+    states = [with_origin(SteadyState(final, end.levels), network) for final, end in distinct]
+    return Basins(network, states, points, fates)
 
 
 def _read_starts(system: System, starts: Starts) -> list[dict[str, float]]:
@@ -154,19 +164,32 @@ class _End(NamedTuple):
 
     levels: Array
     scale: Array
+    final: Network | None  # the network that the state belongs to, if that is not the model itself
+    settings: Array  # the values of the model's other states there: what events have set, and nan for waste
 
-    def is_at(self, system: System, x: Array) -> bool:
-        return same_point(system, self.levels, x, self.scale)
+    def is_at(self, system: System, other: "_End") -> bool:
+        """Whether it is the same as another end, whose final network is that of `system`."""
+        if self.final is not None or other.final is not None:
+            if self.final is None or other.final is None or self.final.species != other.final.species:
+                return False
+            if not np.allclose(self.settings, other.settings, rtol=_SAME_SETTING, atol=0, equal_nan=True):
+                return False
+        return same_point(system, self.levels, other.levels, self.scale)
 
-    def index_in(self, system: System, points: list[Array]) -> int:
-        return next(i for i, x in enumerate(points) if self.is_at(system, x))
+    def index_in(self, distinct: list[tuple[System, "_End"]]) -> int:
+        return next(i for i, other in enumerate(distinct) if self.is_at(*other))
 
 
 def _settle(network: Network, start: dict[str, float]) -> _End | Reason:
     """Where one start ends, or why it does not."""
     system = System(network)
     try:
-        run = Settling(system, system.start(start))
-        return _End(run.settle().values, run.scale)
+        run, outcome = reach(system, system.start(start))
     except SteadyStateError as error:
         return error.reason
+    if isinstance(outcome, SteadyStateError):
+        return outcome.reason
+    if outcome.network is network:
+        return _End(outcome.values, run.scale, None, np.zeros(0))
+    others = [key for key in system.states if key not in run.system.definition.equations.changes]
+    return _End(outcome.values, run.scale, outcome.network, levels_of(outcome, others))

@@ -15,7 +15,9 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.settling import steady_state
+from morinet.dynamics.steady.accumulation import possible_waste
+from morinet.dynamics.steady.given import as_steady_state
+from morinet.dynamics.steady.reached import is_driven, reach, steady_state, warn_of_watching_events
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
@@ -138,6 +140,8 @@ def compare_reductions(
     - `"quasi-steady"` lets the bulk follow the subnetwork at once.
     - `"self-consistent"` lets it follow at a lag.
 
+    If the model has inputs or events, all the runs begin after these have ended, and use their final values.
+
     Parameters
     ----------
     projector : Projector
@@ -171,6 +175,7 @@ def compare_reductions(
     """
     if not isinstance(projector, Projector):
         raise ModelError(f"compare_reductions takes a Projector first, not {type(projector).__name__}.")
+    projector, state = _after_inputs(projector, state)
     network = projector.network
     setup = _Setup(projector, initial)
     is_quasi_steady = choose("start for the bulk", bulk, get_args(BulkStart)) == "quasi_steady"
@@ -183,7 +188,7 @@ def compare_reductions(
         centre = error
         start = origin if is_quasi_steady else network.initial
     else:
-        start = dict(centre)
+        start = network.initial | dict(centre)
     if is_quasi_steady:
         start = setup.with_quasi_steady_bulk(start)
     start |= setup.given
@@ -194,6 +199,20 @@ def compare_reductions(
     runs = {name: outcome.value for name, outcome in outcomes.items() if outcome.value is not None}
     notes = {name: outcome.error or outcome.warning for name, outcome in outcomes.items()}
     return Comparison(projector.subnetwork, full, runs, notes)
+
+
+def _after_inputs(projector: Projector, state: SteadyState | None) -> tuple[Projector, SteadyState | None]:
+    """The same split and the same state in the final network, if there is one that differs from the model."""
+    system = System(projector.network)
+    if not is_driven(system) and not possible_waste(system):
+        return projector, state
+    if state is not None:
+        state = as_steady_state(system, state)
+    final = reach(system, system.start()).run.system.network if state is None else state.network
+    if not is_driven(system) and not set(projector.subnetwork) < set(final.species):
+        return projector, state  # the quasi-steady reductions can still follow waste, and the others say why not
+    warn_of_watching_events(final)
+    return Projector(final, projector.subnetwork), state
 
 
 class _Setup:
@@ -250,6 +269,9 @@ def _reductions(
     projector = setup.projector
     # A bulk that starts off its steady state acts through the memory, so the reduction without any must not see it.
     inside = {key: start[key] for key in projector.subnetwork}
+    # Waste that only this start sends into accumulating is no part of the projection.
+    waste = [] if isinstance(centre, SteadyStateError) else centre.accumulating
+    kicked = {key: level for key, level in start.items() if key not in waste}
 
     @cache
     def projected(order: Order) -> Memory:
@@ -264,8 +286,8 @@ def _reductions(
 
     return {
         "no memory": lambda: projected(1).simulate(times, inside, memory="none"),
-        "linear": lambda: projected(1).simulate(times, start),
-        "quadratic": lambda: projected(2).simulate(times, start),
+        "linear": lambda: projected(1).simulate(times, kicked),
+        "quadratic": lambda: projected(2).simulate(times, kicked),
         "quasi-steady": lambda: quasi_steady().simulate(times, start, memory=False),
         "self-consistent": lambda: quasi_steady().simulate(times, start, memory=True),
     }

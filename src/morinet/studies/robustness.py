@@ -123,7 +123,7 @@ def robustness(
     Parameters
     ----------
     network : Network
-        The model, whose equations must not depend on time.
+        The model. Its inputs and events, if it has any, must come to an end.
     link : pair of str
         The ids or names of the regulator and the target, as for `Network.without_link`.
     parameter : str

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH
-from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.steady.family import in_family
+from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.model.garbage import collector_paused
 from morinet.projection.memory import projection_of
 from morinet.projection.projector import Order, Projector
@@ -36,17 +37,16 @@ class Examination(NamedTuple):
 class Examiner:
     """All that a worker needs to find the states at some values, and to project at them. The options are `scan`'s."""
 
+    species: list[str]  # those of the model, of which a final network may lack some
     diagram: Bifurcations | None
     subnetwork: list[str]
     order: Order
     relative: bool
     unstable: bool
 
-    def examine_all(
-        self, stops: list[Stop], species_count: int, n_jobs: int | None, progress: bool | None
-    ) -> Iterator[Examination]:
+    def examine_all(self, stops: list[Stop], n_jobs: int | None, progress: bool | None) -> Iterator[Examination]:
         """One for each stop, in order. None depends on the others in its batch."""
-        length = max(_BATCH_SIZE // max(species_count, 1), 1)
+        length = max(_BATCH_SIZE // max(len(self.species), 1), 1)
         batches = [stops[start : start + length] for start in range(0, len(stops), length)]
         outcomes = run_all(self._examine, batches, n_jobs, "Projecting", progress)
         for batch, outcome in zip(batches, outcomes, strict=True):
@@ -72,16 +72,21 @@ class Examiner:
 
     def _states_at(self, stop: Stop) -> list[tuple[Found, SteadyState]]:
         return [
-            (Found(stop.value, branch, state is stop.reached, state.stability, state.values.tolist()), state)
+            (Found(stop.value, branch, state is stop.reached, state.stability, self._levels(state)), state)
             for branch, state in self._states_by_branch(stop).items()
         ]
+
+    def _levels(self, state: SteadyState) -> list[float]:
+        return (state.values if len(state.values) == len(self.species) else levels_of(state, self.species)).tolist()
 
     def _states_by_branch(self, stop: Stop) -> dict[int, SteadyState]:
         """The diagram's states at one value. The reached state takes the place of its own copy among them."""
         if self.diagram is None:
             return {} if stop.reached is None else {NO_BRANCH: stop.reached}
         if stop.reached is not None:
-            return diagram_of(self.diagram).states_beside(stop.reached, stop.value)
+            copy = in_family(stop.reached, self.diagram.network, self.diagram.parameter, stop.value)
+            states = diagram_of(self.diagram).states_beside(copy, stop.value)
+            return {branch: stop.reached if state is copy else state for branch, state in states.items()}
         low, high = self.diagram.bounds
         return self.diagram.states_at(stop.value) if low <= stop.value <= high else {}
 

@@ -5,8 +5,11 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from morinet._types import Link
 from morinet.dynamics.steady.diagram import NO_BRANCH
+from morinet.dynamics.steady.state import waste_remarks
 from morinet.errors import listing
 from morinet.model.network import Network
 from morinet.numerics.spectra import Stability
@@ -100,6 +103,12 @@ class ScanRecord:
         peaks = self.peaks("influence")
         relays = {link for found in self.found for link in found.relays if peaks[link].size == 0}
         return relay_remarks(self.network, sorted(relays))
+
+    def waste_remarks(self) -> list[str]:
+        """A sentence on the species that accumulate at some state, if any do."""
+        _, without_level = np.isnan([found.levels for found in self.found]).nonzero()
+        species = self.network.species
+        return waste_remarks(self.network, (species[i] for i in np.unique(without_level)))
 
     def branch_remarks(self) -> list[str]:
         """A sentence on which branch is reached over which values, if any is."""

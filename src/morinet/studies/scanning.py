@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, frame, summary_of
 from morinet._types import Levels
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
+from morinet.dynamics.steady.diagram import system_at
 from morinet.dynamics.steady.foresight import foresee
-from morinet.dynamics.steady.settling import Settling, reached_state
+from morinet.dynamics.steady.reached import is_driven, reach, state_at_end
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
@@ -87,7 +88,10 @@ class Scan(Displayed):
 
     @property
     def states(self) -> "pandas.DataFrame":
-        """A table of each steady state at each value: its `branch`, `reached`, `stability` and each species' level."""
+        """A table of each steady state at each value: its `branch`, `reached`, `stability` and each species' level.
+
+        The level of waste that accumulates is nan.
+        """
         rows = [
             (found.value, found.branch, found.reached, found.stability, *found.levels) for found in self._record.found
         ]
@@ -178,6 +182,7 @@ class Scan(Displayed):
         remarks += record.relay_remarks() + record.branch_remarks()
         if self.diagram is not None:
             remarks += _diagram_remarks(self.diagram)
+        remarks += [remark for remark in record.waste_remarks() if remark not in remarks]
         remarks += _problem_remarks(record.problems)
         columns = ["link", "greatest influence", f"at {self.parameter}", "greatest strength"]
         return Summary(title, columns, rows, remarks)
@@ -223,7 +228,7 @@ def scan(
     Parameters
     ----------
     network : Network
-        The model, whose equations must not depend on time.
+        The model. Its inputs and events, if it has any, are followed at each value until they have ended.
     parameter : str
         The id or name of the parameter to vary.
     values : array_like
@@ -282,9 +287,10 @@ def scan(
     starts = list(zip(grid, foresee(network, key, grid), strict=True))
     arrivals = list(run_all(partial(_reach, network, key, unstable), starts, n_jobs, "Settling", progress))
     stops = [Stop(value, arrival.value) for value, arrival in zip(grid, arrivals, strict=True)]
+    _refuse_if_hopeless(network, key, stops, members)
     diagram = _trace(record, key, stops) if all_states else None
-    examiner = Examiner(diagram, members, order, relative, unstable)
-    examinations = examiner.examine_all(stops, len(network.species), n_jobs, progress)
+    examiner = Examiner(network.species, diagram, members, order, relative, unstable)
+    examinations = examiner.examine_all(stops, n_jobs, progress)
     for value, arrival, examination in zip(grid, arrivals, examinations, strict=True):
         record.found += examination.found
         for outcome in (arrival, *examination.outcomes):
@@ -297,7 +303,17 @@ def scan(
 def _reach(network: Network, parameter: str, unstable: bool, start: tuple[float, list[Window]]) -> SteadyState:
     value, foreseen = start
     system = System(network.with_parameters({parameter: value}))
-    return reached_state(Settling(system, system.start(), foreseen), unstable)
+    return state_at_end(reach(system, system.start(), foreseen), unstable)
+
+
+def _refuse_if_hopeless(network: Network, parameter: str, stops: list[Stop], members: list[str]) -> None:
+    """Raise the error for an input that never ends, or for a member that is waste, if that is so at every value."""
+    finals = [stop.reached.network for stop in stops if stop.reached is not None]
+    if not finals and is_driven(System(network)):
+        first = system_at(network, parameter, stops[0].value)
+        reach(first, first.start())
+    if finals and not any(set(members).issubset(final.species) for final in finals):
+        Projector(finals[0], members)
 
 
 def _trace(record: ScanRecord, parameter: str, stops: list[Stop]) -> Bifurcations | None:
@@ -313,8 +329,8 @@ def _trace(record: ScanRecord, parameter: str, stops: list[Stop]) -> Bifurcation
     low, high = min(allowed), max(allowed)
     if low == high:
         high = low + _SINGLE_VALUE_RANGE * (abs(low) or 1)
-    seeds = [stop.reached for stop in stops if stop.reached is not None]
-    outcome = attempt(trace_bifurcations, network, parameter, (low, high), seeds)
+    reached = {stop.value: stop.reached for stop in stops if stop.reached is not None}
+    outcome = attempt(trace_bifurcations, network, parameter, (low, high), reached)
     record.note_problems(math.nan, outcome)
     return outcome.value
 

@@ -1,17 +1,19 @@
 """All the steady states of a network."""
 
-import contextlib
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
+from morinet.dynamics.inputs.final import ending_of
+from morinet.dynamics.steady.accumulation import End, end_of, flowing, possible_waste, rest_of
+from morinet.dynamics.steady.reached import is_driven, reach
 from morinet.dynamics.steady.search import Doubt, fixed_points
 from morinet.dynamics.steady.settling import Settling
-from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.steady.state import SteadyState, ending_remarks, with_origin
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, counted, positive, warn
+from morinet.errors import counted, listing, positive, warn
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
@@ -58,7 +60,7 @@ class SteadyStates(Displayed, list[SteadyState]):
         return frame(rows, columns=["stability", "reached", species])
 
     def _summary(self) -> Summary:
-        return tabulate(counted(len(self), "steady state"), self.to_dataframe())
+        return tabulate(counted(len(self), "steady state"), self.to_dataframe(), ending_remarks(self))
 
 
 def steady_states(network: Network, initial: Levels | None = None, *, starts: int = 200) -> SteadyStates:
@@ -72,7 +74,8 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
     Parameters
     ----------
     network : Network
-        The model, whose equations must not depend on time.
+        The model. If it has inputs or events, the states are those that it has once these have ended. Waste that
+        accumulates at any of them is left out of all.
     initial : dict, optional
         Species id or name -> a starting level that replaces the model's own. These levels set the conserved totals
         that all the states share, and decide which state counts as reached.
@@ -87,13 +90,14 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
     Raises
     ------
     SteadyStateError
-        If the equations depend on time.
+        If an input or a series of events never ends.
 
     Warns
     -----
     ModelWarning
         If new states were still turning up when the work ran out, or those that were found cannot be all there are.
-        Also if an amount is conserved in a compartment that changes size. Only the state that is reached is then found.
+        Also if an amount is conserved in a compartment that changes size, or the levels can still trigger an event.
+        Only the state that is reached is then found.
 
     Examples
     --------
@@ -106,22 +110,63 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
     [7.87, 0.13] stable
     """
     system = System(network)
-    states, doubt = all_states(system, system.start(initial), int(positive("starts", starts)))
+    start = system.start(initial)
+    count = int(positive("starts", starts))
+    states, doubt = _final_states(system, reach(system, start), count)
     if doubt is not None:
         warn(f"Some steady states of {network.name} may be missing: {doubt.cause}. {doubt.remedy}.")
+    for state in states:
+        with_origin(state, network)
     return states
 
 
+def _final_states(system: System, end: End, starts: int) -> tuple[SteadyStates, Doubt | None]:
+    """The states of the final network, without the waste that accumulates at any of them."""
+    final = end.run.system
+    if watching := ending_of(final.definition).watching:
+        states = SteadyStates([] if end.state is None else [end.state])
+        states.reached = end.state
+        cause = f"the levels decide whether {listing(watching)} fires, so only the state that is reached is given"
+        return states, Doubt(cause, "Use basins to try other starts", is_cut_short=False)
+    if waste := hidden_waste(end, starts):
+        end = _end_without(end, waste)
+    states, doubt = _states_around(end, starts, seed=0)
+    with_waste = final if is_driven(system) else system
+    for state in states:
+        known = [key for key in state.accumulating if key in with_waste.states]
+        if known and (waste or state is not states.reached):
+            resting = set(known).difference(flowing(with_waste, state, known))
+            state.accumulating = [key for key in state.accumulating if key not in resting]
+    return states, doubt
+
+
+def hidden_waste(end: End, starts: int) -> list[str]:
+    """The waste that accumulates at some other steady state of the rest, though not at the one that is reached."""
+    system = end.run.system
+    if end.state is None or not end.state.degenerate or not (waste := possible_waste(system)):
+        return []  # waste that has come to rest makes a state degenerate
+    states, _ = _states_around(_end_without(end, waste), starts, seed=0)
+    return list({key: None for state in states for key in flowing(system, state, waste)})
+
+
+def _end_without(end: End, waste: list[str]) -> End:
+    system = end.run.system
+    rest = rest_of(system, waste)
+    places = system.positions(rest.states)
+    return end_of(rest, end.run.start[places], end.run.peaks[places])
+
+
 def all_states(system: System, start: Array, starts: int, seed: int = 0) -> tuple[SteadyStates, Doubt | None]:
-    """As `steady_states`, for arguments that have been checked. The seed chooses the scattered starts.
+    """As `steady_states`, for a final network and checked arguments. The seed chooses the scattered starts.
 
     It also gives the sign, if any, that states are missing.
     """
-    run = Settling(system, start)
-    reached = None
-    with contextlib.suppress(SteadyStateError):
-        reached = run.settle()
+    return _states_around(end_of(system, start), starts, seed)
 
+
+def _states_around(end: End, starts: int, seed: int) -> tuple[SteadyStates, Doubt | None]:
+    run, reached = end.run, end.state
+    system, start = run.system, run.start
     guesses = [start, run.latest.mean] if run.windows else [start]
     if reached is None:
         points, doubt = fixed_points(system, start, _early_scale(run), guesses, starts, seed)

@@ -1,17 +1,19 @@
 """Bifurcation diagrams in one parameter: the public call and its result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
+from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.diagram import Diagram
-from morinet.dynamics.steady.search import require_autonomous
-from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.steady.family import final_family, in_family
+from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.steady.state import SteadyState, waste_remarks
 from morinet.dynamics.steady.tracing import trace_diagram
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, finite, listing
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 
 if TYPE_CHECKING:
     import pandas
@@ -32,7 +34,7 @@ class Bifurcations(Displayed):
     Attributes
     ----------
     network : Network
-        The model, with the initial levels that set its conserved totals.
+        The model or its final network, as in SteadyState, with the initial levels that set its conserved totals.
     parameter : str
         The id of the parameter that varies.
     bounds : pair of float
@@ -141,6 +143,7 @@ class Bifurcations(Displayed):
         )
         ranges = [f"{start:.4g} to {end:.4g}" for start, end in self.multistable]
         remarks = [f"More than one stable state from {listing(ranges)}."] if ranges else []
+        remarks += waste_remarks(self.network, ending_of(definition_of(self.network)).accumulating)
         return tabulate(title, self.points.iloc[:, :_COLUMNS_SHOWN], remarks)
 
 
@@ -163,7 +166,8 @@ def bifurcations(
     Parameters
     ----------
     network : Network
-        The model, whose equations must not depend on time.
+        The model. If it has inputs or events, the states are those that it has once these have ended. Waste that
+        accumulates is left out.
     parameter : str
         The id or name of the parameter to vary.
     bounds : pair of float
@@ -179,7 +183,8 @@ def bifurcations(
     Raises
     ------
     ModelError
-        If no steady state is found within the bounds.
+        If no steady state is found within the bounds, an input never ends, or what the inputs and events leave behind
+        cannot be written in terms of the parameter. `scan` can then still give the states that are reached.
 
     Warns
     -----
@@ -204,19 +209,21 @@ def bifurcations(
         raise ModelError(f"bounds must be two different values of {key}, such as (0, 1).")
     for end in ends:
         network.with_parameters({key: end})  # it refuses a value that would leave the network without a meaning
-    return trace_bifurcations(network, key, (min(ends), max(ends)))
+    return trace_bifurcations(network, key, (min(ends), max(ends)), reached={})
 
 
 def trace_bifurcations(
-    network: Network, parameter: str, bounds: tuple[float, float], seeds: Iterable[SteadyState] = ()
+    network: Network, parameter: str, bounds: tuple[float, float], reached: Mapping[float, SteadyState]
 ) -> Bifurcations:
-    """As `bifurcations`, for arguments that have been checked, and with `seeds` as further states to start from."""
-    return Bifurcations(trace_diagram(network, parameter, bounds, list(seeds)))
+    """As `bifurcations`, for checked arguments. Curves also start from the states `reached` at some values."""
+    family = final_family(network, parameter, bounds, reached)
+    seeds = [in_family(state, family, parameter, value) for value, state in reached.items()]
+    return Bifurcations(trace_diagram(family, parameter, bounds, seeds))
 
 
 def prepared(network: Network, parameter: str, initial: Levels | None) -> tuple[Network, str]:
     """Check the arguments of a study along a parameter. It gives the network that starts from `initial`, and the id."""
     system = System(network)
-    require_autonomous(system)
+    require_dynamics(system)
     started = Network(system.definition.starting_from(system.read(initial)))
     return started, system.definition.naming.parameter(parameter)

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from morinet.dynamics.steady.diagram import system_at
+from morinet.dynamics.steady.reached import is_driven
 from morinet.dynamics.steady.settling import STRETCH, first_and_last_end
 from morinet.dynamics.steady.transient import FINE, SAMPLES, Window
 from morinet.dynamics.system import System
@@ -30,7 +31,7 @@ _BUDGET = 3000  # evaluations for a window. One that needs more is too hard to b
 def foresee(network: Network, parameter: str, values: Sequence[float]) -> list[list[Window]]:
     """For each value, the first windows from the initial levels. There are fewer, or none, where that is not easy."""
     windows: list[list[Window]] = [[] for _ in values]
-    if len(values) < _FEWEST_VALUES or len(network.species) > _MOST_STATES:
+    if len(values) < _FEWEST_VALUES or len(network.species) > _MOST_STATES or is_driven(System(network)):
         return windows
     for first in range(0, len(values), _MOST_VALUES):
         systems = _usable_systems(network, parameter, values[first : first + _MOST_VALUES])

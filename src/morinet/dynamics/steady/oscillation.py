@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from morinet.dynamics.steady import advice
 from morinet.dynamics.steady.newton import polish
 from morinet.dynamics.steady.search import fixed_points
 from morinet.dynamics.steady.state import SteadyState, linearisation_of
@@ -73,7 +74,9 @@ def circled_state(run: Transient) -> SteadyState:
     guesses = [middle, *orbit[:: len(orbit) // _ORBIT_GUESSES]]
     points, _ = fixed_points(run.system, run.start, run.scale, guesses, _STARTS)
     if not points:
-        raise SteadyStateError(f"{run.system.network.name} oscillates, and no fixed point was found.", "oscillation")
+        raise SteadyStateError(
+            f"{run.system.network.name} oscillates, and no fixed point was found. {advice.CYCLE}", "oscillation"
+        )
     nearest = min(points, key=lambda point: float(np.linalg.norm((point - middle) / run.scale)))
     return SteadyState(run.system, nearest)
 
@@ -88,6 +91,6 @@ def oscillation_error(run: Transient) -> SteadyStateError:
     swings = listing(f"{run.system.states[i]} between {lows[i]:.3g} and {highs[i]:.3g}" for i in widest)
     return SteadyStateError(
         f"{run.system.network.name} oscillates and reaches no steady state ({swings}). For the unstable "
-        "fixed point that it circles, pass unstable=True to steady_state or scan, or use --unstable.",
+        f"fixed point that it circles, pass unstable=True to steady_state or scan, or use --unstable. {advice.CYCLE}",
         "oscillation",
     )

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from morinet.dynamics.steady import advice
 from morinet.dynamics.steady.completeness import is_bounded, obeys_index_sum
 from morinet.dynamics.steady.guesses import Guesses
 from morinet.dynamics.steady.newton import is_among, polish
 from morinet.dynamics.steady.surroundings import Surroundings, surroundings
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, counted, listing
+from morinet.errors import ModelError, counted
 from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.linear import DENSE
 from morinet.numerics.newton import LEAST_SHIFT, Newton
@@ -52,20 +53,20 @@ class Findings(NamedTuple):
     doubt: Doubt | None
 
 
-def require_autonomous(system: System) -> None:
-    """Refuse a network that can have no steady state, since it has no dynamics or its equations depend on time."""
-    name = system.network.name
+def require_dynamics(system: System) -> None:
+    """Refuse a network in which nothing changes."""
     if not system.size:
-        raise ModelError(f"{name} has no dynamics: no reaction or rate rule changes anything.")
-    if system.definition.events:
-        raise SteadyStateError(
-            f"{name} has events ({listing(system.definition.events)}), and a steady state of such a network is not "
-            "supported. To run without them, pass drop_events=True or --drop-events.",
-            "time",
-        )
-    cause = system.definition.equations.time_dependence
-    if cause:
-        raise SteadyStateError(f"{name} has no steady state, since {cause} depends on time. Make it constant.", "time")
+        raise ModelError(f"{system.network.name} has no dynamics: no reaction or rate rule changes anything.")
+
+
+def require_autonomous(system: System) -> None:
+    """Refuse also a network that has inputs or events. Its final network has neither."""
+    require_dynamics(system)
+    definition = system.definition
+    if definition.events:
+        raise advice.endless_events_error(definition, list(definition.events))
+    if definition.equations.time_dependence:
+        raise advice.endless_input_error(definition)
 
 
 def fixed_points(

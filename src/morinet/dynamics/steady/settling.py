@@ -8,11 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from morinet._types import Levels
 from morinet.dynamics.simulation import explain_stall
+from morinet.dynamics.steady import advice
 from morinet.dynamics.steady.arrival import has_seen_every_timescale, resting_state, saddle_met
 from morinet.dynamics.steady.oscillation import (
-    circled_state,
     end_of_spiral,
     keeps_oscillating,
     large_swings,
@@ -22,8 +21,7 @@ from morinet.dynamics.steady.search import require_autonomous
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.steady.transient import Transient, Window
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, warn
-from morinet.model.network import Network
+from morinet.errors import SteadyStateError
 from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.integration import Exhausted, Stalled
 from morinet.numerics.scales import rate_range, typical_levels
@@ -42,77 +40,6 @@ _NEAR_PEAK = 0.9  # is at no less than this share of its peak,
 _FAR_ABOVE_START = 1e3  # and is this many times its scale at the start.
 _BLOWN_UP = 1e5  # Second, if the solver failed with it at this many times its earlier peak.
 _ASTRONOMICAL = 1e30  # Third, if the run ended with it at this many times its scale at the start.
-
-
-def steady_state(network: Network, initial: Levels | None = None, *, unstable: bool = False) -> SteadyState:
-    """The steady state that a network's dynamics reach from its initial levels.
-
-    It is the state in which `simulate` would end, but exact to rounding error. Conserved totals, such as the free
-    and the bound form of a protein together, keep their initial values. For the states that other starts would
-    reach, see `steady_states`.
-
-    Parameters
-    ----------
-    network : Network
-        The model, whose equations must not depend on time.
-    initial : dict, optional
-        Species id or name -> a starting level that replaces the model's own. Other species keep theirs.
-        A SteadyState works too.
-    unstable : bool
-        Whether an unstable state is welcome. If the network oscillates, you then get the fixed point that it
-        circles, in place of an error.
-
-    Returns
-    -------
-    SteadyState
-        The levels, with their stability.
-
-    Raises
-    ------
-    SteadyStateError
-        If the network oscillates, grows without bound, keeps drifting or depends on time. Its `reason` says which.
-
-    Warns
-    -----
-    ModelWarning
-        If the state that is reached is unstable, as it can be from an exactly symmetric or zero start, and
-        `unstable` is not set.
-
-    Examples
-    --------
-    The toggle switch remembers which of its two proteins started ahead.
-
-    >>> toggle = mn.load("toggle")
-    >>> mn.steady_state(toggle, {"A": 2, "B": 1}).values.round(3).tolist()
-    [7.873, 0.127]
-    >>> mn.steady_state(toggle, {"A": 1, "B": 2}).values.round(3).tolist()
-    [0.127, 7.873]
-
-    The repressilator never settles, but it circles a fixed point.
-
-    >>> centre = mn.steady_state(mn.load("repressilator"), unstable=True)
-    >>> centre.values.round(3).tolist(), centre.stability
-    ([1.697, 1.697, 1.697], 'unstable')
-    """
-    system = System(network)
-    return reached_state(Settling(system, system.start(initial)), unstable)
-
-
-def reached_state(run: "Settling", unstable: bool) -> SteadyState:
-    """As `steady_state`, for a run that has been set up."""
-    try:
-        state = run.settle()
-    except SteadyStateError as error:
-        if unstable and error.reason == "oscillation":
-            return circled_state(run)
-        raise
-    if state.stability == "unstable" and not unstable:
-        warn(
-            f"The steady state that {run.system.network.name} reaches is unstable: any disturbance can lead away "
-            "from it. The initial levels may be exactly symmetric or zero. Change them slightly to reach a stable "
-            "state."
-        )
-    return state
 
 
 def first_and_last_end(system: System, start: Array) -> tuple[float, float]:
@@ -172,7 +99,10 @@ class Settling(Transient):
         if is_out_of_work:
             raise self._drift_error(stall.time)
         cause = explain_stall(self.system, stall)
-        raise SteadyStateError(f"{self.system.network.name} cannot be followed to a steady state. {cause}", "solver")
+        raise SteadyStateError(
+            f"{self.system.network.name} cannot be followed to a steady state. {cause} {advice.run_before(stall.time)}",
+            "solver",
+        )
 
     def _error_at_the_end(self) -> SteadyStateError:
         """What a trajectory does that has been followed as far as makes sense, and has not settled."""
@@ -194,7 +124,7 @@ class Settling(Transient):
         return SteadyStateError(
             f"{self.system.network.name} grows without bound and reaches no steady state: "
             f"{self.system.states[largest]} is {levels[largest]:.3g} at time {time:.3g}. "
-            "Give it a decay, or make it a boundary species if it only collects waste.",
+            f"Give it a decay, or fix its level with {advice.holding([self.system.states[largest]])}. {advice.RUN}",
             "growth",
         )
 
@@ -203,6 +133,6 @@ class Settling(Transient):
         return SteadyStateError(
             f"{self.system.network.name} is still drifting slowly at time {time:.3g}, most of all in "
             f"{self.system.states[fastest]}, and reaches no steady state. "
-            "Start nearer to one, or look for fixed points with steady_states.",
+            f"Start nearer to one, or look for fixed points with steady_states or `morinet states`. {advice.RUN}",
             "drift",
         )

@@ -1,16 +1,20 @@
 """A steady state and its stability."""
 
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
+import symengine as se
 
 from morinet._display import Displayed, Summary, cell, frame
+from morinet.dynamics.inputs.final import ending_of, final_value
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import look_up
-from morinet.errors import ModelError
-from morinet.model.network import definition_of
+from morinet.errors import ModelError, listing
+from morinet.model.expressions import TIME, names
+from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array, ComplexArray, Matrix
 from morinet.numerics.linear import is_sparse, rescaled
 from morinet.numerics.scales import typical_levels
@@ -69,9 +73,14 @@ class SteadyState(Displayed):
     Attributes
     ----------
     network : Network
-        The network, with the parameter values at which this state is steady.
+        The network, with the parameter values at which this state is steady. If the model has inputs, events or
+        waste, it is the *final network*: each input has its last value, there are no events, and whatever only
+        they changed is a parameter. So is the waste.
     values : ndarray
         The levels, in the order of `network.species`.
+    accumulating : list of str
+        The ids of the species that nothing reads and that never come to rest, such as waste. They have no steady
+        level, so `state[key]` is nan for them.
 
     Examples
     --------
@@ -92,7 +101,9 @@ class SteadyState(Displayed):
     def __init__(self, system: System, values: Array) -> None:
         self.network = system.network
         self.values = values
+        self.accumulating = list(ending_of(system.definition).accumulating)
         self._linearisation = Linearisation(system, values)
+        self._origin = system.network
 
     @cached_property
     def eigenvalues(self) -> ComplexArray:
@@ -122,7 +133,10 @@ class SteadyState(Displayed):
     def __getitem__(self, key: str) -> float:
         definition = definition_of(self.network)
         (value,) = look_up(definition, key, definition.equations.states, np.zeros(1), self.values[None])
-        return float(value)
+        symbol = se.Symbol(key if key in definition.reactions else definition.naming.id(key))
+        formula = definition.equations.resolve(symbol)
+        # A rule that no rate reads may still depend on time.
+        return final_value(definition, formula, self.to_dict()) if TIME in names(formula) else float(value)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.keys())
@@ -175,7 +189,46 @@ class SteadyState(Displayed):
         if eigenvalues.size:
             leading = eigenvalues[0]
             remarks.append(f"Leading eigenvalue: {cell(leading if leading.imag else leading.real)}")
+        remarks += ending_remarks([self])
         return Summary(f"Steady state of {self.network.name}: {self.stability}", ["species", "level"], rows, remarks)
+
+
+def levels_of(state: SteadyState, ids: Iterable[str]) -> Array:
+    """The values of some states of the model that a state came from, which may be parameters in its own network."""
+    values = ChainMap(state.to_dict(), definition_of(state.network).values)
+    return np.array([values[key] for key in ids])
+
+
+def ending_remarks(states: Sequence[SteadyState]) -> list[str]:
+    """Sentences on what some states of one network leave out: waste, and the work of events."""
+    if not states:
+        return []
+    network = states[0].network
+    ending = ending_of(definition_of(network))
+    remarks = []
+    if set_by_events := [(key, value) for key, value in network.parameters.items() if key in ending.discrete]:
+        settings = listing(f"{network.label(key)} = {cell(value)}" for key, value in set_by_events)
+        remarks.append(f"After the events: {settings}.")
+    if ending.watching:
+        remarks.append(f"A disturbance could still trigger {listing(ending.watching)}, which a projection leaves out.")
+    return remarks + waste_remarks(network, [key for state in states for key in state.accumulating])
+
+
+def waste_remarks(network: Network, waste: Iterable[str]) -> list[str]:
+    """A sentence on the species that accumulate, if there are any."""
+    labels = list(dict.fromkeys(map(network.label, waste)))
+    return [f"Accumulating, and read by nothing: {listing(labels)}."] if labels else []
+
+
+def origin_of(state: SteadyState) -> Network:
+    """The network for which a state was asked. Its own may be the final network of that one."""
+    return state._origin  # noqa: SLF001
+
+
+def with_origin(state: SteadyState, network: Network) -> SteadyState:
+    """Note in a new state the network for which it was asked."""
+    state._origin = network  # noqa: SLF001
+    return state
 
 
 def linearisation_of(state: SteadyState) -> Linearisation:

@@ -1,0 +1,94 @@
+"""One final network for a whole range of a parameter, along which the branches can be traced.
+
+The inputs and events are followed at several values. A final network stands for all of them if, with the parameter
+put in, it has the rates and the conserved totals that each of those runs ends with.
+"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from morinet.dynamics.inputs.final import ending_of, with_starts_of, without_waste
+from morinet.dynamics.steady import advice
+from morinet.dynamics.steady.accumulation import possible_waste, rest_of
+from morinet.dynamics.steady.all_states import hidden_waste
+from morinet.dynamics.steady.diagram import system_at
+from morinet.dynamics.steady.reached import is_driven, reach
+from morinet.dynamics.steady.state import SteadyState, levels_of
+from morinet.dynamics.system import System
+from morinet.errors import ModelError, listing
+from morinet.model.network import Network, definition_of
+from morinet.numerics.continuation.coordinates import spans_decades
+from morinet.numerics.linear import magnitudes
+from morinet.numerics.scales import typical_levels
+
+_SHARES = np.array([0, 0.137, 0.331, 0.513, 0.709, 0.873, 1])  # of the range, off the round values at which laws switch
+_STARTS = 16  # in the search for states at which waste accumulates
+_PROBES = (0.31, 2.3)  # the rates are compared at these multiples of the typical levels
+_SAME = 1e-6  # rates or totals that differ by this share of their terms are equal, as they may come from a solver
+
+
+def final_family(
+    network: Network, parameter: str, bounds: tuple[float, float], reached: Mapping[float, SteadyState]
+) -> Network:
+    """The final network for all values within the bounds. `reached` holds states that are known, by their value."""
+    system = System(network)
+    if not is_driven(system) and not possible_waste(system):
+        return network
+    low, high = bounds
+    values = low * (high / low) ** _SHARES if spans_decades(bounds) else low + (high - low) * _SHARES
+    finals = {value: System(state.network) for value, state in reached.items()}
+    waste: set[str] = set()
+    for value in values.tolist():
+        placed = system_at(network, parameter, value)
+        end = reach(placed, placed.start())
+        finals[value] = end.run.system
+        waste.update(hidden_waste(end, _STARTS))
+    endings = [ending_of(final.definition) for final in finals.values()]
+    waste.update(key for ending in endings for key in ending.accumulating)
+    if not is_driven(system):
+        return Network(without_waste(system.definition, waste)) if waste & set(system.states) else network
+
+    remedy = f"Use scan with all_states=False or --reached-only. {advice.without_inputs(system.definition)}".strip()
+    if watching := dict.fromkeys(key for ending in endings for key in ending.watching):
+        raise ModelError(
+            f"The branches of {network.name} cannot be traced, since the levels decide whether {listing(watching)} "
+            f"fires. {remedy}"
+        )
+    finals = {value: rest_of(final, waste) for value, final in finals.items()}
+    for candidate in _candidates(system, finals):
+        if all(_are_alike(system_at(candidate, parameter, value), final) for value, final in finals.items()):
+            return candidate
+    raise ModelError(
+        f"The branches of {network.name} cannot be traced, since no one set of equations and conserved totals is left "
+        f"by its inputs and events for all {parameter} from {low:g} to {high:g}. {remedy}"
+    )
+
+
+def in_family(state: SteadyState, family: Network, parameter: str, value: float) -> SteadyState:
+    """A state that was reached at some value, as one of the `family`, which may leave out more waste."""
+    if definition_of(family).provenance.ending is None:
+        return state
+    return SteadyState(system_at(family, parameter, value), levels_of(state, family.species))
+
+
+def _candidates(original: System, finals: Mapping[float, System]) -> Iterator[Network]:
+    """Each final network with the model's own totals, which may follow the parameter, and then with its last ones."""
+    for final in finals.values():
+        yield Network(with_starts_of(final.definition, original.definition))
+    for final in finals.values():
+        yield final.network
+
+
+def _are_alike(first: System, second: System) -> bool:
+    """Whether two systems have the same rates, and the same conserved totals at their starts."""
+    if first.states != second.states:
+        return False
+    levels = typical_levels(np.maximum(np.abs(first.initial), np.abs(second.initial)))
+    with np.errstate(all="ignore"):
+        for x in (probe * levels for probe in _PROBES):
+            if not np.isclose(first.rate(x), second.rate(x), _SAME, _SAME * second.turnover(x), equal_nan=True).all():
+                return False
+    totals = first.laws.chart(levels).totals
+    sizes = magnitudes(totals) @ (np.abs(first.initial) + np.abs(second.initial))
+    return bool(np.all(np.abs(totals @ (first.initial - second.initial)) <= _SAME * sizes))
