@@ -68,6 +68,22 @@ def test_every_command_can_hold_a_species(run):
         assert "--hold" in run(f"{command.callback.__name__} --help")
 
 
+def test_commands_follow_a_stimulus_and_report_waste(run, tmp_path):
+    (tmp_path / "m.ant").write_text(
+        "W = 0; u = 0; -> A; u / (1 + B); A -> W; A; -> B; A - B; A = 0; B = 0; dose = 6; at time > 50: u = dose"
+    )
+    for line in ("states m.ant", "project m.ant --subnetwork A", "scan m.ant --vary dose=2,6 --subnetwork A"):
+        assert "Accumulating, and read by nothing: W" in run(line)
+    (state,) = json.loads(run("states m.ant --json"))["states"]
+    assert (state["levels"], state["accumulating"]) == (pytest.approx({"A": 2, "B": 2}), ["W"])
+    assert len(json.loads(run("links m.ant --subnetwork A --vary dose=2,6 --json"))["links"]) == 2
+    assert "W cannot be in the subnetwork" in run("project m.ant --subnetwork W", code=2)
+    run("project m.ant --subnetwork A --report page.html")
+    run("reduce m.ant --subnetwork A -o small.xml")
+    for view in ("influence", "projected"):
+        run(f"draw m.ant --subnetwork A --view {view} -o view.svg")
+
+
 def test_commands_that_write_files(run, tmp_path):
     run("expand cross_repression --gamma 50 --off-rate g1Prot=2 --initial g2Prot=1 -o big.xml")
     big = mn.load(tmp_path / "big.xml")

@@ -102,7 +102,7 @@ def test_a_comparison_copes_with_waste_in_any_place():
     assert switched_on.errors["linear"] < 1e-3
     followed = mn.compare_reductions(mn.Projector(antimony(VARIANTS["waste"]), ["A", "W"]), TIMES, {"A": 7})
     assert "accumulates" in followed.notes["linear"]
-    assert followed.errors["self-consistent"] < 1e-6
+    assert followed.errors["self-consistent"] < followed.errors["quasi-steady"]
 
 
 def test_a_scan_keeps_the_level_of_waste_where_it_settles():

@@ -50,7 +50,13 @@ def emit(
 def state_data(state: mn.SteadyState) -> dict[str, object]:
     """A steady state as every command's JSON has it. An eigenvalue is its real and its imaginary part."""
     eigenvalues = [[value.real, value.imag] for value in state.eigenvalues]
-    return {"levels": state.to_dict(), "stable": state.stable, "stability": state.stability, "eigenvalues": eigenvalues}
+    return {
+        "levels": state.to_dict(),
+        "stable": state.stable,
+        "stability": state.stability,
+        "eigenvalues": eigenvalues,
+        "accumulating": state.accumulating,
+    }
 
 
 def _for_json(value: object) -> object:

@@ -39,14 +39,14 @@ def _states_data(network: mn.Network, found: mn.SteadyStates) -> dict[str, objec
 
 def _states_summary(network: mn.Network, found: mn.SteadyStates) -> Summary:
     """A column for each state and a row for each species, which fits a terminal however many species there are."""
-    title = summary_of(found).title
+    summary = summary_of(found)
     if not found:
-        return Summary(title)
+        return Summary(summary.title)
     marks = ["yes" if state is found.reached else "" for state in found]
     rows: list[list[object]] = [["reached", *marks]]
-    for i, key in enumerate(network.species):
+    for i, key in enumerate(found[0].keys()):
         rows.append([network.label(key), *(state.values[i] for state in found)])
-    return Summary(title, ["", *(state.stability for state in found)], rows)
+    return Summary(summary.title, ["", *(state.stability for state in found)], rows, summary.remarks)
 
 
 def scan(
