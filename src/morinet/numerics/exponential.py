@@ -117,11 +117,15 @@ class MatrixExponential:
             left = left + (coupling / scale) @ basis[:, k:].T
         return Lasting(basis[:, :k], form[:k, :k], left)
 
-    @cached_property
+    @property
     def damped(self) -> "MatrixExponential":
         """The same, except that its lasting modes decay at the slowest rate."""
+        return self._damped or self  # to store itself would make a cycle, which only the garbage collector can free
+
+    @cached_property
+    def _damped(self) -> "MatrixExponential | None":
         if self.lasting is None:
-            return self
+            return None
         right, matrix, left = self.lasting
         return MatrixExponential(self.matrix - right @ (matrix + self.slowest * np.eye(len(matrix))) @ left)
 

@@ -39,7 +39,7 @@ class Batch:
         if 0 in stack:
             return np.zeros((*stack, self.size))
         if not self._symbols:
-            return np.tile(self._constants, (*stack, len(self._inputs)))
+            return np.tile(self._constants, (*stack, 1)) if stack else self._constants.copy()
         arguments = values.take(self._inputs, axis=-1)
         if self._literals.size:
             literals = np.broadcast_to(self._literals, stack + self._literals.shape) if stack else self._literals
@@ -48,7 +48,7 @@ class Batch:
 
     @cached_property
     def _constants(self) -> Array:
-        return np.array([evaluate(formula, {}) for formula in self._formulas])
+        return np.tile([evaluate(formula, {}) for formula in self._formulas], len(self._inputs))
 
     @cached_property
     def _for_one(self) -> Callable[[Array, Array], None]:

@@ -78,11 +78,13 @@ class Kernel:
     def _reduced(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> Estimate:
         return Estimate(*reduce_bulk(self._carrying, self._order, inputs, outputs, self._tolerance))
 
-    @cached_property
+    @property
     def _for_parts(self) -> "Kernel":
         """A part of an input can feed a conserved total where the whole does not, and so needs more species."""
-        if not self._totals.laws:
-            return self
+        return self._by_observable if self._totals.laws else self
+
+    @cached_property
+    def _by_observable(self) -> "Kernel":
         inputs, outputs = _one_by_one(self.inputs), _one_by_one(self.outputs)
         return Kernel(self._blocks, self._totals, self._order, inputs, outputs, self._tolerance)
 
