@@ -50,7 +50,7 @@ class SteadyStateError(ModelError):
     ----------
     reason : {"oscillation", "growth", "drift", "time", "solver"}
         Why there is none: the levels keep oscillating, grow without bound, or are still drifting slowly when the
-        search ends; the equations depend on time; or the solver cannot follow them.
+        search ends; an input never ends; or the solver cannot follow them.
 
     Examples
     --------

@@ -35,7 +35,7 @@ from morinet.numerics.scales import safe_levels
 # The solver. Its errors can last in a conserved total, so it works as finely as that of `simulate`.
 _RTOL = 1e-9
 _ATOL = 1e-13  # as a share of each level's scale
-_BUDGET = 1e6  # evaluations of the rates
+_BUDGET = 5e5  # evaluations of the rates
 _FAR_BELOW = 1e-5  # a level that stays below this share of its scale calls for a second, finer run
 _STEPS = 50  # the fewest in each stretch, at the ends of which the peaks are read
 
@@ -64,12 +64,12 @@ def follow(system: System, start: Array) -> End:
     is_far_below = (run.peaks > 0) & (run.peaks < _FAR_BELOW * scale) & ~system.is_discrete
     if is_far_below.any():
         finer_scale = np.where(is_far_below, np.maximum(run.peaks, LEAST_SCALE), scale)
-        with contextlib.suppress(_Unfollowed):  # it was only chasing rounding errors
+        with contextlib.suppress(Unfollowed):  # it was only chasing rounding errors
             return _Following(system, start, finer_scale).finish()
     return end
 
 
-class _Unfollowed(SteadyStateError):
+class Unfollowed(SteadyStateError):
     """The solver gave up before the inputs and events had ended."""
 
 
@@ -314,7 +314,7 @@ class _Following:
         if is_out_of_work and len(firings) - self._firings_before > _MANY_FIRINGS:
             return self._firing_error()
         cause = f"{failure} It may oscillate." if is_out_of_work else explain_stall(self._system, failure)
-        return _Unfollowed(
+        return Unfollowed(
             f"{self._definition.name} cannot be followed until its inputs and events have ended. {cause} "
             f"{advice.without_inputs(self._definition)}{advice.run_before(failure.time)}",
             "time" if is_out_of_work else "solver",

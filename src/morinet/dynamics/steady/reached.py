@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from morinet._types import Levels
 from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.accumulation import End, possible_waste, settle, with_least_waste
-from morinet.dynamics.steady.following import follow
+from morinet.dynamics.steady.following import Unfollowed, follow
 from morinet.dynamics.steady.oscillation import circled_state
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.steady.transient import Window
@@ -89,8 +89,8 @@ def reach(system: System, start: Array, foreseen: Sequence[Window] = ()) -> End:
         return settle(system, start, foreseen=foreseen)
     try:
         return follow(system, start)
-    except SteadyStateError:
-        if not possible_waste(system):
+    except SteadyStateError as error:
+        if isinstance(error, Unfollowed) or not possible_waste(system):
             raise
     return with_least_waste(system, attempt)  # what never ends may only feed a clock or a counter
 
