@@ -79,6 +79,11 @@ class Course:
         """The events that have been triggered and wait for their delay to pass, with the earliest first."""
         return [] if self.hybrid is None else sorted(self.hybrid.agenda.pending, key=lambda pending: pending.time)
 
+    @property
+    def trigger_times(self) -> list[float]:
+        """The times at which events have been triggered, whether or not they have fired."""
+        return [] if self.hybrid is None else self.hybrid.agenda.trigger_times
+
     def advance(self, times: ArrayLike, max_step: float = math.inf) -> Array:
         """Go on to the last of some rising times, none of which lies before `time`, and return the state at each.
 

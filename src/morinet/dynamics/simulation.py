@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from morinet._types import Levels
 from morinet.dynamics.course import BUDGET, Course
 from morinet.dynamics.system import System
-from morinet.dynamics.tellurium_engine import run_tellurium
+from morinet.dynamics.tellurium_engine import run_tellurium, warn_if_events_differ
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, choose, positive
 from morinet.model.network import Network
@@ -43,6 +43,7 @@ class _Solution(NamedTuple):
     values: Array  # indexed by time, then state
     work: float  # the evaluations that it took
     firings: list[tuple[float, str]]
+    own_values: Array | None = None  # where `values` are Tellurium's, and morinet's solver has run too
 
 
 def simulate(
@@ -56,6 +57,7 @@ def simulate(
     """Solve a network's differential equations, to see how its levels change in time.
 
     Levels and times are in the model's own units. The solvers cope with stiff models, whose rates differ widely.
+    The network's events fire as they become due, and the result lists them in `firings`.
 
     Parameters
     ----------
@@ -68,7 +70,8 @@ def simulate(
         expanded network the DNA starts in equilibrium with these levels. A SteadyState works too.
     engine : {"scipy", "tellurium"}
         The solver. The first is morinet's own, which hands stiff runs to CVODE. Tellurium runs the exported SBML, as
-        an independent check.
+        an independent check. It cannot be relied on to notice a brief trigger, so it is made to look wherever
+        morinet's own solver finds one, and `firings` are from that solver.
     rtol : float
         The solver's relative tolerance. Absolute tolerances follow each species' own scale.
 
@@ -80,8 +83,8 @@ def simulate(
     Raises
     ------
     ModelError
-        If a rate law becomes undefined, a level becomes infinite, or the solver needs too many steps. The message
-        says where.
+        If a rate law becomes undefined, a level becomes infinite, events fire without end, or the solver needs too
+        many steps. The message says where.
 
     Examples
     --------
@@ -110,9 +113,15 @@ def simulate(
 
     def solve(scale: Array, budget: float) -> _Solution:
         atol = _FULLY_ACCURATE * rtol * scale
-        if engine == "tellurium":
+        if engine == "tellurium" and not network.events:
             return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0, firings=[])
-        return _follow(Course(system, x, times[0], rtol, atol, budget, integrator), times, atol)
+        course = Course(system, x, times[0], rtol, atol, budget, integrator)
+        solution = _follow(course, times, atol)
+        if engine == "tellurium":
+            # Left to itself, it steps over brief triggers, and never returns from events that fire without end.
+            values = run_tellurium(system, x, times, rtol, atol, budget, course.trigger_times)
+            return solution._replace(values=values, own_values=solution.values)
+        return solution
 
     scale = safe_levels(np.where(system.is_discrete, 0.0, x))
     solution = solve(scale, BUDGET)
@@ -123,6 +132,8 @@ def simulate(
         finer_scale = np.where(is_far_below, np.maximum(own_scale, LEAST_SCALE), scale)
         with contextlib.suppress(ModelError):
             solution = solve(finer_scale, _FINER_RUN_COST * solution.work + _FINER_RUN_ALLOWANCE)
+    if solution.own_values is not None:
+        warn_if_events_differ(times, solution.values, solution.own_values, [time for time, _ in solution.firings])
     return Trajectory(network, system.states, times, solution.values, solution.firings)
 
 

@@ -4,7 +4,7 @@ import contextlib
 import io
 import sys
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from types import ModuleType
 from typing import Any, TypeAlias
@@ -13,11 +13,11 @@ import numpy as np
 import symengine as se
 
 from morinet.dynamics.system import System
-from morinet.errors import ModelError
+from morinet.errors import ModelError, warn
 from morinet.io.sbml.writer import write_sbml
 from morinet.model.definition import Definition, Provenance
 from morinet.model.events import Event, with_formulas
-from morinet.model.expressions import RATE_OF, Expr, substitute
+from morinet.model.expressions import RATE_OF, TIME, Expr, number, substitute
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Quantity, Reaction, amount_factor
 from morinet.numerics.arrays import Array
@@ -26,6 +26,11 @@ RoadRunner: TypeAlias = Any  # a model that Tellurium has loaded. It ships no ty
 
 _QUOTED_FAILURE = 300  # characters of Tellurium's own message that are passed on, so that ours stays readable
 _EVALUATIONS_PER_STEP = 4  # a budget counts evaluations of the rates, but Tellurium can only limit its steps
+_TOO_CLOSE = 1e-12  # Tellurium cannot go from one time to another that differs by less than this share
+
+# Two runs of a level are apart, by far more than any solver's error, if they differ by over the sum of these.
+_APART = 0.01  # times its own peak
+_NEGLIGIBLE = 1e-7  # times the highest peak of any level
 
 
 def import_tellurium() -> ModuleType:
@@ -53,10 +58,10 @@ def safe_id(key: str) -> str:
     return f"id_{key}"
 
 
-def with_safe_ids(network: Network) -> Network:
-    """The network's dynamics, with each id replaced by its `safe_id`."""
+def with_safe_ids(network: Network, start: float = 0.0) -> Network:
+    """The network's dynamics, with each id replaced by its `safe_id`. Its time zero is the network's time `start`."""
     definition = definition_of(network)
-    symbols = {}
+    symbols = {TIME: se.Symbol(TIME) + number(start)} if start else {}
     for key in [*definition.quantities, *definition.reactions]:
         symbols[key] = se.Symbol(safe_id(key))
         symbols[RATE_OF + key] = se.Symbol(RATE_OF + safe_id(key))
@@ -106,13 +111,20 @@ def loaded(network: Network) -> Iterator[RoadRunner]:
         raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:_QUOTED_FAILURE]}") from None
 
 
-def run_tellurium(system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float) -> Array:
-    """The states at `times`, one row each, from `x` at the first. The budget limits the work between two times."""
+def run_tellurium(
+    system: System, x: Array, times: Array, rtol: float, atol: Array, budget: float, stops: Sequence[float] = ()
+) -> Array:
+    """The states at `times`, one row each, from `x` at the first. The budget limits the work between two times.
+
+    At each of the `stops`, Tellurium also looks at the triggers of events.
+    """
     if len(times) == 1 or not system.size:
         return np.tile(x, (len(times), 1))
+    start = float(times[0]) if system.definition.events else 0.0  # Tellurium first looks at triggers at its time zero
+    visited = _with_stops(times, stops)
     # Every value is fixed as a number, so that no initial assignment undoes the user's levels.
     values = system.network.parameters | dict(zip(system.states, x.tolist(), strict=True))
-    network = with_safe_ids(Network(system.definition.with_values(values)))
+    network = with_safe_ids(Network(system.definition.with_values(values)), start)
     quantities = definition_of(network).quantities
     states = [quantities[safe_id(key)] for key in system.states]
     # Tellurium integrates amounts, so it needs their tolerances.
@@ -124,7 +136,33 @@ def run_tellurium(system: System, x: Array, times: Array, rtol: float, atol: Arr
         runner.integrator.relative_tolerance = rtol
         runner.integrator.maximum_num_steps = int(budget / _EVALUATIONS_PER_STEP)
         _set_absolute_tolerances(runner, tolerances)
-        return np.array(runner.simulate(times=times.tolist(), selections=[_selection(state) for state in states]))
+        rows = runner.simulate(times=(visited - start).tolist(), selections=[_selection(state) for state in states])
+    return np.array(rows)[np.searchsorted(visited, times)]
+
+
+def warn_if_events_differ(times: Array, values: Array, own_values: Array, firing_times: Sequence[float]) -> None:
+    """Warn if Tellurium's run with events has left morinet's own, other than at the very instant of a firing."""
+    gap = _TOO_CLOSE * np.abs(times).max()
+    is_at_firing = np.searchsorted(firing_times, times - gap) < np.searchsorted(firing_times, times + gap)
+    peaks = np.abs(own_values).max(axis=0)
+    is_off = np.abs(values - own_values) > _APART * peaks + _NEGLIGIBLE * peaks.max(initial=0.0)
+    differs = is_off.any(axis=1) & ~is_at_firing
+    if differs.any():
+        warn(
+            f"From time {times[differs][0]:g}, Tellurium's run differs from that of the default engine, so it may not "
+            "have the firings that are listed. Tellurium can miss a trigger that a level makes true only briefly."
+        )
+
+
+def _with_stops(times: Array, stops: Sequence[float]) -> Array:
+    """The times, and those of the stops that are not too close to an earlier choice."""
+    if not stops:
+        return times
+    gap = _TOO_CLOSE * np.abs(times).max()
+    extra = np.unique(stops)
+    extra = extra[np.diff(extra, prepend=-np.inf) > gap]
+    is_apart = np.searchsorted(times, extra - gap) == np.searchsorted(times, extra + gap)
+    return np.union1d(times, extra[is_apart])
 
 
 def _set_absolute_tolerances(runner: RoadRunner, tolerances: Mapping[str, float]) -> None:

@@ -3,6 +3,7 @@
 import networkx as nx
 
 from morinet._display import cell
+from morinet.errors import listing, warn
 from morinet.model.formula import show
 from morinet.model.graph import Node
 from morinet.model.network import Network, definition_of
@@ -32,6 +33,8 @@ def write_dot(network: Network) -> str:
 
 def _text_graph(network: Network) -> "nx.DiGraph[str]":
     """`network.graph` with text in place of each node and each attribute."""
+    if network.events:
+        warn(f"A graph has no place for events, so these are left out: {listing(network.events)}. SBML keeps them.")
     wiring = definition_of(network).wiring
     keys = {node: _unique_key(node, wiring) for node in network.graph}
     graph: nx.DiGraph[str] = nx.DiGraph(name=cell(network.name))

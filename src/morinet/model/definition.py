@@ -104,12 +104,16 @@ class Definition:
 
     @cached_property
     def recognition(self) -> Recognition:
-        """The promoters in the rate laws, declared or found there."""
+        """The promoters in the rate laws, declared or found there. What only events change counts as constant."""
+        if self.events:
+            return self.without_events().recognition
         return recognise(self.reactions.values(), self.rate_laws())
 
     @cached_property
     def genes(self) -> dict[str, Gene]:
         """Id -> Gene: one for each promoter, and one for each set of conformations that an expansion made."""
+        if self.events:
+            return self.without_events().genes
         labels = {key: self.naming.label(key) for key in self.quantities}
         genes = {
             promoter.gene: gene_of_promoter(promoter, reaction, labels, self.constant_value)

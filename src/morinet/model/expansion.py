@@ -19,6 +19,7 @@ import symengine as se
 
 from morinet.errors import ModelError, listing, positive
 from morinet.model.definition import Definition
+from morinet.model.events import formulas_of
 from morinet.model.expressions import ONE, POLYMERASE, Expr, names, number
 from morinet.model.nodes import (
     DNAConformation,
@@ -54,6 +55,13 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
     for promoter in promoters.values():
         check_count(promoter.gene, definition.genes[promoter.gene].conformation_count)
 
+    built_in = _built_in_parameters(definition.without_events())
+    if changing := built_in & definition.equations.discrete:
+        raise ModelError(
+            f"Events change {listing(sorted(changing))}, whose value decides which conformations there are, as an "
+            "exponent or a weight of zero does. Hold it at one value with holding, and then expand."
+        )
+
     expansion = _Expansion(definition, gamma, gamma_prime, off_rates)
     for key, promoter in promoters.items():
         expansion.add_gene(key, promoter)
@@ -67,7 +75,7 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
     provenance = replace(
         definition.provenance,
         notes=(*definition.provenance.notes, *notes),
-        structural=_built_in_parameters(definition),
+        structural=built_in,
         system_size=expansion.gamma_prime.name,
     )
     events = definition.events.values()
@@ -115,7 +123,7 @@ class _Expansion:
         for reaction in definition.reactions.values():
             if reaction.is_rate_rule and first_product(reaction) in involved:
                 self._restate_as_reaction(reaction)
-        self._taken_ids = {*self.quantities, *self.reactions, definition.provenance.id}
+        self._taken_ids = {*self.quantities, *self.reactions, *definition.events, definition.provenance.id}
         self.concerted_genes: dict[str, None] = {}
 
         self._off_rate = _off_rate_function(definition, off_rates)
@@ -131,6 +139,8 @@ class _Expansion:
         formulas = [reaction.rate for reaction in self.reactions.values()]
         for quantity in self.quantities.values():
             formulas += [quantity.rule, quantity.initial]
+        for event in definition.events.values():
+            formulas += formulas_of(event)
         self._mentioned_ids = {name for formula in formulas if formula is not None for name in names(formula)}
 
     def add_gene(self, key: str, promoter: Promoter) -> None:
@@ -190,7 +200,7 @@ class _Expansion:
 
     def _side(self, dna: DNAConformation, molecules: Counter[str]) -> dict[str, Expr]:
         """One side of a binding reaction. It leaves out the inputs, since binding does not use them up."""
-        states = self._original.equations.changes
+        states = self._original.equations.continuous
         return {dna.id: ONE} | {key: number(count) for key, count in molecules.items() if key in states}
 
     def _add_reaction(self, wanted_id: str, reactants: dict[str, Expr], products: dict[str, Expr], rate: Expr) -> None:
@@ -228,7 +238,7 @@ def _bound_or_made(definition: Definition) -> set[str]:
     """The species that the new reactions change: the regulators that are states, and the products of the genes."""
     found: set[str] = set()
     for key, promoter in definition.recognition.promoters.items():
-        found.update(ligand for ligand in promoter.ligands if ligand in definition.equations.changes)
+        found.update(ligand for ligand in promoter.ligands if ligand in definition.equations.continuous)
         found.update(definition.reactions[key].products)
     return found
 

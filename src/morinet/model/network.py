@@ -102,7 +102,7 @@ class Network(Displayed):
 
     @cached_property
     def graph(self) -> "nx.DiGraph[Node]":
-        """The frozen networkx graph of Gene, Protein, DNAConformation and Reaction nodes.
+        """The frozen networkx graph of Gene, Protein, DNAConformation and Reaction nodes. Events are not in it.
 
         Each edge has one of these values as its `role`::
 
@@ -250,7 +250,7 @@ class Network(Displayed):
 
         For a promoter, this removes the regulator's sites. A reaction that also changes other species is altered
         for all of them. A link from a species to itself is its effect on its own production, so its decay stays as
-        it is, also where one law holds both.
+        it is, also where one law holds both. Events stay as they are.
 
         Parameters
         ----------
@@ -286,7 +286,7 @@ class Network(Displayed):
 
         A promoter's law assumes that binding is infinitely fast. Here binding has a finite speed γ, as in Eqs. (11)
         to (14) of the paper, and each DNAConformation becomes a species. The DNA starts in equilibrium with the
-        initial levels. As γ and γ′ grow, the dynamics approach those of this network.
+        initial levels. As γ and γ′ grow, the dynamics approach those of this network. Its events are kept.
 
         Parameters
         ----------

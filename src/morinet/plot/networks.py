@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from morinet._types import Link
 from morinet.dynamics.regulation import Interaction, regulation
-from morinet.errors import ModelError, choose
+from morinet.errors import ModelError, choose, counted
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.plot.arguments import as_names, require_type
@@ -137,6 +137,9 @@ def _view(net: Network, subnetwork: list[str], memory: Memory | None, by: Measur
         notes.append(f"Only the neighbourhood of {around} is drawn: {count} of {len(species):,} species.")
     if sizes:
         notes.append(f"A black link's width shows its {by}, over three decades.")
+
+    if net.events:
+        notes.append(f"Only the rate laws are drawn, and not the model's {counted(len(net.events), 'event')}.")
 
     roles = {key: _role(key, species, subnetwork) for key in keys}
     shown = {link: interaction for link, interaction in links.items() if all(key in roles for key in link)}

@@ -9,6 +9,7 @@ from morinet.cli.arguments import load_network, project_onto, species_list
 from morinet.cli.options import option
 from morinet.cli.output import emit
 from morinet.errors import choose
+from morinet.model.formula import show
 from morinet.model.network import definition_of
 
 if TYPE_CHECKING:
@@ -25,15 +26,20 @@ def info(
     drop_events: options.DropEvents = False,
     as_json: options.Json = False,
 ) -> None:
-    """List a model's species, parameters and promoters."""
+    """List a model's species, parameters, promoters and events."""
     network = load_network(model, settings, held, initial, drop_events)
     emit(
         as_json,
         as_csv=False,
         data=lambda: _network_data(network),
         table=network.to_dataframe,
-        text=lambda: [summary_of(network), _parameter_summary(network), _gene_summary(network)],
+        text=lambda: _summaries(network),
     )
+
+
+def _summaries(network: mn.Network) -> list[Summary]:
+    summaries = [summary_of(network), _parameter_summary(network), _gene_summary(network)]
+    return [*summaries, _event_summary(network)] if network.events else summaries
 
 
 def _network_data(network: mn.Network) -> dict[str, object]:
@@ -51,9 +57,27 @@ def _network_data(network: mn.Network) -> dict[str, object]:
         "species": network.initial,
         "parameters": network.parameters,
         "genes": genes,
+        "events": [_event_data(event) for event in network.events.values()],
         "unrecognised": network.unrecognised,
         "notes": network.notes,
     }
+
+
+def _event_data(event: mn.Event) -> dict[str, object]:
+    return {
+        "id": event.id,
+        "trigger": show(event.trigger),
+        "assignments": {key: show(value) for key, value in event.assignments.items()},
+        "delay": None if event.delay is None else show(event.delay),
+        "priority": None if event.priority is None else show(event.priority),
+        "persistent": event.persistent,
+        "initial_value": event.initial_value,
+        "trigger_time_values": event.trigger_time_values,
+    }
+
+
+def _event_summary(network: mn.Network) -> Summary:
+    return Summary(f"Events: {len(network.events)}", remarks=[str(event) for event in network.events.values()])
 
 
 def _parameter_summary(network: mn.Network) -> Summary:

@@ -41,6 +41,8 @@ class Agenda:
         Whether each trigger held when it was last looked at.
     pending : list of Pending
         In the order in which they were triggered.
+    trigger_times : list of float
+        Each time at which an event was triggered.
     """
 
     def __init__(self, system: System, formulas: EventFormulas) -> None:
@@ -50,10 +52,12 @@ class Agenda:
         self._draws = 0  # among events of equal priority, so far
         self.holds = [compiled.event.initial_value for compiled in formulas.events]
         self.pending: list[Pending] = []
+        self.trigger_times: list[float] = []
 
     def copy(self) -> "Agenda":
         result = copy.copy(self)
         result.pending = list(self.pending)
+        result.trigger_times = list(self.trigger_times)
         return result
 
     @property
@@ -68,6 +72,7 @@ class Agenda:
         for compiled, held, does_hold in zip(self._formulas.events, self.holds, holds, strict=True):
             event = compiled.event
             if does_hold and not held:
+                self.trigger_times.append(time)
                 new_values = compiled.new_values(values) if event.trigger_time_values else None
                 self.pending.append(Pending(time + _delay(compiled, values, time), event.id, new_values))
             elif held and not does_hold and not event.persistent:

@@ -1,5 +1,6 @@
 """The comparisons whose outcome can change between events, as the functions that `numerics.crossings` follows."""
 
+import math
 from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.crossings import Sample
 
 ROUNDINGS = (types.floor, types.ceiling)
+_EQUALITIES = (types.Equality, types.Unequality)
 
 
 class Comparisons:
@@ -35,6 +37,8 @@ class Comparisons:
         Which of them ask whether the sides are equal, or unequal.
     inputs : ndarray of int
         The positions of the values that they read.
+    is_empty : bool
+        Whether there is nothing to follow.
     is_straight : bool
         Whether each is a straight line between its jumps.
     """
@@ -43,8 +47,7 @@ class Comparisons:
         self.relations = [switch for switch in switches if isinstance(switch, types.Relational)]
         roundings = [switch for switch in switches if isinstance(switch, ROUNDINGS)]
         self.is_empty = not switches
-        self.is_equality = np.array([isinstance(each, types.Equality | types.Unequality) for each in self.relations])
-        self.is_equality = self.is_equality.astype(bool)
+        self.is_equality = np.array([isinstance(relation, _EQUALITIES) for relation in self.relations], dtype=bool)
         self.inputs = np.array(sorted({index[name] for switch in switches for name in names(switch)}), dtype=np.intp)
 
         differences = [relation.args[0] - relation.args[1] for relation in self.relations]
@@ -62,7 +65,10 @@ class Comparisons:
         results = self._function(np.concatenate([values, velocity]))
         count = len(self.relations)
         differences, slopes, sizes = results[: 3 * count].reshape(3, count)
-        return Sample(time, differences, slopes, np.where(np.isfinite(sizes), sizes, 0.0), results[3 * count :])
+        if not math.isfinite(slopes.dot(sizes)):  # as for a square root at zero
+            is_smooth = np.isfinite(slopes) & np.isfinite(sizes)
+            slopes, sizes = np.where(is_smooth, slopes, 0.0), np.where(is_smooth, sizes, 0.0)
+        return Sample(time, differences, slopes, sizes, results[3 * count :])
 
 
 def _gradient(formula: Expr, continuous: Collection[str]) -> dict[str, Expr]:

@@ -36,11 +36,11 @@ class Pace:
         self._at_once = 0
         self._instants = 0
         self._sample_start = -math.inf
-        self._rhythms: dict[str, _Rhythm] = {}
+        self.rhythms: dict[str, _Rhythm] = {}
 
     def copy(self) -> "Pace":
         result = copy.copy(self)
-        result._rhythms = dict(self._rhythms)  # noqa: SLF001
+        result.rhythms = dict(self.rhythms)
         return result
 
     def check(self, firings: Sequence[Firing], end: float) -> None:
@@ -69,12 +69,12 @@ class Pace:
         self._instants += 1
 
     def _check_rhythm(self, event: str, time: float) -> None:
-        last = self._rhythms.setdefault(event, _Rhythm(time))
+        last = self.rhythms.setdefault(event, _Rhythm(time))
         gap = time - last.time
         if gap == 0:
             return
         rhythm = _Rhythm(time, gap, last.shrinking + 1, last.longest) if gap < last.gap else _Rhythm(time, gap, 0, gap)
-        self._rhythms[event] = rhythm
+        self.rhythms[event] = rhythm
         if rhythm.shrinking >= _FEWEST_SHRINKING and gap < _SHRUNK * rhythm.longest:
             raise ModelError(
                 f"Event {event} fires without end near time {time:g}: the gaps between its firings have shrunk from "

@@ -18,6 +18,7 @@ from morinet.numerics.integration.run import Run
 from morinet.numerics.integration.stepping import Step, steps_of
 
 _SAME_TIME = 1e-14  # a stretch within this share of its start is too short for a solver, and the state stays as it is
+_SHORTEST_STRETCH = 1e-150  # so is a shorter one near time zero, such as that up to the first instant of `time > 0`
 _COST_OF_A_STOP = 20  # evaluations of the rates that take about as long
 _FEWEST_PIECES = 20  # in which a curved function of time is searched for its next crossing
 _UNEVEN = 0.9549  # it shortens those pieces, so that they do not keep step with a period that is a round number
@@ -51,7 +52,7 @@ class HybridRun:
         self._implicit = ImplicitSteps(system.solver_jacobian, system.size, is_dense=False)
         self._rtol = rtol
         self._atol = atol
-        self._pace = Pace(len(self._formulas.events))
+        self.pace = Pace(len(self._formulas.events))
         self._end = time  # of the present call
         self.integrator = integrator
         self.time = time
@@ -66,19 +67,19 @@ class HybridRun:
     def fork(self, integrator: Integrator, state: Array | None) -> "HybridRun":
         """An independent copy. Another `state` counts as a jump, which can trigger events."""
         result = copy.copy(self)
-        result.detach(integrator, state)
+        result.integrator = integrator
+        result.agenda = self.agenda.copy()
+        result.pace = self.pace.copy()
+        result.firings = list(self.firings)
+        if state is not None:
+            result.restart_from(state)
         return result
 
-    def detach(self, integrator: Integrator, state: Array | None) -> None:
-        """Stop sharing anything that changes with the run of which this is a shallow copy."""
-        self.integrator = integrator
-        self.agenda = self.agenda.copy()
-        self.firings = list(self.firings)
-        self._pace = self._pace.copy()
-        if state is not None:
-            with np.errstate(all="ignore"):
-                self._jump_to(state)
-                self._fire_all()
+    def restart_from(self, state: Array) -> None:
+        """Jump to another state, and fire what that triggers."""
+        with np.errstate(all="ignore"):
+            self._jump_to(state)
+            self._fire_all()
 
     def set_tolerances(self, rtol: float, atol: Array) -> None:
         self._rtol, self._atol = rtol, atol
@@ -89,7 +90,7 @@ class HybridRun:
         end = self._end = float(times[-1])
         with np.errstate(all="ignore"):
             while self.time < end:
-                self._follow_clock(rows, max_step)
+                self._follow_clock(rows, float(max_step))
         rows.fill(self.state, math.inf)
         return np.array(rows.states)
 
@@ -102,8 +103,6 @@ class HybridRun:
         last = self._end if change is None else change.before.time
         while self.time < last:
             self._move(min(last, self.agenda.next_time), rows, max_step)
-            if change is not None and self.time == last and self.agenda.next_time > last and not self._is_due():
-                break
             self._stop()
             if not np.array_equal(self.state[states_read], settings):
                 return
@@ -132,7 +131,7 @@ class HybridRun:
 
     def _move(self, goal: float, rows: _Rows, max_step: float) -> None:
         """Integrate until `goal`, or until the levels trigger an event. Fill in the rows before that time."""
-        shortest = _SAME_TIME * abs(self.time)
+        shortest = max(_SAME_TIME * abs(self.time), _SHORTEST_STRETCH)
         if goal - self.time <= shortest or self._system.is_discrete.all():
             rows.fill(self.state, goal)
             self.time = goal
@@ -154,32 +153,35 @@ class HybridRun:
         try:
             with contextlib.closing(steps_of(run, self._implicit)) as steps:
                 for step in steps:
-                    self._follow(step, run, rows)
-                    if self.agenda.next_time < goal or self._is_due():
+                    self._follow(step, goal, run, rows)
+                    if self._is_interrupted(goal):
                         return
         finally:
             self.integrator.budget = run.budget
 
-    def _follow(self, step: Step, run: Run, rows: _Rows) -> None:
-        """Go along one step of the solver, to its end or to the first crossing that schedules an event."""
+    def _follow(self, step: Step, goal: float, run: Run, rows: _Rows) -> None:
+        """Go along one step of the solver, to its end or to the first crossing that schedules an event before `goal`."""
 
         def read(time: float) -> Sample:
             run.budget -= 1
             run.check_budget()
             x, velocity = step.motion(time)
-            return self._formulas.of_levels.sample(time, self._system.arguments(x, time), velocity)
+            sample = self._formulas.of_levels.sample(time, self._system.arguments(x, time), velocity)
+            # The path is known only to the rounding error of the whole step, also where a level is near zero.
+            return sample._replace(sizes=sample.sizes + np.abs(sample.slopes) * step.length)
 
         last = read(step.end)
-        next_time = self.agenda.next_time
-        while self.agenda.next_time >= next_time:
+        while self.time < step.end and not self._is_interrupted(goal):
             change = self._levels.first_change(last, read)
             reached = last if change is None else change.after
             rows.states += map(step.state, rows.due_before(reached.time))
             self.time, self.state = reached.time, step.state(reached.time)
             self._levels = self._levels.moved_to(reached)
-            if change is None:
-                return
-            self._review()
+            if change is not None:
+                self._review()
+
+    def _is_interrupted(self, goal: float) -> bool:
+        return self.agenda.next_time < goal
 
     # Stops
 
@@ -190,15 +192,12 @@ class HybridRun:
         self._levels = self._levels.moved_to(self._read_levels_now())
         self._fire_all()
 
-    def _is_due(self) -> bool:
-        return self.agenda.next_time <= self.time
-
     def _fire_all(self) -> None:
         """Each firing can trigger further events, or call them off."""
         self._review()
         while firing := self.agenda.fire_next(self.state, self.time):
             self.firings.append(firing)
-            self._pace.check(self.firings, self._end)
+            self.pace.check(self.firings, self._end)
             self._jump_to(firing.after)
             self._review()
 

@@ -29,6 +29,7 @@ class Step:
         self._last = last
         self._state = state
         self.end = end
+        self.length = last - first
 
     def state(self, time: float) -> Array:
         return self._state if time == self.end else self._solver.step(self._elapsed(time)).y
@@ -36,7 +37,7 @@ class Step:
     def motion(self, time: float) -> tuple[Array, Array]:
         """The state and its velocity. In a stiff system, the rates would magnify the state's error far too much."""
         elapsed, state = self._elapsed(time), self.state(time)
-        nudge = _NUDGE * (self._last - self._first)
+        nudge = _NUDGE * self.length
         other = elapsed - nudge if elapsed - nudge > self._first else elapsed + nudge
         if other == elapsed:
             return state, np.zeros(len(state))
