@@ -28,7 +28,7 @@ TIMES = np.linspace(0, 100, 101)
 
 def rows(corpus, name):
     with open(Path(corpus, f"{name}.csv"), newline="") as file:
-        return list(csv.DictReader(file))
+        return [row | {"list": name} for row in csv.DictReader(file)]
 
 
 def suite_case(corpus, row):
@@ -54,7 +54,11 @@ def suite_case(corpus, row):
         found = np.column_stack([column(key) for key in listed["variables"]])[-len(times) :]
         return np.allclose(found, expected, float(settings["relative"]), float(settings["absolute"]), equal_nan=True)
 
-    return {"suite": all(passes(row[key]) for key in ("model", "level2_model") if row[key])}
+    return {suite_figure(row): all(passes(row[key]) for key in ("model", "level2_model") if row[key])}
+
+
+def suite_figure(row):
+    return "event_suite" if row["list"] == "sbml-test-suite-events" else "suite"
 
 
 def selections(net):
@@ -68,14 +72,20 @@ def mismatch(found, expected):
     return float(np.max(np.abs(found - expected) / (peaks + 1e-9 * peaks.max() + 1e-300)))
 
 
-def in_tellurium(text, net):
+def in_tellurium(text, net, times=None):
     runner = tellurium_runner(text)
+
+    def run():
+        if times is None:
+            return np.array(runner.simulate(0, TIMES[-1], len(TIMES), selections(net)))
+        return np.array(runner.simulate(times=times.tolist(), selections=selections(net)))
+
     try:
-        return np.array(runner.simulate(0, TIMES[-1], len(TIMES), selections(net)))
+        return run()
     except RuntimeError:  # some models defeat CVODE at tight tolerances
         runner.resetAll()
         runner.integrator.relative_tolerance, runner.integrator.absolute_tolerance = 1e-7, 1e-12
-        return np.array(runner.simulate(0, TIMES[-1], len(TIMES), selections(net)))
+        return run()
 
 
 def long_run(runner, columns):
@@ -90,16 +100,43 @@ def long_run(runner, columns):
     return visited[-1][-1], np.abs(np.vstack(visited)).max(axis=0)
 
 
-def check_dynamics(net, text, result):
+def saved_text(net):
     with tempfile.TemporaryDirectory() as folder:
         mn.save(net, Path(folder, "saved.xml"))
-        saved = Path(folder, "saved.xml").read_text(encoding="utf-8")
+        return Path(folder, "saved.xml").read_text(encoding="utf-8")
+
+
+def check_dynamics(net, text, result):
+    saved = saved_text(net)
     result["valid"] = sbml_errors(saved)[:1] or True
     run = mn.simulate(net, TIMES)
     expected = in_tellurium(text, net)
     result["follows"] = mismatch(run.values, expected) <= 1e-3 or f"{mismatch(run.values, expected):.2g}"
     again = in_tellurium(saved, net)
     result["saved"] = mismatch(again, expected) <= 1e-3 or f"{mismatch(again, expected):.2g}"
+
+
+def check_events(net, text, result):
+    """As `check_dynamics`, as one figure."""
+    parts = {}
+    check_dynamics(net, text, parts)
+    faults = {name: fault for name, fault in parts.items() if fault is not True}
+    result["events"] = not faults or str(faults)
+
+
+def check_events_with_stops(net, text, result):
+    """Tellurium steps over a trigger such as `time == 0.5`. Here it stops wherever morinet has an event fire.
+
+    The levels at those instants are not compared, since rounding decides whether they are from before or after.
+    """
+    run = mn.simulate(net, TIMES)
+    stops = np.array(sorted({time for time, _ in run.firings if np.abs(TIMES - time).min() > 1e-9}))
+    times = np.union1d(TIMES, stops[np.diff(stops, prepend=0) > 1e-9])
+    is_clear = [all(abs(time - fired) > 1e-9 for fired, _ in run.firings) for time in TIMES]
+    compared = np.searchsorted(times, TIMES[is_clear])
+    runs = (in_tellurium(each, net, times)[compared] for each in (text, saved_text(net)))
+    error = max(mismatch(run.values[is_clear], expected) for expected in runs)
+    result["events_with_stops"] = error <= 1e-3 or f"{error:.2g}"
 
 
 def check_memory(net, text, result):
@@ -139,7 +176,8 @@ def check_expansion(net, result):
 
 def biomodel(corpus, row):
     path = Path(corpus, "biomodels", f"{row['id']}.xml.gz")
-    if row["outside_ode"]:
+    has_only_events = row["outside_ode"] == "events"
+    if row["outside_ode"] and not has_only_events:
         try:
             mn.steady_state(mn.load(path))
         except mn.ModelError as error:
@@ -147,9 +185,14 @@ def biomodel(corpus, row):
         return {"refused": False}
     text = gzip.decompress(path.read_bytes()).decode("utf-8", "replace")
     checks = [(["follows", "valid", "saved"], lambda net: check_dynamics(net, text, result))]
+    if has_only_events:
+        checks = [
+            (["events"], lambda net: check_events(net, text, result)),
+            (["events_with_stops"], lambda net: check_events_with_stops(net, text, result)),
+        ]
     if row["settles_at"] == "stable":
         checks.append((["settles", "projects"], lambda net: check_memory(net, text, result)))
-    if row["grn"] == "integer_thermodynamic":
+    if row["grn"] == "integer_thermodynamic" and not has_only_events:
         checks.append((["expands"], lambda net: check_expansion(net, result)))
     result, net = {}, None
     for figures, check in checks:
@@ -169,11 +212,14 @@ def examine(corpus, row):
             result = suite_case(corpus, row) if "case" in row else biomodel(corpus, row)
             return result | {"elapsed": time.perf_counter() - started}
         except mn.ModelError as error:
-            return {"suite": str(error)}
+            return {suite_figure(row): str(error)}
 
 
 FIGURES = {
     "suite": "SBML Test Suite cases that pass",
+    "event_suite": "SBML Test Suite cases with events that pass",
+    "events": "Models with events that follow Tellurium to 1e-3, before and after saving",
+    "events_with_stops": "The same, where Tellurium is made to stop at each firing",
     "follows": "ODE models that follow Tellurium to 1e-3",
     "refused": "Other models that get a clear ModelError",
     "valid": "Saved models in which libsbml finds no error",
@@ -195,9 +241,8 @@ def main():
     parser.add_argument("--only", nargs="*", default=[""], help="ids, by how they end")
     parser.add_argument("--start", default="", help="the first id to run")
     options, corpus = parser.parse_args(), os.environ["MORINET_CORPUS"]
-    items = {
-        row.get("id") or row["case"]: row for name in ("sbml-test-suite", "biomodels") for row in rows(corpus, name)
-    }
+    lists = ("sbml-test-suite", "sbml-test-suite-events", "biomodels")
+    items = {row.get("id") or row["case"]: row for name in lists for row in rows(corpus, name)}
     items = {key: row for key, row in items.items() if key >= options.start and key.endswith(tuple(options.only))}
     results = []
     work = Parallel(options.jobs, return_as="generator")(delayed(examine)(corpus, row) for row in items.values())

@@ -14,10 +14,9 @@ def faults(corpus, row):
     }
 
 
-def test_every_tenth_suite_case(corpus):
-    assert {
-        row["case"]: found for row in survey.rows(corpus, "sbml-test-suite")[::10] if (found := faults(corpus, row))
-    } == {}
+@pytest.mark.parametrize("name", ["sbml-test-suite", "sbml-test-suite-events"])
+def test_every_tenth_suite_case(corpus, name):
+    assert {row["case"]: found for row in survey.rows(corpus, name)[::10] if (found := faults(corpus, row))} == {}
 
 
 @pytest.mark.parametrize("number", BIOMODELS)

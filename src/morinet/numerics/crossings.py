@@ -2,6 +2,9 @@
 
 The signs at the ends of a stretch do not show a function that crosses zero and comes back. So its slopes are read too,
 and the stretch is halved until each function is seen either to keep away from zero, or to run one way.
+
+A computed path has errors, which must not count as crossings. A function that creeps up to zero, as `exp(−t)` does, or
+that has only just crossed it, changes its sign only once it is beyond its error. Any other does so at zero itself.
 """
 
 import math
@@ -12,7 +15,8 @@ import numpy as np
 
 from morinet.numerics.arrays import Array, Mask
 
-_ROUNDING = 4e-15  # of a function's size. A value that is closer to zero may have either sign by accident
+ROUNDING = 4e-15  # of a function's size. A value that is closer to zero may have either sign by accident
+_BRISK = 100  # a function creeps if, at its slope, it would have moved by fewer of its errors since the start
 _SLIGHTEST_BEND = 1e-9  # of its size. A slighter one may be the error of a slope that was found from differences
 _FINEST = 1e-8  # of a stretch. Within a shorter piece, a smooth function bends by less than its rounding error
 _ONE_WAY = 0.5  # a function runs one way if the slopes at both ends are within this share of the mean slope
@@ -26,7 +30,18 @@ class Sample(NamedTuple):
     values: Array
     slopes: Array
     sizes: Array  # of the varying terms in each value, which set its rounding error
+    errors: Array  # by which each value may be off, since the path is known only to a tolerance
     counts: Array  # whole numbers, with each change of which the functions may jump
+
+    @property
+    def is_unsure(self) -> Mask:
+        """Which values are within their error of zero."""
+        return np.abs(self.values) <= self.errors
+
+    @property
+    def is_close(self) -> Mask:
+        """Which are within twice that. A function is so when it has just changed its sign, unless it jumped."""
+        return np.abs(self.values) <= 2 * self.errors
 
 
 class Change(NamedTuple):
@@ -37,28 +52,58 @@ class Change(NamedTuple):
 
 
 class Watch(NamedTuple):
-    """The `signs` that some functions have, as of their `latest` sample. An undefined one has the sign nan.
+    """The signs that some functions have, as of their `latest` sample. An undefined one has the sign nan.
 
-    A function whose zero matters for its own sake, as in `x = 1`, is marked in `seeks_zero`. It has the sign 0 at the
-    first instant at which it has reached zero, also if it misses that by a rounding error.
+    Attributes
+    ----------
+    seeks_zero : ndarray of bool
+        The functions whose zero matters for its own sake, as in `x = 1`. Each has the sign 0 at the first instant at
+        which it has reached zero, also if it misses that by its error.
+    start : float
+        The time at which the path began.
+    headings : ndarray
+        The direction in which each has last crossed, for as long as it stays within its error of zero. Otherwise 0.
+    is_placed : ndarray of bool
+        Those that the start or a jump has put within their error of zero, and that are still there. No error has
+        built up in them, so their signs are true.
     """
 
     seeks_zero: Mask
+    start: float
     latest: Sample
     signs: Array
+    headings: Array
+    is_placed: Mask
 
     @classmethod
     def starting_at(cls, sample: Sample, seeks_zero: Mask) -> "Watch":
-        return cls(seeks_zero, sample, np.sign(sample.values))
+        return cls(seeks_zero, sample.time, sample, np.sign(sample.values), np.zeros(len(seeks_zero)), sample.is_unsure)
 
     def moved_to(self, sample: Sample) -> "Watch":
         """The watch further along the path."""
-        return self if sample.time == self.latest.time else Watch(self.seeks_zero, sample, self._signs_at(sample))
+        if sample.time == self.latest.time:
+            return self
+        signs, is_unsure = self._signs_at(sample), sample.is_unsure
+        has_stayed = signs == self.signs
+        headings = np.where(has_stayed, self.headings, np.sign(signs - self.signs)) * is_unsure
+        return Watch(self.seeks_zero, self.start, sample, signs, headings, self.is_placed & has_stayed & is_unsure)
 
-    def jumped_to(self, sample: Sample) -> "Watch":
-        """The watch after a jump of the path. A function that this has left alone keeps its sign."""
-        has_jumped = sample.values != self.latest.values
-        return Watch(self.seeks_zero, sample, np.where(has_jumped, np.sign(sample.values), self.signs))
+    def after_jump(self, before: Sample, after: Sample) -> "Watch":
+        """The watch after a jump of the path. A function whose value this has left alone keeps its sign."""
+        has_jumped = after.values != before.values
+        is_disturbed = has_jumped | (after.slopes != before.slopes)
+        return self._replace(
+            latest=after,
+            signs=np.where(has_jumped, np.sign(after.values), self.signs),
+            headings=np.where(is_disturbed, 0.0, self.headings),
+            is_placed=np.where(is_disturbed, after.is_unsure, self.is_placed),
+        )
+
+    def doubt_in_time(self, change: Change) -> float:
+        """By how much the errors could shift the time of a change."""
+        after = change.after
+        has_crossed = _differ(self._signs_at(after), self.signs) & after.is_close & (after.errors > 0)
+        return float(np.max(after.errors / np.abs(after.slopes), where=has_crossed, initial=0.0))
 
     def first_change(self, end: Sample, read: Callable[[float], Sample]) -> Change | None:
         """The first change of a sign or a count up to `end`. `read` gives the sample at any time in between."""
@@ -84,19 +129,21 @@ class Watch(NamedTuple):
         return None
 
     def _signs_at(self, sample: Sample) -> Array:
-        """Close to zero, a sign changes only in the direction of the slope. Rounding errors would make it flicker."""
-        signs = np.sign(sample.values)
-        rounding = _ROUNDING * sample.sizes
-        is_close = np.abs(sample.values) <= rounding
+        """The signs further along the path. A change that may be no more than an error does not count."""
+        signs, is_close = np.sign(sample.values), sample.is_close
         if not is_close.any():
             return signs
         direction = np.sign(sample.slopes)
-        travel = np.abs(sample.slopes) * (sample.time - self.latest.time)
-        has_stayed_close = is_close & (np.abs(self.latest.values) <= rounding) & (travel <= 2 * rounding)
-        had_reached_zero = has_stayed_close & (self.signs != -direction)
-        signs[self.seeks_zero & is_close & (signs == direction) & ~had_reached_zero] = 0.0
-        goes_backward = (signs - self.signs) * direction < 0
-        return np.where(has_stayed_close & goes_backward, self.signs, signs)
+        was_close = self.latest.is_close
+        has_arrived = (self.signs == -direction) | ~was_close
+        signs[self.seeks_zero & is_close & (signs == direction) & has_arrived] = 0.0
+
+        change = signs - self.signs
+        turns_back = change * self.headings < 0
+        flickers = was_close & (change * direction < 0) & (np.abs(sample.values) <= ROUNDING * sample.sizes)
+        is_slow = np.abs(sample.slopes) * (sample.time - self.start) < _BRISK * sample.errors
+        creeps = is_slow & ~self.is_placed & (self.signs != 0)
+        return np.where(sample.is_unsure & (turns_back | flickers | creeps), self.signs, signs)
 
 
 def _differ(first: Array, second: Array) -> Mask:

@@ -9,11 +9,13 @@ from symengine.lib import symengine_wrapper as types
 
 from morinet.dynamics.compiled.batches import compile_formulas
 from morinet.model.calculus import Differentiable
-from morinet.model.expressions import ONE, RATE_OF, TIME, ZERO, Expr, names
+from morinet.model.expressions import INTERNAL, ONE, RATE_OF, TIME, ZERO, Expr, as_value, names
 from morinet.numerics.arrays import Array
-from morinet.numerics.crossings import Sample
+from morinet.numerics.crossings import ROUNDING, Sample
 
 ROUNDINGS = (types.floor, types.ceiling)
+_TOLERANCES_OFF = 10  # the error of a level, which builds up over the solver's steps, is within so many tolerances
+_TOLERANCE_OF = INTERNAL + "tolerance:"  # followed by an id, it names that state's absolute tolerance
 _EQUALITIES = (types.Equality, types.Unequality)
 
 
@@ -56,19 +58,27 @@ class Comparisons:
         derivatives = (part for gradient in gradients + inner_gradients for part in gradient.values())
         self.is_straight = all(names(derivative).isdisjoint(continuous) for derivative in derivatives)
 
-        velocities = {RATE_OF + key: len(index) + position for key, position in index.items() if position < index[TIME]}
-        formulas = [*differences, *map(_slope, gradients), *map(_size, gradients), *roundings]
-        self._function = compile_formulas(formulas, {**index, **velocities})
+        states = list(index)[: index[TIME]]
+        keys = [*index, *(RATE_OF + key for key in states), *(_TOLERANCE_OF + key for key in states)]
+        blurs = [_blur(relation, gradient) for relation, gradient in zip(self.relations, gradients, strict=True)]
+        formulas = [*differences, *map(_slope, gradients), *map(_size, gradients), *blurs, *roundings]
+        self._function = compile_formulas(formulas, {key: position for position, key in enumerate(keys)})
 
-    def sample(self, time: float, values: Array, velocity: Array) -> Sample:
-        """All of them at once, from the vector of values and the velocity of the states."""
-        results = self._function(np.concatenate([values, velocity]))
+    def sample(
+        self, time: float, values: Array, velocity: Array, rtol: float, atol: Array, step: float = 0.0
+    ) -> Sample:
+        """All of them at once, from the vector of values, and the velocity and the tolerances of the states.
+
+        Within a solver's `step`, the path has the rounding error of that whole step, also where a level is near zero.
+        """
+        results = self._function(np.concatenate([values, velocity, atol]))
         count = len(self.relations)
-        differences, slopes, sizes = results[: 3 * count].reshape(3, count)
+        differences, slopes, sizes, blurs = table = results[: 4 * count].reshape(4, count)
         if not math.isfinite(slopes.dot(sizes)):  # as for a square root at zero
-            is_smooth = np.isfinite(slopes) & np.isfinite(sizes)
-            slopes, sizes = np.where(is_smooth, slopes, 0.0), np.where(is_smooth, sizes, 0.0)
-        return Sample(time, differences, slopes, sizes, results[3 * count :])
+            table[1:, ~np.isfinite(slopes * sizes)] = 0.0
+        errors = _TOLERANCES_OFF * (rtol * sizes + blurs)
+        sizes = sizes + step * np.abs(slopes)
+        return Sample(time, differences, slopes, sizes, errors + ROUNDING * sizes, results[4 * count :])
 
 
 def _gradient(formula: Expr, continuous: Collection[str]) -> dict[str, Expr]:
@@ -82,3 +92,13 @@ def _slope(gradient: Mapping[str, Expr]) -> Expr:
 
 def _size(gradient: Mapping[str, Expr]) -> Expr:
     return se.Add(ZERO, *(se.Abs(part * se.Symbol(key)) for key, part in gradient.items()))
+
+
+def _blur(relation: Expr, gradient: Mapping[str, Expr]) -> Expr:
+    """What the absolute tolerances add to the error of a comparison with zero.
+
+    Any other threshold is meant to be crossed, however small it is, so they do not count there.
+    """
+    thresholds = [side for side in relation.args if names(side).isdisjoint(gradient)]
+    parts = (se.Abs(part) * se.Symbol(_TOLERANCE_OF + key) for key, part in gradient.items() if key != TIME)
+    return as_value(se.Eq(thresholds[0], ZERO)) * se.Add(ZERO, *parts) if thresholds else ZERO

@@ -11,11 +11,16 @@ from morinet.errors import ModelError, listing
 _MOST_AT_ONCE = 10_000  # firings at one instant, beyond one for each event
 _PACE_SAMPLE = 500  # instants with firings, over which their pace is measured
 _HOPELESS = 1e7  # instants that the rest of the run would take at that pace. It would need hours
-# The gaps between the firings of an event close in on a time if so many shrink in a row, in all to this share. That
-# shows before the solver's tolerances hide the gaps, and with them the event, as when a ball falls through its floor.
+_RECENT = 100  # firings, from which the events at fault are named
+
+# The firings of an event close in on a time if so many gaps between them shrink in a row, and in all to this share.
 _FEWEST_SHRINKING = 4
 _SHRUNK = 1e-5
-_RECENT = 100  # firings, from which the events at fault are named
+# The solver's errors may hide the next firing before that, and a ball would fall through its floor. So less will do
+# once the next gap is expected to be within so many times the doubt about its end.
+_FEWEST_SHRINKING_IN_DOUBT = 2
+_SHRUNK_IN_DOUBT = 0.2
+_DOUBTS = 10
 
 
 class _Rhythm(NamedTuple):
@@ -36,12 +41,18 @@ class Pace:
         self._at_once = 0
         self._instants = 0
         self._sample_start = -math.inf
+        self._crossing_time = -math.inf
+        self._doubt = 0.0
         self.rhythms: dict[str, _Rhythm] = {}
 
     def copy(self) -> "Pace":
         result = copy.copy(self)
         result.rhythms = dict(self.rhythms)
         return result
+
+    def note_crossing(self, time: float, doubt: float) -> None:
+        """Note that a level crosses a threshold at a time which the solver's errors could shift by `doubt`."""
+        self._crossing_time, self._doubt = time, doubt
 
     def check(self, firings: Sequence[Firing], end: float) -> None:
         """Look at the latest of the `firings` of a run that is to go on until `end`."""
@@ -75,7 +86,13 @@ class Pace:
             return
         rhythm = _Rhythm(time, gap, last.shrinking + 1, last.longest) if gap < last.gap else _Rhythm(time, gap, 0, gap)
         self.rhythms[event] = rhythm
-        if rhythm.shrinking >= _FEWEST_SHRINKING and gap < _SHRUNK * rhythm.longest:
+        if not rhythm.shrinking:
+            return
+        ratio = (gap / rhythm.longest) ** (1 / rhythm.shrinking)
+        doubt = self._doubt if time == self._crossing_time else 0.0
+        is_in_doubt = gap * ratio < _DOUBTS * doubt / ratio  # the next crossing is slower too
+        fewest, share = (_FEWEST_SHRINKING_IN_DOUBT, _SHRUNK_IN_DOUBT) if is_in_doubt else (_FEWEST_SHRINKING, _SHRUNK)
+        if rhythm.shrinking >= fewest and gap < share * rhythm.longest:
             raise ModelError(
                 f"Event {event} fires without end near time {time:g}: the gaps between its firings have shrunk from "
                 f"{rhythm.longest:.2g} to {gap:.2g}. Stop before that time, or add an event that ends the series."

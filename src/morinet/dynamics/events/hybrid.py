@@ -103,11 +103,14 @@ class HybridRun:
         last = self._end if change is None else change.before.time
         while self.time < last:
             self._move(min(last, self.agenda.next_time), rows, max_step)
+            if change is not None and self.time == last < self.agenda.next_time:
+                break  # what is due in the next instant must meet the events that the crossing triggers
             self._stop()
             if not np.array_equal(self.state[states_read], settings):
                 return
         if change is not None:
             rows.fill(self.state, change.after.time)
+            self._clock = self._clock.moved_to(change.before)
             self.time = change.after.time
             self._stop()
 
@@ -160,20 +163,20 @@ class HybridRun:
             self.integrator.budget = run.budget
 
     def _follow(self, step: Step, goal: float, run: Run, rows: _Rows) -> None:
-        """Go along one step of the solver, to its end or to the first crossing that schedules an event before `goal`."""
+        """Go along one step of the solver, to its end or to a crossing that schedules an event before `goal`."""
 
         def read(time: float) -> Sample:
             run.budget -= 1
             run.check_budget()
-            x, velocity = step.motion(time)
-            sample = self._formulas.of_levels.sample(time, self._system.arguments(x, time), velocity)
-            # The path is known only to the rounding error of the whole step, also where a level is near zero.
-            return sample._replace(sizes=sample.sizes + np.abs(sample.slopes) * step.length)
+            return self._read_levels(time, *step.motion(time), step.length)
 
         last = read(step.end)
         while self.time < step.end and not self._is_interrupted(goal):
             change = self._levels.first_change(last, read)
-            reached = last if change is None else change.after
+            reached = last
+            if change is not None:
+                self.pace.note_crossing(change.after.time, self._levels.doubt_in_time(change))
+                self._levels, reached = self._levels.moved_to(change.before), change.after
             rows.states += map(step.state, rows.due_before(reached.time))
             self.time, self.state = reached.time, step.state(reached.time)
             self._levels = self._levels.moved_to(reached)
@@ -205,17 +208,22 @@ class HybridRun:
         self.agenda.review(self.state, self.time, np.concatenate([self._clock.signs, self._levels.signs]))
 
     def _jump_to(self, state: Array) -> None:
+        clock, levels = self._read_clock(self.time), self._read_levels_now()
         self.state = state
-        self._clock = self._clock.jumped_to(self._read_clock(self.time))
-        self._levels = self._levels.jumped_to(self._read_levels_now())
+        self._clock = self._clock.after_jump(clock, self._read_clock(self.time))
+        self._levels = self._levels.after_jump(levels, self._read_levels_now())
 
     def _read_clock(self, time: float) -> Sample:
         self.integrator.budget -= 1
-        return self._formulas.of_time.sample(time, self._system.arguments(self.state, time), np.zeros(len(self.state)))
+        zeros = np.zeros(len(self.state))
+        return self._formulas.of_time.sample(time, self._system.arguments(self.state, time), zeros, 0.0, zeros)
+
+    def _read_levels(self, time: float, x: Array, velocity: Array, step: float = 0.0) -> Sample:
+        values = self._system.arguments(x, time)
+        return self._formulas.of_levels.sample(time, values, velocity, self._rtol, self._atol, step)
 
     def _read_levels_now(self) -> Sample:
-        velocity = self._system.rate(self.state, self.time)
-        return self._formulas.of_levels.sample(self.time, self._system.arguments(self.state, self.time), velocity)
+        return self._read_levels(self.time, self.state, self._system.rate(self.state, self.time))
 
     def _spend(self, evaluations: float) -> None:
         self.integrator.budget -= evaluations

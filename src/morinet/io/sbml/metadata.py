@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement
 
 from morinet.io.sbml.foreign_xml import NOT_SBML, foreign_annotations, notes_as_xhtml, parse_for_copying
 from morinet.model.definition import Definition
-from morinet.model.nodes import Quantity, is_id
+from morinet.model.nodes import Quantity, claim_id, is_id
 
 _BASE_UNIT_WORDS = """
     ampere avogadro becquerel candela coulomb dimensionless farad gram gray henry hertz item joule katal kelvin kilogram
@@ -49,6 +49,7 @@ def copy_metadata(definition: Definition, root: Element, elements: Mapping[str, 
     copier.copy_quantities()
     copier.copy_reactions(definition.quantities.values())
     copier.copy_rules()
+    copier.copy_events()
 
 
 def _child(parent: Element, tag: str) -> Element:
@@ -211,3 +212,18 @@ class _Copier:
             new_by_target = {new.get(target): new for new in _members(self.new_model, list_name)}
             for old in _members(self.old_model, list_name):
                 self.copy(old, new_by_target.get(old.get(target)))
+
+    def copy_events(self) -> None:
+        """Copy for each event and all within it. One with no id is known by that which the reader gave it."""
+        taken = {element.get("id", "") for element in self.old_model.iter()}
+        for old in _members(self.old_model, "Events"):
+            new = self.elements.get(old.get("id") or claim_id("event", taken))
+            if new is None or new.tag != "event":
+                continue
+            self.copy(old, new)
+            for tag in ("trigger", "delay", "priority"):
+                for part in old.iterfind(tag):
+                    self.copy(part, new.find(tag))
+            by_target = {assignment.get("variable"): assignment for assignment in _members(new, "EventAssignments")}
+            for assignment in _members(old, "EventAssignments"):
+                self.copy(assignment, by_target.get(assignment.get("variable")))
