@@ -158,7 +158,7 @@ class _Writer:
         flags = {"t0": event.initial_value, "persistent": event.persistent, "fromTrigger": event.trigger_time_values}
         options += [f"{name} = false" for name, is_set in flags.items() if not is_set]
         changes = ", ".join(f"{self.ids[key]} = {self._formula(value)}" for key, value in event.assignments.items())
-        return f"{self.ids[event.id]}: at {', '.join(options)}: {changes}"
+        return f"{self.ids[event.id]}: at {', '.join(options)}: {changes};"  # or else it may read the next line
 
     def _value(self, quantity: Quantity) -> str:
         if quantity.rule is not None:
