@@ -24,7 +24,7 @@ def test_rows_are_the_projections_and_do_not_depend_on_the_workers(tube, tube_me
 
 
 def test_many_values_give_what_each_gives_alone_on_any_number_of_workers(tube):
-    positions = np.linspace(0, 1.2, 19)
+    positions = np.linspace(0, 1.2, 35)
     serial, parallel = (
         mn.scan(tube, "position", positions, ["Nkx2.2", "Olig2"], all_states=False, n_jobs=jobs) for jobs in (1, 2)
     )
@@ -36,6 +36,20 @@ def test_many_values_give_what_each_gives_alone_on_any_number_of_workers(tube):
         assert levels == pytest.approx(memory.state.values, rel=1e-12)
         rows = serial.links[serial.links["position"] == position]
         assert dict(rows.set_index(["regulator", "target"])["strength"]) == pytest.approx(memory.links())
+
+
+@pytest.mark.parametrize(
+    ("model", "parameter", "values"),
+    [("neural_tube", "position", np.linspace(0, 1.2, 39)), ("toggle", "k", np.linspace(0, 1, 20))],
+)
+def test_the_states_of_many_values_are_those_of_the_diagram_at_each(model, parameter, values):
+    net = mn.load(model)
+    scan = mn.scan(net, parameter, values)
+    for value in values:
+        rows = scan.states[scan.states[parameter] == value].set_index("branch")[net.species]
+        expected = scan.diagram.states_at(value)
+        assert list(rows.index) == list(expected)
+        np.testing.assert_allclose(rows, [state.values for state in expected.values()], rtol=1e-10)
 
 
 def test_tasks_that_take_turns_keep_their_own_errors_and_warnings():

@@ -7,8 +7,10 @@ from typing import NamedTuple
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH
 from morinet.dynamics.steady.family import in_family
+from morinet.dynamics.steady.foresight import improved_guesses
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.model.garbage import collector_paused
+from morinet.numerics.arrays import Array
 from morinet.projection.memory import projection_of
 from morinet.projection.projector import Order, Projector
 from morinet.projection.term import channel_sizes
@@ -16,7 +18,7 @@ from morinet.studies.running import Outcome, attempt, attempt_in_turns, run_all
 from morinet.studies.scan_record import Found
 
 # Values times species. A batch holds all its memories at once and goes to one worker, so only tiny networks get one.
-_BATCH_SIZE = 64
+_BATCH_SIZE = 128
 
 
 class Stop(NamedTuple):
@@ -45,7 +47,7 @@ class Examiner:
     unstable: bool
 
     def examine_all(self, stops: list[Stop], n_jobs: int | None, progress: bool | None) -> Iterator[Examination]:
-        """One for each stop, in order. None depends on the others in its batch."""
+        """One for each stop, in order. The batches are the same for any number of workers."""
         length = max(_BATCH_SIZE // max(len(self.species), 1), 1)
         batches = [stops[start : start + length] for start in range(0, len(stops), length)]
         outcomes = run_all(self._examine, batches, n_jobs, "Projecting", progress)
@@ -57,8 +59,8 @@ class Examiner:
         examinations = []
         owners = []  # the examination that each projection belongs to
         projections = []
-        for stop in stops:
-            outcome = attempt(self._states_at, stop)
+        for stop, guesses in zip(stops, self._guesses(stops), strict=True):
+            outcome = attempt(self._states_at, stop, guesses)
             states = outcome.value or []
             examination = Examination([found for found, _ in states], [_without_value(outcome)])
             examinations.append(examination)
@@ -70,22 +72,30 @@ class Examiner:
             owner.outcomes.append(projection)
         return examinations
 
-    def _states_at(self, stop: Stop) -> list[tuple[Found, SteadyState]]:
+    def _guesses(self, stops: list[Stop]) -> list[dict[int, Array]]:
+        """For each stop with a reached state, the starts from which to find the diagram's states beside it."""
+        if self.diagram is None:
+            return [{} for _ in stops]
+        values = [stop.value for stop in stops if stop.reached is not None]
+        guesses = dict(zip(values, improved_guesses(diagram_of(self.diagram), values), strict=True))
+        return [guesses.get(stop.value, {}) for stop in stops]
+
+    def _states_at(self, stop: Stop, guesses: dict[int, Array]) -> list[tuple[Found, SteadyState]]:
         return [
             (Found(stop.value, branch, state is stop.reached, state.stability, self._levels(state)), state)
-            for branch, state in self._states_by_branch(stop).items()
+            for branch, state in self._states_by_branch(stop, guesses).items()
         ]
 
     def _levels(self, state: SteadyState) -> list[float]:
         return (state.values if len(state.values) == len(self.species) else levels_of(state, self.species)).tolist()
 
-    def _states_by_branch(self, stop: Stop) -> dict[int, SteadyState]:
+    def _states_by_branch(self, stop: Stop, guesses: dict[int, Array]) -> dict[int, SteadyState]:
         """The diagram's states at one value. The reached state takes the place of its own copy among them."""
         if self.diagram is None:
             return {} if stop.reached is None else {NO_BRANCH: stop.reached}
         if stop.reached is not None:
             copy = in_family(stop.reached, self.diagram.network, self.diagram.parameter, stop.value)
-            states = diagram_of(self.diagram).states_beside(copy, stop.value)
+            states = diagram_of(self.diagram).states_beside(copy, stop.value, guesses)
             return {branch: stop.reached if state is copy else state for branch, state in states.items()}
         low, high = self.diagram.bounds
         return self.diagram.states_at(stop.value) if low <= stop.value <= high else {}

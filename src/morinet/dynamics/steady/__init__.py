@@ -23,7 +23,7 @@ The state that is reached:
     following     a run through the inputs and events, up to the final network that holds after them
     reached       `steady_state`, which joins these
     given         checking a state that a user gives
-    foresight     the first windows for many parameter values at once, which is far quicker on a tiny network
+    foresight     the first windows, and the guesses on branches, for many parameter values at once
 
 All states, and along a parameter:
 

@@ -92,23 +92,35 @@ class Diagram:
     def states_at(self, value: float) -> dict[int, SteadyState]:
         """Branch number -> its exact state, at a value within the bounds. A state on several gets the first number."""
         system = system_at(self.network, self.parameter, value)
-        return {number: SteadyState(system, point) for number, point in self._points_at(system, value).items()}
+        points = self._polished_points(system, self.guesses_at(value))
+        return {number: SteadyState(system, point) for number, point in points.items()}
 
-    def states_beside(self, known: SteadyState, value: float) -> dict[int, SteadyState]:
-        """`states_at` the value of a known state. That takes the place of its own copy, or else gets NO_BRANCH."""
+    def states_beside(
+        self, known: SteadyState, value: float, guesses: Mapping[int, Array] | None = None
+    ) -> dict[int, SteadyState]:
+        """`states_at` the value of a known state. That takes the place of its own copy, or else gets NO_BRANCH.
+
+        `guesses` may be better ones than those of `guesses_at`.
+        """
         system = System(known.network)
-        points = self._points_at(system, value)
+        points = self._polished_points(system, guesses or self.guesses_at(value))
         own = self._number_among(system, known.values, points)
         states = {number: known if number == own else SteadyState(system, point) for number, point in points.items()}
         return states | {own: known}
 
-    def _points_at(self, system: System, value: float) -> dict[int, Array]:
+    def guesses_at(self, value: float) -> dict[int, Array]:
+        """Branch number -> its interpolated levels, for each branch that may have a state at this value."""
+        return {
+            number: self._interpolated(branch, value)
+            for number, branch in enumerate(self.branches)
+            if branch.covers(value) or self._ends_at(branch, value)
+        }
+
+    def _polished_points(self, system: System, guesses: Mapping[int, Array]) -> dict[int, Array]:
         scale, anchor = self.coordinates.floor, system.start()
         points: dict[int, Array] = {}
-        for number, branch in enumerate(self.branches):
-            if not (branch.covers(value) or self._ends_at(branch, value)):
-                continue
-            point = _polished(system, self._interpolated(branch, value), anchor, scale)
+        for number, guess in guesses.items():
+            point = _polished(system, guess, anchor, scale)
             if point is not None and self._number_among(system, point, points) == NO_BRANCH:
                 points[number] = point
         return points

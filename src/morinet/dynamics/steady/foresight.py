@@ -1,8 +1,9 @@
-"""The first windows of the trajectories at many parameter values, integrated as one long system.
+"""Work for many parameter values at once, which on a tiny network costs little more than for one.
 
-On a tiny network nearly all of a solver's time goes into calling the rates, and one call can serve every value. The
-solver limits the error of each variable by itself, so each trajectory is as accurate as it would be alone. Nothing is
-judged here: `Settling` takes these windows in place of its own, and goes on by itself from where they end.
+Nothing is judged here. The first windows of the trajectories are integrated as one long system. The solver limits the
+error of each variable by itself, so each trajectory is as accurate as it would be alone. `Settling` takes these windows
+in place of its own, and goes on by itself from where they end. Likewise the guesses on a diagram's branches take their
+first steps of Newton's method together, and each is then polished and checked by itself.
 """
 
 import contextlib
@@ -10,7 +11,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from morinet.dynamics.steady.diagram import system_at
+from morinet.dynamics.steady.diagram import Diagram, system_at
 from morinet.dynamics.steady.reached import is_driven
 from morinet.dynamics.steady.settling import STRETCH, first_and_last_end
 from morinet.dynamics.steady.transient import FINE, SAMPLES, Window
@@ -20,12 +21,17 @@ from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import run_if_easy
 from morinet.numerics.scales import typical_levels
+from morinet.numerics.stacks import solve_each
 
 _MOST_STATES = 16  # with more, the arithmetic outweighs the calls, and is better shared among workers
 _FEWEST_VALUES = 8  # one call for a stack costs about as much as this many single ones
 _MOST_VALUES = 128  # in one stack. More would save little, and all take the short steps that any of them needs
 _WINDOWS = 3  # few trajectories come to rest sooner, and most do by then
 _BUDGET = 3000  # evaluations for a window. One that needs more is too hard to be worth a second try in vain
+
+_NEWTON_STEPS = 4  # from a point between two of a branch, which is right to about three digits, to rounding error
+_CONVERGED = 1e-9  # a guess is replaced only if its last step is below this share of each level,
+_NEARBY = 0.1  # and it was never further than this share of each level from where it started
 
 
 def foresee(network: Network, parameter: str, values: Sequence[float]) -> list[list[Window]]:
@@ -39,6 +45,32 @@ def foresee(network: Network, parameter: str, values: Sequence[float]) -> list[l
             for i, own in zip(systems, _first_windows(list(systems.values())), strict=True):
                 windows[first + i] = own
     return windows
+
+
+def improved_guesses(diagram: Diagram, values: Sequence[float]) -> list[dict[int, Array]]:
+    """`diagram.guesses_at` each value, with those that converge at once moved to their fixed points."""
+    guesses = [diagram.guesses_at(value) for value in values]
+    if len(values) < _FEWEST_VALUES or len(diagram.network.species) > _MOST_STATES:
+        return guesses
+    systems = _usable_systems(diagram.network, diagram.parameter, values)
+    # With a conserved total, the Jacobian is singular.
+    places = [(i, number) for i, system in systems.items() if not system.laws.vectors for number in guesses[i]]
+    if not places:
+        return guesses
+    system = next(iter(systems.values()))
+    constants = np.array([systems[i].constants for i, _ in places])
+    x = starts = np.array([guesses[i][number] for i, number in places])
+    is_near = np.ones(x.shape, dtype=bool)
+    with np.errstate(all="ignore"):
+        for _ in range(_NEWTON_STEPS):
+            steps = solve_each(system.jacobians(x, constants), system.rates(x, constants)[:, :, None])[:, :, 0]
+            x = x - steps
+            is_near &= np.abs(x - starts) <= _NEARBY * np.abs(starts)
+        has_converged = (is_near & (np.abs(steps) <= _CONVERGED * np.abs(x))).all(axis=1)
+    for row in np.flatnonzero(has_converged).tolist():
+        i, number = places[row]
+        guesses[i][number] = x[row]
+    return guesses
 
 
 def _usable_systems(network: Network, parameter: str, values: Sequence[float]) -> dict[int, System]:
