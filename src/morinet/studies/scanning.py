@@ -21,7 +21,7 @@ from morinet.dynamics.steady.reached import is_driven, reach, state_at_end
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, choose, listing, warn
+from morinet.errors import ModelError, SteadyStateError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
 from morinet.projection.projector import Order, Projector, check_order
@@ -303,7 +303,11 @@ def scan(
 def _reach(network: Network, parameter: str, unstable: bool, start: tuple[float, list[Window]]) -> SteadyState:
     value, foreseen = start
     system = System(network.with_parameters({parameter: value}))
-    return state_at_end(reach(system, system.start(), foreseen), unstable)
+    end = reach(system, system.start(), foreseen)
+    if foreseen and isinstance(end.outcome, SteadyStateError) and end.outcome.reason in ("drift", "solver"):
+        # On a special point, rounding errors decide this. A scan must not fail where `steady_state` succeeds.
+        end = reach(system, system.start())
+    return state_at_end(end, unstable)
 
 
 def _refuse_if_hopeless(network: Network, parameter: str, stops: list[Stop], members: list[str]) -> None:

@@ -40,6 +40,14 @@ def test_a_run_takes_foreseen_windows_only_while_they_are_its_own():
 
 
 @pytest.mark.filterwarnings("ignore::morinet.ModelWarning")
+def test_a_scan_through_a_pitchfork_fails_only_where_a_single_run_does():
+    toggle = mn.load("toggle")
+    problems = mn.scan(toggle, "k", np.linspace(0, 1, 21), all_states=False).problems
+    for k in problems.query("kind == 'error'")["k"]:
+        assert attempt(mn.steady_state, toggle.with_parameters({"k": k})).error
+
+
+@pytest.mark.filterwarnings("ignore::morinet.ModelWarning")
 @pytest.mark.parametrize(
     "model",
     [
