@@ -39,6 +39,14 @@ def test_project_prints_a_table_json_and_equations(run, tube_memory):
     assert json.loads(run(f"project {TUBE} --initial Nkx2.2=1 --json"))["steady_state"]["levels"]["Nkx2_2"] > 0.8
 
 
+def test_info_lists_events(run, tmp_path):
+    (tmp_path / "m.ant").write_text("D -> ; D; D = 0; dose: at 2 after time >= 1: D = D + 5")
+    assert "dose: at 2 after 1 <= time: D = 5 + D" in run("info m.ant")
+    [dose] = json.loads(run("info m.ant --json"))["events"]
+    assert (dose["id"], dose["delay"], dose["assignments"]) == ("dose", "2", {"D": "5 + D"})
+    assert "They are: dose" in run("info m.ant --drop-events")
+
+
 def test_info_says_which_laws_are_promoters(run, tmp_path):
     (tmp_path / "m.ant").write_text("-> X; 1 / (1 + Y^2); J: -> Y; 1 / (1 + X^2.5); X = 1; Y = 1")
     assert "reaction J, since the exponent 2.5" in run("info m.ant")

@@ -54,7 +54,7 @@ class Definition:
     equations : Equations, optional
         Those of a definition that differs from this one only in its values.
     events : iterable of Event
-        Whoever makes one definition from another must pass these on.
+        Whoever makes one definition from another must pass these on, unless it shares the `equations`.
 
     Attributes
     ----------
@@ -62,8 +62,6 @@ class Definition:
         Id -> species, parameter or compartment.
     reactions : dict
         Id -> Reaction.
-    events : dict
-        Id -> Event.
     values : dict
         Id -> value at time zero, of each state variable and each constant.
     """
@@ -80,12 +78,16 @@ class Definition:
         self.provenance = provenance
         self.quantities = {quantity.id: quantity for quantity in quantities}
         self.reactions = {reaction.id: reaction for reaction in reactions}
-        self.events = {event.id: event for event in events}
-        self.equations = equations or Equations(self.quantities, self.reactions, self.events)
+        self.equations = equations or Equations(self.quantities, self.reactions, {event.id: event for event in events})
         self.values = self.equations.initial_values(self.quantities)
         self.naming = Naming(self.quantities, self.equations)
         if equations is None:
             check_promoters(self, changed=None)
+
+    @property
+    def events(self) -> dict[str, Event]:
+        """Id -> Event."""
+        return self.equations.events
 
     @property
     def name(self) -> str:
@@ -186,8 +188,7 @@ class Definition:
             if quantity.initial is not None and not isinstance(quantity, DNAConformation):
                 quantity = replace(quantity, initial=self._written_out(quantity.initial, old_starts))
             quantities.append(quantity)
-        events = self.events.values()
-        return Definition(quantities, self.reactions.values(), self.provenance, self.equations, events=events)
+        return Definition(quantities, self.reactions.values(), self.provenance, self.equations)
 
     def without_events(self) -> "Definition":
         """A copy with no events. The states that only they changed are constants, at their initial values."""

@@ -84,7 +84,7 @@ class Equations:
     """
 
     def __init__(
-        self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], events: Mapping[str, Event]
+        self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], events: dict[str, Event]
     ) -> None:
         self.events = events
         self._token = uuid.uuid4().hex  # tells these equations from all others, also in another process

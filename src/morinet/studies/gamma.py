@@ -209,7 +209,8 @@ def compare_gamma(
     Warns
     -----
     ModelWarning
-        If the network ends in a different steady state at some γ.
+        If the network ends in a different steady state at some γ. That is not checked if it has events, or depends on
+        time.
 
     Examples
     --------

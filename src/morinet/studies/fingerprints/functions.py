@@ -25,7 +25,7 @@ import symengine as se
 from morinet.model.equations import Equations
 from morinet.model.network import Network
 from morinet.studies.fingerprints.networks import canonical_formula, network_digest
-from morinet.studies.fingerprints.results import is_cache, is_result, public_content
+from morinet.studies.fingerprints.results import counts, is_result, public_content
 
 # A name and an object. One with a name gets a digest of its own, so that a refusal can say what differs.
 _Member: TypeAlias = tuple[str | None, object]
@@ -199,7 +199,7 @@ def _describe_by_pickle(value: object) -> _Description:
     padded = [*recipe, None, None, None]  # the last three parts are optional
     maker, arguments, state, items, pairs = padded[:_PICKLE_PARTS]
     if isinstance(state, dict):
-        state = {key: member for key, member in state.items() if not is_cache(value, str(key))}
+        state = {key: member for key, member in state.items() if counts(value, str(key))}
     return None, _unnamed([type(value), maker, arguments, state, list(items or ()), list(pairs or ())])
 
 

@@ -11,6 +11,8 @@ import numpy as np
 
 from morinet._display import Displayed
 from morinet.dynamics.steady.bifurcation import Bifurcations
+from morinet.dynamics.trajectory import Trajectory
+from morinet.model.definition import Provenance
 from morinet.model.network import Network
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory
@@ -18,13 +20,23 @@ from morinet.projection.projector import Projector
 from morinet.studies.fingerprints.networks import network_digest
 from morinet.studies.scanning import Scan
 
+# These count only if they hold something, so that all else keeps the digest that existing checkpoints have for it.
+_LATER_ATTRIBUTES = {(Trajectory, "firings"), (Provenance, "ending")}
+
 
 def is_result(value: object) -> bool:
     """Whether something is a result. A Network and a Projector show themselves as results do, but users make those."""
     return isinstance(value, Displayed) and not isinstance(value, Network | Projector)
 
 
-def is_cache(owner: object, attribute: str) -> bool:
+def counts(owner: object, attribute: str) -> bool:
+    """Whether an attribute belongs in its owner's digest."""
+    if (type(owner), attribute) in _LATER_ATTRIBUTES:
+        return bool(getattr(owner, attribute))
+    return not _is_cache(owner, attribute)
+
+
+def _is_cache(owner: object, attribute: str) -> bool:
     """Whether an attribute is filled in on first use, so that its presence says nothing about its owner."""
     return isinstance(getattr(type(owner), attribute, None), functools.cached_property)
 
@@ -57,7 +69,7 @@ def _parts(value: object) -> list[object]:
     """What a result or a container holds. Some results, such as SteadyStates, are containers too."""
     parts: list[object] = []
     if is_result(value):
-        names = sorted(name for name in vars(value) if not name.startswith("_") and not is_cache(value, name))
+        names = sorted(name for name in vars(value) if not name.startswith("_") and counts(value, name))
         parts += [type(value).__name__, {name: getattr(value, name) for name in names}, *_views(value)]
     if isinstance(value, dict):
         parts += value.items()
