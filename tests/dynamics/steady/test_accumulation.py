@@ -63,6 +63,16 @@ def test_all_states_are_found_whether_or_not_waste_flows_at_the_one_that_is_reac
     assert "Accumulating, and read by nothing: W" in str(diagram)
 
 
+def test_branches_pass_over_a_value_at_which_the_model_is_undefined():
+    diagram = mn.bifurcations(antimony("-> X; 1 / k; X -> W; X; X = 0; W = 0; k = 1"), "k", (0, 4))
+    assert [state["X"] for state in diagram.states_at(2).values()] == pytest.approx([0.5])
+
+
+def test_the_final_network_can_be_saved(tmp_path):
+    mn.save(mn.steady_state(antimony(CORE)).network, tmp_path / "rest.xml")
+    assert mn.steady_state(mn.load(tmp_path / "rest.xml")).to_dict() == pytest.approx({"X": 2})
+
+
 def test_an_oscillator_with_waste_has_a_centre():
     net = antimony(
         "-> A; 4 / (1 + C^4) - A; -> B; 4 / (1 + A^4) - B; -> C; 4 / (1 + B^4) - C; W' = A; A = 1; B = 0; C = 0; W = 0"

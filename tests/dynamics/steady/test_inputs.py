@@ -64,6 +64,8 @@ def test_a_short_pulse_long_after_rest_flips_a_switch_if_it_is_strong(shape, hei
         ("-> A; piecewise(0.5, time > 1e6 && time < 1e6 + 4, 0)", 3),
         ("at time > 1e6: A = A + 1", 2),
         ("at sin(time) > 0.5 && time < 60: A = A + 1", 11),
+        ("peak = -100; -> A; exp(-(time - peak)^2) / sqrt(pi); at B > 0.4: peak = time + 1e5", 2),
+        ("at time % 24 > 1 && time < 240: A = A + 1", 11),
         ("at B > 0.4999999: A = A + 1", 2),
         ("at B > 0.5000001: A = A + 1", 1),
         ("A -> B; A * exp(-time / 1e4)", 1),

@@ -10,19 +10,20 @@ import numpy as np
 
 from morinet.dynamics.inputs.final import ending_of, with_starts_of, without_waste
 from morinet.dynamics.steady import advice
-from morinet.dynamics.steady.accumulation import possible_waste, rest_of
+from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
 from morinet.dynamics.steady.all_states import hidden_waste
 from morinet.dynamics.steady.diagram import system_at
 from morinet.dynamics.steady.reached import is_driven, reach
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError, SteadyStateError, listing
 from morinet.model.network import Network, definition_of
 from morinet.numerics.continuation.coordinates import spans_decades
 from morinet.numerics.linear import magnitudes
 from morinet.numerics.scales import typical_levels
 
 _SHARES = np.array([0, 0.137, 0.331, 0.513, 0.709, 0.873, 1])  # of the range, off the round values at which laws switch
+_SHARES_FOR_WASTE = _SHARES[::3]  # fewer will do where the runs need only show what accumulates
 _STARTS = 16  # in the search for states at which waste accumulates
 _PROBES = (0.31, 2.3)  # the rates are compared at these multiples of the typical levels
 _SAME = 1e-6  # rates or totals that differ by this share of their terms are equal, as they may come from a solver
@@ -36,14 +37,12 @@ def final_family(
     if not is_driven(system) and not possible_waste(system):
         return network
     low, high = bounds
-    values = low * (high / low) ** _SHARES if spans_decades(bounds) else low + (high - low) * _SHARES
+    shares = _SHARES if is_driven(system) else _SHARES_FOR_WASTE
+    values = low * (high / low) ** shares if spans_decades(bounds) else low + (high - low) * shares
+    ends = _ends(network, parameter, values.tolist())
     finals = {value: System(state.network) for value, state in reached.items()}
-    waste: set[str] = set()
-    for value in values.tolist():
-        placed = system_at(network, parameter, value)
-        end = reach(placed, placed.start())
-        finals[value] = end.run.system
-        waste.update(hidden_waste(end, _STARTS))
+    finals |= {value: end.run.system for value, end in ends.items()}
+    waste = {key for end in ends.values() for key in hidden_waste(end, _STARTS)}
     endings = [ending_of(final.definition) for final in finals.values()]
     waste.update(key for ending in endings for key in ending.accumulating)
     if not is_driven(system):
@@ -70,6 +69,19 @@ def in_family(state: SteadyState, family: Network, parameter: str, value: float)
     if definition_of(family).provenance.ending is None:
         return state
     return SteadyState(system_at(family, parameter, value), levels_of(state, family.species))
+
+
+def _ends(network: Network, parameter: str, values: list[float]) -> dict[float, End]:
+    """How the runs at some values end. A value at which the model is undefined is passed over, unless all are such."""
+    ends = {}
+    for value in values:
+        system = system_at(network, parameter, value)
+        try:
+            ends[value] = reach(system, system.start())
+        except ModelError as error:
+            if isinstance(error, SteadyStateError) or (not ends and value == values[-1]):
+                raise
+    return ends
 
 
 def _candidates(original: System, finals: Mapping[float, System]) -> Iterator[Network]:

@@ -37,7 +37,7 @@ _RTOL = 1e-9
 _ATOL = 1e-13  # as a share of each level's scale
 _BUDGET = 5e5  # evaluations of the rates
 _FAR_BELOW = 1e-5  # a level that stays below this share of its scale calls for a second, finer run
-_STEPS = 50  # the fewest in each stretch, at the ends of which the peaks are read
+_STEPS = 50  # the fewest in each stretch. The peaks are read at as many times
 
 # The inputs
 _FADED = 1e-8  # the final network takes over once each input is within this share of its limit
@@ -108,8 +108,9 @@ class _Following:
         for _ in range(_MOST_ROUNDS):
             if self._pass_switches() or self._pass_early_firings():
                 continue
+            count = len(self._course.firings)
             last_trace = self._let_inputs_fade()
-            if self._pass_switches():  # an event may have come in between
+            if len(self._course.firings) > count or self._pass_switches():  # an event may bring new inputs
                 continue
             watching = self._triggers().watching
             end = self._take_over(watching)
