@@ -23,7 +23,7 @@ def slopes_along(function: Function, system: System, states: Array, times: Array
         return np.array([function(system.arguments(x, time)) for x, time in zip(rows, times.tolist(), strict=True)])
 
     values = at(states, times)
-    (awkward,) = (~np.isfinite(values)).any(axis=1).nonzero()
+    awkward = np.flatnonzero(~np.isfinite(values).all(axis=1))
     if awkward.size:
         levels = system.clipped(states[awkward])
         is_gone = ~system.is_discrete & (np.abs(levels) < _NEAR * scale)

@@ -8,6 +8,7 @@ Vectors are columns, so a linear system is `x′ = A x + b u` with the output `c
 - Conservation laws: `elimination` and `invariants`.
 - Differential equations: `integration` and `switches`; their fixed points: `newton` and `continuation`.
 - Linear systems in time: `exponential`, `state_space` and `impulse`.
+- Linear systems that vary in time: `piecewise`, `varying` and `monodromy`.
 - Linear systems in frequency: `frequencies`, `loops` and `series`.
 - Smaller linear systems: `krylov` and `truncation`.
 """
