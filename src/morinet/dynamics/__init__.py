@@ -24,6 +24,8 @@ What is computed from them:
     tellurium_engine  runs of the exported SBML in Tellurium
     inputs/           what inputs and events do in the long run, and the final network that is left
     steady/           `steady_state`, `steady_states` and `bifurcations`
+    paths/            small disturbances of a run that changes in time
+    cycles/           `limit_cycle`
     stochastic/       `simulate_stochastic`
     regulation        who acts on whom and with which sign, for drawings
     weakening         what weakening one link does to `J`, for the influence of links

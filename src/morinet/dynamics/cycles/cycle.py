@@ -1,0 +1,279 @@
+"""`limit_cycle`, and the LimitCycle that it returns."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from morinet._display import Summary, cell
+from morinet._types import Levels, Link
+from morinet.dynamics.cycles.floquet import must_return
+from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
+from morinet.dynamics.cycles.search import NEUTRAL, Orbit, find_orbit
+from morinet.dynamics.paths.path import CheckedPath, Path
+from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory, look_up
+from morinet.errors import ModelError, listing, positive, warn
+from morinet.model.network import Network, definition_of
+from morinet.numerics.arrays import Array
+
+_FEWEST_INTERVALS = 500  # between the times of a cycle
+_MOST_INTERVALS = 8000
+_DRAWN_WELL = 2e-3  # straight lines between those times should follow each level to this share of its range
+_MOVES = 1e-4  # a level takes part in the cycle if its range is over this share of its peak
+_GAINS = 1e-4  # one that need not return accumulates if a period adds over this share of its range
+_PEAK_SAMPLES = 41  # in each round of the search for a peak, which then closes in on the highest
+_PEAK_ROUNDS = 5
+_TRUSTED = 1e-3  # multipliers and phase responses with a larger error get a warning
+_DIGITS = 7  # links in series have one sensitivity, and rounding errors must not decide their order
+
+
+def limit_cycle(network: Network, initial: Levels | None = None, period: float | None = None) -> "LimitCycle":
+    """The oscillation that a network's dynamics reach from its initial levels.
+
+    It is the cycle on which `simulate` would end, polished until it closes. Conserved totals keep their initial
+    values. A step, a pulse or an event that happens only once is over before the cycle begins.
+
+    Parameters
+    ----------
+    network : Network
+        The model.
+    initial : dict, optional
+        Species id or name -> a starting level that replaces the model's own. Other species keep theirs.
+    period : float, optional
+        The period of an input that drives the network, such as 24 for light and dark. Leave it out for a clock that
+        runs freely. The cycle may last several periods of its input.
+
+    Returns
+    -------
+    LimitCycle
+        One period, with its stability.
+
+    Raises
+    ------
+    ModelError
+        If the network reaches no cycle. The message says whether it seems to be damped, quasi-periodic or chaotic.
+
+    Warns
+    -----
+    ModelWarning
+        If the cycle is not stable, as in a model without friction or after an exactly symmetric start.
+
+    Examples
+    --------
+    >>> cycle = mn.limit_cycle(mn.load("repressilator"))
+    >>> round(cycle.period, 4), cycle.stable
+    (4.9583, True)
+    """
+    system = System(network)
+    start = system.start(initial)
+    orbit = find_orbit(system, start, None if period is None else positive("period", period))
+    cycle = LimitCycle(orbit, start)
+    if np.abs(orbit.others).max(initial=0.0) > 1 + math.sqrt(NEUTRAL):
+        warn(
+            f"The cycle that {network.name} reaches is unstable: any disturbance can lead away from it. The initial "
+            "levels may be exactly symmetric or zero. Change them slightly to reach a stable one."
+        )
+    elif not cycle.stable:
+        warn(
+            f"The cycle of {network.name} is not stable: some disturbance neither fades nor grows, or does so too "
+            "slowly to tell. Other initial levels may give a neighbouring cycle, with another period."
+        )
+    if orbit.linear_error > _TRUSTED:
+        warn(
+            f"The multipliers of this cycle may be wrong: the linear equation behind them misses a real small kick by "
+            f"{orbit.linear_error:.1%}. An event with a delay, or a law without a derivative, can cause that."
+        )
+    return cycle
+
+
+class LimitCycle(Trajectory):
+    """One period of an oscillation, as `limit_cycle` returns it. It is a Trajectory, so `cycle["A"]` gives levels.
+
+    Time zero is the peak of the first species that oscillates. Under a periodic input it is a multiple of the
+    input's period, and with events it is half way between the two that lie furthest apart.
+
+    Attributes
+    ----------
+    period : float
+        The least time after which it repeats.
+    times : ndarray
+        Evenly spaced, from 0 to `period`.
+    multipliers : ndarray
+        The Floquet multipliers, as complex numbers with the largest first. Each is the factor by which one period
+        multiplies some small disturbance. A free-running cycle has the multiplier 1, for a shift of its phase.
+        Conserved totals and waste would each add a further 1, and are left out.
+    stable : bool
+        Whether every small disturbance dies out, apart from that shift.
+    driven : bool
+        Whether a periodic input sets its phase.
+    accumulating : list of str
+        The ids of the states that gain or lose in each period, such as waste. Here they start at their initial level.
+    error : float
+        How far a run through two further periods strays from this one, as a share of a level's range.
+
+    Examples
+    --------
+    >>> cycle = mn.limit_cycle(mn.load("repressilator"))
+    >>> round(float(cycle["A"].min()), 2), round(float(cycle["A"].max()), 2)
+    (0.65, 5.49)
+    >>> np.abs(cycle.multipliers).round(3).tolist()
+    [1.0, 0.217, 0.0]
+    """
+
+    def __init__(self, orbit: Orbit, start: Array) -> None:
+        path = orbit.path
+        system = System(path.network)
+        self._orbit = orbit
+        self._origin = path.start if orbit.is_driven else _natural_origin(path, system)
+        self.period = float(f"{path.duration:.13g}")  # the path's times are far from zero, which blurs the last digits
+        self.multipliers = orbit.floquet.multipliers
+        self.stable = bool(np.all(np.abs(orbit.others) < 1 - NEUTRAL))
+        self.driven = orbit.is_driven
+        self.error = orbit.closure
+
+        gains = path.net_change
+        accumulates = ~must_return(system) & (np.abs(gains) > _GAINS * np.ptp(path.states.samples, axis=(0, 1)))
+        self.accumulating = [key for key, is_so in zip(system.states, accumulates, strict=True) if is_so]
+        times = np.linspace(0, self.period, _intervals(path, accumulates) + 1)
+        values = path.levels(self._origin + times)
+        values += np.outer((self._origin - path.start + times) // path.duration, gains * accumulates)
+        values += accumulates * (start - values[0])
+        firings = sorted((float((time - self._origin) % path.duration), event) for time, event in path.firings)
+        super().__init__(path.network, system.states, times, values, firings)
+
+    def __getitem__(self, key: str) -> Array:
+        # An input may have become periodic only after a while, so a rule is read at the time of the run.
+        return look_up(definition_of(self.network), key, self.species, self._origin + self.times, self.values)
+
+    def phase_response(self, species: str) -> Array:
+        """The time by which a small kick to one species advances the clock for good, per unit of the kick.
+
+        A kick that changed a conserved total would change the period. So if the species is part of one, the kick is
+        taken from all its members, in proportion to their mean levels. The difference of two responses is then the
+        effect of turning one form into the other.
+
+        Parameters
+        ----------
+        species : str
+            Its id or name.
+
+        Returns
+        -------
+        ndarray
+            The advance for a kick at each of `times`. A negative one is a delay.
+
+        Raises
+        ------
+        ModelError
+            If the cycle is driven or not stable, since a kick then has no lasting phase.
+
+        Examples
+        --------
+        A pulse of A delays the repressilator while A falls, and advances it as A begins to rise.
+
+        >>> cycle = mn.limit_cycle(mn.load("repressilator"))
+        >>> np.interp([1.5, 3], cycle.times, cycle.phase_response("A")).round(1).tolist()
+        [-0.4, 1.1]
+        """
+        key = definition_of(self.network).naming.state(species)
+        return self._response.at_times[:, self.species.index(key)].copy()
+
+    def links(self) -> dict[Link, float]:
+        """How much longer the period would be for a small lag in each link, per unit of that lag.
+
+        This *lag sensitivity* has no units. It is large for the links of the loops that set the period, and zero for a
+        link that only reads the clock.
+
+        Returns
+        -------
+        dict
+            (regulator, target) -> d period / d lag, with the greatest in size first.
+
+        Raises
+        ------
+        ModelError
+            If the cycle is driven or not stable.
+
+        Examples
+        --------
+        >>> cycle = mn.limit_cycle(mn.load("repressilator"))
+        >>> [round(value, 3) for value in cycle.links().values()]
+        [5.935, 5.935, 5.935]
+        """
+        values = lag_sensitivities(self._orbit, self._response)
+        if self._orbit.path.jump_times:
+            warn(
+                "This cycle has events, or rates that jump at a threshold. Its lag sensitivities leave out what a lag "
+                "would do at those instants."
+            )
+        order = sorted(values, key=lambda link: (-float(f"{abs(values[link]):.{_DIGITS - 1}e}"), link))
+        return {link: values[link] for link in order}
+
+    @cached_property
+    def _response(self) -> PhaseResponse:
+        if self.driven:
+            raise ModelError(
+                "The input sets the period and the phase of this cycle, so neither a kick nor a lag shifts them. Hold "
+                "the input constant to study the clock as it runs freely, or rank links with Projector.project_along."
+            )
+        if not self.stable:
+            raise ModelError(
+                "This cycle is not stable, so a kick or a lag can lead away from it, and shifts it by no fixed amount."
+            )
+        path = self._orbit.path
+        response = phase_response(self._orbit, path.start + (self._origin - path.start + self.times) % path.duration)
+        if not response.error <= _TRUSTED:
+            warn(f"Phase responses and lag sensitivities of this cycle may be off by {response.error:.1%} or more.")
+        return response
+
+    def _summary(self) -> Summary:
+        rows = []
+        for key, levels in zip(self.species, self.values.T, strict=True):
+            if key not in self.accumulating:
+                moves = np.ptp(levels) > _MOVES * np.abs(levels).max()
+                peak_time = self.times[np.argmax(levels[:-1])] if moves else math.nan
+                rows.append((self.network.label(key), levels.min(), levels.max(), levels[:-1].mean(), peak_time))
+        remarks = []
+        if self._orbit.others.size:
+            factor = cell(float(np.abs(self._orbit.others).max()))
+            remarks.append(f"Each period multiplies the most lasting disturbance by {factor}.")
+        if self.accumulating:
+            remarks.append(f"Accumulating: {listing(map(self.network.label, self.accumulating))}.")
+        kind = "Driven cycle" if self.driven else "Cycle"
+        title = f"{kind} of {self.network.name}: period {self.period:.7g}, {'stable' if self.stable else 'not stable'}"
+        return Summary(title, ["species", "lowest", "highest", "mean", "peak time"], rows, remarks)
+
+
+def path_of(cycle: LimitCycle) -> CheckedPath:
+    """The inside of a LimitCycle. It is a function, so that it adds nothing to the public API."""
+    return CheckedPath(cycle._orbit.path, cycle._origin, cycle._orbit.linear_error)  # noqa: SLF001
+
+
+def _natural_origin(path: Path, system: System) -> float:
+    """A time on a free cycle that does not depend on where the search came upon it."""
+    if path.jump_times:
+        instants = np.array([*path.jump_times, path.jump_times[0] + path.duration])
+        longest = np.argmax(np.diff(instants))
+        return path.start + float(instants[longest : longest + 2].mean() - path.start) % path.duration
+    shares = np.ptp(path.states.samples, axis=(0, 1)) / path.scale * must_return(system)
+    state = int(np.argmax(shares >= min(_MOVES, shares.max())))
+    cells = path.states.cells
+    highest = np.argmax(path.states.samples[..., state])
+    time, reach = cells.nodes.ravel()[highest], cells.widths[highest // cells.nodes.shape[1]]
+    for _ in range(_PEAK_ROUNDS):
+        near = np.linspace(time - reach, time + reach, _PEAK_SAMPLES)
+        time, reach = near[np.argmax(path.levels(near)[:, state])], near[1] - near[0]
+    return path.start + float(time - path.start) % path.duration
+
+
+def _intervals(path: Path, is_left_out: Array) -> int:
+    """So many even steps that they miss no spike, if that can be had."""
+    allowed = np.where(
+        is_left_out, np.inf, _DRAWN_WELL * np.ptp(path.states.samples, axis=(0, 1)) + _MOVES * path.scale
+    )
+    bends = np.abs(path.states.slopes.slopes.samples).mean(axis=1)
+    is_wide = path.states.cells.widths > path.duration / _MOST_INTERVALS
+    # A straight line over the step h misses a curve by up to h² |x″| / 8.
+    needed = path.duration * math.sqrt((bends[is_wide] / (8 * allowed)).max(initial=0.0))
+    return min(_FEWEST_INTERVALS * max(1, math.ceil(needed / _FEWEST_INTERVALS)), _MOST_INTERVALS)

@@ -1,0 +1,266 @@
+"""Following the dynamics through ever longer stretches, until one of them leads to a cycle."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from morinet.dynamics.course import Course
+from morinet.dynamics.cycles import verdicts
+from morinet.dynamics.cycles.drive import check_inputs, check_period, has_clock, pass_inputs
+from morinet.dynamics.cycles.floquet import Floquet, must_return
+from morinet.dynamics.cycles.shooting import Closed, close
+from morinet.dynamics.cycles.stretch import LEAST_SWING, Return, Stretch
+from morinet.dynamics.paths.path import Path, exact, kick_error, linearise
+from morinet.dynamics.paths.sampling import run_through
+from morinet.dynamics.simulation import explain_stall
+from morinet.dynamics.steady.settling import first_and_last_end
+from morinet.dynamics.system import System
+from morinet.errors import ModelError
+from morinet.numerics.arrays import TINY, Array, ComplexArray
+from morinet.numerics.integration import Exhausted, Stalled
+from morinet.numerics.linear import DENSE, dense, is_sparse
+from morinet.numerics.monodromy import monodromy
+from morinet.numerics.scales import safe_levels
+
+# The run need only come near the cycle, since Newton's method adds the digits.
+_RTOL = 1e-8
+_ATOL = 1e-14  # as a share of each level's scale. A species that falls by many decades may yet come back
+_BUDGET = 1.5e6  # evaluations of the rates
+_BUDGET_TO_POLISH = 8e4  # those that one period takes, summed over all attempts. Each makes some tens of finer runs
+
+# The stretches
+_FEWEST_SWINGS = 2.2  # in one that is searched for returns
+_MOST_SWINGS = 120  # in one. A run that has not repeated by then is given up, unless its range is still changing
+_MOST_PERIODS = 1000  # of an input, in one
+_FIRST_TURNS = 20  # radians that the fastest oscillation may cover in the first
+_SHARE_OF_CLOCK = 1e-6  # after a late input, the first lasts at least this share of the time, which then resolves it
+_GROWTH = 2  # each lasts this many times as long as the last
+_QUIET_GROWTH = 4  # or this many, while the run does not swing
+_FEWEST_SAMPLES = 100
+_SAMPLES_IN_SWING = 48  # enough to place a return to a thousandth of the swing
+_WORK_IN_SAMPLE = 30  # evaluations of the rates, at most. Spikes that lie between the samples show in those
+_FEWEST_STEPS = 200  # where time or a state can trigger a pulse
+_FIRST_PERIODS = 4  # of an input, in the first stretch
+_PAST_SWITCH = 1e-9  # a driven cycle starts this share of a period late, so that what happens at its start is over
+_ESCAPED = 1e40  # a run ends once a level is this many times the largest at the start, well before it overflows
+
+# The cycle
+_MONODROMY = 1e-8  # the tolerance of that matrix
+NEUTRAL = 1e-5  # a multiplier that is this near to the size 1 neither shrinks nor grows a disturbance
+_ON_IT_ALREADY = 1e-8  # an unstable cycle is reached only by a run that misses it by less than this share of its swing
+_SAME_PART = 1e-4  # a cycle repeats a shorter one if its parts agree to this share of the swing
+_REPEATS = 1e-3  # the next two periods must follow the first to this share of each level's range
+_CHECKED_PERIODS = 2
+_FLAT = 1e-4  # in that check, a range counts as at least this share of the swing
+_IN_PHASE = 1e-2  # a free cycle has a multiplier within this of 1, since a shift of its phase lasts
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """A cycle that the dynamics reach.
+
+    Attributes
+    ----------
+    path : Path
+        One period, from some time of the run.
+    others : ndarray
+        The multipliers, without the 1 of a free cycle's phase.
+    closure : float
+        How far the next periods stray from the first, as a share of a level's range.
+    linear_error : float
+        That of the equation for small disturbances, as `kick_error` measures it.
+    """
+
+    path: Path
+    floquet: Floquet
+    others: ComplexArray
+    is_driven: bool
+    closure: float
+    linear_error: float
+
+
+def find_orbit(system: System, start: Array, period: float | None) -> Orbit:
+    """The cycle that is reached from `start`, under an input with some period or none. Otherwise a ModelError."""
+    if not must_return(system).any():
+        raise ModelError(
+            f"{system.network.name} reaches no cycle, since it has no species that is both changed and read by its "
+            "rates. Use simulate for its time course."
+        )
+    system.check_defined(start)
+    search = _Search(system, start, period)
+    try:
+        return search.run()
+    except Stalled as stall:
+        if isinstance(stall, Exhausted) and search.is_swinging:
+            raise search.irregular() from None
+        raise ModelError(
+            f"{system.network.name} cannot be followed to a cycle. {explain_stall(system, stall)}"
+        ) from None
+
+
+class _Search:
+    def __init__(self, system: System, start: Array, period: float | None) -> None:
+        self._system = system
+        self._start = start
+        self._period = period
+        self._returning = must_return(system)
+        self._course = Course(system, start, 0.0, _RTOL, _ATOL * safe_levels(start * self._returning), _BUDGET)
+        self._peaks = np.abs(start)
+        self._stretches: list[Stretch] = []
+        self._work = 0.0  # the evaluations that the last of them took
+        self._left_to_polish = _BUDGET_TO_POLISH
+
+    @property
+    def is_swinging(self) -> bool:
+        return len(self._stretches) > 1 and self._stretches[-1].swings >= _FEWEST_SWINGS
+
+    def run(self) -> Orbit:
+        check_inputs(self._course, self._period)
+        pass_inputs(self._course)
+        return self._run_free() if self._period is None else self._run_driven(self._period)
+
+    def irregular(self) -> ModelError:
+        course = exact(self._course, self._stretches[-1].scale)
+        return verdicts.irregular(course, self._start, self._stretches, self._period is not None)
+
+    def _run_free(self) -> Orbit:
+        length, horizon = first_and_last_end(self._system, self._course.state)
+        length = max(min(length, _FIRST_TURNS / self._fastest_turn()), _SHARE_OF_CLOCK * self._course.time)
+        swings, may_settle = 0.0, True
+        while self._course.time < horizon and self._peaks[self._returning].max() < self._escaped:
+            samples = _GROWTH * max(_SAMPLES_IN_SWING * swings, self._work / _WORK_IN_SAMPLE)
+            stretch = self._extend(length, max(_FEWEST_SAMPLES, int(samples)))
+            swings = stretch.swings
+            if self._work > _GROWTH**2 * _WORK_IN_SAMPLE * len(stretch.times):  # it has missed most of what happened
+                length /= _GROWTH
+                continue
+            if may_settle and stretch.swing < LEAST_SWING < length * self._slowest_rate():
+                may_settle = False
+                if (error := verdicts.at_rest(self._system, self._start, self._stretches)) is not None:
+                    raise error
+            if swings >= _FEWEST_SWINGS and (orbit := self._first_orbit(stretch.free_returns())) is not None:
+                return orbit
+            if (error := verdicts.spiralling(self._system, self._start, stretch)) is not None:
+                raise error
+            if self._is_hopeless:
+                break
+            length *= _GROWTH if swings > 1 else _QUIET_GROWTH
+        if self.is_swinging:
+            raise self.irregular()
+        settled = verdicts.at_rest(self._system, self._start, self._stretches) if may_settle else None
+        raise settled or verdicts.still_moving(self._system, self._stretches[-1])
+
+    def _run_driven(self, period: float) -> Orbit:
+        self._course.advance([period * (math.ceil(self._course.time / period) + _PAST_SWITCH)], period / _FEWEST_STEPS)
+        check_period(self._course, period)
+        count, samples = _FIRST_PERIODS, _SAMPLES_IN_SWING
+        while True:
+            stretch = self._extend(count * period, count * samples)
+            if stretch.swing < LEAST_SWING:
+                raise verdicts.unmoved(self._system, period)
+            if (orbit := self._first_orbit(stretch.driven_returns(period))) is not None:
+                return orbit
+            if self._peaks[self._returning].max() > self._escaped:
+                raise verdicts.still_moving(self._system, stretch)
+            if self._is_hopeless or count > _MOST_PERIODS:
+                raise self.irregular() if self.is_swinging else verdicts.still_moving(self._system, stretch)
+            count *= _GROWTH
+
+    @property
+    def _is_hopeless(self) -> bool:
+        *earlier, last = self._stretches
+        return bool(earlier) and last.swings > _MOST_SWINGS and last.has_range_of(earlier[-1])
+
+    @property
+    def _escaped(self) -> float:
+        return _ESCAPED * float(safe_levels(self._start).max())
+
+    def _fastest_turn(self) -> float:
+        """The greatest angular frequency near the present state. If friction is weak, lifetimes do not show it."""
+        jacobian = self._system.jacobian(self._course.state, self._course.time)
+        return TINY if is_sparse(jacobian) else float(np.abs(np.linalg.eigvals(dense(jacobian)).imag).max()) + TINY
+
+    def _slowest_rate(self) -> float:
+        rates = np.abs(self._system.jacobian(self._course.state, self._course.time).diagonal())
+        return float(rates[rates > 0].min(initial=np.inf))
+
+    def _extend(self, length: float, samples: int) -> Stretch:
+        """Add a stretch. If the solver stalls, the course stays where it was."""
+        system, course = self._system, self._course.copy()
+        can_pulse = self._period is not None or bool(system.symbolic.with_switches or system.definition.events)
+        times = course.time + length * np.arange(samples + 1) / samples
+        values = course.advance(times, length / max(samples, _FEWEST_STEPS) if can_pulse else math.inf)
+        self._work = self._course.budget - course.budget
+        self._course = course
+        self._peaks = np.maximum(self._peaks, np.abs(values).max(axis=0))
+        self._stretches.append(Stretch(times, values, self._peaks, self._returning))
+        return self._stretches[-1]
+
+    def _first_orbit(self, returns: list[Return]) -> Orbit | None:
+        stretch = self._stretches[-1]
+        if returns and self._system.size > DENSE:
+            raise ModelError(
+                f"{self._system.network.name} oscillates with a period of about {returns[-1].period:.4g}, but a cycle "
+                f"is polished only for up to {DENSE} species. Project along a run from simulate, which has no limit."
+            )
+        for time, period in returns:
+            work = self._work * period / stretch.length
+            if work > self._left_to_polish:
+                continue
+            self._left_to_polish -= work
+            course = exact(self._course, stretch.scale)
+            course.advance([max(time, course.time)], period / _FEWEST_STEPS)
+            closed = close(course, period, stretch.scale, stretch.swing, self._period is not None)
+            if closed is not None and (orbit := self._examined(closed, stretch)) is not None:
+                return orbit
+        return None
+
+    def _examined(self, closed: Closed, stretch: Stretch) -> Orbit | None:
+        """The Orbit with the least period, unless this is a steady state or a cycle that the run would leave."""
+        course, period, first_miss = closed
+        path = linearise(course, course.time + period, repeats=True)
+        in_units = self._returning / stretch.scale
+        ranges = np.ptp(path.states.samples, axis=(0, 1)) * in_units
+        if ranges.max() < stretch.swing / 2:
+            return None
+        if (parts := _equal_parts(path, in_units / ranges.max(), stretch)) > 1:
+            shorter = close(course, period / parts, stretch.scale, stretch.swing, self._period is not None)
+            if shorter is not None:
+                return self._examined(shorter._replace(first_miss=first_miss), stretch)
+
+        closure = _closure(path, course, in_units / np.maximum(ranges, _FLAT * ranges.max()))
+        floquet = Floquet.whole(self._system, monodromy(path.disturbances, _MONODROMY), path.scale)
+        others = floquet.multipliers
+        if closure > _REPEATS:
+            return None
+        if self._period is None:
+            phase = np.argmin(np.abs(others - 1))
+            if abs(others[phase] - 1) > _IN_PHASE and (self._system.definition.events or has_clock(self._system)):
+                raise ModelError(
+                    f"{self._system.network.name} repeats every {period:.6g}, but the clock seems to drive it. Give "
+                    f"that period, as in limit_cycle(network, period={period:.6g}) or --period {period:.6g}."
+                )
+            others = np.delete(others, phase)
+        if np.abs(others).max(initial=0.0) > 1 + math.sqrt(NEUTRAL) and first_miss > _ON_IT_ALREADY:
+            return None
+        return Orbit(path, floquet, others, self._period is not None, closure, kick_error(path, course))
+
+
+def _equal_parts(path: Path, weights: Array, stretch: Stretch) -> int:
+    """How many times an orbit goes round a shorter one. `weights` turns levels into shares of the swing."""
+    most = 1 + math.ceil(_GROWTH * stretch.swings * path.duration / stretch.length)
+    times = path.start + path.duration * np.random.default_rng(0).uniform(size=_FEWEST_SAMPLES)
+    levels = path.levels(times)
+    for parts in range(most, 1, -1):
+        gaps = (np.abs(path.levels(times + path.duration / parts) - levels) * weights).max(axis=1)
+        if np.median(gaps) < _SAME_PART:
+            return parts
+    return 1
+
+
+def _closure(path: Path, course: Course, weights: Array) -> float:
+    """The greatest weighted distance of a run through some further periods from the path."""
+    times = path.calm_times
+    later = times + path.duration * np.arange(1, _CHECKED_PERIODS + 1)[:, None]
+    return float((np.abs(run_through(course, later) - path.states(times)) * weights).max())
