@@ -34,8 +34,9 @@ Where to go next
 Each of these has its own `help`, with an example. Results print as tables, and most have `to_dataframe`.
 
 - Get a model: `load` reads SBML or Antimony, `NetworkBuilder` declares genes in Python, and `save` writes either.
-- Run it: `simulate`, `simulate_stochastic`, `steady_state`, `steady_states` and `bifurcations`.
-- Find its memory: `Projector`, which gives a `Memory`, or a `QuasiSteadyMemory` far from a steady state.
+- Run it: `simulate`, `simulate_stochastic`, `steady_state`, `steady_states`, `bifurcations` and `limit_cycle`.
+- Find its memory: `Projector`, which gives a `Memory` at a steady state, a `QuasiSteadyMemory` far from one, or a
+  `PathMemory` along a cycle or a run.
 - Check that memory against the full model: `compare_reductions` and `accuracy`.
 - Ask over many runs: `scan`, `basins`, `robustness`, `compare_gamma` and `screen`.
 - Draw any of it: `morinet.plot`. In a terminal, start with `morinet --help`.
@@ -55,6 +56,7 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.all_states import SteadyStates, steady_states
 from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
@@ -69,6 +71,8 @@ from morinet.model.events import Event
 from morinet.model.network import Network
 from morinet.model.nodes import DNAConformation, Gene, Protein, Reaction
 from morinet.model.promoters.sites import Activator, Competing, Repressor
+from morinet.projection.along.function import PathMemoryFunction
+from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction
 from morinet.projection.links.ranking import Influences
 from morinet.projection.memory import Memory
@@ -94,12 +98,15 @@ __all__ = [
     "GammaStudy",
     "Gene",
     "Influences",
+    "LimitCycle",
     "Memory",
     "MemoryFunction",
     "ModelError",
     "ModelWarning",
     "Network",
     "NetworkBuilder",
+    "PathMemory",
+    "PathMemoryFunction",
     "Projector",
     "Protein",
     "QuasiSteadyMemory",
@@ -116,6 +123,7 @@ __all__ = [
     "bifurcations",
     "compare_gamma",
     "compare_reductions",
+    "limit_cycle",
     "load",
     "robustness",
     "save",

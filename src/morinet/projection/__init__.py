@@ -34,7 +34,7 @@ Where each equation lives
 
 The paper's channels are in `term.Term.channels`. The ranking of links, in `links`, and the reduced models, in
 `reduction`, go beyond the paper. `quasi_steady` follows Herrera-Delgado, Briscoe and Sollich (2020),
-doi:10.1103/PhysRevResearch.2.043069.
+doi:10.1103/PhysRevResearch.2.043069. `along` takes the linear memory to cycles and transients.
 
 The objects
 -----------

@@ -14,10 +14,12 @@ from morinet.dynamics.steady.reached import is_driven, reach, steady_state, warn
 from morinet.dynamics.steady.search import require_dynamics
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
+from morinet.projection.along.memory import PathMemory
 from morinet.projection.blocks import Blocks, Monomials
 from morinet.projection.bulk.totals import Totals, renumbered_laws
 from morinet.projection.memory import Memory
@@ -181,6 +183,40 @@ class Projector(Displayed):
                 "memory. Leave some species out of the subnetwork."
             )
         return bulk
+
+    def project_along(self, path: Trajectory, *, tolerance: float = 1e-3) -> PathMemory:
+        """Find the subnetwork's linear memory along a cycle or a transient, where there is no steady state to use.
+
+        Parameters
+        ----------
+        path : LimitCycle or Trajectory
+            What `limit_cycle` or `simulate` returned for this network. A run is made again in full detail, so only
+            its first and its last time matter.
+        tolerance : float
+            The error allowed in the mean memory, relative to the size of each function. The memory at any single time
+            is far more accurate.
+
+        Returns
+        -------
+        PathMemory
+            The projected description of the subnetwork's deviations from that path.
+
+        Warns
+        -----
+        ModelWarning
+            If an event makes the state jump, the memory along a cycle does not fade, or the tolerance is missed.
+
+        Examples
+        --------
+        The memory from Olig2 to Nkx2.2 is forty times as strong while the neural tube forms its pattern as afterwards.
+
+        >>> net = mn.load("neural_tube")
+        >>> run = mn.simulate(net, [0, 10])
+        >>> f = mn.Projector(net, ["Nkx2.2", "Olig2"]).project_along(run).function("Olig2", "Nkx2.2")
+        >>> [round(f(0.2, time=time), 4) for time in (0.5, 2, 10)]
+        [0.2738, 0.008, 0.0065]
+        """
+        return PathMemory(self.network, self.subnetwork, path, positive("tolerance", tolerance))
 
     def _steady_state(self, system: System, given: Levels | None) -> SteadyState:
         if given is None:
