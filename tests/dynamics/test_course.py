@@ -56,3 +56,18 @@ def test_what_only_events_change_is_a_discrete_state():
     assert mn.simulate(counted_from_ten, [0, 2.1])["n"].tolist() == [10, 12]
     plain = mn.Network(definition_of(counted_from_ten).without_events())
     assert (plain.species, plain.parameters["n"], dict(plain.events)) == (["x"], 10, {})
+
+
+@pytest.mark.parametrize(
+    ("is_on", "total"),
+    [
+        ("time > 7.3 && time < 7.30001", 1e-5),
+        ("rem(time, 24) < 1e-3", 5e-3),
+        ("abs(time - 50) < 0.1", 0.2),
+        ("(time - 50) * (time - 51) < 0", 1),
+        ("cos(2 * pi * time / 50) < 0", 50),
+    ],
+)
+def test_pulses_in_a_law_are_found_whether_or_not_they_are_linear_in_time(is_on, total):
+    [[found]] = start(f"x' = piecewise(1, {is_on}, 0); x = 0").advance([100])
+    assert found == pytest.approx(total, rel=1e-5)

@@ -93,3 +93,16 @@ def test_an_event_that_sets_nothing_and_never_fires_is_saved(suffix, tmp_path):
     <trigger initialValue="true" persistent="true">{MATH.format("<false/>")}</trigger></event>"""
     [kept] = saved(load(tmp_path, empty), tmp_path / f"saved.{suffix}").events.values()
     assert (kept.label, bool(kept.trigger), kept.assignments) == ("at", False, {})
+
+
+def test_an_event_that_another_tool_adds_may_resize_the_compartment_of_a_saved_network(tmp_path):
+    mn.save(mn.load("toggle"), tmp_path / "toggle.xml")
+    doubling = event(target="default_compartment").replace("<cn>0</cn>", "<cn>2</cn>")
+    text = (tmp_path / "toggle.xml").read_text("utf-8")
+    (tmp_path / "toggle.xml").write_text(
+        text.replace("</model>", f"<listOfEvents>{doubling}</listOfEvents></model>"), "utf-8"
+    )
+    net = mn.load(tmp_path / "toggle.xml")
+    _, before, after = mn.simulate(net, [0, 1, 1 + 1e-9])["A"]
+    assert after == pytest.approx(before / 2)
+    assert net.genes["A"].regulators == ("B",)

@@ -7,6 +7,7 @@ import pytest
 from support.networks import antimony
 
 import morinet as mn
+from morinet.studies.fingerprints.functions import function_digests
 from morinet.studies.fingerprints.networks import network_digest
 
 GENE = """
@@ -82,4 +83,14 @@ def test_what_cannot_heed_events_says_so(gene, tmp_path):
     with pytest.warns(mn.ModelWarning, match="left out: dose, retune"):
         mn.save(gene, tmp_path / "gene.graphml")
     assert any("2 events" in " ".join(text.get_text().split()) for text in mn.plot.network(gene).texts)
+
+
+def test_summaries_name_events(gene):
     assert "2 events" in str(gene)
+    assert "Events that fired: dose (1 time), retune (1 time)." in str(mn.simulate(gene, TIMES))
+
+
+def test_digests_without_events_are_those_of_existing_checkpoints():
+    toggle = mn.load("toggle")
+    assert network_digest(toggle) == "6e73b2b4039267c5bef43d0097ea64c14d630ef3a09bdf494071afcab73345ff"
+    assert function_digests(mn.simulate(toggle, [0]), "run") == {"run": "add5db65628b8d83"}

@@ -1,6 +1,7 @@
 """A model's compiled equations, which all parameter values share: the fluxes, and how they add up to f, J and H."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from symengine.lib import symengine_wrapper as types
@@ -8,12 +9,14 @@ from symengine.lib import symengine_wrapper as types
 from morinet.dynamics.compiled.batches import Function, compile_formulas
 from morinet.dynamics.compiled.fluxes import Fluxes, SparseDerivatives
 from morinet.dynamics.compiled.rates import WholeRates, is_small
-from morinet.model.calculus import Differentiable
+from morinet.model.calculus import Differentiable, is_straight
 from morinet.model.equations import Equations
 from morinet.model.expressions import TIME, Expr, names
 from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
 from morinet.numerics.grouping import Sums, matches
+
+_EQUALITIES = (types.Equality, types.Unequality)
 
 
 class Symbolic:
@@ -93,13 +96,23 @@ class Symbolic:
         return DerivativeTable(self, self._compiled.second)
 
     @cached_property
-    def clock(self) -> Function | None:
+    def clock(self) -> "Clock | None":
         """Values that change exactly when time alone flips a switch in a rate law; None if there is none."""
         switches: set[Expr] = set()
         for flux in self.with_switches:
             switches |= self.fluxes[flux].atoms(types.Relational, types.floor, types.ceiling)
         timed = [switch for switch in switches if TIME in names(switch) and names(switch).isdisjoint(self.states)]
-        return compile_formulas(timed, self.index) if timed else None
+        if not timed:
+            return None
+        can_return = any(isinstance(switch, _EQUALITIES) or not is_straight(switch, TIME) for switch in timed)
+        return Clock(compile_formulas(timed, self.index), can_return)
+
+
+class Clock(NamedTuple):
+    """The switches that time alone flips."""
+
+    readings: Function
+    can_return: bool  # whether all the readings together can be the same again after they have changed
 
 
 class DerivativeTable:

@@ -147,19 +147,15 @@ class System:
         """The state with its negative species at zero."""
         return np.where(self.is_species & (x < 0), 0.0, x)
 
-    def _load(self, x: Array, time: float) -> Array:
-        """The argument of the compiled formulas, for a state and a time."""
+    def arguments(self, x: Array, time: float) -> Array:
+        """The argument of the compiled formulas, for a state and a time. It holds only until the next evaluation."""
         self._buffer[: self.size] = x
         self._buffer[self.size] = time
         return self._buffer
 
-    def arguments(self, x: Array, time: float) -> Array:
-        """The same, for formulas that are compiled elsewhere. It holds only until the next evaluation."""
-        return self._load(x, time)
-
     def fluxes(self, x: Array, time: float = 0.0) -> Array:
         """v(x, t)."""
-        return self.symbolic.flux_values(self._load(x, time))
+        return self.symbolic.flux_values(self.arguments(x, time))
 
     def rate(self, x: Array, time: float = 0.0) -> Array:
         """f(x, t). A solver's tiny negative overshoot is read as zero where it would make a law undefined."""
@@ -240,14 +236,14 @@ class System:
         """
         first = self.symbolic.first
         rows, columns = first.positions.T
-        slopes = np.abs(np.nan_to_num(first.values(self._load(x, 0.0)), posinf=0, neginf=0))
+        slopes = np.abs(np.nan_to_num(first.values(self.arguments(x, 0.0)), posinf=0, neginf=0))
         within_laws = first.assemble(np.abs(self.entries), slopes) * np.abs(x)[columns]
         return np.bincount(rows, within_laws, self.size) + magnitudes(self.stoichiometry) @ np.abs(self.fluxes(x))
 
     def jacobian(self, x: Array, time: float = 0.0) -> Matrix:
         """J, in which a derivative that is undefined counts as zero. That suits solvers; see `exact` for results."""
         first = self.symbolic.first
-        derivatives = first.values(self._load(x, time))
+        derivatives = first.values(self.arguments(x, time))
         if not math.isfinite(derivatives.dot(derivatives)):
             derivatives[~np.isfinite(derivatives)] = 0.0
         return self.matrix(first.assemble(self.entries, derivatives))
@@ -283,7 +279,7 @@ class System:
         """The derivatives of `v` that the DerivativeTable of an order lists. One that does not exist is an error."""
         symbolic = self.symbolic
         table = self._table(order)
-        derivatives = table.values(self._load(x, 0.0))
+        derivatives = table.values(self.arguments(x, 0.0))
         values = self.values_at(x)
         for i in np.flatnonzero(~np.isfinite(derivatives)):
             flux = table.fluxes[i]
@@ -326,9 +322,9 @@ class System:
         def read(time: float) -> bytes:
             # As bytes, nan equals itself. Adding zero turns −0 into 0.
             self._buffer[self.symbolic.index[TIME]] = time
-            return (clock(self._buffer) + 0.0).tobytes()
+            return (clock.readings(self._buffer) + 0.0).tobytes()
 
-        switches = list(itertools.islice(find_switches(read, start, end), _MOST_SWITCHES + 1))
+        switches = list(itertools.islice(find_switches(read, start, end, clock.can_return), _MOST_SWITCHES + 1))
         if len(switches) > _MOST_SWITCHES:
             raise ModelError(f"The model switches over {_MOST_SWITCHES:,} times in this run. Simulate a shorter time.")
         return switches

@@ -1,5 +1,6 @@
 """Time courses, read by id."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -8,7 +9,7 @@ import symengine as se
 
 from morinet._display import Displayed, Summary, frame
 from morinet.dynamics.compiled.batches import compile_formulas
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError, counted, listing
 from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
@@ -88,7 +89,10 @@ class Trajectory(Displayed):
         ]
         span = f"{len(self.times)} times from {self.times[0]:g} to {self.times[-1]:g}"
         columns = ["species", "first", "last", "lowest", "highest"]
-        return Summary(f"Trajectory of {self.network.name}: {span}", columns, rows)
+        counts = Counter(event for _, event in self.firings)
+        fired = listing(f"{event} ({counted(count, 'time')})" for event, count in counts.items())
+        remarks = [f"Events that fired: {fired}."] if counts else []
+        return Summary(f"Trajectory of {self.network.name}: {span}", columns, rows, remarks)
 
 
 def look_up(definition: Definition, key: str, species: Sequence[str], times: Array, values: Array) -> Array:

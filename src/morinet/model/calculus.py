@@ -6,11 +6,12 @@ from functools import reduce
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.model.expressions import INTERNAL, Expr, evaluate, kinds_in, number
+from morinet.model.expressions import INTERNAL, Expr, evaluate, kinds_in, names, number
 
 _KINKS = (types.Abs, types.Max, types.Min)
 _STEPS = (types.floor, types.ceiling)
 NOT_SMOOTH = (*_KINKS, *_STEPS, types.Piecewise)
+_KEEP_STRAIGHT = (se.Add, se.Mul, types.Piecewise, types.Boolean, *_STEPS)
 
 
 class Differentiable:
@@ -58,6 +59,18 @@ class Differentiable:
 def may_switch(expr: Expr) -> bool:
     """Whether an expression holds an operation with a kink or a jump."""
     return not kinds_in([expr]).isdisjoint(NOT_SMOOTH)
+
+
+def is_straight(expr: Expr, variable: str) -> bool:
+    """Whether an expression is linear in a variable between the jumps of its comparisons, floors and ceilings.
+
+    That must hold for what these read, too. It goes by the form alone, so it may overlook that something cancels.
+    """
+    if expr.is_Symbol or variable not in names(expr):
+        return True
+    if isinstance(expr, se.Mul) and sum(variable in names(factor) for factor in expr.args) > 1:
+        return False
+    return isinstance(expr, _KEEP_STRAIGHT) and all(is_straight(part, variable) for part in expr.args)
 
 
 def _as_piecewise(kink: Expr) -> Expr:

@@ -29,10 +29,15 @@ class _Sample(NamedTuple):
     reading: object
 
 
-def find_switches(read: Callable[[float], object], start: float, end: float) -> Iterator[Switch]:
-    """Where `read(time)` changes its value between `start` and `end`, earliest first. It bisects to each change."""
+def find_switches(
+    read: Callable[[float], object], start: float, end: float, can_return: bool = True
+) -> Iterator[Switch]:
+    """Where `read(time)` changes its value between `start` and `end`, earliest first. It bisects to each change.
+
+    Unless a reading `can_return` to an earlier value, the two ends show all, and no pulse is too short to be found.
+    """
     width = _LOCATED * max(abs(start), abs(end))
-    samples = [_Sample(time, read(time)) for time in np.linspace(start, end, _SAMPLES).tolist()]
+    samples = [_Sample(time, read(time)) for time in np.linspace(start, end, _SAMPLES if can_return else 2).tolist()]
     brackets = list(itertools.pairwise(samples))
     brackets.reverse()  # it is a stack, with the earliest on top
     while brackets:

@@ -8,7 +8,7 @@ import symengine as se
 from symengine.lib import symengine_wrapper as types
 
 from morinet.dynamics.compiled.batches import compile_formulas
-from morinet.model.calculus import Differentiable
+from morinet.model.calculus import Differentiable, is_straight
 from morinet.model.expressions import INTERNAL, ONE, RATE_OF, TIME, ZERO, Expr, as_value, names
 from morinet.numerics.arrays import Array
 from morinet.numerics.crossings import ROUNDING, Sample
@@ -42,22 +42,19 @@ class Comparisons:
     is_empty : bool
         Whether there is nothing to follow.
     is_straight : bool
-        Whether each is a straight line between its jumps.
+        Whether each is linear in time between its jumps.
     """
 
     def __init__(self, switches: Sequence[Expr], index: Mapping[str, int], continuous: Collection[str]) -> None:
         self.relations = [switch for switch in switches if isinstance(switch, types.Relational)]
         roundings = [switch for switch in switches if isinstance(switch, ROUNDINGS)]
         self.is_empty = not switches
+        self.is_straight = all(is_straight(switch, TIME) for switch in switches)
         self.is_equality = np.array([isinstance(relation, _EQUALITIES) for relation in self.relations], dtype=bool)
         self.inputs = np.array(sorted({index[name] for switch in switches for name in names(switch)}), dtype=np.intp)
 
         differences = [relation.args[0] - relation.args[1] for relation in self.relations]
         gradients = [_gradient(difference, continuous) for difference in differences]
-        inner_gradients = [_gradient(rounding.args[0], continuous) for rounding in roundings]
-        derivatives = (part for gradient in gradients + inner_gradients for part in gradient.values())
-        self.is_straight = all(names(derivative).isdisjoint(continuous) for derivative in derivatives)
-
         states = list(index)[: index[TIME]]
         keys = [*index, *(RATE_OF + key for key in states), *(_TOLERANCE_OF + key for key in states)]
         blurs = [_blur(relation, gradient) for relation, gradient in zip(self.relations, gradients, strict=True)]

@@ -20,6 +20,7 @@ from morinet.io.operators import SharedParts
 from morinet.io.sbml.mentions import is_mentioned
 from morinet.io.trees import Tree, from_tree, to_tree
 from morinet.model.definition import Definition, Provenance
+from morinet.model.events import Event
 from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, is_id
 from morinet.model.promoters.polynomials import is_polynomial
@@ -126,6 +127,7 @@ def restore(
     annotation: Annotation,
     quantities: dict[str, Quantity],
     reactions: dict[str, Reaction],
+    events: Iterable[Event],
     provenance: Provenance,
     parts: SharedParts,
     remarks: list[str],
@@ -150,7 +152,7 @@ def restore(
         if mentioned <= quantities.keys() and _same_law(promoter.law, reactions[key].rate):
             reactions[key] = replace(reactions[key], promoter=promoter)
     if content.implicit_compartment is not None:
-        _drop_compartment(content.implicit_compartment, quantities, reactions.values())
+        _drop_compartment(content.implicit_compartment, quantities, reactions.values(), events)
     return content.provenance
 
 
@@ -253,12 +255,14 @@ def _same_law(first: Expr, second: Expr) -> bool:
     return True
 
 
-def _drop_compartment(compartment: Quantity, quantities: dict[str, Quantity], reactions: Iterable[Reaction]) -> None:
+def _drop_compartment(
+    compartment: Quantity, quantities: dict[str, Quantity], reactions: Iterable[Reaction], events: Iterable[Event]
+) -> None:
     """Remove the compartment that only SBML needed, unless another tool has given it a use."""
     has_rate_rule = type(compartment) is not Quantity  # the reader then makes it a Protein
     if has_rate_rule or compartment.initial != 1 or compartment.rule is not None:
         return
-    if is_mentioned(compartment.id, quantities.values(), reactions):
+    if is_mentioned(compartment.id, quantities.values(), reactions, events):
         return
     del quantities[compartment.id]
     for key, quantity in quantities.items():

@@ -18,10 +18,12 @@ def count_mentions(
     return Counter(name for formula in formulas for name in names(formula))
 
 
-def is_mentioned(key: str, quantities: Iterable[Quantity], reactions: Iterable[Reaction]) -> bool:
+def is_mentioned(
+    key: str, quantities: Iterable[Quantity], reactions: Iterable[Reaction], events: Iterable[Event]
+) -> bool:
     """Whether one id occurs in any of those. That is much quicker to find than all the counts."""
     symbol = se.Symbol(key)
-    return any(se.has_symbol(formula, symbol) for formula in _formulas(quantities, reactions))
+    return any(se.has_symbol(formula, symbol) for formula in _formulas(quantities, reactions) + _in_events(events))
 
 
 def _in_events(events: Iterable[Event]) -> list[Expr]:

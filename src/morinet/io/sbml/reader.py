@@ -45,7 +45,9 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
     model = _read_model(source, drop_events, from_antimony, parts)
     quantities, reactions, provenance, remarks = model.quantities, model.reactions, model.provenance, model.remarks
     if model.own_annotation is not None:
-        provenance = annotation.restore(model.own_annotation, quantities, reactions, provenance, parts, remarks)
+        provenance = annotation.restore(
+            model.own_annotation, quantities, reactions, model.events, provenance, parts, remarks
+        )
     return Network(Definition(quantities.values(), reactions.values(), provenance, events=model.events)), remarks
 
 

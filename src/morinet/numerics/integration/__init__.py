@@ -6,6 +6,7 @@ trouble, CVODE's backward differentiation takes over. This is the same at every 
     integrator   Integrator, which does that; start here
     adams        the method for as long as the system is not stiff
     stiff        CVODE
+    stepping     CVODE one step at a time, for a caller who watches the path
     implicit     the linear solves within CVODE's steps
     run          what is asked for, how far it has got, and the errors
 """

@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Generator, Iterator
-from typing import Any
 
 import numpy as np
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.implicit import ImplicitSteps, NeedsFactors
 from morinet.numerics.integration.run import Run, Stalled
-from morinet.numerics.integration.stiff import _first_step as first_step
-from morinet.numerics.integration.stiff import _without_complaints as without_complaints
+from morinet.numerics.integration.stiff import Solver, started_solver, without_complaints
 
 _NUDGE = 1e-5  # of a step. A difference over this gives the velocity to five digits, and is far above rounding errors
 _STEPS_AT_ONCE = 500  # after so many, the progress is checked
@@ -22,7 +20,7 @@ _SOME_PROGRESS = 1e-6  # a start that adds this share to the clock has got somew
 class Step:
     """The path over one step of the solver, which ends at the time `end`. It holds only until the next step."""
 
-    def __init__(self, solver: Any, origin: float, first: float, last: float, end: float, state: Array) -> None:
+    def __init__(self, solver: Solver, origin: float, first: float, last: float, end: float, state: Array) -> None:
         self._solver = solver
         self._origin = origin  # the solver's clock counts from here, and this step takes it from `first` to `last`
         self._first = first
@@ -66,31 +64,18 @@ def steps_of(run: Run, implicit: ImplicitSteps) -> Generator[Step, None, None]:
 
 
 def _until_failure(run: Run, implicit: ImplicitSteps) -> Iterator[Step]:
-    from sksundae.cvode import CVODE  # it is slow to import, and many runs never need it
-
-    origin = implicit.start = run.time
-    end = float(run.times[-1])
+    solver = started_solver(run, implicit)
+    origin, end = run.time, float(run.times[-1])
     span = end - origin
-
-    def write_rate(elapsed: float, state: Array, result: Array) -> None:
-        run.budget -= 1
-        result[:] = run.rate(state, min(origin + elapsed, end))
-
-    solver = CVODE(
-        write_rate,
-        rtol=run.rtol,
-        atol=np.broadcast_to(run.atol, run.state.shape).tolist(),
-        first_step=first_step(run, span),
-        max_step=run.max_step,
-        **implicit.options(),
-    )
-    solver.init_step(0.0, run.state)
+    evaluations = 0
     elapsed = 0.0
     while True:
         elapsed_before = elapsed
         for _ in range(_STEPS_AT_ONCE):
             run.check_budget()
             result = solver.step(span, method="onestep", tstop=span)
+            run.budget -= result.nfev - evaluations
+            evaluations = result.nfev
             if not result.success or not np.isfinite(result.y).all():
                 return
             if result.t > elapsed:  # after a look back, the solver first returns to where it was

@@ -7,13 +7,15 @@ import re
 import sys
 import threading
 from collections.abc import Iterator
-from typing import TextIO
+from typing import Any, TextIO, TypeAlias
 
 import numpy as np
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.implicit import ImplicitSteps, NeedsFactors
 from morinet.numerics.integration.run import Run, Stalled
+
+Solver: TypeAlias = Any  # CVODE, which ships no type information
 
 _STEPS_AT_ONCE = 500  # CVODE returns after so many, so that its progress and the budget are checked
 _TOO_MANY_STEPS = -1  # its return code for that, which is no failure
@@ -32,7 +34,7 @@ def finish_by_cvode(run: Run, steps: ImplicitSteps) -> None:
     After a failure it starts afresh, with the clock at zero. That allows the tiny steps of a sudden change.
     """
     failures = 0
-    with _without_complaints():
+    with without_complaints():
         while not run.is_done:
             rows_before = len(run.rows)
             try:
@@ -45,8 +47,8 @@ def finish_by_cvode(run: Run, steps: ImplicitSteps) -> None:
                 raise Stalled(f"The solver cannot get past time {run.time:.6g}.", run.time, run.state)
 
 
-def _advance(run: Run, steps: ImplicitSteps) -> None:
-    """Go on until the run is done, its budget is used up, or the solver fails."""
+def started_solver(run: Run, steps: ImplicitSteps) -> Solver:
+    """CVODE at the run's last good state, with its clock at zero."""
     from sksundae.cvode import CVODE  # it is slow to import, and many runs never need it
 
     rate = run.rate
@@ -66,6 +68,14 @@ def _advance(run: Run, steps: ImplicitSteps) -> None:
         **steps.options(),
     )
     solver.init_step(0.0, run.state)
+    return solver
+
+
+def _advance(run: Run, steps: ImplicitSteps) -> None:
+    """Go on until the run is done, its budget is used up, or the solver fails."""
+    solver = started_solver(run, steps)
+    start = run.time
+    span = float(run.times[-1] - start)
     budget, elapsed = run.budget, 0.0
     zeros = np.zeros(len(run.state))
     for goal in run.goals:
@@ -116,7 +126,7 @@ class _Filter:
 
 
 @contextlib.contextmanager
-def _without_complaints() -> Iterator[None]:
+def without_complaints() -> Iterator[None]:
     """CVODE's errors and warnings are printed, and no option prevents that. The return codes say the same.
 
     The lock keeps two threads from restoring each other's streams.
