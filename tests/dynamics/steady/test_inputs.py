@@ -178,3 +178,9 @@ def test_branches_keep_the_totals_that_an_event_leaves():
     diagram = mn.bifurcations(antimony(f"{POOL} A -> B; p * A; p = 1; at time > 1: A = A + 3"), "p", (0, 4))
     (state,) = diagram.states_at(2).values()
     assert state.values == pytest.approx([1, 3])
+
+
+def test_a_level_that_the_solver_leaves_just_below_zero_triggers_nothing(biomodel):
+    """One trigger holds a power of a species that fades to zero, and is undefined below that."""
+    net = biomodel(659)
+    assert mn.steady_state(net)["pRaf_cyto"] == pytest.approx(0, abs=1e-12)

@@ -130,7 +130,13 @@ class _Following:
     # The run
 
     def _levels(self) -> dict[str, float]:
-        return dict(zip(self._system.states, self._course.state.tolist(), strict=True))
+        return dict(zip(self._system.states, self._without_overshoot().tolist(), strict=True))
+
+    def _without_overshoot(self) -> Array:
+        """The present state. A species that has only faded stays above zero, where laws hold and it can come back."""
+        system, x = self._system, self._course.state
+        is_overshoot = system.is_species & ~system.is_discrete & (x < 0) & (x >= -OVERSHOOT_OF_PEAK * self.peaks)
+        return np.where(is_overshoot, -x, x)
 
     def _advance(self, stops: Iterable[float]) -> bool:
         """Go on through those of some rising times that lie ahead, and tell whether an event fired."""
@@ -221,9 +227,7 @@ class _Following:
     def _cleaned_state(self) -> Array:
         """The present state, without the solver's drift in conserved totals and its overshoots below zero."""
         system, equations = self._system, self._definition.equations
-        x = self._course.state.copy()
-        is_overshoot = system.is_species & ~system.is_discrete & (x < 0) & (x >= -OVERSHOOT_OF_PEAK * self.peaks)
-        x[is_overshoot] *= -1  # a species that has only faded can still come back
+        x = self._without_overshoot()
         fired = {firing.event for firing in self._course.firings}
         has_jumped = np.zeros(system.size)
         has_jumped[system.positions(key for event in fired for key in equations.events[event].assignments)] = 1
