@@ -106,3 +106,8 @@ def test_an_event_that_another_tool_adds_may_resize_the_compartment_of_a_saved_n
     _, before, after = mn.simulate(net, [0, 1, 1 + 1e-9])["A"]
     assert after == pytest.approx(before / 2)
     assert net.genes["A"].regulators == ("B",)
+
+
+def test_an_event_that_replaces_another_in_antimony_gets_a_warning():
+    with pytest.warns(mn.ModelWarning, match="the event E on line 3 replaces an earlier one"):
+        antimony("x' = 1; x = 0\nE: at time > 1: x = 4\nE: at time > 2: x = 1")

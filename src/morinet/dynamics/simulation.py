@@ -117,7 +117,7 @@ def simulate(
             return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0, firings=[])
         course = Course(system, x, times[0], rtol, atol, budget, integrator)
         solution = _follow(course, times, atol)
-        if engine == "tellurium":
+        if engine == "tellurium" and len(times) > 1:
             # Left to itself, it steps over brief triggers, and never returns from events that fire without end.
             values = run_tellurium(system, x, times, rtol, atol, budget, course.trigger_times)
             return solution._replace(values=values, own_values=solution.values)

@@ -151,7 +151,8 @@ class GammaStudy(Displayed):
         fit = "Too few usable γ to fit an order." if math.isnan(self.order) else f"Fitted order: {self.order:.3f}."
         title = f"{self.reference.network.name} at finite γ: the largest error up to time {self.reference.times[-1]:g}"
         expanded = next(iter(self.runs.values())).network
-        return tabulate(title, self.to_dataframe(), [fit, *expanded.notes])
+        unchecked = ["The model has events, so its final states were not compared."] if expanded.events else []
+        return tabulate(title, self.to_dataframe(), [fit, *unchecked, *expanded.notes])
 
 
 def _best(trials: list[Trial], obstacle: str) -> Trial:

@@ -51,6 +51,11 @@ def test_triggers_start_from_their_initial_values_at_the_first_time(engine):
     assert run(text, [7, 9], engine=engine)["n"].tolist() == [10, 110]
 
 
+@pytest.mark.parametrize("engine", ["scipy", "tellurium"])
+def test_an_event_fires_in_a_run_of_one_time(engine):
+    assert run("x' = 1; x = 0; at time >= 0, t0 = false: x = 4", [0], engine=engine)["x"].tolist() == [4]
+
+
 def test_a_compartment_that_changes_size_keeps_its_amounts():
     result = run(
         "compartment c = 1; species S in c = 2; substanceOnly species N in c = 3; S -> ; S * c; at time > 1: c = 4"
@@ -87,11 +92,15 @@ def test_a_value_that_only_events_change_stays_exact_in_a_stiff_run():
 
 @pytest.mark.parametrize(
     ("event", "message"),
-    [("at -1 after x > 1: x = 0", "delay of event E is -1"), ("at x > 1: x = 1 / z", "event E makes x inf")],
+    [
+        ("at -1 after x > 1: x = 0", "delay of event E is -1"),
+        ("at x > 1: x = 1 / z", "event E makes x inf"),
+        ("at x > 1: c = -1", "gives compartment c the size -1"),
+    ],
 )
 def test_a_faulty_event_is_named(event, message):
     with pytest.raises(mn.ModelError, match=message):
-        run(f"x' = 1; x = 0; z = 0; E: {event}")
+        run(f"x' = 1; x = 0; z = 0; compartment c = 1; species S in c = 1; E: {event}")
 
 
 def test_a_firing_that_tellurium_misses_gets_a_warning():

@@ -49,6 +49,8 @@ class Agenda:
         self._system = system
         self._formulas = formulas
         self._events = {compiled.event.id: compiled for compiled in formulas.events}
+        sizes = {size.name for size in system.definition.equations.resized.values()}
+        self._compartments = system.positions(key for key in system.states if key in sizes)  # those with concentrations
         self._draws = 0  # among events of equal priority, so far
         self.holds = [compiled.event.initial_value for compiled in formulas.events]
         self.pending: list[Pending] = []
@@ -89,11 +91,17 @@ class Agenda:
         compiled = self._events[pending.event]
         new_values = compiled.new_values(values) if pending.values is None else pending.values
         after = self._assigned(x, time, compiled, new_values)
+        emptied = self._compartments[after[self._compartments] <= 0]
+        if emptied.size:
+            raise ModelError(
+                f"At time {time:g}, event {pending.event} gives compartment {self._system.states[emptied[0]]} the size "
+                f"{after[emptied[0]]:g}. Keep it above zero."
+            )
         if not np.isfinite(after).all():
             state = int(np.argmin(np.isfinite(after)))
             raise ModelError(
                 f"At time {time:g}, event {pending.event} makes {self._system.states[state]} {after[state]}. "
-                "Look in its assignments for a division by zero, or a compartment that is left without a size."
+                "Look in its assignments for a division by zero, or a root or logarithm of a negative number."
             )
         return Firing(time, pending.event, x, after)
 

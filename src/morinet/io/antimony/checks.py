@@ -43,7 +43,9 @@ _BLOCK = re.compile(
 )
 # A reaction, a value, a rule or a submodel. Imports, names and annotations may stand anywhere, and do not match.
 _STATEMENT = re.compile(rf"{ARROW}|^(?![ \t]*\w+\.sboTerm).*[=:]", re.MULTILINE)
-_BOUNDARY_OR_REACTION = re.compile(rf"\b(?:model|module|end)\b|\b(?P<reaction>\w+)[ \t]*:[^;:\n]*(?:{ARROW})")
+_BOUNDARY_OR_DEFINITION = re.compile(
+    rf"\b(?:model|module|end)\b|\b(?P<id>\w+)[ \t]*:(?:[ \t]*(?P<event>at)\b|[^;:\n]*(?:{ARROW}))"
+)
 
 
 def refuse_other_languages(code: str) -> None:
@@ -74,16 +76,17 @@ def refuse_too_many_reactions(code: str) -> None:
         )
 
 
-def check_repeated_reactions(code: str) -> list[str]:
-    """Remark on each reaction whose id an earlier one in its model has. Antimony keeps only the last."""
+def check_repeated_ids(code: str) -> list[str]:
+    """Remark on each reaction or event whose id an earlier one in its model has. Antimony keeps only the last."""
     remarks = []
     seen: set[str] = set()
-    for found in _BOUNDARY_OR_REACTION.finditer(code):
-        key = found["reaction"]
+    for found in _BOUNDARY_OR_DEFINITION.finditer(code):
+        key = found["id"]
         if key is None:  # a model starts or ends
             seen.clear()
         elif key in seen:
-            remarks.append(f"the reaction {key} on line {line_at(code, found.start())} replaces an earlier one")
+            kind = "event" if found["event"] else "reaction"
+            remarks.append(f"the {kind} {key} on line {line_at(code, found.start())} replaces an earlier one")
         else:
             seen.add(key)
     return remarks

@@ -39,7 +39,7 @@ def _to_sbml(source: Source) -> tuple[str, list[str]]:
 
     model = re.search(r'<model [^>]*\bid="(?P<id>\w+)"', sbml)
     remarks += checks.check_main_model(code, model["id"] if model else isolated.UNNAMED_MODEL)
-    remarks += checks.check_repeated_reactions(code)
+    remarks += checks.check_repeated_ids(code)
     return restore_literals(sbml, exact_values), remarks
 
 
