@@ -121,10 +121,11 @@ class Settling(Transient):
 
     def _growth_error(self, levels: Array, growing: Mask, time: float) -> SteadyStateError:
         largest = int(np.argmax(np.where(growing, levels, 0.0)))
+        key = self.system.states[largest]
+        held = f", or fix its level with {advice.holding([key])}" if self.system.size > 1 else ""
         return SteadyStateError(
             f"{self.system.network.name} grows without bound and reaches no steady state: "
-            f"{self.system.states[largest]} is {levels[largest]:.3g} at time {time:.3g}. "
-            f"Give it a decay, or fix its level with {advice.holding([self.system.states[largest]])}. {advice.RUN}",
+            f"{key} is {levels[largest]:.3g} at time {time:.3g}. Give it a decay{held}. {advice.RUN}",
             "growth",
         )
 
