@@ -82,3 +82,10 @@ def test_events_that_fire_without_end_are_refused(text):
 )
 def test_a_long_series_that_ends_is_not_refused(text, count):
     assert len(mn.simulate(antimony(text), [0, 10]).firings) == count
+
+
+def test_an_overshoot_below_zero_does_not_make_a_trigger_with_a_root_fire_again():
+    net = antimony("species Y = 1; Y -> ; 5*Y; Z = 1; at Y^1.5 < 0.01: Z = Z + 1")
+    run = mn.simulate(net, np.linspace(0, 1000, 11))
+    assert run.firings == [(pytest.approx(np.log(100) / 7.5), run.firings[0][1])]
+    assert run["Z"][-1] == 2

@@ -219,8 +219,12 @@ class HybridRun:
         return self._formulas.of_time.sample(time, self._system.arguments(self.state, time), zeros, 0.0, zeros)
 
     def _read_levels(self, time: float, x: Array, velocity: Array, step: float = 0.0) -> Sample:
-        values = self._system.arguments(x, time)
-        return self._formulas.of_levels.sample(time, values, velocity, self._rtol, self._atol, step)
+        """A solver's tiny negative overshoot is read as zero where it would make a trigger undefined."""
+        system, sample = self._system, self._formulas.of_levels.sample
+        result = sample(time, system.arguments(x, time), velocity, self._rtol, self._atol, step)
+        if not np.isnan(result.values).any():
+            return result
+        return sample(time, system.arguments(system.clipped(x), time), velocity, self._rtol, self._atol, step)
 
     def _read_levels_now(self) -> Sample:
         return self._read_levels(self.time, self.state, self._system.rate(self.state, self.time))
