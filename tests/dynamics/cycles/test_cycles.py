@@ -127,6 +127,13 @@ def test_an_event_that_the_levels_trigger_makes_a_cycle():
     assert mn.limit_cycle(divider()).error < 1e-6
 
 
+def test_time_zero_is_where_no_delayed_event_is_on_its_way():
+    net = antimony("species M = 1; -> M; 3 - M; at 0.6 after M > 1.6: M = M - 1")
+    with pytest.warns(mn.ModelWarning, match="multipliers of this cycle may be wrong"):
+        cycle = mn.limit_cycle(net)
+    assert mn.simulate(net, [0, cycle.period], start_of(cycle))["M"][-1] == pytest.approx(cycle["M"][0], rel=1e-6)
+
+
 def test_a_law_that_jumps_at_a_threshold_has_the_period_of_the_closed_form():
     net = antimony(
         """species A = 0.2, B = 0.9, C = 0.4; A -> ; A; B -> ; B; C -> ; C

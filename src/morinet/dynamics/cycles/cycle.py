@@ -22,8 +22,6 @@ _MOST_INTERVALS = 8000
 _DRAWN_WELL = 2e-3  # straight lines between those times should follow each level to this share of its range
 _MOVES = 1e-4  # a level takes part in the cycle if its range is over this share of its peak
 _GAINS = 1e-4  # one that need not return accumulates if a period adds over this share of its range
-_PEAK_SAMPLES = 41  # in each round of the search for a peak, which then closes in on the highest
-_PEAK_ROUNDS = 5
 _TRUSTED = 1e-3  # multipliers and phase responses with a larger error get a warning
 _DIGITS = 7  # links in series have one sensitivity, and rounding errors must not decide their order
 
@@ -91,7 +89,7 @@ class LimitCycle(Trajectory):
     """One period of an oscillation, as `limit_cycle` returns it. It is a Trajectory, so `cycle["A"]` gives levels.
 
     Time zero is the peak of the first species that oscillates. Under a periodic input it is a multiple of the
-    input's period, and with events it is half way between the two that lie furthest apart.
+    input's period. With events it lies well between two of them, and if possible where none waits for a delay.
 
     Attributes
     ----------
@@ -125,7 +123,7 @@ class LimitCycle(Trajectory):
         path = orbit.path
         system = System(path.network)
         self._orbit = orbit
-        self._origin = path.start if orbit.is_driven else _natural_origin(path, system)
+        self._origin = orbit.origin
         self.period = float(f"{path.duration:.13g}")  # the path's times are far from zero, which blurs the last digits
         self.multipliers = orbit.floquet.multipliers
         self.stable = bool(np.all(np.abs(orbit.others) < 1 - NEUTRAL))
@@ -228,12 +226,7 @@ class LimitCycle(Trajectory):
         return response
 
     def _summary(self) -> Summary:
-        rows = []
-        for key, levels in zip(self.species, self.values.T, strict=True):
-            if key not in self.accumulating:
-                moves = np.ptp(levels) > _MOVES * np.abs(levels).max()
-                peak_time = self.times[np.argmax(levels[:-1])] if moves else math.nan
-                rows.append((self.network.label(key), levels.min(), levels.max(), levels[:-1].mean(), peak_time))
+        rows = [level_row(self, key) for key in self.species if key not in self.accumulating]
         remarks = []
         if self._orbit.others.size:
             factor = cell(float(np.abs(self._orbit.others).max()))
@@ -245,26 +238,17 @@ class LimitCycle(Trajectory):
         return Summary(title, ["species", "lowest", "highest", "mean", "peak time"], rows, remarks)
 
 
+def level_row(cycle: LimitCycle, key: str) -> tuple[object, ...]:
+    """The row of a species or an input in a cycle's table."""
+    levels = cycle[key]
+    moves = np.ptp(levels) > _MOVES * np.abs(levels).max()
+    peak_time = cycle.times[np.argmax(levels[:-1])] if moves else math.nan
+    return cycle.network.label(key), levels.min(), levels.max(), levels[:-1].mean(), peak_time
+
+
 def path_of(cycle: LimitCycle) -> CheckedPath:
     """The inside of a LimitCycle. It is a function, so that it adds nothing to the public API."""
     return CheckedPath(cycle._orbit.path, cycle._origin, cycle._orbit.linear_error)  # noqa: SLF001
-
-
-def _natural_origin(path: Path, system: System) -> float:
-    """A time on a free cycle that does not depend on where the search came upon it."""
-    if path.jump_times:
-        instants = np.array([*path.jump_times, path.jump_times[0] + path.duration])
-        longest = np.argmax(np.diff(instants))
-        return path.start + float(instants[longest : longest + 2].mean() - path.start) % path.duration
-    shares = np.ptp(path.states.samples, axis=(0, 1)) / path.scale * must_return(system)
-    state = int(np.argmax(shares >= min(_MOVES, shares.max())))
-    cells = path.states.cells
-    highest = np.argmax(path.states.samples[..., state])
-    time, reach = cells.nodes.ravel()[highest], cells.widths[highest // cells.nodes.shape[1]]
-    for _ in range(_PEAK_ROUNDS):
-        near = np.linspace(time - reach, time + reach, _PEAK_SAMPLES)
-        time, reach = near[np.argmax(path.levels(near)[:, state])], near[1] - near[0]
-    return path.start + float(time - path.start) % path.duration
 
 
 def _intervals(path: Path, is_left_out: Array) -> int:

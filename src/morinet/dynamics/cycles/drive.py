@@ -8,7 +8,9 @@ from morinet.dynamics.course import Course
 from morinet.dynamics.inputs.final import at_levels, final_definition
 from morinet.dynamics.inputs.timetable import Timetable
 from morinet.dynamics.system import System
+from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError
+from morinet.model.expressions import TIME, names
 from morinet.numerics.arrays import TINY
 
 _FADED = 1e-10  # a smooth input has ended once it is within this share of its limit
@@ -30,7 +32,7 @@ def check_inputs(course: Course, period: float | None) -> None:
             f"{definition.name} is driven from outside, since {cause} depends on time. Give the period of that input, "
             "as in limit_cycle(network, period=24) or --period 24. If it has none, project along a run from simulate."
         )
-    if period is not None and cause is None and not definition.events and not has_clock(course.system):
+    if period is not None and cause is None and not can_be_driven(course.system):
         has = "inputs that come to an end" if definition.equations.time_dependence else "no input that depends on time"
         raise ModelError(
             f"{definition.name} has {has}, so nothing drives it with the period {period:g}. Leave the period out: "
@@ -74,9 +76,13 @@ def check_period(course: Course, period: float) -> None:
         )
 
 
-def has_clock(system: System) -> bool:
-    """Whether some state changes at a rate that reads no state, and so can stand in for the time."""
-    return len(set(system.symbolic.first.positions[:, 0].tolist())) < system.size
+def can_be_driven(system: System) -> bool:
+    """Whether a trigger reads the time, or a state can stand in for that, since its rate reads no state."""
+    equations = system.definition.equations
+    has_rate = np.isin(np.arange(system.size), system.symbolic.first.positions[:, 0])
+    has_clock = (~has_rate & ~system.is_discrete & ~unread_states(system)).any()
+    triggers = [equations.resolve(event.trigger) for event in system.definition.events.values()]
+    return bool(has_clock) or any(TIME in names(trigger) for trigger in triggers)
 
 
 def _levels(course: Course) -> dict[str, float]:

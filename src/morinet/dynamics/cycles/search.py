@@ -7,8 +7,9 @@ import numpy as np
 
 from morinet.dynamics.course import Course
 from morinet.dynamics.cycles import verdicts
-from morinet.dynamics.cycles.drive import check_inputs, check_period, has_clock, pass_inputs
+from morinet.dynamics.cycles.drive import can_be_driven, check_inputs, check_period, pass_inputs
 from morinet.dynamics.cycles.floquet import Floquet, must_return
+from morinet.dynamics.cycles.origin import natural_origin
 from morinet.dynamics.cycles.shooting import Closed, close
 from morinet.dynamics.cycles.stretch import LEAST_SWING, Return, Stretch
 from morinet.dynamics.paths.path import Path, exact, kick_error, linearise
@@ -64,6 +65,8 @@ class Orbit:
     ----------
     path : Path
         One period, from some time of the run.
+    origin : float
+        The time on the path that is to be the cycle's time zero.
     others : ndarray
         The multipliers, without the 1 of a free cycle's phase.
     closure : float
@@ -73,6 +76,7 @@ class Orbit:
     """
 
     path: Path
+    origin: float
     floquet: Floquet
     others: ComplexArray
     is_driven: bool
@@ -236,7 +240,7 @@ class _Search:
             return None
         if self._period is None:
             phase = np.argmin(np.abs(others - 1))
-            if abs(others[phase] - 1) > _IN_PHASE and (self._system.definition.events or has_clock(self._system)):
+            if abs(others[phase] - 1) > _IN_PHASE and can_be_driven(self._system):
                 raise ModelError(
                     f"{self._system.network.name} repeats every {period:.6g}, but the clock seems to drive it. Give "
                     f"that period, as in limit_cycle(network, period={period:.6g}) or --period {period:.6g}."
@@ -244,7 +248,8 @@ class _Search:
             others = np.delete(others, phase)
         if np.abs(others).max(initial=0.0) > 1 + math.sqrt(NEUTRAL) and first_miss > _ON_IT_ALREADY:
             return None
-        return Orbit(path, floquet, others, self._period is not None, closure, kick_error(path, course))
+        origin = natural_origin(path, course) if self._period is None else path.start
+        return Orbit(path, origin, floquet, others, self._period is not None, closure, kick_error(path, course))
 
 
 def _equal_parts(path: Path, weights: Array, stretch: Stretch) -> int:

@@ -24,7 +24,7 @@ _DAMPED_SWINGS = 1.2  # a run that has gone up and down more often than this in 
 _TWIN_KICK = 1e-9
 _APART = 1e-4
 _TWIN_SAMPLES = 200
-_TWIN_BUDGET = 1e6  # evaluations of the rates, for each
+_TWIN_BUDGET = 4e5  # evaluations of the rates, for each
 
 _FEWEST_FOR_A_SPIRAL = 20  # swings, from which the rate at which they shrink can be measured
 _FEWEST_FOR_A_TORUS = 40  # swings. Fewer may be part of one long period
