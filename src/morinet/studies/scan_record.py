@@ -10,11 +10,12 @@ import numpy as np
 from morinet._types import Link
 from morinet.dynamics.steady.diagram import NO_BRANCH
 from morinet.dynamics.steady.state import waste_remarks
-from morinet.errors import listing
+from morinet.errors import counted, listing
 from morinet.model.network import Network
 from morinet.numerics.spectra import Stability
 from morinet.projection.links.ranking import Measure, in_order, relay_remarks
 from morinet.projection.term import ChannelSize
+from morinet.studies.cycle_ranges import CycleRange
 from morinet.studies.running import Outcome
 
 
@@ -72,6 +73,7 @@ class ScanRecord:
 
     network: Network
     found: list[Found] = field(default_factory=list)
+    cycles: list[CycleRange] = field(default_factory=list)
     problems: list[Problem] = field(default_factory=list)
 
     def note_problems(self, value: float, outcome: Outcome[object]) -> None:
@@ -106,8 +108,8 @@ class ScanRecord:
 
     def waste_remarks(self) -> list[str]:
         """A sentence on the species that accumulate at some state, if any do."""
-        _, without_level = np.isnan([found.levels for found in self.found]).nonzero()
         species = self.network.species
+        _, without_level = np.isnan([found.levels for found in self.found]).reshape(-1, len(species)).nonzero()
         return waste_remarks(self.network, (species[i] for i in np.unique(without_level)))
 
     def branch_remarks(self) -> list[str]:
@@ -119,3 +121,13 @@ class ScanRecord:
             if branch != NO_BRANCH:
                 parts.append(f"branch {branch} from {values[0]:.4g} to {values[-1]:.4g}")
         return [f"Reached: {listing(parts)}."] if parts else []
+
+    def cycle_remarks(self) -> list[str]:
+        """A sentence on the values that have a cycle, if any does."""
+        if not self.cycles:
+            return []
+        first, last = min(self.cycles, key=lambda cycle: cycle.value), max(self.cycles, key=lambda cycle: cycle.value)
+        periods = [
+            f"{cycle.period:.5g} at {cycle.value:.4g}" for cycle in ([first] if first is last else [first, last])
+        ]
+        return [f"It has a cycle at {counted(len(self.cycles), 'value')}, with the period {' and '.join(periods)}."]

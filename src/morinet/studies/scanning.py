@@ -26,6 +26,7 @@ from morinet.model.network import Network
 from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
 from morinet.projection.projector import Order, Projector, check_order
 from morinet.projection.term import ChannelSize
+from morinet.studies.cycle_ranges import cycles_of_scan
 from morinet.studies.running import attempt, run_all
 from morinet.studies.scan_examiner import Examiner, Stop
 from morinet.studies.scan_record import Problem, ScanRecord
@@ -96,6 +97,20 @@ class Scan(Displayed):
             (found.value, found.branch, found.reached, found.stability, *found.levels) for found in self._record.found
         ]
         return frame(rows, columns=[[self.parameter], "branch", "reached", "stability", self.network.species])
+
+    @property
+    def cycles(self) -> "pandas.DataFrame":
+        """A table of the `period` of the stable cycle at each value that has one, and each species' range on it.
+
+        It has a row for each value and `species`, with its `lowest` and its `highest` level. A cycle is `reached` if
+        the dynamics end in it. Any other was found by starting beside an unstable steady state.
+        """
+        rows = [
+            (cycle.value, cycle.reached, cycle.period, key, low, cycle.highs[key])
+            for cycle in self._record.cycles
+            for key, low in cycle.lows.items()
+        ]
+        return frame(rows, columns=[[self.parameter], "reached", "period", "species", "lowest", "highest"])
 
     @property
     def influence(self) -> "pandas.DataFrame":
@@ -179,11 +194,12 @@ class Scan(Displayed):
             for link, peak in record.peaks("influence").items()
         ]
         remarks = definitions() if self.subnetwork else []
-        remarks += record.relay_remarks() + record.branch_remarks()
+        remarks += record.relay_remarks() + record.branch_remarks() + record.cycle_remarks()
         if self.diagram is not None:
             remarks += _diagram_remarks(self.diagram)
         remarks += [remark for remark in record.waste_remarks() if remark not in remarks]
-        remarks += _problem_remarks(record.problems)
+        cycling = {cycle.value for cycle in record.cycles if cycle.reached and not self.subnetwork}
+        remarks += _problem_remarks([problem for problem in record.problems if problem.value not in cycling])
         columns = ["link", "greatest influence", f"at {self.parameter}", "greatest strength"]
         return Summary(title, columns, rows, remarks)
 
@@ -224,6 +240,7 @@ def scan(
 
     The parameter may be a position in a tissue, a dose or a rate. At each value the dynamics start afresh from the
     initial levels, and the state in which they end counts as *reached*. The links are ranked at those states.
+    Where the network oscillates, the period and the range of its cycle are in `Scan.cycles`.
 
     Parameters
     ----------
@@ -260,7 +277,7 @@ def scan(
     Raises
     ------
     ModelError
-        If no state is found at any value.
+        If no state and no cycle is found at any value.
 
     Warns
     -----
@@ -295,6 +312,8 @@ def scan(
         record.found += examination.found
         for outcome in (arrival, *examination.outcomes):
             record.note_problems(value, outcome)
+    reached = [(stop.value, stop.reached) for stop in stops]
+    record.cycles = cycles_of_scan(network, key, reached, diagram, n_jobs, progress)
 
     _report_problems(record)
     return Scan(record, key, grid, members, diagram)
@@ -342,7 +361,7 @@ def _trace(record: ScanRecord, parameter: str, stops: list[Stop]) -> Bifurcation
 def _report_problems(record: ScanRecord) -> None:
     """Raise an error if a scan found nothing, and warn if it met any problem."""
     problems = record.problems
-    if not record.found:
+    if not record.found and not record.cycles:
         last = problems[-1]
         raise ModelError(f"The scan failed at every value. At {last.value:g}: {last.message}")
     if problems:
