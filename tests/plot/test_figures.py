@@ -25,7 +25,10 @@ def results():
         builder.gene(key, mn.Repressor(other, 1), rate="p", decay=1, name=ODD + key)
     net = builder.build()
     projector = mn.Projector(net, ["A", "B"])
+    clock = antimony(f"x = 1; y = 0; s := 1 - x^2 - y^2; x' = s*x - y; y' = s*y + x; x is \"{ODD}\"")
     return {
+        "cycle": mn.limit_cycle(clock),
+        "along": projector.project_along(mn.simulate(net, TIMES)),
         "net": net,
         "memory": projector.project(),
         "scan": mn.scan(net, "p", [1, 2, 3], ["A", "B"]),
@@ -35,6 +38,9 @@ def results():
 
 
 FIGURES = {
+    "cycle": lambda r: [r["cycle"]],
+    "phase_response": lambda r: [r["cycle"], ["x"]],
+    "memory_map": lambda r: [r["along"].function("A", "B")],
     "network": lambda r: [r["memory"]],
     "expanded": lambda r: [r["net"]],
     "projected": lambda r: [r["memory"]],

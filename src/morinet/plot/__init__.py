@@ -11,6 +11,7 @@ The figures, by what they show::
     conformations   expanded: the ways in which each gene's DNA can be occupied
     memories        memory_function, drift, link_ranking and accuracy: one projection
     curves          trajectories, phase_plane, comparison, finite_gamma and convergence: runs in time
+    cycles          cycle, phase_response and memory_map: cycles, and the memory along them or along a run
     scans           pattern, bifurcation and amplitudes: results along one parameter
     page            report, which fills the template report.html
 
@@ -18,6 +19,7 @@ What they share::
 
     style           the look: colours, dashes, widths and sizes; and saving to a file
     charts          axes and legends, for the figures that have an x and a y axis
+    ranges          the range and the period of cycles, for the figures along one parameter
     drawing/        boxes and arrows, for the three that show a network
     species         which species a figure shows, and the colour, dashes and label of each
     text            makes a model's names short, and safe for matplotlib
@@ -41,6 +43,7 @@ To add a figure:
 
 from morinet.plot.conformations import expanded
 from morinet.plot.curves import comparison, convergence, finite_gamma, phase_plane, trajectories
+from morinet.plot.cycles import cycle, memory_map, phase_response
 from morinet.plot.memories import accuracy, drift, link_ranking, memory_function
 from morinet.plot.networks import network
 from morinet.plot.page import report
@@ -53,14 +56,17 @@ __all__ = [
     "bifurcation",
     "comparison",
     "convergence",
+    "cycle",
     "drift",
     "expanded",
     "finite_gamma",
     "link_ranking",
     "memory_function",
+    "memory_map",
     "network",
     "pattern",
     "phase_plane",
+    "phase_response",
     "projected",
     "report",
     "trajectories",

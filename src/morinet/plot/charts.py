@@ -14,14 +14,22 @@ from morinet.plot.style import (
     FIGURE_HEIGHT,
     FIGURE_SIZE,
     FIGURE_WIDTH,
+    FONT_SIZE,
     INK,
     LABEL_FONT_SIZE,
     POINTS_PER_INCH,
     RESIZABLE,
     SOLID,
+    TITLE_PAD,
 )
+from morinet.plot.text import literal
 
 _MOST_X_INTERVALS = 6  # between ticks. With more, long tick labels would touch
+_ZERO_LINE_WIDTH = 0.8
+_ZERO_LINE_COLOUR = "#CCCCCC"
+_LONG_TITLE = 44  # characters, from which a title needs a smaller font to fit
+_LONG_TITLE_FONT_SIZE = 8.5
+_LONGEST_TITLE = 56  # characters that fit in that font
 
 # A legend's size is estimated, since it cannot be measured before the figure is drawn.
 _LEGEND_SAMPLE_WIDTH = 34  # points, for an entry's line and the gaps around it
@@ -55,6 +63,17 @@ def labelled_axes(ax: Axes | None, xlabel: str, ylabel: str, inches: tuple[float
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=_MOST_X_INTERVALS)
     return ax
+
+
+def add_title(ax: Axes, text: str) -> None:
+    """A title that may hold a model's names. A long one gets a smaller font, and loses its middle."""
+    font_size = FONT_SIZE if len(text) < _LONG_TITLE else _LONG_TITLE_FONT_SIZE
+    ax.set_title(literal(text, _LONGEST_TITLE), fontsize=font_size, pad=TITLE_PAD)
+
+
+def zero_line(ax: Axes) -> None:
+    """A faint line at zero, for curves whose sign matters."""
+    ax.axhline(0, color=_ZERO_LINE_COLOUR, linewidth=_ZERO_LINE_WIDTH)
 
 
 def legend_entry(label: str, color: str = INK, linestyle: LineStyleType = SOLID, **style: Any) -> LegendEntry:

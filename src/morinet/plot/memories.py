@@ -16,24 +16,24 @@ from morinet.errors import ModelError, choose
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import TINY, Array, Indices
 from morinet.plot.arguments import require_type
-from morinet.plot.charts import LegendEntry, add_legend, labelled_axes
+from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, zero_line
 from morinet.plot.species import colour_of, label_of, species_styles
 from morinet.plot.style import (
     COLOUR_MAP,
     CURVE_WIDTH,
     DASHED,
     DOTTED,
-    FONT_SIZE,
     GREY,
     INK,
     LABEL_FONT_SIZE,
     MARKER_SIZE,
+    PLAIN_POWERS,
     REFERENCE_WIDTH,
     SMALL_FONT_SIZE,
     SOLID,
-    TITLE_PAD,
 )
-from morinet.plot.text import literal
+from morinet.projection.along.function import PathMemoryFunction, path_term_of
+from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.links.ranking import MEANINGS, Measure
 from morinet.projection.memory import Memory
@@ -46,11 +46,6 @@ if TYPE_CHECKING:
 # A memory function.
 _MOST_CHANNELS = 5  # a large bulk has many, and the rest would hide the leading ones
 _TOTAL_ALPHA = 0.35
-_ZERO_LINE_COLOUR = "#CCCCCC"
-_LONG_TITLE = 44  # characters, from which a title needs a smaller font to fit
-_LONG_TITLE_FONT_SIZE = 8.5
-_LONGEST_TITLE = 56  # characters that fit in that font
-_PLAIN_POWERS = (-3, 4)  # beyond these powers of ten, the ticks share a factor and so stay short
 
 # A drift map.
 _MOST_BANDS = 12  # of colour
@@ -73,7 +68,9 @@ _VALUE_ROOM = 0.12  # the share of that span which is added on the right, for th
 _ACCURACY_STYLES = (("o", DOTTED), ("s", DASHED), ("^", SOLID))
 
 
-def memory_function(function: MemoryFunction, lags: ArrayLike | None = None, *, ax: Axes | None = None) -> Axes:
+def memory_function(
+    function: MemoryFunction | PathMemoryFunction, lags: ArrayLike | None = None, *, ax: Axes | None = None
+) -> Axes:
     """Plot a memory function against the time lag, with its leading channels.
 
     The function says how strongly a deviation of its source, that long ago, acts on its target now. It is the broad,
@@ -82,10 +79,10 @@ def memory_function(function: MemoryFunction, lags: ArrayLike | None = None, *, 
 
     Parameters
     ----------
-    function : MemoryFunction
-        What `Memory.function` returned, or one of its channels.
+    function : MemoryFunction or PathMemoryFunction
+        What `Memory.function` returned, or one of its channels. Along a cycle or a run, its mean is drawn.
     lags : array of float, optional
-        In the model's unit of time. By default they cover five of the function's timescales.
+        In the model's unit of time. By default they cover nearly all of the function.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -106,22 +103,26 @@ def memory_function(function: MemoryFunction, lags: ArrayLike | None = None, *, 
     via Pax6 0.0056
     via Irx3 0.0042
     """
-    require_type(function, MemoryFunction)
-    term = term_of(function)
-    lags = term.response.natural_lags() if lags is None else np.asarray(lags)
-    ax = labelled_axes(ax, "time lag", "memory")
-    font_size = FONT_SIZE if len(function.label) < _LONG_TITLE else _LONG_TITLE_FONT_SIZE
-    ax.set_title(literal(function.label, _LONGEST_TITLE), fontsize=font_size, pad=TITLE_PAD)
-    ax.axhline(0, color=_ZERO_LINE_COLOUR, linewidth=0.8)
+    require_type(function, MemoryFunction, PathMemoryFunction)
+    if isinstance(function, MemoryFunction):
+        term = term_of(function)
+        network, natural_lags, leading = term.projection.network, term.response.natural_lags, list(term.main_channels())
+    else:
+        moving = path_term_of(function)
+        network, natural_lags, leading = moving.projection.network, moving.natural_lags, list(moving.main_channels())
+    lags = natural_lags() if lags is None else np.asarray(lags)
+    ax = labelled_axes(ax, "time lag", "memory" if isinstance(function, MemoryFunction) else "mean memory")
+    add_title(ax, function.label)
+    zero_line(ax)
 
     (total,) = ax.plot(lags, function(lags), color=INK, linewidth=REFERENCE_WIDTH, alpha=_TOTAL_ALPHA)
     entries = [LegendEntry(total, "total")]
-    channels = term.main_channels()
-    for style in species_styles(term.projection.network, list(channels)[:_MOST_CHANNELS]):
-        channel = MemoryFunction(channels[style.id])
+    channels = function.channels()
+    for style in species_styles(network, leading[:_MOST_CHANNELS]):
+        channel = channels[style.id]
         (line,) = ax.plot(lags, channel(lags), color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
         entries.append(LegendEntry(line, f"via {style.label}"))
-    ax.ticklabel_format(scilimits=_PLAIN_POWERS)
+    ax.ticklabel_format(scilimits=PLAIN_POWERS)
     add_legend(ax, entries)
     return ax
 
@@ -221,14 +222,16 @@ def _arrow_places(count: int) -> Indices:
     return with_ends[1:-1]
 
 
-def link_ranking(source: Memory | Scan, most: int = 12, *, by: Measure = "influence", ax: Axes | None = None) -> Axes:
+def link_ranking(
+    source: Memory | PathMemory | Scan, most: int = 12, *, by: Measure = "influence", ax: Axes | None = None
+) -> Axes:
     """Plot the links that matter most as bars, on a logarithmic axis, each in the colour of its regulator.
 
     Every link is written with an arrow, whether it activates or represses. An infinite value has a pale bar.
 
     Parameters
     ----------
-    source : Memory or Scan
+    source : Memory, PathMemory or Scan
         For a Scan, each link has its greatest value over the states that are reached.
     most : int, default 12
         How many links to show. The axis says so if there are more.
@@ -262,7 +265,7 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, by: Measure = "influe
     >>> ax.get_xlabel()
     'influence (top 2 of 7)'
     """
-    require_type(source, Memory, Scan)
+    require_type(source, Memory, PathMemory, Scan)
     ranked = _ranked_links(source, by)
     if not ranked:
         raise ModelError("There is no link to rank. Give the scan a subnetwork that is linked to its bulk.")
@@ -272,7 +275,7 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, by: Measure = "influe
         raise ModelError(f"most must be at least 1, not {most!r}.")
     labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in shown]
 
-    axis_label = by if isinstance(source, Memory) else f"greatest {by}"
+    axis_label = f"greatest {by}" if isinstance(source, Scan) else by
     if len(shown) < len(ranked):
         axis_label += f" (top {len(shown)} of {len(ranked):,})"
     width = _RANKING_WIDTH + _WIDTH_PER_LETTER * max(map(len, labels))
@@ -284,12 +287,16 @@ def link_ranking(source: Memory | Scan, most: int = 12, *, by: Measure = "influe
     return ax
 
 
-def _ranked_links(source: Memory | Scan, by: Measure) -> Mapping[Link, float]:
+def _ranked_links(source: Memory | PathMemory | Scan, by: Measure) -> Mapping[Link, float]:
     """Link -> its influence or strength, greatest first."""
     if isinstance(source, Scan):
         rows = source.ranking(by).itertuples(index=False)
         return {(regulator, target): size for regulator, target, size, _ in rows}
-    return source.influence() if choose("measure", by, MEANINGS) == "influence" else source.links()
+    if choose("measure", by, MEANINGS) == "influence":
+        return source.influence()
+    if isinstance(source, PathMemory):
+        raise ModelError("A link has a strength only at a steady state. Along a cycle or a run, rank by influence.")
+    return source.links()
 
 
 def _draw_bars(ax: Axes, network: Network, sizes: Mapping[Link, float], by: Measure) -> None:

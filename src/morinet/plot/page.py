@@ -1,4 +1,4 @@
-"""The report: one self-contained HTML page for a Memory, a Scan or a GammaStudy.
+"""The report: one self-contained HTML page for a Memory, a PathMemory, a Scan or a GammaStudy.
 
 Each kind of result becomes a list of sections, and the template report.html lays those out.
 """
@@ -17,11 +17,14 @@ from matplotlib.axes import Axes
 
 from morinet._display import Summary, cell, summary_of, tabulate
 from morinet._types import FilePath
+from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.io.files import write_file
 from morinet.model.network import Network, definition_of
-from morinet.plot import conformations, curves, memories, networks, scans, subnetworks
+from morinet.plot import conformations, curves, cycles, memories, networks, scans, subnetworks
 from morinet.plot.arguments import require_type
 from morinet.plot.style import render
+from morinet.projection.along.function import path_term_of
+from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import term_of
 from morinet.projection.links.ranking import definitions, link_table
 from morinet.projection.memory import Memory, projection_of
@@ -57,12 +60,14 @@ class _Picture(NamedTuple):
     width: int  # in pixels
 
 
-def report(result: Memory | Scan | GammaStudy, path: FilePath) -> None:
+def report(result: Memory | PathMemory | Scan | GammaStudy, path: FilePath) -> None:
     """Write a result's figures and tables to one HTML page, which needs no other file, no script and no internet.
 
     - For a Memory: the network and its projection, the ranking of the links, the steady state, the projected equations,
       the largest memory functions, and how far the projection holds. That last part runs `morinet.accuracy`, which
       simulates the full model many times.
+    - For a PathMemory: the network, its cycle or its run, the ranking of the links, and the largest memory functions,
+      both in the mean and over time.
     - For a Scan: the network, the pattern and the bifurcation diagram, the largest linear amplitudes, the ranking of
       the links, and any problems.
     - For a GammaStudy: the error against γ, the time courses, the network and its conformations.
@@ -71,7 +76,7 @@ def report(result: Memory | Scan | GammaStudy, path: FilePath) -> None:
 
     Parameters
     ----------
-    result : Memory, Scan or GammaStudy
+    result : Memory, PathMemory, Scan or GammaStudy
         What to report.
     path : str or path
         The file to write. An existing file is replaced.
@@ -90,9 +95,12 @@ def report(result: Memory | Scan | GammaStudy, path: FilePath) -> None:
     >>> re.findall("<h2>(.*)</h2>", Path("toggle.html").read_text("utf-8"))
     ['Network', 'Steady states', 'Parameters']
     """
-    require_type(result, Memory, Scan, GammaStudy)
+    require_type(result, Memory, PathMemory, Scan, GammaStudy)
     if isinstance(result, Memory):
         page = _page("Memory of a subnetwork", result.network, _memory_sections(result))
+    elif isinstance(result, PathMemory):
+        along = "a cycle" if isinstance(result.path, LimitCycle) else "a run"
+        page = _page(f"Memory along {along}", result.network, _path_sections(result))
     elif isinstance(result, Scan):
         page = _page(f"Scan of {result.network.label(result.parameter)}", result.network, _scan_sections(result))
     else:
@@ -194,6 +202,38 @@ def _validity(memory: Memory) -> _Section:
     )
 
 
+def _path_sections(memory: PathMemory) -> list[_Section]:
+    path, influences = memory.path, memory.influence()
+    drawing = partial(networks.network, memory.network, memory.subnetwork)
+    if isinstance(path, LimitCycle):
+        title, levels = "Cycle", partial(cycles.cycle, path, memory.subnetwork)
+    else:
+        title, levels = "Run", partial(curves.trajectories, path, memory.subnetwork)
+    ranking = {"The links with the greatest influence": partial(memories.link_ranking, memory)} if influences else {}
+    areas = {function: path_term_of(function).shape.area for function in memory.functions.values()}
+    figures: dict[str, _Figure] = {}
+    for function in sorted(filter(areas.get, areas), key=lambda function: -areas[function])[:_MOST_FUNCTIONS]:
+        figures[f"The mean memory {function.label} and its channels"] = partial(memories.memory_function, function)
+        figures[f"The memory {function.label} over time and lag"] = partial(cycles.memory_map, function)
+    return [
+        _Section("Network", figures={"The regulatory network": drawing}),
+        _Section(
+            title,
+            "Everything below describes small deviations from this path.",
+            figures={"The subnetwork's levels against time": levels},
+            tables=[summary_of(path)],
+        ),
+        _Section("Links", figures=ranking, tables=[summary_of(influences)]),
+        _Section(
+            "Memory terms and channels",
+            "The memory changes along the path. Each of the largest functions is drawn as its mean, with the bulk "
+            "species that the signal enters first, and then over the present time and the lag.",
+            figures=figures,
+            tables=[summary_of(memory)],
+        ),
+    ]
+
+
 def _scan_sections(scan: Scan) -> list[_Section]:
     """The network and its states, and then whatever else the scan has found."""
     drawing = partial(networks.network, scan.network, scan.subnetwork)
@@ -219,6 +259,9 @@ def _steady_states(scan: Scan) -> _Section:
     if scan.diagram is not None:
         figures["The bifurcation diagram"] = partial(scans.bifurcation, scan)
         tables.append(summary_of(scan.diagram))
+    if not scan.cycles.empty:
+        periods = scan.cycles.iloc[:, :3].drop_duplicates()
+        tables.append(tabulate("The period of each cycle", periods))
     lead = "The state that is reached from the initial levels, and then every branch."
     return _Section("Steady states", lead, figures, tables)
 

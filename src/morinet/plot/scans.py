@@ -16,6 +16,7 @@ from morinet.numerics.continuation.points import SpecialKind
 from morinet.numerics.spectra import Stability
 from morinet.plot.arguments import as_names, require_type
 from morinet.plot.charts import LegendEntry, add_legend, labelled_axes, legend_entry, species_entries
+from morinet.plot.ranges import draw_cycles
 from morinet.plot.species import colour_of, label_of, select_species
 from morinet.plot.style import (
     DOTTED,
@@ -30,6 +31,7 @@ from morinet.plot.style import (
 )
 from morinet.plot.text import literal
 from morinet.projection.numbering import Source
+from morinet.studies.cycle_ranges import CycleRange, cycles_of_diagram, unbroken_runs
 from morinet.studies.scanning import Scan, record_of
 
 if TYPE_CHECKING:
@@ -60,7 +62,8 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
 
     If the parameter is a position in a tissue, this is the pattern of expression. A line breaks where the state jumps
     to another branch, and where no state was reached. A state that is left with no neighbour is a dot. Only a scan
-    with `all_states` knows its branches; in any other, the line runs on across a jump.
+    with `all_states` knows its branches; in any other, the line runs on across a jump. Where the dynamics end in a
+    cycle, a band shows the range of each level, and a second axis the period.
 
     Parameters
     ----------
@@ -109,7 +112,9 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
                 linewidth=_REACHED_WIDTH,
                 marker=_marker_if_alone(len(stretch.values)),
             )
-    add_legend(ax, species_entries(selection.styles))
+    reached = [cycle for cycle in record_of(scan).cycles if cycle.reached]
+    of_cycles = draw_cycles(ax, unbroken_runs(reached, scan.values), selection.styles)
+    add_legend(ax, species_entries(selection.styles) + of_cycles)
     return ax
 
 
@@ -134,12 +139,15 @@ def _marker_if_alone(points: int) -> str:
     return "." if points == 1 else ""
 
 
-def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
+def bifurcation(
+    source: Bifurcations | Scan, species: Iterable[str] | None = None, *, cycles: bool = True, ax: Axes | None = None
+) -> Axes:
     """Plot every branch of steady states against a parameter, with a colour for each species.
 
     A branch is solid where it is stable, dashed where it is unstable, and dotted where it is degenerate, so that the
     eigenvalues do not decide. A circle marks a fold, a diamond a Hopf point, and a square a branch point. If the
-    parameter spans several decades, its axis is logarithmic.
+    parameter spans several decades, its axis is logarithmic. Where an unstable state gives way to a stable cycle, a
+    band shows the range of each level, and a second axis the period.
 
     Parameters
     ----------
@@ -147,6 +155,9 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
         What `morinet.bifurcations` or `morinet.scan` returned.
     species : list of str, optional
         By default, the first eight.
+    cycles : bool, default True
+        Whether to show the cycles. A scan has them already. For a diagram alone they are sought at some 15 values
+        between each two Hopf points, which takes time.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -189,8 +200,17 @@ def bifurcation(source: Bifurcations | Scan, species: Iterable[str] | None = Non
 
     # Dashes show stability here, so every species' entry is solid. The axis names a single species.
     entries = [legend_entry(style.label, style.colour) for style in selection.styles if len(selection.styles) > 1]
-    add_legend(ax, entries + _diagram_entries(diagram))
+    entries += _diagram_entries(diagram)
+    if cycles:
+        entries += draw_cycles(ax, _cycles_of(source), selection.styles)
+    add_legend(ax, entries)
     return ax
+
+
+def _cycles_of(source: Bifurcations | Scan) -> list[list[CycleRange]]:
+    if isinstance(source, Scan):
+        return unbroken_runs(record_of(source).cycles, source.values)
+    return cycles_of_diagram(diagram_of(source))
 
 
 def _draw_branches(ax: Axes, diagram: Diagram, column: int, colour: str) -> None:

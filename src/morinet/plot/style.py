@@ -40,10 +40,10 @@ COLOUR_MAP = "viridis"  # for a quantity that is shown as a colour
 SOLID: LineStyleType = "-"
 DASHED: LineStyleType = (0, (5, 2))
 DOTTED: LineStyleType = (0, (1, 1.4))
-_DASH_DOT: LineStyleType = (0, (5, 1.5, 1, 1.5))
+DASH_DOT: LineStyleType = (0, (5, 1.5, 1, 1.5))
 SHORT_DASHED: LineStyleType = (0, (2.5, 2.5))
 _DASH_DOT_DOT: LineStyleType = (0, (6, 1.5, 1, 1.5, 1, 1.5))
-_DASH_CYCLE = (SOLID, DASHED, DOTTED, _DASH_DOT, SHORT_DASHED, _DASH_DOT_DOT)
+_DASH_CYCLE = (SOLID, DASHED, DOTTED, DASH_DOT, SHORT_DASHED, _DASH_DOT_DOT)
 
 CURVE_WIDTH = 1.5
 # A reference, such as the full model or a total, is broad and pale, so that a curve which agrees shows on top of it.
@@ -56,6 +56,7 @@ FONT_SIZE = 10  # titles, and the names in a drawing
 LABEL_FONT_SIZE = 9  # legends, and the names beside bars
 SMALL_FONT_SIZE = 8  # the key of a drawing, and the values beside bars
 TITLE_PAD = 14  # leaves room for the power of ten that matplotlib may write above the y axis
+PLAIN_POWERS = (-3, 4)  # beyond these powers of ten, the ticks share a factor and so stay short
 
 MOST_CURVES = 8  # species or channels in one chart, unless the user names them. More are hard to tell apart
 

@@ -314,3 +314,24 @@ def test_bad_input_is_named(tube, clock):
     assert projector.project_along(mn.simulate(mn.load("neural_tube"), [2, 6])).function("Olig2", "Olig2")(1, 4) == f(
         1, 4
     )
+
+
+@pytest.mark.filterwarnings("ignore:.*makes the state jump")
+@pytest.mark.parametrize(
+    ("number", "species", "path"),
+    [
+        (140, "NFkB_nuc", lambda net: mn.simulate(net, [0, 2360])),
+        (73, "species_7", mn.limit_cycle),
+        (55, "cTm", lambda net: mn.limit_cycle(net, period=24)),
+    ],
+)
+def test_published_clocks_and_pathways_have_a_memory_that_predicts_a_kick(biomodel, number, species, path):
+    net = biomodel(number)
+    memory = along(net, [species], run := path(net))
+    assert memory.error < 1e-3
+    assert abs(memory.function(species, species).integral) > 0.1
+    times = np.linspace(0, run.times[-1], 60)
+    kick = {species: 1.001 * run[species][0]}
+    start = dict(zip(run.species, run.values[0], strict=True))
+    plain, full = (mn.simulate(net, times, start | change, rtol=1e-11)[species] for change in ({}, kick))
+    assert np.abs(memory.simulate(times, kick)[species] - full).max() < 0.01 * np.abs(full - plain).max()

@@ -9,12 +9,10 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, choose
 from morinet.numerics.arrays import Array
-from morinet.projection.along.projection import PathTerm
+from morinet.projection.along.projection import HEADINGS, PathTerm
 
 if TYPE_CHECKING:
     import pandas
-
-MEASURES = ["amplitude", "peak", "peak lag", "integral", "timescale"]  # as tables head them
 
 
 class PathMemoryFunction(Displayed):
@@ -157,7 +155,7 @@ class PathMemoryFunction(Displayed):
         network = self._term.projection.network
         parts = {"total": self._term} | {f"via {network.label(k)}": c for k, c in self._term.main_channels().items()}
         rows = [(name, *part.measures) for name, part in parts.items()]
-        return Summary(f"Mean memory function {self.label}", ["channel", *MEASURES], rows)
+        return Summary(f"Mean memory function {self.label}", ["channel", *HEADINGS], rows)
 
 
 def path_term_of(function: PathMemoryFunction) -> PathTerm:

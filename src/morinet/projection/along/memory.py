@@ -18,11 +18,11 @@ from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.numerics.arrays import TINY
 from morinet.numerics.integration import as_times
-from morinet.projection.along.function import MEASURES, PathMemoryFunction, path_term_of
+from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.influence import LASTING, path_influences
 from morinet.projection.along.kernel import Reading
 from morinet.projection.along.paths import checked_path
-from morinet.projection.along.projection import PathProjection, PathTerm
+from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Numbering
 
@@ -74,11 +74,8 @@ class PathMemory(Displayed):
         self.bulk = [k for i, k in enumerate(system.states) if k not in subnetwork and not system.is_discrete[i]]
         self.tolerance = tolerance
         self._numbering = Numbering(network, subnetwork, [key for key in system.states if key not in subnetwork])
-        self._projection = projection = PathProjection(checked, places, tolerance)
-        times = np.array(projection.path.jump_times) - projection.origin
-        self.jumps: list[float] = np.unique(
-            times % projection.path.duration if projection.path.repeats else times
-        ).tolist()
+        self._projection = PathProjection(checked, places, tolerance)
+        self.jumps = self._projection.jumps
         for caveat in self._caveats():
             warn(caveat)
 
@@ -126,7 +123,7 @@ class PathMemory(Displayed):
         """
         if isinstance(source, tuple | list):
             raise ModelError("The memory along a path is linear, so its source is one species and not a pair.")
-        return self._functions[self.subnetwork[self._numbering.member(source)], self._member(target)]
+        return self._functions[self._member(source), self._member(target)]
 
     def _member(self, name: str) -> str:
         return self.subnetwork[self._numbering.member(name)]
@@ -256,8 +253,7 @@ class PathMemory(Displayed):
                 rows += [(*link, key, *channel.measures) for key, channel in term.channels("entry").items()]
             else:
                 rows.append((*link, self.rate(*link), *term.measures))
-        measures = [name.replace(" ", "_") for name in MEASURES]
-        return frame(rows, columns=["source", "target", "channel" if channels else "rate", *measures])
+        return frame(rows, columns=["source", "target", "channel" if channels else "rate", *Measures._fields])
 
     def _caveats(self) -> list[str]:
         """What a user must know before trusting the numbers."""
@@ -293,16 +289,16 @@ class PathMemory(Displayed):
         for link, function in self._functions.items():
             term, rate = path_term_of(function), self.rate(*link)
             if not term.shape.area:
-                rows += [(term.label, rate, *[""] * len(MEASURES))] if rate else []
+                rows += [(term.label, rate, *[""] * len(HEADINGS))] if rate else []
                 continue
             rows.append((term.label, rate, *term.measures))
             channels = list(term.main_channels().items())
             if len(channels) == 1:
-                rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(MEASURES))))
+                rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(HEADINGS))))
             else:
                 rows += [(f"    via {label(key)}", "", *part.measures) for key, part in channels[:_MOST_CHANNELS]]
             if len(channels) > _MOST_CHANNELS:
-                rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller", *[""] * (1 + len(MEASURES))))
+                rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
             has_unfaded |= any(math.isnan(part.shape.integral) for part in [term, *dict(channels).values()])
 
         remarks = [f"All are means over the path. Estimated error: {self.error:.1g}. Terms that are zero are left out."]
@@ -314,7 +310,7 @@ class PathMemory(Displayed):
             along = f"along a run from {self.path.times[0]:g} to {self.path.times[-1]:g}"
         subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _NAMED)
         title = f"Mean memory of {subnetwork} in {self.network.name}, {along}; bulk: {bulk}"
-        return Summary(title, ["source → target", "rate", *MEASURES], rows, [*remarks, *self._caveats()])
+        return Summary(title, ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._caveats()])
 
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:

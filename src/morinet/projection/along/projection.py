@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,8 +14,22 @@ from morinet.projection.along.mean import Mean, Shape, shape_of
 
 _ROUNDING = 1e-9  # a time may lie outside a run by this share of its length
 _MOST_PERIODS = 200  # that a lag may last, each of which must be followed
-_NATURAL_LAGS = 201
-_SHOWN_AREA = 0.995  # the share of a function's area that its natural lags cover
+_NATURAL_LAGS = 401
+_VISIBLE = 0.005  # they reach as far as a function is above this share of its peak,
+_SHOWN_AREAS = (0.7, 0.999)  # but cover at least the first and at most the second share of its area
+
+
+class Measures(NamedTuple):
+    """What a table shows of a mean memory function."""
+
+    amplitude: float
+    peak: float
+    peak_lag: float
+    integral: float
+    timescale: float
+
+
+HEADINGS = [name.replace("_", " ") for name in Measures._fields]
 
 
 class PathProjection:
@@ -34,6 +48,17 @@ class PathProjection:
         self.tolerance = tolerance
         self.kernel = Kernel(self.path, subnetwork)
         self._means: dict[Reading, Mean] = {}
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The start and the end of the run or of one period, on the user's clock."""
+        return (0.0, self.path.duration) if self.path.repeats else (self.path.start, self.path.end)
+
+    @property
+    def jumps(self) -> list[float]:
+        """When a deviation jumps within that span."""
+        times = np.array(self.path.jump_times) - self.origin
+        return np.unique(times % self.path.duration if self.path.repeats else times).tolist()
 
     def mean(self, reading: Reading) -> Mean:
         if reading not in self._means:
@@ -127,17 +152,19 @@ class PathTerm:
         return shape_of(self.projection.mean(self.reading), self._weights)
 
     @property
-    def measures(self) -> tuple[float, ...]:
-        """The amplitude, the peak and its lag, the integral and the timescale."""
+    def measures(self) -> Measures:
         shape = self.shape
-        return float(self.mean(np.zeros(1))[0]), shape.peak, shape.peak_lag, shape.integral, shape.timescale
+        return Measures(float(self.mean(np.zeros(1))[0]), shape.peak, shape.peak_lag, shape.integral, shape.timescale)
 
     def natural_lags(self, time: float | None = None) -> Array:
         """Even lags that cover nearly all of the mean memory, as far as they can be asked for at some time."""
         mean = self.projection.mean(self.reading)
         cells = mean.table.cells
-        areas = np.cumsum(cells.weights.ravel() * np.abs(mean.table.samples @ self._weights).ravel())
-        last = cells.nodes.ravel()[np.searchsorted(areas, _SHOWN_AREA * areas[-1])] or self.projection.path.duration
+        heights = np.abs(mean.table.samples @ self._weights).ravel()
+        areas = np.cumsum(cells.weights.ravel() * heights)
+        least, most = np.searchsorted(areas, np.array(_SHOWN_AREAS) * areas[-1])
+        last_visible = np.flatnonzero(heights >= _VISIBLE * heights.max())[-1]
+        last = cells.nodes.ravel()[np.clip(last_visible, least, most)] or self.projection.path.duration
         return np.linspace(0, min(last, self.projection.longest_lag(time)), _NATURAL_LAGS)
 
     def channels(self, by: Literal["entry", "exit"]) -> dict[str, "PathTerm"]:
