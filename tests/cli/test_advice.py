@@ -87,24 +87,32 @@ def test_searching(advised):
 
 @cases("ring", "division", "light", "doses")
 def test_the_cycle(advised):
-    net, message, _ = advised
+    net, message, run = advised
     is_forced = "limit_cycle(network, period=T) or `morinet cycle --period T`" in message
     assert is_forced or "limit_cycle or `morinet cycle`" in message
     assert "Projector.project_along or --cycle" in message
     cycle = mn.limit_cycle(net, period=6 if is_forced else None)
     assert np.isfinite(mn.Projector(net, ["A"]).project_along(cycle).function("A", "A")([0, 1])).all()
+    flags = "--period 6" if is_forced else ""
+    run("cycle", flags)
+    for command in ("project", "links"):
+        run(command, f"--subnetwork A --cycle {flags}")
 
 
 @cases("light", "ramp", "lingering", "doses", "division", "growth", "drift")
 def test_a_run(advised):
-    net, message, _ = advised
+    net, message, run = advised
     assert "simulate or `morinet simulate --until T`" in message
     assert "Projector.project_along or --until T" in message
     assert np.isfinite(mn.Projector(net, ["A"]).project_along(mn.simulate(net, TIMES)).function("A", "A")([0, 1])).all()
+    run("simulate", "--until 3")
+    for command in ("project", "links"):
+        run(command, "--subnetwork A --until 3")
 
 
 @cases("undefined", "undefined_before_step")
 def test_a_run_that_stops_short_of_the_fault(advised):
-    net, message, _ = advised
+    net, message, run = advised
     (until,) = re.findall(r"simulate or `morinet simulate --until ([\d.]+)`", message)
     assert np.isfinite(mn.simulate(net, [0, float(until)]).values).all()
+    run("simulate", f"--until {until}")

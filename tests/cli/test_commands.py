@@ -1,7 +1,6 @@
 import csv
 import json
 import os
-import shlex
 import subprocess
 import sys
 
@@ -13,20 +12,6 @@ from morinet.cli import main
 from morinet.cli.program import app
 
 TUBE = "neural_tube --subnetwork Nkx2.2,Olig2"
-
-
-@pytest.fixture
-def run(monkeypatch, capsys, tmp_path):
-    def call(line, code=0):
-        monkeypatch.setattr(sys, "argv", ["morinet", *shlex.split(line)])
-        with pytest.raises(SystemExit) as stop:
-            main()
-        captured = capsys.readouterr()
-        assert stop.value.code == code, captured.err
-        return captured.err if code else captured.out
-
-    monkeypatch.chdir(tmp_path)
-    return call
 
 
 def test_project_prints_a_table_json_and_equations(run, tube_memory):

@@ -7,8 +7,9 @@ import numpy as np
 
 import morinet as mn
 from morinet.dynamics.system import System
-from morinet.errors import finite
+from morinet.errors import finite, positive
 from morinet.model.network import definition_of
+from morinet.numerics.arrays import Array
 from morinet.projection.projector import Order
 
 _MOST_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
@@ -50,6 +51,17 @@ def project_onto(network: mn.Network, subnetwork: str, order: int, unstable: boo
     projector = mn.Projector(network, species_list(network, subnetwork))
     state = mn.steady_state(network, unstable=True) if unstable else None
     return projector.project(state, cast(Order, order))
+
+
+def run_times(until: float, points: int) -> Array:
+    """The times of a run from zero, for `--until` and `--points`."""
+    if not 2 <= points <= _MOST_VALUES:
+        raise mn.ModelError(f"--points must be from 2 to {_MOST_VALUES:,}, not {points}.")
+    return np.array(_rounded(np.linspace(0, positive("--until", until), points)))
+
+
+def _rounded(grid: Array) -> list[float]:
+    return [float(f"{value:.{_RANGE_DIGITS}g}") for value in grid]
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, float]:
@@ -97,7 +109,7 @@ def parameter_range(text: str) -> tuple[str, list[float]]:
             return name.strip(), [finite(what, value) for value in comma_list(listed)]
         case [first, last, count] if name and count.isdecimal() and 0 < int(count) <= _MOST_VALUES:
             grid = np.linspace(finite(what, first), finite(what, last), int(count))
-            return name.strip(), [float(f"{value:.{_RANGE_DIGITS}g}") for value in grid]
+            return name.strip(), _rounded(grid)
     raise mn.ModelError(
         f"--vary takes NAME=FROM:TO:COUNT, such as position=0:1.2:25, or a list, such as k=1,2,5, not {text!r}."
     )

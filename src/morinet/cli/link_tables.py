@@ -23,9 +23,8 @@ class LinkTables(NamedTuple):
     summary: Summary  # by display name, for people
 
 
-def leading_links(memory: mn.Memory) -> Summary:
-    """The few links with the greatest influence."""
-    summary = link_table(memory.influence())
+def leading_links(summary: Summary) -> Summary:
+    """The first few rows of a table of links."""
     if len(summary.rows) <= _LEADING_LINKS:
         return summary
     more = f"morinet links lists all {len(summary.rows):,}."

@@ -33,6 +33,9 @@ DropEvents = Annotated[bool, option("--drop-events", help="Leave out the model's
 Subnetwork = Annotated[str, option("--subnetwork", help="The species that you care about.", metavar="A,B")]
 Order = Annotated[int, option("--order", help="1 for linear memory, 2 to add quadratic memory.")]
 Unstable = Annotated[bool, option("--unstable", help="If the model oscillates, use the fixed point that it circles.")]
+Cycle = Annotated[bool, option("--cycle", help="Work along the cycle that the model reaches.")]
+Period = Annotated[float | None, option("--period", help="The period of an input that drives a cycle.", metavar="TIME")]
+Until = Annotated[float | None, option("--until", help="Work along the run from zero to this time.", metavar="TIME")]
 Vary = Annotated[
     str,
     option("--vary", help="A parameter and its values: position=0:1.2:25, or k=1,2,5.", metavar="NAME=FROM:TO:COUNT"),

@@ -4,16 +4,19 @@ import json
 import math
 import sys
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 import morinet as mn
 from morinet._display import Summary
+from morinet.errors import printable
 from morinet.studies.values import as_records
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.axes import Axes
 
 _MOST_ROWS = 200  # of a table as text. It is more than Python shows, since a terminal scrolls. JSON and CSV have all
 
@@ -45,6 +48,14 @@ def emit(
         print(table().to_csv(index=False, lineterminator="\n"), end="")
     else:
         print("\n\n".join(summary.text(_MOST_ROWS) for summary in text()))
+
+
+def write_figure(draw: Callable[["Axes"], object], path: Path) -> None:
+    """Save a figure beside a command's result. That may go into a pipe, so the notice goes to standard error."""
+    from morinet.plot.style import save_figure  # matplotlib is slow to import
+
+    save_figure(draw, path)
+    print(f"Wrote {printable(str(path))}.", file=sys.stderr)
 
 
 def state_data(state: mn.SteadyState) -> dict[str, object]:

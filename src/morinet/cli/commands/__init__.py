@@ -1,6 +1,7 @@
 """One function for each command. Its docstring is what `--help` prints.
 
 describing   `info` and `draw`: what is in a model
+running      `simulate` and `cycle`: what it does in time
 steady       `states` and `scan`: its steady states, at one value of a parameter or along many
 projecting   `project`, `links` and `reduce`: a subnetwork's memory
 expanding    `expand` and `compare`: binding at a finite speed

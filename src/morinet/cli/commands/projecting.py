@@ -5,7 +5,7 @@ from typing import Annotated, Literal, cast
 
 import morinet as mn
 from morinet._display import Summary, summary_of
-from morinet.cli import options
+from morinet.cli import along, options
 from morinet.cli.arguments import load_network, parameter_range, project_onto, species_list
 from morinet.cli.link_tables import leading_links, links_along, links_at
 from morinet.cli.options import option
@@ -22,8 +22,13 @@ def project(
     settings: options.Settings = None,
     held: options.Held = None,
     initial: options.Initial = None,
-    order: options.Order = 2,
+    order: Annotated[
+        int | None, option("--order", help="1 for linear memory, 2 (the default) to add quadratic.", metavar="1|2")
+    ] = None,
     unstable: options.Unstable = False,
+    cycle: options.Cycle = False,
+    period: options.Period = None,
+    until: options.Until = None,
     drop_events: options.DropEvents = False,
     equations: Annotated[
         str | None, option("--equations", help="Print the projected equations instead.", metavar="text|latex")
@@ -32,9 +37,19 @@ def project(
     as_csv: options.Csv = False,
     report: options.Report = None,
 ) -> None:
-    """Give a subnetwork's leading links, rate terms, memory functions and channels."""
+    """Give a subnetwork's leading links, rate terms, memory functions and channels.
+
+    They hold at the steady state, or with --cycle or --until along a cycle or a run.
+    """
     network = load_network(model, settings, held, initial, drop_events, report)
-    memory = project_onto(network, subnetwork, order, unstable)
+    steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
+    if along.is_along(cycle, period, until, steady_flags):
+        moving = along.project_along(network, subnetwork, period, until)
+        if report:
+            mn.plot.report(moving, report)
+        along.emit_memory(moving, as_json, as_csv)
+        return
+    memory = project_onto(network, subnetwork, 2 if order is None else order, unstable)
     if report:
         mn.plot.report(memory, report)
     if equations:
@@ -45,7 +60,7 @@ def project(
         as_csv,
         data=lambda: _memory_data(memory),
         table=memory.to_dataframe,
-        text=lambda: [_state_summary(memory), leading_links(memory), summary_of(memory)],
+        text=lambda: [_state_summary(memory), leading_links(summary_of(memory.influence())), summary_of(memory)],
     )
 
 
@@ -98,6 +113,9 @@ def links(
     ] = None,
     relative: options.Relative = False,
     unstable: options.Unstable = False,
+    cycle: options.Cycle = False,
+    period: options.Period = None,
+    until: options.Until = None,
     settings: options.Settings = None,
     held: options.Held = None,
     initial: options.Initial = None,
@@ -106,11 +124,15 @@ def links(
     as_json: options.Json = False,
     as_csv: options.Csv = False,
 ) -> None:
-    """Rank the links by their influence: at one state, or with --vary over the reached states."""
+    """Rank the links by their influence: at one state, over the states of --vary, or along a cycle or a run."""
     # Programs rely on the rows of JSON and CSV being in the order of their strength.
     default = "strength" if relative or as_json or as_csv else "influence"
     measure = cast(Measure, choose("measure", by or default, MEANINGS))
     network = load_network(model, settings, held, initial, drop_events)
+    steady_flags = {"--vary": vary, "--by strength": by == "strength", "--relative": relative, "--unstable": unstable}
+    if along.is_along(cycle, period, until, steady_flags):
+        along.emit_links(along.project_along(network, subnetwork, period, until), as_json, as_csv)
+        return
     if vary:
         parameter, values = parameter_range(vary)
         result = mn.scan(

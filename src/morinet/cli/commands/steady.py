@@ -96,6 +96,7 @@ def _scan_data(result: mn.Scan) -> dict[str, object]:
         "model": result.network.name,
         "parameter": result.parameter,
         "states": result.states,
+        "cycles": result.cycles,
         "special_points": [] if result.diagram is None else result.diagram.points,
         "memory": result.to_dataframe(),
         "influence": result.ranking("influence"),

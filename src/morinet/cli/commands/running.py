@@ -1,0 +1,152 @@
+"""The commands that follow a model in time: `simulate` and `cycle`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import numpy as np
+
+import morinet as mn
+from morinet._display import Summary, frame, summary_of
+from morinet.cli import options
+from morinet.cli.arguments import load_network, run_times, species_list
+from morinet.cli.options import option
+from morinet.cli.output import emit, write_figure
+from morinet.dynamics.cycles.cycle import level_row
+from morinet.errors import counted, listing
+from morinet.model.network import definition_of
+
+if TYPE_CHECKING:
+    import pandas
+
+_POINTS_IN_TABLE = 11  # times that a terminal shows
+_POINTS = 501  # and those in a figure, or for a program
+_MOST_COLUMNS = 8  # species in a terminal's table, unless the user names them
+_LEADING_LINKS = 12  # in a terminal
+
+_Species = Annotated[str, option("--species", help="The species to show.", metavar="A,B")]
+_Figure = Annotated[Path | None, option("--output", "-o", help="Also draw a PNG, SVG or PDF.", metavar="FILE")]
+
+
+def simulate(
+    model: options.Model,
+    until: Annotated[float, option("--until", help="The time at which the run ends.")] = 100.0,
+    points: Annotated[
+        int | None, option("--points", help="Times to report: 11 in a table, and otherwise 501.", metavar="COUNT")
+    ] = None,
+    species: _Species = "",
+    settings: options.Settings = None,
+    held: options.Held = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+    output: _Figure = None,
+) -> None:
+    """Run the model from time zero, and give its levels as a table, CSV, JSON or a figure."""
+    network = load_network(model, settings, held, initial, drop_events, output)
+    chosen = _chosen(network, species)
+    run = mn.simulate(network, run_times(until, _POINTS if points is None else points))
+    if output:
+        write_figure(lambda ax: mn.plot.trajectories(run, chosen, ax=ax), output)
+    rows = slice(None, None, (_POINTS - 1) // (_POINTS_IN_TABLE - 1) if points is None else 1)
+    keys = chosen or run.species
+    emit(
+        as_json,
+        as_csv,
+        data=lambda: _run_data(run, keys),
+        table=lambda: _levels_frame(run, keys),
+        text=lambda: [_run_table(run, chosen, rows)],
+    )
+
+
+def _chosen(network: mn.Network, text: str) -> list[str] | None:
+    """The ids that `--species` names, if it names any. They may be those of inputs too."""
+    return [definition_of(network).naming.id(name, "species") for name in species_list(network, text)] or None
+
+
+def _levels_frame(run: mn.Trajectory, keys: list[str]) -> "pandas.DataFrame":
+    return frame(np.column_stack([run.times, *(run[key] for key in keys)]), ["time", keys])
+
+
+def _run_data(run: mn.Trajectory, keys: list[str]) -> dict[str, object]:
+    return {
+        "model": run.network.name,
+        "times": run.times,
+        "levels": {key: run[key] for key in keys},
+        "firings": [{"time": time, "event": event} for time, event in run.firings],
+    }
+
+
+def _run_table(run: mn.Trajectory, chosen: list[str] | None, rows: slice) -> Summary:
+    keys = chosen or run.species[:_MOST_COLUMNS]
+    remarks = []
+    if chosen is None and len(keys) < len(run.species):
+        remarks.append(f"These are {len(keys)} of {len(run.species)} species. Choose with --species, or use --csv.")
+    if run.firings:
+        when = listing(f"{event} at {time:.6g}" for time, event in run.firings)
+        remarks.append(f"Events fired {counted(len(run.firings), 'time')}: {when}.")
+    table = np.column_stack([run.times, *(run[key] for key in keys)])[rows].tolist()
+    title = f"Run of {run.network.name} until time {run.times[-1]:g}"
+    return Summary(title, ["time", *map(run.network.label, keys)], table, remarks)
+
+
+def cycle(
+    model: options.Model,
+    period: options.Period = None,
+    species: _Species = "",
+    settings: options.Settings = None,
+    held: options.Held = None,
+    initial: options.Initial = None,
+    drop_events: options.DropEvents = False,
+    as_json: options.Json = False,
+    as_csv: options.Csv = False,
+    output: _Figure = None,
+) -> None:
+    """Find the oscillation that the model reaches: its period, its levels and the links that set the period."""
+    network = load_network(model, settings, held, initial, drop_events, output)
+    chosen = _chosen(network, species)
+    found = mn.limit_cycle(network, period=period)
+    if output:
+        write_figure(lambda ax: mn.plot.cycle(found, chosen, ax=ax), output)
+    keys = chosen or found.species
+    emit(
+        as_json,
+        as_csv,
+        data=lambda: _cycle_data(found, keys),
+        table=lambda: _levels_frame(found, keys),
+        text=lambda: _cycle_tables(found, chosen),
+    )
+
+
+def _has_free_phase(found: mn.LimitCycle) -> bool:
+    return found.stable and not found.driven
+
+
+def _cycle_data(found: mn.LimitCycle, keys: list[str]) -> dict[str, object]:
+    links = found.links() if _has_free_phase(found) else {}
+    responding = [key for key in keys if key in found and _has_free_phase(found)]
+    return _run_data(found, keys) | {
+        "period": found.period,
+        "stable": found.stable,
+        "driven": found.driven,
+        "multipliers": [[value.real, value.imag] for value in found.multipliers],
+        "error": found.error,
+        "accumulating": found.accumulating,
+        "phase_responses": {key: found.phase_response(key) for key in responding},
+        "links": [{"regulator": a, "target": b, "lag_sensitivity": value} for (a, b), value in links.items()],
+    }
+
+
+def _cycle_tables(found: mn.LimitCycle, chosen: list[str] | None) -> list[Summary]:
+    label = found.network.label
+    levels = summary_of(found)
+    if chosen:
+        levels = replace(levels, rows=[level_row(found, key) for key in chosen])
+    links = found.links() if _has_free_phase(found) else {}
+    if not links:
+        return [levels]
+    rows = [(label(regulator), label(target), value) for (regulator, target), value in links.items()]
+    more = [f"With --json you get all {len(rows):,}."] if len(rows) > _LEADING_LINKS else []
+    title = "Links by lag sensitivity: how much longer the period gets for each unit of lag in the link"
+    return [levels, Summary(title, ["regulator", "target", "sensitivity"], rows[:_LEADING_LINKS], more)]
