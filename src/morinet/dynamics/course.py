@@ -113,6 +113,12 @@ class Course:
             fork.state = fork.hybrid.state
         return fork
 
+    def ignoring_events(self) -> "Course":
+        """A fork for a stretch in which no event fires. It is far quicker, since it watches no trigger."""
+        fork = self.copy()
+        fork.hybrid = None
+        return fork
+
     def set_tolerances(self, rtol: float, atol: Array) -> None:
         """Go on from here more finely, or more coarsely."""
         self._rtol, self._atol = rtol, atol

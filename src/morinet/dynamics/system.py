@@ -127,13 +127,20 @@ class System:
 
     def read(self, levels: Levels | None) -> dict[str, float]:
         """Check the levels that a user gives, and key them by id."""
-        result = {}
+        result = self._set_by_events(levels)
         for name, level in as_mapping({} if levels is None else levels).items():
             key = self.definition.naming.state(name)
             result[key] = finite(f"The level of {name}", level)
             if result[key] < 0 and self._is_never_negative(key):
                 raise ModelError(f"The level of {name} is {level}, but a concentration cannot be negative.")
         return result
+
+    def _set_by_events(self, levels: Levels | None) -> dict[str, float]:
+        """What events have left in a steady state. Its final network holds that as parameters, and not as levels."""
+        final = getattr(levels, "network", None)
+        if not isinstance(final, Network) or (ending := definition_of(final).provenance.ending) is None:
+            return {}
+        return {key: final.parameters[key] for key in self.states if key in ending.discrete and key in final.parameters}
 
     def _is_never_negative(self, key: str) -> bool:
         """Whether a state is a species. One that the model itself starts below zero only goes by that name."""

@@ -179,6 +179,13 @@ def test_light_and_dark_give_one_cycle_however_they_are_written(light):
         mn.limit_cycle(net)
 
 
+def test_doses_that_a_counter_will_end_get_a_warning():
+    net = antimony("species X = 0; X -> ; X; n = 0; at (time > n + 0.5) && (n < 300): X = X + 1, n = n + 1")
+    with pytest.warns(mn.ModelWarning, match="may come to an end, since a trigger reads n"):
+        cycle = mn.limit_cycle(net, period=1)
+    assert cycle["X"][0] == pytest.approx(np.exp(-0.5) / (1 - np.exp(-1)))
+
+
 def test_a_clock_can_lock_to_every_second_period_of_its_input():
     net = antimony("x = 1; y = 0; x' = y; y' = -x*(1 + 0.4*cos(2*time)) + 0.1*(1 - x^2)*y")
     cycle = mn.limit_cycle(net, period=np.pi)
@@ -221,6 +228,12 @@ def test_lockes_clock_in_light_and_dark(biomodel):
 def test_other_motion_gets_an_error_that_names_it(network, period, words):
     with pytest.raises(mn.ModelError, match=words):
         mn.limit_cycle(network(), period=period)
+
+
+def test_above_the_size_that_is_polished_the_error_gives_the_period():
+    readers = "; ".join(f"species R{i} = 1; -> R{i}; A - R{i}" for i in range(398))
+    with pytest.raises(mn.ModelError, match=r"period of about 4\.9.*Project along a run"):
+        mn.limit_cycle(ring(more=readers))
 
 
 def test_a_cycle_without_friction_is_the_one_through_the_start():

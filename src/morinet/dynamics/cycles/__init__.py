@@ -8,6 +8,7 @@ are followed first, and a cycle is polished only once they nearly repeat. Each m
     stretch    one stretch of a run: how it swings, and when it nearly returns
     drive      inputs: those that end before the cycle begins, and periodic ones
     origin     the time zero of a cycle
+    orbit      the checks that make a closed orbit the cycle that is reached
     verdicts   the errors that say what the network does instead
     search     ever longer stretches, until one of them leads to a cycle
     phase      phase responses, and the sensitivity of the period to a lag in each link

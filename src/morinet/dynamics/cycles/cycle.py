@@ -4,16 +4,19 @@ import math
 from functools import cached_property
 
 import numpy as np
+from symengine.lib.symengine_wrapper import Relational
 
 from morinet._display import Summary, cell
 from morinet._types import Levels, Link
 from morinet.dynamics.cycles.floquet import must_return
+from morinet.dynamics.cycles.orbit import NEUTRAL, Orbit
 from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
-from morinet.dynamics.cycles.search import NEUTRAL, Orbit, find_orbit
+from morinet.dynamics.cycles.search import find_orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory, look_up
 from morinet.errors import ModelError, listing, positive, warn
+from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 
@@ -22,6 +25,7 @@ _MOST_INTERVALS = 8000
 _DRAWN_WELL = 2e-3  # straight lines between those times should follow each level to this share of its range
 _MOVES = 1e-4  # a level takes part in the cycle if its range is over this share of its peak
 _GAINS = 1e-4  # one that need not return accumulates if a period adds over this share of its range
+_UNSTABLE = 1.003  # a multiplier above this is clearly so. Without friction, errors split a double 1 by less
 _TRUSTED = 1e-3  # multipliers and phase responses with a larger error get a warning
 _DIGITS = 7  # links in series have one sensitivity, and rounding errors must not decide their order
 
@@ -67,7 +71,7 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
     start = system.start(initial)
     orbit = find_orbit(system, start, None if period is None else positive("period", period))
     cycle = LimitCycle(orbit, start)
-    if np.abs(orbit.others).max(initial=0.0) > 1 + math.sqrt(NEUTRAL):
+    if np.abs(orbit.others).max(initial=0.0) > _UNSTABLE:
         warn(
             f"The cycle that {network.name} reaches is unstable: any disturbance can lead away from it. The initial "
             "levels may be exactly symmetric or zero. Change them slightly to reach a stable one."
@@ -77,12 +81,26 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
             f"The cycle of {network.name} is not stable: some disturbance neither fades nor grows, or does so too "
             "slowly to tell. Other initial levels may give a neighbouring cycle, with another period."
         )
+    if counters := _watched_counters(system, cycle.accumulating):
+        warn(
+            f"This cycle may come to an end, since a trigger reads {listing(counters)}, which counts on from period to "
+            "period. Use simulate to see how long it lasts."
+        )
     if orbit.linear_error > _TRUSTED:
         warn(
             f"The multipliers of this cycle may be wrong: the linear equation behind them misses a real small kick by "
             f"{orbit.linear_error:.1%}. An event with a delay, or a law without a derivative, can cause that."
         )
     return cycle
+
+
+def _watched_counters(system: System, accumulating: list[str]) -> list[str]:
+    """Those of some accumulating states that a trigger compares with anything but the time."""
+    equations = system.definition.equations
+    triggers = [equations.resolve(event.trigger) for event in system.definition.events.values()]
+    tests = [names(test) for trigger in triggers for test in trigger.atoms(Relational)]
+    counters = [key for key in accumulating if key in equations.discrete]
+    return [key for key in counters if any(key in used and TIME not in used for used in tests)]
 
 
 class LimitCycle(Trajectory):

@@ -1,27 +1,23 @@
 """Following the dynamics through ever longer stretches, until one of them leads to a cycle."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from morinet.dynamics.course import Course
 from morinet.dynamics.cycles import verdicts
-from morinet.dynamics.cycles.drive import can_be_driven, check_inputs, check_period, pass_inputs
-from morinet.dynamics.cycles.floquet import Floquet, must_return
-from morinet.dynamics.cycles.origin import natural_origin
-from morinet.dynamics.cycles.shooting import Closed, close
+from morinet.dynamics.cycles.drive import check_inputs, check_period, pass_inputs
+from morinet.dynamics.cycles.floquet import must_return
+from morinet.dynamics.cycles.orbit import Orbit, orbit_near
 from morinet.dynamics.cycles.stretch import LEAST_SWING, Return, Stretch
-from morinet.dynamics.paths.path import Path, exact, kick_error, linearise
-from morinet.dynamics.paths.sampling import run_through
+from morinet.dynamics.paths.path import exact
 from morinet.dynamics.simulation import explain_stall
 from morinet.dynamics.steady.settling import first_and_last_end
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
-from morinet.numerics.arrays import TINY, Array, ComplexArray
+from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Exhausted, Stalled
 from morinet.numerics.linear import DENSE, dense, is_sparse
-from morinet.numerics.monodromy import monodromy
 from morinet.numerics.scales import safe_levels
 
 # The run need only come near the cycle, since Newton's method adds the digits.
@@ -41,47 +37,11 @@ _QUIET_GROWTH = 4  # or this many, while the run does not swing
 _FEWEST_SAMPLES = 100
 _SAMPLES_IN_SWING = 48  # enough to place a return to a thousandth of the swing
 _WORK_IN_SAMPLE = 30  # evaluations of the rates, at most. Spikes that lie between the samples show in those
+_MOSTLY_MISSED = 120  # with more than these, the samples mean nothing, and a shorter stretch gets more of them
 _FEWEST_STEPS = 200  # where time or a state can trigger a pulse
 _FIRST_PERIODS = 4  # of an input, in the first stretch
 _PAST_SWITCH = 1e-9  # a driven cycle starts this share of a period late, so that what happens at its start is over
 _ESCAPED = 1e40  # a run ends once a level is this many times the largest at the start, well before it overflows
-
-# The cycle
-_MONODROMY = 1e-8  # the tolerance of that matrix
-NEUTRAL = 1e-5  # a multiplier that is this near to the size 1 neither shrinks nor grows a disturbance
-_ON_IT_ALREADY = 1e-8  # an unstable cycle is reached only by a run that misses it by less than this share of its swing
-_SAME_PART = 1e-4  # a cycle repeats a shorter one if its parts agree to this share of the swing
-_REPEATS = 1e-3  # the next two periods must follow the first to this share of each level's range
-_CHECKED_PERIODS = 2
-_FLAT = 1e-4  # in that check, a range counts as at least this share of the swing
-_IN_PHASE = 1e-2  # a free cycle has a multiplier within this of 1, since a shift of its phase lasts
-
-
-@dataclass(frozen=True)
-class Orbit:
-    """A cycle that the dynamics reach.
-
-    Attributes
-    ----------
-    path : Path
-        One period, from some time of the run.
-    origin : float
-        The time on the path that is to be the cycle's time zero.
-    others : ndarray
-        The multipliers, without the 1 of a free cycle's phase.
-    closure : float
-        How far the next periods stray from the first, as a share of a level's range.
-    linear_error : float
-        That of the equation for small disturbances, as `kick_error` measures it.
-    """
-
-    path: Path
-    origin: float
-    floquet: Floquet
-    others: ComplexArray
-    is_driven: bool
-    closure: float
-    linear_error: float
 
 
 def find_orbit(system: System, start: Array, period: float | None) -> Orbit:
@@ -136,10 +96,10 @@ class _Search:
             samples = _GROWTH * max(_SAMPLES_IN_SWING * swings, self._work / _WORK_IN_SAMPLE)
             stretch = self._extend(length, max(_FEWEST_SAMPLES, int(samples)))
             swings = stretch.swings
-            if self._work > _GROWTH**2 * _WORK_IN_SAMPLE * len(stretch.times):  # it has missed most of what happened
+            if self._work > _MOSTLY_MISSED * len(stretch.times):
                 length /= _GROWTH
                 continue
-            if may_settle and stretch.swing < LEAST_SWING < length * self._slowest_rate():
+            if may_settle and stretch.swing < LEAST_SWING and length * self._slowest_rate() > 1:
                 may_settle = False
                 if (error := verdicts.at_rest(self._system, self._start, self._stretches)) is not None:
                     raise error
@@ -215,57 +175,6 @@ class _Search:
             self._left_to_polish -= work
             course = exact(self._course, stretch.scale)
             course.advance([max(time, course.time)], period / _FEWEST_STEPS)
-            closed = close(course, period, stretch.scale, stretch.swing, self._period is not None)
-            if closed is not None and (orbit := self._examined(closed, stretch)) is not None:
+            if (orbit := orbit_near(course, period, stretch, is_driven=self._period is not None)) is not None:
                 return orbit
         return None
-
-    def _examined(self, closed: Closed, stretch: Stretch) -> Orbit | None:
-        """The Orbit with the least period, unless this is a steady state or a cycle that the run would leave."""
-        course, period, first_miss = closed
-        path = linearise(course, course.time + period, repeats=True)
-        in_units = self._returning / stretch.scale
-        ranges = np.ptp(path.states.samples, axis=(0, 1)) * in_units
-        if ranges.max() < stretch.swing / 2:
-            return None
-        if (parts := _equal_parts(path, in_units / ranges.max(), stretch)) > 1:
-            shorter = close(course, period / parts, stretch.scale, stretch.swing, self._period is not None)
-            if shorter is not None:
-                return self._examined(shorter._replace(first_miss=first_miss), stretch)
-
-        closure = _closure(path, course, in_units / np.maximum(ranges, _FLAT * ranges.max()))
-        floquet = Floquet.whole(self._system, monodromy(path.disturbances, _MONODROMY), path.scale)
-        others = floquet.multipliers
-        if closure > _REPEATS:
-            return None
-        if self._period is None:
-            phase = np.argmin(np.abs(others - 1))
-            if abs(others[phase] - 1) > _IN_PHASE and can_be_driven(self._system):
-                raise ModelError(
-                    f"{self._system.network.name} repeats every {period:.6g}, but the clock seems to drive it. Give "
-                    f"that period, as in limit_cycle(network, period={period:.6g}) or --period {period:.6g}."
-                )
-            others = np.delete(others, phase)
-        if np.abs(others).max(initial=0.0) > 1 + math.sqrt(NEUTRAL) and first_miss > _ON_IT_ALREADY:
-            return None
-        origin = natural_origin(path, course) if self._period is None else path.start
-        return Orbit(path, origin, floquet, others, self._period is not None, closure, kick_error(path, course))
-
-
-def _equal_parts(path: Path, weights: Array, stretch: Stretch) -> int:
-    """How many times an orbit goes round a shorter one. `weights` turns levels into shares of the swing."""
-    most = 1 + math.ceil(_GROWTH * stretch.swings * path.duration / stretch.length)
-    times = path.start + path.duration * np.random.default_rng(0).uniform(size=_FEWEST_SAMPLES)
-    levels = path.levels(times)
-    for parts in range(most, 1, -1):
-        gaps = (np.abs(path.levels(times + path.duration / parts) - levels) * weights).max(axis=1)
-        if np.median(gaps) < _SAME_PART:
-            return parts
-    return 1
-
-
-def _closure(path: Path, course: Course, weights: Array) -> float:
-    """The greatest weighted distance of a run through some further periods from the path."""
-    times = path.calm_times
-    later = times + path.duration * np.arange(1, _CHECKED_PERIODS + 1)[:, None]
-    return float((np.abs(run_through(course, later) - path.states(times)) * weights).max())

@@ -9,9 +9,8 @@ import numpy as np
 
 from morinet.dynamics.course import BUDGET, Course
 from morinet.dynamics.paths.gaps import Gap, gap_around, matrix_across, merged
-from morinet.dynamics.paths.sampling import run_through, sample, threshold_gaps
+from morinet.dynamics.paths.sampling import FEWEST_STEPS, Piece, run_through, sample, threshold_gaps
 from morinet.dynamics.simulation import explain_stall
-from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.model.network import Network
 from morinet.numerics.arrays import TINY, Array
@@ -134,26 +133,24 @@ def _linearise(course: Course, end: float, tolerance: float, repeats: bool) -> P
     firings = []
     if system.definition.events:
         ahead = course.copy()
-        ahead.advance([end], (end - start) / _MOST_JUMPS)
+        ahead.advance([end], (end - start) / FEWEST_STEPS)
         firings = ahead.firings[len(course.firings) :]
     gaps = [gap_around(course, firing.time, firing.before, end - start) for firing in firings]
     if system.definition.equations.time_dependence is not None:
         gaps += [Gap(*switch, disturbs=False) for switch in system.switch_times(start, end)]
-    gaps = _checked(merged(gaps, start, end), system)
-    samples = sample(course, end, gaps, tolerance)
+    walk = _walk(course, merged(gaps, start, end), end)
+    samples = sample(walk.pieces, tolerance)
     thresholds = merged(threshold_gaps(course, samples), start, end)
     if thresholds:
-        gaps = _checked(merged(gaps + thresholds, start, end), system)
-        samples = sample(course, end, gaps, tolerance)
+        walk = _walk(course, merged(gaps + thresholds, start, end), end)
+        samples = sample(walk.pieces, tolerance)
 
-    jumps = {}
-    walker = course.copy()
-    for gap in gaps:
-        if gap.disturbs:
-            walker.advance([gap.low], (end - start) / _MOST_JUMPS)
-            next_cell = int(np.searchsorted(samples.states.cells.lows, gap.high))
-            jumps[next_cell] = matrix_across(walker, gap.high, samples.scale)
-    last = walker.advance([end])[0] if gaps and gaps[-1].high == end else samples.states.samples[-1, -1]
+    cells = samples.states.cells
+    jumps = {
+        int(np.searchsorted(cells.lows, gap.high)): matrix_across(before, gap.high, samples.scale)
+        for gap, before in walk.jumps
+    }
+    last = samples.states.samples[-1, -1] if cells.highs[-1] == end else walk.last_state
     rows, columns = system.symbolic.first.positions.T
     return Path(
         system.network,
@@ -166,19 +163,40 @@ def _linearise(course: Course, end: float, tolerance: float, repeats: bool) -> P
     )
 
 
-def _checked(gaps: list[Gap], system: System) -> list[Gap]:
+class _Walk(NamedTuple):
+    pieces: list[Piece]
+    jumps: list[tuple[Gap, Course]]  # each gap that disturbs, with the course just before it
+    last_state: Array  # after the last gap
+
+
+def _walk(course: Course, gaps: list[Gap], end: float) -> _Walk:
+    """Take a fork of the course through the gaps."""
     if sum(gap.disturbs for gap in gaps) > _MOST_JUMPS:
-        raise ModelError(f"{system.network.name} jumps over {_MOST_JUMPS} times in this run. Take a shorter one.")
-    return gaps
+        raise ModelError(
+            f"{course.system.network.name} jumps over {_MOST_JUMPS} times in this run. Take a shorter one."
+        )
+    walker, max_step = course.copy(), (end - course.time) / FEWEST_STEPS
+    pieces, jumps = [], []
+    for gap in gaps:
+        pieces.append(Piece(walker.copy(), gap.low))
+        walker.advance([gap.low], max_step)
+        if gap.disturbs:
+            jumps.append((gap, walker.copy()))
+        walker.advance([gap.high])
+    pieces.append(Piece(walker, end))
+    return _Walk([piece for piece in pieces if piece.end > piece.course.time], jumps, walker.state)
 
 
 def kick_error(path: Path, course: Course) -> float:
     """How far the linear equation misses the effect of a real small kick, as a share of the greatest effect.
 
-    The course must stand at the start of the path. Nothing that made the polynomials or the jumps enters the real
-    runs, so this checks them all.
+    The course must stand at the start of the path, or anywhere on a cycle. Nothing that made the polynomials or the
+    jumps enters the real runs, so this checks them all.
     """
     times = path.calm_times
+    times = np.sort(np.where(times < course.time, times + path.duration, times))
+    if path.repeats and course.system.definition.events:  # the first firing that a kick moves may be a period away
+        times = np.r_[times, times + path.duration]
     # The kick is upward, since a level may be zero, and uneven, so that no symmetry hides a part of its effect.
     shares = np.random.default_rng(0).uniform(0.5, 1, len(path.scale)) * ~course.system.is_discrete
     direction = shares * np.minimum(path.peaks / path.scale, 1.0) if path.peaks.any() else shares
@@ -188,7 +206,7 @@ def kick_error(path: Path, course: Course) -> float:
 
     error = math.inf
     with contextlib.suppress(ModelError):
-        predicted = path.disturbances.run(direction, path.start, times, LINEAR_RTOL, LINEAR_ATOL)
+        predicted = path.disturbances.run(direction, course.time, times, LINEAR_RTOL, LINEAR_ATOL)
         greatest = max(np.abs(predicted).max(), np.abs(direction).max(), TINY)
         plain = kicked(0.0)
         for size in np.array(_CHECK_KICKS) / greatest:

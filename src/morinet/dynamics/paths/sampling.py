@@ -1,5 +1,6 @@
 """A run and its Jacobian as polynomials. Cells are cut, and the run is made again, until these fit."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,16 +37,22 @@ class Samples(NamedTuple):
     is_rough: Mask  # which cells do not fit, and are too narrow to cut
 
 
-def sample(course: Course, end: float, gaps: list[Gap], tolerance: float) -> Samples:
-    """The run from where the course is until `end`, outside some gaps. The course itself stays put."""
+class Piece(NamedTuple):
+    """The part of a run between two gaps."""
+
+    course: Course  # at its start
+    end: float
+
+
+def sample(pieces: Sequence[Piece], tolerance: float) -> Samples:
+    """The pieces of a run. Their courses stay put."""
+    course, end = pieces[0].course, pieces[-1].end
     duration = end - course.time
-    lows = np.array([course.time, *(gap.high for gap in gaps)])
-    highs = np.array([*(gap.low for gap in gaps), end])
-    cells = Cells(lows[highs > lows], highs[highs > lows])
+    cells = Cells(np.array([piece.course.time for piece in pieces]), np.array([piece.end for piece in pieces]))
     cells = cells.split(np.ceil(cells.widths * (_FIRST_CELLS / duration) - _NARROWEST).astype(np.intp).clip(1))
     narrowest = max(_NARROWEST * duration, _NARROWEST_ON_CLOCK * max(abs(course.time), abs(end)))
     while True:
-        states, scale, jacobian = _sample_once(course, cells)
+        states, scale, jacobian = _sample_once(pieces, cells)
         allowed = np.clip(tolerance * duration / (_FIRST_CELLS * cells.widths), tolerance, max(tolerance, _LOOSEST))
         switching = _switching_laws(course.system, states)
         of_laws = (switching.errors / (np.abs(switching.samples).max(axis=(0, 1)) + TINY)).max(axis=1, initial=0.0)
@@ -63,17 +70,20 @@ def sample(course: Course, end: float, gaps: list[Gap], tolerance: float) -> Sam
             )
 
 
-def run_through(course: Course, times: Array) -> Array:
+def run_through(course: Course, times: Array, max_step: float | None = None) -> Array:
     """The states of a fork of the course at some times that never fall, in the shape of those with one more axis."""
     distinct, place = np.unique(times.ravel(), return_inverse=True)
-    rows = course.copy().advance(distinct, (distinct[-1] - course.time) / FEWEST_STEPS or np.inf)
+    rows = course.copy().advance(distinct, max_step or (distinct[-1] - course.time) / FEWEST_STEPS or np.inf)
     return rows[place].reshape(*times.shape, -1)
 
 
-def _sample_once(course: Course, cells: Cells) -> tuple[Piecewise, Array, Piecewise]:
-    system = course.system
+def _sample_once(pieces: Sequence[Piece], cells: Cells) -> tuple[Piecewise, Array, Piecewise]:
+    system = pieces[0].course.system
     first = system.symbolic.first
-    states = run_through(course, cells.nodes)
+    by_piece = np.split(cells.nodes, np.searchsorted(cells.lows, [piece.course.time for piece in pieces[1:]]))
+    max_step = cells.widths.sum() / FEWEST_STEPS
+    runs = zip(pieces, by_piece, strict=True)
+    states = np.concatenate([run_through(piece.course.ignoring_events(), nodes, max_step) for piece, nodes in runs])
     scale = safe_levels(np.abs(states).max(axis=(0, 1)))
     slopes = slopes_along(first.values, system, states.reshape(-1, system.size), cells.nodes.ravel(), scale)
     is_infinite = np.isnan(slopes)
