@@ -74,7 +74,8 @@ class Projector(Displayed):
         distinct = set(chosen)
         self.network = network
         self.subnetwork = chosen
-        self.bulk = [key for key in network.species if key not in distinct]
+        left_out = distinct | definition_of(network).equations.discrete  # what only events change has no dynamics
+        self.bulk = [key for key in network.species if key not in left_out]
         if not chosen:
             raise ModelError(f"The subnetwork is empty. Choose some of {listing(network.species)}.")
         if len(distinct) < len(chosen):

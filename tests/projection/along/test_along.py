@@ -110,7 +110,7 @@ def test_the_reported_error_of_the_mean_covers_the_true_one_also_for_a_brief_pul
     shares = [gate[times >= lag].mean() if side == "read" else gate[times <= 10 - lag].mean() for lag in lags]
     expected = 0.1 * np.exp(-lags) * shares
     assert np.abs(found - expected).max() < (error + 1e-6) * expected.max()
-    assert error < 2e-2
+    assert error < 0.05
 
 
 def test_a_free_cycle_agrees_with_the_literal_formula(clock):
@@ -246,6 +246,32 @@ def test_a_bulk_that_oscillates_by_itself_has_a_memory_that_does_not_fade():
     with pytest.warns(mn.ModelWarning, match="does not fade"):
         memory = along(net, ["R"], mn.limit_cycle(net))
     assert np.isnan(memory.function("R", "R").integral)
+
+
+@pytest.mark.parametrize("until", [20, 4000])
+def test_an_unstable_bulk_along_a_run_is_warned_of_and_can_still_be_shown(until):
+    net = antimony("species X = 1, Y = 1; -> X; 4 - 3*Y - 2*X; -> Y; 2*X + 0.5*Y - 1")
+    with pytest.warns(mn.ModelWarning, match="grows with the lag"):
+        memory = along(net, ["X"], mn.simulate(net, [0, until]))
+    assert memory.function("X", "X")(2, time=9) == pytest.approx(-6 * np.e)
+    assert "feed back on themselves" in repr(memory)
+
+
+def test_the_mean_over_many_oscillations_is_that_of_the_cycle():
+    net = ring()
+    cycle = mn.limit_cycle(net)
+    run = mn.simulate(net, [0, 12 * cycle.period + 2], dict(zip(cycle.species, cycle.values[0], strict=True)))
+    expected = along(net, ["A"], cycle).function("A", "A")(2.0)
+    assert along(net, ["A"], run).function("A", "A")(2.0) == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_steady_state_brings_along_what_its_events_have_set():
+    net = antimony("species X = 0, Y = 0; u = 0; -> X; u/(1 + Y^2) - X; -> Y; X - 0.5*Y; at time > 5: u = 2")
+    state = mn.steady_state(net)
+    projector = mn.Projector(net, ["X"])
+    f = projector.project_along(mn.simulate(net, [10, 40], state)).function("X", "X")
+    assert projector.bulk == ["Y"]
+    assert f(LAGS) == pytest.approx(projector.project(state, order=1).function("X", "X")(LAGS), rel=1e-5)
 
 
 # Links

@@ -24,6 +24,11 @@ from morinet.numerics.varying import VaryingSystem
 
 MONODROMY = 1e-8  # the tolerance of that matrix, for the bulk
 _USUAL_RATE = 100  # times one over the length of the path. A far greater one belongs to a fast reaction
+_ROUGH = 1e-5  # the tolerance of the run that tells whether the bulk is unstable
+_GROWN = 10  # it is, if a disturbance grows by this factor in each half of the run
+_CELLS_IN_FIRST_PART = 100  # of a backward run, which are about two oscillations
+_PART_GROWTH = 2  # each further part ends this many times as far back
+_NOTHING_LEFT = 1e-2  # it stops below this share of its absolute tolerance
 _ACTS = 1e-5  # an entry of a jump's matrix counts from this size, below which it is the error of its measurement
 
 
@@ -108,7 +113,7 @@ class Kernel:
         # A fast reaction makes `w` start far above the level at which it goes on.
         size = min(np.abs(start).max(), _USUAL_RATE / self.path.duration)
         try:
-            rows = self._bulk.adjoint.run(start, -time, lags - time, rtol, atol * size)
+            rows = self._run_back(start, time, lags, rtol, atol * size)
         except Stalled:
             raise ModelError(
                 "This memory grows beyond the range of numbers, since the bulk is unstable while the subnetwork is "
@@ -117,6 +122,34 @@ class Kernel:
         places = self._place[self.entries]
         units = (places >= 0) * self.path.scale[reading.target] / self.path.scale[self.sources]
         return rows[:, places] * self._sent.entries_at(time - lags) * units
+
+    def _run_back(self, row: Array, time: float, lags: Array, rtol: float, atol: float) -> Array:
+        """`w` at some lags. It goes in ever longer parts, and stops once nothing is left."""
+        rows = np.zeros((len(lags), len(row)))
+        done, reached = 0, 0.0
+        while done < len(lags) and np.abs(row).max() > _NOTHING_LEFT * atol:
+            goal = max(_PART_GROWTH * reached, self._first_part)
+            until = max(int(np.searchsorted(lags, goal, "right")), done + 1)
+            rows[done:until] = self._bulk.adjoint.run(row, reached - time, lags[done:until] - time, rtol, atol)
+            row, done, reached = rows[until - 1], until, float(lags[until - 1])
+        return rows
+
+    @cached_property
+    def _first_part(self) -> float:
+        cells = self.path.states.cells
+        return self.path.duration * min(1.0, _CELLS_IN_FIRST_PART / len(cells))
+
+    @cached_property
+    def grows(self) -> bool:
+        """Whether a disturbance of the held bulk does, all through a run that does not repeat."""
+        if not len(self.carriers):
+            return False
+        start, lags = np.ones(len(self.carriers)), self.path.duration * np.array([0.5, 1.0])
+        try:
+            half, whole = np.abs(self._run_back(start, self.path.end, lags, _ROUGH, _ROUGH**2)).max(axis=1)
+        except Stalled:
+            return True
+        return bool(half > _GROWN and whole > _GROWN * half)
 
     def transform(self, source: int, leak: float, periods: int) -> Array:
         """For each target, the mean over the path of `∫ M(t, s) exp(−leak (t − s)) ds`, from one forward run.

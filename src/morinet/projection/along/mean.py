@@ -19,12 +19,11 @@ from morinet.projection.along.kernel import Kernel, Reading
 
 _RTOL = 1e-8  # of each backward run
 _ATOL = 1e-9  # as a share of its start. It may be this coarse, since errors count against the function's peak
-_MOST_PANELS = 160  # that are computed for one table, which bounds the work at some 1,400 runs
+_MOST_PANELS = 130  # that are computed for one table, besides one for each cell of the path. Each takes nine runs
 
 # The first panels
 _FEWEST_PANELS = 8
-_MOST_FIRST_PANELS = 24  # by the path's own cells, which are narrow wherever something happens quickly
-_CELLS_IN_PANEL = 8
+_CELLS_IN_PANEL = 8  # at most, of the path's own, which are narrow wherever something happens quickly
 
 # The table
 _FADED = 0.03  # on a cycle it reaches until the most lasting disturbance has shrunk to this share of the tolerance,
@@ -34,7 +33,10 @@ _PERIODS_IF_LASTING = 3  # and only this far if that does not shrink at all
 _GONE = 1e-14  # beyond its reach the memory is zero, if that disturbance has shrunk by this factor
 _LAG_RATIO = 2.0  # between the ends of one of its first cells, which so resolve every rate of decay
 _CELLS_IN_PERIOD = 8  # but there are at least so many in each period, or in the whole run
-_FINEST = 1e-6  # a cell is cut while its last terms exceed this, and also the error of the panels
+_AT_A_KINK = 8  # a cell's error can be this many times its last terms, where the path has a jump
+_FINEST = 1e-5  # a cell is cut while that exceeds this, and also the error of the panels
+_SLIVER = 1e-6  # a share of a length that counts as nothing
+_LAG_PARTS = 4  # into which it is cut
 _MOST_LAG_ROUNDS = 4
 
 _AREA_SHARE = 0.1  # an error counts against the function's peak, or against its area spread over this share of the lag
@@ -72,26 +74,33 @@ class Mean:
         self._periods = _periods(kernel, tolerance)
         self.reach = kernel.path.duration * self._periods
         self._spans = _first_spans(kernel)
+        self._panels_left = _MOST_PANELS + len(kernel.path.states.cells)
         cells = _first_lag_cells(kernel, self.reach)
-        spent = 0
         for _ in range(_MOST_LAG_ROUNDS):
-            panels = [self._panel(*span, cells.nodes.ravel()) for span in self._spans]
-            of_panels, of_table = self._tabulate(cells, panels)
-            spent += len(panels)
-            needed = np.maximum(_FINEST, of_panels.sum(axis=0).reshape(len(cells), -1).max(axis=1))
-            if not (of_table > needed).any() or spent + len(panels) > _MOST_PANELS / 2:
+            of_panels, of_table = self._integrate(cells, tolerance)
+            # Errors of the panels ripple the mean, and finer cells would only follow those ripples.
+            ripples = of_panels.reshape(len(cells), -1).max(axis=1)
+            is_rough = of_table > np.maximum(min(_FINEST, tolerance), ripples)
+            is_worth_it = of_table.max() > tolerance or of_panels.max() < _FINEST
+            if not (is_rough.any() and is_worth_it) or self._panels_left < 0:
                 break
-            cells = cells.split(np.where(of_table > needed, 3, 1))
+            cells = cells.split(np.where(is_rough, _LAG_PARTS, 1))
+        self.error = max(float(of_panels.max()), float(of_table.max()), self._transform_error())
 
-        cells = self.table.cells
-        while of_panels.sum(axis=0).max() > tolerance and spent < _MOST_PANELS:
-            worst = panels.pop(int(np.argmax(of_panels[:, np.argmax(of_panels.sum(axis=0))])))
-            middle = (worst.low + worst.high) / 2
-            panels += [self._panel(*span, cells.nodes.ravel()) for span in ((worst.low, middle), (middle, worst.high))]
+    def _integrate(self, cells: Cells, tolerance: float) -> tuple[Array, Array]:
+        """Set the table on some cells, halving the worst panel until it is good. Return errors by lag and by cell."""
+        lags = cells.nodes.ravel()
+        panels = [self._panel(*span, lags) for span in self._spans]
+        self._panels_left -= len(panels)
+        while True:
             of_panels, of_table = self._tabulate(cells, panels)
-            spent += 2
-        self._spans = [(panel.low, panel.high) for panel in panels]
-        self.error = max(float(of_panels.sum(axis=0).max()), float(of_table.max()), self._transform_error())
+            together = np.linalg.norm(of_panels, axis=0)  # they have either sign, and add up as independent ones do
+            if together.max() <= tolerance or self._panels_left <= 0:
+                self._spans = [(panel.low, panel.high) for panel in panels]
+                return together, of_table
+            low, high, _, _ = panels.pop(int(np.argmax(of_panels[:, np.argmax(together)])))
+            panels += [self._panel(low, (low + high) / 2, lags), self._panel((low + high) / 2, high, lags)]
+            self._panels_left -= 2
 
     def __call__(self, lags: Array) -> Array:
         """The values at any lags, indexed by lag, then send."""
@@ -112,7 +121,7 @@ class Mean:
             firsts, lengths = np.full(len(lags), -1.0), np.full(len(lags), path.duration)
         else:
             # The longest lag fits only at the very end, where its mean is the limit of those before it.
-            lengths = np.maximum(path.duration - lags, _FINEST * (high - low))
+            lengths = np.maximum(path.duration - lags, _SLIVER * (high - low))
             firsts = np.clip(2 * (path.end - lengths - low) / (high - low) - 1, -1.0, 1.0)
         count = np.count_nonzero(firsts < 1)
         times = Cells(np.array([low]), np.array([high])).nodes[0]
@@ -129,7 +138,7 @@ class Mean:
         self.table = Piecewise(cells, values.reshape(*cells.nodes.shape, -1))
         sizes = self._sizes()
         of_panels = np.array([np.abs(panel.error) @ self._by_source / sizes for panel in panels]).max(axis=2)
-        of_table = self.table.errors @ self._by_source / sizes.reshape(*cells.nodes.shape, -1).max(axis=1)
+        of_table = _AT_A_KINK * self.table.errors @ self._by_source / sizes.reshape(*cells.nodes.shape, -1).max(axis=1)
         return of_panels, of_table.max(axis=1)
 
     def _sizes(self) -> Array:
@@ -210,12 +219,11 @@ def _first_lag_cells(kernel: Kernel, reach: float) -> Cells:
 def _first_spans(kernel: Kernel) -> list[tuple[float, float]]:
     """Panels that hold no gap, and that are narrow where the path's own cells are."""
     cells, duration = kernel.path.states.cells, kernel.path.duration
-    most_cells = max(_CELLS_IN_PANEL, math.ceil(len(cells) / _MOST_FIRST_PANELS))
     spans = []
     first = 0
     for cell in range(1, len(cells) + 1):
-        is_full = cell == len(cells) or cell - first == most_cells or cells.lows[cell] > cells.highs[cell - 1]
-        if is_full or cells.highs[cell] - cells.lows[first] > (1 + _FINEST) * duration / _FEWEST_PANELS:
+        is_full = cell == len(cells) or cell - first == _CELLS_IN_PANEL or cells.lows[cell] > cells.highs[cell - 1]
+        if is_full or cells.highs[cell] - cells.lows[first] > (1 + _SLIVER) * duration / _FEWEST_PANELS:
             spans.append((float(cells.lows[first]), float(cells.highs[cell - 1])))
             first = cell
     return spans

@@ -274,6 +274,11 @@ class PathMemory(Displayed):
                 "The memory does not fade, since the bulk is not stable while the subnetwork is held on the cycle: it "
                 "may oscillate by itself. Move the species that feed back on themselves into the subnetwork."
             )
+        if not path.repeats and projection.kernel.grows:
+            caveats.append(
+                "The memory grows with the lag, since the bulk is unstable while the subnetwork is held on this run. "
+                "Move the species that feed back on themselves into the subnetwork."
+            )
         if not projection.linear_error <= self.tolerance:
             caveats.append(
                 f"The linear equations along this path miss a real small kick by {projection.linear_error:.1g} of its "
@@ -283,6 +288,21 @@ class PathMemory(Displayed):
         return caveats
 
     def _summary(self) -> Summary:
+        try:
+            return self._table()
+        except ModelError as overflow:
+            return Summary(self._title(), remarks=[str(overflow)])
+
+    def _title(self) -> str:
+        label = self.network.label
+        if isinstance(self.path, LimitCycle):
+            along = f"along its cycle of period {self.path.period:.7g}"
+        else:
+            along = f"along a run from {self.path.times[0]:g} to {self.path.times[-1]:g}"
+        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _NAMED)
+        return f"Mean memory of {subnetwork} in {self.network.name}, {along}; bulk: {bulk}"
+
+    def _table(self) -> Summary:
         label = self.network.label
         rows: list[tuple[object, ...]] = []
         has_unfaded = False
@@ -304,13 +324,7 @@ class PathMemory(Displayed):
         remarks = [f"All are means over the path. Estimated error: {self.error:.1g}. Terms that are zero are left out."]
         if has_unfaded:
             remarks.append("A dash marks a function that has not faded within the run, or within ten periods.")
-        if isinstance(self.path, LimitCycle):
-            along = f"along its cycle of period {self.path.period:.7g}"
-        else:
-            along = f"along a run from {self.path.times[0]:g} to {self.path.times[-1]:g}"
-        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _NAMED)
-        title = f"Mean memory of {subnetwork} in {self.network.name}, {along}; bulk: {bulk}"
-        return Summary(title, ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._caveats()])
+        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._caveats()])
 
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:
