@@ -41,9 +41,9 @@ def miss_in_tellurium(cycle, text):
     quantities = definition_of(cycle.network).quantities
     names = [f"[{k}]" if quantities[k].kind == "species" and not quantities[k].is_amount else k for k in cycle.species]
     runner = tellurium_runner(text)
-    sizes_first = sorted(zip(names, cycle.values[0], strict=True), key=lambda pair: pair[0].startswith("["))
-    for name, level in sizes_first:
-        runner[name] = level
+    for _ in range(2):  # to set one value can change another, through a compartment's size or an event
+        for name, level in zip(names, cycle.values[0], strict=True):
+            runner[name] = level
     start = path_of(cycle).origin if definition_of(cycle.network).equations.time_dependence else 0  # after any input
     end = np.array(runner.simulate(start, start + cycle.period, 201, names))[-1]
     peaks = np.abs(cycle.values).max(axis=0)
@@ -70,7 +70,7 @@ def examine(path):
             ratio = (found - started) / (time.process_time() - found)
             miss = miss_in_tellurium(cycle, gzip.decompress(path.read_bytes()).decode("utf-8", "replace"))
         except (mn.ModelError, RuntimeError) as error:
-            return f"after {time.process_time() - started:.0f} s: {error}", None
+            return f"after {time.process_time() - started:.0f} s: {str(error).splitlines()[0]}", None
     if found - started > SLOW:
         print(f"{path.name} took {found - started:.0f} s", flush=True)
     return "" if miss <= CLOSES else f"misses by {miss:.2g} in Tellurium", ratio

@@ -62,6 +62,11 @@ class Laws:
         inside = set(members.tolist())
         return {pivot: row for pivot, row in self.separated(members, x).items() if pivot in inside}
 
+    def weights_among(self, members: Indices, x: Array) -> Array:
+        """The same as a dense matrix, with a row for each law and a column for every variable."""
+        laws = self.among(members, x)
+        return _as_entries(laws).array(len(laws), self.size) if laws else np.zeros((0, self.size))
+
     def separated(self, members: Indices, x: Array) -> dict[int, Vector]:
         """All the laws, in such a basis that one which is solved for a member holds only `members`."""
         inside = set(members.tolist())

@@ -5,12 +5,15 @@ fast for its steps. All steps are solved as one stack, which is far quicker than
 """
 
 import numpy as np
+import scipy.linalg as la
 from numpy.polynomial import legendre, polynomial
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.entries import Entries
 from morinet.numerics.stacks import portions
 from morinet.numerics.varying import VaryingSystem
+
+UNCHANGED = 1e-5  # an effect below this may be the error of a jump's matrix, which is measured by differences
 
 _STAGES = 5  # for the order 9, which matches that of the polynomials in a cell
 _MOST_HALVINGS = 6  # of the steps. They help only where A has oscillations that are too quick for its own cells
@@ -43,6 +46,16 @@ def rough_monodromy(system: VaryingSystem, steps_in_cell: int = 1) -> Array:
                     product = system.jumps[cell] @ product
                 product = matrix @ product
         return system.jumps[len(cells)] @ product if len(cells) in system.jumps else product
+
+
+def kept_totals(totals: Array, matrix: Array) -> Array:
+    """Orthonormal rows that span those mixtures `c` of some totals with `c M = c`. A jump can change the others."""
+    sizes = np.linalg.norm(totals, axis=1)
+    if not sizes.any():
+        return totals[:0]
+    rows = la.orth((totals[sizes > 0] / sizes[sizes > 0, None]).T).T
+    mixtures, changes, _ = np.linalg.svd(rows @ matrix - rows)
+    return mixtures[:, changes < UNCHANGED].T @ rows
 
 
 def _steps(system: VaryingSystem, starts: Array, widths: Array) -> Array:

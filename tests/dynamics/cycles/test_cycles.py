@@ -119,6 +119,20 @@ def test_a_late_step_or_event_is_over_before_the_cycle_begins():
     assert set(cycle["u"]) == {10}
 
 
+def test_an_event_can_switch_a_periodic_input_off():
+    net = ring(more="-> A; light*(1 + sin(time)); light = 1; at time > 100: light = 0")
+    assert mn.limit_cycle(net).period == pytest.approx(4.958258)
+    with pytest.raises(mn.ModelError, match="inputs that come to an end"):
+        mn.limit_cycle(net, period=2 * np.pi)
+
+
+def test_a_clock_that_the_rates_read_keeps_its_time_and_a_switch_ahead_is_warned_of():
+    text = "T = 0; T' = 1; -> A; piecewise(0, T > {}, 3)"
+    assert_closes(mn.limit_cycle(ring(more=text.format(2))))
+    with pytest.warns(mn.ModelWarning, match="may come to an end, since the model reads T"):
+        mn.limit_cycle(ring(more=text.format("1e5") + "*0.01"))
+
+
 def test_an_event_that_the_levels_trigger_makes_a_cycle():
     cycle = mn.limit_cycle(antimony("species M = 1.2; -> M; 3 - M; halve: at M > 2: M = M/2"))
     assert cycle.period == pytest.approx(np.log(2), rel=1e-8)
@@ -181,7 +195,7 @@ def test_light_and_dark_give_one_cycle_however_they_are_written(light):
 
 def test_doses_that_a_counter_will_end_get_a_warning():
     net = antimony("species X = 0; X -> ; X; n = 0; at (time > n + 0.5) && (n < 300): X = X + 1, n = n + 1")
-    with pytest.warns(mn.ModelWarning, match="may come to an end, since a trigger reads n"):
+    with pytest.warns(mn.ModelWarning, match="may come to an end, since the model reads n"):
         cycle = mn.limit_cycle(net, period=1)
     assert cycle["X"][0] == pytest.approx(np.exp(-0.5) / (1 - np.exp(-1)))
 

@@ -11,6 +11,7 @@ are followed first, and a cycle is polished only once they nearly repeat. Each m
     orbit      the checks that make a closed orbit the cycle that is reached
     verdicts   the errors that say what the network does instead
     search     ever longer stretches, until one of them leads to a cycle
+    counters   whether a clock or a counter may end a cycle
     phase      phase responses, and the sensitivity of the period to a lag in each link
     cycle      `limit_cycle`, and its result; start here
 """

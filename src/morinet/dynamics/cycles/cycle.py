@@ -4,10 +4,10 @@ import math
 from functools import cached_property
 
 import numpy as np
-from symengine.lib.symengine_wrapper import Relational
 
 from morinet._display import Summary, cell
 from morinet._types import Levels, Link
+from morinet.dynamics.cycles.counters import read_counters
 from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.orbit import NEUTRAL, Orbit
 from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
@@ -15,8 +15,8 @@ from morinet.dynamics.cycles.search import find_orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory, look_up
+from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 
@@ -81,9 +81,9 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
             f"The cycle of {network.name} is not stable: some disturbance neither fades nor grows, or does so too "
             "slowly to tell. Other initial levels may give a neighbouring cycle, with another period."
         )
-    if counters := _watched_counters(system, cycle.accumulating):
+    if counters := read_counters(system, cycle.values, cycle.accumulating, cycle.driven):
         warn(
-            f"This cycle may come to an end, since a trigger reads {listing(counters)}, which counts on from period to "
+            f"This cycle may come to an end, since the model reads {listing(counters)}, which counts on from period to "
             "period. Use simulate to see how long it lasts."
         )
     if orbit.linear_error > _TRUSTED:
@@ -92,15 +92,6 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
             f"{orbit.linear_error:.1%}. An event with a delay, or a law without a derivative, can cause that."
         )
     return cycle
-
-
-def _watched_counters(system: System, accumulating: list[str]) -> list[str]:
-    """Those of some accumulating states that a trigger compares with anything but the time."""
-    equations = system.definition.equations
-    triggers = [equations.resolve(event.trigger) for event in system.definition.events.values()]
-    tests = [names(test) for trigger in triggers for test in trigger.atoms(Relational)]
-    counters = [key for key in accumulating if key in equations.discrete]
-    return [key for key in counters if any(key in used and TIME not in used for used in tests)]
 
 
 class LimitCycle(Trajectory):
@@ -124,7 +115,7 @@ class LimitCycle(Trajectory):
     driven : bool
         Whether a periodic input sets its phase.
     accumulating : list of str
-        The ids of the states that gain or lose in each period, such as waste. Here they start at their initial level.
+        The ids of the states that gain or lose in each period, such as waste, which starts at its initial level.
     error : float
         How far a run through two further periods strays from this one, as a share of a level's range.
 
@@ -154,7 +145,9 @@ class LimitCycle(Trajectory):
         times = np.linspace(0, self.period, _intervals(path, accumulates) + 1)
         values = path.levels(self._origin + times)
         values += np.outer((self._origin - path.start + times) // path.duration, gains * accumulates)
-        values += accumulates * (start - values[0])
+        # A clock that the rates read keeps its time. The day that a driven trigger waits for restarts with the time.
+        restarts = accumulates & (unread_states(system) | (system.is_discrete & orbit.is_driven))
+        values += restarts * (start - values[0])
         firings = sorted((float((time - self._origin) % path.duration), event) for time, event in path.firings)
         super().__init__(path.network, system.states, times, values, firings)
 

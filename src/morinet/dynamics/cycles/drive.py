@@ -7,7 +7,7 @@ import numpy as np
 from morinet.dynamics.course import Course
 from morinet.dynamics.inputs.final import at_levels, final_definition
 from morinet.dynamics.inputs.timetable import Timetable
-from morinet.dynamics.system import System
+from morinet.dynamics.inputs.triggers import Triggers
 from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError
 from morinet.model.expressions import TIME, names
@@ -32,8 +32,8 @@ def check_inputs(course: Course, period: float | None) -> None:
             f"{definition.name} is driven from outside, since {cause} depends on time. Give the period of that input, "
             "as in limit_cycle(network, period=24) or --period 24. If it has none, project along a run from simulate."
         )
-    if period is not None and cause is None and not can_be_driven(course.system):
-        has = "inputs that come to an end" if definition.equations.time_dependence else "no input that depends on time"
+    if period is not None and cause is None and not can_be_driven(course):
+        has = "inputs that come to an end" if course.time else "no input that depends on time"
         raise ModelError(
             f"{definition.name} has {has}, so nothing drives it with the period {period:g}. Leave the period out: "
             "that of a free-running cycle is found."
@@ -76,12 +76,13 @@ def check_period(course: Course, period: float) -> None:
         )
 
 
-def can_be_driven(system: System) -> bool:
-    """Whether a trigger reads the time, or a state can stand in for that, since its rate reads no state."""
-    equations = system.definition.equations
+def can_be_driven(course: Course) -> bool:
+    """Whether an event that may yet fire reads the time, or a state can stand in for that, as its rate reads none."""
+    system, definition = course.system, course.system.definition
     has_rate = np.isin(np.arange(system.size), system.symbolic.first.positions[:, 0])
     has_clock = (~has_rate & ~system.is_discrete & ~unread_states(system)).any()
-    triggers = [equations.resolve(event.trigger) for event in system.definition.events.values()]
+    watching = Triggers(definition, _levels(course), course.time).watching
+    triggers = [definition.equations.resolve(definition.events[key].trigger) for key in watching]
     return bool(has_clock) or any(TIME in names(trigger) for trigger in triggers)
 
 

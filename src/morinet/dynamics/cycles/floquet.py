@@ -6,8 +6,7 @@ import scipy.linalg as la
 from morinet.dynamics.system import System
 from morinet.dynamics.waste import unread_states
 from morinet.numerics.arrays import Array, ComplexArray, Mask
-
-_UNCHANGED = 1e-5  # a row of the monodromy, or a total, that moves by less than this is not changed by events
+from morinet.numerics.monodromy import UNCHANGED, kept_totals
 
 
 def must_return(system: System) -> Mask:
@@ -40,24 +39,18 @@ class Floquet:
     """
 
     def __init__(self, system: System, monodromy: Array, scale: Array, members: Mask) -> None:
-        laws = system.laws.among(np.flatnonzero(members), scale)
-        totals = np.zeros((len(laws), system.size))
-        for row, (pivot, others) in zip(totals, laws.items(), strict=True):
-            row[[pivot, *others]] = [1.0, *others.values()]
-        totals = totals * scale
-        totals /= np.linalg.norm(totals, axis=1, keepdims=True)
-        if laws and system.definition.events:  # an event can change what the reactions conserve
-            mixtures, changes, _ = np.linalg.svd((totals @ monodromy - totals)[:, members])
-            totals = mixtures[:, changes < _UNCHANGED].T @ totals
-        self.totals = totals
-        self.basis = np.eye(system.size)[:, members] @ la.null_space(totals[:, members])
+        own = np.eye(system.size)[:, members]
+        totals = system.laws.weights_among(np.flatnonzero(members), scale) * scale @ own
+        totals = kept_totals(totals, own.T @ monodromy @ own if system.definition.events else own.T @ own)
+        self.totals = totals @ own.T
+        self.basis = own @ la.null_space(totals)
         self.matrix = self.basis.T @ monodromy @ self.basis
 
     @classmethod
     def whole(cls, system: System, monodromy: Array, scale: Array) -> "Floquet":
         """That of the states that must return, and of those in which an event stores something about them."""
         returning = must_return(system)
-        is_stored = np.abs(monodromy[:, returning]).max(axis=1) > _UNCHANGED
+        is_stored = np.abs(monodromy[:, returning]).max(axis=1) > UNCHANGED
         return cls(system, monodromy, scale, returning | (is_stored & system.is_discrete & ~unread_states(system)))
 
     @property

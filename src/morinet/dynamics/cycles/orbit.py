@@ -86,7 +86,7 @@ def _if_reached(path: Path, closed: Closed, closure: float, is_driven: bool) -> 
     if not is_driven:
         phase = np.argmin(np.abs(others - 1))
         others, out_of_phase = np.delete(others, phase), float(abs(others[phase] - 1))
-    if out_of_phase > _IN_PHASE and can_be_driven(course.system):
+    if out_of_phase > _IN_PHASE and can_be_driven(course):
         raise ModelError(
             f"{path.network.name} repeats every {period:.6g}, but the clock seems to drive it. Give that period, as in "
             f"limit_cycle(network, period={period:.6g}) or --period {period:.6g}."

@@ -80,8 +80,8 @@ class _Search:
         return len(self._stretches) > 1 and self._stretches[-1].swings >= _FEWEST_SWINGS
 
     def run(self) -> Orbit:
+        pass_inputs(self._course)  # first, since an event may switch a periodic input off
         check_inputs(self._course, self._period)
-        pass_inputs(self._course)
         return self._run_free() if self._period is None else self._run_driven(self._period)
 
     def irregular(self) -> ModelError:

@@ -18,8 +18,7 @@ from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.graphs import on_paths, reachable
 from morinet.numerics.integration import Stalled
-from morinet.numerics.monodromy import monodromy
-from morinet.numerics.scales import ZERO_RATE
+from morinet.numerics.monodromy import UNCHANGED, kept_totals, monodromy
 from morinet.numerics.varying import VaryingSystem
 
 MONODROMY = 1e-8  # the tolerance of that matrix, for the bulk
@@ -29,7 +28,6 @@ _GROWN = 10  # it is, if a disturbance grows by this factor in each half of the 
 _CELLS_IN_FIRST_PART = 100  # of a backward run, which are about two oscillations
 _PART_GROWTH = 2  # each further part ends this many times as far back
 _NOTHING_LEFT = 1e-2  # it stops below this share of its absolute tolerance
-_ACTS = 1e-5  # an entry of a jump's matrix counts from this size, below which it is the error of its measurement
 
 
 class Reading(NamedTuple):
@@ -67,7 +65,7 @@ class Kernel:
         self.targets, self.exits = linear.rows[self._reads], linear.columns[self._reads]
 
         edges = [np.array([linear.rows[acts], linear.columns[acts]])]
-        edges += [np.array((np.abs(matrix) > _ACTS).nonzero()) for matrix in linear.jumps.values()]
+        edges += [np.array((np.abs(matrix) > UNCHANGED).nonzero()) for matrix in linear.jumps.values()]
         heads, tails = np.hstack(edges)
         within = ~is_inside[heads] & ~is_inside[tails]
         heads, tails = heads[within], tails[within]
@@ -80,10 +78,7 @@ class Kernel:
 
         # A species that no disturbance of the subnetwork reaches adds nothing to a total.
         is_unmoved = ~is_inside & ~reachable(linear.size, tails, heads, self.entries)
-        laws = system.laws.among(np.r_[self.carriers, np.flatnonzero(is_unmoved)], path.scale)
-        totals = np.zeros((len(laws), linear.size))
-        for row, (pivot, others) in zip(totals, laws.items(), strict=True):
-            row[[pivot, *others]] = [1.0, *others.values()]
+        totals = system.laws.weights_among(np.r_[self.carriers, np.flatnonzero(is_unmoved)], path.scale)
         self._totals = (totals * path.scale)[:, self.carriers]
 
     @cached_property
@@ -177,12 +172,8 @@ class Kernel:
     @cached_property
     def free_directions(self) -> Array:
         """Orthonormal columns for the disturbances of the carriers that keep the totals among them, on a cycle."""
-        totals = self._totals[np.abs(self._totals).max(axis=1, initial=0.0) > 0]
-        if not len(totals):
-            return np.eye(len(self.carriers))
-        totals = la.orth((totals / np.linalg.norm(totals, axis=1, keepdims=True)).T, ZERO_RATE).T
-        mixtures, changes, _ = np.linalg.svd(totals @ self._monodromy - totals)  # an event can change a total
-        return la.null_space(mixtures[:, changes < _ACTS].T @ totals)
+        can_change = self._monodromy if self._bulk.jumps else np.eye(len(self.carriers))
+        return la.null_space(kept_totals(self._totals, can_change))
 
     @cached_property
     def persistence(self) -> float:
