@@ -7,7 +7,7 @@ import morinet as mn
 from morinet._display import Summary, summary_of
 from morinet.cli.arguments import run_times, species_list
 from morinet.cli.link_tables import leading_links
-from morinet.cli.output import emit
+from morinet.cli.output import emit, terms_data
 from morinet.projection.along.function import path_term_of
 
 _POINTS = 501  # of the run, which a report draws
@@ -57,16 +57,6 @@ def emit_links(memory: mn.PathMemory, as_json: bool, as_csv: bool) -> None:
 
 def _memory_data(memory: mn.PathMemory) -> dict[str, object]:
     path = memory.path
-    terms = [
-        {
-            "source": [source],
-            "target": target,
-            "rate": memory.rate(source, target),
-            **_function_data(function),
-            "channels": {key: _function_data(channel) for key, channel in function.channels().items()},
-        }
-        for (source, target), function in memory.functions.items()
-    ]
     return {
         "model": memory.network.name,
         "subnetwork": memory.subnetwork,
@@ -76,7 +66,7 @@ def _memory_data(memory: mn.PathMemory) -> dict[str, object]:
         "duration": path.times[-1],
         "jumps": memory.jumps,
         "error": memory.error,
-        "terms": terms,
+        "terms": terms_data(memory, _function_data),
     }
 
 

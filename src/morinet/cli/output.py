@@ -5,7 +5,7 @@ import math
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -68,6 +68,20 @@ def state_data(state: mn.SteadyState) -> dict[str, object]:
         "eigenvalues": eigenvalues,
         "accumulating": state.accumulating,
     }
+
+
+def terms_data(memory: mn.Memory | mn.PathMemory, measures: Callable[[Any], dict[str, float]]) -> list[object]:
+    """Each rate term with its memory function and the channels of that, as JSON has them."""
+    return [
+        {
+            "source": [source] if isinstance(source, str) else source,
+            "target": target,
+            "rate": memory.rate(source, target),  # type: ignore[arg-type]  # a pair is a source only of a Memory
+            **measures(function),
+            "channels": {key: measures(channel) for key, channel in function.channels().items()},
+        }
+        for (source, target), function in memory.functions.items()
+    ]
 
 
 def _for_json(value: object) -> object:

@@ -9,7 +9,7 @@ from morinet.cli import along, options
 from morinet.cli.arguments import load_network, parameter_range, project_onto, species_list
 from morinet.cli.link_tables import leading_links, links_along, links_at
 from morinet.cli.options import option
-from morinet.cli.output import emit, state_data
+from morinet.cli.output import emit, state_data, terms_data
 from morinet.errors import choose
 from morinet.projection.links.ranking import MEANINGS, Measure
 
@@ -65,16 +65,6 @@ def project(
 
 
 def _memory_data(memory: mn.Memory) -> dict[str, object]:
-    terms = [
-        {
-            "source": [source] if isinstance(source, str) else source,
-            "target": target,
-            "rate": memory.rate(source, target),
-            **_function_data(function),
-            "channels": {key: _function_data(channel) for key, channel in function.channels().items()},
-        }
-        for (source, target), function in memory.functions.items()
-    ]
     return {
         "model": memory.network.name,
         "subnetwork": memory.subnetwork,
@@ -83,7 +73,7 @@ def _memory_data(memory: mn.Memory) -> dict[str, object]:
         "steady_state": state_data(memory.state),
         "method": memory.method,
         "error": memory.error,
-        "terms": terms,
+        "terms": terms_data(memory, _function_data),
     }
 
 
