@@ -1,7 +1,9 @@
 """The manual's code runs and prints what the pages show, and its reference is complete."""
 
+import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -46,9 +48,11 @@ def resolves(page, link):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_code_blocks_run_and_links_resolve(page, tmp_path, monkeypatch, capsys):
+def test_code_blocks_run_and_links_resolve(page, tmp_path, monkeypatch, capsys, request):
     """A block that opens with "```text output" must also equal what the code directly above it prints."""
     text, names = page.read_text("utf-8"), {}
+    for name in re.findall(r'load\("(BIOMD\d+\.xml\.gz)"', text):
+        shutil.copy(request.getfixturevalue("corpus") / "biomodels" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     printed, end_of_code = "", None
     for block in BLOCK.finditer(text):
@@ -86,7 +90,15 @@ def test_example_scripts_draw_their_figures(script, arguments, count, tmp_path):
 
 def test_the_teaching_pages_draw_the_images_that_they_show(tmp_path):
     subprocess.run([sys.executable, ROOT / "docs/examples/teaching_figures.py", tmp_path], check=True)
-    pages = [ROOT / "docs" / f"{name}.md" for name in ("introduction", "tutorial", "memory", "states")]
+    names = [
+        "introduction",
+        "tutorial",
+        "memory",
+        "states",
+        "cycles",
+        *(["clock"] if os.getenv("MORINET_CORPUS") else []),
+    ]
+    pages = [ROOT / "docs" / f"{name}.md" for name in names]
     shown = {Path(link).name for page in pages for link in LINK.findall(page.read_text("utf-8")) if ".png" in link}
     assert {path.name for path in tmp_path.iterdir()} == shown
 

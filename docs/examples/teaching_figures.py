@@ -6,6 +6,7 @@ their own code blocks draw: each figure of a block is saved under the name of th
 
 import contextlib
 import io
+import os
 import re
 import sys
 from pathlib import Path
@@ -17,7 +18,8 @@ from matplotlib.figure import Figure
 import morinet as mn
 
 DOCS = Path(__file__).resolve().parents[1]
-PAGES = ["tutorial.md", "memory.md", "states.md"]
+PAGES = ["tutorial.md", "memory.md", "states.md", "cycles.md"]
+CORPUS_PAGES = ["clock.md"]  # they load files from the folder that MORINET_CORPUS names, and are left out without it
 BLUE, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#6A3D9A", "#666666"
 DPI = 110
 
@@ -101,10 +103,13 @@ def introduction():
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
+    folder = Path(sys.argv[1]).resolve()
     folder.mkdir(parents=True, exist_ok=True)
     introduction().savefig(folder / "introduction.png", dpi=DPI)
-    for page in PAGES:
+    corpus = os.environ.get("MORINET_CORPUS")
+    if corpus:
+        os.chdir(Path(corpus, "biomodels"))
+    for page in PAGES + (CORPUS_PAGES if corpus else []):
         _, figures = run_page(page)
         for name, figure in figures.items():
             figure.savefig(folder / name, dpi=DPI)
