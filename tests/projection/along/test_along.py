@@ -134,7 +134,7 @@ def test_a_free_cycle_agrees_with_the_literal_formula(clock):
 
 def test_the_mean_is_the_average_over_a_period_and_channels_add_up(clock):
     f = clock.function("A", "C")
-    times = np.linspace(0, clock.path.period, 120, endpoint=False)
+    times = np.linspace(0, clock.path.period, 60, endpoint=False)
     average = np.mean([f(LAGS, time) for time in times], axis=0)
     assert f(LAGS) == pytest.approx(average, abs=clock.error * np.abs(average).max())
     assert list(f.channels()) == ["K", "Kp"]

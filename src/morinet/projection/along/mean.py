@@ -34,7 +34,8 @@ _GONE = 1e-14  # beyond its reach the memory is zero, if that disturbance has sh
 _LAG_RATIO = 2.0  # between the ends of one of its first cells, which so resolve every rate of decay
 _CELLS_IN_PERIOD = 8  # but there are at least so many in each period, or in the whole run
 _AT_A_KINK = 8  # a cell's error can be this many times its last terms, where the path has a jump
-_FINEST = 1e-5  # a cell is cut while that exceeds this, and also the error of the panels
+_OF_RIPPLES = 0.35  # but they may hold this share of the panels' error, which is counted already
+_FINEST = 1e-5  # a cell is cut while its error exceeds this, and also the error of the panels
 _SLIVER = 1e-6  # a share of a length that counts as nothing
 _LAG_PARTS = 4  # into which it is cut
 _MOST_LAG_ROUNDS = 4
@@ -77,9 +78,10 @@ class Mean:
         self._panels_left = _MOST_PANELS + len(kernel.path.states.cells)
         cells = _first_lag_cells(kernel, self.reach)
         for _ in range(_MOST_LAG_ROUNDS):
-            of_panels, of_table = self._integrate(cells, tolerance)
+            of_panels, last_terms = self._integrate(cells, tolerance)
             # Errors of the panels ripple the mean, and finer cells would only follow those ripples.
             ripples = of_panels.reshape(len(cells), -1).max(axis=1)
+            of_table = np.maximum(last_terms, _AT_A_KINK * (last_terms - _OF_RIPPLES * ripples))
             is_rough = of_table > np.maximum(min(_FINEST, tolerance), ripples)
             is_worth_it = of_table.max() > tolerance or of_panels.max() < _FINEST
             if not (is_rough.any() and is_worth_it) or self._panels_left < 0:
@@ -97,7 +99,8 @@ class Mean:
             together = np.linalg.norm(of_panels, axis=0)  # they have either sign, and add up as independent ones do
             if together.max() <= tolerance or self._panels_left <= 0:
                 self._spans = [(panel.low, panel.high) for panel in panels]
-                return together, of_table
+                # Where the work has run out, a few jumps make up the errors, and those may well have one sign.
+                return together if together.max() <= tolerance else of_panels.sum(axis=0), of_table
             low, high, _, _ = panels.pop(int(np.argmax(of_panels[:, np.argmax(together)])))
             panels += [self._panel(low, (low + high) / 2, lags), self._panel((low + high) / 2, high, lags)]
             self._panels_left -= 2
@@ -133,12 +136,12 @@ class Mean:
         return _Panel(low, high, fine, fine - crude)
 
     def _tabulate(self, cells: Cells, panels: list[_Panel]) -> tuple[Array, Array]:
-        """Set the table. Return the relative errors of the panels, by panel and lag, and those of the table's cells."""
+        """Set the table. Return the relative errors of the panels, by panel and lag, and the cells' last terms."""
         values = np.sum([panel.integral for panel in panels], axis=0)
         self.table = Piecewise(cells, values.reshape(*cells.nodes.shape, -1))
         sizes = self._sizes()
         of_panels = np.array([np.abs(panel.error) @ self._by_source / sizes for panel in panels]).max(axis=2)
-        of_table = _AT_A_KINK * self.table.errors @ self._by_source / sizes.reshape(*cells.nodes.shape, -1).max(axis=1)
+        of_table = self.table.errors @ self._by_source / sizes.reshape(*cells.nodes.shape, -1).max(axis=1)
         return of_panels, of_table.max(axis=1)
 
     def _sizes(self) -> Array:
