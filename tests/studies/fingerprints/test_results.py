@@ -25,6 +25,10 @@ def memory(n=1):
     return mn.Projector(network(n), ["g1Prot"]).project()
 
 
+def along(n):
+    return mn.Projector(network(), ["g1Prot"]).project_along(mn.simulate(network(), TIMES, {"g1Prot": n}))
+
+
 MAKERS = {
     mn.Basins: lambda n: mn.basins(network(), [{"g1Prot": n}]),
     mn.Bifurcations: lambda n: mn.bifurcations(network(n), "w1", (1, 2)),
@@ -32,8 +36,11 @@ MAKERS = {
     mn.Ensemble: lambda n: mn.simulate_stochastic(network(), TIMES, runs=2, seed=n, molecules_per_unit=50),
     mn.GammaStudy: lambda n: mn.compare_gamma(network(), [10], TIMES, off_rates=n, engine="scipy"),
     mn.Influences: lambda n: mn.Projector(mn.load("neural_tube"), ["Olig2", "Pax6"][:n]).project(order=1).influence(),
+    mn.LimitCycle: lambda n: mn.limit_cycle(mn.load("repressilator").with_parameters({"alpha": 10 * n})),
     mn.Memory: lambda n: mn.Projector(network(), ["g1Prot"]).project(order=n),
     mn.MemoryFunction: lambda n: memory(n).function("g1Prot", "g1Prot"),
+    mn.PathMemory: along,
+    mn.PathMemoryFunction: lambda n: along(n).function("g1Prot", "g1Prot"),
     mn.QuasiSteadyMemory: lambda n: mn.Projector(network(), [f"g{n}Prot"]).project_quasi_steady(),
     mn.Robustness: lambda n: mn.robustness(network(), ("g1Prot", "g2Prot"), "w1", [n]),
     mn.Scan: lambda n: mn.scan(network(), "w1", [1, 2], ["g1Prot"], order=n, all_states=False),

@@ -14,6 +14,7 @@ from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.trajectory import Trajectory
 from morinet.model.definition import Provenance
 from morinet.model.network import Network
+from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
@@ -84,6 +85,11 @@ def _views(result: object) -> list[object]:
         case MemoryFunction():
             # Its Memory and its label define it, except that two kinds of channel may share a label.
             return [Memory(term_of(result).projection), result.label, result.amplitude, result.integral]
+        case PathMemoryFunction():
+            # A path is defined by its network, its times and its first levels.
+            projection = path_term_of(result).projection
+            path, subnetwork = projection.path, projection.kernel.subnetwork
+            return [path.network, projection.span, path.states.samples[0, 0], subnetwork, result.label]
         case Bifurcations():
             return [result.to_dataframe().to_csv(lineterminator="\n")]
         case Scan():
