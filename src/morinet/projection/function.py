@@ -76,13 +76,7 @@ class MemoryFunction(Displayed):
         >>> memory.function("g1Prot", "g1Prot")([0, 2, 4]).round(4)
         array([0.024 , 0.0088, 0.0033])
         """
-        try:
-            times = np.asarray(lags, dtype=float)
-        except (TypeError, ValueError):
-            times = np.array(math.nan)
-        if not np.all(np.isfinite(times) & (times >= 0)):
-            raise ModelError("A memory function takes finite time lags of zero or more.")
-        values = self._term.response(times)
+        values = self._term.response(as_lags(lags))
         return values if values.ndim else float(values)
 
     @property
@@ -236,6 +230,17 @@ class MemoryFunction(Displayed):
         parts += [(f"via {network.label(key)}", channel) for key, channel in self._term.main_channels().items()]
         rows = [(name, part.amplitude, part.response.integral, part.response.timescale) for name, part in parts]
         return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)
+
+
+def as_lags(lags: ArrayLike) -> Array:
+    """Check the lags at which a user calls a memory function."""
+    try:
+        result = np.asarray(lags, dtype=float)
+    except (TypeError, ValueError):
+        result = np.array(math.nan)
+    if not np.all(np.isfinite(result) & (result >= 0)):
+        raise ModelError("A memory function takes finite time lags of zero or more.")
+    return result
 
 
 def term_of(function: MemoryFunction) -> Term:

@@ -132,7 +132,6 @@ class LimitCycle(Trajectory):
         path = orbit.path
         system = System(path.network)
         self._orbit = orbit
-        self._origin = orbit.origin
         self.period = float(f"{path.duration:.13g}")  # the path's times are far from zero, which blurs the last digits
         self.multipliers = orbit.floquet.multipliers
         self.stable = bool(np.all(np.abs(orbit.others) < 1 - NEUTRAL))
@@ -143,17 +142,17 @@ class LimitCycle(Trajectory):
         accumulates = ~must_return(system) & (np.abs(gains) > _GAINS * np.ptp(path.states.samples, axis=(0, 1)))
         self.accumulating = [key for key, is_so in zip(system.states, accumulates, strict=True) if is_so]
         times = np.linspace(0, self.period, _intervals(path, accumulates) + 1)
-        values = path.levels(self._origin + times)
-        values += np.outer((self._origin - path.start + times) // path.duration, gains * accumulates)
+        values = path.levels(orbit.origin + times)
+        values += np.outer((orbit.origin - path.start + times) // path.duration, gains * accumulates)
         # A clock that the rates read keeps its time. The day that a driven trigger waits for restarts with the time.
         restarts = accumulates & (unread_states(system) | (system.is_discrete & orbit.is_driven))
         values += restarts * (start - values[0])
-        firings = sorted((float((time - self._origin) % path.duration), event) for time, event in path.firings)
+        firings = sorted((float((time - orbit.origin) % path.duration), event) for time, event in path.firings)
         super().__init__(path.network, system.states, times, values, firings)
 
     def __getitem__(self, key: str) -> Array:
         # An input may have become periodic only after a while, so a rule is read at the time of the run.
-        return look_up(definition_of(self.network), key, self.species, self._origin + self.times, self.values)
+        return look_up(definition_of(self.network), key, self.species, self._orbit.origin + self.times, self.values)
 
     def phase_response(self, species: str) -> Array:
         """The time by which a small kick to one species advances the clock for good, per unit of the kick.
@@ -231,7 +230,9 @@ class LimitCycle(Trajectory):
                 "This cycle is not stable, so a kick or a lag can lead away from it, and shifts it by no fixed amount."
             )
         path = self._orbit.path
-        response = phase_response(self._orbit, path.start + (self._origin - path.start + self.times) % path.duration)
+        response = phase_response(
+            self._orbit, path.start + (self._orbit.origin - path.start + self.times) % path.duration
+        )
         if not response.error <= _TRUSTED:
             warn(f"Phase responses and lag sensitivities of this cycle may be off by {response.error:.1%} or more.")
         return response
@@ -259,7 +260,8 @@ def level_row(cycle: LimitCycle, key: str) -> tuple[object, ...]:
 
 def path_of(cycle: LimitCycle) -> CheckedPath:
     """The inside of a LimitCycle. It is a function, so that it adds nothing to the public API."""
-    return CheckedPath(cycle._orbit.path, cycle._origin, cycle._orbit.linear_error)  # noqa: SLF001
+    orbit = cycle._orbit  # noqa: SLF001
+    return CheckedPath(orbit.path, orbit.origin, orbit.linear_error)
 
 
 def _intervals(path: Path, is_left_out: Array) -> int:

@@ -8,6 +8,7 @@ from morinet.dynamics.course import Course
 from morinet.dynamics.inputs.final import at_levels, final_definition
 from morinet.dynamics.inputs.timetable import Timetable
 from morinet.dynamics.inputs.triggers import Triggers
+from morinet.dynamics.steady.reached import is_driven
 from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError
 from morinet.model.expressions import TIME, names
@@ -43,7 +44,7 @@ def check_inputs(course: Course, period: float | None) -> None:
 def pass_inputs(course: Course) -> None:
     """Take a course past the last switch that its formulas fix in advance, and on until smooth inputs have faded."""
     definition, equations = course.system.definition, course.system.definition.equations
-    if equations.time_dependence is None and not definition.events:
+    if not is_driven(course.system):
         return
     formulas = [*equations.system.fluxes, *(equations.resolve(event.trigger) for event in definition.events.values())]
     for _ in range(_MOST_ROUNDS):

@@ -97,7 +97,7 @@ def _if_reached(path: Path, closed: Closed, closure: float, is_driven: bool) -> 
     origin = path.start if is_driven else natural_origin(path, course)
     if course.pending:  # a kick cannot move an event that is on its way, and so would not check its timing
         course = course.copy()
-        course.advance([natural_origin(path, course)])
+        course.advance([natural_origin(path, course) if is_driven else origin])
     return Orbit(path, origin, floquet, others, is_driven, closure, max(kick_error(path, course), out_of_phase))
 
 

@@ -11,6 +11,7 @@ from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.orbit import Orbit, orbit_near
 from morinet.dynamics.cycles.stretch import LEAST_SWING, Return, Stretch
 from morinet.dynamics.paths.path import exact
+from morinet.dynamics.paths.sampling import FEWEST_STEPS
 from morinet.dynamics.simulation import explain_stall
 from morinet.dynamics.steady.settling import first_and_last_end
 from morinet.dynamics.system import System
@@ -38,7 +39,6 @@ _FEWEST_SAMPLES = 100
 _SAMPLES_IN_SWING = 48  # enough to place a return to a thousandth of the swing
 _WORK_IN_SAMPLE = 30  # evaluations of the rates, at most. Spikes that lie between the samples show in those
 _MOSTLY_MISSED = 120  # with more than these, the samples mean nothing, and a shorter stretch gets more of them
-_FEWEST_STEPS = 200  # where time or a state can trigger a pulse
 _FIRST_PERIODS = 4  # of an input, in the first stretch
 _PAST_SWITCH = 1e-9  # a driven cycle starts this share of a period late, so that what happens at its start is over
 _ESCAPED = 1e40  # a run ends once a level is this many times the largest at the start, well before it overflows
@@ -116,7 +116,7 @@ class _Search:
         raise settled or verdicts.still_moving(self._system, self._stretches[-1])
 
     def _run_driven(self, period: float) -> Orbit:
-        self._course.advance([period * (math.ceil(self._course.time / period) + _PAST_SWITCH)], period / _FEWEST_STEPS)
+        self._course.advance([period * (math.ceil(self._course.time / period) + _PAST_SWITCH)], period / FEWEST_STEPS)
         check_period(self._course, period)
         count, samples = _FIRST_PERIODS, _SAMPLES_IN_SWING
         while True:
@@ -154,7 +154,7 @@ class _Search:
         system, course = self._system, self._course.copy()
         can_pulse = self._period is not None or bool(system.symbolic.with_switches or system.definition.events)
         times = course.time + length * np.arange(samples + 1) / samples
-        values = course.advance(times, length / max(samples, _FEWEST_STEPS) if can_pulse else math.inf)
+        values = course.advance(times, length / max(samples, FEWEST_STEPS) if can_pulse else math.inf)
         self._work = self._course.budget - course.budget
         self._course = course
         self._peaks = np.maximum(self._peaks, np.abs(values).max(axis=0))
@@ -174,7 +174,7 @@ class _Search:
                 continue
             self._left_to_polish -= work
             course = exact(self._course, stretch.scale)
-            course.advance([max(time, course.time)], period / _FEWEST_STEPS)
+            course.advance([max(time, course.time)], period / FEWEST_STEPS)
             if (orbit := orbit_near(course, period, stretch, is_driven=self._period is not None)) is not None:
                 return orbit
         return None

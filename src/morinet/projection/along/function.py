@@ -1,15 +1,15 @@
 """PathMemoryFunction, the public face of one memory function along a path."""
 
-import math
 from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
-from morinet.errors import ModelError, choose
+from morinet.errors import choose
 from morinet.numerics.arrays import Array
 from morinet.projection.along.projection import HEADINGS, PathTerm
+from morinet.projection.function import as_lags
 
 if TYPE_CHECKING:
     import pandas
@@ -78,12 +78,7 @@ class PathMemoryFunction(Displayed):
         >>> [round(f(1.0, time=time), 2) for time in (0, 2, 4)]
         [-1.77, -0.06, -1.38]
         """
-        try:
-            asked = np.asarray(lags, dtype=float)
-        except (TypeError, ValueError):
-            asked = np.array(math.nan)
-        if not np.all(np.isfinite(asked) & (asked >= 0)):
-            raise ModelError("A memory function takes finite time lags of zero or more.")
+        asked = as_lags(lags)
         term = self._term
         flat = term.mean(asked.ravel()) if time is None else term.at(time, asked.ravel())
         return flat.reshape(asked.shape) if asked.ndim else float(flat[0])
