@@ -63,6 +63,21 @@ class Source:
     def is_xml(self) -> bool:
         return re.match(r"\s*<", self.text) is not None
 
+    @property
+    def stem(self) -> str:
+        """The name of the file that holds the text, without its suffix."""
+        return self._unpacked_name.stem
+
+    @property
+    def suffix(self) -> str:
+        """The suffix of the file that holds the text, in lower case: `.bnet` for `rules.BNET.gz`."""
+        return self._unpacked_name.suffix.lower()
+
+    @property
+    def _unpacked_name(self) -> Path:
+        name = Path(self.member or self.path.name)
+        return name.with_suffix("") if name.suffix.lower() == ".gz" else name
+
     def sibling(self, reference: str) -> "Source":
         """A file that this one refers to by its path: in the same archive, or else on disk."""
         if self.archive is None:

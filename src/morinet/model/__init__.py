@@ -40,6 +40,7 @@ The modules
 Each imports only from those below it.
 
     builder       NetworkBuilder, which declares a network in Python
+    qualitative/  gives rate laws to logical models and wiring diagrams
     network       Network, the public class
     expansion     turns promoters into binding reactions
     unlinking     removes one regulatory link
