@@ -23,6 +23,8 @@ def load_network(
     initial: list[str] | None,
     drop_events: bool,
     output: Path | None = None,
+    *,
+    drop_unsigned: bool = False,
 ) -> mn.Network:
     """Load the model, with `--hold`, `--set` and `--initial` applied.
 
@@ -33,7 +35,8 @@ def load_network(
     levels = assignments("--initial", initial)
     if output is not None:
         _check_output(output, Path(model))
-    network = mn.load(model, drop_events=drop_events).holding(fixed).with_parameters(values)
+    network = mn.load(model, drop_events=drop_events, drop_unsigned=drop_unsigned)
+    network = network.holding(fixed).with_parameters(values)
     if not levels:
         return network
     return mn.Network(definition_of(network).starting_from(System(network).read(levels)))

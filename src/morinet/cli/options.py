@@ -18,7 +18,12 @@ def option(*names: str, help: str, metavar: str | None = None) -> OptionInfo:
 
 
 # The model
-Model = Annotated[str, typer.Argument(metavar="MODEL", help="A bundled model's name, or an SBML or Antimony file.")]
+Model = Annotated[
+    str,
+    typer.Argument(
+        metavar="MODEL", help="A bundled model's name, or a file: SBML, Antimony, BoolNet or a signed edge list."
+    ),
+]
 Settings = Annotated[list[str] | None, option("--set", help="Set a parameter. Repeat for more.", metavar="NAME=VALUE")]
 Held = Annotated[
     list[str] | None,
@@ -28,6 +33,9 @@ Initial = Annotated[
     list[str] | None, option("--initial", help="Set an initial level. Repeat for more.", metavar="NAME=VALUE")
 ]
 DropEvents = Annotated[bool, option("--drop-events", help="Leave out the model's events.")]
+DropUnsigned = Annotated[
+    bool, option("--drop-unsigned", help="Leave out a wiring diagram's links of unknown or conflicting sign.")
+]
 
 # The analysis
 Subnetwork = Annotated[str, option("--subnetwork", help="The species that you care about.", metavar="A,B")]

@@ -12,6 +12,7 @@ The formats:
 
     sbml/        SBML, read and written
     antimony/    Antimony, written directly, and read by way of SBML
+    wiring/      Signed edge lists, as text, as a pandas table or as a networkx graph; read only
     graphs       GraphML and DOT, written only
 
 What several formats share:
@@ -50,7 +51,7 @@ from morinet.model.network import Network
 _REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
 
 
-def load(model: FilePath, *, drop_events: bool = False) -> Network:
+def load(model: FilePath, *, drop_events: bool = False, drop_unsigned: bool = False) -> Network:
     """Read a network from an SBML or Antimony file, or take one of the bundled models.
 
     The content decides the format, not the suffix. The file may be compressed with gzip, or lie in a zip or COMBINE
@@ -66,6 +67,8 @@ def load(model: FilePath, *, drop_events: bool = False) -> Network:
         `"neural_tube"`.
     drop_events : bool, default False
         If true, the model's events, such as a dose at a set time, are left out, and `Network.notes` names them.
+    drop_unsigned : bool, default False
+        If true, a wiring diagram's links of unknown or conflicting sign are left out. Otherwise they activate.
 
     Returns
     -------
@@ -106,7 +109,7 @@ def load(model: FilePath, *, drop_events: bool = False) -> Network:
     source = read_source(locate(model))
     try:
         with collector_paused():
-            network, model_remarks = read_network(source, drop_events)
+            network, model_remarks = read_network(source, drop_events, drop_unsigned)
     except ModelError as error:
         raise ModelError(f"{_place_of(error, source)}: {error}") from None
     remarks = dict.fromkeys([*source.remarks, *model_remarks])

@@ -8,6 +8,7 @@ from morinet.io.files import Source
 from morinet.io.graphs import write_dot, write_graphml
 from morinet.io.messages import line_at
 from morinet.io.sbml.writer import write_sbml
+from morinet.io.wiring.reader import is_edge_list, read_edge_list
 from morinet.model.network import Network
 
 WRITERS: dict[str, Callable[[Network], str]] = {
@@ -22,7 +23,7 @@ WRITERS: dict[str, Callable[[Network], str]] = {
 }
 
 
-def read_network(source: Source, drop_events: bool) -> tuple[Network, list[str]]:
+def read_network(source: Source, drop_events: bool, drop_unsigned: bool) -> tuple[Network, list[str]]:
     """The network in a file of any format, and remarks on what was harmless but odd."""
     # These readers need libsbml, which is slow to import. So they wait until a file is read.
     from morinet.io.antimony.reader import read_antimony
@@ -30,6 +31,8 @@ def read_network(source: Source, drop_events: bool) -> tuple[Network, list[str]]
 
     if source.is_xml:
         return read_sbml(source, drop_events)
+    if is_edge_list(source):
+        return read_edge_list(source, drop_unsigned)
     # Antimony has no mark to know it by, so it comes last and takes all other text.
     return read_antimony(source, drop_events)
 

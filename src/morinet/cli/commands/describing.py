@@ -24,10 +24,11 @@ def info(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
 ) -> None:
     """List a model's species, parameters, promoters and events."""
-    network = load_network(model, settings, held, initial, drop_events)
+    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     emit(
         as_json,
         as_csv=False,
@@ -110,12 +111,13 @@ def draw(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
 ) -> None:
     """Draw the network as a PNG, SVG or PDF."""
     from morinet.plot.style import save_figure  # matplotlib is slow to import
 
     choose("view", view, _VIEWS)
-    network = load_network(model, settings, held, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
 
     def linear_memory() -> mn.Memory:
         return project_onto(network, subnetwork, order=1, unstable=unstable)

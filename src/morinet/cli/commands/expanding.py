@@ -29,9 +29,10 @@ def expand(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
 ) -> None:
     """Expand the promoters into mass-action reactions, and save the result."""
-    network = load_network(model, settings, held, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     expanded = network.expand(gamma, gamma_prime=gamma_prime, off_rates=assignments("--off-rate", off_rates))
     mn.save(expanded, output)
     conformations = sum(gene.conformation_count for gene in expanded.genes.values())
@@ -53,12 +54,13 @@ def compare(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     report: options.Report = None,
 ) -> None:
     """Compare finite γ with the thermodynamic model, in Tellurium."""
-    network = load_network(model, settings, held, initial, drop_events, report)
+    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     values = [finite("gamma", gamma) for gamma in comma_list(gammas)]
     times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
     study = mn.compare_gamma(network, values, times)

@@ -30,6 +30,7 @@ def project(
     period: options.Period = None,
     until: options.Until = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     equations: Annotated[
         str | None, option("--equations", help="Print the projected equations instead.", metavar="text|latex")
     ] = None,
@@ -41,7 +42,7 @@ def project(
 
     They hold at the steady state, or with --cycle or --until along a cycle or a run.
     """
-    network = load_network(model, settings, held, initial, drop_events, report)
+    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
     if along.is_along(cycle, period, until, steady_flags):
         moving = along.project_along(network, subnetwork, period, until)
@@ -110,6 +111,7 @@ def links(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -118,7 +120,7 @@ def links(
     # Programs rely on the rows of JSON and CSV being in the order of their strength.
     default = "strength" if relative or as_json or as_csv else "influence"
     measure = cast(Measure, choose("measure", by or default, MEANINGS))
-    network = load_network(model, settings, held, initial, drop_events)
+    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     steady_flags = {"--vary": vary, "--by strength": by == "strength", "--relative": relative, "--unstable": unstable}
     if along.is_along(cycle, period, until, steady_flags):
         along.emit_links(along.project_along(network, subnetwork, period, until), as_json, as_csv)
@@ -160,9 +162,10 @@ def reduce(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
 ) -> None:
     """Save the subnetwork with a few memory variables in place of the bulk."""
-    network = load_network(model, settings, held, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     reduced = project_onto(network, subnetwork, order, unstable).to_network(tolerance)
     mn.save(reduced, output)
     print(Summary(f"Wrote {output}.", remarks=reduced.notes).text())

@@ -39,12 +39,13 @@ def simulate(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     output: _Figure = None,
 ) -> None:
     """Run the model from time zero, and give its levels as a table, CSV, JSON or a figure."""
-    network = load_network(model, settings, held, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     chosen = _chosen(network, species)
     run = mn.simulate(network, run_times(until, _POINTS if points is None else points))
     if output:
@@ -99,12 +100,13 @@ def cycle(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     output: _Figure = None,
 ) -> None:
     """Find the oscillation that the model reaches: its period, its levels and the links that set the period."""
-    network = load_network(model, settings, held, initial, drop_events, output)
+    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     chosen = _chosen(network, species)
     found = mn.limit_cycle(network, period=period)
     if output:

@@ -17,11 +17,12 @@ def states(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
 ) -> None:
     """Find the stable and unstable steady states."""
-    network = load_network(model, settings, held, initial, drop_events)
+    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     found = mn.steady_states(network)
     emit(
         as_json,
@@ -61,13 +62,14 @@ def scan(
     held: options.Held = None,
     initial: options.Initial = None,
     drop_events: options.DropEvents = False,
+    drop_unsigned: options.DropUnsigned = False,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     report: options.Report = None,
 ) -> None:
     """Follow the steady states and their memory along one parameter."""
-    network = load_network(model, settings, held, initial, drop_events, report)
+    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     parameter, values = parameter_range(vary)
     result = mn.scan(
         network,

@@ -1,0 +1,1 @@
+"""Signed edge lists."""
