@@ -38,7 +38,7 @@ Each of these has its own `help`, with an example. Results print as tables, and 
 - Find its memory: `Projector`, which gives a `Memory` at a steady state, a `QuasiSteadyMemory` far from one, or a
   `PathMemory` along a cycle or a run.
 - Check that memory against the full model: `compare_reductions` and `accuracy`.
-- Ask over many runs: `scan`, `basins`, `robustness`, `compare_gamma` and `screen`.
+- Ask over many runs: `scan`, `basins`, `robustness`, `compare_gamma`, `parameter_study` and `screen`.
 - Draw any of it: `morinet.plot`. In a terminal, start with `morinet --help`.
 
 The public API is the names in `__all__`, and those of `morinet.plot`. Everything else is private.
@@ -80,6 +80,7 @@ from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
 from morinet.studies.basins import Basins, basins
 from morinet.studies.gamma import GammaStudy, compare_gamma
+from morinet.studies.parameter_study import ParameterStudy, parameter_study
 from morinet.studies.reductions import Comparison, accuracy, compare_reductions
 from morinet.studies.robustness import Robustness, robustness
 from morinet.studies.scanning import Scan, scan
@@ -105,6 +106,7 @@ __all__ = [
     "ModelWarning",
     "Network",
     "NetworkBuilder",
+    "ParameterStudy",
     "PathMemory",
     "PathMemoryFunction",
     "Projector",
@@ -125,6 +127,7 @@ __all__ = [
     "compare_reductions",
     "limit_cycle",
     "load",
+    "parameter_study",
     "robustness",
     "save",
     "scan",

@@ -24,6 +24,7 @@ What is computed from them:
     tellurium_engine  runs of the exported SBML in Tellurium
     inputs/           what inputs and events do in the long run, and the final network that is left
     steady/           `steady_state`, `steady_states` and `bifurcations`
+    multistart/       the stable states of many parameter sets at once, for `parameter_study`
     paths/            small disturbances of a run that changes in time
     cycles/           `limit_cycle`
     stochastic/       `simulate_stochastic`

@@ -6,7 +6,8 @@ Vectors are columns, so a linear system is `x′ = A x + b u` with the output `c
 - Small matrices with little overhead: `stacks` and `entries`.
 - Sparse derivatives: `grouping` and `chain_rule`.
 - Conservation laws: `elimination` and `invariants`.
-- Differential equations: `integration`, `switches` and `crossings`; their fixed points: `newton` and `continuation`.
+- Differential equations: `integration`, `swarm`, `switches` and `crossings`.
+- Their fixed points: `newton` and `continuation`.
 - Linear systems in time: `exponential`, `state_space` and `impulse`.
 - Linear systems that vary in time: `piecewise`, `varying` and `monodromy`.
 - Linear systems in frequency: `frequencies`, `loops` and `series`.

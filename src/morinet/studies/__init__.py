@@ -9,6 +9,7 @@ The studies:
     gamma         `compare_gamma`: how fast must binding be for a promoter's law to hold?
     cycle_ranges  the period and the range of the cycles in a scan or a bifurcation diagram
     screening     `screen`: a user's own analysis, over many parameter sets or subnetworks
+    parameter_study  `parameter_study`: do the states and the ranking of links survive other parameters?
 
 What they are built from:
 
@@ -16,6 +17,8 @@ What they are built from:
     values         reads the lists of numbers and the tables that a user gives
     scan_examiner  finds the states at each value of a scan, and projects at them
     scan_record    the inside of a Scan
+    set_examiner   finds the stable states of each parameter set, and projects at them
+    link_spread    sums up the influences of links over parameter sets
     gamma_trials   single runs at a finite γ, and the search for the γ that meets a tolerance
     checkpoints    the file from which a screen resumes
     fingerprints/  the digests by which a checkpoint knows its network and its analysis

@@ -39,6 +39,7 @@ MAKERS = {
     mn.LimitCycle: lambda n: mn.limit_cycle(mn.load("repressilator").with_parameters({"alpha": 10 * n})),
     mn.Memory: lambda n: mn.Projector(network(), ["g1Prot"]).project(order=n),
     mn.MemoryFunction: lambda n: memory(n).function("g1Prot", "g1Prot"),
+    mn.ParameterStudy: lambda n: mn.parameter_study(network(), [{}], [f"g{n}Prot"], starts=5),
     mn.PathMemory: along,
     mn.PathMemoryFunction: lambda n: along(n).function("g1Prot", "g1Prot"),
     mn.QuasiSteadyMemory: lambda n: mn.Projector(network(), [f"g{n}Prot"]).project_quasi_steady(),

@@ -19,6 +19,7 @@ from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.studies.fingerprints.networks import network_digest
+from morinet.studies.parameter_study import ParameterStudy
 from morinet.studies.scanning import Scan
 
 # These count only if they hold something, so that all else keeps the digest that existing checkpoints have for it.
@@ -92,6 +93,8 @@ def _views(result: object) -> list[object]:
             return [path.network, projection.span, path.states.samples[0, 0], subnetwork, result.label]
         case Bifurcations():
             return [result.to_dataframe().to_csv(lineterminator="\n")]
+        case ParameterStudy():
+            return [table.to_csv(lineterminator="\n") for table in (result.levels, result.shares)]
         case Scan():
             # Its problems are left out, since a release may reword them.
             tables = result.states, result.to_dataframe(), result.influence, result.links

@@ -1,0 +1,58 @@
+"""Starts that cover the ranges of the species, and keep the conserved totals.
+
+Every parameter set gets the same random numbers, which are then stretched over its own ranges. Its first start is
+the model's own.
+"""
+
+import numpy as np
+
+from morinet.dynamics.multistart.ranges import Ranges, usual_ranges
+from morinet.dynamics.multistart.stack import SystemStack
+from morinet.dynamics.multistart.survey import Survey
+from morinet.numerics.arrays import Array
+from morinet.numerics.linear import dense
+from morinet.numerics.stacks import portions, solve_each
+
+# Most starts are spread evenly over the decades of the ranges. Some are not, each kind with its own period.
+_LINEAR_PERIOD = 3  # evenly over the levels, since half of the genes are then above a threshold near the top
+_USUAL_PERIOD = 8  # around the model's own levels, since a law that rises and falls again shows no bound at a corner
+
+_MOST_CORRECTIONS = 60  # of the totals. A level that must be zero falls only by a factor of e in each
+_DEEPEST_FALL = 3  # one correction divides a level by at most e to this power
+_TOTAL_MET = 1e-12  # a total may be off by this share of the sizes of its terms
+_RIDGE = 1e-14  # keeps the laws independent where all the levels that tell two of them apart have vanished
+
+
+def draw_starts(stack: SystemStack, survey: Survey, ranges: Ranges, count: int, seed: int) -> Array:
+    """Indexed by parameter set, then start, then species."""
+    shares = np.random.default_rng(seed).random((count, stack.first.size))
+    numbers = np.arange(count)[:, None]
+    is_usual = numbers % _USUAL_PERIOD == _USUAL_PERIOD - 1
+    usual = usual_ranges(stack, survey)
+    low = np.where(is_usual, usual.low[:, None], ranges.low[:, None])
+    high = np.where(is_usual, usual.high[:, None], ranges.high[:, None])
+    starts = np.where(numbers % _LINEAR_PERIOD == 0, low + (high - low) * shares, low * (high / low) ** shares)
+    starts = np.where(survey.is_signed, survey.scale * (2 * shares - 1), starts)
+    if stack.first.laws.vectors:
+        totals = dense(stack.first.laws.chart(survey.scale).totals)
+        for own, anchor in zip(starts, stack.anchors, strict=True):
+            for rows in portions(count, totals.size):
+                own[rows] = _with_totals(own[rows], anchor, totals, survey)
+    starts[:, 0] = stack.anchors
+    return starts
+
+
+def _with_totals(x: Array, anchor: Array, totals: Array, survey: Survey) -> Array:
+    """Give some starts the totals of the anchor, by the least relative changes. One that resists becomes the anchor."""
+    allowed = _TOTAL_MET * np.abs(totals) @ np.maximum(survey.scale, np.abs(anchor))
+    for _ in range(_MOST_CORRECTIONS):
+        gaps = (anchor - x) @ totals.T
+        is_met = (np.abs(gaps) <= allowed).all(axis=1, keepdims=True)
+        if is_met.all():
+            break
+        weights = np.where(survey.is_signed, survey.scale, x)
+        matrices = (totals * weights[:, None, :]) @ totals.T * (1 + _RIDGE * np.eye(len(totals)))
+        changes = solve_each(matrices, gaps[:, :, None])[:, :, 0] @ totals  # as shares of the weights
+        fallen = x * np.exp(np.clip(changes, -_DEEPEST_FALL, 0))
+        x = np.where(is_met, x, np.where(survey.is_signed | (changes > 0), x + weights * changes, fallen))
+    return np.where(is_met, x, anchor)
