@@ -83,6 +83,7 @@ from morinet.studies.gamma import GammaStudy, compare_gamma
 from morinet.studies.parameter_study import ParameterStudy, parameter_study
 from morinet.studies.reductions import Comparison, accuracy, compare_reductions
 from morinet.studies.robustness import Robustness, robustness
+from morinet.studies.sampling import sample_parameters
 from morinet.studies.scanning import Scan, scan
 from morinet.studies.screening import screen
 
@@ -129,6 +130,7 @@ __all__ = [
     "load",
     "parameter_study",
     "robustness",
+    "sample_parameters",
     "save",
     "scan",
     "screen",

@@ -10,6 +10,7 @@ The studies:
     cycle_ranges  the period and the range of the cycles in a scan or a bifurcation diagram
     screening     `screen`: a user's own analysis, over many parameter sets or subnetworks
     parameter_study  `parameter_study`: do the states and the ranking of links survive other parameters?
+    sampling      `sample_parameters`: random parameter sets for such studies
 
 What they are built from:
 
@@ -20,6 +21,8 @@ What they are built from:
     set_examiner   finds the stable states of each parameter set, and projects at them
     link_spread    sums up the influences of links over parameter sets
     gamma_trials   single runs at a finite γ, and the search for the γ that meets a tolerance
+    ranges         the range from which one constant is drawn
+    racipe         those ranges for a wiring diagram, by RACIPE's rules
     checkpoints    the file from which a screen resumes
     fingerprints/  the digests by which a checkpoint knows its network and its analysis
 
