@@ -6,10 +6,13 @@ from collections.abc import Callable
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source
 from morinet.io.graphs import write_dot, write_graphml
+from morinet.io.logical.boolnet import is_boolnet, read_boolnet
+from morinet.io.logical.qual import is_qual, read_qual
 from morinet.io.messages import line_at
 from morinet.io.sbml.writer import write_sbml
 from morinet.io.wiring.reader import is_edge_list, read_edge_list
 from morinet.model.network import Network
+from morinet.model.qualitative.logical import logical_network
 
 WRITERS: dict[str, Callable[[Network], str]] = {
     ".xml": write_sbml,
@@ -29,8 +32,13 @@ def read_network(source: Source, drop_events: bool, drop_unsigned: bool) -> tupl
     from morinet.io.antimony.reader import read_antimony
     from morinet.io.sbml.reader import read_sbml
 
+    if source.is_xml and is_qual(source):
+        model, remarks = read_qual(source)
+        return logical_network(model), remarks
     if source.is_xml:
         return read_sbml(source, drop_events)
+    if is_boolnet(source):
+        return logical_network(read_boolnet(source)), []
     if is_edge_list(source):
         return read_edge_list(source, drop_unsigned)
     # Antimony has no mark to know it by, so it comes last and takes all other text.
@@ -48,7 +56,10 @@ def line_of_id(key: str, source: Source) -> int | None:
             rf"[\"']{key}[\"']",  # any other attribute
         ]
     else:
-        patterns = [rf"^[^#\n]*\b{key}\b"]  # anywhere but in a comment
+        patterns = [
+            rf"^[ \t]*{key}[ \t]*,",  # its Boolean rule
+            rf"^[^#\n]*\b{key}\b",  # anywhere but in a comment
+        ]
     for pattern in patterns:
         if found := re.search(pattern, source.text, re.MULTILINE):
             return line_at(source.text, found.start())

@@ -17,7 +17,7 @@ from morinet.io.sbml.records import ReactionRecord
 _PACKAGE_NAMESPACE = re.compile(r"http://www\.sbml\.org/sbml/level3/version\d+/(?P<package>\w+)/version\d+")
 _REFUSED_PACKAGES = {
     "fbc": "a flux-balance model (SBML fbc)",
-    "qual": "a logical model (SBML qual)",
+    "qual": "a mix of a logical model (SBML qual) and kinetics",
     "multi": "a rule-based model (SBML multi)",
     "spatial": "a spatial model (SBML spatial)",
 }

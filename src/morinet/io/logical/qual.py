@@ -1,0 +1,241 @@
+"""Boolean models in SBML's package for qualitative models, as GINsim, Cell Collective and CaSQ write them.
+
+A *transition* gives its outputs the level of the first *function term* whose condition holds, or else a default level.
+The XML is read without libsbml, which rejects many of these files for flaws that do not touch the rules.
+"""
+
+import itertools
+import operator
+import re
+from collections.abc import Callable, Iterable
+from typing import TypeAlias
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+from morinet.errors import DefinitionError, ModelError, listing
+from morinet.io.files import Source
+from morinet.io.messages import IDS_SHOWN
+from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
+from morinet.model.qualitative.rules import LogicalModel, Operator, Rule, gate, negated
+
+_QUALITATIVE = re.compile(r"<(\w+:)?qualitativeSpecies\s")
+_KINETIC = re.compile(r"<(\w+:)?(reaction|rateRule)\s")
+_GATES: dict[str, Operator] = {"and": "and", "or": "or", "xor": "odd"}
+_RELATIONS: dict[str, Callable[[float, float], bool]] = {
+    "eq": operator.eq,
+    "neq": operator.ne,
+    "gt": operator.gt,
+    "geq": operator.ge,
+    "lt": operator.lt,
+    "leq": operator.le,
+}
+_PETRI_NET_EFFECTS = ("consumption", "production")
+
+_Value: TypeAlias = Rule | float  # of a part of a condition
+
+
+def is_qual(source: Source) -> bool:
+    """Whether an XML text has qualitative species, and no kinetics beside them."""
+    text = source.text
+    return "qualitativeSpecies" in text and _QUALITATIVE.search(text) is not None and _KINETIC.search(text) is None
+
+
+def read_qual(source: Source) -> tuple[LogicalModel, list[str]]:
+    """The rules of a file, and remarks on them."""
+    model = _model_element(source.text)
+    species = _species(model)
+    transitions = model.findall("{*}listOfTransitions/{*}transition")
+    _refuse_multivalued(species, transitions)
+
+    rules: dict[str, Rule] = {}
+    for transition in transitions:
+        for gene, rule in _rules_of(transition, species).items():
+            if rules.setdefault(gene, rule) != rule:
+                raise DefinitionError(f"Two transitions set {gene}, in different ways. Join them into one.", gene)
+    # The specification forbids this. The rules are believed, since tools that read these files do so.
+    flagged = [gene for gene in rules if _attribute(species[gene], "constant") in ("true", "1")]
+    remarks = [f"some species are marked as constant, but follow their rules ({listing(flagged, IDS_SHOWN)})"]
+    if not rules:
+        raise ModelError("This logical model has no rules, only its species and links. Export it with its rules.")
+
+    logical = LogicalModel(
+        title=_attribute(model, "name") or source.stem,
+        rules=rules,
+        display_names={key: _attribute(element, "name") for key, element in species.items()},
+        switched_on=frozenset(key for key, element in species.items() if _level(element, "initialLevel")),
+    )
+    return logical, remarks if flagged else []
+
+
+def _model_element(text: str) -> Element:
+    text = declared_as_utf8(text)
+    check_xml(text)
+    try:
+        model = ElementTree.fromstring(text).find("{*}model")
+    except ElementTree.ParseError as error:  # a prefix that is not declared
+        raise ModelError(f"The XML is not well formed ({error}). Correct that line.") from None
+    if model is None:
+        raise ModelError("The SBML file holds no model. Export it again.")
+    return model
+
+
+def _species(model: Element) -> dict[str, Element]:
+    species: dict[str, Element] = {}
+    for element in model.iterfind("{*}listOfQualitativeSpecies/{*}qualitativeSpecies"):
+        key = _attribute(element, "id")
+        if not key or key in species:
+            raise DefinitionError(f"The species id {key!r} is empty or used twice. Give each its own id.", key)
+        species[key] = element
+    return species
+
+
+def _refuse_multivalued(species: dict[str, Element], transitions: list[Element]) -> None:
+    keys = [key for key, element in species.items() if max(_levels([element], "maxLevel", "initialLevel")) > 1]
+    for transition in transitions:
+        if max(_levels(transition.findall("{*}listOfFunctionTerms/*"), "resultLevel")) > 1:
+            keys += _outputs(transition, species)
+    if keys:
+        raise _multivalued(_attribute(species[key], "name") or key for key in dict.fromkeys(keys))
+
+
+def _multivalued(names: Iterable[str]) -> ModelError:
+    return ModelError(
+        f"This logical model is multivalued, with levels above 1 for {listing(names)}. Only Boolean models are "
+        "supported. Booleanise it first, as GINsim and bioLQM can."
+    )
+
+
+def _outputs(transition: Element, species: dict[str, Element]) -> list[str]:
+    keys = [_attribute(output, "qualitativeSpecies") for output in transition.iterfind("{*}listOfOutputs/{*}output")]
+    for key in keys:
+        if key not in species:
+            raise DefinitionError(f"A transition sets {key!r}, which is not among the species. Declare it.", key)
+    return keys
+
+
+def _rules_of(transition: Element, species: dict[str, Element]) -> dict[str, Rule]:
+    """Each output of a transition -> its rule. A transition with no terms only draws links, and gives none."""
+    genes = _outputs(transition, species)
+    terms = transition.findall("{*}listOfFunctionTerms/{*}functionTerm")
+    default = transition.find("{*}listOfFunctionTerms/{*}defaultTerm")
+    if not genes or (default is None and not terms):
+        return {}
+    try:
+        if any(_attribute(element, "transitionEffect") in _PETRI_NET_EFFECTS for element in transition.iter()):
+            raise ModelError("It makes or uses up tokens, as in a Petri net. Only logical models are supported.")
+        if default is None:
+            raise ModelError("It has no defaultTerm, for when no condition holds. Add one.")
+        conditions = _Conditions(transition, species)
+        rule: Rule = _result(default)
+        for term in reversed(terms):
+            condition = conditions.read(term)
+            rule = gate("or", [condition, rule]) if _result(term) else gate("and", [negated(condition), rule])
+    except ModelError as error:
+        subject = _attribute(transition, "id") or genes[0]
+        raise DefinitionError(f"In the transition that sets {listing(genes)}: {error}", subject) from None
+    return dict.fromkeys(genes, rule)
+
+
+def _result(term: Element) -> bool:
+    if not _attribute(term, "resultLevel"):
+        raise ModelError("A term has no resultLevel. Add one.")
+    return _level(term, "resultLevel") == 1
+
+
+class _Conditions:
+    """Reads the MathML of one transition. There, the id of an input stands for its threshold."""
+
+    def __init__(self, transition: Element, species: dict[str, Element]) -> None:
+        self._species = species
+        self._thresholds = {
+            _attribute(element, "id"): float(_level(element, "thresholdLevel"))
+            for element in transition.iterfind("{*}listOfInputs/{*}input")
+            if _attribute(element, "thresholdLevel")
+        }
+
+    def read(self, term: Element) -> Rule:
+        """The condition of a function term."""
+        formulas = term.findall("{*}math/*")
+        if len(formulas) != 1:
+            raise ModelError("A term does not have exactly one condition. Give it one.")
+        values: dict[Element, _Value] = {}
+        operators = {element[0] for element in formulas[0].iter() if _tag(element) == "apply" and len(element)}
+        for element in reversed(list(formulas[0].iter())):  # the innermost first, with no recursion
+            if element not in operators:
+                values[element] = self._value(element, values)
+        return _as_rule(values[formulas[0]])
+
+    def _value(self, element: Element, values: dict[Element, _Value]) -> _Value:
+        tag, text = _tag(element), (element.text or "").strip()
+        if tag == "apply" and len(element):
+            return self._applied(_tag(element[0]), [values[operand] for operand in element[1:]])
+        if tag in ("true", "false"):
+            return tag == "true"
+        if tag == "cn" and re.fullmatch(r"[+-]?\d+(\.\d*)?", text):
+            return float(text)
+        if tag != "ci":
+            raise _unsupported(tag)
+        if text in self._species:
+            return text
+        if text not in self._thresholds:
+            raise ModelError(f"Its condition reads {text!r}, which is neither a species nor a threshold. Declare it.")
+        return self._thresholds[text]
+
+    def _applied(self, tag: str, operands: list[_Value]) -> Rule:
+        if tag in _RELATIONS and len(operands) >= 2:
+            return gate("and", [self._compared(_RELATIONS[tag], *pair) for pair in itertools.pairwise(operands)])
+        rules = list(map(_as_rule, operands))
+        if tag in _GATES:
+            return gate(_GATES[tag], rules)
+        if tag == "not" and len(rules) == 1:
+            return negated(rules[0])
+        if tag == "implies" and len(rules) == 2:
+            return gate("or", [negated(rules[0]), rules[1]])
+        raise _unsupported(tag)
+
+    def _compared(self, relation: Callable[[float, float], bool], left: _Value, right: _Value) -> Rule:
+        """A comparison, as the cases of its two sides in which it holds."""
+        for name, level in ((left, right), (right, left)):
+            is_high = isinstance(level, float) and level > 1
+            if is_high and isinstance(name, str) and not _attribute(self._species[name], "maxLevel"):
+                raise _multivalued([name])
+        cases = itertools.product(_cases(left), _cases(right))
+        return gate("or", [gate("and", [*first, *second]) for (a, first), (b, second) in cases if relation(a, b)])
+
+
+def _cases(value: _Value) -> list[tuple[float, list[Rule]]]:
+    """Each level that one side of a comparison can have, with what must hold for that."""
+    if isinstance(value, float):
+        return [(value, [])]
+    return [(0.0, [negated(value)]), (1.0, [value])]
+
+
+def _as_rule(value: _Value) -> Rule:
+    return value != 0 if isinstance(value, float) else value
+
+
+def _unsupported(tag: str) -> ModelError:
+    return ModelError(
+        f"Its condition uses <{tag}> in a way that is not supported. Use comparisons, and, or, xor and not."
+    )
+
+
+def _tag(element: Element) -> str:
+    return element.tag.rpartition("}")[2]
+
+
+def _attribute(element: Element, name: str) -> str:
+    """An attribute's text, whether or not it has the package's prefix, and empty if there is none."""
+    return next((text.strip() for key, text in element.items() if key.rpartition("}")[2] == name), "")
+
+
+def _level(element: Element, name: str) -> int:
+    """An attribute that holds a level, and 0 if there is none."""
+    text = _attribute(element, name) or "0"
+    if not re.fullmatch(r"\+?\d{1,9}", text):
+        raise ModelError(f"The {name} {text!r} is not a whole number of zero or more. Correct it.")
+    return int(text)
+
+
+def _levels(elements: list[Element], *names: str) -> list[int]:
+    return [0, *(_level(element, name) for element in elements for name in names)]
