@@ -33,7 +33,8 @@ Where to go next
 ----------------
 Each of these has its own `help`, with an example. Results print as tables, and most have `to_dataframe`.
 
-- Get a model: `load` reads SBML or Antimony, `NetworkBuilder` declares genes in Python, and `save` writes either.
+- Get a model: `load` reads SBML, Antimony, logical models and wiring diagrams, `NetworkBuilder` declares genes in
+  Python, and `save` writes SBML or Antimony.
 - Run it: `simulate`, `simulate_stochastic`, `steady_state`, `steady_states`, `bifurcations` and `limit_cycle`.
 - Find its memory: `Projector`, which gives a `Memory` at a steady state, a `QuasiSteadyMemory` far from one, or a
   `PathMemory` along a cycle or a run.

@@ -39,32 +39,41 @@ zip file, it must also be known to `archives`. If it is a package of SBML, `sbml
 import gzip
 import os
 from pathlib import Path
+from typing import cast
 
 from morinet._types import FilePath
 from morinet.errors import DefinitionError, ModelError, listing, warn
 from morinet.io.files import Source, read_source, write_file
 from morinet.io.formats import WRITERS, line_of_id, read_network
 from morinet.io.locating import locate
+from morinet.io.wiring.objects import TableOrGraph, is_table_or_graph, read_table_or_graph
 from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
 
 _REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
 
 
-def load(model: FilePath, *, drop_events: bool = False, drop_unsigned: bool = False) -> Network:
-    """Read a network from an SBML or Antimony file, or take one of the bundled models.
+def load(model: "FilePath | TableOrGraph", *, drop_events: bool = False, drop_unsigned: bool = False) -> Network:
+    """Read a network from a file, a table or a graph, or take one of the bundled models.
 
-    The content decides the format, not the suffix. The file may be compressed with gzip, or lie in a zip or COMBINE
-    archive. SBML Levels 1 to 3 are read, and submodels in local files are joined into one network.
+    - A model with rate laws comes as SBML or Antimony.
+    - A logical model comes as Boolean SBML-qual, or as a BoolNet `.bnet` file.
+    - A wiring diagram comes as a signed edge list: a RACIPE `.topo`, SIF, CSV or TSV file, a pandas table or a
+      networkx graph. Each link has a regulator, a target and a sign, such as `+`, `-1` or `inhibits`.
+
+    The last two kinds have no constants, so these are assumed, and `Network.notes` says so.
+
+    The content decides the format, and the suffix only breaks a tie. The file may be compressed with gzip, or lie in a
+    zip or COMBINE archive. SBML Levels 1 to 3 are read, and submodels in local files are joined into one network.
 
     Numbers stay in the model's own units. A species' level is its concentration, or its amount if the model says that
     it has only substance units. A local parameter `k` of a reaction `J` becomes the parameter `J_k`.
 
     Parameters
     ----------
-    model : str or path
+    model : str, path, pandas.DataFrame or networkx.DiGraph
         The path of a file, or the name of a bundled model: `"toggle"`, `"repressilator"`, `"cross_repression"` or
-        `"neural_tube"`.
+        `"neural_tube"`. A table has a row for each link. A graph has the signs in an edge attribute, such as `sign`.
     drop_events : bool, default False
         If true, the model's events, such as a dose at a set time, are left out, and `Network.notes` names them.
     drop_unsigned : bool, default False
@@ -78,13 +87,14 @@ def load(model: FilePath, *, drop_events: bool = False, drop_unsigned: bool = Fa
     Raises
     ------
     ModelError
-        If the file is missing, damaged or incomplete, or if the model is not a system of ordinary differential
-        equations, with or without events. The message names the cause, and the line where there is one.
+        If the file is missing, damaged, incomplete or ambiguous, or if the model cannot be written as ordinary
+        differential equations, with or without events. The message names the cause, and the line where there is one.
 
     Warns
     -----
     ModelWarning
-        If something had to be assumed, such as a level of 0 for a species with no initial value.
+        If something had to be assumed, such as a level of 0 for a species with no initial value, or activation for a
+        link of unknown sign.
 
     See Also
     --------
@@ -105,17 +115,32 @@ def load(model: FilePath, *, drop_events: bool = False, drop_unsigned: bool = Fa
     >>> net = mn.load("protein.ant")
     >>> round(mn.steady_state(net)["P"], 6)
     3.0
+
+    A wiring diagram, whose names need not be valid ids:
+
+    >>> _ = Path("circuit.sif").write_text("PAX6 inhibits NKX2-2\\nNKX2-2 inhibits PAX6\\nSHH activates NKX2-2")
+    >>> net = mn.load("circuit.sif")
+    >>> net.species, net.label("NKX2_2")
+    (['PAX6', 'NKX2_2', 'SHH'], 'NKX2-2')
     """
-    source = read_source(locate(model))
+    if is_table_or_graph(model):
+        with collector_paused():
+            network, model_remarks = read_table_or_graph(model, drop_unsigned)
+        _warn_of(model_remarks, f"The {type(model).__name__}")
+        return network
+    source = read_source(locate(cast(FilePath, model)))
     try:
         with collector_paused():
             network, model_remarks = read_network(source, drop_events, drop_unsigned)
     except ModelError as error:
         raise ModelError(f"{_place_of(error, source)}: {error}") from None
-    remarks = dict.fromkeys([*source.remarks, *model_remarks])
-    if remarks:
-        warn(f"{source.path.name} was read, with remarks: {listing(remarks, _REMARKS_SHOWN)}.")
+    _warn_of([*source.remarks, *model_remarks], source.path.name)
     return network
+
+
+def _warn_of(remarks: list[str], origin: str) -> None:
+    if remarks:
+        warn(f"{origin} was read, with remarks: {listing(dict.fromkeys(remarks), _REMARKS_SHOWN)}.")
 
 
 def _place_of(error: ModelError, source: Source) -> str:

@@ -16,8 +16,10 @@ from xml.etree import ElementTree
 
 from morinet.errors import ModelError, listing
 
+EDGE_LIST_SUFFIXES = (".topo", ".tpo", ".sif", ".csv", ".tsv", ".tab")
 _MAX_MEMBERS = 10_000  # each one is opened to see whether it is SBML, so this bounds the time
 _HEAD_BYTES = 65536  # enough to reach the root element, after any licence in a comment
+_WORKBOOKS = ({"xl/workbook.xml"}, {"mimetype", "content.xml"})  # members of every .xlsx and of every .ods file
 _ADVICE = "Unpack it, and load the file that you want."
 
 _ReadMember: TypeAlias = Callable[[str], bytes]
@@ -71,16 +73,20 @@ def main_member(archive: zipfile.ZipFile, read: _ReadMember) -> tuple[str, list[
     files = [name for name in archive.namelist() if not name.startswith("__MACOSX/") and not name.endswith("/")]
     if len(files) > _MAX_MEMBERS:
         raise ModelError(f"The archive holds over {_MAX_MEMBERS:,} files. {_ADVICE}")
+    if any(members.issubset(files) for members in _WORKBOOKS):
+        raise ModelError("It is a workbook. Save the sheet with the links as CSV.")
     evident_models = [name for name in files if _has_antimony_suffix(name) or _is_sbml(archive, name)]
     entries = _manifest_entries(archive, files, read)
     masters = [entry for entry in entries if entry.is_master]
     from_masters = _master_models(masters, evident_models) or _simulated_models(archive, masters, read)
 
     candidates = list(dict.fromkeys(from_masters or _listed_models(entries, evident_models) or evident_models))
+    if not candidates and not entries:
+        candidates = _edge_lists(files)
     if len(candidates) > 1:
         raise ModelError(f"The archive holds several models, with no single master: {listing(candidates)}. {_ADVICE}")
     if not candidates:
-        raise ModelError(f"The archive holds no SBML or Antimony model. {_ADVICE}")
+        raise ModelError(f"The archive holds no SBML, Antimony or BoolNet model, and no edge list. {_ADVICE}")
     [member] = candidates
 
     passed_over = [master.location for master in masters if not master.is_simulation]
@@ -121,6 +127,15 @@ def _listed_models(entries: list[_Entry], evident_models: list[str]) -> list[str
             listed.append(entry.member)
     called_sbml = [entry.member for entry in entries if entry.member is not None and "sbml" in entry.format]
     return [member for member in called_sbml if member in listed] or listed
+
+
+def _edge_lists(files: list[str]) -> list[str]:
+    """The members that may be edge lists. Beside a model such tables are data, so they are the last resort."""
+    for suffixes in (EDGE_LIST_SUFFIXES, (".txt",)):
+        fitting = [name for name in files if name.lower().removesuffix(".gz").endswith(suffixes)]
+        if found := [name for name in fitting if not posixpath.basename(name).lower().startswith(("readme", "licen"))]:
+            return found
+    return []
 
 
 def _has_antimony_suffix(name: str) -> bool:

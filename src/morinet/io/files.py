@@ -92,7 +92,7 @@ def read_source(path: Path) -> Source:
     """The text of the model in a file, however it is packed and encoded."""
     if not path.is_file():
         problem = "is a folder" if path.is_dir() else "is missing, or is not an ordinary file"
-        raise ModelError(f"{path} {problem}. Give the path of an SBML or Antimony file.")
+        raise ModelError(f"{path} {problem}. Give the path of a model's file.")
     return _open(path, archive=None, member="")
 
 
@@ -179,7 +179,7 @@ def _tidied(text: str) -> str:
     if not text or text.isspace():
         raise ModelError("The file is empty. Download or save it again.")
     if any(character in text for character in _NEVER_IN_TEXT) or text.startswith("%PDF"):
-        raise ModelError("It is a binary file, not SBML or Antimony text. Export the model as SBML.")
+        raise ModelError("It is a binary file, and not text. Export the model as SBML, or a table of links as CSV.")
     return text
 
 

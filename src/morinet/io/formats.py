@@ -10,7 +10,8 @@ from morinet.io.logical.boolnet import is_boolnet, read_boolnet
 from morinet.io.logical.qual import is_qual, read_qual
 from morinet.io.messages import line_at
 from morinet.io.sbml.writer import write_sbml
-from morinet.io.wiring.reader import is_edge_list, read_edge_list
+from morinet.io.wiring.evidence import is_edge_list
+from morinet.io.wiring.reader import read_edge_list
 from morinet.model.network import Network
 from morinet.model.qualitative.logical import logical_network
 

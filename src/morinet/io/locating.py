@@ -23,7 +23,10 @@ def bundled_models() -> dict[str, Path]:
 def locate(model: FilePath) -> Path:
     """The path of a model. A bundled model wins over a file of its name, unless that is given as a Path."""
     if not isinstance(model, str | os.PathLike):
-        raise ModelError(f"Expected a bundled model's name or a file's path, not {type(model).__name__}.")
+        raise ModelError(
+            f"Expected a bundled model's name or a file's path, not {type(model).__name__}. "
+            "A wiring diagram may also be a pandas DataFrame or a networkx DiGraph."
+        )
     name = os.fspath(model)
     bundled = bundled_models()
     if isinstance(model, str) and name in bundled:

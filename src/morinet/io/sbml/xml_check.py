@@ -19,7 +19,10 @@ _WEB_PAGE = re.compile(
 _OTHER_FORMATS = {
     "sedml": "a SED-ML file, which describes a simulation. Load the SBML model that it refers to",
     "copasi": "a COPASI file. Export it from COPASI as SBML",
-    "graphml": "a GraphML file, which holds no rate laws. Load the SBML or Antimony model",
+    "graphml": (
+        "a GraphML file, which holds no rate laws. Load the SBML or Antimony model, or for a wiring diagram the "
+        "graph that networkx.read_graphml returns"
+    ),
     "omexmanifest": "the manifest of a COMBINE archive. Load the archive, or the SBML file in it",
 }
 _SIGNS_OF_TRUNCATION = ("no element found", "unclosed token", "unclosed CDATA section")  # in expat's words

@@ -66,10 +66,13 @@ class WiredGene(NamedTuple):
 # From a diagram to a network
 
 
-def wired_network(genes: Iterable[str], links: Iterable[SignedLink], name: str = "network") -> Network:
+def wired_network(
+    genes: Iterable[str], links: Iterable[SignedLink], name: str = "network", notes: Iterable[str] = ()
+) -> Network:
     """The network of a wiring diagram, with the default constants.
 
     `genes` holds the names of all genes, in the order that the species get. No two `links` join the same pair.
+    The `notes` follow the one that says that the constants are assumed.
     """
     ids = ids_for(genes, _RESERVED)
     taken = {*ids.values(), *_RESERVED}
@@ -80,7 +83,7 @@ def wired_network(genes: Iterable[str], links: Iterable[SignedLink], name: str =
     ]
     reactions = [reaction for gene in wired for reaction in _reactions(gene, taken)]
     key = claim_id(as_id(name), taken)  # in SBML, the model's id must differ from all others too
-    provenance = Provenance(key, "" if key == name else name, notes=(assumed.FOR_WIRING_DIAGRAM,))
+    provenance = Provenance(key, "" if key == name else name, notes=(assumed.FOR_WIRING_DIAGRAM, *notes))
     return Network(Definition([*species, *parameters], reactions, provenance))
 
 
