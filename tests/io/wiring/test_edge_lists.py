@@ -160,7 +160,7 @@ def test_unsigned_links_activate_with_one_warning(load):
     with pytest.warns(mn.ModelWarning) as caught:
         net = load(UNSIGNED)
     [warning] = caught
-    assert "3 links of 5, whose sign is unknown (1) or conflicting (2)" in str(warning.message)
+    assert "3 links of 5, whose sign is unknown in 1 and conflicting in 2" in str(warning.message)
     assert "drop_unsigned=True or --drop-unsigned" in str(warning.message)
     assert links_of(net) == {("A", "B"): "+", ("B", "C"): "+", ("C", "A"): "+", ("C", "D"): "+", ("B", "A"): "-"}
 
@@ -178,8 +178,10 @@ REMARKED = {
     "only the signs of its weights": ("tf,target,mor\nA,B,2\nB,A,-0.5\n", "+-"),
     "2 links of 2.*weights tell no signs": ("tf,target,weight\nA,B,0.9\nB,A,2\n", "++"),
     "the column 'papers' was taken for the signs": ("tf,target,papers\nA,B,1\nB,A,2\n", "+-"),
-    "NA was taken for the name of one gene": ("A,B,+\nB,A,-\nNA,A,+\n", "+-"),
-    "made a date of the gene now called 45537": ("A,B,+\nB,A,-\n45537,A,+\n", "+-"),
+    r"NA \(line 3\) was taken for the name of one gene": ("A,B,+\nB,A,-\nNA,A,+\n", "+-"),
+    r"date .* 2-Sep \(line 3\), Mar-01 \(line 3\)": ("A,B,+\nB,A,-\n2-Sep,Mar-01,+\n", "+-"),
+    r"date .* 10/4/2024 \(line 1\), 2.31E.19": ("10/4/2024,2.31E+19,+\nA,B,+\nB,A,-\n", "+-"),
+    r"date .* 45537 \(line 3\)": ("A,B,+\nB,A,-\n45537,A,+\n", "+-"),
     "differ only in case .*AraC/araC": ("A,B,+\nB,A,-\nAraC,araC,+\n", "+-"),
 }
 
@@ -210,11 +212,7 @@ REFUSED = {
     "Line 1: Two columns are named 'target'": "source,target,target,sign\nA,B,C,+\n",
     "Line 1: It is not clear which column holds the signs": "source,target,pmid\nA,B,123\n",
     "Line 1: This is a matrix": ",A,B\nA,0,-1\nB,1,0\n",
-    "Line 2: The target '2-Sep' is a date": "A,B,+\nA,2-Sep,+\n",
-    "Line 1: The regulator 'Mar-01' is a date": "Mar-01,B,+\n",
-    "Line 1: The target '10/4/2024' is a date": "A,10/4/2024,+\n",
-    "Line 1: The target '2.31E.19' is what a spreadsheet left": "A,2.31E+19,+\n",
-    "Line 2: The regulator '#N/A' is what a spreadsheet left": "A,B,+\n#N/A,B,+\n",
+    "Line 2: The regulator '#N/A' is a spreadsheet's error": "A,B,+\n#N/A,B,+\n",
     "Line 2: The target .* holds a line break": 'A,B,+\nA,"C\nD",+\n',
     "Line 5: The target has no name": CSV + "Total,,1\n",
     "Line 5: It has 2 cells .* but the header has 3": CSV + "A,B\n",
@@ -307,10 +305,14 @@ def test_gaps_in_a_table():
     assert links_of(mn.load(gappy.convert_dtypes(), drop_unsigned=True)) == {("4609", "7157"): "-"}
 
 
+def test_a_date_in_a_table_is_remarked_on():
+    with pytest.warns(mn.ModelWarning, match=r"date .* 2024-09-02 00:00:00 \(row 0\)"):
+        mn.load(pd.DataFrame([["A", pd.Timestamp("2024-09-02"), 1]]))
+
+
 def test_ambiguous_tables_are_refused():
     refused = {
         "Row 3: The regulator has no name.*keep_default_na=False": table(CSV + "NA,PAX6,+\n"),
-        "Row 0: The target '2024-09-02 00:00:00' is a date": pd.DataFrame([["A", pd.Timestamp("2024-09-02"), 1]]),
         "look like a link.*header=None": table(LAYOUTS["no header"]),
         "matrix": table(",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,1\n", index_col=0),
         "holds no links": pd.DataFrame(),
@@ -332,7 +334,7 @@ def test_graphs_give_the_same_network(key, plus, minus):
 
 def test_parallel_edges_and_edges_without_a_sign():
     graph = nx.MultiDiGraph([(1, 2, {"sign": 1}), (1, 2, {"sign": -1}), (2, 1, {"sign": -1}), (2, 1, {}), (2, 3, {})])
-    with pytest.warns(mn.ModelWarning, match=r"2 links of 3, whose sign is unknown \(1\) or conflicting \(1\)"):
+    with pytest.warns(mn.ModelWarning, match="2 links of 3, whose sign is unknown in 1 and conflicting in 1"):
         assert links_of(mn.load(graph)) == {("1", "2"): "+", ("2", "1"): "-", ("2", "3"): "+"}
     with pytest.warns(mn.ModelWarning, match="1 link of 1"):
         mn.load(nx.DiGraph([("A", "B")]))

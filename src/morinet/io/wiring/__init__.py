@@ -9,7 +9,7 @@ change a link is guessed in silence: it is refused with its line, or is remarked
     tables    from rows to a diagram, with a header or without one
     headers   which columns a header names
     diagram   joins the rows about each pair of genes, and makes the Network
-    names     tidies the names of genes, and refuses those that a spreadsheet has damaged
+    names     checks the names of genes, which a spreadsheet may have damaged
     signs     the ways to write a sign
     rows      from text to rows of cells
 """

@@ -20,7 +20,7 @@ class Diagram:
     Attributes
     ----------
     genes : dict
-        The cell as it was written -> the gene's name, in the order of first appearance.
+        Name -> the place where it first appears, in that order.
     signs : dict
         (regulator, target) -> all that the rows say of its sign.
     remarks : list of str
@@ -33,9 +33,9 @@ class Diagram:
 
     def add_gene(self, row: Row, cell: str, role: str = "gene") -> str:
         """Add the gene that a cell of a row names, unless it is there already, and return its name."""
-        if cell not in self.genes:
-            self.genes[cell] = gene_name(row, cell, role)
-        return self.genes[cell]
+        name = cell if cell in self.genes else gene_name(row, cell, role)
+        self.genes.setdefault(name, row.place)
+        return name
 
     def add_link(self, row: Row, regulator: str, target: str, sign: Sign) -> None:
         pair = self.add_gene(row, regulator, "regulator"), self.add_gene(row, target, "target")
@@ -50,16 +50,14 @@ class Diagram:
             for (regulator, target), sign in self.signs.items()
             if sign in _SIGNED or not drop_unsigned
         ]
-        regulators = dict.fromkeys(regulator for regulator, _ in self.signs)
-        targets = dict.fromkeys(target for _, target in self.signs)
-        remarks = [*self.remarks, *remarks_on_names(regulators, targets)]
+        remarks = [*self.remarks, *remarks_on_names(self.genes, self.signs)]
         notes = []
         if unsigned := self._unsigned():
             notes.append(f"{'Left out' if drop_unsigned else 'Counted as activation'}: {unsigned}.")
             if not drop_unsigned:
-                advice = "leave such links out with drop_unsigned=True or --drop-unsigned"
-                remarks.insert(0, f"activation was assumed for {unsigned}; {advice}")
-        return wired_network(self.genes.values(), links, name, notes), remarks
+                advice = "drop_unsigned=True or --drop-unsigned leaves such links out"
+                remarks.insert(0, f"activation was assumed for {unsigned} ({advice})")
+        return wired_network(self.genes, links, name, notes), remarks
 
     def _unsigned(self) -> str:
         """The links that have no single sign, in words, and nothing if there are none."""
@@ -67,7 +65,7 @@ class Diagram:
         unknown = counts[Sign.UNKNOWN]
         conflicting = counts[Sign.CONFLICTING]
         if unknown and conflicting:
-            cause = f"unknown ({unknown}) or conflicting ({conflicting})"
+            cause = f"unknown in {unknown} and conflicting in {conflicting}"
         elif unknown or conflicting:
             cause = "unknown" if unknown else "conflicting"
         else:

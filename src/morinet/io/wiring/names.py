@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 from morinet.errors import listing
 from morinet.io.messages import IDS_SHOWN
@@ -10,18 +10,17 @@ from morinet.io.wiring.rows import SPREADSHEET_ERROR, Row
 
 # With the months that gene names turn into, as spreadsheets shorten them in some other languages.
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mrz|mär|mars|mrt|set|okt|ott|out|dez|dic|déc)\.?"
-_DATE = re.compile(
+_DAMAGED = re.compile(
     rf"""
       \d\d?(-|/|\.?\ ){_MONTH}([-/\ ]\d\d(\d\d)?)?    # 2-Sep, 2-Sep-24
     | {_MONTH}-0\d                                   # Sep-02, whereas Oct-4 is a gene
     | (\d{{4}}-\d\d-\d\d | \d\d?/\d\d?/\d\d(\d\d)? | \d{{4}}/\d\d?/\d\d? | \d\d?[.-]\d\d?[.-]\d{{4}}) ([\ T][\d:]+)?
+    | \d[.,]\d+E\+\d+                                # 2.31E+19, from the clone 2310009E13
     """,
     re.IGNORECASE | re.VERBOSE,
 )
-_ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)  # the clone 2310009E13 turns into 2.31E+19
 _DAY_NUMBERS = range(36_526, 54_789)  # a spreadsheet's own numbers for the dates from 2000 to 2049
 _MISSING = ("NA", "N/A", "NaN", "<NA>", "NULL", "None")  # the fly has genes called na and nan, so case counts
-_REPAIR = "Restore the gene's name, and import that column into the spreadsheet as text."
 
 
 def gene_name(row: Row, cell: str, role: str) -> str:
@@ -31,10 +30,8 @@ def gene_name(row: Row, cell: str, role: str) -> str:
             f"The {role} has no name. Fill it in, or delete the row. pandas loses a gene called NA in this way, "
             "unless it reads with keep_default_na=False."
         )
-    if _DATE.fullmatch(cell):
-        raise row.error(f"The {role} {cell!r} is a date, which is what spreadsheets make of SEPT2 or OCT4. {_REPAIR}")
-    if _ROUNDED.fullmatch(cell) or re.fullmatch(SPREADSHEET_ERROR, cell):
-        raise row.error(f"The {role} {cell!r} is what a spreadsheet left of a name. {_REPAIR}")
+    if re.fullmatch(SPREADSHEET_ERROR, cell):
+        raise row.error(f"The {role} {cell!r} is a spreadsheet's error, and not a name. Restore the name.")
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in cell):
         raise row.error(f"The {role} {cell!r} holds a line break, a tab or another control character. Remove it.")
     if not any(map(str.isalnum, cell)) or re.fullmatch(r"-[\d.]+", cell):
@@ -42,21 +39,38 @@ def gene_name(row: Row, cell: str, role: str) -> str:
     return unicodedata.normalize("NFC", cell)
 
 
-def remarks_on_names(regulators: Collection[str], targets: Collection[str]) -> list[str]:
-    """Remarks on names that are possible, but that are more likely to be a fault which changes the wiring."""
-    names = {*regulators, *targets}
+def remarks_on_names(places: Mapping[str, str], pairs: Collection[tuple[str, str]]) -> list[str]:
+    """Remarks on names that are probably faults. They are not refused, since public databases have some.
+
+    `places` says where each name first appears, and `pairs` holds the regulator and the target of each link.
+    """
+
+    def located(names: list[str]) -> str:
+        return listing((f"{name} ({places[name]})" for name in names), IDS_SHOWN)
+
     remarks = []
-    if missing := [name for name in _MISSING if name in names]:
-        remarks.append(f"{listing(missing)} was taken for the name of one gene and not for a missing value")
-
-    numbers = sorted(name for name in names if name.isdecimal())
-    if 0 < len(numbers) < len(names) / 2 and all(len(name) == 5 and int(name) in _DAY_NUMBERS for name in numbers):
-        remarks.append(f"a spreadsheet may have made a date of the gene now called {listing(numbers, IDS_SHOWN)}")
-
-    # A list of proteins that act on genes, such as AraC on araC, would lose all its feedback.
-    only_regulated = {name.casefold(): name for name in targets if name not in regulators}
-    unregulated = (name for name in regulators if name not in targets)
-    twins = [f"{name}/{only_regulated[name.casefold()]}" for name in unregulated if name.casefold() in only_regulated]
-    if twins:
+    if damaged := [name for name in places if _DAMAGED.fullmatch(name)] + _day_numbers(places):
+        remarks.append(
+            f"a spreadsheet seems to have made a date or a number of the name that is now {located(damaged)}"
+        )
+    if missing := [name for name in _MISSING if name in places]:
+        remarks.append(f"{located(missing)} was taken for the name of one gene and not for a missing value")
+    if twins := _twins(pairs):
         remarks.append(f"names that differ only in case are different genes ({listing(twins, IDS_SHOWN)})")
     return remarks
+
+
+def _day_numbers(names: Collection[str]) -> list[str]:
+    """The names that may be dates shown as numbers. Where genes go by their numbers anyway, there are none."""
+    numbers = [name for name in names if name.isdecimal()]
+    are_days = all(len(name) == len(str(_DAY_NUMBERS.start)) and int(name) in _DAY_NUMBERS for name in numbers)
+    return numbers if are_days and len(numbers) < len(names) / 2 else []
+
+
+def _twins(pairs: Collection[tuple[str, str]]) -> list[str]:
+    """Regulators that are targets only under another spelling. So a list in which AraC acts on araC has no feedback."""
+    regulators = dict.fromkeys(regulator for regulator, _ in pairs)
+    targets = dict.fromkeys(target for _, target in pairs)
+    only_regulated = {name.casefold(): name for name in targets if name not in regulators}
+    unregulated = (name for name in regulators if name not in targets)
+    return [f"{name}/{only_regulated[name.casefold()]}" for name in unregulated if name.casefold() in only_regulated]
