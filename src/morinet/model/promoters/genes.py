@@ -5,7 +5,7 @@ Multiplied out, the term `w_n xⁿ` of `partition` is the conformation `n`, and 
 """
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 
 import symengine as se
 
@@ -167,10 +167,15 @@ def _negative_coefficients(polynomial: Expr, ligands: Sequence[str], value: Cons
     Only the parts that hold a minus sign are multiplied out, so a product of many `a + (b − a)·Hill` stays cheap.
     Where even such a part is too large, its negative coefficients are returned as they stand.
     """
-    if names(polynomial).isdisjoint(ligands):
-        return [polynomial] if rounded(polynomial, value) < 0 else []
-    parts = polynomial.args[:1] if isinstance(polynomial, se.Pow) else polynomial.args  # of a power, only the base
-    suspects = [found for part in parts for found in _negative_coefficients(part, ligands, value)]
-    if suspects and count_monomials(polynomial, ligands) <= MAX_CONFORMATIONS:
-        return [found for found in monomials(polynomial, ligands).values() if rounded(found, value) < 0]
-    return suspects
+
+    @cache  # the law of a logical rule repeats its parts many times
+    def visit(expr: Expr) -> list[Expr]:
+        if names(expr).isdisjoint(ligands):
+            return [expr] if rounded(expr, value) < 0 else []
+        parts = expr.args[:1] if isinstance(expr, se.Pow) else expr.args  # of a power, only the base
+        suspects = [found for part in parts for found in visit(part)]
+        if suspects and count_monomials(expr, ligands) <= MAX_CONFORMATIONS:
+            return [found for found in monomials(expr, ligands).values() if rounded(found, value) < 0]
+        return suspects
+
+    return visit(polynomial)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from typing import NamedTuple, TypeAlias, TypeVar
 
+import networkx as nx
 import symengine as se
 
 from morinet.model.expressions import ONE, ZERO, Expr, names, split_coefficient
@@ -60,8 +61,32 @@ def monomials(expr: Expr, ligands: Sequence[str]) -> Monomials:
 
 def count_monomials(expr: Expr, ligands: Sequence[str]) -> int:
     """Count the monomials without listing them, assuming that none cancels."""
-    sets = _MonomialSets(len(ligands))
-    return sets.size(_fold(expr, ligands, lambda constant: _JUST_ONE, sets.variable, sets.union, sets.products))
+    count = 1
+    for factor, own in independent_factors(expr, ligands):
+        sets = _MonomialSets(len(own))
+        count *= sets.size(_fold(factor, own, lambda constant: _JUST_ONE, sets.variable, sets.union, sets.products))
+    return count
+
+
+def independent_factors(expr: Expr, ligands: Sequence[str]) -> list[tuple[Expr, list[str]]]:
+    """Factors that have no ligand in common, each with its ligands in the order given. Constants are left out."""
+    position = {ligand: i for i, ligand in enumerate(ligands)}
+    factors = [(factor, names(factor) & position.keys()) for factor in (expr.args if expr.is_Mul else [expr])]
+    joined: nx.utils.UnionFind[str] = nx.utils.UnionFind()
+    for _, used in factors:
+        joined.union(*used)
+    groups: dict[str, list[Expr]] = {}
+    for factor, used in factors:
+        if used:
+            groups.setdefault(joined[min(used)], []).append(factor)
+    products = (se.Mul(*group) for group in groups.values())
+    return [(product, sorted(names(product) & position.keys(), key=position.__getitem__)) for product in products]
+
+
+def powers_of_each(expr: Expr, ligands: Sequence[str]) -> list[frozenset[int]]:
+    """For each ligand, the powers that it has in the monomials: `A·(1 + B²)` gives {1} and {0, 2}."""
+    found = _fold(expr, ligands, lambda constant: {}, lambda position: {position: frozenset([1])}, _either, _both)
+    return [found.get(position, _ABSENT) for position in range(len(ligands))]
 
 
 def _fold(
@@ -118,7 +143,22 @@ def _add_coefficients(left: Expr, right: Expr) -> Expr:
     return ZERO if cancels else left + right
 
 
-# The arithmetic that counts them
+# The arithmetic that follows each ligand alone
+
+_PowersOfEach: TypeAlias = dict[int, frozenset[int]]  # the position of a ligand -> its powers, unless they are _ABSENT
+_ABSENT = frozenset([0])
+
+
+def _either(left: _PowersOfEach, right: _PowersOfEach) -> _PowersOfEach:
+    return {ligand: left.get(ligand, _ABSENT) | right.get(ligand, _ABSENT) for ligand in left | right}
+
+
+def _both(left: _PowersOfEach, right: _PowersOfEach) -> _PowersOfEach:
+    shared = left.keys() & right.keys()
+    return left | right | {ligand: frozenset(a + b for a in left[ligand] for b in right[ligand]) for ligand in shared}
+
+
+# The arithmetic that counts monomials
 
 _Branches: TypeAlias = tuple[tuple[int, int], ...]  # pairs of a power and the number of a set
 _JUST_ONE = 0  # the number of the set {1}, which is all that a constant has

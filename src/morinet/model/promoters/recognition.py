@@ -14,8 +14,9 @@ Whatever is left out becomes the promoter's `remainder`, so the law itself never
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import symengine as se
@@ -27,11 +28,19 @@ from morinet.model.laws.probing import Probe
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.nodes import Promoter, Reaction
 from morinet.model.promoters.genes import MAX_CONFORMATIONS, negative_part, without_zeros
-from morinet.model.promoters.polynomials import coefficients, count_monomials, is_polynomial, monomial, monomials
+from morinet.model.promoters.polynomials import (
+    coefficients,
+    count_monomials,
+    independent_factors,
+    is_polynomial,
+    monomial,
+    monomials,
+    powers_of_each,
+)
 
 _MAX_EXPONENT = 100  # a power is worked out by that many multiplications
-_MAX_LIGANDS = 100  # counting the conformations recurses once for each
-_MAX_DENOMINATORS = 100  # the work of joining fractions grows with the cube of their number
+_MAX_LIGANDS = 100  # that do not bind independently. Counting their conformations recurses once for each
+_MAX_FRACTIONS = 100  # in one sum, with different denominators. The work of joining them grows with the cube of this
 
 
 class Recognition(NamedTuple):
@@ -257,12 +266,17 @@ def _as_promoter(law: Expr, species: set[str], value: ConstantValue) -> Promoter
         return None
     partition = _product(denominator)
     ligands = tuple(sorted((names(output) | names(partition)) & species))
-    if len(ligands) > _MAX_LIGANDS:
-        raise _NotAPromoter(f"it has more than {_MAX_LIGANDS} regulators")
+    for _, joint in independent_factors(partition, ligands):
+        _check_ligand_count(joint)
     promoter = Promoter("", ligands, output, partition, exponents=frozenset(exponents))
     _check_weights(promoter, value)
     _check_bounded(promoter, value)
     return promoter
+
+
+def _check_ligand_count(ligands: Sequence[str]) -> None:
+    if len(ligands) > _MAX_LIGANDS:
+        raise _NotAPromoter(f"it has more than {_MAX_LIGANDS} regulators")
 
 
 def _check_weights(promoter: Promoter, value: ConstantValue) -> None:
@@ -282,6 +296,12 @@ def _check_bounded(promoter: Promoter, value: ConstantValue) -> None:
     count = count_monomials(partition, ligands)
     if count == 1:
         raise _NotAPromoter("its denominator has only one term")
+    # Where all ligands bind independently, each can be checked alone.
+    allowed = powers_of_each(partition, ligands)
+    is_independent = count == math.prod(map(len, allowed))
+    if is_independent and all(map(frozenset.issubset, powers_of_each(promoter.output, ligands), allowed)):
+        return
+    _check_ligand_count(ligands)
     # If the numerator adds no monomial to those of the denominator, nothing has to be listed. The symbol keeps
     # the terms of the two from cancelling.
     count_of_both = count_monomials(se.Symbol(INTERNAL) * promoter.output + partition, ligands)
@@ -301,24 +321,28 @@ def _factored(expr: Expr, species: set[str], value: ConstantValue, exponents: se
 
     The parameters whose values were put in as exponents are added to `exponents`.
     """
-    used = names(expr) & species
-    if expr.is_Symbol or not used:
-        return expr
-    if isinstance(expr, se.Add | se.Mul):
-        parts = [_factored(arg, species, value, exponents) for arg in expr.args]
-        return se.Mul(*parts) if isinstance(expr, se.Mul) else _sum_of_fractions(parts, species)
-    if not isinstance(expr, se.Pow):
-        raise _NotAPromoter(f"{min(used)} stands inside {type(expr).__name__.lower()}()")
 
-    base, exponent = expr.args
-    if not names(exponent).isdisjoint(species):
-        raise _NotAPromoter(f"{min(used)} stands inside an exponent")
-    power = value(exponent)
-    if not power.is_integer() or abs(power) > _MAX_EXPONENT:
-        shown = f"{power:g}" if exponent.is_Number else f"{show(exponent)} = {power:g}"
-        raise _NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
-    exponents.update(names(exponent))
-    return _factored(base, species, value, exponents) ** int(power)
+    @cache  # the law of a logical rule repeats its parts many times
+    def visit(part: Expr) -> Expr:
+        if part.is_Symbol or not (used := names(part) & species):
+            return part
+        if isinstance(part, se.Add | se.Mul):
+            operands = [visit(arg) for arg in part.args]
+            return se.Mul(*operands) if isinstance(part, se.Mul) else _sum_of_fractions(operands, species)
+        if not isinstance(part, se.Pow):
+            raise _NotAPromoter(f"{min(used)} stands inside {type(part).__name__.lower()}()")
+
+        base, exponent = part.args
+        if not names(exponent).isdisjoint(species):
+            raise _NotAPromoter(f"{min(used)} stands inside an exponent")
+        power = value(exponent)
+        if not power.is_integer() or abs(power) > _MAX_EXPONENT:
+            shown = f"{power:g}" if exponent.is_Number else f"{show(exponent)} = {power:g}"
+            raise _NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
+        exponents.update(names(exponent))
+        return visit(base) ** int(power)
+
+    return visit(expr)
 
 
 def _sum_of_fractions(parts: list[Expr], species: set[str]) -> Expr:
@@ -326,8 +350,8 @@ def _sum_of_fractions(parts: list[Expr], species: set[str]) -> Expr:
     common: Counter[Expr] = Counter()
     for part in parts:
         common |= _as_fraction(part, species).denominator
-    if len(common) > _MAX_DENOMINATORS:
-        raise _NotAPromoter(f"it sums over {_MAX_DENOMINATORS} different fractions")
+    if min(len(parts), len(common)) > _MAX_FRACTIONS:
+        raise _NotAPromoter(f"it sums over {_MAX_FRACTIONS} different fractions")
     denominator = _product(common)
     return se.Add(*(part * denominator for part in parts)) / denominator
 
