@@ -2,7 +2,7 @@
 
 import cmath
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -58,6 +58,10 @@ class Summary:
     rows: Sequence[Sequence[object]] = ()
     remarks: Sequence[str] = ()
 
+    def with_remarks(self, remarks: Sequence[str]) -> "Summary":
+        """The summary with those of some remarks that it does not have yet."""
+        return replace(self, remarks=[*self.remarks, *(remark for remark in remarks if remark not in self.remarks)])
+
     def text(self, most: int | None = _MOST_ROWS) -> str:
         """The summary for a terminal, with up to `most` rows. None shows them all."""
         rows, is_numeric, remarks = self._formatted(most)
@@ -106,11 +110,20 @@ class Displayed:
     def _summary(self) -> Summary:
         raise NotImplementedError
 
+    def _caveats(self) -> Sequence[str]:
+        """What holds for every result on its network. One that has no attribute `network` must override this."""
+        return caveats_of(self.network)  # type: ignore[attr-defined]
+
     def __repr__(self) -> str:
-        return self._summary().text()
+        return self._summary().with_remarks(self._caveats()).text()
 
     def _repr_html_(self) -> str:
-        return self._summary().html()
+        return self._summary().with_remarks(self._caveats()).html()
+
+
+def caveats_of(result: Displayed) -> Sequence[str]:
+    """What must be said once wherever a result is shown, such as that its constants are assumed."""
+    return result._caveats()  # noqa: SLF001
 
 
 def summary_of(result: Displayed) -> Summary:

@@ -36,6 +36,7 @@ def project_along(network: mn.Network, subnetwork: str, period: float | None, un
 
 def emit_memory(memory: mn.PathMemory, as_json: bool, as_csv: bool) -> None:
     emit(
+        memory.network,
         as_json,
         as_csv,
         data=lambda: _memory_data(memory),
@@ -47,6 +48,7 @@ def emit_memory(memory: mn.PathMemory, as_json: bool, as_csv: bool) -> None:
 def emit_links(memory: mn.PathMemory, as_json: bool, as_csv: bool) -> None:
     influences = memory.influence()
     emit(
+        memory.network,
         as_json,
         as_csv,
         data=lambda: {"model": memory.network.name, "links": influences.to_dataframe()},

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import morinet as mn
-from morinet._display import Summary
+from morinet._display import Summary, caveats_of
 from morinet.errors import printable
 from morinet.studies.values import as_records
 
@@ -29,6 +29,7 @@ def use_utf8() -> None:
 
 
 def emit(
+    network: mn.Network,
     as_json: bool,
     as_csv: bool,
     *,
@@ -38,16 +39,22 @@ def emit(
 ) -> None:
     """Print a result's `data` as JSON, its `table` as CSV, or else its `text`.
 
-    Each comes as a function, so that only the one that is printed is made.
+    Each comes as a function, so that only the one that is printed is made. Each is given the caveats of the `network`
+    that the result is about. CSV has no place for those, so there they go to standard error.
     """
     if as_json and as_csv:
         raise mn.ModelError("Choose one of --json and --csv.")
+    caveats = caveats_of(network)
     if as_json:
-        print(json.dumps(_for_json(data()), indent=2))
+        notes = {"notes": caveats} if caveats else {}
+        print(json.dumps(_for_json({**notes, **data()}), indent=2))
     elif as_csv:
         print(table().to_csv(index=False, lineterminator="\n"), end="")
+        for caveat in caveats:
+            print(printable(caveat), file=sys.stderr)
     else:
-        print("\n\n".join(summary.text(_MOST_ROWS) for summary in text()))
+        first, *others = text()
+        print("\n\n".join(summary.text(_MOST_ROWS) for summary in [first.with_remarks(caveats), *others]))
 
 
 def write_figure(draw: Callable[["Axes"], object], path: Path) -> None:

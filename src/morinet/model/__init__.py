@@ -47,6 +47,7 @@ Each imports only from those below it.
     holding       fixes species and inputs at constant values
     roles         tells the constants that are rates or levels from those that are structure
     definition    the inside of a Network, which the rest of morinet reads
+    assumed       the note which says that a network's constants are assumed
     graph         joins the nodes by edges
     naming        turns display names into ids, and back
     promoters/    declares promoters, recognises them and lists their conformations

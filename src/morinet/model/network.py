@@ -1,6 +1,6 @@
 """The Network: the public face of a Definition."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, TypeVar
@@ -10,6 +10,7 @@ import symengine as se
 
 from morinet._display import Displayed, Summary, frame
 from morinet.errors import ModelError, counted, finite
+from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition
 from morinet.model.events import Event
 from morinet.model.expansion import OffRates, expand
@@ -342,6 +343,9 @@ class Network(Displayed):
             for key, quantity in self._definition.quantities.items()
         ]
         return frame(rows, columns=["id", "name", "kind", "is_state", "value"])
+
+    def _caveats(self) -> Sequence[str]:
+        return assumptions(self.notes)
 
     def _summary(self) -> Summary:
         definition = self._definition

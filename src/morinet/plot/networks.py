@@ -6,6 +6,7 @@ from typing import NamedTuple
 import networkx as nx
 from matplotlib.axes import Axes
 
+from morinet._display import caveats_of
 from morinet._types import Link
 from morinet.dynamics.regulation import Interaction, regulation
 from morinet.errors import ModelError, choose, counted
@@ -137,6 +138,7 @@ def _view(net: Network, subnetwork: list[str], memory: Memory | None, by: Measur
         notes.append(f"Only the neighbourhood of {around} is drawn: {count} of {len(species):,} species.")
     if sizes:
         notes.append(f"A black link's width shows its {by}, over three decades.")
+        notes += caveats_of(net)
 
     if net.events:
         notes.append(f"Only the rate laws are drawn, and not the model's {counted(len(net.events), 'event')}.")

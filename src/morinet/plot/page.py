@@ -15,7 +15,7 @@ import jinja2
 from markupsafe import Markup
 from matplotlib.axes import Axes
 
-from morinet._display import Summary, cell, summary_of, tabulate
+from morinet._display import Summary, caveats_of, cell, summary_of, tabulate
 from morinet._types import FilePath
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.io.files import write_file
@@ -117,6 +117,7 @@ def _page(title: str, network: Network, sections: list[_Section]) -> str:
     return environment.from_string(template).render(
         title=title,
         model=cell(network.name),
+        caveats=map(cell, caveats_of(network)),
         sections=[*sections, _parameters(network)],
         picture=_picture,
         table=lambda summary: Markup(summary.html(_MOST_ROWS)),  # a Summary escapes its own text

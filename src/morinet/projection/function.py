@@ -1,13 +1,13 @@
 """MemoryFunction, the public face of one memory term."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, Summary, caveats_of, frame
 from morinet._types import Link
 from morinet.errors import ModelError, choose
 from morinet.numerics.arrays import Array, Numbers
@@ -223,6 +223,9 @@ class MemoryFunction(Displayed):
         channels = self.channels()
         values = np.column_stack([times, self(times), *(channel(times) for channel in channels.values())])
         return frame(values, columns=["lag", "total", [str(entry) for entry in channels]])
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self._term.projection.network)
 
     def _summary(self) -> Summary:
         network = self._term.projection.network

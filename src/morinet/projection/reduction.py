@@ -3,6 +3,7 @@
 import symengine as se
 
 from morinet.errors import counted, listing, warn
+from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ZERO, Expr, number
 from morinet.model.network import Network, definition_of
@@ -42,7 +43,7 @@ def reduced_network(projection: Projection, tolerance: float) -> Network:
     rules = [rate_rule(key, rate, taken) for key, rate in zip([*subnetwork, *variables], rates, strict=True)]
     provenance = Provenance(
         claim_id(f"{original.provenance.id}_reduced", taken),
-        notes=_notes(projection, len(variables), error),
+        notes=(*_notes(projection, len(variables), error), *assumptions(original.provenance.notes)),
         reduction_error=error,
     )
     return Network(Definition(quantities, rules, provenance))

@@ -4,14 +4,14 @@ The expanded network obeys Eq. (14), and the thermodynamic model, Eqs. (1) and (
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels
 from morinet.dynamics.simulation import Engine, simulate
 from morinet.dynamics.system import System
@@ -146,6 +146,9 @@ class GammaStudy(Displayed):
     @property
     def _noise(self) -> float:
         return _NOISE * float(np.abs(self.reference.values).max())
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self.reference)
 
     def _summary(self) -> Summary:
         fit = "Too few usable γ to fit an order." if math.isnan(self.order) else f"Fitted order: {self.order:.3f}."

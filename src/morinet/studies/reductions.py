@@ -4,7 +4,7 @@
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.accumulation import possible_waste
@@ -112,6 +112,9 @@ class Comparison(Displayed):
         if name not in self.runs:
             return np.full((1, 1), math.nan)
         return np.abs(self.runs[name].values - _levels_of(self.full, self.subnetwork))
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self.full)
 
     def _summary(self) -> Summary:
         title = f"Reductions of {self.full.network.name} against the full model, up to time {self.full.times[-1]:g}"

@@ -30,6 +30,7 @@ def info(
     """List a model's species, parameters, promoters and events."""
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     emit(
+        network,
         as_json,
         as_csv=False,
         data=lambda: _network_data(network),

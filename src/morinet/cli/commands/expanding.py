@@ -72,4 +72,6 @@ def compare(
     if report:
         mn.plot.report(study, report)
     data = {"model": network.name, "runs": study.to_dataframe(), "order": study.order, "gamma_needed": needed}
-    emit(as_json, as_csv, data=lambda: data, table=study.to_dataframe, text=lambda: [summary_of(study), *advice])
+    emit(
+        network, as_json, as_csv, data=lambda: data, table=study.to_dataframe, text=lambda: [summary_of(study), *advice]
+    )

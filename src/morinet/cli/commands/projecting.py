@@ -57,6 +57,7 @@ def project(
         print(memory.equations(cast(Literal["text", "latex"], equations)))
         return
     emit(
+        network,
         as_json,
         as_csv,
         data=lambda: _memory_data(memory),
@@ -143,6 +144,7 @@ def links(
         memory = project_onto(network, subnetwork, order=1, unstable=unstable)
         table, summary = links_at(memory, relative, measure)
     emit(
+        network,
         as_json,
         as_csv,
         data=lambda: {"model": network.name, "links": table},

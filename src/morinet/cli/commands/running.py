@@ -53,6 +53,7 @@ def simulate(
     rows = slice(None, None, (_POINTS - 1) // (_POINTS_IN_TABLE - 1) if points is None else 1)
     keys = chosen or run.species
     emit(
+        network,
         as_json,
         as_csv,
         data=lambda: _run_data(run, keys),
@@ -113,6 +114,7 @@ def cycle(
         write_figure(lambda ax: mn.plot.cycle(found, chosen, ax=ax), output)
     keys = chosen or found.species
     emit(
+        network,
         as_json,
         as_csv,
         data=lambda: _cycle_data(found, keys),

@@ -25,6 +25,7 @@ def states(
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     found = mn.steady_states(network)
     emit(
+        network,
         as_json,
         as_csv,
         data=lambda: _states_data(network, found),
@@ -85,6 +86,7 @@ def scan(
     if report:
         mn.plot.report(result, report)
     emit(
+        network,
         as_json,
         as_csv,
         data=lambda: _scan_data(result),

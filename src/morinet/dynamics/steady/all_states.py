@@ -1,10 +1,11 @@
 """All the steady states of a network."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels
 from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.accumulation import End, end_of, flowing, possible_waste, rest_of
@@ -58,6 +59,9 @@ class SteadyStates(Displayed, list[SteadyState]):
         rows = [(state.stability, state is self.reached, *state.values) for state in self]
         species = self[0].keys() if self else []
         return frame(rows, columns=["stability", "reached", species])
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self[0]) if self else ()
 
     def _summary(self) -> Summary:
         return tabulate(counted(len(self), "steady state"), self.to_dataframe(), ending_remarks(self))

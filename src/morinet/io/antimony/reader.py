@@ -10,6 +10,7 @@ from morinet.io.antimony.literals import protect_literals, restore_literals
 from morinet.io.antimony.text import Edit, apply_edits, without_prose
 from morinet.io.files import Source
 from morinet.io.sbml.reader import read_sbml
+from morinet.model.assumed import assumptions
 from morinet.model.network import Network
 
 _TYPOGRAPHIC_SPACES = "\u00a0\u2000-\u200a\u202f\u3000"
@@ -19,7 +20,10 @@ _TYPOGRAPHIC_MINUS = "\u2212"
 def read_antimony(source: Source, drop_events: bool) -> tuple[Network, list[str]]:
     """The network, and remarks on what was harmless but odd."""
     sbml, antimony_remarks = _to_sbml(source)
-    network, sbml_remarks = read_sbml(Source(source.path, sbml), drop_events, from_antimony=True)
+    comments = re.findall(r"^// (.*)", source.text, re.MULTILINE)
+    network, sbml_remarks = read_sbml(
+        Source(source.path, sbml), drop_events, from_antimony=True, notes=assumptions(comments)
+    )
     return network, antimony_remarks + sbml_remarks
 
 

@@ -12,6 +12,7 @@ from morinet.errors import warn
 from morinet.io.antimony.checks import TOO_MANY_REACTIONS
 from morinet.io.antimony.formulas import formula_text
 from morinet.io.trees import number_text, to_tree
+from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition
 from morinet.model.events import Event
 from morinet.model.expressions import ONE, TIME, Expr
@@ -77,7 +78,8 @@ class _Writer:
         provenance = self.definition.provenance
         model_id = self._new_id(provenance.id)
         blocks = ["\n  ".join([f"  // {title}", *lines]) for title, lines in self._sections().items() if lines]
-        lines = [f"model *{model_id}()", "\n\n".join(blocks), "end"]
+        comments = [f"// {cell(note)}" for note in assumptions(provenance.notes)]
+        lines = [*comments, f"model *{model_id}()", "\n\n".join(blocks), "end"]
         if provenance.name:
             lines.append(_naming(model_id, provenance.name))
         return "\n".join(lines) + "\n"

@@ -36,10 +36,13 @@ _COMPRESSION_LEVEL = 1  # zlib's fastest. Each load compresses the file's text, 
 _CHARACTERS_AT_ONCE = 2**20  # are encoded for that, since a copy of the whole text would set the peak of memory
 
 
-def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) -> tuple[Network, list[str]]:
+def read_sbml(
+    source: Source, drop_events: bool, from_antimony: bool = False, notes: tuple[str, ...] = ()
+) -> tuple[Network, list[str]]:
     """The network, and remarks on what was harmless but odd.
 
     `from_antimony` says that the SBML was converted from Antimony, where it is normal to leave some values out.
+    `notes` are those that the conversion could not carry.
     """
     parts = SharedParts()
     model = _read_model(source, drop_events, from_antimony, parts)
@@ -48,6 +51,7 @@ def read_sbml(source: Source, drop_events: bool, from_antimony: bool = False) ->
         provenance = annotation.restore(
             model.own_annotation, quantities, reactions, model.events, provenance, parts, remarks
         )
+    provenance = replace(provenance, notes=(*notes, *provenance.notes))
     return Network(Definition(quantities.values(), reactions.values(), provenance, events=model.events)), remarks
 
 

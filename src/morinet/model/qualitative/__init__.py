@@ -12,5 +12,4 @@ From a rule to a law:
 What both kinds share:
 
     ids          turns the names in a file into ids
-    assumed      the note which says that the constants are assumed
 """

@@ -11,11 +11,11 @@ from functools import cache
 import symengine as se
 
 from morinet.errors import DefinitionError, listing
+from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, ZERO, number
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
-from morinet.model.qualitative.assumed import FOR_LOGICAL_MODEL
 from morinet.model.qualitative.decisions import TooTangled
 from morinet.model.qualitative.ids import ids_for
 from morinet.model.qualitative.probability import MOST_REGULATORS, Odds, probability

@@ -23,12 +23,12 @@ from typing import NamedTuple
 
 import symengine as se
 
+from morinet.model import assumed
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, Expr, names, number
 from morinet.model.laws.fractions import factors
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
-from morinet.model.qualitative import assumed
 from morinet.model.qualitative.ids import as_id, ids_for
 
 _HILL = 2.0  # the least whole exponent that gives a sigmoid

@@ -1,11 +1,12 @@
 """PathMemoryFunction, the public face of one memory function along a path."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, Summary, caveats_of, frame
 from morinet.errors import choose
 from morinet.numerics.arrays import Array
 from morinet.projection.along.projection import HEADINGS, PathTerm
@@ -145,6 +146,9 @@ class PathMemoryFunction(Displayed):
         channels = self.channels()
         values = np.column_stack([times, self(times, time), *(channel(times, time) for channel in channels.values())])
         return frame(values, columns=["lag", "total", list(channels)])
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self._term.projection.network)
 
     def _summary(self) -> Summary:
         network = self._term.projection.network
