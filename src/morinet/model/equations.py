@@ -163,6 +163,11 @@ class Equations:
         return FluxSystem([self.resolve(flux) for flux in columns], titles, entries)
 
     @cached_property
+    def triggers(self) -> dict[str, Expr]:
+        """Event id -> its trigger, resolved."""
+        return {key: self.resolve(event.trigger) for key, event in self.events.items()}
+
+    @cached_property
     def time_dependence(self) -> str | None:
         """The rule or reaction through which time enters the equations, in words, if it does."""
         if not self._mentions_time or all(TIME not in names(flux) for flux in self.system.fluxes):

@@ -29,8 +29,7 @@ def read_counters(system: System, values: Array, accumulating: list[str], is_dri
 def _is_in_a_test(system: System, key: str) -> bool:
     """Whether a trigger compares a count of events with anything but the time."""
     equations = system.definition.equations
-    triggers = [equations.resolve(event.trigger) for event in system.definition.events.values()]
-    tests = [names(test) for trigger in triggers for test in trigger.atoms(Relational)]
+    tests = [names(test) for trigger in equations.triggers.values() for test in trigger.atoms(Relational)]
     return key in equations.discrete and any(key in used and TIME not in used for used in tests)
 
 

@@ -46,7 +46,7 @@ def pass_inputs(course: Course) -> None:
     definition, equations = course.system.definition, course.system.definition.equations
     if not is_driven(course.system):
         return
-    formulas = [*equations.system.fluxes, *(equations.resolve(event.trigger) for event in definition.events.values())]
+    formulas = [*equations.system.fluxes, *equations.triggers.values()]
     for _ in range(_MOST_ROUNDS):
         timetable = Timetable(at_levels(definition, _levels(course)), formulas)
         faded = timetable.faded(_FADED, since=0.0)
@@ -83,8 +83,7 @@ def can_be_driven(course: Course) -> bool:
     has_rate = np.isin(np.arange(system.size), system.symbolic.first.positions[:, 0])
     has_clock = (~has_rate & ~system.is_discrete & ~unread_states(system)).any()
     watching = Triggers(definition, _levels(course), course.time).watching
-    triggers = [definition.equations.resolve(definition.events[key].trigger) for key in watching]
-    return bool(has_clock) or any(TIME in names(trigger) for trigger in triggers)
+    return bool(has_clock) or any(TIME in names(definition.equations.triggers[key]) for key in watching)
 
 
 def _levels(course: Course) -> dict[str, float]:

@@ -30,8 +30,7 @@ class Triggers:
         self._now = definition.values | dict(levels) | {TIME: time}
         self._fixed = at_levels(definition, levels)
         self._limits = Limits(self._fixed)
-        equations = definition.equations
-        self._triggers = {key: equations.resolve(event.trigger) for key, event in definition.events.items()}
+        self._triggers = definition.equations.triggers
         self.watching = [
             key
             for key, event in definition.events.items()

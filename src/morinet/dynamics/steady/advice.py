@@ -58,7 +58,7 @@ def endless_input_error(definition: Definition) -> SteadyStateError:
 
 def endless_events_error(definition: Definition, ids: Sequence[str]) -> SteadyStateError:
     """The error for some events that keep firing, or that may."""
-    is_timed = any(TIME in names(definition.equations.resolve(definition.events[key].trigger)) for key in ids)
+    is_timed = any(TIME in names(definition.equations.triggers[key]) for key in ids)
     return SteadyStateError(
         f"{definition.name} has no steady state, since its events do not come to an end ({listing(ids)}). "
         f"{_DROP_EVENTS} {FORCED_CYCLE if is_timed else CYCLE} {RUN}",

@@ -174,7 +174,7 @@ class _Following:
         definition, equations = self._definition, self._definition.equations
         formulas = list(equations.system.fluxes)
         if with_triggers:
-            formulas += [equations.resolve(event.trigger) for event in definition.events.values()]
+            formulas += equations.triggers.values()
         return Timetable(at_levels(definition, self._levels()), formulas)
 
     def _pass_switches(self) -> bool:
