@@ -80,6 +80,11 @@ class Course:
         return [] if self.hybrid is None else sorted(self.hybrid.agenda.pending, key=lambda pending: pending.time)
 
     @property
+    def due_times(self) -> list[float]:
+        """When the pending events will fire, in order. One with an infinite delay never will."""
+        return [pending.time for pending in self.pending if pending.time < math.inf]
+
+    @property
     def trigger_times(self) -> list[float]:
         """The times at which events have been triggered, whether or not they have fired."""
         return [] if self.hybrid is None else self.hybrid.agenda.trigger_times

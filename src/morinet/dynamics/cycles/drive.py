@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from morinet.dynamics.course import Course
-from morinet.dynamics.inputs.final import at_levels, final_definition
-from morinet.dynamics.inputs.timetable import Timetable
+from morinet.dynamics.inputs.final import final_definition, timetable_at
 from morinet.dynamics.inputs.triggers import Triggers
 from morinet.dynamics.steady.reached import is_driven
 from morinet.dynamics.waste import unread_states
@@ -43,16 +42,13 @@ def check_inputs(course: Course, period: float | None) -> None:
 
 def pass_inputs(course: Course) -> None:
     """Take a course past the last switch that its formulas fix in advance, and on until smooth inputs have faded."""
-    definition, equations = course.system.definition, course.system.definition.equations
     if not is_driven(course.system):
         return
-    formulas = [*equations.system.fluxes, *equations.triggers.values()]
     for _ in range(_MOST_ROUNDS):
-        timetable = Timetable(at_levels(definition, _levels(course)), formulas)
+        timetable = timetable_at(course.system.definition, _levels(course), with_triggers=True)
         faded = timetable.faded(_FADED, since=0.0)
-        stops = [*timetable.stops().tolist(), *([faded] if faded < math.inf else [])]
-        stops += [pending.time for pending in course.pending if pending.time < math.inf]
-        ahead = sorted(stop for stop in set(stops) if stop > course.time)
+        stops = {*timetable.stops().tolist(), *course.due_times, faded}
+        ahead = sorted(stop for stop in stops if course.time < stop < math.inf)
         if not ahead:
             return
         for stop in ahead:

@@ -12,6 +12,7 @@ from dataclasses import replace
 import symengine as se
 
 from morinet.dynamics.inputs.limits import Limits
+from morinet.dynamics.inputs.timetable import Timetable
 from morinet.dynamics.inputs.trends import Endless
 from morinet.model.definition import Definition, Ending
 from morinet.model.equations import Equations
@@ -39,6 +40,14 @@ def final_definition(
     provenance = replace(definition.provenance, ending=ending)
     equations = definition.without_events().equations
     return _at_limits(Definition(quantities, definition.reactions.values(), provenance, equations))
+
+
+def timetable_at(definition: Definition, levels: Mapping[str, float], with_triggers: bool) -> Timetable:
+    """That of the inputs in the rates, and perhaps in the triggers, while what only events change is at `levels`."""
+    formulas = list(definition.equations.system.fluxes)
+    if with_triggers:
+        formulas += definition.equations.triggers.values()
+    return Timetable(at_levels(definition, levels), formulas)
 
 
 def at_levels(definition: Definition, levels: Mapping[str, float]) -> Definition:

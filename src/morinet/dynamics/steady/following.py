@@ -13,9 +13,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from morinet.dynamics.course import Course
-from morinet.dynamics.inputs.final import at_levels, final_definition
+from morinet.dynamics.inputs.final import final_definition, timetable_at
 from morinet.dynamics.inputs.tail import Tail
-from morinet.dynamics.inputs.timetable import Timetable
 from morinet.dynamics.inputs.triggers import Triggers
 from morinet.dynamics.simulation import LEAST_SCALE, OVERSHOOT_OF_PEAK, explain_stall
 from morinet.dynamics.steady import advice
@@ -169,19 +168,11 @@ class _Following:
         """Double the time since the last fixed switch, and tell whether an event fired."""
         return self._advance([2 * self._course.time - self._origin])
 
-    def _timetable(self, with_triggers: bool) -> Timetable:
-        """That of the inputs, at the present values of what only events change."""
-        definition, equations = self._definition, self._definition.equations
-        formulas = list(equations.system.fluxes)
-        if with_triggers:
-            formulas += equations.triggers.values()
-        return Timetable(at_levels(definition, self._levels()), formulas)
-
     def _pass_switches(self) -> bool:
         """Pass the switches that lie ahead and the events that wait, and tell whether there were any."""
         course = self._course
-        timetable = self._timetable(with_triggers=True)
-        due = [_JUST_AFTER * pending.time for pending in course.pending if pending.time < math.inf]
+        timetable = timetable_at(self._definition, self._levels(), with_triggers=True)
+        due = [_JUST_AFTER * time for time in course.due_times]
         if course.time == 0 and timetable.end == 0:  # a trigger such as `time > 0` has yet to turn
             due.append(self._windows(0.0)[0] if self._definition.events else 0.0)
         goal = max([timetable.end, *due])
@@ -204,7 +195,7 @@ class _Following:
     def _let_inputs_fade(self) -> float:
         """Go on until the inputs are near their limits, and give the time when no trace of them is left."""
         self._refuse_endless_input()
-        timetable = self._timetable(with_triggers=False)
+        timetable = timetable_at(self._definition, self._levels(), with_triggers=False)
         faded = timetable.faded(_FADED, self._origin)
         if faded > max(_LONGEST_WAIT, _LATER * timetable.end):
             raise self._slow_input_error()
