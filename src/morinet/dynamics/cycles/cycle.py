@@ -19,6 +19,7 @@ from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
+from morinet.numerics.ordering import greatest_first
 
 _FEWEST_INTERVALS = 500  # between the times of a cycle
 _MOST_INTERVALS = 8000
@@ -215,7 +216,7 @@ class LimitCycle(Trajectory):
                 "This cycle has events, or rates that jump at a threshold. Its lag sensitivities leave out what a lag "
                 "would do at those instants."
             )
-        order = sorted(values, key=lambda link: (-float(f"{abs(values[link]):.{_DIGITS - 1}e}"), link))
+        order = greatest_first({link: abs(value) for link, value in values.items()}, _DIGITS)
         return {link: values[link] for link in order}
 
     @cached_property

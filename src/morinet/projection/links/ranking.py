@@ -7,6 +7,7 @@ from morinet._display import Displayed, Summary, frame
 from morinet._types import Link
 from morinet.errors import listing
 from morinet.model.network import Network
+from morinet.numerics.ordering import greatest_first
 
 if TYPE_CHECKING:
     import pandas
@@ -18,13 +19,12 @@ MEANINGS: dict[Measure, str] = {
     "strength": "how far the integrals of the linear memory move without the link",
 }
 LINKS_NAMED = 4  # in a warning
-_DIGITS = 9  # links in series have one influence, and rounding errors must not decide their order
+_DIGITS = 10  # links in series have one influence, and rounding errors must not decide their order
 
 
 def in_order(values: Mapping[Link, float]) -> dict[Link, float]:
     """The greatest first, and equal ones by their ids."""
-    rounded = {link: float(f"{value:.{_DIGITS}e}") for link, value in values.items()}
-    return {link: values[link] for link in sorted(values, key=lambda link: (-rounded[link], link))}
+    return {link: values[link] for link in greatest_first(values, _DIGITS)}
 
 
 def definitions() -> list[str]:
