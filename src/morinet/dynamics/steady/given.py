@@ -26,7 +26,7 @@ def as_steady_state(system: System, state: Levels) -> SteadyState:
     final = reach(system, system.start()).run.system if is_driven(system) else system
     if isinstance(state, SteadyState):
         final = rest_of(final, set(possible_waste(final)).difference(state.keys()))
-        _check_same_network(final.network, state.network)
+        _check_same_values(final.network, state.network)
     given = system.read(as_mapping(state))
     _check_after_events(final, given)
     if missing := [key for key in final.states if key not in given]:
@@ -67,7 +67,7 @@ def _check_after_events(final: System, given: dict[str, float]) -> None:
             )
 
 
-def _check_same_network(network: Network, other: Network) -> None:
+def _check_same_values(network: Network, other: Network) -> None:
     """A state of another Network object will do, if that has the same species and the same values."""
     if set(other.species) != set(network.species):
         raise ModelError(f"This state belongs to another network, with other species. {_REMEDY}")

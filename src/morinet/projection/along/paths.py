@@ -27,7 +27,7 @@ def checked_path(network: Network, given: Trajectory) -> CheckedPath:
             "For a steady state, use project."
         )
     system = System(network)
-    _check_same_network(system, given)
+    _check_same_rates(system, given)
     if isinstance(given, LimitCycle):
         return path_of(given)
     if len(given.times) < 2:
@@ -52,7 +52,7 @@ def checked_path(network: Network, given: Trajectory) -> CheckedPath:
     return CheckedPath(path, 0.0, kick_error(path, course))
 
 
-def _check_same_network(system: System, given: Trajectory) -> None:
+def _check_same_rates(system: System, given: Trajectory) -> None:
     """A run of another Network object will do, if that has the same species, rates and events."""
     if given.species != list(system.states):
         missing = [key for key in system.states if key not in given.species]
