@@ -230,10 +230,7 @@ class LimitCycle(Trajectory):
             raise ModelError(
                 "This cycle is not stable, so a kick or a lag can lead away from it, and shifts it by no fixed amount."
             )
-        path = self._orbit.path
-        response = phase_response(
-            self._orbit, path.start + (self._orbit.origin - path.start + self.times) % path.duration
-        )
+        response = phase_response(self._orbit, self._orbit.path.wrapped(self.times, self._orbit.origin))
         if not response.error <= _TRUSTED:
             warn(f"Phase responses and lag sensitivities of this cycle may be off by {response.error:.1%} or more.")
         return response

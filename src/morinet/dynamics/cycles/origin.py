@@ -22,7 +22,7 @@ def _between_jumps(path: Path, course: Course) -> float:
     instants = np.array([*path.jump_times, path.jump_times[0] + path.duration])
     lengths = np.diff(instants)
     longest_first = np.argsort(-lengths)[: np.count_nonzero(lengths)]
-    times = [_within(path, instants[i] + place * lengths[i]) for i in longest_first for place in _PLACES]
+    times = [path.wrapped(float(instants[i] + place * lengths[i])) for i in longest_first for place in _PLACES]
     for time in times:
         fork = course.copy()
         fork.advance([time])
@@ -41,8 +41,4 @@ def _first_peak(path: Path, course: Course) -> float:
     for _ in range(_PEAK_ROUNDS):
         near = np.linspace(time - reach, time + reach, _PEAK_SAMPLES)
         time, reach = near[np.argmax(path.levels(near)[:, state])], near[1] - near[0]
-    return _within(path, float(time))
-
-
-def _within(path: Path, time: float) -> float:
-    return path.start + float(time - path.start) % path.duration
+    return path.wrapped(float(time))

@@ -3,7 +3,7 @@
 import contextlib
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Stalled
 from morinet.numerics.piecewise import Piecewise
 from morinet.numerics.varying import VaryingSystem
+
+Times = TypeVar("Times", float, Array)
 
 FINE = 1e-8  # the fit of the polynomials for a result. It bounds their last terms, so their error is well below it
 LINEAR_RTOL = 1e-9  # of a run of the linear equation
@@ -99,9 +101,13 @@ class Path:
         distances = np.abs(times[:, None] - np.array(self.jump_times)).min(axis=1, initial=np.inf)
         return times[distances >= min(_CLEAR_OF_JUMPS * self.duration, distances.max())]
 
+    def wrapped(self, times: Times, origin: float = 0.0) -> Times:
+        """Times since an `origin`, moved by whole periods to lie between the start and the end."""
+        return self.start + (origin - self.start + times) % self.duration
+
     def levels(self, times: Array) -> Array:
         """`x*` at some times, with a row for each."""
-        return self.states(self.start + (times - self.start) % self.duration if self.repeats else times)
+        return self.states(self.wrapped(times) if self.repeats else times)
 
 
 class CheckedPath(NamedTuple):

@@ -75,7 +75,7 @@ class PathProjection:
         """The user's rising times on the clock of the path. On a cycle, the first lies in its one period."""
         path = self.path
         if path.repeats:
-            return path.start + (self.origin - path.start + times[0]) % path.duration + (times - times[0])
+            return path.wrapped(float(times[0]), self.origin) + (times - times[0])
         slack = _ROUNDING * path.duration
         if times[0] < path.start - slack or times[-1] > path.end + slack:
             outside = times[0] if times[0] < path.start - slack else times[-1]
