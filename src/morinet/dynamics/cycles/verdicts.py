@@ -42,10 +42,7 @@ def spiralling(system: System, start: Array, stretch: Stretch) -> ModelError | N
     """The error for swings that shrink just as those around a stable steady state do, however slowly that is."""
     if stretch.swings < _FEWEST_FOR_A_SPIRAL or has_inputs(system):
         return None
-    run = Transient(system, start)
-    run.windows.append(Window(stretch.times, stretch.values))
-    run.peaks = stretch.peaks
-    state = end_of_spiral(run)
+    state = end_of_spiral(Transient.ending_with(Window(stretch.times, stretch.values), system, start, stretch.peaks))
     return None if state is None else _settled(system, state, has_swung=True)
 
 

@@ -93,6 +93,15 @@ class Transient:
             system.solver_rate(will_be_long=True), system.solver_jacobian, self._effort.budget
         )
 
+    @classmethod
+    def ending_with(cls, window: Window, system: System, start: Array, peaks: Array) -> "Transient":
+        """A trajectory that was followed elsewhere, of which only the last window and the peaks are known."""
+        run = cls(system, start)
+        run.windows.append(window)
+        run.time = float(window.times[-1])
+        run.peaks = peaks
+        return run
+
     @property
     def scale(self) -> Array:
         """The typical size of each level, which is its peak unless that is zero."""
