@@ -74,6 +74,7 @@ class _Search:
         self._stretches: list[Stretch] = []
         self._work = 0.0  # the evaluations that the last of them took
         self._left_to_polish = _BUDGET_TO_POLISH
+        self._may_settle = True
 
     @property
     def is_swinging(self) -> bool:
@@ -86,12 +87,19 @@ class _Search:
 
     def irregular(self) -> ModelError:
         course = exact(self._course, self._stretches[-1].scale)
-        return verdicts.irregular(course, self._start, self._stretches, self._period is not None)
+        return verdicts.irregular(course, self._stretches, self._period is not None, self._settled)
+
+    def _settled(self) -> ModelError | None:
+        """The error for a network that reaches a steady state. That depends on the start alone, so it is tried once."""
+        if not self._may_settle:
+            return None
+        self._may_settle = False
+        return verdicts.at_rest(self._system, self._start, self._stretches)
 
     def _run_free(self) -> Orbit:
         length, horizon = first_and_last_end(self._system, self._course.state)
         length = max(min(length, _FIRST_TURNS / self._fastest_turn()), _SHARE_OF_CLOCK * self._course.time)
-        swings, may_settle = 0.0, True
+        swings = 0.0
         while self._course.time < horizon and self._peaks[self._returning].max() < self._escaped:
             samples = _GROWTH * max(_SAMPLES_IN_SWING * swings, self._work / _WORK_IN_SAMPLE)
             stretch = self._extend(length, max(_FEWEST_SAMPLES, int(samples)))
@@ -99,10 +107,9 @@ class _Search:
             if self._work > _MOSTLY_MISSED * len(stretch.times):
                 length /= _GROWTH
                 continue
-            if may_settle and stretch.swing < LEAST_SWING and length * self._slowest_rate() > 1:
-                may_settle = False
-                if (error := verdicts.at_rest(self._system, self._start, self._stretches)) is not None:
-                    raise error
+            is_quiet = stretch.swing < LEAST_SWING and length * self._slowest_rate() > 1
+            if is_quiet and (error := self._settled()) is not None:
+                raise error
             if swings >= _FEWEST_SWINGS and (orbit := self._first_orbit(stretch.free_returns())) is not None:
                 return orbit
             if (error := verdicts.spiralling(self._system, self._start, stretch)) is not None:
@@ -112,8 +119,7 @@ class _Search:
             length *= _GROWTH if swings > 1 else _QUIET_GROWTH
         if self.is_swinging:
             raise self.irregular()
-        settled = verdicts.at_rest(self._system, self._start, self._stretches) if may_settle else None
-        raise settled or verdicts.still_moving(self._system, self._stretches[-1])
+        raise self._settled() or verdicts.still_moving(self._system, self._stretches[-1])
 
     def _run_driven(self, period: float) -> Orbit:
         self._course.advance([period * (math.ceil(self._course.time / period) + _PAST_SWITCH)], period / FEWEST_STEPS)

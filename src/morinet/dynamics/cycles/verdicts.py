@@ -1,7 +1,7 @@
 """The errors that say what a network does, where it reaches no cycle."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -77,8 +77,13 @@ def still_moving(system: System, last: Stretch) -> ModelError:
     )
 
 
-def irregular(course: Course, start: Array, stretches: Sequence[Stretch], is_driven: bool) -> ModelError:
-    """The error for a run that keeps swinging, and has not repeated. The course is an exact one, at its end."""
+def irregular(
+    course: Course, stretches: Sequence[Stretch], is_driven: bool, settled: Callable[[], ModelError | None]
+) -> ModelError:
+    """The error for a run that keeps swinging, and has not repeated. The course is an exact one, at its end.
+
+    `settled` answers as `at_rest` does. That is costly, so it is asked last.
+    """
     system, (before, last) = course.system, stretches[-2:]
     opening = f"{system.network.name} reaches no cycle by the time {last.times[-1]:.3g}"
     if _is_sensitive(course, last):
@@ -86,8 +91,8 @@ def irregular(course: Course, start: Array, stretches: Sequence[Stretch], is_dri
     if last.has_range_of(before) and last.swings > _FEWEST_FOR_A_TORUS:
         rhythms = "its own rhythm does not lock to that of the input" if is_driven else "two rhythms do not lock"
         return ModelError(f"{opening}: it seems to be quasi-periodic, as when {rhythms}. {_ALONG_A_RUN}")
-    if not is_driven and (settled := at_rest(system, start, stretches)) is not None:
-        return settled
+    if not is_driven and (error := settled()) is not None:
+        return error
     changing = system.network.label(system.states[int(np.argmax(last.changes_since(before)))])
     return ModelError(
         f"{opening}: its oscillation is still changing, most of all in {changing}. "
