@@ -115,6 +115,14 @@ def test_promoters_survive_and_expanded_networks_accept_the_sets():
         mn.sample_parameters(net.expand(gamma=10), 1, parameters=["m"])
 
 
+def test_in_a_logical_model_what_is_on_stays_above_the_threshold(tmp_path):
+    (tmp_path / "rules.bnet").write_text("A, I & !J")
+    drawn = table(mn.load(tmp_path / "rules.bnet").with_parameters({"I": 1, "basal": 0.2}), fold=10)
+    assert set(drawn) == {"threshold", "basal", "decay_A"}
+    assert is_uniform(np.log(drawn["threshold"]), np.log(0.05), 0)
+    assert drawn["basal"].max() < 1
+
+
 def test_named_parameters_replace_the_defaults():
     net = antimony('-> A; k / (1 + A^n); A = 1; k = 3; n = 2; d = 2 * k; n is "steepness"')
     sets = mn.sample_parameters(net, 5, parameters=["steepness", "d"])

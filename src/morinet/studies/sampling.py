@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from morinet.errors import ModelError, finite, items, listing
+from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition
 from morinet.model.network import Network, definition_of
 from morinet.model.qualitative.wiring import wiring_of
@@ -56,13 +57,14 @@ def sample_parameters(
     Notes
     -----
     **Within a fold**, each constant is drawn independently, and uniformly in its logarithm. It keeps its sign. One
-    whose difference from 1 is taken, as that of a share p in `1 − p`, also stays on its side of 1, and so does the
-    fold change of a link in a wiring diagram. Inputs vary like any other constant. These stay as they are:
+    whose difference from 1 is taken, as that of a share p in `1 − p`, also stays on its side of 1, and so do the
+    fold change of a link in a wiring diagram and the threshold of a logical model. Inputs vary like any other
+    constant. These stay as they are:
 
     - zeros, and a 1 that makes `1 − p` zero;
     - compartment sizes, stoichiometries and conversion factors;
     - exponents such as Hill coefficients, since only whole ones make a law a promoter;
-    - switches, which a formula tests for equality;
+    - switches, which a formula tests for equality, and the inputs of a logical model, which are on or off;
     - whatever decided the conformations of an expanded network;
     - whatever events set, and constants that have no effect on any species;
     - constants that a formula defines through others. They follow those.
@@ -129,7 +131,12 @@ def _ranges(definition: Definition, fold: float | None, chosen: list[str] | None
         return by_rule
 
     roles = Roles(definition)
-    varied = roles.free if chosen is None else chosen
+    beside_one = roles.beside_one | {link.fold for gene in genes for link in gene.links}
+    usual = roles.free
+    if FOR_LOGICAL_MODEL in definition.provenance.notes:  # there the level 1 means "on", and must go on doing so
+        beside_one.add("threshold")
+        usual = [key for key in usual if definition.quantities[key].kind != "species"]
+    varied = usual if chosen is None else chosen
     if not varied:
         raise ModelError(
             f"{definition.name} has no constant to vary. Give names to the numbers in its laws, or turn a value that a "
@@ -140,7 +147,6 @@ def _ranges(definition: Definition, fold: float | None, chosen: list[str] | None
             f"{listing(sorted(built_in))} decided which conformations this expanded network has, and so cannot vary. "
             "Draw sets for the thermodynamic network, and expand each."
         )
-    beside_one = roles.beside_one | {link.fold for gene in genes for link in gene.links}
     return {
         key: by_rule.get(key) or _within_fold(key, definition.values[key], fold or _DEFAULT_FOLD, key in beside_one)
         for key in varied
