@@ -3,10 +3,12 @@
 import math
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import morinet as mn
+from morinet.io import isolated, worker
 
 SUBNETWORK = ["g0", "g1", "g2", "g3"]
 
@@ -90,6 +92,26 @@ def wired_network(links, seed=0):
 
 
 def antimony(text, **options):
+    """As `antimony_file`, but converted in this process, since starting another takes ten times as long as the rest.
+
+    So it is not for text on which the converter may crash or hang.
+    """
+    with mock.patch.object(isolated, "antimony_to_sbml", _convert_here):
+        return antimony_file(text, **options)
+
+
+def _convert_here(text, folder, convert_apart=isolated.antimony_to_sbml):
+    import antimony as library
+
+    library.clearPreviousLoads()
+    try:
+        return worker._antimony_to_sbml(text + "\n")
+    except ValueError:
+        return convert_apart(text, folder)  # for the error that a user would get
+
+
+def antimony_file(text, **options):
+    """Load an Antimony text from a file, as a user does."""
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "model.ant").write_text(text, encoding="utf-8")
         return mn.load(Path(folder, "model.ant"), **options)

@@ -1,5 +1,5 @@
 import pytest
-from support.networks import antimony
+from support.networks import antimony, antimony_file
 
 import morinet as mn
 from morinet.io import isolated
@@ -116,4 +116,4 @@ def test_a_conversion_that_runs_out_of_time_is_not_called_invalid(monkeypatch):
 
     monkeypatch.setattr(isolated.subprocess, "run", never_returns)
     with pytest.raises(mn.ModelError, match=r"^model.ant: The converter is too slow.*SBML"):
-        antimony(DECAY)
+        antimony_file(DECAY)
