@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 
 from morinet.errors import ModelError, listing
 
+BOOLNET_SUFFIXES = (".bnet", ".boolnet")
 EDGE_LIST_SUFFIXES = (".topo", ".tpo", ".sif", ".csv", ".tsv", ".tab")
 _MAX_MEMBERS = 10_000  # each one is opened to see whether it is SBML, so this bounds the time
 _HEAD_BYTES = 65536  # enough to reach the root element, after any licence in a comment
@@ -82,7 +83,7 @@ def main_member(archive: zipfile.ZipFile, read: _ReadMember) -> tuple[str, list[
 
     candidates = list(dict.fromkeys(from_masters or _listed_models(entries, evident_models) or evident_models))
     if not candidates and not entries:
-        candidates = _edge_lists(files)
+        candidates = _without_constants(files)
     if len(candidates) > 1:
         raise ModelError(f"The archive holds several models, with no single master: {listing(candidates)}. {_ADVICE}")
     if not candidates:
@@ -129,9 +130,9 @@ def _listed_models(entries: list[_Entry], evident_models: list[str]) -> list[str
     return [member for member in called_sbml if member in listed] or listed
 
 
-def _edge_lists(files: list[str]) -> list[str]:
-    """The members that may be edge lists. Beside a model such tables are data, so they are the last resort."""
-    for suffixes in (EDGE_LIST_SUFFIXES, (".txt",)):
+def _without_constants(files: list[str]) -> list[str]:
+    """The members that may be Boolean rules or edge lists. Beside a model tables are data, so they come last."""
+    for suffixes in (BOOLNET_SUFFIXES, EDGE_LIST_SUFFIXES, (".txt",)):
         fitting = [name for name in files if name.lower().removesuffix(".gz").endswith(suffixes)]
         if found := [name for name in fitting if not posixpath.basename(name).lower().startswith(("readme", "licen"))]:
             return found

@@ -1,12 +1,13 @@
 """Stochastic runs of a network: the public call and its result."""
 
 import numbers
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, Summary, caveats_of, frame
 from morinet._types import Levels
 from morinet.dynamics.stochastic.gillespie import gillespie
 from morinet.dynamics.stochastic.limits import LimitedRuns
@@ -74,6 +75,9 @@ class Ensemble(Displayed):
             for number, run in enumerate(self.runs)
         ]
         return frame(np.vstack(blocks), columns=["run", "time", self.mean.species]).astype({"run": int})
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self.mean)
 
     def _summary(self) -> Summary:
         network = self.mean.network

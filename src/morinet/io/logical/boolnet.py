@@ -7,11 +7,10 @@ import re
 from typing import NamedTuple
 
 from morinet.errors import ModelError
+from morinet.io.archives import BOOLNET_SUFFIXES
 from morinet.io.files import Source
 from morinet.io.logical.formulas import CONSTANTS, NAME, parse
 from morinet.model.qualitative.rules import LogicalModel, Rule
-
-SUFFIXES = (".bnet", ".boolnet")
 
 _SEPARATOR = r"(?:\s*[,;]|\s*\t)\s*"
 _HEADER = re.compile(rf"targets?{_SEPARATOR}(factors?|functions?)(?P<third>{_SEPARATOR}probabilit\w+)?", re.IGNORECASE)
@@ -28,7 +27,7 @@ class _Line(NamedTuple):
 
 def is_boolnet(source: Source) -> bool:
     """Whether a text is in this format, by its suffix or its header, or else because it is all rules."""
-    if source.suffix in SUFFIXES:
+    if source.suffix in BOOLNET_SUFFIXES:
         return True
     lines = _lines(source.text)
     if any(_HEADER.fullmatch(text) for _, text in lines[:_LINES_SEARCHED]):

@@ -76,7 +76,7 @@ class PathMemory(Displayed):
         self._numbering = Numbering(network, subnetwork, [key for key in system.states if key not in subnetwork])
         self._projection = PathProjection(checked, places, tolerance)
         self.jumps = self._projection.jumps
-        for caveat in self._caveats():
+        for caveat in self._doubts():
             warn(caveat)
 
     @cached_property
@@ -255,7 +255,7 @@ class PathMemory(Displayed):
                 rows.append((*link, self.rate(*link), *term.measures))
         return frame(rows, columns=["source", "target", "channel" if channels else "rate", *Measures._fields])
 
-    def _caveats(self) -> list[str]:
+    def _doubts(self) -> list[str]:
         """What a user must know before trusting the numbers."""
         projection, path = self._projection, self._projection.path
         caveats = []
@@ -324,7 +324,7 @@ class PathMemory(Displayed):
         remarks = [f"All are means over the path. Estimated error: {self.error:.1g}. Terms that are zero are left out."]
         if has_unfaded:
             remarks.append("A dash marks a function that has not faded within the run, or within ten periods.")
-        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._caveats()])
+        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._doubts()])
 
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:
