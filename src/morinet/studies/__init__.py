@@ -34,6 +34,7 @@ Adding a study
 2. Do one item's work in a function at the top level of the module, so that it can be sent to another process.
    Map it with `running.run_all`, and pass `n_jobs` and `progress` on. An item that fails must not end the study.
 3. Return a subclass of `_display.Displayed`, with `to_dataframe` and `_summary`. It must survive pickling.
+   If it has no attribute `network`, give it `_caveats` too, so that it can say when the constants are assumed.
    If its public attributes do not tell two results apart, add a view that does to `fingerprints.results._views`.
 4. Export both from `morinet/__init__.py`, and name them in `docs/reference.md`. `tests/test_docstrings.py` then asks
    for their parameters and examples. A figure goes in `plot`, and a command in `cli`.

@@ -1,12 +1,12 @@
 """What a link is for: the pattern, the multistable ranges and the basins, with it and without it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels, Link
 from morinet.dynamics.steady.bifurcation import prepared
 from morinet.errors import ModelError, items, link_pair, listing
@@ -89,6 +89,9 @@ class Robustness(Displayed):
     @property
     def _first_columns(self) -> list[str | list[str]]:
         return ["link", [self.scans["with"].parameter]]
+
+    def _caveats(self) -> Sequence[str]:
+        return caveats_of(self._network)
 
     def _summary(self) -> Summary:
         remarks = []
