@@ -16,12 +16,13 @@ from morinet.numerics.impulse import ImpulseResponse
 from morinet.numerics.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Estimate, Kernel
+from morinet.projection.bulk.sharing import Source, shared_parts
 from morinet.projection.bulk.totals import Totals, renumbered_laws
 from morinet.projection.links.influence import link_influences
 from morinet.projection.links.ranking import LINKS_NAMED, Influences, in_order, link_label, unbounded_remarks
 from morinet.projection.links.strength import link_strengths
 from morinet.projection.numbering import Numbering
-from morinet.projection.observables import Coefficients, Observable
+from morinet.projection.observables import Coefficients, Observable, split
 from morinet.projection.projected import ProjectedEquations
 
 MemoryKind: TypeAlias = Literal["none", "linear", "full"]
@@ -70,6 +71,7 @@ class Projection:
         self.kernels = [Kernel(blocks, totals, n, blocks.inputs(n), blocks.outputs(n), tolerance) for n in orders]
         self.error = max(kernel.whole.error for kernel in self.kernels)
         self._strengths: dict[bool, dict[Link, float]] = {}
+        self._shared: dict[int, dict[Observable, StateSpace | None]] = {}  # by target, then source
         self._warn_if_inaccurate(self.error, "memory functions")
 
     @cached_property
@@ -106,6 +108,22 @@ class Projection:
     def channels(self, order: int, inputs: list[Coefficients], outputs: list[Coefficients]) -> StateSpace:
         """The responses between parts of the sources' inputs and of the targets' outputs."""
         return self._checked(self.kernels[order - 1].parts(inputs, outputs), "channels")
+
+    def shared_channels(self, source: Observable, target: int) -> StateSpace | None:
+        """A whole term's channels by entry species, if they can come from one reduction for all of a target's terms."""
+        order = len(source)
+        kernel = self.kernels[order - 1]
+        if not kernel.shares_parts:
+            return None
+        if target not in self._shared:
+            sources = {
+                each: Source(list(split(sent, self.blocks.subnetwork_size).values()), peak)
+                for each, sent in zip(self.blocks.sources(order), kernel.inputs, strict=True)
+                if (peak := self.responses[each, target].peak) > 0
+            }
+            models = shared_parts(kernel, list(sources.values()), kernel.outputs[target], self.tolerance)
+            self._shared[target] = dict(zip(sources, models, strict=True))
+        return self._shared[target].get(source)
 
     def random_force(self, displacement: Coefficients) -> StateSpace:
         """`r(t) = J_sb exp(J_bb t) δx_b(0)`: what a bulk that starts off its steady state adds to Eq. (3)."""

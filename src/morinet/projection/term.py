@@ -12,6 +12,7 @@ import numpy as np
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.impulse import ImpulseResponse, integrals_of
+from morinet.numerics.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Kernel
 from morinet.projection.bulk.totals import Totals
@@ -55,7 +56,9 @@ class Term:
         n_s = self.projection.blocks.subnetwork_size
         if by == "exit":
             return self._by_exit(split(self.read, n_s))
-        return self._by_entry(split(self.sent, 0 if by == "observable" else n_s))
+        is_whole_by_entry = by == "entry" and not self.route
+        shared = self.projection.shared_channels(self.source, self.target) if is_whole_by_entry else None
+        return self._by_entry(split(self.sent, 0 if by == "observable" else n_s), shared)
 
     def main_channels(self) -> dict[str, "Term"]:
         """Entry species' id -> channel, for those that carry anything. A high peak or a large integral comes first."""
@@ -85,10 +88,11 @@ class Term:
         read = blocks.outputs(self.order)[self.target]
         return blocks, {key: sent[key] for key in self.sent}, {key: read[key] for key in self.read}
 
-    def _by_entry(self, parts: dict[Observable, Coefficients]) -> dict[Observable, "Term"]:
+    def _by_entry(self, parts: dict[Observable, Coefficients], model: StateSpace | None) -> dict[Observable, "Term"]:
         if not parts:
             return {}
-        model = self.projection.channels(self.order, list(parts.values()), [self.read])
+        if model is None:
+            model = self.projection.channels(self.order, list(parts.values()), [self.read])
         return {
             key: replace(
                 self, sent=sent, response=ImpulseResponse(model.entry(0, j)), route=(*self.route, ("via", key))

@@ -2,4 +2,5 @@
 
 `kernel` is the way in. It takes out the conserved `totals`, and then uses `exact` for a small bulk, or `krylov` for a
 large one. `krylov` works in its own `units`, leaves order 2 to `products`, and is checked by `verification`.
+Around hubs, `sharing` gets the channels of many terms from one such reduction.
 """

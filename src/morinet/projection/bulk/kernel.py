@@ -6,7 +6,7 @@ from typing import NamedTuple
 from morinet.numerics.state_space import StateSpace, rounding_error
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.exact import ExactBulk, count_observables
-from morinet.projection.bulk.krylov import reduce_bulk
+from morinet.projection.bulk.krylov import fills_the_bulk, reduce_bulk
 from morinet.projection.bulk.totals import Totals
 from morinet.projection.observables import Coefficients, renumbered
 
@@ -67,6 +67,14 @@ class Kernel:
     def has_exact_parts(self) -> bool:
         """Whether `parts` needs no reduction, so that the accuracy of one does not depend on the others."""
         return self._for_parts.is_exact
+
+    @cached_property
+    def shares_parts(self) -> bool:
+        """Whether the `parts` of all inputs cost little more than those of one, as `sharing` explains."""
+        if self._order == 1 or self.is_exact or self._totals.laws or self.whole.model.exponential.lasting is not None:
+            return False
+        inputs, _ = self._own_ends
+        return any(fills_the_bulk(self._carrying, sent) for sent in inputs)
 
     def between(self, inputs: list[Coefficients], outputs: list[Coefficients]) -> Estimate:
         """The responses between inputs and outputs that use no other species than the kernel's own do."""

@@ -104,6 +104,14 @@ def reduce_bulk(
     return reduced.model, errors[-1] if errors else math.inf
 
 
+def fills_the_bulk(blocks: Blocks, sent: Coefficients) -> bool:
+    """Whether the products in an input enter the bulk in so many places that `V` will be all of it."""
+    size = blocks.size - blocks.subnetwork_size
+    entries = {key[1] for key in sent if len(key) == 2}
+    fewest_steps, _ = _FIRST_STEPS[0]
+    return size <= min(_MOST_BULK, fewest_steps * len(entries))
+
+
 def _first_steps(stiffness: float, tolerance: float) -> _Steps:
     decades = math.log10(stiffness)
     scale = max(-math.log10(tolerance), _LEAST_DIGITS) / _FITTED_DIGITS
@@ -153,11 +161,11 @@ class _Bulk:
         products = Products(self.blocks, v, w, linear.exponential.matrix)
         slowest = min(products.slowest, linear.exponential.slowest if linear.exponential.size else math.inf)
         fastest = 2 * max(products.fastest, slowest)  # a product decays at the sum of its factors' rates
-        sent = products.vectors(self._inputs, linear.b, is_output=False)
         read = products.vectors(self._outputs, linear.c.T, is_output=True)
         basis = Basis(read, products.solve)
         z = basis.grow(spread_poles(slowest, fastest, _PRODUCT_POLE_RATIO), steps.products, _MOST_VECTORS)
-        model = StateSpace(MatrixExponential(products.apply(z).T @ z), z.T @ sent, read.T @ z)
+        sent = products.inputs_in(z, self._inputs, linear.b)
+        model = StateSpace(MatrixExponential(products.apply(z).T @ z), sent, read.T @ z)
         return _Reduced(
             model=without_spurious_modes(model, tolerance),
             linear=StateSpace(model.exponential, z[: len(linear.b)].T @ linear.b, model.c),

@@ -23,6 +23,7 @@ from morinet.projection.blocks import Blocks
 from morinet.projection.observables import Coefficients
 
 _ROWS_AT_ONCE = 1000  # of a sparse product with a basis. What so many rows read stays in the processor's cache
+_INPUTS_AT_ONCE = 32  # enough for quick matrix products, and at most some 13 MB
 
 
 class _Packing:
@@ -97,6 +98,16 @@ class Products:
                 weights = np.array(list(pairs.values())) * np.where(is_output | (first == second), 1.0, 2.0)
                 packed[:] = self._packing.pack((self._basis[first].T * weights) @ self._basis[second])
         return np.vstack([linear, result.T])
+
+    def inputs_in(self, basis: Array, inputs: list[Coefficients], linear: Array) -> Array:
+        """`basisᵀ` times the `vectors` of some inputs. Channels are many, so these are never made all at once."""
+        result = basis[: len(linear)].T @ linear
+        with_products = [column for column, sent in enumerate(inputs) if any(len(key) == 2 for key in sent)]
+        for start in range(0, len(with_products), _INPUTS_AT_ONCE):
+            columns = with_products[start : start + _INPUTS_AT_ONCE]
+            some = [inputs[column] for column in columns]
+            result[:, columns] = basis.T @ self.vectors(some, linear[:, columns], is_output=False)
+        return result
 
     def outer(self, left: Numbers, right: Numbers) -> Numbers:
         """The input that sets the products to `left rightᵀ + right leftᵀ`."""
