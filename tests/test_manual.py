@@ -1,34 +1,55 @@
 """The manual's code runs and prints what the pages show, and its reference is complete."""
 
-import os
 import re
+import runpy
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import typer
 from matplotlib import pyplot
 
 import morinet as mn
-from morinet.cli import app
+from morinet.cli import app, main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES = ROOT / "docs/examples"
+TEACHING = runpy.run_path(str(EXAMPLES / "teaching_figures.py"))
+DRAW_THEIR_IMAGES = TEACHING["PAGES"] + TEACHING["CORPUS_PAGES"]
 BLOCK = re.compile(r"^```(?P<kind>[^\n]+)\n(?P<body>.*?)^```\n*", re.S | re.M)
 LINK = re.compile(r"\]\((?!https://doi\.org/)([^)]+)\)")
 
 
 def run_shell(code):
-    """What the lines of an `sh` block print."""
-    printed = ""
+    """Run the lines of an `sh` block. They share this process, since starting one takes longer than most commands."""
     for line in code.splitlines():
         if not line.startswith("python3 -m venv"):  # .ci/run runs these two
-            command = [sys.executable, "-m", *shlex.split(line)]
-            printed += subprocess.run(command, check=True, capture_output=True, encoding="utf-8").stdout
-    return printed
+            assert line.startswith("morinet ")
+            with mock.patch.object(sys, "argv", shlex.split(line)), pytest.raises(SystemExit) as stop:
+                main()
+            assert stop.value.code == 0, line
+
+
+def images_in(text):
+    return [Path(link).name for link in LINK.findall(text) if ".png" in link]
+
+
+def draw_figures():
+    """Draw and close the open figures, and count them."""
+    numbers = pyplot.get_fignums()
+    for number in numbers:
+        pyplot.figure(number).canvas.draw()
+    pyplot.close("all")
+    return len(numbers)
+
+
+def run_script(name, monkeypatch, *arguments):
+    monkeypatch.setattr(sys, "argv", [name, *map(str, arguments)])
+    runpy.run_path(str(EXAMPLES / name), run_name="__main__")
 
 
 def is_shown_by(shown, printed):
@@ -49,26 +70,31 @@ def resolves(page, link):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks_run_and_links_resolve(page, tmp_path, monkeypatch, capsys, request):
-    """A block that opens with "```text output" must also equal what the code directly above it prints."""
+    """A block that opens with "```text output" must also equal what the code directly above it prints.
+
+    On the teaching pages, each Python block must draw as many figures as there are images before the next one.
+    """
     text, names = page.read_text("utf-8"), {}
     for name in re.findall(r'load\("(BIOMD\d+\.xml\.gz)"', text):
         shutil.copy(request.getfixturevalue("corpus") / "biomodels" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
-    printed, end_of_code = "", None
+    printed, end_of_code, figures = "", None, [0]
     for block in BLOCK.finditer(text):
         if block["kind"] == "python":
             exec(compile(block["body"], str(page), "exec"), names)
             printed, end_of_code = capsys.readouterr().out, block.end()
+            figures.append(draw_figures() if page.name in DRAW_THEIR_IMAGES else 0)
         elif block["kind"] == "sh":
-            printed, end_of_code = run_shell(block["body"]), block.end()
+            run_shell(block["body"])
+            printed, end_of_code = capsys.readouterr().out, block.end()
         elif block["kind"].startswith("text"):
             follows_code = block.start() == end_of_code
             assert follows_code == (block["kind"] == "text output"), f"Only output directly follows code:\n{block[0]}"
             if follows_code:
                 assert is_shown_by(block["body"], printed), f"The page shows\n{block['body']}but it prints\n{printed}"
-    for number in pyplot.get_fignums():
-        pyplot.figure(number).canvas.draw()
-    pyplot.close("all")
+    draw_figures()
+    if page.name in DRAW_THEIR_IMAGES:
+        assert [len(images_in(part)) for part in text.split("```python\n")] == figures
     assert [link for link in LINK.findall(BLOCK.sub("", text)) if not resolves(page, link)] == []
 
 
@@ -80,27 +106,17 @@ def test_shown_output_must_be_whole_and_exact(shown, expected):
     assert is_shown_by(shown, "a 1  \nb 2\n") == expected
 
 
-@pytest.mark.parametrize(
-    ("script", "arguments", "count"), [("paper_figures.py", [], 7), ("manual_figures.py", ["3"], 3)]
-)
-def test_example_scripts_draw_their_figures(script, arguments, count, tmp_path):
-    subprocess.run([sys.executable, ROOT / "docs/examples" / script, tmp_path, *arguments], check=True)
+@pytest.mark.parametrize(("script", "size", "count"), [("paper_figures.py", 13, 7), ("manual_figures.py", 3, 3)])
+def test_example_scripts_draw_their_figures(script, size, count, tmp_path, monkeypatch):
+    run_script(script, monkeypatch, tmp_path, size)
     assert len(list(tmp_path.glob("*.png"))) == count
 
 
-def test_the_teaching_pages_draw_the_images_that_they_show(tmp_path):
-    subprocess.run([sys.executable, ROOT / "docs/examples/teaching_figures.py", tmp_path], check=True)
-    names = [
-        "introduction",
-        "tutorial",
-        "memory",
-        "states",
-        "cycles",
-        *(["clock"] if os.getenv("MORINET_CORPUS") else []),
-    ]
-    pages = [ROOT / "docs" / f"{name}.md" for name in names]
-    shown = {Path(link).name for page in pages for link in LINK.findall(page.read_text("utf-8")) if ".png" in link}
-    assert {path.name for path in tmp_path.iterdir()} == shown
+def test_the_images_of_teaching_pages_are_saved_under_the_names_that_they_show(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # so that it is restored, since the script changes it
+    run_script("teaching_figures.py", monkeypatch, tmp_path, "memory.md")
+    texts = [(ROOT / "docs" / page).read_text("utf-8") for page in ("introduction.md", "memory.md")]
+    assert {path.name for path in tmp_path.iterdir()} == set(images_in("".join(texts)))
 
 
 @pytest.mark.parametrize("contents", [ROOT / "README.md", ROOT / "docs/index.md"], ids=lambda page: page.name)

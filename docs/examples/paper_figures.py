@@ -1,6 +1,7 @@
-"""Redraw every computed panel of Herrera-Delgado et al. (2018): python docs/examples/paper_figures.py FOLDER
+"""Redraw every computed panel of Herrera-Delgado et al. (2018): python docs/examples/paper_figures.py FOLDER [SIZE]
 
-The paper does not give the positions or the starts of Figs. S1 and S3, so those are chosen here.
+SIZE is the number of positions along the tube, and a small one gives a quick preview. The paper does not give the
+positions or the starts of Figs. S1 and S3, so those are chosen here.
 """
 
 import sys
@@ -14,7 +15,8 @@ from morinet import plot
 
 N, O = "Nkx2.2", "Olig2"  # noqa: E741
 TUBE = mn.load("neural_tube")
-POSITIONS = np.linspace(0, 1.2, 121)
+SIZE = int(sys.argv[2]) if len(sys.argv) > 2 else 121
+POSITIONS = np.linspace(0, 1.2, SIZE)
 DOMAINS = {"pMN": 0.5, "p2": 0.7}
 KINDS = {"no memory": "none", "linear memory": "linear", "quadratic memory": "full"}
 

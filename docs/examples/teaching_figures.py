@@ -1,4 +1,4 @@
-"""Draw the pictures of the teaching pages: python docs/examples/teaching_figures.py FOLDER
+"""Draw the pictures of the teaching pages: python docs/examples/teaching_figures.py FOLDER [PAGE ...]
 
 The first page's picture is drawn here, from the model that the page builds. The pictures of the other pages are what
 their own code blocks draw: each figure of a block is saved under the name of the next image after that block.
@@ -109,7 +109,7 @@ if __name__ == "__main__":
     corpus = os.environ.get("MORINET_CORPUS")
     if corpus:
         os.chdir(Path(corpus, "biomodels"))
-    for page in PAGES + (CORPUS_PAGES if corpus else []):
+    for page in sys.argv[2:] or PAGES + (CORPUS_PAGES if corpus else []):
         _, figures = run_page(page)
         for name, figure in figures.items():
             figure.savefig(folder / name, dpi=DPI)
