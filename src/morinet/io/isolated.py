@@ -24,7 +24,13 @@ _LONGEST_REASON = 600  # characters of a converter's explanation that a message 
 def antimony_to_sbml(text: str, folder: Path) -> str:
     """The SBML for an Antimony text. The files that it imports are looked for in `folder`."""
     text += "\n"
-    return _run("antimony", text, folder, size=len(text), failure="It is neither SBML nor valid Antimony.")
+    return _run(
+        "antimony",
+        text,
+        folder,
+        size=len(text),
+        failure="It is neither SBML nor valid Antimony. Nor does it look like BoolNet rules or a signed edge list.",
+    )
 
 
 def flatten(path: Path, element_count: int) -> str:

@@ -1,5 +1,7 @@
 import gzip
 import io
+import itertools
+import json
 import random
 import re
 import warnings
@@ -8,8 +10,11 @@ import zipfile
 import networkx as nx
 import pandas as pd
 import pytest
+import typer
+from typer.testing import CliRunner
 
 import morinet as mn
+from morinet.cli import app
 from morinet.io.files import Source, read_source
 from morinet.io.wiring.evidence import is_edge_list
 from morinet.model.network import definition_of
@@ -136,12 +141,15 @@ def test_sif_has_several_targets_lone_genes_and_names_with_spaces(load):
     assert net.species == ["A", "B", "C", "D"]
     net = load("cyclin D\tactivates\tCdk 4\tE2F\nlone gene\n", "net.sif")
     assert [net.label(key) for key in net.species] == ["cyclin D", "Cdk 4", "E2F", "lone gene"]
+    with pytest.raises(mn.ModelError, match="Line 1: 'D' may be a further target"):
+        load("A\tactivates\tcyclin D\nB inhibits A\n", "net.sif")
 
 
 def test_the_suffix_breaks_ties(load):
     assert links_of(load("1 1 2\n", "net.sif")) == {("1", "2"): "+"}
     assert links_of(load("1 1 2\n", "net.topo")) == {("1", "1"): "-"}
     assert links_of(load("A -> B\n", "net.sif")) == {("A", "B"): "+"}
+    assert len(links_of(load("1 2 1\n2 1 2\n1 1 1\n"))) == 3
     with pytest.raises(mn.ModelError, match="Antimony"):
         load("A -> B\nB -> C\n")
 
@@ -174,6 +182,7 @@ def test_unsigned_links_can_be_dropped_and_their_genes_stay(load):
 
 REMARKED = {
     "2 links of 2, whose sign is unknown": ("source,target\nA,B\nB,A\n", "++"),
+    "assumed for 2 links": ("source,target,sign,weight\nA,B,?,1\nB,A,?,1\n", "++"),
     "1 link of 2, whose sign is unknown": ("A pd B\nB inhibits A\n", "+-"),
     "only the signs of its weights": ("tf,target,mor\nA,B,2\nB,A,-0.5\n", "+-"),
     "2 links of 2.*weights tell no signs": ("tf,target,weight\nA,B,0.9\nB,A,2\n", "++"),
@@ -241,7 +250,7 @@ def test_an_ambiguous_file_names_the_line_and_the_cause(load, cause):
 
 ANTIMONY = [
     "A + B -> C; 1",
-    "A -> B; k\nB -| J\nk = 1",
+    "J: -> P; 1; A = 1; B = 1\nA -| J\nB -| J",
     "k = 1\nm = 2",
     "x' = 1 - x",
     "species A, B, unknown",
@@ -349,3 +358,33 @@ def test_ambiguous_graphs_are_refused():
     for cause, graph in refused.items():
         with pytest.raises(mn.ModelError, match=cause):
             mn.load(graph)
+
+
+# The command line, and a public network
+
+
+def test_every_command_can_drop_unsigned_links(tmp_path):
+    for command in typer.main.get_command(app).commands.values():
+        assert any("--drop-unsigned" in option.opts for option in command.params), command.name
+    (tmp_path / "net.csv").write_text(UNSIGNED)
+    printed = CliRunner().invoke(app, ["info", str(tmp_path / "net.csv"), "--drop-unsigned", "--json"]).stdout
+    assert [gene["id"] for gene in json.loads(printed)["genes"]] == ["A", "B"]
+
+
+def test_the_linear_memory_of_four_hubs_in_trrust(corpus):
+    path = corpus / "wiring" / "trrust_human.tsv.gz"
+    with pytest.warns(mn.ModelWarning, match="3775 links of 8427.*Sep-07") as caught:
+        net = mn.load(path)
+    assert len(caught) == 1
+    hubs = ["TP53", "MYC", "E2F1", "SP1"]
+    memory = mn.Projector(net, hubs).project(order=1)
+    assert list(memory.state.values) == pytest.approx([1] * 2862)
+
+    # At levels of 1, a link's entry in the Jacobian is ±(λ − 1)/(λ + 1).
+    types = pd.read_csv(path, sep="\t", header=None).groupby([0, 1])[2].agg(set)
+    signs = types.map(lambda found: -1 if found - {0} == {2} else 1)
+    folds = 4 ** (1 / signs.groupby(level=1).transform("size"))
+    slopes = signs * (folds - 1) / (folds + 1)
+    for source, target in itertools.product(hubs, hubs):
+        through_one_gene = (slopes.xs(source, level=0) * slopes.xs(target, level=1)).drop(hubs, errors="ignore")
+        assert memory.function(source, target)(0) == pytest.approx(through_one_gene.sum(), abs=1e-8)

@@ -14,6 +14,7 @@ from morinet.io.wiring.signs import is_link
 _SEPARATORS = ("\t", ",", ";", SPACES)  # of those that fit equally well, the first is taken
 _LINES_JUDGED = 1000  # enough to get past a licence in comments, and few enough to try each separator on
 _MOST_TITLE_ROWS = 30  # above a header. Exports put a title there, and a few details such as their date
+_INHIBITION = "-|"  # in Antimony too, where it leads from a species to a reaction
 _ANTIMONY_STATEMENT = re.compile(
     rf"""
       ^[\s;]*(?!sep=)(\w+\ +){{0,2}}\$?[\w.]+\s*[':]?\s*=    # a value or a rule
@@ -33,6 +34,7 @@ def is_edge_list(source: Source) -> bool:
     code = without_prose(source.text).split("\n")
     others = [line for line in code if not _ANTIMONY_STATEMENT.search(line)]
     if statements := len(code) - len(others):
+        others = [line for line in others if _INHIBITION not in line]
         return max(_fit(_judged_rows(others, separator)) for separator in _SEPARATORS) > statements
     if source.suffix in EDGE_LIST_SUFFIXES:
         return True

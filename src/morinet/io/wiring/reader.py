@@ -1,6 +1,7 @@
 """From the text of an edge list to a Network. Its header is found here, if it has one."""
 
 import math
+import re
 from collections.abc import Sequence
 
 from morinet.io.files import Source
@@ -8,7 +9,7 @@ from morinet.io.wiring.diagram import Diagram
 from morinet.io.wiring.evidence import header_position, may_be_a_link, separator_of
 from morinet.io.wiring.headers import Header, read_header
 from morinet.io.wiring.rows import SPACES, Row, opening_comments, split_rows
-from morinet.io.wiring.signs import number_in, sign_of
+from morinet.io.wiring.signs import is_link, number_in, sign_of
 from morinet.io.wiring.tables import (
     NAME_THE_COLUMNS,
     read_sign_after,
@@ -20,6 +21,7 @@ from morinet.io.wiring.tables import (
 from morinet.model.network import Network
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")  # in these, a fourth cell is as likely to be a detail as a further target
+_TAB_THEN_SPACE = re.compile(r"\t\S+ +\S")  # in a file with both separators, these may be two targets or one name
 
 
 def read_edge_list(source: Source, drop_unsigned: bool) -> tuple[Network, list[str]]:
@@ -46,7 +48,8 @@ def _read_diagram(source: Source) -> Diagram:
     if column == 2:
         return read_sign_after(rows, same_width=separator == SPACES)
     may_be_sif = separator in ("\t", SPACES) and source.suffix not in _TABLE_SUFFIXES
-    return read_sign_between(rows, is_sif=is_sif or may_be_sif)
+    may_split_a_name = separator == SPACES and any(map(_TAB_THEN_SPACE.search, lines))
+    return read_sign_between(rows, is_sif=(is_sif or may_be_sif) and not may_split_a_name)
 
 
 def _read_below(first: Row, rows: Sequence[Row]) -> Diagram:
@@ -79,7 +82,8 @@ def _header_in_comments(comments: Sequence[Row], first: Row) -> Row | None:
 def _starts_with_header(rows: Sequence[Row], column: int) -> bool:
     """Whether the first row is a header, although it does not name both genes. `column` holds the signs."""
     first, *below = rows
-    refuse_matrix(first, below)
+    if not is_link(first):
+        refuse_matrix(first, below)
     if _counts_columns(first) and below and not any(row.cells[0].isdecimal() for row in below):
         raise first.error(f"These numbers may be the names of the columns, or a link. {NAME_THE_COLUMNS}")
     if first.width < 3 or sign_of(first.cells[column]) is not None or not math.isnan(number_in(first.cells[column])):

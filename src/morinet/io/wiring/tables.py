@@ -70,6 +70,8 @@ def refuse_matrix(first: Row, rows: Sequence[Row]) -> None:
 
 def _tells_signs(header: Header, rows: Sequence[Row], column: int) -> bool:
     cells = {row.cell(column) for row in rows}
+    if header.names[column] == "sign":  # even if all are unknown, it must not give way to a `weight` of 1
+        return True
     if header.names[column] in WEIGHTS and any(number_in(cell) < 0 for cell in cells):
         return True
     return any(sign_of(cell) not in (None, Sign.UNKNOWN) for cell in cells)
