@@ -12,6 +12,7 @@ sys.path.insert(1, str(Path(__file__).parents[1]))
 
 import loading
 import projecting
+import sampling
 import simulating
 from measuring import NeedsCorpus
 
@@ -24,6 +25,7 @@ BENCHMARKS = {
     "influence": projecting.influence,
     "influence-projection": projecting.influence_against_projection,
     "strengths": projecting.strengths,
+    "toggles": sampling.toggles,
     "import": loading.importing,
     "roadrunner": loading.steady_state_against_roadrunner,
     "parsing": loading.against_parsing,

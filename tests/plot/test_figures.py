@@ -32,6 +32,7 @@ def results():
         "net": net,
         "memory": projector.project(),
         "scan": mn.scan(net, "p", [1, 2, 3], ["A", "B"]),
+        "study": mn.parameter_study(net, [{"p": 1}, {"p": 3}], ["A", "B"], starts=5),
         "gamma": mn.compare_gamma(net, [10, 100], TIMES, engine="scipy"),
         "comparison": mn.compare_reductions(projector, TIMES, {"A": 1}),
     }
@@ -55,6 +56,9 @@ FIGURES = {
     "finite_gamma": lambda r: [r["gamma"]],
     "convergence": lambda r: [r["gamma"]],
     "link_ranking": lambda r: [r["scan"]],
+    "state_shares": lambda r: [r["study"]],
+    "state_map": lambda r: [r["study"]],
+    "link_spread": lambda r: [r["study"]],
     "accuracy": lambda r: [mn.accuracy(r["memory"], [0.1, 0.3])],
 }
 

@@ -12,12 +12,13 @@ from morinet.cli.commands.describing import draw, info
 from morinet.cli.commands.expanding import compare, expand
 from morinet.cli.commands.projecting import links, project, reduce
 from morinet.cli.commands.running import cycle, simulate
+from morinet.cli.commands.sampling import sample
 from morinet.cli.commands.steady import scan, states
 from morinet.cli.output import use_utf8
 from morinet.errors import printable
 
 # In the order of `--help`.
-_COMMANDS = (info, simulate, project, expand, compare, states, cycle, scan, links, draw, reduce)
+_COMMANDS = (info, simulate, project, expand, compare, states, cycle, scan, sample, links, draw, reduce)
 _BAD_INPUT = 2  # the exit status, which is also typer's own for a wrong flag
 
 app = typer.Typer(

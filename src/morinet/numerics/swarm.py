@@ -62,7 +62,7 @@ class Swarm:
     def put(self, rows: Indices, part: "Swarm") -> None:
         """Replace some of the trajectories."""
         for field in fields(self):
-            getattr(self, field.name)[rows] = getattr(part, field.name)
+            getattr(self, field.name).T[..., rows] = getattr(part, field.name).T
 
     def step_explicitly(self, rate: RowFunction, lowest: Array) -> None:
         """Try one step of the classical Runge-Kutta method. `lowest` is each variable's bound: zero, or −inf."""

@@ -13,6 +13,7 @@ The figures, by what they show::
     curves          trajectories, phase_plane, comparison, finite_gamma and convergence: runs in time
     cycles          cycle, phase_response and memory_map: cycles, and the memory along them or along a run
     scans           pattern, bifurcation and amplitudes: results along one parameter
+    parameter_sets  state_shares, state_map and link_spread: results over many parameter sets
     page            report, which fills the template report.html
 
 What they share::
@@ -47,6 +48,7 @@ from morinet.plot.cycles import cycle, memory_map, phase_response
 from morinet.plot.memories import accuracy, drift, link_ranking, memory_function
 from morinet.plot.networks import network
 from morinet.plot.page import report
+from morinet.plot.parameter_sets import link_spread, state_map, state_shares
 from morinet.plot.scans import amplitudes, bifurcation, pattern
 from morinet.plot.subnetworks import projected
 
@@ -61,6 +63,7 @@ __all__ = [
     "expanded",
     "finite_gamma",
     "link_ranking",
+    "link_spread",
     "memory_function",
     "memory_map",
     "network",
@@ -69,5 +72,7 @@ __all__ = [
     "phase_response",
     "projected",
     "report",
+    "state_map",
+    "state_shares",
     "trajectories",
 ]

@@ -1,5 +1,6 @@
 """The stable states of many parameter sets, and the ranking of the links across them."""
 
+import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -36,6 +37,7 @@ _UNSETTLED = {
     "unstable": "rests in an unstable state",
 }
 _FAILED = "failed"
+_NEGLIGIBLE = 1e-6  # an influence below this has no effect that an experiment could show
 
 
 class ParameterStudy(Displayed):
@@ -73,11 +75,11 @@ class ParameterStudy(Displayed):
 
     @property
     def shares(self) -> "pandas.DataFrame":
-        """A table of each `outcome`, such as "2 stable states" or "oscillates", and the `count` and `share` of sets."""
-        ordered = sorted(self._records, key=lambda r: (not r.states, len(r.states), bool(r.error), r.unsettled))
-        counts = Counter(map(_outcome, ordered))
-        rows = [(outcome, count, count / len(ordered)) for outcome, count in counts.items()]
-        return frame(rows, columns=["outcome", "count", "share"])
+        """A table of each `outcome`, such as "oscillates": its `stable_states`, and the `count` and `share` of sets."""
+        counts = Counter((_outcome(record), len(record.states)) for record in self._records)
+        ordered = sorted(counts, key=lambda pair: (pair[1] or math.inf, pair[0] == _FAILED, pair[0]))
+        rows = [(*pair, counts[pair], counts[pair] / len(self.sets)) for pair in ordered]
+        return frame(rows, columns=["outcome", "stable_states", "count", "share"])
 
     @property
     def levels(self) -> "pandas.DataFrame":
@@ -199,7 +201,8 @@ class ParameterStudy(Displayed):
 
     def _summary(self) -> Summary:
         title = f"Stable states of {self.network.name} in {counted(len(self.sets), 'parameter set')}"
-        return tabulate(title, self.shares, self._link_remarks() + _problem_remarks(self._records))
+        shares = self.shares.drop(columns="stable_states")
+        return tabulate(title, shares, self._link_remarks() + _problem_remarks(self._records))
 
     def _link_remarks(self) -> list[str]:
         if not self.subnetwork or (ranking := self.ranking()).empty:
@@ -212,6 +215,8 @@ class ParameterStudy(Displayed):
                 f"{word} influential link: {link}, with the median {cell(row['influence'])}. "
                 f"It comes {place} in {row[f'share_{place}']:.0%} of {ranked}."
             )
+        if ranking["influence"].max() < _NEGLIGIBLE:
+            remarks.append("No link has much influence in most sets, so look at the upper quantiles too.")
         return remarks
 
 

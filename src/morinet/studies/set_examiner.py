@@ -1,5 +1,6 @@
 """The work of a parameter study: the stable states of some parameter sets, and the links' influences in those."""
 
+import math
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
 from morinet.dynamics.steady.reached import is_driven, reach
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, listing, warn
+from morinet.errors import SteadyStateError, counted, listing, warn
 from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
@@ -24,9 +25,12 @@ from morinet.projection.projector import Projector
 from morinet.studies.running import Outcome, attempt, run_all
 
 # A batch goes to one worker. Its size changes no result.
-_BATCH_LEVELS = 40_000  # sets times starts times species. The arrays of a step then stay in the processor's caches
-_MOST_SETS = 200  # so that progress shows, and the workers share the sets, also where there are few starts
+_BATCH_LEVELS = 100_000  # sets times starts times species. With fewer, the last slow starts take most of the time
+_MOST_SETS = 500  # in a batch, also where there are few starts
 _MOST_SLOW_SETS = 20  # the same where each set needs a run or a projection of its own
+_FEWEST_BATCHES = 8  # so that progress shows, and workers can share the sets
+
+_CROWDED = 0.25  # with more states than this share of the starts, some were found only by luck, and others missed
 
 
 @dataclass
@@ -92,7 +96,8 @@ class SetExaminer:
     ) -> Iterator[SetRecord]:
         """A record for each set, in order."""
         most = _MOST_SLOW_SETS if self._subnetwork or self._survey is None else _MOST_SETS
-        length = min(max(_BATCH_LEVELS // (self._starts * len(self._network.species)), 1), most)
+        fitting = math.ceil(_BATCH_LEVELS / (self._starts * len(self._network.species)))
+        length = min(most, fitting, math.ceil(len(sets) / _FEWEST_BATCHES))
         batches = [sets[first : first + length] for first in range(0, len(sets), length)]
         for batch, outcome in zip(batches, run_all(self._examine, batches, n_jobs, "Studying", progress), strict=True):
             yield from outcome.value or [SetRecord(error=outcome.error) for _ in batch]
@@ -162,6 +167,11 @@ class SetExaminer:
     def _finish(self, record: SetRecord, findings: Findings) -> None:
         record.unsettled = follow_leftovers(findings)
         record.states = sorted(findings.states, key=np.ndarray.tolist)
+        if len(record.states) > _CROWDED * self._starts:
+            warn(
+                f"Only {counted(self._starts, 'start')} led to {counted(len(record.states), 'stable state')}, "
+                "so there are probably more. Raise starts."
+            )
         self._project(record, findings.system)
 
     def _project(self, record: SetRecord, system: System) -> None:

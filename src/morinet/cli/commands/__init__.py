@@ -3,6 +3,7 @@
 describing   `info` and `draw`: what is in a model
 running      `simulate` and `cycle`: what it does in time
 steady       `states` and `scan`: its steady states, at one value of a parameter or along many
+sampling     `sample`: its stable states and its links, over random parameter sets
 projecting   `project`, `links` and `reduce`: a subnetwork's memory
 expanding    `expand` and `compare`: binding at a finite speed
 """

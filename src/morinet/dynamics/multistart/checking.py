@@ -27,6 +27,9 @@ _CLEAR = 1e-8  # a real part beyond this share of the fastest rate has a sign th
 # Another fixed point can be near only where an eigenvalue is near zero, so the radius shrinks with that eigenvalue.
 _WIDEST_RADIUS = 0.1
 _LEAST_RADIUS = 1e-6  # states that agree to this share are one
+_PROBES = np.array([[1.0, -1.0], [0.5, -0.5]])  # shares of the radius. The rates must be about linear between these,
+_BENT = 0.25  # to within this share of their size, since all the eigenvalues may be near zero together
+_NARROWING = 4  # if they are not, the radius is divided by this
 _RADIUS_IF_LARGE = 1e-3  # where the stability of a large network is proved without any eigenvalue
 
 
@@ -60,6 +63,21 @@ def stable_state_near(system: System, x: Array, anchor: Array, floor: Array) -> 
     spectrum = linearisation_of(state).spectrum
     is_known = spectrum.is_complete and spectrum.values.size
     return point, float(_radii(spectrum.values)) if is_known else _RADIUS_IF_LARGE
+
+
+def narrowed_radii(stack: SystemStack, states: Array, owners: Indices, radii: Array) -> Array:
+    """Shrink the radii of some states until the rates within them show no sign of another fixed point."""
+    radii = radii.copy()
+    rows = np.arange(len(states))
+    while rows.size:
+        x = states[rows]
+        probes = x * (1 + _PROBES[:, :, None, None] * radii[rows, None])
+        rates = stack.rates(probes.reshape(-1, x.shape[1]), np.tile(owners[rows], _PROBES.size))
+        whole, half = np.where(x == 0, 0.0, rates.reshape(probes.shape) / x)
+        is_straight = np.abs(whole - 2 * half).max(axis=(0, 2)) <= _BENT * np.abs(whole).max(axis=(0, 2))
+        rows = rows[~is_straight & (radii[rows] > _NARROWING * _LEAST_RADIUS)]
+        radii[rows] /= _NARROWING
+    return radii
 
 
 def _plain_cases(stack: SystemStack, points: Array, owners: Indices, floors: Array) -> tuple[Array, Array, Mask]:

@@ -37,8 +37,8 @@ def usual_ranges(stack: SystemStack, survey: Survey) -> Ranges:
     return Ranges(_DEPTH * high, high)
 
 
-def reachable_ranges(stack: SystemStack, survey: Survey) -> Ranges:
-    """Between the bounds of each species, as far as it has any."""
+def reachable_ranges(stack: SystemStack, survey: Survey) -> tuple[Ranges, Mask]:
+    """Between the bounds of each species, as far as it has any; and whether the top of each range is a bound."""
     low, high = np.full((2, *stack.anchors.shape), np.nan)
     for _ in range(_MOST_PASSES):
         far = _extreme_balances(stack, survey, Ranges(low, high), _FAR)
@@ -49,8 +49,9 @@ def reachable_ranges(stack: SystemStack, survey: Survey) -> Ranges:
         high = np.where(has_new_high, further.high, high)
         if not (has_new_low | has_new_high).any() or not np.isnan(low + high).any():
             break
-    high = np.where(np.isnan(high), np.fmax(usual_ranges(stack, survey).high, _ABOVE_SCALE * low), high)
-    return Ranges(np.where(low <= high, low, _DEPTH * high), high)
+    is_bounded = ~np.isnan(high)
+    high = np.where(is_bounded, high, np.fmax(usual_ranges(stack, survey).high, _ABOVE_SCALE * low))
+    return Ranges(np.where(low <= high, low, _DEPTH * high), high), is_bounded
 
 
 def _agree(first: Array, second: Array) -> Mask:

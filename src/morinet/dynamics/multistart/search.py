@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from morinet.dynamics.multistart.checking import MOST_DENSE_STATES, stable_states_near
+from morinet.dynamics.multistart.checking import MOST_DENSE_STATES, narrowed_radii, stable_states_near
 from morinet.dynamics.multistart.ranges import reachable_ranges
 from morinet.dynamics.multistart.stack import SystemStack
 from morinet.dynamics.multistart.starts import draw_starts
@@ -26,6 +26,8 @@ _ROUND_SHARE = 0.25  # later rounds add this share to the steps so far, so that 
 _EXPLICIT_STEPS = 60  # by then, most trajectories that are not stiff have arrived
 _EXPLICIT_STEPS_EACH = 4  # more for each species, since an implicit step costs ever more than an explicit one
 _LATER_STEPS = 500  # enough to cross twenty decades of time, or to go round a cycle some thirty times
+_CACHED_LEVELS = 16_000  # so many take their steps at a time, since their arrays then stay in the processor's caches
+_FEWEST_ROWS = 100  # but no fewer trajectories than this, or the arithmetic would be slow
 _STIFF = 1.0  # stiffness holds back a step that is longer than this, over the fastest rate on the diagonal
 _ENDLESS = 1e14  # one that is longer than this sees no mode that could be told from zero
 _CALM = 0.1  # a trajectory is worth polishing if its last step changed no level by more than this share
@@ -82,10 +84,10 @@ class _Search:
         self._stack = stack
         self._lowest = survey.lowest
         self._count = count
-        ranges = reachable_ranges(stack, survey)
+        ranges, is_bounded = reachable_ranges(stack, survey)
         sets, size = stack.anchors.shape
         self._floors = ranges.low
-        self._starts = draw_starts(stack, survey, ranges, count, seed).reshape(-1, size)
+        self._starts = draw_starts(stack, survey, ranges, is_bounded, count, seed).reshape(-1, size)
         self._findings = [
             Findings(system, anchor, floor, self._lowest)
             for system, anchor, floor in zip(stack.systems, stack.anchors, ranges.low, strict=True)
@@ -97,9 +99,11 @@ class _Search:
         self._numbers = np.arange(sets * count)  # of its start
         self._failures = np.zeros(sets * count, dtype=int)  # how often it was polished in vain
         owners = self._owners
-        rates = stack.rate_function(owners, self._lowest)(self._starts)
+        parts = portions(len(owners), len(stack.first.symbolic.index))
+        rates = np.vstack([stack.rate_function(owners[part], self._lowest)(self._starts[part]) for part in parts])
         self._swarm = Swarm.starting(self._starts, rates, _RESOLVED * ranges.low[owners], ranges.high[owners])
-        self._keep(np.isfinite(rates.sum(axis=1)))  # a start at which a law has no value lies outside the model
+        # A start at which a law has no value lies outside the model. The model's own is always followed.
+        self._keep(np.isfinite(rates.sum(axis=1)) | (self._numbers % count == 0))
 
     @property
     def _owners(self) -> Indices:
@@ -111,7 +115,7 @@ class _Search:
         while self._numbers.size and taken < explicit_steps + _LATER_STEPS:
             steps = max(_SHORTEST_ROUND, int(_ROUND_SHARE * taken))
             if taken < explicit_steps:
-                self._step_explicitly(self._swarm, self._owners, steps)
+                self._step_explicitly(np.arange(len(self._numbers)), steps)
             else:
                 self._step_as_suits(steps)
             taken += steps
@@ -122,31 +126,34 @@ class _Search:
 
     # Steps
 
-    def _step_explicitly(self, swarm: Swarm, owners: Indices, steps: int) -> None:
-        rate = self._stack.rate_function(owners, self._lowest)
-        for _ in range(steps):
-            swarm.step_explicitly(rate, self._lowest)
+    def _step_explicitly(self, rows: Indices, steps: int) -> None:
+        length = max(_CACHED_LEVELS // self._stack.first.size, _FEWEST_ROWS)
+        for first in range(0, len(rows), length):
+            part = rows[first : first + length]
+            swarm = self._swarm.take(part)
+            rate = self._stack.rate_function(self._numbers[part] // self._count, self._lowest)
+            for _ in range(steps):
+                swarm.step_explicitly(rate, self._lowest)
+            self._swarm.put(part, swarm)
 
-    def _step_implicitly(self, swarm: Swarm, owners: Indices, steps: int) -> None:
-        rate = self._stack.rate_function(owners, self._lowest)
-        jacobian = partial(self._stack.jacobians, owners=owners)
-        for _ in range(steps):
-            swarm.step_implicitly(rate, jacobian, self._lowest)
+    def _step_implicitly(self, rows: Indices, steps: int) -> None:
+        for portion in portions(len(rows), self._stack.first.size**2):
+            part = rows[portion]
+            swarm, owners = self._swarm.take(part), self._numbers[part] // self._count
+            rate = self._stack.rate_function(owners, self._lowest)
+            jacobian = partial(self._stack.jacobians, owners=owners)
+            for _ in range(steps):
+                swarm.step_implicitly(rate, jacobian, self._lowest)
+            self._swarm.put(part, swarm)
 
     def _step_as_suits(self, steps: int) -> None:
         """Step the stiff trajectories implicitly, and give up those that no further step would help."""
-        size = self._stack.first.size
         stiffness = self._swarm.steps * np.abs(self._stack.diagonals(self._swarm.x, self._owners)).max(axis=1)
         is_hopeless = ~(stiffness < _ENDLESS)
         self._give_up(is_hopeless)
-        is_stiff = (stiffness[~is_hopeless] > _STIFF) & (size <= MOST_DENSE_STATES)
-        stiff, others = np.flatnonzero(is_stiff), np.flatnonzero(~is_stiff)
-        parts = [(stiff[part], self._step_implicitly) for part in portions(len(stiff), size**2)]
-        for rows, step in [*parts, (others, self._step_explicitly)]:
-            if rows.size:
-                swarm = self._swarm.take(rows)
-                step(swarm, self._owners[rows], steps)
-                self._swarm.put(rows, swarm)
+        is_stiff = (stiffness[~is_hopeless] > _STIFF) & (self._stack.first.size <= MOST_DENSE_STATES)
+        self._step_implicitly(np.flatnonzero(is_stiff), steps)
+        self._step_explicitly(np.flatnonzero(~is_stiff), steps)
 
     # States
 
@@ -156,14 +163,16 @@ class _Search:
         while (rows := self._calmest(is_open)).size:
             owners = self._owners[rows]
             states, radii = stable_states_near(self._stack, self._swarm.x[rows], owners, self._floors[owners])
-            is_candidate = ~np.isnan(radii)
+            is_candidate = ~np.isnan(radii) & ~self._stack.crossings(self._stack.poles, states, owners).any(axis=1)
             for known, _ in self._targets:
                 is_candidate &= ~(np.abs(states - known[owners]) <= _FOUND_AGAIN * np.abs(states)).all(axis=1)
             is_open[:] = False
-            for i in np.flatnonzero(is_candidate).tolist():
-                if self._findings[owners[i]].add(states[i].copy()):
-                    self._aim_at(owners[i], states[i], radii[i])
-                    is_open[owners[i]] = True
+            owners, states = owners[is_candidate], states[is_candidate]
+            radii = narrowed_radii(self._stack, states, owners, radii[is_candidate])
+            for owner, state, radius in zip(owners.tolist(), states, radii.tolist(), strict=True):
+                if self._findings[owner].add(state):
+                    self._aim_at(owner, state, radius)
+                    is_open[owner] = True
             self._failures[rows] += 1
             if is_open.any():
                 self._drop_arrived()

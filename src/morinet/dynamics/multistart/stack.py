@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from morinet.dynamics.compiled.columns import column_rates
+from morinet.dynamics.multistart.walls import Walls, poles
 from morinet.dynamics.system import System
-from morinet.numerics.arrays import Array, Indices
+from morinet.numerics.arrays import Array, Indices, Mask
 from morinet.numerics.swarm import RowFunction
 
 
@@ -28,8 +30,14 @@ class SystemStack:
         self.first = systems[0]
         self.anchors = anchors
         self._constants = np.array([system.constants for system in systems])
+        self._constant_parts: Array | None = None  # of the laws, once they are needed
 
-    def arguments(self, states: Array, owners: Indices) -> Array:
+    @property
+    def poles(self) -> Walls:
+        """Those of the rate laws."""
+        return self.first.definition.equations.cached(poles)
+
+    def _arguments(self, states: Array, owners: Indices) -> Array:
         """The arguments of the compiled formulas."""
         return np.hstack([states, np.zeros((len(states), 1)), self._constants[owners]])
 
@@ -37,14 +45,37 @@ class SystemStack:
         """f, for a single use."""
         return self.first.rates(states, self._constants[owners])
 
+    def crossings(self, walls: Walls, states: Array, owners: Indices) -> Mask:
+        """For each state and each wall, whether that lies between the state and the model's own start."""
+        if not walls.count:
+            return np.zeros((len(states), 0), dtype=bool)
+        own_sides = walls.sides(self._arguments(self.anchors, np.arange(len(self.anchors))))
+        return walls.sides(self._arguments(states, owners)) != own_sides[owners]
+
     def rate_function(self, owners: Indices, lowest: Array) -> RowFunction:
-        """f, for many steps of the same rows. It reads a level below `lowest` as that bound."""
-        whole = self.first.symbolic.whole_rates
-        if whole is None:
+        """f, for many steps of the same rows. It reads a level below `lowest` as that, and is nan beyond a pole."""
+        rates = self._unwalled_rates(owners, lowest)
+        if not self.poles.count:
+            return rates
+        arguments = self._arguments(self.anchors[owners], owners)
+        own_sides = self.poles.sides(arguments)
+
+        def walled_rates(states: Array) -> Array:
+            arguments[:, : self.first.size] = np.maximum(states, lowest)
+            result = rates(states)
+            result[(self.poles.sides(arguments) != own_sides).any(axis=1)] = np.nan
+            return result
+
+        return walled_rates
+
+    def _unwalled_rates(self, owners: Indices, lowest: Array) -> RowFunction:
+        columns = self.first.definition.equations.cached(column_rates)
+        if columns is None:
             constants = self._constants[owners]
-            return lambda states: self.first.rates(np.maximum(states, lowest), constants)
-        rates = whole.for_stack(self.arguments(self.anchors[owners], owners))
-        return lambda states: np.asfortranarray(rates(np.maximum(states, lowest)))
+            return lambda states: np.asfortranarray(self.first.rates(np.maximum(states, lowest), constants))
+        if self._constant_parts is None:
+            self._constant_parts = columns.constants(self._arguments(self.anchors, np.arange(len(self.anchors))))
+        return columns.for_stack(self._constant_parts[owners], lowest)
 
     def jacobians(self, states: Array, owners: Indices) -> Array:
         """J, as dense matrices."""
@@ -53,7 +84,7 @@ class SystemStack:
     def slopes(self, states: Array, owners: Indices) -> Array:
         """The entries of J at `symbolic.first.positions`. An undefined derivative counts as zero."""
         symbolic = self.first.symbolic
-        arguments = self.arguments(states, owners)
+        arguments = self._arguments(states, owners)
         derivatives = symbolic.first.values(arguments)
         derivatives[~np.isfinite(derivatives)] = 0.0
         return symbolic.first.assemble(symbolic.stoichiometry(arguments), derivatives)

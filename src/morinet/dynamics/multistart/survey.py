@@ -1,19 +1,18 @@
 """What one run shows of a network: the sizes of its levels, and what raises and lowers each."""
 
-import contextlib
 from typing import NamedTuple
 
 import numpy as np
 
 from morinet.dynamics.multistart.stack import SystemStack
-from morinet.dynamics.steady.settling import Settling, first_and_last_end
+from morinet.dynamics.steady.accumulation import end_of
+from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
-from morinet.errors import ModelError
+from morinet.errors import ModelError, SteadyStateError
 from morinet.numerics.arrays import Array, Mask
-from morinet.numerics.integration import Stalled
 from morinet.numerics.scales import typical_levels
 
-_RUN_IN_WINDOWS = (1, 3, 9, 27)  # most levels have peaked by then, and one that escapes has not yet got far
+_EARLY_WINDOWS = 3  # a run that escapes to infinity says nothing about scales after so many
 _OVERSHOOT = 1e-6  # of its peak. A level that falls less far below zero does so only by the solver's error
 _SIGN_POINTS = 8  # at which the signs of the links are read, since a law may be flat at any one
 _SIGN_DECADES = (-1, 1)  # around the scale, over which those points are spread
@@ -29,23 +28,21 @@ class Survey(NamedTuple):
 
 
 def survey(system: System, start: Array) -> Survey:
-    """Run a network without inputs and events for a short while. If it cannot be run, the start alone must do."""
-    values = _early_values(system, start)
+    """Run a network without inputs and events to its end. If it cannot be run, the start alone must do."""
+    values = np.vstack([start, *(window.values for window in _telling_windows(system, start))])
     scale = typical_levels(np.abs(values).max(axis=0))
     is_signed = values.min(axis=0) < -_OVERSHOOT * scale
     lowest = np.where(system.is_species & ~is_signed, 0.0, -np.inf)
     return Survey(scale, is_signed, lowest, _corners(system, _link_signs(system, scale)))
 
 
-def _early_values(system: System, start: Array) -> Array:
-    values = [start]
-    with contextlib.suppress(ModelError, Stalled):
-        run = Settling(system, start)
-        first_end, _ = first_and_last_end(system, start)
-        for factor in _RUN_IN_WINDOWS:
-            run.extend(factor * first_end)
-            values.append(run.latest.values)
-    return np.vstack(values)
+def _telling_windows(system: System, start: Array) -> list[Window]:
+    try:
+        run, outcome = end_of(system, start)
+    except ModelError:
+        return []
+    has_escaped = isinstance(outcome, SteadyStateError) and outcome.reason != "oscillation"
+    return run.windows[:_EARLY_WINDOWS] if has_escaped else run.windows
 
 
 def _link_signs(system: System, scale: Array) -> Array:
