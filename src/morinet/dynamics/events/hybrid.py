@@ -192,7 +192,8 @@ class HybridRun:
         """Bring the signs up to the present time, and fire what is due."""
         self._spend(_COST_OF_A_STOP)
         self._clock = self._clock.moved_to(self._read_clock(self.time))
-        self._levels = self._levels.moved_to(self._read_levels_now())
+        if not self._formulas.of_levels.is_empty:
+            self._levels = self._levels.moved_to(self._read_levels_now())
         self._fire_all()
 
     def _fire_all(self) -> None:
@@ -208,10 +209,12 @@ class HybridRun:
         self.agenda.review(self.state, self.time, np.concatenate([self._clock.signs, self._levels.signs]))
 
     def _jump_to(self, state: Array) -> None:
-        clock, levels = self._read_clock(self.time), self._read_levels_now()
+        clock = self._read_clock(self.time)
+        levels = None if self._formulas.of_levels.is_empty else self._read_levels_now()
         self.state = state
         self._clock = self._clock.after_jump(clock, self._read_clock(self.time))
-        self._levels = self._levels.after_jump(levels, self._read_levels_now())
+        if levels is not None:
+            self._levels = self._levels.after_jump(levels, self._read_levels_now())
 
     def _read_clock(self, time: float) -> Sample:
         self.integrator.budget -= 1

@@ -117,7 +117,7 @@ class Path:
         def rate(y: Array, time: float) -> Array:
             state, variables = y[:size], y[size:]
             local = self.local(state)
-            if not (np.all(np.isfinite(local.correction)) and np.all(np.abs(state) < limit)):
+            if not (np.isfinite(local.correction).all() and np.abs(state).max() < limit):
                 return np.full(len(y), np.nan)
             velocity, change = rates(local, variables)
             result = np.empty(len(y))
@@ -172,5 +172,6 @@ class Path:
 
 def _has_positive_determinant(factors: Array, pivots: Indices) -> bool:
     """From a matrix's LU factors. Each negative pivot changes the sign, and so does each exchange of rows."""
-    changes = np.count_nonzero(factors.diagonal() <= 0) + np.count_nonzero(pivots != np.arange(len(pivots)))
-    return changes % 2 == 0
+    negatives = sum(value <= 0 for value in factors.diagonal().tolist())
+    exchanges = sum(row != place for place, row in enumerate(pivots.tolist()))
+    return (negatives + exchanges) % 2 == 0
