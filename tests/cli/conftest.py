@@ -2,8 +2,16 @@ import shlex
 import sys
 
 import pytest
+from support.networks import converting_here
 
 from morinet.cli import main
+
+
+@pytest.fixture(autouse=True)
+def quick_antimony():
+    """Every command loads its file anew."""
+    with converting_here():
+        yield
 
 
 @pytest.fixture

@@ -52,13 +52,23 @@ def test_memory_keeps_a_repressilator_oscillating():
 @pytest.mark.parametrize("position", [0.25, 0.6])
 def test_fates_on_the_neural_tube(tube, position):
     net = tube.with_parameters({"position": position})
-    memory, hits = mn.Projector(net, ["Olig2", "Nkx2_2"]).project_quasi_steady(), np.zeros(2)
-    for levels in itertools.product(np.geomspace(1e-3, 1, 12), repeat=2):
-        start = dict(zip(memory.subnetwork, levels, strict=True))
-        fate = mn.steady_state(net, start | memory.bulk_state(start))
-        ends = [memory.simulate([0, 60], start, memory=on).values[-1] for on in (True, False)]
-        hits += [np.allclose(end, [fate["Olig2"], fate["Nkx2_2"]], atol=1e-2) for end in ends]
-    assert hits[0] >= 140 > hits[1]
+    memory = mn.Projector(net, ["Olig2", "Nkx2_2"]).project_quasi_steady()
+    grid = itertools.product(np.geomspace(1e-3, 1, 12), repeat=2)
+    starts = [dict(zip(memory.subnetwork, levels, strict=True)) for levels in grid]
+    fates = [mn.steady_state(net, start | memory.bulk_state(start)) for start in starts]
+
+    def has_at_least_140_right(with_memory):
+        right = wrong = 0
+        for start, fate in zip(starts, fates, strict=True):
+            end = memory.simulate([0, 60], start, memory=with_memory).values[-1]
+            is_right = np.allclose(end, [fate["Olig2"], fate["Nkx2_2"]], atol=1e-2)
+            right, wrong = right + is_right, wrong + (not is_right)
+            if wrong > len(starts) - 140:
+                break
+        return right >= 140
+
+    assert has_at_least_140_right(with_memory=True)
+    assert not has_at_least_140_right(with_memory=False)
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from functools import cache
 
 import numpy as np
 import pytest
@@ -76,8 +77,18 @@ def test_reductions_far_from_the_state(net, plain):
     assert errors == pytest.approx(expected, rel=1e-4)
 
 
+@cache  # that of the plain model serves every variant
+def scan_of(model):
+    return mn.scan(model, "dose", [1, 10, 12], ["A"], order=1)
+
+
+@cache
+def robustness_of(model):
+    return mn.robustness(model, ("B", "A"), "dose", [10, 11], starts=[{"B": 0}, {"B": 0.5}, {"B": 20}])
+
+
 def test_a_scan_over_the_stimulus(net, plain, tmp_path):
-    found, expected = (mn.scan(model, "dose", [1, 10, 12], ["A"], order=1) for model in (net, plain))
+    found, expected = scan_of(net), scan_of(plain)
     columns = ["dose", "branch", "reached", "A", "B"]
     assert found.states[columns].to_numpy(float) == pytest.approx(expected.states[columns].to_numpy(float))
     assert list(found.to_dataframe()["integral"]) == pytest.approx(list(expected.to_dataframe()["integral"]))
@@ -89,8 +100,7 @@ def test_a_scan_over_the_stimulus(net, plain, tmp_path):
 
 
 def test_basins_and_robustness(net, plain):
-    starts = [{"B": 0}, {"B": 0.5}, {"B": 20}]
-    found, expected = (mn.robustness(model, ("B", "A"), "dose", [10, 11], starts=starts) for model in (net, plain))
+    found, expected = robustness_of(net), robustness_of(plain)
     columns = ["count", "A", "B"]
     assert found.shares[columns].to_numpy() == pytest.approx(expected.shares[columns].to_numpy())
     assert found.multistable == expected.multistable

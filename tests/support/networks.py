@@ -92,12 +92,14 @@ def wired_network(links, seed=0):
 
 
 def antimony(text, **options):
-    """As `antimony_file`, but converted in this process, since starting another takes ten times as long as the rest.
-
-    So it is not for text on which the converter may crash or hang.
-    """
-    with mock.patch.object(isolated, "antimony_to_sbml", _convert_here):
+    """As `antimony_file`, but far quicker. It is not for text on which the converter may crash or hang."""
+    with converting_here():
         return antimony_file(text, **options)
+
+
+def converting_here():
+    """A context in which Antimony is converted in this process. Starting another takes most of the time of a load."""
+    return mock.patch.object(isolated, "antimony_to_sbml", _convert_here)
 
 
 def _convert_here(text, folder, convert_apart=isolated.antimony_to_sbml):

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from support.clocks import divider, ring, rotor, shuttle
@@ -11,11 +13,17 @@ def advance_by_kick(cycle, index, kick, marker, size=1e-4, periods=14):
     steepest = np.argmax(np.abs(np.gradient(cycle[marker], cycle.times)) * (np.abs(np.gradient(cycle[marker])) < 0.1))
     end = cycle.times[steepest] + periods * cycle.period
 
-    def marked(size, end):
+    def marked(size, *ends):
         start = {key: cycle[key][index] + size * kick.get(key, 0) for key in cycle.species}
-        return mn.simulate(cycle.network, [cycle.times[index], end], start, rtol=1e-12)[marker][-1]
+        return mn.simulate(cycle.network, [cycle.times[index], *ends], start, rtol=1e-12)[marker][1:]
 
-    return (marked(size, end) - marked(-size, end)) / (marked(0, end + size) - marked(0, end - size))
+    earlier, later = marked(0, end - size, end + size)
+    return (marked(size, end) - marked(-size, end)).item() / (later - earlier)
+
+
+@cache
+def cycle_of(clock):
+    return mn.limit_cycle(clock())
 
 
 @pytest.mark.parametrize("shear", [0, 0.7])
@@ -38,7 +46,7 @@ def test_the_rotors_response_has_its_closed_form(shear):
     ],
 )
 def test_responses_match_real_small_kicks(network, kick, marker):
-    cycle = mn.limit_cycle(network())
+    cycle = cycle_of(network)
     response = sum(size * cycle.phase_response(key) for key, size in kick.items())
     for index in (0, 140, 390):
         measured = advance_by_kick(cycle, index, kick, marker)
@@ -46,7 +54,7 @@ def test_responses_match_real_small_kicks(network, kick, marker):
 
 
 def test_a_kick_to_one_member_of_a_total_is_taken_from_all_by_their_mean_levels():
-    cycle = mn.limit_cycle(shuttle())
+    cycle = cycle_of(shuttle)
     share = cycle["K"][:-1].mean() / 4
     measured = advance_by_kick(cycle, 100, {"K": -share, "Kp": share}, "A")
     assert cycle.phase_response("Kp")[100] == pytest.approx(measured, rel=1e-3)
@@ -91,4 +99,4 @@ def test_lag_sensitivities_match_a_real_relay(conversion, link):
 
 def test_links_of_a_cycle_with_events_say_what_they_leave_out():
     with pytest.warns(mn.ModelWarning, match="leave out"):
-        mn.limit_cycle(divider()).links()
+        cycle_of(divider).links()

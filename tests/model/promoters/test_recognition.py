@@ -111,8 +111,9 @@ def test_a_sum_of_hundreds_of_fractions_names_the_limit():
         return odes({"A": " + ".join(f"1 / ({i} + A)" for i in range(1, count + 1)) + " - A"})
 
     assert net(30).genes["A"].conformation_count == 31
-    assert not net(420).genes
-    assert "over 100 different fractions" in net(420).unrecognised["R1"]
+    large = net(420)
+    assert not large.genes
+    assert "over 100 different fractions" in large.unrecognised["R1"]
 
 
 @pytest.mark.parametrize(

@@ -142,7 +142,7 @@ def test_the_mean_is_the_average_over_a_period_and_channels_add_up(clock):
         for time in (None, 2.0):
             total = sum(part(LAGS, time) for part in f.channels(by).values())
             assert total == pytest.approx(f(LAGS, time), abs=1e-9)
-    lags = np.linspace(0, 40, 8001)
+    lags = np.r_[np.arange(0, 14, 0.005), np.linspace(14, 40, 261)]  # lags beyond the table are costly
     assert f.integral == pytest.approx(np.trapezoid(f(lags), lags), rel=1e-4)
     assert f.peak_lag == pytest.approx(lags[np.argmax(np.abs(f(lags)))], abs=5e-3)
     assert np.isnan(f.channels()["K"].integral)  # a total carries it for ever
