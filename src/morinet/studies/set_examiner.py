@@ -30,7 +30,8 @@ _MOST_SETS = 500  # in a batch, also where there are few starts
 _MOST_SLOW_SETS = 20  # the same where each set needs a run or a projection of its own
 _FEWEST_BATCHES = 8  # so that progress shows, and workers can share the sets
 
-_CROWDED = 0.25  # with more states than this share of the starts, some were found only by luck, and others missed
+_CROWDED = 0.1  # with more states than this share of the starts, some were found only by luck, and others missed
+_FEW_STATES = 3  # so many are no sign of that, however few the starts
 
 
 @dataclass
@@ -167,7 +168,7 @@ class SetExaminer:
     def _finish(self, record: SetRecord, findings: Findings) -> None:
         record.unsettled = follow_leftovers(findings)
         record.states = sorted(findings.states, key=np.ndarray.tolist)
-        if len(record.states) > _CROWDED * self._starts:
+        if len(record.states) > max(_CROWDED * self._starts, _FEW_STATES):
             warn(
                 f"Only {counted(self._starts, 'start')} led to {counted(len(record.states), 'stable state')}, "
                 "so there are probably more. Raise starts."
