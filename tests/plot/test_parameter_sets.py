@@ -38,7 +38,7 @@ def test_the_components_are_those_of_the_correlations_of_the_logarithms(study):
     variances = np.linalg.eigvalsh(np.corrcoef(np.log(study.levels.iloc[:, 2:]).T))[::-1]
     ax = mn.plot.state_map(study)
     assert np.cov(points(ax).T, ddof=0) == pytest.approx(np.diag(variances[:2]))
-    assert f"component 1 ({variances[0] / 4:.0%})" in ax.get_xlabel()
+    assert f"PC 1 ({variances[0] / 4:.0%})" in ax.get_xlabel()
 
 
 def test_one_species_a_level_of_zero_and_a_single_state_can_be_drawn():

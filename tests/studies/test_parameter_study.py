@@ -159,7 +159,7 @@ def test_sets_that_oscillate_are_named():
 @pytest.mark.parametrize("inner", [0.5, 0.03])
 def test_a_state_within_a_cycle_is_found_beside_it(inner):
     """Around (3, 3), the radius 1 attracts, and a smaller one repels."""
-    growth = f"((x - 3)^2 + (y - 3)^2 - {inner**2}) * (1 - (x - 3)^2 - (y - 3)^2)"
+    growth = f"((x - 3)^2 + (y - 3)^2 - {inner**2}) * (2 / (1 + (x - 3)^2 + (y - 3)^2) - 1)"
     network = antimony(f"x = 4; y = 3; x' = {growth} * (x - 3) - (y - 3); y' = {growth} * (y - 3) + (x - 3)")
     study = mn.parameter_study(network, [{}], starts=20)
     assert study.shares["outcome"].tolist() == ["1 stable state, or oscillates"]
@@ -188,6 +188,16 @@ def test_the_states_are_those_after_the_inputs_and_without_the_waste():
 def test_waste_is_left_out_without_inputs_too():
     study = mn.parameter_study(antimony("-> x; k; x -> waste; x; x = 0; waste = 0; k = 1"), [{"k": 2}], starts=5)
     assert study.states(0)[0].to_dict() == pytest.approx({"x": 2})
+    with pytest.raises(mn.ModelError, match="Leave it out of the subnetwork"):
+        mn.parameter_study(study.network, [{}], ["waste"])
+
+
+def test_a_law_without_a_value_is_an_error_only_if_every_set_has_it():
+    network = odes({"x": "1 / k - x"}, k=0)
+    with pytest.warns(mn.ModelWarning, match="1 of 2 sets failed"):
+        assert outcomes(network, [{}, {"k": 1}], starts=5) == [(0, ""), (1, "")]
+    with pytest.raises(mn.ModelError, match=r"No parameter set can be run.*division by zero"):
+        mn.parameter_study(network, [{}, {}])
 
 
 def test_an_event_that_levels_can_trigger_leaves_only_the_reached_state():

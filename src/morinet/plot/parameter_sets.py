@@ -82,7 +82,7 @@ def state_map(study: ParameterStudy, species: Iterable[str] | None = None, *, ax
         The sets and their states.
     species : list of str, optional
         The ids or names of two species, for the axes. By default, a network with more than two is shown in the first
-        two principal components of its standardised logarithmic levels. The ends of each axis then name the species
+        two principal components (PC) of its standardised logarithmic levels. The ends of each axis name the species
         that rise most towards them. A network with one species is shown against the number of the set.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
@@ -245,7 +245,7 @@ def _principal_components(names: list[str], columns: list[Array]) -> tuple[list[
     labels, scores = [], []
     for number in (0, 1):
         loadings = directions[number] * np.sign(directions[number, np.abs(directions[number]).argmax()])
-        label = f"component {number + 1} ({variances[number]:.0%})"
+        label = f"PC {number + 1} ({variances[number]:.0%})"
         if loadings.min() < -_LEAST_LOADING * loadings.max() and varies.any():
             label = f"{names[loadings.argmin()]} ← {label}"
         labels.append(f"{label} → {names[loadings.argmax()]}" if varies.any() else label)

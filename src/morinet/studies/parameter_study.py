@@ -318,6 +318,8 @@ def parameter_study(
     seed = _whole_number("seed", seed, least=0)
     given = _read_sets(network, sets)
     records = list(SetExaminer(network, chosen, starts, seed).examine_all(given, n_jobs, progress))
+    if all(record.error and not record.states for record in records):
+        raise ModelError(f"No parameter set can be run. The first fails with: {records[0].error}")
     if all(record.unsettled == ["time"] for record in records):
         system = System(network.with_parameters(given[0]))
         reach(system, system.start())  # it raises the error that says which input never ends

@@ -17,7 +17,7 @@ from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
 from morinet.dynamics.steady.reached import is_driven, reach
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, counted, listing, warn
+from morinet.errors import ModelError, SteadyStateError, counted, listing, warn
 from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
@@ -89,6 +89,10 @@ class SetExaminer:
         self._waste: list[str] = []
         if not is_driven(system):
             self._waste = possible_waste(system)
+            if chosen_waste := [key for key in subnetwork if key in self._waste]:
+                raise ModelError(
+                    f"Nothing reads {listing(chosen_waste)}, so it is waste. Leave it out of the subnetwork."
+                )
             rest = rest_of(system, self._waste)
             self._survey = survey(rest, np.nan_to_num(rest.initial, posinf=0.0, neginf=0.0))
 

@@ -94,7 +94,7 @@ def _views(result: object) -> list[object]:
         case Bifurcations():
             return [result.to_dataframe().to_csv(lineterminator="\n")]
         case ParameterStudy():
-            return [table.to_csv(lineterminator="\n") for table in (result.levels, result.shares)]
+            return [result.levels.to_csv(lineterminator="\n")]
         case Scan():
             # Its problems are left out, since a release may reword them.
             tables = result.states, result.to_dataframe(), result.influence, result.links
