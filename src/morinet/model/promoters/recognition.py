@@ -16,17 +16,17 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import symengine as se
 
-from morinet.model.expressions import INTERNAL, ONE, TIME, ConstantValue, Expr, names, terms
+from morinet.model.expressions import INTERNAL, TIME, ConstantValue, Expr, names, terms
 from morinet.model.formula import show
 from morinet.model.laws.fractions import factors, is_divisor, separate
 from morinet.model.laws.probing import Probe
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.nodes import Promoter, Reaction
+from morinet.model.promoters.factoring import NotAPromoter, as_fraction, factored_form, product_of
 from morinet.model.promoters.genes import MAX_CONFORMATIONS, negative_part, without_zeros
 from morinet.model.promoters.polynomials import (
     coefficients,
@@ -38,9 +38,7 @@ from morinet.model.promoters.polynomials import (
     powers_of_each,
 )
 
-_MAX_EXPONENT = 100  # a power is worked out by that many multiplications
 _MAX_LIGANDS = 100  # that do not bind independently. Counting their conformations recurses once for each
-_MAX_FRACTIONS = 100  # in one sum, with different denominators. The work of joining them grows with the cube of this
 
 
 class Recognition(NamedTuple):
@@ -55,10 +53,6 @@ class _Finding(NamedTuple):
 
     promoter: Promoter | None = None
     reason: str | None = None
-
-
-class _NotAPromoter(Exception):
-    """An expression lacks the form of a promoter. The message is the reason, as a clause that the user will read."""
 
 
 def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> Recognition:
@@ -159,7 +153,7 @@ class _Gains:
         for chosen, rest in self._choices():
             try:
                 promoter = self._with_or_without_inputs(se.Add(*chosen))
-            except _NotAPromoter as failure:
+            except NotAPromoter as failure:
                 if first_failure is None:
                     first_failure = str(failure)
                 continue
@@ -208,22 +202,22 @@ class _Gains:
     def _is_nonlinear(self, term: Expr) -> bool:
         """Whether a term is no polynomial, even with the values of its exponents put in, as n = 2 is in `Y^n`."""
         try:
-            return not is_polynomial(_factored(term, self._species, self._probe.value, set()), self._species)
-        except _NotAPromoter:
+            return not is_polynomial(factored_form(term, self._species, self._probe.value, set()), self._species)
+        except NotAPromoter:
             return True
 
     def _is_promoter_alone(self, term: Expr) -> bool:
         """Whether a term, apart from its sign, would be a promoter by itself."""
         try:
             return self._with_or_without_inputs(self._probe.sign(term) * term) is not None
-        except _NotAPromoter:
+        except NotAPromoter:
             return False
 
     def _with_or_without_inputs(self, law: Expr) -> Promoter | None:
         """Inputs are regulators if they can be, as in `S/(1 + S)`, and otherwise constants, as in `S·Y/(1 + Y)`."""
         try:
             return _as_promoter(law, self._species, self._probe.value)
-        except _NotAPromoter:
+        except NotAPromoter:
             promoter = _as_promoter(law, self._states, self._probe.value) if self._inputs else None
             if promoter is None:
                 raise
@@ -253,18 +247,13 @@ def _cancelled(term: Expr, species: set[str]) -> list[Expr]:
 # Step 3: from a sum of terms to a Promoter
 
 
-class _Fraction(NamedTuple):
-    numerator: Expr
-    denominator: Counter[Expr]  # polynomial -> its power
-
-
 def _as_promoter(law: Expr, species: set[str], value: ConstantValue) -> Promoter | None:
     """A whole law as a Promoter that has no gene yet. None means that it is a polynomial, with nothing to bind."""
     exponents: set[str] = set()
-    output, denominator = _as_fraction(_factored(law, species, value, exponents), species)
+    output, denominator = as_fraction(factored_form(law, species, value, exponents), species)
     if not denominator:
         return None
-    partition = _product(denominator)
+    partition = product_of(denominator)
     ligands = tuple(sorted((names(output) | names(partition)) & species))
     for _, joint in independent_factors(partition, ligands):
         _check_ligand_count(joint)
@@ -276,7 +265,7 @@ def _as_promoter(law: Expr, species: set[str], value: ConstantValue) -> Promoter
 
 def _check_ligand_count(ligands: Sequence[str]) -> None:
     if len(ligands) > _MAX_LIGANDS:
-        raise _NotAPromoter(f"it has more than {_MAX_LIGANDS} regulators")
+        raise NotAPromoter(f"it has more than {_MAX_LIGANDS} regulators")
 
 
 def _check_weights(promoter: Promoter, value: ConstantValue) -> None:
@@ -284,9 +273,9 @@ def _check_weights(promoter: Promoter, value: ConstantValue) -> None:
     for weight in coefficients(promoter.partition, set(promoter.ligands)):
         if not math.isfinite(value(weight)):
             cause = "depends on time" if TIME in names(weight) else "is not a finite constant"
-            raise _NotAPromoter(f"the weight {show(weight)} {cause}")
+            raise NotAPromoter(f"the weight {show(weight)} {cause}")
     if negative := negative_part(promoter, value):
-        raise _NotAPromoter(f"it would need {negative}")
+        raise NotAPromoter(f"it would need {negative}")
 
 
 def _check_bounded(promoter: Promoter, value: ConstantValue) -> None:
@@ -295,7 +284,7 @@ def _check_bounded(promoter: Promoter, value: ConstantValue) -> None:
     partition = without_zeros(promoter.partition, promoter, value)
     count = count_monomials(partition, ligands)
     if count == 1:
-        raise _NotAPromoter("its denominator has only one term")
+        raise NotAPromoter("its denominator has only one term")
     # Where all ligands bind independently, each can be checked alone.
     allowed = powers_of_each(partition, ligands)
     is_independent = count == math.prod(map(len, allowed))
@@ -308,67 +297,9 @@ def _check_bounded(promoter: Promoter, value: ConstantValue) -> None:
     if count_of_both <= count:
         return
     if count_of_both > MAX_CONFORMATIONS:
-        raise _NotAPromoter("its numerator has terms that its denominator lacks")
+        raise NotAPromoter("its numerator has terms that its denominator lacks")
     weights = monomials(partition, ligands)
     for powers, coefficient in monomials(promoter.output, ligands).items():
         if powers not in weights and not se.expand(coefficient).is_zero:
             term = show(monomial(ligands, powers))
-            raise _NotAPromoter(f"the term {term} of its numerator is not in its denominator")
-
-
-def _factored(expr: Expr, species: set[str], value: ConstantValue, exponents: set[str]) -> Expr:
-    """Rewrite as a product of whole powers of polynomials: `1/(1 + (K/Y)^n)`, with n = 2, gives `Y²·(Y² + K²)⁻¹`.
-
-    The parameters whose values were put in as exponents are added to `exponents`.
-    """
-
-    @cache  # the law of a logical rule repeats its parts many times
-    def visit(part: Expr) -> Expr:
-        if part.is_Symbol or not (used := names(part) & species):
-            return part
-        if isinstance(part, se.Add | se.Mul):
-            operands = [visit(arg) for arg in part.args]
-            return se.Mul(*operands) if isinstance(part, se.Mul) else _sum_of_fractions(operands, species)
-        if not isinstance(part, se.Pow):
-            raise _NotAPromoter(f"{min(used)} stands inside {type(part).__name__.lower()}()")
-
-        base, exponent = part.args
-        if not names(exponent).isdisjoint(species):
-            raise _NotAPromoter(f"{min(used)} stands inside an exponent")
-        power = value(exponent)
-        if not power.is_integer() or abs(power) > _MAX_EXPONENT:
-            shown = f"{power:g}" if exponent.is_Number else f"{show(exponent)} = {power:g}"
-            raise _NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
-        exponents.update(names(exponent))
-        return visit(base) ** int(power)
-
-    return visit(expr)
-
-
-def _sum_of_fractions(parts: list[Expr], species: set[str]) -> Expr:
-    """Factored terms over one denominator, which has each polynomial to the highest power that any of them has."""
-    common: Counter[Expr] = Counter()
-    for part in parts:
-        common |= _as_fraction(part, species).denominator
-    if min(len(parts), len(common)) > _MAX_FRACTIONS:
-        raise _NotAPromoter(f"it sums over {_MAX_FRACTIONS} different fractions")
-    denominator = _product(common)
-    return se.Add(*(part * denominator for part in parts)) / denominator
-
-
-def _as_fraction(factored: Expr, species: set[str]) -> _Fraction:
-    """Part a factored expression into the negative powers that hold a species, and all else."""
-    numerator = ONE
-    denominator: Counter[Expr] = Counter()
-    for factor in factors(factored):
-        if isinstance(factor, se.Pow) and names(factor) & species:
-            base, exponent = factor.args
-            if int(exponent) < 0:
-                denominator[base] = -int(exponent)
-                continue
-        numerator *= factor
-    return _Fraction(numerator, denominator)
-
-
-def _product(powers: Counter[Expr]) -> Expr:
-    return se.Mul(*(factor**power for factor, power in powers.items()))
+            raise NotAPromoter(f"the term {term} of its numerator is not in its denominator")
