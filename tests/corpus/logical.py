@@ -83,7 +83,7 @@ def examine(path, is_multivalued):
             "fixed points within 0.001 of a stable state, when steep",
             (distance_to_stable_state(net, point, hill=STEEP, basal=0) < 1e-3),
         )
-        for constants in ({}, {"hill": 6}, {"hill": 4}):
+        for constants in ({}, {"hill": 4}):
             distance = distance_to_stable_state(net, point, **constants)
             yield f"fixed points with every gene on its side of 0.5, at {constants or 'the defaults'}", distance < 0.5
             yield f"fixed points within 0.1 of a stable state, at {constants or 'the defaults'}", distance < 0.1

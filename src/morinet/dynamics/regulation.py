@@ -37,7 +37,7 @@ class Interaction:
     Attributes
     ----------
     sign : int
-        1 or −1, or 0 where it depends on the state or the link is switched off.
+        1 or −1, or 0 where it depends on the state or a parameter switches the link off.
     is_flow : bool
         Whether the regulator acts only as a reactant or product of reactions that change the target.
     """
@@ -72,7 +72,8 @@ class _Response(NamedTuple):
 def regulation(network: Network) -> dict[Link, Interaction]:
     """(regulator, target) -> Interaction, for species and inputs.
 
-    Signs are sampled at seeded states near the initial one. A link that is saturated there is sampled at all levels.
+    Signs are sampled at seeded states near the initial one. A link that is saturated there is sampled at all levels,
+    and one that an input has switched off is sampled at all levels of the inputs too.
     """
     laws = definition_of(network).rate_laws()
     effects_by_link: dict[Link, list[_Effect]] = defaultdict(list)
@@ -84,9 +85,11 @@ def regulation(network: Network) -> dict[Link, Interaction]:
     interactions = {}
     for link in sorted(effects_by_link):
         effects = effects_by_link[link]
-        signs = _signs(effects, sampler.response_nearby)
-        if not signs:
-            signs = _signs(effects, sampler.response_anywhere)
+        signs = (
+            _signs(effects, sampler.response_nearby)
+            or _signs(effects, sampler.response_anywhere)
+            or _signs(effects, sampler.response_at_any_inputs)
+        )
         sign = signs.pop() if len(signs) == 1 else 0
         interactions[link] = Interaction(sign, is_flow=all(effect.is_flow for effect in effects))
     return interactions
@@ -155,6 +158,14 @@ class _Sampler:
     def response_anywhere(self, route: _Route) -> _Response:
         """The response at levels of every size."""
         return _responses(route.formula, [route.symbol], self._any_levels)[route.symbol]
+
+    def response_at_any_inputs(self, route: _Route) -> _Response:
+        """As `response_anywhere`, where the levels of the inputs are of every size too."""
+
+        def levels(key: str) -> Array | float:
+            return any_levels(key) if is_input(self._definition, key) else self._any_levels(key)
+
+        return _responses(route.formula, [route.symbol], levels)[route.symbol]
 
     def _varies(self, key: str) -> bool:
         return key in self._definition.equations.changes or key.startswith(_INPUT)

@@ -62,7 +62,7 @@ def test_a_formula_has_its_truth_table(load, formula, expected):
         (PLAIN.replace("\n", ", 1\n").replace("factors, 1", "factors, probabilities"), "rules.bnet"),
         ('My model;\ntargets;factors\nA;B & !C;;\n;\n"B";"maj(A; C; In) | C"\nC;TRUE\n', "rules.csv"),
         ("targets\tfactors\nA\tB & !C\nB\tmaj(A, C, In) | C\nC\t1\n", "rules.tsv"),
-        ("A, B & !C\nB, maj(A, C, In) | C\nC, 1\ntargets, factors", "sorted.csv"),
+        (PLAIN.replace(", ", ",,", 2), "rules.csv"),
         (PLAIN + "C, 1", "rules.bnet"),
         (PLAIN.replace("\n", "\r\n").encode("utf-16"), "rules.bnet"),
         (gzip.compress(PLAIN.encode()), "rules.bnet.gz"),
@@ -86,7 +86,7 @@ def test_names_and_inputs(load):
     assert net.species == ["NKX2_2", "Not", "Self"]
     assert list(map(net.label, net.parameters))[:3] == ["Ca2+", "4EBP1", "IFNγ"]
     assert set(net.initial.values()) == {0}
-    assert net.with_parameters({"Ca2+": 1}).evaluate("NKX2_2_production") == pytest.approx(0.01 + 0.99 * 256 / 257)
+    assert net.with_parameters({"Ca2+": 1}).evaluate("NKX2_2_production") == pytest.approx(0.02 + 0.98 * 64 / 65)
     assert "inputs, whose levels are parameters: Ca2+, 4EBP1, IFNγ." in repr(net)
 
 
@@ -121,6 +121,11 @@ def test_a_faulty_line_is_named_with_its_cause(load, line, message):
     with pytest.raises(mn.ModelError, match=r"rules\.bnet: Line 4: ") as caught:
         load(f"targets, factors\nY, A\n\n{line}\n")
     assert message in str(caught.value)
+
+
+def test_a_rule_above_the_header_is_neither_lost_nor_guessed(load):
+    with pytest.raises(mn.ModelError, match="Line 1: This may be a rule or a title"):
+        load(f"Version, final\n{PLAIN}")
 
 
 def test_a_file_with_no_rule_is_refused(load):

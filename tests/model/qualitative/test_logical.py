@@ -12,6 +12,7 @@ from support.boolean import bnet_rules, fixed_points, holds, postfix, truth_tabl
 from support.tools import sbml_errors, tellurium_runner
 
 import morinet as mn
+from morinet.dynamics.regulation import regulation
 from morinet.model.qualitative import probability
 
 NAMES = list("ABCDEFGHI")
@@ -106,6 +107,21 @@ def test_a_hub_is_a_gene_with_a_conformation_for_each_row(logical):
     assert net.genes["X"].conformation_count == 2**120
     with pytest.raises(mn.ModelError, match="conformations"):
         net.expand(100)
+
+
+@pytest.mark.parametrize("level", [0, 1])
+def test_a_steep_law_with_many_regulators_does_not_overflow(logical, level):
+    genes = "\n".join(f"{name}, {level}" for name in many(30))
+    net = logical(f"X, {' & '.join(many(30))}\n{genes}").with_parameters({"hill": 200, "basal": 0})
+    assert mn.steady_state(net)["X"] == pytest.approx(level)
+
+
+def test_a_link_is_drawn_with_its_sign_also_where_an_input_is_off(logical):
+    net = logical("X, A & !B & In & Other | C & !D & In | !C & D\nA, 1\nB, 1\nC, 1\nD, 1")
+    signs = {regulator: link.sign for (regulator, _), link in regulation(net).items()}
+    assert {key: signs[key] for key in ("A", "B", "In", "Other")} == {"A": 1, "B": -1, "In": 1, "Other": 1}
+    signs = {regulator: link.sign for (regulator, _), link in regulation(net.with_parameters({"In": 1})).items()}
+    assert (signs["C"], signs["D"]) == (0, 0)
 
 
 def test_a_tiny_probability_keeps_its_digits(logical):
@@ -213,8 +229,8 @@ def test_names_never_collide_with_the_ids_that_are_made_up(logical):
     assert net.species == ["hill_2", "A", "NKX2_2_2", "time"]
     assert net.label("NKX2_2_2") == "NKX2-2"
     assert {key: net.parameters[key] for key in ("hill", "decay_A", "decay_A_2")} == {
-        "hill": 8,
+        "hill": 6,
         "decay_A": 0,
         "decay_A_2": 1,
     }
-    assert mn.steady_state(net)["time"] == pytest.approx(1)
+    assert mn.steady_state(net)["time"] == pytest.approx(1, abs=1e-6)

@@ -4,6 +4,7 @@ A spreadsheet may have changed the commas to semicolons or tabs, and added quote
 """
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from morinet.errors import ModelError
@@ -12,8 +13,8 @@ from morinet.io.files import Source
 from morinet.io.logical.formulas import CONSTANTS, NAME, parse
 from morinet.model.qualitative.rules import LogicalModel, Rule
 
-_SEPARATOR = r"(?:\s*[,;]|\s*\t)\s*"
-_HEADER = re.compile(rf"targets?{_SEPARATOR}(factors?|functions?)(?P<third>{_SEPARATOR}probabilit\w+)?", re.IGNORECASE)
+_SEPARATOR = r" *[,;\t][\s,;]*"
+_HEADER = re.compile(rf"targets?{_SEPARATOR}(factors?|functions?)({_SEPARATOR}probabilit\w+)?", re.IGNORECASE)
 _RULE = re.compile(rf"(?P<gene>{NAME}){_SEPARATOR}(?P<formula>.*)")
 _PROBABILITY = re.compile(r"[,;\t] *(?P<value>\d[\d.,]*)$")
 _HAS_OPERATOR = re.compile(r"[^,;\t]*[&|!]")  # in the second cell. A later one may be an edge list's sign, such as -|
@@ -58,20 +59,18 @@ def read_boolnet(source: Source) -> LogicalModel:
 
 def _lines(text: str) -> list[_Line]:
     """The lines that say something, without comments, quotes and empty cells at either end."""
-    contents = (
-        line.partition("#")[0].replace('"', "").replace("\xa0", " ").strip(" \t,;") for line in text.split("\n")
-    )
+    plain = unicodedata.normalize("NFC", text).replace('"', "").replace("\xa0", " ")
+    contents = (line.partition("#")[0].strip(" \t,;") for line in plain.split("\n"))
     return [_Line(number, content) for number, content in enumerate(contents, start=1) if content]
 
 
 def _rule_lines(lines: list[_Line]) -> list[_Line]:
-    """All but the header, and a title above it. A rule above it is kept, since sorting the lines puts some there."""
-    header = next((line.number for line in lines if _HEADER.fullmatch(line.text)), 0)
-    return [
-        line
-        for line in lines
-        if not _HEADER.fullmatch(line.text) and (line.number > header or _RULE.fullmatch(line.text))
-    ]
+    """All but the header, which comes again where files were joined, and a title above it."""
+    first = next((position for position, line in enumerate(lines) if _HEADER.fullmatch(line.text)), 0)
+    for number, text in lines[:first]:
+        if _RULE.fullmatch(text):
+            raise ModelError(f"Line {number}: This may be a rule or a title. Move it below the header, or put # first.")
+    return [line for line in lines[first:] if not _HEADER.fullmatch(line.text)]
 
 
 def _read_rule(text: str) -> tuple[str, Rule]:

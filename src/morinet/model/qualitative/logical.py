@@ -23,7 +23,7 @@ from morinet.model.qualitative.rules import LogicalModel, names_in
 
 # docs/logical.md says how many Boolean fixed points of published models these keep. A steeper exponent keeps few more,
 # and leaves less feedback to measure. Without basal production, a gene that is off would pass on no small signal.
-DEFAULTS = {"hill": 8.0, "threshold": 0.5, "basal": 0.01}
+DEFAULTS = {"hill": 6.0, "threshold": 0.5, "basal": 0.02}
 
 _SPLIT_IT = "Give a part of it to a gene of its own."
 
@@ -39,7 +39,8 @@ def logical_network(model: LogicalModel) -> Network:
     @cache
     def odds(name: str) -> Odds:
         weight = (se.Symbol(ids[name]) / threshold) ** hill
-        return Odds(off=1 / (1 + weight), on=weight / (1 + weight))
+        # Each is one factor between 0 and 1. Fractions u/(1 + u) would merge into one, whose two halves can overflow.
+        return Odds(off=1 / (1 + weight), on=1 / (1 + 1 / weight))
 
     species = [_species(model, name, key) for name, key in ids.items()]
     parameters = [Quantity(key, initial=number(value)) for key, value in DEFAULTS.items()]
