@@ -36,3 +36,10 @@ def test_a_substrate_flows_into_its_product_and_an_enzyme_does_not():
         ("E", "P"): (1, False),
         ("E", "S"): (-1, False),
     }
+
+
+def test_the_signs_into_a_hub_are_not_lost_in_its_rounding_error():
+    hub = " * ".join(f"(1 - 0.99 / (1 + R{i}))" for i in range(10))
+    levels = "; ".join(f"R{i} = 0.0001" for i in range(10))
+    network = antimony(f"-> X; 1e20 * {hub}; -> R0; 1 - R0; X = 1; {levels}")
+    assert regulation(network)["R0", "X"].sign == 1
