@@ -5,7 +5,7 @@ seeded states, to see which way the target's rate moves.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -69,7 +69,7 @@ class _Response(NamedTuple):
     rounding: Array
 
 
-def regulation(network: Network) -> dict[Link, Interaction]:
+def regulation(network: Network) -> Mapping[Link, Interaction]:
     """(regulator, target) -> Interaction, for species and inputs.
 
     Signs are sampled at seeded states near the initial one. A link that is saturated there is sampled at all levels,
@@ -81,18 +81,34 @@ def regulation(network: Network) -> dict[Link, Interaction]:
         for effect in _effects(network, laws, reaction):
             effects_by_link[effect.link].append(effect)
 
-    sampler = _Sampler(network)
-    interactions = {}
-    for link in sorted(effects_by_link):
-        effects = effects_by_link[link]
-        signs = (
-            _signs(effects, sampler.response_nearby)
-            or _signs(effects, sampler.response_anywhere)
-            or _signs(effects, sampler.response_at_any_inputs)
-        )
-        sign = signs.pop() if len(signs) == 1 else 0
-        interactions[link] = Interaction(sign, is_flow=all(effect.is_flow for effect in effects))
-    return interactions
+    return _Interactions(dict(sorted(effects_by_link.items())), _Sampler(network))
+
+
+class _Interactions(Mapping[Link, Interaction]):
+    """A sign is measured when it is first asked for, since a drawing shows few of a large network's links."""
+
+    def __init__(self, effects: dict[Link, list[_Effect]], sampler: "_Sampler") -> None:
+        self._effects = effects
+        self._sampler = sampler
+        self._measured: dict[Link, Interaction] = {}
+
+    def __getitem__(self, link: Link) -> Interaction:
+        if link not in self._measured:
+            effects = self._effects[link]
+            signs = (
+                _signs(effects, self._sampler.response_nearby)
+                or _signs(effects, self._sampler.response_anywhere)
+                or _signs(effects, self._sampler.response_at_any_inputs)
+            )
+            sign = signs.pop() if len(signs) == 1 else 0
+            self._measured[link] = Interaction(sign, is_flow=all(effect.is_flow for effect in effects))
+        return self._measured[link]
+
+    def __iter__(self) -> Iterator[Link]:
+        return iter(self._effects)
+
+    def __len__(self) -> int:
+        return len(self._effects)
 
 
 def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[_Effect]:

@@ -144,7 +144,7 @@ def _view(net: Network, subnetwork: list[str], memory: Memory | None, by: Measur
         notes.append(f"Only the rate laws are drawn, and not the model's {counted(len(net.events), 'event')}.")
 
     roles = {key: _role(key, species, subnetwork) for key in keys}
-    shown = {link: interaction for link, interaction in links.items() if all(key in roles for key in link)}
+    shown = {link: links[link] for link in links if all(key in roles for key in link)}
     return _View(roles, shown, sizes, notes)
 
 
