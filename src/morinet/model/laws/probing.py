@@ -15,7 +15,7 @@ import symengine as se
 
 from morinet.model.equations import Equations
 from morinet.model.expressions import INTERNAL, ConstantValue, Expr, names
-from morinet.model.rounding import ROUNDING, magnitude
+from morinet.model.rounding import ROUNDING, magnitude, rounded
 from morinet.numerics.arrays import Array
 
 STATES = 1024  # the number of probed states, which is about 25 for each decade of a level
@@ -151,6 +151,8 @@ class Probe:
         return 0
 
     def _probed_sign(self, expr: Expr) -> int:
+        if math.isfinite(self.value(expr)):  # a constant, such as 1 − p, is the same at every state
+            return -1 if rounded(expr, self.value) < 0 else 1
         for stride in (_GLANCE, 1):
             values = self._sample(expr, {}, stride)
             if np.any(values < 0) and np.any(values > 0):

@@ -11,5 +11,6 @@ From a rule to a law:
 
 What both kinds share:
 
+    binding      the Hill function
     ids          turns the names in a file into ids
 """

@@ -6,8 +6,6 @@
 `u = (level/threshold)^hill`. That is a promoter, whose conformations are the rows of the rule's truth table.
 """
 
-from functools import cache
-
 import symengine as se
 
 from morinet.errors import DefinitionError, listing
@@ -16,9 +14,10 @@ from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, ZERO, number
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
+from morinet.model.qualitative.binding import site
 from morinet.model.qualitative.decisions import TooTangled
 from morinet.model.qualitative.ids import ids_for
-from morinet.model.qualitative.probability import MOST_REGULATORS, Odds, probability
+from morinet.model.qualitative.probability import MOST_REGULATORS, probability
 from morinet.model.qualitative.rules import LogicalModel, names_in
 
 # docs/logical.md says how many Boolean fixed points of published models these keep. A steeper exponent keeps few more,
@@ -34,13 +33,8 @@ def logical_network(model: LogicalModel) -> Network:
     mentioned = (name for names in regulators.values() for name in names)
     ids = ids_for([*model.display_names, *model.rules, *mentioned], reserved=DEFAULTS)
     taken = {*DEFAULTS, *ids.values()}
-    hill, threshold, basal = map(se.Symbol, DEFAULTS)
-
-    @cache
-    def odds(name: str) -> Odds:
-        weight = (se.Symbol(ids[name]) / threshold) ** hill
-        # Each is one factor between 0 and 1. Fractions u/(1 + u) would merge into one, whose two halves can overflow.
-        return Odds(off=1 / (1 + weight), on=1 / (1 + 1 / weight))
+    sites = {name: site(key, "threshold", "hill") for name, key in ids.items()}
+    basal = se.Symbol("basal")
 
     species = [_species(model, name, key) for name, key in ids.items()]
     parameters = [Quantity(key, initial=number(value)) for key, value in DEFAULTS.items()]
@@ -49,7 +43,7 @@ def logical_network(model: LogicalModel) -> Network:
         if len(regulators[gene]) > MOST_REGULATORS:
             raise DefinitionError(f"The rule of {gene} has over {MOST_REGULATORS} regulators. {_SPLIT_IT}", gene)
         try:
-            holds = probability(rule, odds)
+            holds = probability(rule, sites)
         except TooTangled:
             raise DefinitionError(
                 f"The rule of {gene} is too tangled to become a rate law. {_SPLIT_IT}", gene

@@ -11,13 +11,14 @@ Nothing is subtracted, so a tiny probability keeps all its digits.
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
 import symengine as se
 
 from morinet.model.expressions import ONE, ZERO, Expr
+from morinet.model.qualitative.binding import Site
 from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, Function, TooTangled
 from morinet.model.qualitative.rules import Rule, names_in
 
@@ -31,17 +32,10 @@ _FURTHER_STEPS = 2  # a further order is given up once it has taken this many ti
 _CUT_RANGE = 6  # a diagram is cut where it is narrowest, within this fraction (1/6) of its variables from the middle
 
 
-class Odds(NamedTuple):
-    """The probabilities that one regulator is off and on."""
-
-    off: Expr
-    on: Expr
-
-
-def probability(rule: Rule, odds: Callable[[str], Odds]) -> Expr:
-    """`B`, given the odds of each name. It raises TooTangled if there is no short formula, or none is found."""
+def probability(rule: Rule, sites: Mapping[str, Site]) -> Expr:
+    """`B`, given the site of each name. It raises TooTangled if there is no short formula, or none is found."""
     diagram, function = _smallest_diagram(rule)
-    return _Formulas(diagram, [odds(name) for name in diagram.names]).of(function).expr
+    return _Formulas(diagram, [sites[name] for name in diagram.names]).of(function).expr
 
 
 def _smallest_diagram(rule: Rule) -> tuple[Diagram, Function]:
@@ -79,9 +73,9 @@ class _Formula(NamedTuple):
 class _Formulas:
     """The probabilities of the functions in one diagram."""
 
-    def __init__(self, diagram: Diagram, odds: list[Odds]) -> None:
+    def __init__(self, diagram: Diagram, sites: list[Site]) -> None:
         self._diagram = diagram
-        self._odds = odds
+        self._sites = sites
         # The same functions are met along very many paths, so each answer is kept.
         self.of = cache(self._of)
         self._factors = cache(self._find_factors)
@@ -92,8 +86,8 @@ class _Formulas:
             return _Formula(ONE if function == TRUE else ZERO, 0)
         variable, if_off, if_on = self._diagram.nodes[function]
         if {if_off, if_on} == {FALSE, TRUE}:
-            odds = self._odds[variable]
-            return _Formula(odds.on if if_on == TRUE else odds.off, 1)
+            site = self._sites[variable]
+            return _Formula(site.bound if if_on == TRUE else site.free, 1)
 
         products = [[self.of(factor) for factor in case] for case in self._cases(function)]
         mentions = sum(factor.mentions for product in products for factor in product)

@@ -3,11 +3,10 @@
 Each gene follows `x′ = g Π H − k x`, with one factor a link, as in RACIPE (Huang et al. 2017). With `u = (x_j/K)ⁿ`
 and a fold `λ ≥ 1`, each factor lies between 1/λ and 1:
 
-    activator   H = (1/λ + u)/(1 + u) = 1 − (1 − 1/λ)/(1 + u)
-    repressor   H = (1 + u/λ)/(1 + u) = 1/λ + (1 − 1/λ)/(1 + u)
+    activator   H = (1/λ + u)/(1 + u) = 1/λ + (1 − 1/λ) · bound
+    repressor   H = (1 + u/λ)/(1 + u) = 1/λ + (1 − 1/λ) · free
 
-The laws use the forms on the right. Those on the left would merge into one fraction, whose two halves overflow in a
-gene with many regulators. On the right, even `u = ∞` does no harm.
+The laws use the forms on the right, with the two probabilities of `binding.site`, which cannot overflow.
 
 The default constants
 ---------------------
@@ -29,6 +28,7 @@ from morinet.model.expressions import ONE, Expr, names, number
 from morinet.model.laws.fractions import factors
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
+from morinet.model.qualitative.binding import site
 from morinet.model.qualitative.ids import as_id, ids_for
 
 _HILL = 2.0  # the least whole exponent that gives a sigmoid
@@ -127,9 +127,8 @@ def _reactions(gene: WiredGene, taken: set[str]) -> list[Reaction]:
 def _factor(link: WiredLink) -> Expr:
     """A link's `H`."""
     leak = ONE / se.Symbol(link.fold)
-    binding = (se.Symbol(link.regulator) / se.Symbol(link.threshold)) ** se.Symbol(link.hill)
-    while_free = (ONE - leak) / (ONE + binding)
-    return ONE - while_free if link.activates else leak + while_free
+    free, bound = site(link.regulator, link.threshold, link.hill)
+    return leak + (ONE - leak) * (bound if link.activates else free)
 
 
 # From a network back to its diagram
@@ -175,13 +174,14 @@ def _read_gene(definition: Definition, key: str) -> WiredGene | None:
 
 def _read_link(factor: Expr) -> WiredLink | None:
     """The link whose `H` this is, if any. The ids are told by their places, and then the whole form is checked."""
-    bindings = [part for part in factor.atoms(se.Pow) if part.args[1].is_Symbol]
+    bindings = [part for part in factor.atoms(se.Pow) if not part.args[1].is_Number]
     if len(bindings) != 1:
         return None
-    ratio, hill = bindings[0].args
+    ratio, exponent = bindings[0].args
+    hill = exponent if exponent.is_Symbol else -exponent
     regulator, threshold = ratio.as_numer_denom()
     others = names(factor) - names(bindings[0])
-    if not regulator.is_Symbol or not threshold.is_Symbol or len(others) != 1:
+    if not all(part.is_Symbol for part in (regulator, threshold, hill)) or len(others) != 1:
         return None
     (fold,) = others
     candidates = (WiredLink(regulator.name, activates, threshold.name, hill.name, fold) for activates in (True, False))
@@ -190,7 +190,7 @@ def _read_link(factor: Expr) -> WiredLink | None:
 
 def _is_removed_activator(definition: Definition, factor: Expr) -> bool:
     """Whether a factor is the 1/λ that an activator's `H` becomes without its regulator."""
-    return (ONE / se.expand(factor)).is_Symbol and definition.equations.is_constant(factor)
+    return (ONE / factor).is_Symbol and definition.equations.is_constant(factor)
 
 
 def _has_own_constants(definition: Definition, genes: Sequence[WiredGene]) -> bool:
