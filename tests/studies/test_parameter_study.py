@@ -88,6 +88,11 @@ def test_a_state_far_above_the_one_that_is_reached_where_no_law_saturates():
     assert levels(network, "x") == pytest.approx([1, 2000])
 
 
+def test_a_long_loop_is_found_off_although_any_one_species_can_switch_it_on():
+    rates = {"y0": "1e-3 + y5^6 / (0.01^6 + y5^6) - y0"} | {f"y{i + 1}": f"y{i} - y{i + 1}" for i in range(5)}
+    assert outcomes(odes(rates, {"y0": 1}), starts=20) == [(2, "")]
+
+
 def test_a_state_at_exactly_zero():
     assert levels(odes({"x": "5 * x^2 / (4 + x^2) - x", "y": "x - y"}), "y") == pytest.approx([0, 4], rel=1e-12, abs=0)
 

@@ -17,6 +17,8 @@ from morinet.numerics.stacks import portions, solve_each
 # Most starts are spread evenly over the decades of the ranges. Some are not, each kind with its own period.
 _LINEAR_PERIOD = 3  # evenly over the levels, since half of the genes are then above a threshold near the top
 _USUAL_PERIOD = 8  # around the model's own levels, since a law that rises and falls again shows no bound at a corner
+_TOGETHER_PERIOD = 8  # at one height in all the ranges, since a long loop is off only if all its species are low
+_APART = 0.1  # of a range, by which the species may still differ there
 _WIDE_PERIOD = 4  # above the ranges of the species that have no bound, since the model may start with all shut off
 _WIDEST = 100  # times the highest of those ranges
 
@@ -53,6 +55,8 @@ def _scattered(stack: SystemStack, survey: Survey, ranges: Ranges, is_bounded: M
     draws = np.random.default_rng(seed).random((count, 1 + stack.first.size))
     heights, shares = draws[:, :1], draws[:, 1:]
     numbers = np.arange(count)[:, None]
+    common = np.where(numbers < 2 * _TOGETHER_PERIOD, numbers // _TOGETHER_PERIOD, heights)  # first the two ends
+    shares = np.where(numbers % _TOGETHER_PERIOD == 2, common + _APART * (shares - common), shares)
     is_usual = numbers % _USUAL_PERIOD == _USUAL_PERIOD - 1
     usual = usual_ranges(stack, survey)
     low = np.where(is_usual, usual.low[:, None], ranges.low[:, None])
