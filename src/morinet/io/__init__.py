@@ -12,6 +12,7 @@ The formats:
 
     sbml/        SBML, read and written
     antimony/    Antimony, written directly, and read by way of SBML
+    logical/     Boolean models, as BoolNet text or SBML-qual; read only
     wiring/      Signed edge lists, as text, as a pandas table or as a networkx graph; read only
     graphs       GraphML and DOT, written only
 
