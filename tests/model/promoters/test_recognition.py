@@ -147,3 +147,10 @@ def test_half_of_a_difference_or_of_a_product_is_no_promoter(law, reason):
     net = antimony(f"J: -> X; {law}\n{REST}")
     assert not net.genes
     assert reason in net.unrecognised["J"]
+
+
+@pytest.mark.parametrize("exponent", [2, 15])
+def test_a_high_power_of_a_difference_is_not_multiplied_out(exponent):
+    law = f"1 / (1 + (K * (1 + a * X * (X - 1) * (X - r)))^{exponent})"
+    net = antimony(f"J: -> X; {law}; X -> ; X; X = 1; K = 2; a = 5; r = 0.5")
+    assert "negative weight" in net.unrecognised["J"]

@@ -13,11 +13,19 @@ from morinet.errors import ModelError
 from morinet.model.expressions import POLYMERASE, ZERO, ConstantValue, Expr, names, substitute
 from morinet.model.formula import show
 from morinet.model.nodes import DNAConformation, Gene, Promoter
-from morinet.model.promoters.polynomials import Powers, coefficients, count_monomials, monomial, monomials
+from morinet.model.promoters.polynomials import (
+    Powers,
+    coefficients,
+    count_monomials,
+    count_products,
+    monomial,
+    monomials,
+)
 from morinet.model.rounding import rounded
 
 # The most that are listed for one gene. Each costs time and memory, and their number doubles with each further site.
 MAX_CONFORMATIONS = 100_000
+_MOST_PRODUCTS = 1_000_000  # that are multiplied out to look for a negative weight, which takes seconds
 
 
 def gene_of_promoter(promoter: Promoter, reaction: str, labels: Mapping[str, str], value: ConstantValue) -> Gene:
@@ -174,8 +182,12 @@ def _negative_coefficients(polynomial: Expr, ligands: Sequence[str], value: Cons
             return [expr] if rounded(expr, value) < 0 else []
         parts = expr.args[:1] if isinstance(expr, se.Pow) else expr.args  # of a power, only the base
         suspects = [found for part in parts for found in visit(part)]
-        if suspects and count_monomials(expr, ligands) <= MAX_CONFORMATIONS:
+        if suspects and _can_be_multiplied_out(expr, ligands):
             return [found for found in monomials(expr, ligands).values() if rounded(found, value) < 0]
         return suspects
 
     return visit(polynomial)
+
+
+def _can_be_multiplied_out(expr: Expr, ligands: Sequence[str]) -> bool:
+    return count_products(expr, ligands) <= _MOST_PRODUCTS and count_monomials(expr, ligands) <= MAX_CONFORMATIONS

@@ -1,5 +1,6 @@
 """Polynomials in a promoter's ligands. They stay factored, since multiplied out they can be huge."""
 
+import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, reduce
 from typing import NamedTuple, TypeAlias, TypeVar
@@ -66,6 +67,11 @@ def count_monomials(expr: Expr, ligands: Sequence[str]) -> int:
         sets = _MonomialSets(len(own))
         count *= sets.size(_fold(factor, own, lambda constant: _JUST_ONE, sets.variable, sets.union, sets.products))
     return count
+
+
+def count_products(expr: Expr, ligands: Sequence[str]) -> int:
+    """Count the terms before like ones are collected: `(1 + X)³` has 8. Coefficients in symbols grow with them."""
+    return _fold(expr, ligands, lambda constant: 1, lambda position: 1, operator.add, operator.mul)
 
 
 def independent_factors(expr: Expr, ligands: Sequence[str]) -> list[tuple[Expr, list[str]]]:
