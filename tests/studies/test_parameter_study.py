@@ -13,6 +13,7 @@ from support.switches import Switches
 
 import morinet as mn
 from morinet.studies.link_spread import spread_rows
+from morinet.studies.set_examiner import SetRecord
 
 SUBNETWORK = ["Nkx2.2", "Olig2"]
 
@@ -327,3 +328,14 @@ def test_progress_is_shown_and_nothing_warns(capsys):
         warnings.simplefilter("error")
         mn.parameter_study(mn.load("toggle"), [{}], progress=True)
     assert "Studying" in capsys.readouterr().err
+
+
+def test_the_summary_names_the_link_that_leads_most_often_and_not_the_greatest_median():
+    def record(a_to_b, b_to_a):
+        return SetRecord([np.ones(2)], influences=[{("A", "A"): 0.5, ("A", "B"): a_to_b, ("B", "A"): b_to_a}])
+
+    records = [record(1, 0), record(1, 0), record(0, 1), record(0.1, 0.2), record(1, 0.1)]
+    records += [record(0, 1), record(0.1, 0.2)]
+    study = mn.ParameterStudy(mn.load("toggle"), [{}] * len(records), ["A"], records)
+    assert study.ranking().loc[0, ["regulator", "target"]].tolist() == ["A", "A"]
+    assert "Most influential link: A → B comes first most often, in 43% of 7 sets. Its median is 0.1." in repr(study)

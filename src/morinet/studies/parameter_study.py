@@ -209,11 +209,16 @@ class ParameterStudy(Displayed):
             return []
         ranked = counted(sum(bool(record.influences) for record in self._records), "set")
         remarks = []
-        for word, place, row in (("Most", "first", ranking.iloc[0]), ("Least", "last", ranking.iloc[-1])):
-            link = link_label(self.network, (row["regulator"], row["target"]))
+        # The medians alone can mislead: where each state has its own leading link, a minor one may have the greatest.
+        for word, place in (("Most", "first"), ("Least", "last")):
+            shares = ranking[f"share_{place}"]
+            row = ranking.loc[shares.idxmax()]
+            link = link_label(self.network, (str(row["regulator"]), str(row["target"])))
+            others = int(np.isclose(shares, shares.max()).sum()) - 1
+            tie = f" So {'does' if others == 1 else 'do'} {counted(others, 'other link')}." if others else ""
             remarks.append(
-                f"{word} influential link: {link}, with the median {cell(row['influence'])}. "
-                f"It comes {place} in {row[f'share_{place}']:.0%} of {ranked}."
+                f"{word} influential link: {link} comes {place} most often, in {shares.max():.0%} of {ranked}.{tie} "
+                f"Its median is {cell(row['influence'])}."
             )
         if ranking["influence"].max() < _NEGLIGIBLE:
             remarks.append("No link has much influence in most sets, so look at the upper quantiles too.")
