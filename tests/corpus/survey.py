@@ -177,6 +177,8 @@ def check_expansion(net, result):
 def biomodel(corpus, row):
     path = Path(corpus, "biomodels", f"{row['id']}.xml.gz")
     has_only_events = row["outside_ode"] == "events"
+    if "qual" in row["outside_ode"]:
+        return {"logical": mn.steady_state(mn.load(path)).stable}
     if row["outside_ode"] and not has_only_events:
         try:
             mn.steady_state(mn.load(path))
@@ -222,6 +224,7 @@ FIGURES = {
     "events_with_stops": "The same, where Tellurium is made to stop at each firing",
     "follows": "ODE models that follow Tellurium to 1e-3",
     "refused": "Other models that get a clear ModelError",
+    "logical": "Logical models that load and settle",
     "valid": "Saved models in which libsbml finds no error",
     "saved": "Saved models that follow their originals in Tellurium",
     "settles": "Stable models that give the state of a long simulation",
