@@ -212,7 +212,7 @@ class ParameterStudy(Displayed):
         # The medians alone can mislead: where each state has its own leading link, a minor one may have the greatest.
         for word, place in (("Most", "first"), ("Least", "last")):
             shares = ranking[f"share_{place}"]
-            row = ranking.loc[shares.idxmax()]
+            row = ranking.iloc[int(shares.argmax())]
             link = link_label(self.network, (str(row["regulator"]), str(row["target"])))
             others = int(np.isclose(shares, shares.max()).sum()) - 1
             tie = f" So {'does' if others == 1 else 'do'} {counted(others, 'other link')}." if others else ""
