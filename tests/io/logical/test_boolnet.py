@@ -133,6 +133,8 @@ def test_a_file_with_no_rule_is_refused(load):
         load("targets, factors\n# nothing yet\n")
 
 
-@pytest.mark.parametrize("text", ["A,B,-|\nB,A,->\n", "A\t-|\tB\nB\t->\tA\n", "target,source,sign\nB,A,-\nA,B,+\n"])
+@pytest.mark.parametrize(
+    "text", ["A,B,-|\nB,A,->\n", "A,B|C,1\nC,A,1\n", "A\t-|\tB\nB\t->\tA\n", "target,source,sign\nB,A,-\nA,B,+\n"]
+)
 def test_an_edge_list_is_not_taken_for_rules(load, text):
     assert "wiring diagram" in repr(load(text, "links.txt"))

@@ -17,7 +17,7 @@ _SEPARATOR = r" *[,;\t][\s,;]*"
 _HEADER = re.compile(rf"targets?{_SEPARATOR}(factors?|functions?)({_SEPARATOR}probabilit\w+)?", re.IGNORECASE)
 _RULE = re.compile(rf"(?P<gene>{NAME}){_SEPARATOR}(?P<formula>.*)")
 _PROBABILITY = re.compile(r"[,;\t] *(?P<value>\d[\d.,]*)$")
-_HAS_OPERATOR = re.compile(r"[^,;\t]*[&|!]")  # in the second cell. A later one may be an edge list's sign, such as -|
+_TWO_CELLS = re.compile(r"[^(]*[,;\t]")  # within brackets, commas are those of a function
 _LINES_SEARCHED = 20  # for the header, which a title may precede
 
 
@@ -36,10 +36,10 @@ def is_boolnet(source: Source) -> bool:
     formulas = []
     for _, text in lines:
         found = _RULE.fullmatch(text)
-        if found is None or found["formula"].startswith("-"):  # an arrow, as in the SIF line A -| B
+        if found is None or _TWO_CELLS.match(found["formula"]):  # a third cell speaks for an edge list
             return False
         formulas.append(found["formula"])
-    return any(map(_HAS_OPERATOR.match, formulas))
+    return any(operator in formula for formula in formulas for operator in "&|!")
 
 
 def read_boolnet(source: Source) -> LogicalModel:
