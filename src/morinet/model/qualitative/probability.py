@@ -24,8 +24,8 @@ from morinet.model.qualitative.rules import Rule, names_in
 
 MOST_REGULATORS = 300  # of one gene. A diagram is walked by recursion, which goes two levels deeper with each
 # The limits on the work for one rule, and on the mentions of regulators in its formula. The hardest published rules
-# need a fifth of each.
-_MOST_STEPS = 500_000
+# need a third of the first, which stands for about five seconds, and a sixth of the second.
+_MOST_STEPS = 1_000_000
 _MOST_MENTIONS = 30_000
 _FEW_STEPS = 200  # a diagram that takes no more is small, and no other order of its variables is tried
 _FURTHER_STEPS = 2  # a further order is given up once it has taken this many times the work of the best one
