@@ -18,6 +18,8 @@ def test_project_prints_a_table_json_and_equations(run, tube_memory):
     assert "Nkx2.2² → Olig2" in run(f"project {TUBE}")
     assert r"\begin{aligned}" in run(f"project {TUBE} --equations latex")
     data = json.loads(run(f"project {TUBE} --set position=0.2 --order 1 --json"))
+    influences = {(link["regulator"], link["target"]): link["influence"] for link in data["links"]}
+    assert influences == pytest.approx(dict(tube_memory(0.2, 1).influence()))
     f = tube_memory(0.2).function("Nkx2.2", "Nkx2.2")
     assert len(data["terms"]) == 4
     assert data["terms"][0]["channels"]["Pax6"]["integral"] == pytest.approx(f.channels()["Pax6"].integral)

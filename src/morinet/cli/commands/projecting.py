@@ -75,6 +75,7 @@ def _memory_data(memory: mn.Memory) -> dict[str, object]:
         "steady_state": state_data(memory.state),
         "method": memory.method,
         "error": memory.error,
+        "links": memory.influence().to_dataframe(),
         "terms": terms_data(memory, _function_data),
     }
 
