@@ -40,16 +40,18 @@ zip file, it must also be known to `archives`. If it is a package of SBML, `sbml
 import gzip
 import os
 from pathlib import Path
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from morinet._types import FilePath
 from morinet.errors import DefinitionError, ModelError, listing, warn
 from morinet.io.files import Source, read_source, write_file
 from morinet.io.formats import WRITERS, line_of_id, read_network
 from morinet.io.locating import locate
-from morinet.io.wiring.objects import TableOrGraph, is_table_or_graph, read_table_or_graph
 from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
+
+if TYPE_CHECKING:
+    from morinet.io.wiring.objects import TableOrGraph
 
 _REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
 
@@ -124,6 +126,8 @@ def load(model: "FilePath | TableOrGraph", *, drop_events: bool = False, drop_un
     >>> net.species, net.label("NKX2_2")
     (['PAX6', 'NKX2_2', 'SHH'], 'NKX2-2')
     """
+    from morinet.io.wiring.objects import is_table_or_graph, read_table_or_graph  # it waits, as all readers do
+
     if is_table_or_graph(model):
         with collector_paused():
             network, model_remarks = read_table_or_graph(model, drop_unsigned)

@@ -6,14 +6,9 @@ from collections.abc import Callable
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source
 from morinet.io.graphs import write_dot, write_graphml
-from morinet.io.logical.boolnet import is_boolnet, read_boolnet
-from morinet.io.logical.qual import is_qual, read_qual
 from morinet.io.messages import line_at
 from morinet.io.sbml.writer import write_sbml
-from morinet.io.wiring.evidence import is_edge_list
-from morinet.io.wiring.reader import read_edge_list
 from morinet.model.network import Network
-from morinet.model.qualitative.logical import logical_network
 
 WRITERS: dict[str, Callable[[Network], str]] = {
     ".xml": write_sbml,
@@ -29,9 +24,14 @@ WRITERS: dict[str, Callable[[Network], str]] = {
 
 def read_network(source: Source, drop_events: bool, drop_unsigned: bool) -> tuple[Network, list[str]]:
     """The network in a file of any format, and remarks on what was harmless but odd."""
-    # These readers need libsbml, which is slow to import. So they wait until a file is read.
+    # The readers are slow to import, above all those that need libsbml. So they wait until a file is read.
     from morinet.io.antimony.reader import read_antimony
+    from morinet.io.logical.boolnet import is_boolnet, read_boolnet
+    from morinet.io.logical.qual import is_qual, read_qual
     from morinet.io.sbml.reader import read_sbml
+    from morinet.io.wiring.evidence import is_edge_list
+    from morinet.io.wiring.reader import read_edge_list
+    from morinet.model.qualitative.logical import logical_network
 
     if source.is_xml and is_qual(source):
         model, remarks = read_qual(source)
