@@ -31,6 +31,11 @@ _LONG_TITLE = 44  # characters, from which a title needs a smaller font to fit
 _LONG_TITLE_FONT_SIZE = 8.5
 _LONGEST_TITLE = 56  # characters that fit in that font
 
+# A figure with a row for each link or outcome grows with its labels and its rows.
+_WIDTH_PER_LETTER = 0.07  # inches
+_HEIGHT_WITHOUT_ROWS = 1.0  # inches
+_ROW_MARGIN = 0.6  # rows, from the middle of the first and of the last one to the edge
+
 # A legend's size is estimated, since it cannot be measured before the figure is drawn.
 _LEGEND_SAMPLE_WIDTH = 34  # points, for an entry's line and the gaps around it
 _LEGEND_LETTER_WIDTH = 4.9  # points
@@ -63,6 +68,20 @@ def labelled_axes(ax: Axes | None, xlabel: str, ylabel: str, inches: tuple[float
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=_MOST_X_INTERVALS)
     return ax
+
+
+def row_axes(ax: Axes | None, xlabel: str, ylabel: str, labels: Sequence[str], width: float, row_height: float) -> Axes:
+    """Axes with a row for each label, from the top down. A new figure is `width` inches wide, without the labels."""
+    inches = width + _WIDTH_PER_LETTER * max(map(len, labels)), _HEIGHT_WITHOUT_ROWS + row_height * len(labels)
+    ax = labelled_axes(ax, xlabel, ylabel, inches)
+    ax.set_yticks(range(len(labels)), labels, fontsize=LABEL_FONT_SIZE)
+    ax.set_ylim(bottom=len(labels) - 1 + _ROW_MARGIN, top=-_ROW_MARGIN)
+    return ax
+
+
+def top_label(measure: str, shown: int, total: int) -> str:
+    """The label of a ranking's axis, which says so if some rows are left out."""
+    return measure if shown == total else f"{measure} (top {shown} of {total:,})"
 
 
 def add_title(ax: Axes, text: str) -> None:

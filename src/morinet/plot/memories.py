@@ -16,7 +16,7 @@ from morinet.errors import ModelError, choose
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import TINY, Array, Indices
 from morinet.plot.arguments import require_type
-from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, zero_line
+from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, row_axes, top_label, zero_line
 from morinet.plot.species import colour_of, label_of, species_styles
 from morinet.plot.style import (
     COLOUR_MAP,
@@ -25,7 +25,6 @@ from morinet.plot.style import (
     DOTTED,
     GREY,
     INK,
-    LABEL_FONT_SIZE,
     MARKER_SIZE,
     PLAIN_POWERS,
     REFERENCE_WIDTH,
@@ -54,11 +53,8 @@ _SPAN_IN_ARROWS = 16  # an arrow is this many times shorter than the map is wide
 
 # A ranking. Its figure grows with the labels and the bars, in inches.
 _RANKING_WIDTH = 3.6
-_WIDTH_PER_LETTER = 0.07
-_RANKING_HEIGHT = 1.0
 _HEIGHT_PER_BAR = 0.24
 _BAR_THICKNESS = 0.68  # as a share of a row
-_ROW_MARGIN = 0.6  # rows, from the middle of the first and of the last bar to the edge
 _INFINITE_ALPHA = 0.45  # a bar without an end is pale
 _LEAST_SHARE = 1e-8  # of the largest value. A smaller one would stretch the axis until the leading bars looked alike
 _BAR_OVERHANG = 3  # the bars span this factor more than the values at each end, so that the least and ∞ both show
@@ -275,14 +271,9 @@ def link_ranking(
         raise ModelError(f"most must be at least 1, not {most!r}.")
     labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in shown]
 
-    axis_label = f"greatest {by}" if isinstance(source, Scan) else by
-    if len(shown) < len(ranked):
-        axis_label += f" (top {len(shown)} of {len(ranked):,})"
-    width = _RANKING_WIDTH + _WIDTH_PER_LETTER * max(map(len, labels))
-    height = _RANKING_HEIGHT + _HEIGHT_PER_BAR * len(shown)
-    ax = labelled_axes(ax, axis_label, "link", (width, height))
+    axis_label = top_label(f"greatest {by}" if isinstance(source, Scan) else by, len(shown), len(ranked))
+    ax = row_axes(ax, axis_label, "link", labels, _RANKING_WIDTH, _HEIGHT_PER_BAR)
     _draw_bars(ax, network, shown, by)
-    ax.set_yticks(range(len(shown)), labels, fontsize=LABEL_FONT_SIZE)
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     return ax
 
@@ -311,7 +302,6 @@ def _draw_bars(ax: Axes, network: Network, sizes: Mapping[Link, float], by: Meas
         text = _value_text(size, by)
         ax.annotate(text, (end, row), xytext=(3, 0), textcoords="offset points", va="center", fontsize=SMALL_FONT_SIZE)
     ax.set(xscale="log", xlim=(low, high * (high / low) ** _VALUE_ROOM))
-    ax.set_ylim(bottom=len(sizes) - 1 + _ROW_MARGIN, top=-_ROW_MARGIN)
 
 
 def _value_text(size: float, by: Measure) -> str:

@@ -10,15 +10,13 @@ from morinet.errors import ModelError, counted
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
 from morinet.plot.arguments import as_names, require_type
-from morinet.plot.charts import add_legend, labelled_axes, legend_entry
+from morinet.plot.charts import add_legend, labelled_axes, legend_entry, row_axes, top_label
 from morinet.plot.species import colour_of, label_of
-from morinet.plot.style import GREY, INK, LABEL_FONT_SIZE, MARKER_SIZE, PALETTE, SMALL_FONT_SIZE
+from morinet.plot.style import GREY, INK, MARKER_SIZE, PALETTE, SMALL_FONT_SIZE
 from morinet.studies.parameter_study import ParameterStudy
 
 # A figure with a row for each outcome or link grows with its labels and its rows, in inches.
 _WIDTH = 3.8
-_WIDTH_PER_LETTER = 0.07
-_HEIGHT = 1.0
 _HEIGHT_PER_ROW = 0.26
 
 _BAR_THICKNESS = 0.68  # as a share of a row
@@ -58,7 +56,8 @@ def state_shares(study: ParameterStudy, *, ax: Axes | None = None) -> Axes:
     """
     require_type(study, ParameterStudy)
     shares = study.shares
-    ax = _axes_with_rows(ax, f"share of {counted(len(study.sets), 'parameter set')}", "outcome", shares["outcome"])
+    axis_label = f"share of {counted(len(study.sets), 'parameter set')}"
+    ax = row_axes(ax, axis_label, "outcome", list(shares["outcome"]), _WIDTH, _HEIGHT_PER_ROW)
     colours = [_colour(count) for count in shares["stable_states"]]
     bars = ax.barh(range(len(shares)), shares["share"], _BAR_THICKNESS, color=colours)
     values = [f"{share:.1%} ({count:,})" for share, count in zip(shares["share"], shares["count"], strict=True)]
@@ -176,8 +175,7 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
     network = study.network
     links = list(zip(shown["regulator"], shown["target"], strict=True))
     labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in links]
-    axis_label = "influence" if len(shown) == len(ranking) else f"influence (top {len(shown)} of {len(ranking):,})"
-    ax = _axes_with_rows(ax, axis_label, "link", labels)
+    ax = row_axes(ax, top_label("influence", len(shown), len(ranking)), "link", labels, _WIDTH, _HEIGHT_PER_ROW)
 
     quantiles = _for_log_axis(shown[["q05", "q25", "influence", "q75", "q95"]].to_numpy())
     lowest, low, median, high, highest = quantiles.T
@@ -198,16 +196,6 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
     places.set_ylabel("first / last")
     places.tick_params(length=0)
     places.spines["right"].set_visible(False)
-    return ax
-
-
-def _axes_with_rows(ax: Axes | None, xlabel: str, ylabel: str, names: Iterable[str]) -> Axes:
-    """Axes with a row for each name, from the top down."""
-    labels = list(names)
-    inches = _WIDTH + _WIDTH_PER_LETTER * max(map(len, labels)), _HEIGHT + _HEIGHT_PER_ROW * len(labels)
-    ax = labelled_axes(ax, xlabel, ylabel, inches)
-    ax.set_yticks(range(len(labels)), labels, fontsize=LABEL_FONT_SIZE)
-    ax.set_ylim(len(labels) - 0.4, -0.6)
     return ax
 
 
