@@ -52,9 +52,6 @@ def read_qual(source: Source) -> tuple[LogicalModel, list[str]]:
         for gene, rule in _rules_of(transition, species).items():
             if rules.setdefault(gene, rule) != rule:
                 raise DefinitionError(f"Two transitions set {gene}, in different ways. Join them into one.", gene)
-    # The specification forbids this. The rules are believed, since tools that read these files do so.
-    flagged = [gene for gene in rules if _attribute(species[gene], "constant") in ("true", "1")]
-    remarks = [f"some species are marked as constant, but follow their rules ({listing(flagged, IDS_SHOWN)})"]
     if not rules:
         raise ModelError("This logical model has no rules, only its species and links. Export it with its rules.")
 
@@ -64,7 +61,10 @@ def read_qual(source: Source) -> tuple[LogicalModel, list[str]]:
         display_names={key: _attribute(element, "name") for key, element in species.items()},
         switched_on=frozenset(key for key, element in species.items() if _level(element, "initialLevel")),
     )
-    return logical, remarks if flagged else []
+    # The specification forbids this. The rules are believed, since tools that read these files do so.
+    if flagged := [gene for gene in rules if _attribute(species[gene], "constant") in ("true", "1")]:
+        return logical, [f"some species are marked as constant, but follow their rules ({listing(flagged, IDS_SHOWN)})"]
+    return logical, []
 
 
 def _model_element(text: str) -> Element:
