@@ -26,6 +26,8 @@ What they share::
     text            makes a model's names short, and safe for matplotlib
     arguments       checks of what the user gave
 
+A report gives the command that made it, which the program states with `morinet._invocation.invoked_with(arguments)`.
+
 This package only shows results. It may pick from them, and take a difference, a size or a maximum for display. Whatever
 needs the model's equations belongs in a lower package, where it can be had as numbers too.
 
