@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg as la
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array, Mask, Numbers
 from morinet.numerics.graphs import on_paths
 from morinet.numerics.scales import ZERO_RATE
@@ -168,6 +169,7 @@ class MatrixExponential:
         highest = int(math.log2(max(remaining.max(initial=0.0) / self._tick, 1))) + 1
         with np.errstate(all="ignore"):
             for level in range(highest, -1, -1):
+                check_time()
                 step = self._tick * 2.0**level
                 due = np.flatnonzero(remaining >= step)
                 if due.size:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.linalg as la
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import ladder
 from morinet.numerics.state_space import StateSpace
@@ -39,6 +40,7 @@ class Basis:
     def grow(self, poles: Array, steps: int, most: int) -> Array:
         """The vectors, after `steps` solves in all, or once there are `most` of them."""
         while self._wants_more(steps) and self.vectors.shape[1] < most:
+            check_time()
             pole = float(poles[self._steps % len(poles)])
             self._add(self._solve(pole, self._latest))
             self._steps += 1

@@ -12,6 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import TINY, Array, Mask, Matrix
 from morinet.numerics.invariants import Chart
 from morinet.numerics.linear import rescaled, shifted
@@ -121,6 +122,7 @@ class Newton:
         shifts = np.where(relax, np.sqrt(slowest * fastest), 0.0)
         least_units = _LEAST_UNIT * self.scale
         for taken in range(1, _MOST_RELAXED_STEPS + 1):
+            check_time()
             units = np.maximum(np.abs(x), least_units)
             steps = self._steps(x, units, shifts + LEAST_SHIFT * slowest)
             sizes = np.abs(steps / units).max(axis=1)
@@ -154,6 +156,7 @@ class Newton:
 
     def _step(self, x: Array, units: Array, shift: float) -> Array:
         """One step. The dependent variables first restore the totals, and the free ones allow for that change."""
+        check_time()
         chart = self.chart
         jacobian = self.jacobian(x)
         rate = self.rate(x)

@@ -9,6 +9,7 @@ import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array, Matrix, Numbers
 from morinet.numerics.linear import Solver, Solvers
 
@@ -65,6 +66,7 @@ class Resolvents:
             return solve_each(stack, right), solve_each(stack.transpose(0, 2, 1), left)
         for_right, for_left = [], []
         for diagonal in diagonals:
+            check_time()
             solver = self._solvers.of(self._shifted(diagonal))
             for_right.append(solver.solve(right))
             for_left.append(solver.solve(left, transposed=True))

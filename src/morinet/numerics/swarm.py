@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import TINY, Array, Indices, Mask
 from morinet.numerics.stacks import shift_each, solve_each
 
@@ -66,6 +67,7 @@ class Swarm:
 
     def step_explicitly(self, rate: RowFunction, lowest: Array) -> None:
         """Try one step of the classical Runge-Kutta method. `lowest` is each variable's bound: zero, or −inf."""
+        check_time()
         x, k1, h = self.x, self.rates, self.steps[:, None]
         half = h / 2
         k2 = rate(x + half * k1)
@@ -84,6 +86,7 @@ class Swarm:
 
     def step_implicitly(self, rate: RowFunction, jacobian: RowFunction, lowest: Array) -> None:
         """Try one step of Rodas3, a Rosenbrock method of order 3 that suits stiff equations."""
+        check_time()
         x, h = self.x, self.steps[:, None]
         sizes = np.abs(x) + self.least
         matrices = shift_each(jacobian(x) * (sizes[:, None, :] / sizes[:, :, None]), 2 / h)

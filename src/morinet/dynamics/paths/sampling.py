@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from morinet._deadline import check_time
 from morinet.dynamics.course import Course
 from morinet.dynamics.paths.gaps import Gap, gap_around
 from morinet.dynamics.slopes import slopes_along
@@ -52,6 +53,7 @@ def sample(pieces: Sequence[Piece], tolerance: float) -> Samples:
     cells = cells.split(np.ceil(cells.widths * (_FIRST_CELLS / duration) - _NARROWEST).astype(np.intp).clip(1))
     narrowest = max(_NARROWEST * duration, _NARROWEST_ON_CLOCK * max(abs(course.time), abs(end)))
     while True:
+        check_time()
         states, scale, jacobian = _sample_once(pieces, cells)
         allowed = np.clip(tolerance * duration / (_FIRST_CELLS * cells.widths), tolerance, max(tolerance, _LOOSEST))
         switching = _switching_laws(course.system, states)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
 from morinet.numerics.continuation.coordinates import UNBOUNDED
 from morinet.numerics.continuation.family import Family, Residual
@@ -30,6 +31,7 @@ def correct(
     previous = 0.0
     with np.errstate(all="ignore"):
         for _ in range(_MOST_ITERATIONS):
+            check_time()
             if not (0 <= position[-1] <= coordinates.length and np.abs(position).max() < _DIVERGED):
                 return None
             position = family.with_exact_zeros(position)

@@ -10,6 +10,7 @@ import warnings
 import numpy as np
 from scipy.integrate import ode
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.run import Run
 
@@ -62,6 +63,7 @@ def advance_by_adams(run: Run) -> bool:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "lsoda")
             for goal in run.goals:
+                check_time()
                 state = solver.integrate(goal - start)
                 if not math.isfinite(state.dot(zeros)):  # the quickest test that every entry is finite
                     return False

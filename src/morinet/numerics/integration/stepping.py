@@ -5,6 +5,7 @@ from collections.abc import Generator, Iterator
 
 import numpy as np
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.implicit import ImplicitSteps, NeedsFactors
 from morinet.numerics.integration.run import Run, Stalled
@@ -72,6 +73,7 @@ def _until_failure(run: Run, implicit: ImplicitSteps) -> Iterator[Step]:
     while True:
         elapsed_before = elapsed
         for _ in range(_STEPS_AT_ONCE):
+            check_time()
             run.check_budget()
             result = solver.step(span, method="onestep", tstop=span)
             run.budget -= result.nfev - evaluations

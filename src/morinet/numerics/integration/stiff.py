@@ -11,6 +11,7 @@ from typing import Any, TextIO, TypeAlias
 
 import numpy as np
 
+from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.implicit import ImplicitSteps, NeedsFactors
 from morinet.numerics.integration.run import Run, Stalled
@@ -80,6 +81,7 @@ def _advance(run: Run, steps: ImplicitSteps) -> None:
     zeros = np.zeros(len(run.state))
     for goal in run.goals:
         while True:
+            check_time()
             result = solver.step(goal - start, tstop=span)
             run.budget = budget - result.nfev
             if not math.isfinite(result.y.dot(zeros) + result.t):  # the quickest test that every entry is finite
