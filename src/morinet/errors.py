@@ -6,7 +6,7 @@ import math
 import os
 import unicodedata
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextvars import ContextVar
 from typing import Any, Literal, TypeAlias, TypeVar
 
@@ -141,11 +141,15 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> ModelError:
-    """The error for a name that does not exist, with the nearest one that does."""
+def unknown(kind: str, name: object, known: Iterable[str], aliases: Mapping[str, str] | None = None) -> ModelError:
+    """The error for a name that does not exist, with the nearest one that does.
+
+    `aliases` leads from further spellings to the `known` name that is suggested for them.
+    """
     names = list(dict.fromkeys(known))
+    by_lower_case = {alias.lower(): meant for alias, meant in (aliases or {}).items()}
     # In reverse, so that the first wins where names differ only in case.
-    by_lower_case = {candidate.lower(): candidate for candidate in reversed(names)}
+    by_lower_case |= {candidate.lower(): candidate for candidate in reversed(names)}
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
         return ModelError(f"Unknown {kind} {name!r}. Did you mean {by_lower_case[nearest[0]]!r}?")

@@ -90,7 +90,7 @@ def species_list(network: mn.Network, text: str) -> list[str]:
     If the text cannot be read as names of species, it is split at every comma, and the library names the unknown one.
     """
     quantities = definition_of(network).quantities
-    known = {*network.species, *(quantities[key].name for key in network.species)}
+    known = {name for key in network.species for name in (key, quantities[key].name, network.label(key))}
     pieces = text.split(",")
     # Working backwards, `readings[start]` holds the names that the pieces from `start` on spell, if they spell any.
     readings: dict[int, list[str]] = {len(pieces): []}

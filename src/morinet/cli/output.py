@@ -36,6 +36,7 @@ def emit(
     data: Callable[[], Mapping[str, object]],
     table: Callable[[], "pandas.DataFrame"],
     text: Callable[[], list[Summary]],
+    names: bool = False,
 ) -> None:
     """Print a result's `data` as JSON, its `table` as CSV, or else its `text`.
 

@@ -49,7 +49,8 @@ Each imports only from those below it.
     definition    the inside of a Network, which the rest of morinet reads
     assumed       the note which says that a network's constants are assumed
     graph         joins the nodes by edges
-    naming        turns display names into ids, and back
+    labels        gives each quantity a readable name that no other has
+    naming        turns display names and labels into ids, and back
     promoters/    declares promoters, recognises them and lists their conformations
     laws/         divides a rate law into gain and loss
     equations     the differential equations, in symbols

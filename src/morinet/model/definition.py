@@ -80,7 +80,7 @@ class Definition:
         self.reactions = {reaction.id: reaction for reaction in reactions}
         self.equations = equations or Equations(self.quantities, self.reactions, {event.id: event for event in events})
         self.values = self.equations.initial_values(self.quantities)
-        self.naming = Naming(self.quantities, self.equations)
+        self.naming = Naming(self.quantities, self.reactions, self.equations)
         if equations is None:
             check_promoters(self, changed=None)
 
@@ -116,7 +116,7 @@ class Definition:
         """Id -> Gene: one for each promoter, and one for each set of conformations that an expansion made."""
         if self.events:
             return self.without_events().genes
-        labels = {key: self.naming.label(key) for key in self.quantities}
+        labels = {key: self.naming.name_or_id(key) for key in self.quantities}
         genes = {
             promoter.gene: gene_of_promoter(promoter, reaction, labels, self.constant_value)
             for reaction, promoter in self.recognition.promoters.items()

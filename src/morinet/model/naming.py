@@ -1,19 +1,23 @@
-"""From what a user types, an id or a display name, to an id; and back to a name to show."""
+"""From what a user types, an id, a display name or a label, to an id; and back to the label to show."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
 from morinet.errors import ModelError, listing, unknown
 from morinet.model.equations import Equations
 from morinet.model.formula import QUOTED_CHARACTERS, show
-from morinet.model.nodes import Quantity
+from morinet.model.labels import Labeller, plain_name, tidy
+from morinet.model.nodes import Quantity, Reaction
 
 
 class Naming:
-    """The ids and display names of one network. Each look-up refuses a wrong name, and says what to use instead."""
+    """The ids, display names and labels of one network. Each look-up refuses a wrong name, and says what to use."""
 
-    def __init__(self, quantities: Mapping[str, Quantity], equations: Equations) -> None:
+    def __init__(
+        self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], equations: Equations
+    ) -> None:
         self._quantities = quantities
+        self._reactions = reactions
         self._equations = equations
 
     def id(self, key: str, kind: str = "id", among: Iterable[str] | None = None) -> str:
@@ -22,14 +26,21 @@ class Naming:
             raise ModelError(f"Expected the id or name of a {kind} in quotes, not {key!r}.")
         if key in self._quantities:
             return key
+        matches = self._matches(key)
+        if len(matches) == 1:
+            return matches[0]
         preferred = dict.fromkeys(self._quantities if among is None else among)
-        matches = self._ids_by_name.get(key, [])
-        matches = [match for match in matches if match in preferred] or matches
-        if len(matches) > 1:
-            raise ModelError(f"The name {key!r} belongs to {listing(matches)}. Use one of these ids.")
         if not matches:
-            raise unknown(kind, key, [*preferred, *(self._quantities[other].label for other in preferred)])
+            raise self._unknown(kind, key, preferred)
+        matches = [match for match in matches if match in preferred] or matches
+        matches = [match for match in matches if self.labels[match] == key] or matches
+        if len(matches) > 1:
+            raise ModelError(f"The name {key!r} belongs to {self.listing(matches)}. Use one of these.")
         return matches[0]
+
+    def knows(self, key: str) -> bool:
+        """Whether a text is an id, a name or a label of some quantity."""
+        return key in self._quantities or bool(self._matches(key))
 
     def state(self, key: str) -> str:
         """The id of a state variable."""
@@ -46,10 +57,48 @@ class Naming:
         return key
 
     def label(self, key: str) -> str:
-        """A quantity's display name, if that stands for nothing else, and otherwise its id."""
-        quantity = self._quantities[self.id(key)]
-        is_unique = self._ids_by_name.get(quantity.name) == [quantity.id] and quantity.name not in self._quantities
-        return quantity.name if is_unique else quantity.id
+        """The name under which people see a quantity, as `model.labels` describes it. `id` leads back from it."""
+        return self.labels[self.id(key)]
+
+    def listing(self, keys: Iterable[str]) -> str:
+        """The labels of some quantities, joined for a message."""
+        return listing(map(self.label, keys))
+
+    def name_or_id(self, key: str) -> str:
+        """A quantity's display name, if that stands for nothing else, and otherwise its id.
+
+        Saved files and the digests in checkpoints hold this and not the label, so it must never change.
+        """
+        quantity = self._quantities[key]
+        is_unique = self._ids_by_name.get(quantity.name) == [key] and quantity.name not in self._quantities
+        return quantity.name if is_unique else key
+
+    @cached_property
+    def labels(self) -> Mapping[str, str]:
+        """Id -> label, for every quantity."""
+        return Labeller(self._quantities, self._reactions, self._equations).labels()
+
+    def _matches(self, key: str) -> list[str]:
+        """The ids that a text may stand for, if it is no id itself."""
+        if key in self._ids_by_name:
+            return self._ids_by_name[key]
+        if key in self._ids_by_label:
+            return [self._ids_by_label[key]]
+        return self._ids_by_longer_form.get(tidy(key), [])
+
+    @cached_property
+    def _ids_by_label(self) -> dict[str, str]:
+        return {label: key for key, label in self.labels.items()}
+
+    @cached_property
+    def _ids_by_longer_form(self) -> dict[str, list[str]]:
+        """With these, "IL6 (liver)" still works in a reduced network that has no other IL6."""
+        labeller = Labeller(self._quantities, self._reactions, self._equations)
+        result: dict[str, list[str]] = {}
+        for key, quantity in self._quantities.items():
+            for form in labeller.longer_forms(quantity):
+                result.setdefault(form, []).append(key)
+        return result
 
     @cached_property
     def _ids_by_name(self) -> dict[str, list[str]]:
@@ -58,6 +107,12 @@ class Naming:
             if quantity.name:
                 result.setdefault(quantity.name, []).append(quantity.id)
         return result
+
+    def _unknown(self, kind: str, key: str, candidates: Collection[str]) -> ModelError:
+        """It suggests a label, also for a slip in an id or in a name that several share."""
+        labels = [self.labels[other] for other in candidates]
+        spellings = {plain_name(self._quantities[other]): self.labels[other] for other in candidates}
+        return unknown(kind, key, labels, spellings | dict(zip(candidates, labels, strict=True)))
 
     def _wrong_role(self, key: str, wanted: str) -> ModelError:
         rule = self._quantities[key].rule

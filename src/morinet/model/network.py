@@ -131,12 +131,14 @@ class Network(Displayed):
         Parameters
         ----------
         id : str
-            Its id, or its display name.
+            Its id, its display name or its label.
 
         Returns
         -------
         str
-            Its display name. If it has none, or shares it with something else, its id.
+            Its display name on one line, or its id if it has none. A name that several share gets what tells them
+            apart, as in `IL6 (liver)` or `k1 (binding)`. No two labels are the same, and each works wherever the id
+            does.
 
         Examples
         --------

@@ -1,6 +1,6 @@
 """Between the numbers that species have in a projection, and their ids and names."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from morinet.errors import ModelError, listing
@@ -58,7 +58,11 @@ class Numbering:
         return "*".join(self.ids[i] for i in observable)
 
     def label(self, observable: Observable) -> str:
-        """An observable in display names: ``A``, ``A·B`` or ``A²``."""
-        labels = [self.network.label(self.ids[i]) for i in dict.fromkeys(observable)]
+        """An observable in labels: ``A``, ``A·B`` or ``A²``."""
+        return self.spelled(observable, self.network.label)
+
+    def spelled(self, observable: Observable, name_of: Callable[[str], str]) -> str:
+        """The same, where `name_of` turns an id into text."""
+        labels = [name_of(self.ids[i]) for i in dict.fromkeys(observable)]
         is_square = len(labels) < len(observable)
         return f"{labels[0]}²" if is_square else "·".join(labels)

@@ -4,8 +4,9 @@ In `M(t) = L^{S,B} exp(L^{B,B} t) L^{B,S}`, Eq. (7), a signal leaves the subnetw
 through the right one. Keeping only some entries of either gives a channel, and the channels sum to the whole.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
@@ -47,7 +48,11 @@ class Term:
 
     @property
     def label(self) -> str:
-        label = self.projection.numbering.label
+        return self.spelled(self.projection.network.label)
+
+    def spelled(self, name_of: Callable[[str], str]) -> str:
+        """Its source, target and route, where `name_of` turns an id into text."""
+        label = partial(self.projection.numbering.spelled, name_of=name_of)
         route = "".join(f" {word} {label(observable)}" for word, observable in self.route)
         return f"{label(self.source)} → {label((self.target,))}{route}"
 

@@ -1,5 +1,6 @@
 """What lies behind a PathMemory and its functions: the user's clock, the checks of times, and what is computed once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -122,8 +123,13 @@ class PathTerm:
 
     @property
     def label(self) -> str:
+        return self.spelled(self.projection.network.label)
+
+    def spelled(self, name_of: Callable[[str], str]) -> str:
+        """Its source, target and route, where `name_of` turns an id into text."""
+
         def name(species: int) -> str:
-            return self.projection.network.label(self.projection.ids[species])
+            return name_of(self.projection.ids[species])
 
         via = "" if self.entry is None else f" via {name(self.entry)}"
         back = "" if self.reading.exit is None else f" back from {name(self.reading.exit)}"

@@ -13,11 +13,13 @@ from morinet._display import Displayed
 from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.trajectory import Trajectory
 from morinet.model.definition import Provenance
-from morinet.model.network import Network
+from morinet.model.network import Network, definition_of
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
+from morinet.projection.along.projection import PathTerm
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
+from morinet.projection.term import Term
 from morinet.studies.fingerprints.networks import network_digest
 from morinet.studies.parameter_study import ParameterStudy
 from morinet.studies.scanning import Scan
@@ -85,12 +87,14 @@ def _views(result: object) -> list[object]:
     match result:
         case MemoryFunction():
             # Its Memory and its label define it, except that two kinds of channel may share a label.
-            return [Memory(term_of(result).projection), result.label, result.amplitude, result.integral]
+            term = term_of(result)
+            return [Memory(term.projection), _lasting_label(term), result.amplitude, result.integral]
         case PathMemoryFunction():
             # A path is defined by its network, its times and its first levels.
-            projection = path_term_of(result).projection
+            path_term = path_term_of(result)
+            projection = path_term.projection
             path, subnetwork = projection.path, projection.kernel.subnetwork
-            return [path.network, projection.span, path.states.samples[0, 0], subnetwork, result.label]
+            return [path.network, projection.span, path.states.samples[0, 0], subnetwork, _lasting_label(path_term)]
         case Bifurcations():
             return [result.to_dataframe().to_csv(lineterminator="\n")]
         case ParameterStudy():
@@ -100,3 +104,8 @@ def _views(result: object) -> list[object]:
             tables = result.states, result.to_dataframe(), result.influence, result.links
             return [table.to_csv(lineterminator="\n") for table in tables]
     return []
+
+
+def _lasting_label(term: Term | PathTerm) -> str:
+    """A term's label in the spelling that checkpoints hold, which does not follow how names are shown."""
+    return term.spelled(definition_of(term.projection.network).naming.name_or_id)
