@@ -11,9 +11,11 @@
 Adding a command
 ----------------
 1. Write a function in the module of `commands/` whose job it shares, or in a new one. Its name is the command's, and
-   its docstring is its `--help`. `commands.steady.states` is the shortest one to copy.
+   its docstring is its `--help`. `commands.steady.states` is the shortest one to copy. End the docstring with a
+   paragraph of the line `Example:` or `Examples:` and, indented below it, whole commands on bundled models, such as
+   `morinet states toggle`. They are shown unwrapped, and a test runs them.
 2. Take the flags from `options`, get the model from `arguments.load_network`, and print with `output.emit`.
-   For bad input, raise a ModelError.
+   For bad input, raise a ModelError. Name each step that may take long with `_progress.doing`.
 3. Add it to `program._COMMANDS`, and name it and its flags in `docs/reference.md`.
 
 Every command pays for what any of them imports. So reach figures through `mn.plot`, which loads on first use, and

@@ -1,8 +1,11 @@
 """The `morinet` program: its commands, and how errors and warnings reach the user."""
 
+import inspect
 import os
+import re
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -21,6 +24,12 @@ from morinet.errors import printable
 _COMMANDS = (info, simulate, project, expand, compare, states, cycle, scan, sample, links, draw, reduce)
 _BAD_INPUT = 2  # the exit status, which is also typer's own for a wrong flag
 
+
+def _help_of(command: Callable[..., None]) -> str:
+    """A command's docstring, in which the examples are marked as lines that must not be wrapped."""
+    return re.sub(r"^(Examples?:)$", "\b\n\\1", inspect.getdoc(command) or "", flags=re.MULTILINE)
+
+
 app = typer.Typer(
     help="What the rest of a gene regulatory network does to the part that you care about.",
     add_completion=False,
@@ -29,7 +38,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command()(_command)
+    app.command(help=_help_of(_command))(_command)
 
 
 def _print_version(is_wanted: bool) -> None:

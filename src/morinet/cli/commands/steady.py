@@ -21,7 +21,11 @@ def states(
     as_json: options.Json = False,
     as_csv: options.Csv = False,
 ) -> None:
-    """Find the stable and unstable steady states."""
+    """Find the stable and unstable steady states.
+
+    Example:
+      morinet states toggle
+    """
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     found = mn.steady_states(network)
     emit(
