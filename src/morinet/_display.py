@@ -1,7 +1,8 @@
 """How a result shows itself: as one Summary, which is text in a terminal and HTML in a notebook, or as a DataFrame."""
 
 import cmath
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,6 +11,9 @@ if TYPE_CHECKING:
     import pandas
 
 _MOST_ROWS = 40  # about one screen. A result's DataFrame has them all
+_OWN_HEADINGS = "morinet_headings"  # where the `attrs` of a wide DataFrame list the headings that are no ids
+# A spreadsheet runs a cell that starts with one of these signs. Where it expects semicolons, a cell starts after each.
+_FORMULA_START = re.compile(r"(?:^|(?<=;))(?=\s*[-=+@－＝＋＠\t\r])")
 _NUMBER_STYLE = "text-align:right;white-space:pre"
 _TEXT_STYLE = "text-align:left;white-space:pre-wrap"
 
@@ -31,7 +35,33 @@ def frame(data: Any, columns: Sequence[str | Iterable[str]] | None = None) -> "p
             headings.append(column)
         else:
             headings += [f"{key}_" if key in own else key for key in column]
-    return pandas.DataFrame(data, columns=headings)
+    table = pandas.DataFrame(data, columns=headings)
+    if not all(isinstance(column, str) for column in columns):
+        table.attrs[_OWN_HEADINGS] = sorted(own)
+    return table
+
+
+def heading_ids(table: "pandas.DataFrame", ids: Container[str]) -> dict[str, str]:
+    """Heading -> id, for the columns that `frame` headed with one of `ids`."""
+    if _OWN_HEADINGS not in table.attrs:
+        return {}
+    own = table.attrs[_OWN_HEADINGS]
+    escaped = {f"{heading}_": heading for heading in own if heading in ids and f"{heading}_" not in ids}
+    keys = {heading: escaped.get(heading, heading) for heading in table.columns if heading not in own}
+    return {heading: key for heading, key in keys.items() if key in ids}
+
+
+def spreadsheet_safe(table: "pandas.DataFrame") -> "pandas.DataFrame":
+    """A copy with an apostrophe before any text that a spreadsheet would run as a formula. Numbers stay as they are."""
+
+    def safe(value: Any) -> Any:
+        return _FORMULA_START.sub("'", value) if isinstance(value, str) else value
+
+    result = table.rename(columns=safe)
+    for position, dtype in enumerate(table.dtypes):
+        if dtype.kind == "O":  # text, or values of several types
+            result.isetitem(position, table.iloc[:, position].map(safe).astype(dtype).array)
+    return result
 
 
 def cell(value: object) -> str:

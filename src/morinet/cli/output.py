@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -10,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import morinet as mn
-from morinet._display import Summary, caveats_of
+from morinet._display import Summary, caveats_of, spreadsheet_safe
 from morinet.errors import printable
+from morinet.model.network import definition_of
+from morinet.model.tables import with_names
 from morinet.studies.values import as_records
 
 if TYPE_CHECKING:
@@ -41,16 +44,21 @@ def emit(
     """Print a result's `data` as JSON, its `table` as CSV, or else its `text`.
 
     Each comes as a function, so that only the one that is printed is made. Each is given the caveats of the `network`
-    that the result is about. CSV has no place for those, so there they go to standard error.
+    that the result is about. CSV has no place for those, so there they go to standard error. With `names`, JSON gets
+    a map from its ids to their names, and CSV gets what `to_dataframe(names=True)` adds. Text always shows names.
     """
     if as_json and as_csv:
         raise mn.ModelError("Choose one of --json and --csv.")
     caveats = caveats_of(network)
     if as_json:
         notes = {"notes": caveats} if caveats else {}
-        print(json.dumps(_for_json({**notes, **data()}), indent=2))
+        content = {key: _for_json(value) for key, value in {**notes, **data()}.items()}
+        if names:
+            content["names"] = _names_within(content, network)
+        print(json.dumps(content, indent=2))
     elif as_csv:
-        print(table().to_csv(index=False, lineterminator="\n"), end="")
+        safe = spreadsheet_safe(with_names(table(), network, names))  # a message in a cell may start with a name
+        print(safe.to_csv(index=False, lineterminator="\n"), end="")
         for caveat in caveats:
             print(printable(caveat), file=sys.stderr)
     else:
@@ -90,6 +98,14 @@ def terms_data(memory: mn.Memory | mn.PathMemory, measures: Callable[[Any], dict
         }
         for (source, target), function in memory.functions.items()
     ]
+
+
+def _names_within(content: object, network: mn.Network) -> dict[str, str]:
+    """Id -> name, for the ids that some JSON holds anywhere: as a key, as a value or within a formula."""
+    definition = definition_of(network)
+    words = set(re.findall(r"\w+", json.dumps(content)))
+    ids = [*definition.quantities, *definition.reactions, *definition.events]
+    return {key: definition.naming.shown(key) for key in ids if key in words}
 
 
 def _for_json(value: object) -> object:

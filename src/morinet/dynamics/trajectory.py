@@ -13,6 +13,7 @@ from morinet.errors import ModelError, counted, listing
 from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -72,15 +73,21 @@ class Trajectory(Displayed):
     def __contains__(self, key: object) -> bool:
         return key in self.species
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The time course as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a species `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
         pandas.DataFrame
             One row for each time, with the column `time` and then one for each species.
         """
-        return frame(np.column_stack([self.times, self.values]), columns=["time", self.species])
+        table = frame(np.column_stack([self.times, self.values]), columns=["time", self.species])
+        return with_names(table, self.network, names)
 
     def _summary(self) -> Summary:
         rows = [

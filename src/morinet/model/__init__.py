@@ -51,6 +51,7 @@ Each imports only from those below it.
     graph         joins the nodes by edges
     labels        gives each quantity a readable name that no other has
     naming        turns display names and labels into ids, and back
+    tables        puts labels into data frames, beside the ids or in their place
     promoters/    declares promoters, recognises them and lists their conformations
     laws/         divides a rate law into gain and loss
     equations     the differential equations, in symbols

@@ -16,6 +16,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 
 from morinet.model.equations import Equations
+from morinet.model.events import Event
 from morinet.model.nodes import Named, Quantity, Reaction, first_product
 
 # Tools write a UUID with a prefix, and with underscores or nothing in place of its hyphens.
@@ -49,6 +50,14 @@ def reaction_name(reaction: Reaction, name_of: Callable[[str], str]) -> str:
         return f"rate of {name_of(first_product(reaction))}"
     sides = (" + ".join(map(name_of, side)) or "∅" for side in (reaction.reactants, reaction.products))
     return " → ".join(sides)
+
+
+def event_name(event: Event, name_of: Callable[[str], str]) -> str:
+    """An event's plain name. If that is a UUID, it is what the event does, as in "setting A and B"."""
+    name = plain_name(event)
+    if not holds_uuid(name) or not event.assignments:
+        return name
+    return f"setting {' and '.join(map(name_of, event.assignments))}"
 
 
 class Labeller:

@@ -1,12 +1,13 @@
 """From what a user types, an id, a display name or a label, to an id; and back to the label to show."""
 
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 
 from morinet.errors import ModelError, listing, unknown
 from morinet.model.equations import Equations
 from morinet.model.formula import QUOTED_CHARACTERS, show
-from morinet.model.labels import Labeller, plain_name, tidy
+from morinet.model.labels import Labeller, event_name, holds_uuid, plain_name, reaction_name, tidy
 from morinet.model.nodes import Quantity, Reaction
 
 
@@ -60,9 +61,18 @@ class Naming:
         """The name under which people see a quantity, as `model.labels` describes it. `id` leads back from it."""
         return self.labels[self.id(key)]
 
+    def shown(self, key: str) -> str:
+        """What people see for the id of a quantity, a reaction or an event. Any other text stays as it is."""
+        if key in self._quantities:
+            return self.labels[key]
+        if key in self._reactions:
+            return self._unless_shared(key, reaction_name(self._reactions[key], self.shown))
+        event = self._equations.events.get(key)
+        return key if event is None else self._unless_shared(key, event_name(event, self.shown))
+
     def listing(self, keys: Iterable[str]) -> str:
-        """The labels of some quantities, joined for a message."""
-        return listing(map(self.label, keys))
+        """What is `shown` for some ids, joined for a message."""
+        return listing(map(self.shown, keys))
 
     def name_or_id(self, key: str) -> str:
         """A quantity's display name, if that stands for nothing else, and otherwise its id.
@@ -77,6 +87,14 @@ class Naming:
     def labels(self) -> Mapping[str, str]:
         """Id -> label, for every quantity."""
         return Labeller(self._quantities, self._reactions, self._equations).labels()
+
+    def _unless_shared(self, key: str, name: str) -> str:
+        """The name of a reaction or an event, with its id if others have that name too and the id can be read."""
+        return f"{name} [{key}]" if self._process_names[name] > 1 and name != key and not holds_uuid(key) else name
+
+    @cached_property
+    def _process_names(self) -> Counter[str]:
+        return Counter(map(plain_name, [*self._reactions.values(), *self._equations.events.values()]))
 
     def _matches(self, key: str) -> list[str]:
         """The ids that a text may stand for, if it is no id itself."""

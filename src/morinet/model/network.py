@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 import networkx as nx
 import symengine as se
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, Summary, frame, spreadsheet_safe
 from morinet.errors import ModelError, counted, finite
 from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition
@@ -331,8 +331,13 @@ class Network(Displayed):
         """
         return Network(expand(self._definition, gamma, gamma_prime, off_rates))
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The species, parameters and compartments as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Fill the column `name` with the unique names of `label`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -344,7 +349,8 @@ class Network(Displayed):
             (key, quantity.label, quantity.kind, key in states, self.evaluate(se.Symbol(key)))
             for key, quantity in self._definition.quantities.items()
         ]
-        return frame(rows, columns=["id", "name", "kind", "is_state", "value"])
+        table = frame(rows, columns=["id", "name", "kind", "is_state", "value"])
+        return spreadsheet_safe(table.assign(name=list(map(self.label, table["id"])))) if names else table
 
     def _caveats(self) -> Sequence[str]:
         return assumptions(self.notes)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, caveats_of, frame
 from morinet._types import Link
 from morinet.errors import ModelError, choose
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, Numbers
 from morinet.projection.numbering import Source
 from morinet.projection.term import ChannelKind, Term
@@ -206,13 +207,15 @@ class MemoryFunction(Displayed):
             shares[ids[regulator], ids[target]] = 1 - size_without(regulator, target) / whole
         return shares
 
-    def to_dataframe(self, lags: ArrayLike | None = None) -> "pandas.DataFrame":
+    def to_dataframe(self, lags: ArrayLike | None = None, *, names: bool = False) -> "pandas.DataFrame":
         """The function and its entry channels as a table.
 
         Parameters
         ----------
         lags : array of float, optional
             By default they cover five timescales.
+        names : bool
+            Head each column of a species `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -222,7 +225,8 @@ class MemoryFunction(Displayed):
         times = self._term.response.natural_lags() if lags is None else np.atleast_1d(lags)
         channels = self.channels()
         values = np.column_stack([times, self(times), *(channel(times) for channel in channels.values())])
-        return frame(values, columns=["lag", "total", [str(entry) for entry in channels]])
+        table = frame(values, columns=["lag", "total", [str(entry) for entry in channels]])
+        return with_names(table, self._term.projection.network, names)
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self._term.projection.network)

@@ -15,6 +15,7 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import choose, finite, positive
 from morinet.model.network import Network, as_mapping
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import as_times
 from morinet.numerics.scales import safe_levels
@@ -332,13 +333,15 @@ class Memory(Displayed):
         """
         return reduced_network(self._projection, positive("tolerance", tolerance))
 
-    def to_dataframe(self, *, channels: bool = False) -> "pandas.DataFrame":
+    def to_dataframe(self, *, channels: bool = False, names: bool = False) -> "pandas.DataFrame":
         """The rate terms and memory functions as a table.
 
         Parameters
         ----------
         channels : bool
             Give a row for each entry channel, not for each whole function.
+        names : bool
+            Follow each column of ids by one of names, such as `target_name`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -354,7 +357,8 @@ class Memory(Displayed):
             else:
                 rows.append((*ends, self._projection.rate(source, target), *_measures(f)))
         third = "channel" if channels else "rate"
-        return frame(rows, columns=["source", "target", third, "amplitude", "integral", "timescale"])
+        table = frame(rows, columns=["source", "target", third, "amplitude", "integral", "timescale"])
+        return with_names(table, self.network, names)
 
     def _summary(self) -> Summary:
         return printing.summary(self._projection)

@@ -34,6 +34,9 @@ Adding a study
 2. Do one item's work in a function at the top level of the module, so that it can be sent to another process.
    Map it with `running.run_all`, and pass `n_jobs` and `progress` on. An item that fails must not end the study.
 3. Return a subclass of `_display.Displayed`, with `to_dataframe` and `_summary`. It must survive pickling.
+   Its `to_dataframe(*, names=False)` builds a table of ids with `_display.frame`, and ends with
+   `return with_names(table, self.network, names)`, from `model.tables`. That module says which columns count as ids.
+   In `_summary` and in messages, show `network.label(id)` or `labelled(table, network)`, and never an id.
    If it has no attribute `network`, give it `_caveats` too, so that it can say when the constants are assumed.
    If its public attributes do not tell two results apart, add a view that does to `fingerprints.results._views`.
 4. Export both from `morinet/__init__.py`, and name them in `docs/reference.md`. `tests/test_docstrings.py` then asks

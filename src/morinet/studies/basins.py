@@ -19,6 +19,7 @@ from morinet.dynamics.steady.state import SteadyState, levels_of, waste_remarks,
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, Reason, SteadyStateError, items
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.studies.running import run_all
 from morinet.studies.values import as_values
@@ -80,8 +81,13 @@ class Basins(Displayed):
             rows.append((fate, count, count / len(self.fates), *levels[fate]))
         return frame(rows, columns=[*FATE_COLUMNS, species])
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The starts and their fates as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a species `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -90,7 +96,7 @@ class Basins(Displayed):
         """
         keys = list(dict.fromkeys(key for start in self.starts for key in start))
         rows = [(*map(start.get, keys), fate) for start, fate in zip(self.starts, self.fates, strict=True)]
-        return frame(rows, columns=[keys, "fate"])
+        return with_names(frame(rows, columns=[keys, "fate"]), self.network, names)
 
     def _summary(self) -> Summary:
         shown = self.shares.iloc[:, : len(FATE_COLUMNS) + SPECIES_SHOWN]

@@ -19,6 +19,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.expansion import OffRates
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, Mask
 from morinet.studies.gamma_trials import RTOL, Experiment, Trial, bracket, fate_of
 
@@ -129,15 +130,21 @@ class GammaStudy(Displayed):
             return enough.gamma
         return _extrapolated(enough or _best(trials, obstacle), tolerance, obstacle)
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The errors as a table.
+
+        Parameters
+        ----------
+        names : bool
+            It changes nothing, since this table holds no ids. Every result takes it.
 
         Returns
         -------
         pandas.DataFrame
             One row for each γ, with the columns `gamma`, `error` and `different_state`, which is True or False.
         """
-        return frame({"gamma": self.gammas, "error": self.errors, "different_state": self._is_astray})
+        table = frame({"gamma": self.gammas, "error": self.errors, "different_state": self._is_astray})
+        return with_names(table, self.reference.network, names)
 
     @property
     def _is_astray(self) -> Mask:

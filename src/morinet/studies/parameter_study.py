@@ -15,6 +15,7 @@ from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted, items, warn
 from morinet.model.network import Network, as_mapping, definition_of
+from morinet.model.tables import with_names
 from morinet.projection.links.ranking import link_label
 from morinet.projection.projector import Projector
 from morinet.studies.link_spread import COLUMNS, spread_rows
@@ -165,8 +166,13 @@ class ParameterStudy(Displayed):
             raise ModelError("Links are ranked by their influence on a subnetwork. Give one to parameter_study.")
         return frame(spread_rows([record.influences for record in self._records]), columns=COLUMNS)
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The outcome of every parameter set, as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a parameter `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -191,7 +197,7 @@ class ParameterStudy(Displayed):
             for number, (values, record) in enumerate(zip(self.sets, self._records, strict=True))
         ]
         last_columns = ["stable_states", "oscillates", "unsettled", "error", "warning"]
-        return frame(rows, columns=["set", list(map(str, keys)), *last_columns])
+        return with_names(frame(rows, columns=["set", list(map(str, keys)), *last_columns]), self.network, names)
 
     def _own_value(self, key: str) -> float:
         """The value that a parameter has in a set that leaves it out, or nan if there is no such parameter."""

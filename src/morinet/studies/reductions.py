@@ -22,6 +22,7 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError, choose, positive
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.projection.memory import Memory, projection_of
 from morinet.projection.projection import MemoryKind, highest_order
@@ -93,8 +94,13 @@ class Comparison(Displayed):
         """
         return {name: float(self._differences(name).max()) for name in self.notes}
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The errors as a table.
+
+        Parameters
+        ----------
+        names : bool
+            This table holds no ids, so it only makes the notes safe to open in a spreadsheet.
 
         Returns
         -------
@@ -105,7 +111,7 @@ class Comparison(Displayed):
         rows = [
             (name, error, self._differences(name)[-1].max(), self.notes[name]) for name, error in self.errors.items()
         ]
-        return frame(rows, columns=["reduction", "error", "final_error", "note"])
+        return with_names(frame(rows, columns=["reduction", "error", "final_error", "note"]), self.full.network, names)
 
     def _differences(self, name: str) -> Array:
         """The size of a reduction's error, indexed by time, then species."""

@@ -11,6 +11,7 @@ from morinet._types import Levels, Link
 from morinet.dynamics.steady.bifurcation import prepared
 from morinet.errors import ModelError, items, link_pair, listing
 from morinet.model.network import Network, definition_of
+from morinet.model.tables import with_names
 from morinet.projection.links.ranking import link_label
 from morinet.studies.basins import FATE_COLUMNS, SPECIES_SHOWN, Basins, Starts, basins
 from morinet.studies.scanning import Scan, record_of, scan
@@ -68,8 +69,13 @@ class Robustness(Displayed):
             rows += [(variant, value, *row) for row in counted.shares.itertuples(index=False)]
         return frame(rows, columns=[*self._first_columns, *FATE_COLUMNS, self._network.species])
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The pattern, with and without the link, as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a species or a parameter `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -80,7 +86,7 @@ class Robustness(Displayed):
         rows = []
         for variant, scanned in self.scans.items():
             rows += [(variant, found.value, *found.levels) for found in record_of(scanned).found if found.reached]
-        return frame(rows, columns=[*self._first_columns, self._network.species])
+        return with_names(frame(rows, columns=[*self._first_columns, self._network.species]), self._network, names)
 
     @property
     def _network(self) -> Network:

@@ -23,6 +23,7 @@ from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, choose, listing, warn
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
 from morinet.projection.projector import Order, Projector, check_order
 from morinet.projection.term import ChannelSize
@@ -164,8 +165,14 @@ class Scan(Displayed):
         rows = [(*link, peak.size, peak.at) for link, peak in peaks.items()]
         return frame(rows, columns=["regulator", "target", by, "at"])
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The memory at every state that was projected, as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Follow each column of ids by one of names, such as `target_name`, safe to open in a spreadsheet.
+            The parameter's column is then headed `name [id]`.
 
         Returns
         -------
@@ -177,7 +184,8 @@ class Scan(Displayed):
         rows = [
             (found.value, found.branch, found.reached, *term) for found in self._record.found for term in found.terms
         ]
-        return frame(rows, columns=[[self.parameter], "branch", "reached", *ChannelSize._fields])
+        table = frame(rows, columns=[[self.parameter], "branch", "reached", *ChannelSize._fields])
+        return with_names(table, self.network, names)
 
     def _link_table(self, measure: Measure) -> "pandas.DataFrame":
         return frame(self._record.link_rows(measure), columns=[[self.parameter], "regulator", "target", measure])

@@ -16,6 +16,7 @@ from morinet.dynamics.steady.state import SteadyState, ending_remarks, with_orig
 from morinet.dynamics.system import System
 from morinet.errors import counted, listing, positive, warn
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
 
@@ -48,8 +49,13 @@ class SteadyStates(Displayed, list[SteadyState]):
 
     reached: SteadyState | None = None
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The states as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a species `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -58,7 +64,8 @@ class SteadyStates(Displayed, list[SteadyState]):
         """
         rows = [(state.stability, state is self.reached, *state.values) for state in self]
         species = self[0].keys() if self else []
-        return frame(rows, columns=["stability", "reached", species])
+        table = frame(rows, columns=["stability", "reached", species])
+        return with_names(table, self[0].network, names) if self else table
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self[0]) if self else ()

@@ -14,6 +14,7 @@ from morinet.dynamics.steady.tracing import trace_diagram
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, finite, listing
 from morinet.model.network import Network, definition_of
+from morinet.model.tables import with_names
 
 if TYPE_CHECKING:
     import pandas
@@ -119,8 +120,13 @@ class Bifurcations(Displayed):
         """The ranges `(low, high)` of the parameter with more than one stable state."""
         return self._diagram.multistable()
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The curves as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a species or a parameter `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -133,7 +139,8 @@ class Bifurcations(Displayed):
             for number, branch in enumerate(self._diagram.branches)
             for value, levels in zip(branch.values, branch.levels, strict=True)
         ]
-        return frame(rows, columns=["branch", "stability", [self.parameter], self.network.species])
+        table = frame(rows, columns=["branch", "stability", [self.parameter], self.network.species])
+        return with_names(table, self.network, names)
 
     def _summary(self) -> Summary:
         low, high = self.bounds

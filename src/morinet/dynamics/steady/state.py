@@ -15,6 +15,7 @@ from morinet.dynamics.trajectory import look_up
 from morinet.errors import ModelError, listing
 from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, ComplexArray, Matrix
 from morinet.numerics.linear import is_sparse, rescaled
 from morinet.numerics.scales import typical_levels
@@ -172,15 +173,20 @@ class SteadyState(Displayed):
         """
         return dict(zip(self.keys(), self.values.tolist(), strict=True))
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The levels as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Add the column `species_name`, safe to open in a spreadsheet.
 
         Returns
         -------
         pandas.DataFrame
             One row for each species, with the columns `species` and `value`.
         """
-        return frame({"species": self.keys(), "value": self.values})
+        return with_names(frame({"species": self.keys(), "value": self.values}), self.network, names)
 
     def _summary(self) -> Summary:
         rows = [(self.network.label(key), value) for key, value in self.to_dict().items()]

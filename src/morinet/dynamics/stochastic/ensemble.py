@@ -17,6 +17,7 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import as_times
 
@@ -62,8 +63,13 @@ class Ensemble(Displayed):
     def __getitem__(self, key: str) -> Array:
         return np.array([run[key] for run in self.runs])
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """All the runs as one table.
+
+        Parameters
+        ----------
+        names : bool
+            Head each column of a species `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -74,7 +80,8 @@ class Ensemble(Displayed):
             np.column_stack([np.full(len(self.times), number), self.times, run.values])
             for number, run in enumerate(self.runs)
         ]
-        return frame(np.vstack(blocks), columns=["run", "time", self.mean.species]).astype({"run": int})
+        table = frame(np.vstack(blocks), columns=["run", "time", self.mean.species]).astype({"run": int})
+        return with_names(table, self.mean.network, names)
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self.mean)

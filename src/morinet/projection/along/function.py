@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, caveats_of, frame
 from morinet.errors import choose
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.projection.along.projection import HEADINGS, PathTerm
 from morinet.projection.function import as_lags
@@ -127,7 +128,9 @@ class PathMemoryFunction(Displayed):
         parts = self._term.channels(choose("kind of channel", by, ("entry", "exit")))
         return {key: PathMemoryFunction(part) for key, part in parts.items()}
 
-    def to_dataframe(self, lags: ArrayLike | None = None, time: float | None = None) -> "pandas.DataFrame":
+    def to_dataframe(
+        self, lags: ArrayLike | None = None, time: float | None = None, *, names: bool = False
+    ) -> "pandas.DataFrame":
         """The function and its entry channels as a table.
 
         Parameters
@@ -136,6 +139,8 @@ class PathMemoryFunction(Displayed):
             By default they cover nearly all of the mean memory.
         time : float, optional
             The present. By default the table holds the mean over the path.
+        names : bool
+            Head each column of a species `name [id]`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -145,7 +150,7 @@ class PathMemoryFunction(Displayed):
         times = self._term.natural_lags(time) if lags is None else np.atleast_1d(lags)
         channels = self.channels()
         values = np.column_stack([times, self(times, time), *(channel(times, time) for channel in channels.values())])
-        return frame(values, columns=["lag", "total", list(channels)])
+        return with_names(frame(values, columns=["lag", "total", list(channels)]), self._term.projection.network, names)
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self._term.projection.network)

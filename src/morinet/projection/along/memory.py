@@ -16,6 +16,7 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import TINY
 from morinet.numerics.integration import as_times
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
@@ -232,13 +233,15 @@ class PathMemory(Displayed):
     def _influences(self) -> Influences:
         return path_influences(self._projection.kernel)
 
-    def to_dataframe(self, *, channels: bool = False) -> "pandas.DataFrame":
+    def to_dataframe(self, *, channels: bool = False, names: bool = False) -> "pandas.DataFrame":
         """The mean rate terms and the mean memory functions as a table.
 
         Parameters
         ----------
         channels : bool
             Give a row for each entry channel, not for each whole function.
+        names : bool
+            Follow each column of ids by one of names, such as `target_name`, safe to open in a spreadsheet.
 
         Returns
         -------
@@ -253,7 +256,8 @@ class PathMemory(Displayed):
                 rows += [(*link, key, *channel.measures) for key, channel in term.channels("entry").items()]
             else:
                 rows.append((*link, self.rate(*link), *term.measures))
-        return frame(rows, columns=["source", "target", "channel" if channels else "rate", *Measures._fields])
+        table = frame(rows, columns=["source", "target", "channel" if channels else "rate", *Measures._fields])
+        return with_names(table, self.network, names)
 
     def _doubts(self) -> list[str]:
         """What a user must know before trusting the numbers."""

@@ -7,6 +7,7 @@ from morinet._display import Displayed, Summary, frame
 from morinet._types import Link
 from morinet.errors import listing
 from morinet.model.network import Network
+from morinet.model.tables import with_names
 from morinet.numerics.ordering import greatest_first
 
 if TYPE_CHECKING:
@@ -86,15 +87,21 @@ class Influences(Displayed, dict[Link, float]):
         self.relays = sorted(relays)
         self.unbounded = sorted(unbounded)
 
-    def to_dataframe(self) -> "pandas.DataFrame":
+    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The influences as a table.
+
+        Parameters
+        ----------
+        names : bool
+            Follow each column of ids by one of names, such as `target_name`, safe to open in a spreadsheet.
 
         Returns
         -------
         DataFrame
             A row for each link, with the columns ``regulator``, ``target`` and ``influence``.
         """
-        return frame([(*link, value) for link, value in self.items()], columns=["regulator", "target", "influence"])
+        table = frame([(*link, value) for link, value in self.items()], columns=["regulator", "target", "influence"])
+        return with_names(table, self.network, names)
 
     def _summary(self) -> Summary:
         return link_table(self)
