@@ -15,6 +15,7 @@ from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
+from morinet.numerics.noise import denoised_levels
 
 if TYPE_CHECKING:
     import pandas
@@ -92,7 +93,7 @@ class Trajectory(Displayed):
     def _summary(self) -> Summary:
         rows = [
             (self.network.label(key), levels[0], levels[-1], levels.min(), levels.max())
-            for key, levels in zip(self.species, self.values.T, strict=True)
+            for key, levels in zip(self.species, map(denoised_levels, self.values.T), strict=True)
         ]
         span = f"{len(self.times)} times from {self.times[0]:g} to {self.times[-1]:g}"
         columns = ["species", "first", "last", "lowest", "highest"]

@@ -3,7 +3,7 @@
 Vectors are columns, so a linear system is `x′ = A x + b u` with the output `c x`.
 
 - Matrices: `arrays` (types), `linear` (solves), `scales`, `spectra` (stability), `lyapunov` and `graphs`.
-- Results in order of size: `ordering`.
+- Results for people: `ordering` puts them in order of size, and `noise` finds those that are rounding errors.
 - Small matrices with little overhead: `stacks` and `entries`.
 - Sparse derivatives: `grouping` and `chain_rule`.
 - Conservation laws: `elimination` and `invariants`.

@@ -13,6 +13,7 @@ from morinet.errors import ModelError, choose
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, Numbers
 from morinet.projection.numbering import Source
+from morinet.projection.shown import Shown
 from morinet.projection.term import ChannelKind, Term
 
 if TYPE_CHECKING:
@@ -235,7 +236,8 @@ class MemoryFunction(Displayed):
         network = self._term.projection.network
         parts = [("total", self._term)]
         parts += [(f"via {network.label(key)}", channel) for key, channel in self._term.main_channels().items()]
-        rows = [(name, part.amplitude, part.response.integral, part.response.timescale) for name, part in parts]
+        shown = Shown(self._term.projection)
+        rows = [(name, *shown.sizes(part)) for name, part in parts]
         return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)
 
 

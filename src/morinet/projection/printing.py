@@ -6,9 +6,11 @@ from typing import TypeAlias
 
 from morinet._display import Summary, cell
 from morinet.errors import listing
+from morinet.numerics.arrays import Array
 from morinet.projection.numbering import Numbering
 from morinet.projection.observables import Observable
 from morinet.projection.projection import Projection
+from morinet.projection.shown import Shown, Sizes, shown_sum
 from morinet.projection.term import Term, whole_terms
 
 _Row: TypeAlias = tuple[object, ...]
@@ -32,16 +34,17 @@ def summary(projection: Projection) -> Summary:
     splits_all = projection.order == 1 or projection.kernels[1].is_exact
     has_plateau = False
     rows: list[_Row] = []
+    shown = Shown(projection)
     for term in whole_terms(projection).values():
-        rate = projection.rate(term.source, term.target)
-        if not term.response.timescale:  # the function is zero
+        rate, sizes = shown.rate(term.source, term.target), shown.sizes(term)
+        if not sizes.timescale:  # the function is zero
             if rate:
                 rows.append((term.label, rate, "", "", ""))
             continue
-        rows.append((term.label, rate, *_measures(term)))
+        rows.append((term.label, rate, *sizes))
         if splits_all or term.order == 1:
             channels = {projection.network.label(key): channel for key, channel in term.main_channels().items()}
-            rows += _channel_rows(channels)
+            rows += _channel_rows({name: shown.sizes(channel) for name, channel in channels.items()})
             if not term.response.lasts and any(channel.response.lasts for channel in channels.values()):
                 has_plateau = True
 
@@ -62,20 +65,16 @@ def _title(projection: Projection) -> str:
     return f"Memory of {subnetwork} in {network.name}, at order {projection.order}; bulk: {bulk}"
 
 
-def _measures(term: Term) -> tuple[float, float, float]:
-    return term.amplitude, term.response.integral, term.response.timescale
-
-
-def _channel_rows(channels: dict[str, Term]) -> list[_Row]:
+def _channel_rows(channels: dict[str, Sizes]) -> list[_Row]:
     """The rows of one function's channels. They leave the rate blank, since that passes through no channel."""
     if len(channels) == 1:
         return [(f"    memory all via {name}", "", "", "", "") for name in channels]
-    rows: list[_Row] = [(f"    via {name}", "", *_measures(channel)) for name, channel in channels.items()]
+    rows: list[_Row] = [(f"    via {name}", "", *sizes) for name, sizes in channels.items()]
     if len(channels) <= _MOST_CHANNELS + 1:
         return rows
     others = list(channels.values())[_MOST_CHANNELS:]
-    amplitude = sum(channel.amplitude for channel in others)
-    integral = sum(channel.response.integral for channel in others)
+    amplitude = shown_sum([channel.amplitude for channel in others])
+    integral = shown_sum([channel.integral for channel in others])
     return [*rows[:_MOST_CHANNELS], (f"    {len(others)} other channels together", "", amplitude, integral, "")]
 
 
@@ -91,12 +90,15 @@ def text_equations(projection: Projection) -> str:
         return f"{factors[0]}²" if _is_square(source) else " ".join(factors)
 
     equations, levels, legend = [], [], []
-    for target, terms in enumerate(_memory_terms(projection)):
-        parts = _rate_parts(projection, target, lambda size, source: f"{size:.4g} {product(source)}")
+    shown = Shown(projection)
+    for target, terms in enumerate(_memory_terms(projection, shown)):
+        rates = shown.rates[target]
+        parts = _rate_parts(projection, rates, lambda size, source: f"{size:.4g} {product(source)}")
         for term in terms:
             function = f"M[{cell(term.label)}]"
             parts.append(f"+ ∫ {function}(t - s) {product(term.source, '(s)')} ds")
-            legend.append(f"    {function}: amplitude {term.amplitude:.4g}, timescale {term.response.timescale:.4g}")
+            amplitude, _, timescale = shown.sizes(term)
+            legend.append(f"    {function}: amplitude {amplitude:.4g}, timescale {timescale:.4g}")
         equations.append(f"d {product((target,))}/dt =\n    " + _sum(parts, "\n    "))
         levels.append(f"    {product((target,))} = {name(target)} - {projection.levels[target]:.4g}")
     return "\n".join([*equations, "where each integral runs from s = 0 to t, and", *levels, *legend])
@@ -113,8 +115,11 @@ def latex_equations(projection: Projection) -> str:
         return f"{factors[0]}^2" if _is_square(source) else r"\,".join(factors)
 
     equations, levels = [], []
-    for target, terms in enumerate(_memory_terms(projection)):
-        parts = _rate_parts(projection, target, lambda size, source: rf"{_latex_number(size)}\,{product(source)}")
+    shown = Shown(projection)
+    for target, terms in enumerate(_memory_terms(projection, shown)):
+        parts = _rate_parts(
+            projection, shown.rates[target], lambda size, source: rf"{_latex_number(size)}\,{product(source)}"
+        )
         for term in terms:
             index = r"\cdot".join(map(name, term.source)) + rf"\to {name(target)}"
             parts.append(rf"+ \int_0^t M_{{{index}}}(t-s)\,{product(term.source, '(s)')}\,\mathrm{{d}}s")
@@ -124,16 +129,16 @@ def latex_equations(projection: Projection) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(equations + levels) + "\n\\end{aligned}"
 
 
-def _memory_terms(projection: Projection) -> list[list[Term]]:
+def _memory_terms(projection: Projection, shown: Shown) -> list[list[Term]]:
     """For each target, the memory terms that are not zero."""
-    terms = [term for term in whole_terms(projection).values() if term.response.timescale]
+    terms = [term for term in whole_terms(projection).values() if shown.sizes(term).timescale]
     return [[term for term in terms if term.target == i] for i in range(projection.blocks.subnetwork_size)]
 
 
-def _rate_parts(projection: Projection, target: int, write: Callable[[float, Observable], str]) -> list[str]:
+def _rate_parts(projection: Projection, rates: Array, write: Callable[[float, Observable], str]) -> list[str]:
     """A target's rate terms that are not zero, each with its sign. `write` takes a size and a source."""
-    rates = zip(projection.sources, projection.rates[target].tolist(), strict=True)
-    return [f"{'-' if rate < 0 else '+'} {write(abs(rate), source)}" for source, rate in rates if rate]
+    by_source = zip(projection.sources, rates.tolist(), strict=True)
+    return [f"{'-' if rate < 0 else '+'} {write(abs(rate), source)}" for source, rate in by_source if rate]
 
 
 def _sum(signed_parts: list[str], separator: str) -> str:

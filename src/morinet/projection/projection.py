@@ -19,7 +19,14 @@ from morinet.projection.bulk.kernel import Estimate, Kernel
 from morinet.projection.bulk.sharing import Source, shared_parts
 from morinet.projection.bulk.totals import Totals, renumbered_laws
 from morinet.projection.links.influence import link_influences
-from morinet.projection.links.ranking import LINKS_NAMED, Influences, in_order, link_label, unbounded_remarks
+from morinet.projection.links.ranking import (
+    LINKS_NAMED,
+    Influences,
+    in_order,
+    link_label,
+    mark_noise,
+    unbounded_remarks,
+)
 from morinet.projection.links.strength import link_strengths
 from morinet.projection.numbering import Numbering
 from morinet.projection.observables import Coefficients, Observable, split
@@ -169,7 +176,8 @@ class Projection:
         laws = renumbered_laws(system.laws.separated(places[blocks.subnetwork_size :], x), number)
         changed, link, sizes = link_effects(system, x, places[blocks.links.positions])
         _, regulators = blocks.links.positions.T
-        values, is_unbounded = link_influences(blocks, laws, regulators, Entries(number[changed], link, sizes))
+        effects = Entries(number[changed], link, sizes)
+        values, is_unbounded, is_noise = link_influences(blocks, laws, regulators, effects)
         links = self.links
         result = Influences(
             self.network,
@@ -177,6 +185,7 @@ class Projection:
             relays=itertools.compress(links, blocks.core.has_link & (values == 0)),
             unbounded=itertools.compress(links, is_unbounded),
         )
+        mark_noise(result, itertools.compress(links, is_noise))
         for remark in unbounded_remarks(self.network, result.unbounded):
             warn(remark)
         return result

@@ -11,6 +11,7 @@ from morinet.dynamics.steady.foresight import improved_guesses
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
+from morinet.projection.links.ranking import noise_of
 from morinet.projection.memory import projection_of
 from morinet.projection.projector import Order, Projector
 from morinet.projection.term import channel_sizes
@@ -113,6 +114,7 @@ class Examiner:
             influences = memory.influence()
             found.links["influence"] = dict(influences)
             found.relays.extend(influences.relays)
+            found.noise = noise_of(influences)
             yield
             found.links["strength"] = memory.links(relative=self.relative)
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -40,6 +40,8 @@ class Found:
         Measure -> link -> size, if the state was also reached.
     relays : list of Link
         As in `Influences`.
+    noise : frozenset of Link
+        The links whose influence is only rounding noise.
     """
 
     value: float
@@ -50,6 +52,7 @@ class Found:
     terms: list[ChannelSize] = field(default_factory=list)
     links: dict[Measure, dict[Link, float]] = field(default_factory=dict)
     relays: list[Link] = field(default_factory=list)
+    noise: frozenset[Link] = frozenset()
 
 
 class Problem(NamedTuple):
@@ -99,6 +102,14 @@ class ScanRecord:
                 sizes[link] = size
                 places[link] = value
         return {link: Peak(size, places[link]) for link, size in in_order(sizes).items()}
+
+    def shown_peaks(self) -> dict[Link, Peak]:
+        """The `peaks` of the influences as people see them, with zero in place of rounding noise."""
+        found = []
+        for state in self.found:
+            sizes = state.links.get("influence", {}) | dict.fromkeys(state.noise, 0.0)
+            found.append(replace(state, links={"influence": sizes}))
+        return replace(self, found=found).peaks("influence")
 
     def relay_remarks(self) -> list[str]:
         """A sentence on the links that relay a signal but have no influence at any value, if there are any."""

@@ -199,7 +199,7 @@ class Scan(Displayed):
         strengths = {link: peak.size for link, peak in record.peaks("strength").items()}
         rows = [
             (link_label(self.network, link), peak.size, peak.at, strengths.get(link, math.nan))
-            for link, peak in record.peaks("influence").items()
+            for link, peak in record.shown_peaks().items()
         ]
         remarks = definitions() if self.subnetwork else []
         remarks += record.relay_remarks() + record.branch_remarks() + record.cycle_remarks()

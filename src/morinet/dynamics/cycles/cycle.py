@@ -19,6 +19,7 @@ from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
+from morinet.numerics.noise import denoised, denoised_levels
 from morinet.numerics.ordering import greatest_first
 
 _FEWEST_INTERVALS = 500  # between the times of a cycle
@@ -253,7 +254,9 @@ def level_row(cycle: LimitCycle, key: str) -> tuple[object, ...]:
     levels = cycle[key]
     moves = np.ptp(levels) > _MOVES * np.abs(levels).max()
     peak_time = cycle.times[np.argmax(levels[:-1])] if moves else math.nan
-    return cycle.network.label(key), levels.min(), levels.max(), levels[:-1].mean(), peak_time
+    mean = denoised(levels[:-1].mean(), np.abs(levels).mean())
+    levels = denoised_levels(levels)
+    return cycle.network.label(key), levels.min(), levels.max(), mean, peak_time
 
 
 def path_of(cycle: LimitCycle) -> CheckedPath:

@@ -191,9 +191,10 @@ class SteadyState(Displayed):
     def _summary(self) -> Summary:
         rows = [(self.network.label(key), value) for key, value in self.to_dict().items()]
         remarks = []
-        eigenvalues = self._linearisation.spectrum.values
-        if eigenvalues.size:
-            leading = eigenvalues[0]
+        spectrum = self._linearisation.spectrum
+        if spectrum.values.size:
+            parts = spectrum.values[0].real, spectrum.values[0].imag
+            leading = complex(*(part if abs(part) > spectrum.zero else 0.0 for part in parts))
             remarks.append(f"Leading eigenvalue: {cell(leading if leading.imag else leading.real)}")
         remarks += ending_remarks([self])
         return Summary(f"Steady state of {self.network.name}: {self.stability}", ["species", "level"], rows, remarks)

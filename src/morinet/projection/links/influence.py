@@ -33,17 +33,19 @@ _LEAK = 1e-6  # an unbounded gain is reported as if every species lost this shar
 _FURTHER = 4  # a gain is unbounded if it more than halves this many times further from the axis
 
 
-def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: Entries) -> tuple[Array, Mask]:
-    """The influence of each link, and whether its gain is unbounded, so that the value holds only with a slow leak.
+def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: Entries) -> tuple[Array, Mask, Mask]:
+    """The influence of each link, whether its gain is unbounded, and whether it is only rounding noise.
 
+    An unbounded value holds only with a slow leak.
     A link is given by its regulator j and its column `u` of `effects`. `laws` maps a species to the weights of the
     others in its conservation law, as `Laws.separated` does for the bulk.
     """
     values = np.zeros(len(regulators))
     is_unbounded = np.zeros(len(regulators), dtype=bool)
+    is_noise = np.zeros(len(regulators), dtype=bool)
     looping = _on_a_loop(blocks, regulators, effects)
     if not looping.any():
-        return values, is_unbounded
+        return values, is_unbounded, is_noise
     changed, link, sizes = effects.where(looping[effects.columns])
     gains = _Gains(blocks, laws, regulators[looping], Entries(changed, looping.cumsum()[link] - 1, sizes))
     with np.errstate(all="ignore"):
@@ -57,7 +59,8 @@ def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: En
             peaks = np.where(has_pole, leaky_peaks, peaks)
     values[looping] = peaks
     is_unbounded[looping] = has_pole
-    return values, is_unbounded
+    is_noise[looping] = peaks <= np.minimum(_NOISE_MARGIN * noise, _TOLERATED_NOISE)
+    return values, is_unbounded, is_noise
 
 
 def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array, Mask]:

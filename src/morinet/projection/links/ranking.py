@@ -79,6 +79,8 @@ class Influences(Displayed, dict[Link, float]):
     {('g1Prot', 'g2Prot'): 0.106, ('g2Prot', 'g1Prot'): 0.106}
     """
 
+    _noise: frozenset[Link] = frozenset()  # the links whose values are rounding errors
+
     def __init__(
         self, network: Network, values: Mapping[Link, float], relays: Iterable[Link], unbounded: Iterable[Link]
     ) -> None:
@@ -107,12 +109,28 @@ class Influences(Displayed, dict[Link, float]):
         return link_table(self)
 
 
+def mark_noise(influences: Influences, links: Iterable[Link]) -> None:
+    """Note in new Influences which of their values are rounding errors."""
+    influences._noise = frozenset(links)  # noqa: SLF001
+
+
+def noise_of(influences: Influences) -> frozenset[Link]:
+    """The links whose influences are rounding errors. It is a function, so that it adds nothing to the public API."""
+    return influences._noise  # noqa: SLF001
+
+
+def shown_influences(influences: Influences) -> dict[Link, float]:
+    """The influences as people see them: greatest first, and with zero in place of rounding noise."""
+    noise = noise_of(influences)
+    return in_order({link: 0.0 if link in noise else value for link, value in influences.items()})
+
+
 def link_table(
     influences: Influences, strengths: Mapping[Link, float] | None = None, by: Measure = "influence"
 ) -> Summary:
     """The influences, with strengths beside them if there are any, in the order of one of the two."""
     network = influences.network
-    measures: dict[Measure, Mapping[Link, float]] = {"influence": influences}
+    measures: dict[Measure, Mapping[Link, float]] = {"influence": shown_influences(influences)}
     if strengths:
         measures["strength"] = strengths
     by = by if by in measures else "influence"
