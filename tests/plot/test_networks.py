@@ -99,7 +99,7 @@ def test_a_large_network_keeps_the_neighbours_that_matter_most():
     jacobian = -np.eye(42)
     jacobian[0, 1:] = 0.01
     jacobian[1:, 0] = np.arange(1, 42) / 42
-    ax = mn.plot.network(mn.Projector(linear_network(jacobian), ["x0"]).project(order=1))
+    ax = mn.plot.network(mn.Projector(linear_network(jacobian), ["x0"]).project(order=1), size=24)
     boxes = Drawing(ax).boxes
     assert set(boxes) == {"x0", *(f"x{i}" for i in range(19, 42))}
     assert not any(a.get_bbox().overlaps(b.get_bbox()) for a, b in itertools.combinations(boxes.values(), 2))

@@ -4,6 +4,9 @@ Each figure takes an optional `ax` to draw on, and returns the axes that it used
 them. Without one it opens a new pyplot figure of the size that its content needs. A species has the same colour in
 every figure of its network. No figure changes matplotlib's settings.
 
+Where the peaks of the species in a chart differ by more than a factor of 30, its y axis is logarithmic, with a linear
+part around zero if that is needed. `ax.set_yscale("linear")` undoes this.
+
 The figures, by what they show::
 
     networks        network: who regulates whom
@@ -20,10 +23,12 @@ What they share::
 
     style           the look: colours, dashes, widths and sizes; and saving to a file
     charts          axes and legends, for the figures that have an x and a y axis
+    scales          a y axis on which species of very different sizes can each be seen
     ranges          the range and the period of cycles, for the figures along one parameter
     drawing/        boxes and arrows, for the three that show a network
+    excerpts        which part of a large network is drawn
     species         which species a figure shows, and the colour, dashes and label of each
-    text            makes a model's names short, and safe for matplotlib
+    text            shortens and wraps a model's names, and makes them safe for matplotlib
     arguments       checks of what the user gave
 
 A report gives the command that made it, which the program states with `morinet._invocation.invoked_with(arguments)`.
@@ -35,8 +40,8 @@ To add a figure:
 
 1. Write a function in the module for its kind of result. It takes the result first and `ax` last, as a keyword, checks
    the result with `arguments.require_type`, and returns the axes.
-2. For a chart, start with `charts.labelled_axes` and end with `charts.add_legend`. For boxes and arrows, fill a
-   `drawing.canvas.Canvas`.
+2. For a chart, start with `charts.labelled_axes` and end with `charts.add_legend`. If several species share its y axis,
+   call `scales.show_each`. For boxes and arrows, fill a `drawing.canvas.Canvas`.
 3. Take colours and labels from `species`, and pass any other text of the model's through `text.literal`. A size or
    a colour that several modules use goes in `style`, and any other at the top of its own module.
 4. List it in `__all__` below and in docs/reference.md, and in `page` if the report should show it.

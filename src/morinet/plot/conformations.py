@@ -21,8 +21,8 @@ from morinet.plot.arguments import as_names, require_type
 from morinet.plot.drawing.canvas import BACK_LAYER, Canvas, Pen
 from morinet.plot.drawing.geometry import Box, arc
 from morinet.plot.drawing.key import KeyEntry, add_key, link_entry
-from morinet.plot.drawing.nodes import NODE_HALF_HEIGHT, draw_node, node_half_size
-from morinet.plot.species import colour_of
+from morinet.plot.drawing.nodes import draw_node, half_size_for
+from morinet.plot.species import colour_of, name_of
 from morinet.plot.style import INK, SOLID
 from morinet.plot.text import shortened
 
@@ -53,8 +53,6 @@ _ROW_HEIGHT = 23.0
 _COLUMN_GAP = 22
 _TITLE_LETTER_WIDTH = 7.2
 _TITLE_EXTRA_WIDTH = 50  # for the word "gene", and a gap before the product
-_PRODUCT_LETTER_HALF_WIDTH = 3.3  # these two size the product's box where the gene's id is that of no quantity
-_PRODUCT_PADDING = 10
 
 # Panels are set in rows, like words, to make a drawing that is somewhat wider than high.
 _PANEL_GAP = 26
@@ -184,7 +182,7 @@ def _ligands(network: Network, genes: list[Gene]) -> dict[str, _Ligand]:
         if key == POLYMERASE:
             ligands[key] = _Ligand("polymerase", INK, letter="")
         else:
-            name = shortened(network.label(key))
+            name = name_of(network, key)
             ligands[key] = _Ligand(name, colour_of(network, key), letter=name[0])
     return ligands
 
@@ -222,18 +220,17 @@ def _panel(network: Network, gene: Gene) -> _Panel:
             strips[conformation] = Box(centre, np.array([half_width, _STRIP_HALF_HEIGHT]))
         left += 2 * half_width + _COLUMN_GAP
 
-    product_half_size = _product_half_size(network, gene)
+    product_half_size = half_size_for(_gene_name(network, gene))
     product_half_width, _ = product_half_size
-    heading_width = _TITLE_LETTER_WIDTH * len(shortened(gene.label)) + _TITLE_EXTRA_WIDTH + 2 * product_half_width
+    heading_width = _TITLE_LETTER_WIDTH * len(_gene_name(network, gene)) + _TITLE_EXTRA_WIDTH + 2 * product_half_width
     width = max(left - _COLUMN_GAP, heading_width)
     product = Box(np.array([width - product_half_width, -_PRODUCT_DEPTH]), product_half_size)
     return _Panel(gene, strips, product, width, _HEADING_HEIGHT + _ROW_HEIGHT * (lower_rows + upper_rows))
 
 
-def _product_half_size(network: Network, gene: Gene) -> Array:
-    if gene.id in definition_of(network).quantities:
-        return node_half_size(network, gene.id)
-    return np.array([_PRODUCT_LETTER_HALF_WIDTH * len(shortened(gene.label)) + _PRODUCT_PADDING, NODE_HALF_HEIGHT])
+def _gene_name(network: Network, gene: Gene) -> str:
+    """The name of its product, unless its id is that of no quantity."""
+    return name_of(network, gene.id) if gene.id in definition_of(network).quantities else shortened(gene.label)
 
 
 def _in_rows(panels: list[_Panel]) -> Iterator[tuple[_Panel, Array]]:
@@ -256,7 +253,7 @@ def _draw_panel(canvas: Canvas, network: Network, panel: _Panel, corner: Array, 
     gene = panel.gene
     strips = {conformation: box.moved(corner) for conformation, box in panel.strips.items()}
     product = panel.product.moved(corner)
-    canvas.text(corner - [0, _TITLE_DEPTH], f"{shortened(gene.label)} gene", align="left", weight="bold")
+    canvas.text(corner - [0, _TITLE_DEPTH], f"{_gene_name(network, gene)} gene", align="left", weight="bold")
 
     for free, bound in binding_steps(gene.conformations):
         gained = list((contents(bound) - contents(free)).elements())
@@ -273,7 +270,7 @@ def _draw_panel(canvas: Canvas, network: Network, panel: _Panel, corner: Array, 
             from_centre = (2 * place + 1 - len(molecules)) * _MOLECULE_HALF_WIDTH
             ligands[key].draw(canvas, strip.centre + [from_centre, 0])
 
-    draw_node(canvas, product, colour_of(network, gene.id), "plain", gene.label)
+    draw_node(canvas, product, colour_of(network, gene.id), "plain", _gene_name(network, gene))
 
 
 def _produces(network: Network, conformation: DNAConformation) -> bool:

@@ -8,8 +8,8 @@ from matplotlib.typing import LineStyleType
 
 from morinet.model.network import Network, definition_of
 from morinet.plot.arguments import as_names
-from morinet.plot.style import GREY, MOST_CURVES, PALETTE, nth_dashes
-from morinet.plot.text import LONGEST_NAME, literal
+from morinet.plot.style import GREY, MOST_CURVES, PALETTE, SOLID, nth_dashes
+from morinet.plot.text import LONGEST_NAME, literal, shortened
 
 
 class SpeciesStyle(NamedTuple):
@@ -36,9 +36,22 @@ def colour_of(network: Network, key: str) -> str:
     return PALETTE[equations.states.index(key) % len(PALETTE)]
 
 
+def name_of(network: Network, key: str) -> str:
+    """The label of a species or a parameter, at a length that a figure can hold.
+
+    Labels that would be the same once they are shortened get a number each, in the order of the model.
+    """
+    label = network.label(key)
+    name = shortened(label)
+    if len(label) <= LONGEST_NAME:
+        return name
+    alike = [other for other in map(network.label, definition_of(network).quantities) if shortened(other) == name]
+    return f"{name} #{alike.index(label) + 1}" if len(alike) > 1 else name
+
+
 def label_of(network: Network, key: str) -> str:
     """The name of a species or a parameter, as a chart shows it."""
-    return literal(network.label(key), LONGEST_NAME)
+    return literal(name_of(network, key))
 
 
 def species_styles(network: Network, keys: Iterable[str]) -> list[SpeciesStyle]:
@@ -52,13 +65,26 @@ def species_styles(network: Network, keys: Iterable[str]) -> list[SpeciesStyle]:
     return styles
 
 
-def select_species(network: Network, asked: Iterable[str] | None, available: Sequence[str]) -> Selection:
-    """The species that the user asked for, or else the first few. The axis then says that some are left out."""
+def in_own_colours(styles: Sequence[SpeciesStyle]) -> list[SpeciesStyle]:
+    """For a chart whose dashes mean something else: a species whose colour is taken gets a free one, if any is left."""
+    free = [colour for colour in PALETTE if all(style.colour != colour for style in styles)]
+    return [style._replace(colour=free.pop(0)) if style.dashes != SOLID and free else style for style in styles]
+
+
+def select_species(
+    network: Network, asked: Iterable[str] | None, available: Sequence[str], subnetwork: Sequence[str] = ()
+) -> Selection:
+    """The species that the user asked for, or else the whole subnetwork and the first few others.
+
+    The axis then says that some are left out.
+    """
     if asked is None:
-        keys = list(available[:MOST_CURVES])
+        others = [key for key in available if key not in subnetwork]
+        chosen = {*subnetwork, *others[: max(MOST_CURVES - len(subnetwork), 0)]}
+        keys = [key for key in available if key in chosen]
     else:
         naming = definition_of(network).naming
-        keys = [naming.id(name, "species") for name in as_names(asked)]
+        keys = [naming.id(name, "species", available) for name in as_names(asked)]
 
     if len(keys) == 1:
         axis_label = label_of(network, keys[0])

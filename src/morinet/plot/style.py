@@ -67,6 +67,8 @@ FIGURE_SIZE = (FIGURE_WIDTH, FIGURE_HEIGHT)
 RESIZABLE = "morinet"  # the gid of axes that morinet made. Their figure is resized to fit, and a user's never is
 
 _DOTS_PER_INCH = 200
+_LEAST_DOTS_PER_INCH = 100  # at which names can still be read
+_MOST_PIXELS = 12e6  # a larger figure gets fewer dots per inch, so that it is written and opened quickly
 _SUFFIXES = (".png", ".svg", ".pdf")
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # metadata that leaves out the time of writing
 
@@ -91,7 +93,9 @@ def render(draw: Callable[[Axes], object], format: str) -> bytes:
     buffer = io.BytesIO()
     with ignoring_missing_glyphs():
         draw(ax)
-        figure.savefig(buffer, format=format, dpi=_DOTS_PER_INCH, metadata=_UNDATED.get(format))
+        fitting = int((_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
+        dpi = min(max(fitting, _LEAST_DOTS_PER_INCH), _DOTS_PER_INCH)
+        figure.savefig(buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format))
     return buffer.getvalue()
 
 

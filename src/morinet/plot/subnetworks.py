@@ -9,15 +9,16 @@ from matplotlib.axes import Axes
 
 from morinet._types import Link
 from morinet.model.network import Network
-from morinet.numerics.arrays import Array
 from morinet.plot.arguments import require_type
 from morinet.plot.drawing.canvas import Canvas, Pen
 from morinet.plot.drawing.geometry import Box, loop
 from morinet.plot.drawing.key import add_key, line_entry
-from morinet.plot.drawing.nodes import MOST_NODES, draw_node, link_widths, node_half_size
-from morinet.plot.drawing.routing import MUTUAL_BEND, route
-from morinet.plot.species import colour_of
+from morinet.plot.drawing.nodes import draw_node, link_widths, node_half_size
+from morinet.plot.drawing.routing import MUTUAL_BEND, Router
+from morinet.plot.species import colour_of, name_of
 from morinet.projection.memory import Memory
+
+_MOST_NODES = 40  # the memory links nearly every two species, so more cannot be read
 
 # The boxes lie on a circle, which grows with their widths.
 _LEAST_RADIUS = 62.0
@@ -72,14 +73,15 @@ def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
     """
     require_type(memory, Memory)
     network = memory.network
-    angles = _angles(memory.subnetwork[:MOST_NODES])
+    angles = _angles(memory.subnetwork[:_MOST_NODES])
     boxes = _boxes_on_circle(network, angles)
 
     canvas = Canvas()
-    curves = _draw_rates(canvas, memory, boxes)
-    _draw_memories(canvas, memory, boxes, angles, curves)
+    router = Router(boxes)
+    _draw_rates(canvas, memory, boxes, router)
+    _draw_memories(canvas, memory, boxes, angles, router)
     for key, box in boxes.items():
-        draw_node(canvas, box, colour_of(network, key), "subnetwork", network.label(key))
+        draw_node(canvas, box, colour_of(network, key), "subnetwork", name_of(network, key))
     notes = ["Arrowheads are positive and bars negative. A memory's width shows its integral, over three decades."]
     if len(boxes) < len(memory.subnetwork):
         notes.append(f"Only the first {len(boxes)} of the subnetwork's {len(memory.subnetwork):,} species are drawn.")
@@ -103,20 +105,16 @@ def _boxes_on_circle(network: Network, angles: Mapping[str, float]) -> dict[str,
     }
 
 
-def _draw_rates(canvas: Canvas, memory: Memory, boxes: Mapping[str, Box]) -> list[Array]:
-    """Draw the entries of Ω, Eq. (6), between different species. Returns their curves."""
-    curves: list[Array] = []
+def _draw_rates(canvas: Canvas, memory: Memory, boxes: Mapping[str, Box], router: Router) -> None:
+    """Draw the entries of Ω, Eq. (6), between different species."""
     for source, target in itertools.permutations(boxes, 2):
         rate = memory.rate(source, target)
         if rate != 0:
-            curve = route(boxes, (source, target), MUTUAL_BEND, curves)
-            canvas.link(curve, _sign(rate), Pen())
-            curves.append(curve)
-    return curves
+            canvas.link(router.link((source, target), MUTUAL_BEND), _sign(rate), Pen())
 
 
 def _draw_memories(
-    canvas: Canvas, memory: Memory, boxes: Mapping[str, Box], angles: Mapping[str, float], drawn: list[Array]
+    canvas: Canvas, memory: Memory, boxes: Mapping[str, Box], angles: Mapping[str, float], router: Router
 ) -> None:
     """Draw the integrals of the entries of M, Eq. (7), clear of the curves that are drawn already."""
     integrals: dict[Link, float] = {}
@@ -127,17 +125,15 @@ def _draw_memories(
     # An integral without a value belongs to a memory that swings for ever, which is as wide as an infinite one.
     widths = link_widths({link: math.inf if math.isnan(value) else abs(value) for link, value in integrals.items()})
 
-    curves = list(drawn)
     for link, integral in integrals.items():
         source, target = link
         if source == target:
             outward = angles[source] if len(boxes) > 1 else math.pi / 2
-            curve = loop(boxes[source], outward, _MEMORY_LOOP_RADIUS)
+            curve = router.taken(loop(boxes[source], outward, _MEMORY_LOOP_RADIUS))
         else:
-            curve = route(boxes, link, _MEMORY_BEND if len(boxes) > 2 else _PAIR_MEMORY_BEND, curves)
+            curve = router.link(link, _MEMORY_BEND if len(boxes) > 2 else _PAIR_MEMORY_BEND)
         width = _MEMORY_BASE_WIDTH + _MEMORY_WIDTH_SCALE * widths[link]
         canvas.link(curve, _sign(integral), _MEMORY_PEN._replace(width=width))
-        curves.append(curve)
 
 
 def _sign(value: float) -> int:

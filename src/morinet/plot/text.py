@@ -1,10 +1,16 @@
 """Text from a model, made fit for a figure. A name may have any length, and any characters."""
 
+import math
+import re
+
 from morinet._display import cell
 
 # In characters. Longer text would crowd out the data.
-LONGEST_NAME = 24
-_LONGEST_PHRASE = 48  # has room for two names
+LONGEST_NAME = 72
+_LONGEST_PHRASE = 240  # has room for three names
+
+# Where a line may end, from the best place to the worst: at a space, after a separator, before a bracket.
+_BREAKS = (re.compile(r" "), re.compile(r"(?<=[-_.,:;/)\]])|(?=[(\[])"), re.compile(r"(?<!\\)"))
 
 
 def shortened(text: str, most: int = LONGEST_NAME) -> str:
@@ -20,3 +26,20 @@ def shortened(text: str, most: int = LONGEST_NAME) -> str:
 def literal(text: str, most: int = _LONGEST_PHRASE) -> str:
     """Shortened text for a chart, where matplotlib would otherwise read a dollar sign as the start of mathematics."""
     return shortened(text, most).replace("$", r"\$")
+
+
+def wrapped(text: str, width: int) -> str:
+    """Text in lines of at most `width` characters, and of like lengths. Only a space at a break is lost."""
+    lines = []
+    while len(text) > width:
+        even = len(text) / math.ceil(len(text) / width)
+        for pattern in _BREAKS:
+            breaks = [found for found in pattern.finditer(text) if even / 2 <= found.start() <= width]
+            if breaks:
+                break
+        start, end = min(
+            (found.span() for found in breaks), key=lambda span: abs(span[0] - even), default=(width, width)
+        )
+        lines.append(text[:start])
+        text = text[end:]
+    return "\n".join([*lines, text])

@@ -2,10 +2,11 @@ import itertools
 
 import networkx as nx
 import numpy as np
+import pytest
 
 from morinet.plot.drawing.geometry import Box
 from morinet.plot.drawing.layout import place
-from morinet.plot.drawing.routing import free_side, route
+from morinet.plot.drawing.routing import Router
 
 HALF_SIZE = np.array([20.0, 11.0])
 
@@ -33,13 +34,20 @@ def test_wide_boxes_get_more_room_than_their_links_ask_for():
 
 def test_a_link_is_straight_unless_a_box_is_in_its_way():
     boxes = {key: Box(np.array([120.0 * i, 0]), HALF_SIZE) for i, key in enumerate("abc")}
-    assert np.all(route(boxes, ("a", "b"), 0, [])[:, 1] == 0)
-    around = route(boxes, ("a", "c"), 0, [])
+    assert np.all(Router(boxes).link(("a", "b"))[:, 1] == 0)
+    around = Router(boxes).link(("a", "c"))
     assert np.all(np.any(np.abs(around - boxes["b"].centre) > HALF_SIZE, axis=1))
 
 
 def test_a_loop_is_on_top_unless_a_link_is_there():
     boxes = {"a": Box(np.zeros(2), HALF_SIZE)}
-    assert free_side(boxes, "a", []) == np.pi / 2
-    upwards = np.linspace([0, 11], [0, 100], 50)
-    assert np.sin(free_side(boxes, "a", [upwards])) < 0.6
+
+    def side(*drawn):
+        router = Router(boxes)
+        for curve in drawn:
+            router.taken(curve)
+        x, y = router.loop("a").mean(axis=0)
+        return np.arctan2(y, x)
+
+    assert side() == pytest.approx(np.pi / 2)
+    assert np.sin(side(np.linspace([0, 11], [0, 100], 50))) < 0.6

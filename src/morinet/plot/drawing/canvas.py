@@ -8,19 +8,20 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patches import Circle, FancyBboxPatch, Patch, Polygon
+from matplotlib.patches import Circle, Ellipse, FancyBboxPatch, Polygon
 from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
 from matplotlib.typing import ColorType, LineStyleType
 
 from morinet.numerics.arrays import Array
 from morinet.plot.charts import sized_axes
-from morinet.plot.drawing.geometry import Box
+from morinet.plot.drawing.geometry import CORNER_RADIUS, Box
 from morinet.plot.style import FONT_SIZE, INK, LINK_WIDTH, POINTS_PER_INCH, SOLID, ignoring_missing_glyphs
 
 Weight: TypeAlias = Literal["normal", "bold"]
 
 # What lies on top of what, as matplotlib's zorder.
+_HALO_LAYER = 0
 BACK_LAYER = 1
 _LINK_LAYER = 2
 _BOX_LAYER = 3
@@ -57,11 +58,10 @@ class Pen(NamedTuple):
 
 
 def text_width(text: str, size: float, weight: Weight = "normal") -> float:
-    """How wide a line of text is at a font size."""
+    """How wide the widest line of a text is at a font size."""
     font = FontProperties(size=size, weight=weight)
     with ignoring_missing_glyphs():
-        width, _, _ = text_to_path.get_text_width_height_descent(text, font, ismath=False)
-    return width
+        return max(text_to_path.get_text_width_height_descent(line, font, False)[0] for line in text.split("\n"))
 
 
 def _zoom(artist: Artist) -> float:
@@ -120,14 +120,14 @@ class Canvas:
         align: Literal["center", "left"] = "center",
         weight: Weight = "normal",
     ) -> float:
-        """Write one line, which is never read as mathematics. Returns its width."""
+        """Write a text, which is never read as mathematics. Returns its width."""
         label = _ScalingText(
             at,
             text,
             size,
             color=colour,
             horizontalalignment=align,
-            verticalalignment="center_baseline",
+            verticalalignment="center" if "\n" in text else "center_baseline",
             weight=weight,
             parse_math=False,
             usetex=False,
@@ -140,8 +140,8 @@ class Canvas:
         return width
 
     def box(self, box: Box, fill: ColorType, outline: Pen, is_square: bool = False) -> None:
-        """Draw a box. Its ends are fully rounded unless it is square."""
-        corner_radius = _SQUARE_CORNER_RADIUS if is_square else box.half_size.min()
+        """Draw a box. Its corners are rounded unless it is square."""
+        corner_radius = _SQUARE_CORNER_RADIUS if is_square else min(box.half_size.min(), CORNER_RADIUS)
         lower_left = box.centre - box.half_size
         width, height = 2 * box.half_size
         patch = FancyBboxPatch(
@@ -156,6 +156,12 @@ class Canvas:
             zorder=_BOX_LAYER,
         )
         self._add(patch, lower_left, box.centre + box.half_size)
+
+    def halo(self, box: Box, colour: str) -> None:
+        """Fill the ellipse that fits a box, behind all else."""
+        width, height = 2 * box.half_size
+        patch = Ellipse(tuple(box.centre), width, height, facecolor=colour, linewidth=0, zorder=_HALO_LAYER)
+        self._add(patch, box.centre - box.half_size, box.centre + box.half_size)
 
     def dot(self, at: Array, radius: float, colour: str, layer: float = _DOT_LAYER) -> None:
         self._add(Circle(tuple(at), radius, facecolor=colour, linewidth=0, zorder=layer), at - radius, at + radius)
@@ -180,12 +186,7 @@ class Canvas:
         ax = sized_axes(ax, (width, height))
         for artist in self._artists:
             artist.set_in_layout(False)  # its size follows that of the axes, and so must not decide it
-            if isinstance(artist, Patch):
-                ax.add_patch(artist)
-            elif isinstance(artist, Line2D):
-                ax.add_line(artist)
-            else:
-                ax.add_artist(artist)
+            ax.add_artist(artist)
         ax.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
         ax.set_axis_off()
         return ax

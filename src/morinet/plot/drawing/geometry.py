@@ -4,22 +4,28 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from morinet.numerics.arrays import Array, Mask
 
 # A curve is cut off at a box by dropping points, so it needs enough of them to end close to the edge.
-_ARC_POINTS = 200
+_ARC_SPACING = 0.75
+_LEAST_POINTS = 8
 _LOOP_POINTS = 160
 
-_TAIL_GAP = 1.5  # between an arc and the box that it leaves
-_HEAD_GAP = 3.5  # between an arc and the box that it points at
+CORNER_RADIUS = 11  # of a box. The ends of one that holds a single line are fully rounded
+
+WAVES = np.array([2, 3, 4, 5])  # the number of bulges in each of the sine waves by which a link can wind
+
+TAIL_GAP = 1.5  # between an arc and the box that it leaves
+HEAD_GAP = 3.5  # between an arc and the box that it points at
 _LOOP_GAP = 3.0  # between a loop and its box, at both ends
 _AIM_INSET = 9  # an arc that aims at the end of a box aims this far inside it
 _LANE_OFFSET = 5.0  # a bent arc is also moved to its side, so that it never meets the opposite one, even at its ends
 
 _LOOP_RADIUS = 13.0
 _LOOP_LIFT = 0.65  # how far a loop's centre lies outside the box, in radii
-_LONGEST_REACH = 300  # from a box's centre to its edge. Names are shortened, so no box is as large
+_LONGEST_REACH = 300  # from a box's centre to its edge. Names are wrapped, so no box is as large
 
 
 @dataclass(frozen=True)
@@ -47,37 +53,52 @@ class Box:
         return Box(self.centre + offset, self.half_size)
 
     def holds(self, points: Array, margin: float = 0.0) -> Mask:
-        """Which points lie inside it or within a margin of it, if its ends are fully rounded."""
-        # Such a shape is all that lies within one radius of a line through its middle.
-        radius = self.half_size.min()
-        from_line = np.maximum(np.abs(points - self.centre) - (self.half_size - radius), 0)
-        return np.linalg.norm(from_line, axis=-1) < radius + margin
+        """Which points lie inside it or within a margin of it, if its corners are rounded."""
+        # Such a shape is all that lies within one radius of a smaller rectangle.
+        radius = min(self.half_size.min(), CORNER_RADIUS)
+        (x, y), (half_width, half_height) = self.centre, self.half_size - radius
+        across = np.maximum(np.abs(points[..., 0] - x) - half_width, 0)
+        upwards = np.maximum(np.abs(points[..., 1] - y) - half_height, 0)
+        return across**2 + upwards**2 < (radius + margin) ** 2
 
 
-def arc(start: Box, end: Box, bend: float, start_aim: float = 0.0, end_aim: float = 0.0) -> Array:
-    """A parabola from the edge of one box to the edge of another.
+def course_lines(start: Box, end: Box, courses: Array, spacing: float) -> Array:
+    """A curve from within one box to within another for each course, with points about `spacing` apart.
 
-    It bulges to its right by `bend / 2` of its length, or to its left if that is negative. With an aim of 0 it heads
-    for a box's centre, with 1 for its right end, and with −1 for its left end.
+    A course is a row: its aim at the start, its aim at the end, its bend, and the height of each of the `WAVES`. With
+    an aim of 0 it heads for a box's centre, with 1 for its right end, and with −1 for its left end. Without waves it
+    is a parabola, which bulges to its right by `bend / 2` of its length, or to its left if that is negative.
     """
-    first = _aimed_at(start, start_aim)
-    chord = _aimed_at(end, end_aim) - first
-    rightward = np.array([chord[1], -chord[0]])
-    progress = np.linspace(0, 1, _ARC_POINTS)[:, None]
-    bulge = 2 * progress * (1 - progress) * bend * rightward
-    lane = np.sign(bend) * _LANE_OFFSET * rightward / np.linalg.norm(rightward)
-    points = first + progress * chord + bulge + lane
+    first = _aimed_at(start, courses[:, 0])
+    chords = _aimed_at(end, courses[:, 1]) - first
+    lengths = np.abs(chords)
+    bends = courses[:, 2:3]
+    progress = np.linspace(0, 1, int(lengths.max() / spacing) + _LEAST_POINTS)
+    bulges = 2 * progress * (1 - progress) * bends * lengths + np.sign(bends) * _LANE_OFFSET
+    rightward = bulges + courses[:, 3:] @ np.sin(np.pi * WAVES[:, None] * progress)
+    points = first + chords * (progress - 1j * rightward / lengths)
+    return np.stack([points.real, points.imag], axis=-1)
 
-    outside = points[~start.holds(points, _TAIL_GAP) & ~end.holds(points, _HEAD_GAP)]
+
+def _aimed_at(box: Box, aims: Array) -> NDArray[np.complex128]:
+    """A column of points, each as the complex number x + iy, which a factor of −i turns to the right."""
+    return complex(*box.centre) + aims[:, None] * (box.half_width - _AIM_INSET) + 0j
+
+
+def clipped(start: Box, end: Box, course: Array) -> Array:
+    """The curve of a course, from the edge of one box to the edge of the other."""
+    (points,) = course_lines(start, end, course[None], _ARC_SPACING)
+    outside = points[~start.holds(points, TAIL_GAP) & ~end.holds(points, HEAD_GAP)]
     if len(outside) > 1:
         return outside
     # The boxes touch. A stub in the middle still gives the arrowhead a direction.
-    middle = _ARC_POINTS // 2
+    middle = len(points) // 2
     return points[middle - 2 : middle + 2]
 
 
-def _aimed_at(box: Box, aim: float) -> Array:
-    return box.centre + np.array([aim * (box.half_width - _AIM_INSET), 0])
+def arc(start: Box, end: Box, bend: float) -> Array:
+    """A parabola from the edge of one box to the edge of another."""
+    return clipped(start, end, np.array([0, 0, bend, *np.zeros(len(WAVES))]))
 
 
 def loop(box: Box, angle: float, radius: float = _LOOP_RADIUS) -> Array:

@@ -13,15 +13,16 @@ from morinet.numerics.arrays import Array
 from morinet.plot.drawing.canvas import Canvas, Pen, text_width
 from morinet.plot.drawing.geometry import Box
 from morinet.plot.drawing.key import KeyEntry
+from morinet.plot.species import name_of
 from morinet.plot.style import FONT_SIZE, GREY
-from morinet.plot.text import shortened
+from morinet.plot.text import wrapped
 
 Role: TypeAlias = Literal["subnetwork", "bulk", "input", "plain"]  # a species is plain where there is no subnetwork
 
-MOST_NODES = 40  # species in one drawing. More cannot be read, and take long to lay out
-
-NODE_HALF_HEIGHT = 11
+_HALF_HEIGHT = 11
 _LEAST_HALF_WIDTH = 14
+_LONGEST_LINE = 24  # characters
+_LINE_HEIGHT = 12
 _NAME_PADDING = 8  # on each side
 _SAMPLE_HALF_SIZE = (11, 5)  # of a box in the key
 
@@ -30,14 +31,23 @@ _SUBNETWORK_OUTLINE_WIDTH = 2.2
 _INPUT_FILL = "#F0F0F0"
 _TINT = 0.32  # the share of a species' colour in its fill. The rest is white, so that its name can be read
 
+_HALO_COLOUR = "#FFF08C"
+_HALO_MARGIN = np.array([22, 18])
+
 _THINNEST_LINK = 0.5
 _WIDTH_DECADES = 3  # a link gains a point of width for each. The notes in the keys say "three decades"
 
 
 def node_half_size(network: Network, key: str) -> Array:
     """Half the width and half the height of a box that holds a species' name, even in bold."""
-    name_width = text_width(shortened(network.label(key)), FONT_SIZE, "bold")
-    return np.array([max(name_width / 2 + _NAME_PADDING, _LEAST_HALF_WIDTH), NODE_HALF_HEIGHT])
+    return half_size_for(name_of(network, key))
+
+
+def half_size_for(name: str) -> Array:
+    """The same for any name. A long one takes several lines."""
+    lines = wrapped(name, _LONGEST_LINE)
+    half_width = max(text_width(lines, FONT_SIZE, "bold") / 2 + _NAME_PADDING, _LEAST_HALF_WIDTH)
+    return np.array([half_width, _HALF_HEIGHT + lines.count("\n") * _LINE_HEIGHT / 2])
 
 
 def draw_node(canvas: Canvas, box: Box, colour: str, role: Role, name: str = "") -> None:
@@ -50,12 +60,22 @@ def draw_node(canvas: Canvas, box: Box, colour: str, role: Role, name: str = "")
         tint = tuple(1 - _TINT + _TINT * np.array(to_rgb(colour)))
         canvas.box(box, tint, Pen(colour, _SUBNETWORK_OUTLINE_WIDTH if role == "subnetwork" else _OUTLINE_WIDTH))
     if name:
-        canvas.text(box.centre, shortened(name), weight="bold" if role == "subnetwork" else "normal")
+        canvas.text(box.centre, wrapped(name, _LONGEST_LINE), weight="bold" if role == "subnetwork" else "normal")
 
 
 def role_entry(role: Role) -> KeyEntry:
     """The key's entry for one kind of box."""
     return KeyEntry(lambda canvas, at: draw_node(canvas, Box(at, np.array(_SAMPLE_HALF_SIZE)), GREY, role), role)
+
+
+def draw_halo(canvas: Canvas, box: Box) -> None:
+    """Mark a box, so that it is found at a glance among many."""
+    canvas.halo(Box(box.centre, box.half_size + _HALO_MARGIN), _HALO_COLOUR)
+
+
+def halo_entry(meaning: str) -> KeyEntry:
+    """The key's entry for that mark."""
+    return KeyEntry(lambda canvas, at: canvas.halo(Box(at, np.array(_SAMPLE_HALF_SIZE)), _HALO_COLOUR), meaning)
 
 
 def link_widths(sizes: Mapping[Link, float]) -> dict[Link, float]:

@@ -1,91 +1,114 @@
 """The way that each link takes between boxes that are already placed. Links are routed one after another."""
 
 import itertools
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from morinet._types import Link
 from morinet.numerics.arrays import Array
-from morinet.plot.drawing.geometry import Box, arc
+from morinet.plot.drawing.geometry import HEAD_GAP, TAIL_GAP, WAVES, Box, clipped, course_lines, loop
+from morinet.plot.drawing.ground import AMPLE_ROOM, FREE, Ground
 
 MUTUAL_BEND = 0.04  # the least for a link that has an opposite one. It parts the two, and still looks nearly straight
 
-_DETOURS = (0.1, 0.22, 0.36, 0.5)  # the further bends that are tried
-_AIMS = (0.0, -1.0, 1.0)  # a box's centre, its left end and its right end
-_FAR_AWAY = 1e6  # the place of a stand-in obstacle, so that there is always a nearest one
+_DETOURS = (0.05, 0.1, 0.16, 0.22, 0.29, 0.36, 0.5)  # the further bends that are tried
+_AIMS = list(itertools.product((0.0, -1.0, 1.0), repeat=2))  # at each box: its centre, its left end or its right end
+_FINALISTS = 3  # the shapes for which every aim is tried
+
+# Where no arc is clear, a link winds between the boxes. Its shapes are drawn at random, and are ever wilder.
+_SEED = 0
+_WINDING_SHAPES = 120  # in one round
+_SWAYS = (15, 25, 35, 50, 50, 70, 70, 100, 100, 140, 140, 200)  # points. The typical first wave in each round
 
 # What a route costs, in points by which its ends come too close to other links. Aiming off centre costs 1.
-_HIT_COST = 30  # for each box that it runs through, which is worse than anything else
+_HIT_COST = 1000  # for each point at which it runs through a box, which is worse than anything else
 _BEND_COST = 8
-_BOX_MARGIN = 5  # closer than this counts as running through
-_END_ROOM = np.array([8, 14])  # wanted around its tail, and around its head, which is larger
-# Only every so many points of a curve are tested, to save time. They are still much closer than a box is high.
-_HIT_STRIDE = 4
-_OBSTACLE_STRIDE = 6
+_WAVE_COST = 0.05  # for each point of a wave's height, times the square of its number of bulges
+_END_ROOM = np.array([10, AMPLE_ROOM])  # wanted around its tail, and around its head, which is larger
+_LANE_WIDTH = 6  # two links that run closer than this are hard to tell apart
+_SHARED_LANE_COST = 0.08  # for each point of length over which they do
+_TEST_SPACING = 5  # between the points of a curve that are tested. It is less than the margin of a box
 
 _LOOP_SIDES = 12  # the directions that are tried, from the top onwards
-_LOOP_REACH = 14  # from a box's edge to about the middle of a loop
-_AMPLE_ROOM = 35  # more is no better, so that a loop stays on top where it can
 
 
-class _Course(NamedTuple):
-    """The shape of an arc, as `geometry.arc` takes it."""
+class Router:
+    """It finds a curve for each link, which keeps clear of the boxes and of the curves that it found before.
 
-    bend: float
-    start_aim: float = 0.0
-    end_aim: float = 0.0
-
-
-def route(boxes: Mapping[str, Box], link: Link, least_bend: float, drawn: Sequence[Array]) -> Array:
-    """The plainest curve that clears the other boxes, and whose ends keep away from the curves drawn so far.
-
-    With a `least_bend` above zero it bends only to its right, so that two opposite links never meet.
+    A course is a row of numbers, as `geometry.course_lines` takes it.
     """
-    start, end = (boxes[key] for key in link)
-    others = [box for key, box in boxes.items() if key not in link]
-    bodies = [curve[::_OBSTACLE_STRIDE] for curve in drawn]
-    heads = [curve[-1] for curve in drawn]
-    obstacles = np.vstack([np.full(2, _FAR_AWAY), *bodies, *heads])
 
-    def cost(course: _Course) -> float:
-        curve = arc(start, end, *course)
-        hits = sum(box.holds(curve[::_HIT_STRIDE], _BOX_MARGIN).any() for box in others)
-        room_lacking = np.maximum(_END_ROOM - _room_around(curve[[0, -1]], obstacles), 0).sum()
+    def __init__(self, boxes: Mapping[str, Box]) -> None:
+        self._boxes = boxes
+        self._numbers = {key: number for number, key in enumerate(boxes)}
+        self._ground = Ground(list(boxes.values()))
+        self._generator = np.random.default_rng(_SEED)
+
+    def link(self, link: Link, least_bend: float = 0.0) -> Array:
+        """The plainest such curve between two boxes.
+
+        With a `least_bend` above zero it bends only to its right, so that two opposite links keep apart.
+        """
+        start, end = (self._boxes[key] for key in link)
+        length = float(np.linalg.norm(end.centre - start.centre))
+        tried = []
+        for shapes in self._shapes(least_bend, length):
+            tried.append(self._best_aimed(link, shapes))
+            if tried[-1][0] < _HIT_COST:
+                break
+        _, course = min(tried, key=lambda scored: scored[0])
+        return self.taken(clipped(start, end, course))
+
+    def loop(self, key: str) -> Array:
+        """A curve from a box back to itself, on the side that has most room. It stays on top where it can."""
+
+        def cost(curve: Array) -> float:
+            owners = self._ground.owners(curve)
+            hits = np.count_nonzero((owners != FREE) & (owners != self._numbers[key]))
+            return _HIT_COST * hits + float(np.sum(AMPLE_ROOM - self._ground.room(curve)))
+
+        angles = np.pi / 2 + np.linspace(0, 2 * np.pi, _LOOP_SIDES, endpoint=False)
+        return self.taken(min((loop(self._boxes[key], angle) for angle in angles), key=cost))
+
+    def taken(self, curve: Array) -> Array:
+        """Keep later links clear of a curve. Returns that curve."""
+        self._ground.mark(curve)
+        return curve
+
+    def _shapes(self, least_bend: float, length: float) -> Iterator[Array]:
+        """Rounds of courses from centre to centre: first the arcs, from the plainest onwards, and then winding ones."""
+        sides = [1] if least_bend else [1, -1]
+        bends = [least_bend, *(least_bend + side * detour for detour in _DETOURS for side in sides)]
+        yield np.column_stack([np.zeros((len(bends), 2)), bends, np.zeros((len(bends), len(WAVES)))])
+        for sway in _SWAYS:
+            bulges, *waves = sway * self._generator.normal(size=(1 + len(WAVES), _WINDING_SHAPES))
+            random_bends = least_bend + 2 * (np.abs(bulges) if least_bend else bulges) / length
+            yield np.column_stack([np.zeros((_WINDING_SHAPES, 2)), random_bends, np.transpose(waves) / WAVES])
+
+    def _best_aimed(self, link: Link, shapes: Array) -> tuple[float, Array]:
+        """The least cost and its course. The shape is chosen first, and then the aims. Of equals the earlier wins."""
+        finalists = shapes[np.argsort(self._costs(link, shapes), kind="stable")[:_FINALISTS]]
+        courses = np.repeat(finalists, len(_AIMS), axis=0)
+        courses[:, :2] = _AIMS * len(finalists)
+        costs = self._costs(link, courses)
+        return float(costs.min()), courses[costs.argmin()]
+
+    def _costs(self, link: Link, courses: Array) -> Array:
+        start, end = (self._boxes[key] for key in link)
+        lines = course_lines(start, end, courses, _TEST_SPACING)
+        owners = self._ground.owners(lines)
+        is_hit = (owners != FREE) & (owners != self._numbers[link[0]]) & (owners != self._numbers[link[1]])
+
+        is_drawn = ~start.holds(lines, TAIL_GAP) & ~end.holds(lines, HEAD_GAP)
+        tails = is_drawn.argmax(axis=1)
+        heads = lines.shape[1] - 1 - is_drawn[:, ::-1].argmax(axis=1)
+        is_broken = is_drawn.sum(axis=1) != heads - tails + 1  # it comes back to one of its own boxes
+        room = self._ground.room(lines)
+        end_room = np.take_along_axis(room, np.column_stack([tails, heads]), axis=1)
         return (
-            _HIT_COST * hits
-            + room_lacking
-            + _BEND_COST * abs(course.bend)
-            + abs(course.start_aim)
-            + abs(course.end_aim)
+            _HIT_COST * (is_hit.sum(axis=1) + is_broken)
+            + np.maximum(_END_ROOM - end_room, 0).sum(axis=1)
+            + _SHARED_LANE_COST * _TEST_SPACING * np.sum(is_drawn & (room < _LANE_WIDTH), axis=1)
+            + np.abs(courses) @ [1, 1, _BEND_COST, *(_WAVE_COST * WAVES**2)]
         )
-
-    # The bend is chosen first, and then the aims. Of equal courses the earlier wins, which is the plainer.
-    bend = min((_Course(bend) for bend in _bends(least_bend)), key=cost).bend
-    best = min((_Course(bend, *aims) for aims in itertools.product(_AIMS, _AIMS)), key=cost)
-    return arc(start, end, *best)
-
-
-def free_side(boxes: Mapping[str, Box], key: str, drawn: Sequence[Array]) -> float:
-    """The angle from the x axis at which a box has most room for a loop."""
-    box = boxes[key]
-    others = [np.array([other.left, other.centre, other.right]) for other in boxes.values() if other is not box]
-    obstacles = np.vstack([np.full(2, _FAR_AWAY), *drawn, *others])
-    angles = np.pi / 2 + np.arange(_LOOP_SIDES) * np.pi / (_LOOP_SIDES / 2)
-    spots = box.centre + (box.half_size + _LOOP_REACH) * np.column_stack([np.cos(angles), np.sin(angles)])
-    room = np.minimum(_room_around(spots, obstacles), _AMPLE_ROOM)
-    return float(angles[np.argmax(room)])
-
-
-def _bends(least: float) -> list[float]:
-    """The bends to try, from the plainest onwards."""
-    bends = [least]
-    for detour in _DETOURS:
-        bends += [least + detour] if least else [detour, -detour]
-    return bends
-
-
-def _room_around(points: Array, obstacles: Array) -> Array:
-    """How far each point is from the nearest obstacle."""
-    return np.linalg.norm(points[:, None] - obstacles, axis=2).min(axis=1)

@@ -1,0 +1,172 @@
+"""Which species a drawing of a network shows, and the words that say so.
+
+A network that is too large, or for which the user chose a focus or a size, is drawn in part. That part grows from its
+centre by whole loops, so that the feedback which it shows is closed. The centre is the focus, or else the subnetwork.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from numbers import Integral
+from typing import NamedTuple
+
+import networkx as nx
+
+from morinet._types import Link
+from morinet.errors import ModelError, counted, listing
+from morinet.model.network import Network
+from morinet.plot.species import name_of
+
+MOST_WHOLE = 150  # species. A larger network is drawn whole only on request
+_USUAL_PART = 24  # species. So many can be read at a glance
+_MOST_DRAWN = 500  # species. More take minutes, and fill a wall
+_MOST_NAMED = 4  # in a note
+_LEAST_SHARE = 1e-12  # of the greatest influence. A link with less is lost in rounding, and closes no loop
+
+_HOW_TO_CHANGE = "To see others, choose focus= and size= in Python, or --focus and --size with morinet draw."
+
+
+class Excerpt(NamedTuple):
+    """The part of a network that is drawn."""
+
+    species: list[str]
+    centre: list[str]
+    notes: list[str]  # empty if it is the whole network
+
+
+def excerpt(
+    network: Network,
+    links: Iterable[Link],
+    sizes: Mapping[Link, float],
+    subnetwork: list[str],
+    focus: list[str],
+    size: int | None,
+) -> Excerpt:
+    """Choose the species to draw. `sizes` holds the influences or strengths of links, if any are known."""
+    species = network.species
+    named = list(dict.fromkeys(focus + subnetwork))
+    _check_size(size, len(named), len(species))
+    usual = min(max(_USUAL_PART, 2 * len(named)), MOST_WHOLE)
+    if len(species) <= (size or (usual if focus else MOST_WHOLE)):
+        return Excerpt(species, focus or subnetwork, [])
+    if size is None and len(named) > MOST_WHOLE:
+        shown = f"Only the first {MOST_WHOLE} of the {len(named):,} species that you named are drawn."
+        return Excerpt(named[:MOST_WHOLE], focus, [shown, _HOW_TO_CHANGE])
+
+    graph: nx.DiGraph[str] = nx.DiGraph()
+    graph.add_nodes_from(species)
+    graph.add_edges_from([link for link in links if link[0] in graph and link[0] != link[1]])
+    centre, reasons = (focus or subnetwork, []) if named else _default_focus(network, graph)
+    around = listing([name_of(network, key) for key in centre], _MOST_NAMED)
+    start = named or centre
+
+    # The last influential loop may overrun the usual size, since it would tell less in part.
+    keys = _with_loops(start, _influential_loops(graph, centre, sizes), size or usual, size or MOST_WHOLE)
+    if len(keys) > len(start):
+        what = f"{around}, with the loops through {'it' if len(centre) == 1 else 'them'} whose links matter most"
+    else:
+        on_loops = _with_loops(start, _shortest_loops(graph, centre), size or usual, size or usual)
+        keys = _with_neighbours(graph, on_loops, centre, size or usual)
+        what = (
+            f"{around}, with {len(on_loops) - len(start)} on the shortest loops and "
+            f"{counted(len(keys) - len(on_loops), 'other')} nearby"
+        )
+    if len(start) > len(centre):
+        what += ", and the subnetwork"
+    shown = f"Only {len(keys)} of {len(species):,} species are drawn: {what}."
+    left_out = f"The other {len(species) - len(keys):,} and their links are left out."
+    return Excerpt(keys, centre, [f"{shown} {left_out}", *reasons, _HOW_TO_CHANGE])
+
+
+def _check_size(size: object, named: int, total: int) -> None:
+    if size is None:
+        return
+    if isinstance(size, bool) or not isinstance(size, Integral) or int(size) < 1:
+        raise ModelError(f"The size is the most species to draw. Give a whole number from 1 up, not {size!r}.")
+    if int(size) < named:
+        raise ModelError(f"A size of {size} cannot hold the focus and the subnetwork. Give at least {named}.")
+    if min(int(size), total) > _MOST_DRAWN:
+        raise ModelError(f"A drawing can hold at most {_MOST_DRAWN} species. Give a smaller size, and choose a focus.")
+
+
+def _default_focus(network: Network, graph: "nx.DiGraph[str]") -> tuple[list[str], list[str]]:
+    """The species with the most links, among those on loops if there are any, and a note that says so."""
+    on_loops = {key for part in nx.strongly_connected_components(graph) if len(part) > 1 for key in part}
+    hub = max(graph, key=lambda key: (key in on_loops, graph.degree[key]))
+    among = "the species on feedback loops" if on_loops else "all species"
+    return [hub], [f"No focus was chosen, so {name_of(network, hub)} was taken: of {among}, it has the most links."]
+
+
+def _influential_loops(graph: "nx.DiGraph[str]", centre: list[str], sizes: Mapping[Link, float]) -> Iterator[list[str]]:
+    """A loop for each link, from the greatest size down. It is closed along the links that matter most.
+
+    A link costs the inverse of its share of the greatest size, so one weak link outweighs many strong ones. A link
+    without a size lies within the subnetwork, and costs as little as any.
+    """
+    greatest = max((size for size in sizes.values() if 0 < size < float("inf")), default=1.0)
+    shares = {link: min(sizes.get(link, greatest) / greatest, 1.0) for link in graph.edges}
+    costs = {link: 1 / share for link, share in shares.items() if share > _LEAST_SHARE}
+    ranked = sorted((link for link in costs if link in sizes), key=lambda link: -sizes[link])
+    if ranked:
+        loops = _Loops(centre, costs)
+        yield from (loops.through(link) for link in ranked)
+
+
+def _shortest_loops(graph: "nx.DiGraph[str]", centre: list[str]) -> Iterator[list[str]]:
+    """A loop for each link, from the shortest onwards."""
+    loops = _Loops(centre, dict.fromkeys(graph.edges, 1.0))
+    return (loops.through(link) for link in sorted(graph.edges, key=lambda link: loops.cheapest(link)[0]))
+
+
+class _Loops:
+    """The cheapest ways from each species of the centre to every other, and back."""
+
+    def __init__(self, centre: list[str], costs: Mapping[Link, float]) -> None:
+        graph: nx.DiGraph[str] = nx.DiGraph()
+        graph.add_nodes_from(centre)
+        graph.add_weighted_edges_from((*link, cost) for link, cost in costs.items())
+        backwards = graph.reverse(copy=False)
+        self._outward = {key: nx.dijkstra_predecessor_and_distance(graph, key) for key in centre}
+        self._homeward = {key: nx.dijkstra_predecessor_and_distance(backwards, key) for key in centre}
+
+    def cheapest(self, link: Link) -> tuple[float, str]:
+        """The least cost of closing a loop through a link, which may be infinite, and the species where it closes."""
+        regulator, target = link
+        never = float("inf")
+        return min(
+            (distances.get(regulator, never) + self._homeward[key][1].get(target, never), key)
+            for key, (_, distances) in self._outward.items()
+        )
+
+    def through(self, link: Link) -> list[str]:
+        """The species on the cheapest way from the centre through a link and back. Without one there are none."""
+        cost, home = self.cheapest(link)
+        if cost == float("inf"):
+            return []
+        keys = []
+        for key, (previous, _) in zip(link, (self._outward[home], self._homeward[home]), strict=True):
+            while key != home:
+                keys.append(key)
+                key = previous[key][0]
+        return keys
+
+
+def _with_loops(start: list[str], loops: Iterable[Sequence[str]], enough: int, most: int) -> list[str]:
+    """Add whole loops in their order, until there are enough species or the next loop would make too many."""
+    keys = dict.fromkeys(start)
+    for loop in loops:
+        grown = keys | dict.fromkeys(loop)
+        if len(keys) >= enough or len(grown) > most:
+            break
+        keys = grown
+    return list(keys)
+
+
+def _with_neighbours(graph: "nx.DiGraph[str]", start: list[str], centre: list[str], most: int) -> list[str]:
+    """Add the species nearest to the centre, with links or against them. Of equals, the better linked comes first."""
+    keys = dict.fromkeys(start)
+    for layer in nx.bfs_layers(graph.to_undirected(as_view=True), centre):
+        if len(keys) >= most:
+            break
+        degrees = Counter({key: graph.degree[key] for key in sorted(layer) if key not in keys})
+        keys |= dict.fromkeys(key for key, _ in degrees.most_common(most - len(keys)))
+    return list(keys)
