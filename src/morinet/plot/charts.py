@@ -22,14 +22,20 @@ from morinet.plot.style import (
     SOLID,
     TITLE_PAD,
 )
-from morinet.plot.text import literal
+from morinet.plot.text import literal, wrapped
 
 _MOST_X_INTERVALS = 6  # between ticks. With more, long tick labels would touch
 _ZERO_LINE_WIDTH = 0.8
 _ZERO_LINE_COLOUR = "#CCCCCC"
 _LONG_TITLE = 44  # characters, from which a title needs a smaller font to fit
 _LONG_TITLE_FONT_SIZE = 8.5
-_LONGEST_TITLE = 56  # characters that fit in that font
+
+# The characters that fit in one line. Longer text is wrapped.
+_TITLE_LINE = 56
+_X_LABEL_LINE = 52
+_Y_LABEL_LINE = 40
+_ROW_LINE = 52
+_LEGEND_LINE = 48
 
 # A figure with a row for each link or outcome grows with its labels and its rows.
 _WIDTH_PER_LETTER = 0.07  # inches
@@ -64,7 +70,7 @@ def labelled_axes(ax: Axes | None, xlabel: str, ylabel: str, inches: tuple[float
     """Axes that are ready for a chart."""
     ax = sized_axes(ax, inches)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.set(xlabel=xlabel, ylabel=ylabel)
+    ax.set(xlabel=wrapped(xlabel, _X_LABEL_LINE), ylabel=wrapped(ylabel, _Y_LABEL_LINE))
     if ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=_MOST_X_INTERVALS)
     return ax
@@ -72,7 +78,9 @@ def labelled_axes(ax: Axes | None, xlabel: str, ylabel: str, inches: tuple[float
 
 def row_axes(ax: Axes | None, xlabel: str, ylabel: str, labels: Sequence[str], width: float, row_height: float) -> Axes:
     """Axes with a row for each label, from the top down. A new figure is `width` inches wide, without the labels."""
-    inches = width + _WIDTH_PER_LETTER * max(map(len, labels)), _HEIGHT_WITHOUT_ROWS + row_height * len(labels)
+    labels = [wrapped(label, _ROW_LINE) for label in labels]
+    letters, lines = _extent(labels)
+    inches = width + _WIDTH_PER_LETTER * letters, _HEIGHT_WITHOUT_ROWS + row_height * lines * len(labels)
     ax = labelled_axes(ax, xlabel, ylabel, inches)
     ax.set_yticks(range(len(labels)), labels, fontsize=LABEL_FONT_SIZE)
     ax.set_ylim(bottom=len(labels) - 1 + _ROW_MARGIN, top=-_ROW_MARGIN)
@@ -85,9 +93,9 @@ def top_label(measure: str, shown: int, total: int) -> str:
 
 
 def add_title(ax: Axes, text: str) -> None:
-    """A title that may hold a model's names. A long one gets a smaller font, and loses its middle."""
+    """A title that may hold a model's names. A long one gets a smaller font, and is wrapped."""
     font_size = FONT_SIZE if len(text) < _LONG_TITLE else _LONG_TITLE_FONT_SIZE
-    ax.set_title(literal(text, _LONGEST_TITLE), fontsize=font_size, pad=TITLE_PAD)
+    ax.set_title(wrapped(literal(text), _TITLE_LINE), fontsize=font_size, pad=TITLE_PAD)
 
 
 def zero_line(ax: Axes) -> None:
@@ -109,13 +117,14 @@ def add_legend(ax: Axes, entries: Sequence[LegendEntry]) -> None:
     """Put a legend below the axes, where it can hide nothing, in as many columns as fit."""
     if not entries:
         return
-    labels = [entry.label for entry in entries]
+    labels = [wrapped(entry.label, _LEGEND_LINE) for entry in entries]
+    letters, lines = _extent(labels)
     figure = ax.figure.figure  # the whole figure, also where the axes are in a subfigure
     room = POINTS_PER_INCH * ax.bbox.width / figure.dpi
-    column_width = _LEGEND_SAMPLE_WIDTH + _LEGEND_LETTER_WIDTH * max(map(len, labels))
+    column_width = _LEGEND_SAMPLE_WIDTH + _LEGEND_LETTER_WIDTH * letters
     columns = max(1, min(len(labels), int(room // column_width)))
     rows = math.ceil(len(labels) / columns)
-    _resize(ax, (FIGURE_WIDTH, FIGURE_HEIGHT + _LEGEND_ROW_HEIGHT * rows))
+    _resize(ax, (FIGURE_WIDTH, FIGURE_HEIGHT + _LEGEND_ROW_HEIGHT * lines * rows))
     ax.legend(
         [entry.line for entry in entries],
         labels,
@@ -128,6 +137,12 @@ def add_legend(ax: Axes, entries: Sequence[LegendEntry]) -> None:
         columnspacing=1.2,
         handlelength=2.4,
     )
+
+
+def _extent(labels: Sequence[str]) -> tuple[int, int]:
+    """The letters in the longest line of any label, and the lines of the tallest."""
+    split = [label.split("\n") for label in labels]
+    return max(len(line) for lines in split for line in lines), max(map(len, split))
 
 
 def _resize(ax: Axes, inches: tuple[float, float]) -> None:

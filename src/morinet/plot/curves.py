@@ -16,7 +16,8 @@ from morinet.model.nodes import DNAConformation
 from morinet.numerics.arrays import Array
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import LegendEntry, add_legend, labelled_axes, legend_entry, species_entries
-from morinet.plot.species import label_of, select_species
+from morinet.plot.scales import show_each
+from morinet.plot.species import in_own_colours, label_of, select_species
 from morinet.plot.style import (
     ALERT,
     COLOUR_MAP,
@@ -74,13 +75,17 @@ def _listed(runs: Runs) -> list[_Run]:
 def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
     """Plot levels against time, with a colour for each species.
 
+    If the peaks of the species differ by more than a factor of 30, the axis is logarithmic, so that each can be seen.
+    It then has a linear part around zero, where that is needed.
+
     Parameters
     ----------
     runs : Trajectory, list of Trajectory, or dict
         To compare runs, such as the full and the projected one, give name -> Trajectory. The first is then a broad,
         pale reference, and each of the others has dashes of its own. The runs of a list all look alike.
     species : list of str, optional
-        By default, the first eight that all runs have, without the DNA conformations of an expanded network.
+        By default, the first eight that all runs have, without the DNA conformations of an expanded network. Of a
+        projected run, the whole subnetwork.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -102,18 +107,22 @@ def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes |
     """
     listed = _listed(runs)
     network = listed[0].trajectory.network
-    selection = select_species(network, species, _shared_species([run.trajectory for run in listed]))
+    shared = _shared_species([run.trajectory for run in listed])
+    is_projected = any(len(run.trajectory.species) < len(run.trajectory.network.species) for run in listed)
+    selection = select_species(network, species, shared, shared if is_projected else [])
+    styles = in_own_colours(selection.styles) if listed[0].name else selection.styles
     ax = labelled_axes(ax, "time", selection.axis_label)
-    entries = species_entries(selection.styles) if len(selection.styles) > 1 else []  # the axis names a single one
+    entries = species_entries(styles) if len(styles) > 1 else []  # the axis names a single one
     for run in listed:
         width = REFERENCE_WIDTH if run.is_reference else CURVE_WIDTH
         alpha = REFERENCE_ALPHA if run.is_reference else None
-        for style in selection.styles:
+        for style in styles:
             dashes = run.dashes if run.name else style.dashes
             levels = run.trajectory[style.id]
             ax.plot(run.trajectory.times, levels, color=style.colour, linestyle=dashes, linewidth=width, alpha=alpha)
         if run.name:
             entries.append(legend_entry(literal(run.name), INK, run.dashes, linewidth=width, alpha=alpha))
+    show_each(ax, ([run.trajectory[style.id] for run in listed] for style in styles))
     add_legend(ax, entries)
     return ax
 
@@ -196,7 +205,7 @@ def comparison(
     result : Comparison
         What `compare_reductions` returned. A reduction that could not be run is left out.
     species : list of str, optional
-        Species of the subnetwork. By default all of them, or with `errors` the first eight.
+        Species of the subnetwork. By default all of them.
     errors : bool, default False
         If true, plot how far each reduction is from the full model, on a logarithmic axis. At each time this is the
         largest difference in any of the species. The start is left out, as is any time without a difference.
@@ -222,12 +231,12 @@ def comparison(
     quadratic 8e-05
     """
     require_type(result, Comparison)
+    shown = result.subnetwork if species is None else species
     if not errors:
-        shown = result.subnetwork if species is None else species
         return trajectories({"full": result.full, **result.runs}, shown, ax=ax)
 
     ax = labelled_axes(ax, "time", "largest difference from the full model")
-    keys = [style.id for style in select_species(result.full.network, species, result.subnetwork).styles]
+    keys = [style.id for style in select_species(result.full.network, shown, result.subnetwork).styles]
     entries = []
     # The count starts at 1, so that each reduction has the dashes that it has beside the full model.
     for number, (name, run) in enumerate(result.runs.items(), start=1):

@@ -10,6 +10,7 @@ from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.errors import ModelError
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, species_entries, zero_line
+from morinet.plot.scales import show_each
 from morinet.plot.species import select_species
 from morinet.plot.style import CURVE_WIDTH, DOTTED, INK, PLAIN_POWERS
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
@@ -50,6 +51,7 @@ def cycle(result: LimitCycle, species: Iterable[str] | None = None, *, ax: Axes 
     for style in selection.styles:
         ax.plot(result.times, result[style.id], color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
     ax.set_xlim(0, result.period)
+    show_each(ax, ([result[style.id]] for style in selection.styles))
     add_legend(ax, species_entries(selection.styles) if len(selection.styles) > 1 else [])
     return ax
 
@@ -85,6 +87,7 @@ def phase_response(result: LimitCycle, species: Iterable[str] | None = None, *, 
     for style, response in zip(styles, responses, strict=True):
         ax.plot(result.times, response, color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
     ax.set_xlim(0, result.period)
+    show_each(ax, ([response] for response in responses))
     add_legend(ax, species_entries(styles) if len(styles) > 1 else [])
     return ax
 

@@ -209,7 +209,9 @@ def _two_species(study: ParameterStudy, species: Iterable[str], with_levels: lis
         raise ModelError(f"Give two species, one for each axis, not {len(keys)}.")
     for key in keys:
         if key not in with_levels:
-            raise ModelError(f"{key} only collects waste, and has no steady level. Choose another species.")
+            raise ModelError(
+                f"{study.network.label(key)} only collects waste, and has no steady level. Choose another species."
+            )
     return keys
 
 

@@ -14,6 +14,11 @@ _BAR_WIDTH = 7  # of the band at a value that has no neighbour, and in the legen
 _ABOVE_LONGEST = 1.1  # the axis of the period starts at zero, and ends at this many times the longest
 
 
+def cycle_extremes(runs: Sequence[Sequence[CycleRange]], key: str) -> list[float]:
+    """The lowest and the highest level of a species in each cycle. Waste has none."""
+    return [ends[key] for run in runs for cycle in run for ends in (cycle.lows, cycle.highs) if key in ends]
+
+
 def draw_cycles(ax: Axes, runs: Sequence[Sequence[CycleRange]], styles: Sequence[SpeciesStyle]) -> list[LegendEntry]:
     """A band for the range of each species, and the period against a second axis. Returns the legend's entries."""
     if not runs:

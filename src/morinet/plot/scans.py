@@ -15,21 +15,19 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.continuation.points import SpecialKind
 from morinet.numerics.spectra import Stability
 from morinet.plot.arguments import as_names, require_type
-from morinet.plot.charts import LegendEntry, add_legend, labelled_axes, legend_entry, species_entries
-from morinet.plot.ranges import draw_cycles
-from morinet.plot.species import colour_of, label_of, select_species
+from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, legend_entry, species_entries
+from morinet.plot.ranges import cycle_extremes, draw_cycles
+from morinet.plot.scales import show_each
+from morinet.plot.species import SpeciesStyle, colour_of, in_own_colours, label_of, name_of, select_species
 from morinet.plot.style import (
     DOTTED,
-    FONT_SIZE,
     INK,
     MOST_CURVES,
     REFERENCE_ALPHA,
     REFERENCE_WIDTH,
     SHORT_DASHED,
     SOLID,
-    TITLE_PAD,
 )
-from morinet.plot.text import literal
 from morinet.projection.numbering import Source
 from morinet.studies.cycle_ranges import CycleRange, cycles_of_diagram, unbroken_runs
 from morinet.studies.scanning import Scan, record_of
@@ -70,7 +68,7 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     scan : Scan
         What `morinet.scan` returned.
     species : list of str, optional
-        By default, the first eight.
+        By default, the whole subnetwork of a scan, and the first others up to eight in all.
     ax : matplotlib.axes.Axes, optional
         Where to draw. By default, on a new figure.
 
@@ -98,7 +96,7 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     """
     require_type(scan, Scan)
     network = scan.network
-    selection = select_species(network, species, network.species)
+    selection = select_species(network, species, network.species, scan.subnetwork)
     ax = labelled_axes(ax, label_of(network, scan.parameter), selection.axis_label)
     stretches = _stretches(scan)
     for style in selection.styles:
@@ -113,7 +111,9 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
                 marker=_marker_if_alone(len(stretch.values)),
             )
     reached = [cycle for cycle in record_of(scan).cycles if cycle.reached]
-    of_cycles = draw_cycles(ax, unbroken_runs(reached, scan.values), selection.styles)
+    runs = unbroken_runs(reached, scan.values)
+    of_cycles = draw_cycles(ax, runs, selection.styles)
+    _show_levels(ax, network, selection.styles, [stretch.levels for stretch in stretches], runs)
     add_legend(ax, species_entries(selection.styles) + of_cycles)
     return ax
 
@@ -132,6 +132,15 @@ def _stretches(scan: Scan) -> list[_Stretch]:
 def _column_of(network: Network, key: str) -> int:
     """A species' place among the levels of a state. Anything else, such as an input, is refused."""
     return network.species.index(definition_of(network).naming.state(key))
+
+
+def _show_levels(
+    ax: Axes, network: Network, styles: list[SpeciesStyle], states: list[Array], runs: list[list[CycleRange]]
+) -> None:
+    """Choose the scale for the steady levels and the ranges of cycles. `states` are indexed by value, then species."""
+    columns = {style.id: _column_of(network, style.id) for style in styles}
+    steady = {key: [levels[:, column] for levels in states] for key, column in columns.items()}
+    show_each(ax, ([*steady[key], cycle_extremes(runs, key)] for key in columns))
 
 
 def _marker_if_alone(points: int) -> str:
@@ -154,7 +163,7 @@ def bifurcation(
     source : Bifurcations or Scan
         What `morinet.bifurcations` or `morinet.scan` returned.
     species : list of str, optional
-        By default, the first eight.
+        By default, the whole subnetwork of a scan, and the first others up to eight in all.
     cycles : bool, default True
         Whether to show the cycles. A scan has them already. For a diagram alone they are sought at some 15 values
         between each two Hopf points, which takes time.
@@ -191,18 +200,20 @@ def bifurcation(
         raise ModelError("This scan has no bifurcation diagram. Run it with all_states=True.")
     diagram = diagram_of(result)
     network = diagram.network
-    selection = select_species(network, species, network.species)
+    selection = select_species(network, species, network.species, source.subnetwork if isinstance(source, Scan) else [])
+    styles = in_own_colours(selection.styles)
     ax = labelled_axes(ax, label_of(network, diagram.parameter), selection.axis_label)
-    for style in selection.styles:
+    for style in styles:
         _draw_branches(ax, diagram, _column_of(network, style.id), style.colour)
     if diagram.is_logarithmic:
         ax.set_xscale("log")
 
     # Dashes show stability here, so every species' entry is solid. The axis names a single species.
-    entries = [legend_entry(style.label, style.colour) for style in selection.styles if len(selection.styles) > 1]
+    entries = [legend_entry(style.label, style.colour) for style in styles if len(styles) > 1]
     entries += _diagram_entries(diagram)
-    if cycles:
-        entries += draw_cycles(ax, _cycles_of(source), selection.styles)
+    runs = _cycles_of(source) if cycles else []
+    entries += draw_cycles(ax, runs, styles)
+    _show_levels(ax, network, styles, [branch.levels for branch in diagram.branches], runs)
     add_legend(ax, entries)
     return ax
 
@@ -301,7 +312,7 @@ def amplitudes(
     channels = _largest_channels(rows)
 
     ax = labelled_axes(ax, label_of(network, scan.parameter), "size of the amplitude" if log else "amplitude")
-    ax.set_title(literal(_function_title(network, source, target)), fontsize=FONT_SIZE, pad=TITLE_PAD)
+    add_title(ax, _function_title(network, source, target))
     _draw_amplitudes(ax, rows[rows["channel"] == "total"], log, INK, _TOTAL_BREADTH, REFERENCE_ALPHA)
     entries = [legend_entry("total", INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA)]
     for key in channels:
@@ -332,7 +343,7 @@ def _rows_of_function(scan: Scan, source: Source, target: str) -> "pandas.DataFr
     if rows.empty:
         raise ModelError(
             f"This scan holds no memory from {source!r} to {target!r}. Its subnetwork is: "
-            f"{listing(scan.subnetwork) or 'none'}."
+            f"{listing(map(scan.network.label, scan.subnetwork)) or 'none'}."
         )
     return rows
 
@@ -340,9 +351,9 @@ def _rows_of_function(scan: Scan, source: Source, target: str) -> "pandas.DataFr
 def _function_title(network: Network, source: Source, target: str) -> str:
     """As in "A → B", "A·B → B" or "A² → B"."""
     factors = _factors(network, source)
-    labels = [network.label(key) for key in dict.fromkeys(factors)]
+    labels = [name_of(network, key) for key in dict.fromkeys(factors)]
     power = "²" if len(labels) < len(factors) else ""
-    return f"{'·'.join(labels)}{power} → {network.label(target)}"
+    return f"{'·'.join(labels)}{power} → {name_of(network, definition_of(network).naming.state(target))}"
 
 
 def _largest_channels(rows: "pandas.DataFrame") -> list[str]:
