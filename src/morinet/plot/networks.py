@@ -111,7 +111,7 @@ def network(
 
     >>> ax = mn.plot.network(mn.load("neural_tube"), focus="Irx3", size=2)
     >>> [text.get_text() for text in ax.texts][:2]
-    ['Irx3', 'Nkx2.2']
+    ['Irx3', 'Olig2']
     """
     return network_drawing(source, subnetwork, by=by, focus=focus, size=size, ax=ax).ax
 

@@ -13,7 +13,7 @@ from morinet.plot.drawing.ground import AMPLE_ROOM, FREE, Ground
 MUTUAL_BEND = 0.04  # the least for a link that has an opposite one. It parts the two, and still looks nearly straight
 
 _DETOURS = (0.05, 0.1, 0.16, 0.22, 0.29, 0.36, 0.5)  # the further bends that are tried
-_AIMS = list(itertools.product((0.0, -1.0, 1.0), repeat=2))  # at each box: its centre, its left end or its right end
+_AIMS = (0.0, -1.0, 1.0)  # a box's centre, its left end and its right end
 _FINALISTS = 3  # the shapes for which every aim is tried
 
 # Where no arc is clear, a link winds between the boxes. Its shapes are drawn at random, and are ever wilder.
@@ -48,13 +48,15 @@ class Router:
     def link(self, link: Link, least_bend: float = 0.0) -> Array:
         """The plainest such curve between two boxes.
 
-        With a `least_bend` above zero it bends only to its right, so that two opposite links keep apart.
+        With a `least_bend` above zero it bends and aims only to its right, so that two opposite links keep apart.
         """
         start, end = (self._boxes[key] for key in link)
         length = float(np.linalg.norm(end.centre - start.centre))
+        _, rise = end.centre - start.centre  # the right of a link that rises is towards the boxes' right ends
+        aims = [aim for aim in _AIMS if not least_bend or aim * rise >= 0]
         tried = []
         for shapes in self._shapes(least_bend, length):
-            tried.append(self._best_aimed(link, shapes))
+            tried.append(self._best_aimed(link, shapes, aims))
             if tried[-1][0] < _HIT_COST:
                 break
         _, course = min(tried, key=lambda scored: scored[0])
@@ -86,11 +88,12 @@ class Router:
             random_bends = least_bend + 2 * (np.abs(bulges) if least_bend else bulges) / length
             yield np.column_stack([np.zeros((_WINDING_SHAPES, 2)), random_bends, np.transpose(waves) / WAVES])
 
-    def _best_aimed(self, link: Link, shapes: Array) -> tuple[float, Array]:
+    def _best_aimed(self, link: Link, shapes: Array, aims: list[float]) -> tuple[float, Array]:
         """The least cost and its course. The shape is chosen first, and then the aims. Of equals the earlier wins."""
         finalists = shapes[np.argsort(self._costs(link, shapes), kind="stable")[:_FINALISTS]]
-        courses = np.repeat(finalists, len(_AIMS), axis=0)
-        courses[:, :2] = _AIMS * len(finalists)
+        pairs = list(itertools.product(aims, aims))
+        courses = np.repeat(finalists, len(pairs), axis=0)
+        courses[:, :2] = pairs * len(finalists)
         costs = self._costs(link, courses)
         return float(costs.min()), courses[costs.argmin()]
 
