@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from morinet.dynamics.multistart.checking import MOST_DENSE_STATES, narrowed_radii, stable_states_near
-from morinet.dynamics.multistart.ranges import reachable_ranges
+from morinet.dynamics.multistart.ranges import Ranges, reachable_ranges
 from morinet.dynamics.multistart.stack import SystemStack
 from morinet.dynamics.multistart.starts import draw_starts
 from morinet.dynamics.multistart.survey import Survey
@@ -48,6 +48,8 @@ class Findings:
         The bottom of each species' range.
     lowest : ndarray
         Zero for a concentration, and −inf for a state that may be negative.
+    fates : ndarray of int
+        For each start, the index of the state to which it came near, or −1.
     states : list of ndarray
         The stable states, which are polished and distinct.
     leftovers : list of pairs
@@ -58,6 +60,7 @@ class Findings:
     anchor: Array
     floor: Array
     lowest: Array
+    fates: Indices
     states: list[Array] = field(default_factory=list)
     leftovers: list[tuple[Array, Array]] = field(default_factory=list)
 
@@ -74,23 +77,30 @@ class Findings:
 def search(stack: SystemStack, survey: Survey, starts: int, seed: int) -> list[Findings]:
     """The findings of each parameter set, from so many starts."""
     with np.errstate(all="ignore"):
-        return _Search(stack, survey, starts, seed).run()
+        ranges, is_bounded = reachable_ranges(stack, survey)
+        return search_from(stack, survey, ranges, draw_starts(stack, survey, ranges, is_bounded, starts, seed))
+
+
+def search_from(stack: SystemStack, survey: Survey, ranges: Ranges, starts: Array) -> list[Findings]:
+    """As `search`, from given starts. They are indexed by parameter set, then start, then species."""
+    with np.errstate(all="ignore"):
+        return _Search(stack, survey, ranges, starts).run()
 
 
 class _Search:
     """The trajectories that are still on their way, and the stable states so far."""
 
-    def __init__(self, stack: SystemStack, survey: Survey, count: int, seed: int) -> None:
+    def __init__(self, stack: SystemStack, survey: Survey, ranges: Ranges, starts: Array) -> None:
+        sets, count, size = starts.shape
         self._stack = stack
         self._lowest = survey.lowest
         self._count = count
-        ranges, is_bounded = reachable_ranges(stack, survey)
-        sets, size = stack.anchors.shape
         self._floors = ranges.low
-        self._starts = draw_starts(stack, survey, ranges, is_bounded, count, seed).reshape(-1, size)
+        self._starts = starts.reshape(-1, size)
+        self._fates = np.full((sets, count), -1, dtype=np.intp)
         self._findings = [
-            Findings(system, anchor, floor, self._lowest)
-            for system, anchor, floor in zip(stack.systems, stack.anchors, ranges.low, strict=True)
+            Findings(system, anchor, floor, self._lowest, fates)
+            for system, anchor, floor, fates in zip(stack.systems, stack.anchors, ranges.low, self._fates, strict=True)
         ]
         # The n-th entry holds the n-th state of each set, or nan, and how near each level must come to it.
         self._targets: list[tuple[Array, Array]] = []
@@ -199,11 +209,12 @@ class _Search:
 
     def _drop_arrived(self) -> None:
         owners, columns = self._owners, self._swarm.x.T
-        has_arrived = np.zeros(len(owners), dtype=bool)
-        for levels, margins in self._targets:
+        fates = np.full(len(owners), -1)
+        for place, (levels, margins) in enumerate(self._targets):
             gaps = np.abs(columns - levels.T.take(owners, axis=1))
-            has_arrived |= (gaps <= margins.T.take(owners, axis=1)).all(axis=0)
-        self._keep(~has_arrived)
+            fates[(gaps <= margins.T.take(owners, axis=1)).all(axis=0)] = place
+        self._fates.ravel()[self._numbers] = fates
+        self._keep(fates < 0)
 
     def _give_up(self, is_left: Mask) -> None:
         for number, x in zip(self._numbers[is_left].tolist(), self._swarm.x[is_left], strict=True):
