@@ -80,6 +80,10 @@ from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
 from morinet.studies.basins import Basins, basins
+from morinet.studies.explaining.cutting import Cut, cut
+from morinet.studies.explaining.explanation import Explanation
+from morinet.studies.explaining.steps import explain
+from morinet.studies.explaining.suggestions import Suggestions, suggest_subnetworks
 from morinet.studies.gamma import GammaStudy, compare_gamma
 from morinet.studies.parameter_study import ParameterStudy, parameter_study
 from morinet.studies.reductions import Comparison, accuracy, compare_reductions
@@ -95,9 +99,11 @@ __all__ = [
     "Bifurcations",
     "Comparison",
     "Competing",
+    "Cut",
     "DNAConformation",
     "Ensemble",
     "Event",
+    "Explanation",
     "GammaStudy",
     "Gene",
     "Influences",
@@ -121,12 +127,15 @@ __all__ = [
     "SteadyState",
     "SteadyStateError",
     "SteadyStates",
+    "Suggestions",
     "Trajectory",
     "accuracy",
     "basins",
     "bifurcations",
     "compare_gamma",
     "compare_reductions",
+    "cut",
+    "explain",
     "limit_cycle",
     "load",
     "parameter_study",
@@ -139,6 +148,7 @@ __all__ = [
     "simulate_stochastic",
     "steady_state",
     "steady_states",
+    "suggest_subnetworks",
 ]
 
 # matplotlib is slow to import, so `morinet.plot` is loaded on first use.

@@ -35,6 +35,9 @@ RESULTS = {
     "bifurcations": lambda net: mn.bifurcations(net, "hill", (2, 3)),
     "basins": lambda net: mn.basins(net, {"A": [0, 1]}),
     "robustness": lambda net: mn.robustness(net, ("A", "B"), "hill", [2, 3]),
+    "explanation": mn.explain,
+    "suggestions": lambda net: mn.suggest_subnetworks(net, size=1),
+    "cut link": lambda net: mn.cut(net, "A", "B"),
     "study": lambda net: mn.parameter_study(net, [{}]),
 }
 

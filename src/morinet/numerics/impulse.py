@@ -59,13 +59,20 @@ class ImpulseResponse:
         return float(sizes.max())
 
     @cached_property
+    def area(self) -> float:
+        """The integral of its size; inf if it lasts."""
+        if self.lasts:
+            return math.inf
+        lags, sizes = self._profile
+        return float(simpson(sizes, x=lags))
+
+    @cached_property
     def timescale(self) -> float:
         """The mean lag, weighted by its size; inf if it lasts, and 0 if it is zero."""
         if self.lasts:
             return math.inf
         lags, sizes = self._profile
-        area = simpson(sizes, x=lags)
-        return float(simpson(lags * sizes, x=lags) / area) if area else 0.0
+        return float(simpson(lags * sizes, x=lags) / self.area) if self.area else 0.0
 
     def transform(self, z: complex) -> complex:
         """The Laplace transform; nan at a pole, and where growth makes it diverge."""

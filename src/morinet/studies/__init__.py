@@ -2,6 +2,7 @@
 
 The studies:
 
+    explaining/   `explain`, `suggest_subnetworks` and `cut`: what is there to find in this network?
     scanning      `scan`: what are the states, the memory and the strong links along one parameter?
     basins        `basins`: where does each of many starts end?
     robustness    `robustness`: what changes without one link?

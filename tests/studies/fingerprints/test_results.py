@@ -3,6 +3,7 @@
 import copy
 import functools
 import json
+import math
 import os
 import pickle
 import subprocess
@@ -33,6 +34,9 @@ MAKERS = {
     mn.Basins: lambda n: mn.basins(network(), [{"g1Prot": n}]),
     mn.Bifurcations: lambda n: mn.bifurcations(network(n), "w1", (1, 2)),
     mn.Comparison: lambda n: mn.compare_reductions(mn.Projector(network(), ["g1Prot"]), TIMES, {"g1Prot": n}),
+    mn.Cut: lambda n: mn.cut(network(n), "g1Prot", "g2Prot", budget=math.inf),
+    mn.Explanation: lambda n: mn.explain(network(n), budget=math.inf),
+    mn.Suggestions: lambda n: mn.suggest_subnetworks(network(n), size=1),
     mn.Ensemble: lambda n: mn.simulate_stochastic(network(), TIMES, runs=2, seed=n, molecules_per_unit=50),
     mn.GammaStudy: lambda n: mn.compare_gamma(network(), [10], TIMES, off_rates=n, engine="scipy"),
     mn.Influences: lambda n: mn.Projector(mn.load("neural_tube"), ["Olig2", "Pax6"][:n]).project(order=1).influence(),

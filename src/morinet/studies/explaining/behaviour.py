@@ -1,0 +1,210 @@
+"""What a network does from its initial levels: it settles, cycles, or has only a transient."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from morinet._deadline import time_left, time_limit
+from morinet._progress import doing
+from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
+from morinet.dynamics.simulation import simulate
+from morinet.dynamics.steady.accumulation import End
+from morinet.dynamics.steady.reached import is_driven, reach
+from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.steady.state import SteadyState, levels_of, with_origin
+from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
+from morinet.errors import ModelError, Reason, SteadyStateError
+from morinet.model.network import Network
+from morinet.numerics.arrays import Array, Mask
+from morinet.studies.explaining.outline import MOVES, Outline
+from morinet.studies.explaining.periods import input_period
+from morinet.studies.explaining.schedule import Schedule, quietly, within
+
+Kind: TypeAlias = Literal["steady", "cycle", "transient"]
+# Why there is only a transient: the network reaches no steady state, or a trivial one, or the time ran out first.
+Cause: TypeAlias = Reason | Literal["stops", "returns", "unknown"]
+
+# Each step gets such a share of the time that is left.
+_TO_SETTLE = 0.35
+_TO_OUTLINE = 0.2
+_TO_CYCLE = 0.45
+_TO_RUN = 0.3
+
+# A final state is trivial if most species have stopped, or are back where they were before the stimulus.
+_STOPPED = 1e-6  # a species has stopped once its turnover is below this share of the greatest that it had
+_MOSTLY_STOPPED = 0.5  # of those that had any
+_BACK = 0.1  # it is back if it ends within this share of its furthest excursion
+_MOSTLY_BACK = 2 / 3  # of those that moved
+_TURNOVER_SAMPLES = 60  # along the run
+
+_EVEN_TIMES = 400  # of a run
+_EARLY_TIMES = np.geomspace(1e-4, 1e-2, 20)  # and some more just after the stimulus, as shares of what follows it
+_PERIODS_SHOWN = 3  # of a cycle
+_RTOL = 1e-8
+
+
+@dataclass(frozen=True)
+class Fate:
+    """Where a network ends: in a `state`, on a `cycle`, or in neither for some `cause`.
+
+    `end` is the run that shows it, unless the inputs never end.
+    """
+
+    end: End | None = None
+    state: SteadyState | None = None
+    cycle: LimitCycle | None = None
+    cause: Cause | None = None
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """What there is to explain in a network.
+
+    Attributes
+    ----------
+    kind : {"steady", "cycle", "transient"}
+    fate : Fate
+        A transient has a `cause`, and also a `state` if that is only trivial.
+    run : Trajectory
+        From the initial levels, for long enough to show it.
+    onset : float
+        When the first stimulus comes, or zero.
+    peaks : ndarray
+        The greatest size that each species reaches.
+    moves : ndarray of bool
+        Which of them change at all.
+    """
+
+    kind: Kind
+    fate: Fate
+    run: Trajectory
+    onset: float
+    peaks: Array
+    moves: Mask
+
+    @property
+    def network(self) -> Network:
+        return self.run.network
+
+    @property
+    def path(self) -> Trajectory:
+        """The cycle, or else the run."""
+        return self.fate.cycle or self.run
+
+
+def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = ()) -> Behaviour:
+    """What a network does. A state is trivial also if all the species of a `focus` have stopped there."""
+    system = System(network)
+    require_dynamics(system)
+    system.check_defined(system.start())
+    with doing("Finding what the model does"), quietly():
+        fate = settled(network, _TO_SETTLE)
+        final = None if fate.state is None else levels_of(fate.state, system.states)
+        with time_limit(_TO_OUTLINE * time_left()):
+            outline = Outline(system, final)
+    if len(outline.times) == 1:
+        raise _no_run(network)
+    if fate.cause == "unknown":
+        schedule.skipped.append("The search for a steady state did not fit in the time budget.")
+    if fate.state is None:
+        fate = _with_cycle(system, fate, outline, schedule)
+    else:
+        fate = replace(fate, cause=_why_trivial(fate.state, outline, system, focus))
+    kind: Kind = "cycle" if fate.cycle is not None else "transient" if fate.cause is not None else "steady"
+
+    duration = outline.duration() if fate.cycle is None else outline.onset + _PERIODS_SHOWN * fate.cycle.period
+    run = _run(network, outline, duration)
+    seen = np.vstack([outline.values if kind != "transient" else run.values[:1], run.values])
+    if fate.cycle is not None:
+        seen = fate.cycle.values
+    elif kind == "steady" and final is not None:
+        seen = np.vstack([seen, np.nan_to_num(final)])
+    peaks = np.abs(seen).max(axis=0)
+    return Behaviour(kind, fate, run, outline.onset, peaks, np.ptp(seen, axis=0) > MOVES * peaks)
+
+
+def settled(network: Network, share: float) -> Fate:
+    """The steady state that a network reaches within a share of the time that is left, or why it reaches none."""
+    system = System(network)
+    end = within(share, lambda: reach(system, system.start()))
+    if isinstance(end, SteadyStateError):
+        return Fate(cause=end.reason)
+    if not isinstance(end, End):
+        return Fate(cause="solver" if isinstance(end, ModelError) else "unknown")
+    if isinstance(end.outcome, SteadyStateError):
+        return Fate(end, cause=end.outcome.reason)
+    return Fate(end, with_origin(end.outcome, network))
+
+
+def _no_run(network: Network) -> ModelError:
+    """The error for a network that cannot be followed even for a moment. `simulate` knows best why."""
+    failure = within(1, lambda: simulate(network, [0, 1]))
+    if isinstance(failure, ModelError):
+        return failure
+    return ModelError(
+        f"The time budget ran out before {network.name} could be run. Raise it, with budget= or --budget."
+    )
+
+
+def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule) -> Fate:
+    """The fate of a network that reaches no steady state, with its cycle if it has one."""
+    period = input_period(system, outline.firings) if is_driven(system) else None
+    may_cycle = fate.cause == "oscillation" or period is not None or len(outline.firings) > len(system.network.events)
+    if not may_cycle:
+        return fate
+    # Events that fire at even times may follow the clock, or the network's own rhythm.
+    is_own = system.definition.equations.time_dependence is None
+    periods = [None, period] if is_own and period is not None else [period]
+    cycle = schedule.step("Finding the cycle", _TO_CYCLE, lambda: _first_cycle(system.network, periods), heed=True)
+    return fate if cycle is None else Fate(fate.end, cycle=cycle)
+
+
+def _first_cycle(network: Network, periods: list[float | None]) -> LimitCycle:
+    for period in periods[:-1]:
+        if isinstance(cycle := within(1 / len(periods), partial(limit_cycle, network, period=period)), LimitCycle):
+            return cycle
+    return limit_cycle(network, period=periods[-1])
+
+
+def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Sequence[str]) -> Cause | None:
+    """What makes a final state say less than the way to it, if anything does."""
+    final = System(state.network)
+    places = system.positions(final.states)
+    after = outline.values[outline.times >= outline.onset][:, places]
+    before = outline.values[max(int(outline.times.searchsorted(outline.onset)) - 1, 0), places]
+    excursions = np.abs(after - before).max(axis=0)
+    moves = outline.counts[places] & (excursions > MOVES * outline.peaks[places])
+    if not moves.any():
+        return None
+
+    with np.errstate(all="ignore"):
+        samples = after[:: max(len(after) // _TURNOVER_SAMPLES, 1)]
+        greatest = np.fmax.reduce([final.turnover(x) for x in samples])
+        has_stopped = final.turnover(state.values) <= _STOPPED * greatest
+    was_active = outline.counts[places] & (greatest > 0)
+    chosen = final.positions(key for key in focus if key in final.states)
+    if was_active.any() and has_stopped[was_active].mean() > _MOSTLY_STOPPED:
+        return "stops"
+    if (np.abs(state.values - before) < _BACK * excursions)[moves].mean() >= _MOSTLY_BACK:
+        return "returns"
+    if len(chosen) < len(focus) or (focus and has_stopped[chosen].all() and moves[chosen].any()):
+        return "stops"
+    return None
+
+
+def _run(network: Network, outline: Outline, duration: float) -> Trajectory:
+    """A fine run of some length, or what the outline has of it if there is no time for one."""
+    onset = outline.onset if outline.onset < duration else 0.0
+    shares = np.r_[np.linspace(0, 1, _EVEN_TIMES + 1), _EARLY_TIMES]
+    times = np.unique(np.r_[np.linspace(0, onset, _EVEN_TIMES // 4), onset + (duration - onset) * shares])
+    with doing("Running the model"), quietly():
+        run = within(_TO_RUN, lambda: simulate(network, times, rtol=_RTOL))
+    if isinstance(run, Trajectory):
+        return run
+    rows = max(int(outline.times.searchsorted(duration, "right")), 2)
+    firings = [firing for firing in outline.firings if firing[0] <= outline.times[rows - 1]]
+    return Trajectory(network, network.species, outline.times[:rows], outline.values[:rows], firings)

@@ -1,0 +1,96 @@
+"""How the species act on each other, on average over a steady state, a cycle or a run."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import scipy.sparse as sp
+
+from morinet._types import Link
+from morinet.dynamics.cycles.cycle import LimitCycle, path_of
+from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
+from morinet.dynamics.weakening import Weakening
+from morinet.numerics.arrays import Array, ComplexArray
+from morinet.numerics.scales import rate_range, typical_levels
+
+_SAMPLES = 40  # along a path
+_ONE_SIGN = 0.99  # a link has a sign if the size of its mean slope is this share of its mean size
+_NEAR_AXIS = 1e-3  # of the slowest rate: a leak that keeps conserved totals from making a matrix singular
+_RATE_QUANTILES = (0.25, 0.75)  # of the species' own rates, which stand for all frequencies
+
+
+class Couplings:
+    """The mean Jacobian of a steady state or a path. It is exact only for the first.
+
+    Attributes
+    ----------
+    system : System
+        For a steady state, that of its final network.
+    states, times : ndarray
+        The samples, with a row for each.
+    scale : ndarray
+        The size of each level. The matrices are in these units.
+    jacobian : sparse matrix
+    links : ndarray of int
+        A row of target and regulator for each entry of J off its diagonal.
+    signs : dict
+        (regulator, target) -> 1, −1, or 0 where the slope is zero or changes its sign.
+    """
+
+    def __init__(self, around: SteadyState | Trajectory) -> None:
+        self.system = system = System(around.network)
+        if isinstance(around, SteadyState):
+            self.states, self.times, self._duration = around.values[None], np.zeros(1), math.inf
+        else:
+            origin = path_of(around).origin if isinstance(around, LimitCycle) else 0.0
+            rows = np.linspace(0, len(around.times) - 1, _SAMPLES).astype(int)
+            self.states, self.times = around.values[rows], origin + around.times[rows]
+            self._duration = float(around.times[-1] - around.times[0])
+        self.scale = typical_levels(np.abs(self.states).max(axis=0))
+
+        first = system.symbolic.first
+        with np.errstate(all="ignore"):
+            slopes = np.array([self._slopes(x, time) for x, time in zip(self.states, self.times, strict=True)])
+        mean = slopes.mean(axis=0)
+        rows, columns = first.positions.T
+        scaled = mean * self.scale[columns] / self.scale[rows]
+        self.jacobian = sp.csr_array((scaled, (rows, columns)), shape=(system.size, system.size))
+        self.links = first.positions[rows != columns]
+        signs = np.where(np.abs(mean) >= _ONE_SIGN * np.abs(slopes).mean(axis=0), np.sign(mean), 0).astype(int)
+        ids = system.states
+        self.signs: dict[Link, int] = {
+            (ids[j], ids[i]): sign
+            for (i, j), sign in zip(first.positions.tolist(), signs.tolist(), strict=True)
+            if i != j
+        }
+
+    def _slopes(self, x: Array, time: float) -> Array:
+        first = self.system.symbolic.first
+        derivatives = np.nan_to_num(first.values(self.system.arguments(x, time)), posinf=0, neginf=0)
+        return first.assemble(self.system.entries, derivatives)
+
+    @cached_property
+    def effects(self) -> sp.csr_array:
+        """The `u` of `dynamics.weakening`, indexed by species, then link."""
+        shape = self.system.size, len(self.links)
+        if not len(self.links):
+            return sp.csr_array(shape)
+        weakening = Weakening(self.system, self.scale, self.links)
+        with np.errstate(all="ignore"):
+            mean = weakening.along(self.states, self.times, self.scale).mean(axis=0)
+        scaled = mean * self.scale[self.links[weakening.links, 1]] / self.scale[weakening.species]
+        return sp.csr_array((scaled, (weakening.species, weakening.links)), shape=shape)
+
+    @property
+    def leak(self) -> float:
+        """A rate below which nothing shows: one over the length of the path, or far below any species' own."""
+        slowest, _ = rate_range(self.jacobian)
+        return 1 / self._duration if math.isfinite(self._duration) else _NEAR_AXIS * slowest
+
+    def probes(self) -> ComplexArray:
+        """A few points z, just right of the imaginary axis, at which `(z − J)⁻¹` shows the network's responses."""
+        rates = np.abs(self.jacobian.diagonal())
+        typical = np.quantile(rates[rates > 0], _RATE_QUANTILES) if rates.any() else np.zeros(0)
+        return self.leak + 1j * np.unique(np.r_[0, 2 * math.pi / self._duration, typical])

@@ -1,0 +1,135 @@
+"""The stable states of a network, and where scattered starts end. Networks that are compared share their starts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from morinet.dynamics.inputs.final import ending_of
+from morinet.dynamics.multistart.leftovers import follow_leftovers
+from morinet.dynamics.multistart.ranges import reachable_ranges
+from morinet.dynamics.multistart.search import Findings, search_from
+from morinet.dynamics.multistart.stack import SystemStack
+from morinet.dynamics.multistart.starts import draw_starts
+from morinet.dynamics.multistart.survey import survey
+from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
+from morinet.dynamics.steady.newton import same_point
+from morinet.dynamics.steady.state import SteadyState, levels_of
+from morinet.dynamics.system import System
+from morinet.numerics.arrays import Array, Indices
+from morinet.studies.explaining.behaviour import Behaviour
+from morinet.studies.explaining.schedule import Schedule
+
+SEARCH_LIMIT = "A search from scattered starts can miss stable states, and its shares depend on how they are spread."
+
+# A step of a stiff start costs the cube of the number of species, so a larger network gets fewer starts.
+_MOST_STARTS = 100
+_FEWEST_STARTS = 20
+_LEVELS = 2000  # starts times species, between those two
+_SEED = 0
+_CROWDED = 0.1  # with more states than this share of the starts, some were found only by luck, and others missed
+_NEARLY_ALL = 0.9  # of the starts must be followed to their end before their shares mean much
+
+
+@dataclass(frozen=True)
+class Fates:
+    """What became of the starts of one network.
+
+    Attributes
+    ----------
+    species : tuple of str
+        The ids of the levels, which leave out waste and what only events change.
+    states : list of ndarray
+        The stable states that were found.
+    ends : ndarray of int
+        For each scattered start, an index into those, or −1 if it was not followed to one.
+    reached : int or None
+        The index of the one that the initial levels reach.
+    others : list of str
+        What some starts do instead, such as "oscillation".
+    """
+
+    species: tuple[str, ...]
+    states: list[Array]
+    ends: Indices
+    reached: int | None
+    others: list[str]
+
+    @property
+    def is_crowded(self) -> bool:
+        return len(self.states) > _CROWDED * len(self.ends) + 1
+
+    @property
+    def has_shares(self) -> bool:
+        return bool((self.ends >= 0).mean() >= _NEARLY_ALL)
+
+    def count(self, state: int) -> int:
+        """How many scattered starts end in a state."""
+        return int(np.count_nonzero(self.ends == state))
+
+
+def scattered(behaviour: Behaviour, schedule: Schedule, share: float) -> "tuple[Scatter, Fates] | None":
+    """Search for the stable states of a network that settles or cycles, within a share of the time that is left."""
+    end = behaviour.fate.end
+    if behaviour.kind == "transient" or end is None or not can_scatter(end):
+        return None
+
+    def search() -> tuple[Scatter, Fates]:
+        scatter = Scatter(end)
+        return scatter, scatter.fates(end)
+
+    return schedule.step("Searching for other stable states", share, search)
+
+
+def can_scatter(end: End | None) -> bool:
+    """Whether other starts can be tried. They cannot if an input never ends, or if they could trigger events."""
+    return end is not None and not ending_of(end.run.system.definition).watching
+
+
+class Scatter:
+    """Starts that cover the levels of a network, once its inputs have ended. All have its conserved totals."""
+
+    def __init__(self, end: End) -> None:
+        self._system, self._anchor = _without_waste(end)
+        stack = SystemStack([self._system], self._anchor[None])
+        count = min(max(_LEVELS // self._system.size, _FEWEST_STARTS), _MOST_STARTS)
+        with np.errstate(all="ignore"):
+            self._survey = survey(self._system, self._anchor)
+            self._ranges, is_bounded = reachable_ranges(stack, self._survey)
+            (starts,) = draw_starts(stack, self._survey, self._ranges, is_bounded, count + 1, _SEED)
+        self._starts = starts[1:]  # the first is the model's own
+
+    def suits(self, end: End) -> bool:
+        """Whether the network of another run has the same species and totals, so that the starts are its own too."""
+        system, anchor = _without_waste(end)
+        if system.states != self._system.states or system.laws.vectors != self._system.laws.vectors:
+            return False
+        return not system.laws.vectors or np.allclose(_totals(system, anchor), _totals(system, self._anchor), atol=0)
+
+    def fates(self, end: End, guesses: Sequence[Array] = ()) -> Fates:
+        """Follow the starts in the network of some run. `guesses` are further ones, which count for no share."""
+        system, anchor = _without_waste(end)
+        own = [levels_of(end.state, system.states)] if end.state is not None else []
+        starts = np.vstack([self._starts, *own, *guesses])
+        (found,) = search_from(SystemStack([system], anchor[None]), self._survey, self._ranges, starts[None])
+        others = follow_leftovers(found)
+        reached = _index_of(found, own[0]) if own else None
+        return Fates(system.states, found.states, found.fates[: len(self._starts)].copy(), reached, others)
+
+
+def _without_waste(end: End) -> tuple[System, Array]:
+    final = end.run.system
+    rest = rest_of(final, possible_waste(final))
+    return rest, end.run.start[final.positions(rest.states)]
+
+
+def _totals(system: System, x: Array) -> list[float]:
+    return [sum(weight * x[i] for i, weight in law.items()) for law in system.laws.vectors]
+
+
+def _index_of(found: Findings, levels: Array) -> int | None:
+    """The place of a steady state among those that were found. It is added if it is stable, and was missed."""
+    if SteadyState(found.system, levels).stable:
+        found.add(levels)
+    scale = np.abs(levels) + found.floor
+    return next((i for i, other in enumerate(found.states) if same_point(found.system, levels, other, scale)), None)

@@ -1,0 +1,149 @@
+"""Sentences on what a model does, on its stable states, and on the choice of a subnetwork."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from morinet.dynamics.steady.state import levels_of
+from morinet.errors import counted
+from morinet.numerics.arrays import TINY, Array
+from morinet.studies.explaining.behaviour import Behaviour, Cause, Kind
+from morinet.studies.explaining.effects import HARDLY, UNRESOLVED
+from morinet.studies.explaining.fates import Fates
+from morinet.studies.explaining.parameters import RAISED, Lever
+from morinet.studies.explaining.words import Words, duration, joined, number, percent, told_apart
+
+_MOST_LEVELS = 3  # in one sentence
+
+WHERE: dict[Kind, str] = {
+    "steady": "at its steady state",
+    "cycle": "along its cycle",
+    "transient": "along its transient",
+}
+INSTEAD: dict[Cause, str] = {
+    "stops": "runs down, until little is made or turned over any more",
+    "returns": "responds, and then most levels return to where they were",
+    "oscillation": "keeps oscillating, but no cycle that repeats was found",
+    "growth": "grows without bound",
+    "drift": "keeps drifting, and reaches no steady state",
+    "time": "is driven by inputs or events that do not end",
+    "solver": "cannot be followed to a steady state",
+    "unknown": "was not followed to its end",
+}
+NO_SUBNETWORK = "It has no subnetwork to study: that needs one species that a rate reads, and another for the bulk."
+BY_ESTIMATE = ", chosen by a quick estimate of the feedback through it"
+
+
+def what_it_does(behaviour: Behaviour) -> list[str]:
+    state, cycle, cause = behaviour.fate.state, behaviour.fate.cycle, behaviour.fate.cause
+    if cycle is not None:
+        rhythm = "follows its periodic input" if cycle.driven else "oscillates by itself"
+        return [f"The model {rhythm}, with a period of {duration(cycle.period)}."]
+    if cause is not None or state is None:
+        stimulus = f", with a stimulus at {number(behaviour.onset)}" if behaviour.onset else ""
+        return [
+            f"The model {INSTEAD[cause or 'unknown']}. So the findings are about its transient, up to time "
+            f"{number(behaviour.run.times[-1])}{stimulus}."
+        ]
+    kind = {"stable": "a stable", "unstable": "an unstable", "degenerate": "a marginally stable"}[state.stability]
+    if not behaviour.moves.any():
+        return [f"The model starts in {kind} steady state, and stays there."]
+    when = "Once its inputs have ended" if behaviour.onset else "From its initial levels"
+    return [f"{when}, the model settles in {kind} steady state."]
+
+
+def limits_of(behaviour: Behaviour) -> list[str]:
+    """Where the findings on a behaviour hold."""
+    reference = {"steady": "this steady state", "cycle": "this cycle", "transient": "this run"}[behaviour.kind]
+    return [f"Influences and delays hold for small deviations from {reference}, at the present parameter values."]
+
+
+def other_states(words: Words, behaviour: Behaviour, fates: Fates, focus: Sequence[str]) -> list[str]:
+    """What scattered starts show besides the state or the cycle that is reached."""
+    starts = f"{len(fates.ends)} scattered starts"
+    others = [i for i in range(len(fates.states)) if i != fates.reached]
+    oscillates = "oscillation" in fates.others and behaviour.kind != "cycle"
+    besides = ["From some of those starts the model oscillates instead."] if oscillates else []
+    if not others:
+        if fates.reached is None:
+            return besides
+        if fates.count(fates.reached) == len(fates.ends):
+            return [f"All {starts} end in that same state."]
+        return [f"A search from {starts} found no other stable state.", *besides]
+    likeliest = max(others, key=fates.count)
+    own = fates.states[fates.reached] if fates.reached is not None else np.zeros(len(fates.species))
+    levels = telling_levels(words, fates.species, fates.states[likeliest], own, focus, _scale(behaviour, fates))
+    found = f"A search from {starts} found {counted(len(others), 'other stable state')}"
+    if fates.reached is None:
+        found = f"A search from {starts} also found {counted(len(others), 'stable steady state')}"
+    which = f", with {levels}" if len(others) == 1 else f". The commonest has {levels}"
+    share = f" {fates.count(likeliest)} of the starts end there." if fates.has_shares else ""
+    return [f"{found}{which}.{share}", *besides]
+
+
+def _scale(behaviour: Behaviour, fates: Fates) -> Array:
+    peaks = dict(zip(behaviour.network.species, behaviour.peaks, strict=True))
+    return np.maximum([peaks[key] for key in fates.species], np.abs(fates.states).max(axis=0))
+
+
+def telling_levels(
+    words: Words, species: Sequence[str], levels: Array, other: Array, focus: Sequence[str], scale: Array
+) -> str:
+    """The two levels that best tell a state from another, with those of the focus first if they differ."""
+    gaps = np.abs(levels - other) / (scale + TINY)
+    order = sorted(range(len(species)), key=lambda i: (not (species[i] in focus and gaps[i] > HARDLY), -gaps[i]))
+    chosen = [order[0], *(i for i in order[1:2] if gaps[i] > HARDLY)]
+    return joined([f"{words.name(species[i])} at {number(shown(levels[i], scale[i]))}" for i in chosen])
+
+
+def shown(level: float, scale: float) -> float:
+    """A level, or zero if it is too small to tell from that."""
+    return float(level) if abs(level) > UNRESOLVED * scale else 0.0
+
+
+def the_subnetwork(words: Words, behaviour: Behaviour, members: Sequence[str], reason: str) -> list[str]:
+    """Its levels, and the reason for choosing it unless that is empty."""
+    named = members[:_MOST_LEVELS]
+    peaks = dict(zip(behaviour.network.species, behaviour.peaks.tolist(), strict=True))
+    if behaviour.kind == "steady" and behaviour.fate.state is not None:
+        values = levels_of(behaviour.fate.state, named)
+        levels = [f"at {number(shown(value, peaks[key]))}" for key, value in zip(named, values, strict=True)]
+    else:
+        ranges = [(shown(behaviour.path[key].min(), peaks[key]), behaviour.path[key].max()) for key in named]
+        levels = ["{} to {}".format(*told_apart(low, high)) for low, high in ranges]
+    described = [f"{words.name(key)} ({level})" for key, level in zip(named, levels, strict=True)]
+    described += map(words.name, members[_MOST_LEVELS:])
+    return [f"The subnetwork is {joined(described)}{reason}."]
+
+
+def why_chosen(is_by_wiring: bool, has_feedback: bool, has_stable_bulk: bool) -> str:
+    """The end of the sentence on a subnetwork that the user did not give."""
+    if not has_feedback:
+        return ", chosen for its place in the wiring, since no choice with feedback was found"
+    if is_by_wiring:
+        return ", chosen for the loops of the wiring that run through it, since feedback is faint everywhere"
+    if not has_stable_bulk:
+        return ", chosen for the feedback through it. None of those tried left a stable bulk"
+    return ", chosen for the feedback through it, and because the rest, the bulk, is stable by itself"
+
+
+def with_random_constants(counts: Sequence[int]) -> list[str]:
+    """What the numbers of stable states in random parameter sets show of a wiring diagram."""
+    several = sum(count > 1 for count in counts)
+    opening = f"Of {len(counts)} random sets of constants for this wiring,"
+    if not several:
+        return [f"{opening} none gives more than one stable state."]
+    return [f"{opening} {several} give more than one stable state, and the most is {max(counts)}."]
+
+
+def what_it_moves(words: Words, lever: Lever) -> str:
+    """What a change of one parameter does."""
+    old = words.network.parameters[lever.parameter]
+    name = words.name(lever.parameter)
+    change = (
+        f"Raising {name} by {percent(RAISED - 1)} from {number(old)}" if old else f"Setting {name} to {lever.value:g}"
+    )
+    moved = "the period"
+    if lever.species is not None:
+        moved = f"the peak of {words.name(lever.species)}" if lever.is_peak else words.name(lever.species)
+    return "{} takes {} from {} to {}.".format(change, moved, *told_apart(lever.before, lever.after))

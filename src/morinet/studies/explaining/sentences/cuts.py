@@ -1,0 +1,162 @@
+"""Sentences on what happens without a link."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from morinet.dynamics.system import System
+from morinet.errors import counted
+from morinet.model.network import definition_of
+from morinet.numerics.arrays import TINY
+from morinet.studies.explaining.effects import HARDLY, Effect
+from morinet.studies.explaining.fates import Fates
+from morinet.studies.explaining.sentences.behaviours import INSTEAD, shown, telling_levels
+from morinet.studies.explaining.words import Words, at_most, joined, number, told_apart
+
+_MOST_LEVELS = 2  # in one sentence
+_SHIFTED = 0.15  # of the starts. A basin that gains or loses fewer may owe that to the choice of starts
+_NEGATIVE = 1e-6  # of its scale. A level that is further below zero is no error of the solver
+_SUBJECTS = {"steady": "steady state", "cycle": "cycle", "transient": "time course"}
+
+AGAINST_THE_RANKING = (
+    "Here the weakest link's cut does more than the strongest's. Influence measures only the feedback that a link "
+    "passes on, while a cut also removes its lasting effect."
+)
+
+
+def without_link(words: Words, effect: Effect, focus: Sequence[str], role: str = "") -> list[str]:
+    """What a cut does to some species, or to all if none are given. `role` tells why the link was cut."""
+    link = words.chain(effect.link) + (f", {role}" if role else "")
+    size = effect.size(focus)
+    if not effect.keeps_its_kind:
+        first = f"Without {link}, {_something_else(effect)}."
+    elif size >= HARDLY:
+        first = f"Without {link}, {_differences(words, effect, focus or list(effect.changes()))}."
+    else:
+        first = _hardly_needed(words, effect, focus, link)
+    return [f"{first} {_stable_states(words, effect, focus, size < HARDLY)}".strip()]
+
+
+def _hardly_needed(words: Words, effect: Effect, focus: Sequence[str], link: str) -> str:
+    size = effect.size(focus)
+    subject = ("The subnetwork's " if focus else "The ") + _SUBJECTS[effect.before.kind]
+    bound = f"no {'member' if focus else 'species'} moves by more than {at_most(size)} of its highest level"
+    if len(focus) == 1:
+        bound = f"{words.name(focus[0])} moves by at most {at_most(size)} of its highest level"
+    old, new = effect.before.fate.cycle, effect.fate.cycle
+    if old is not None and new is not None and not old.driven:
+        bound = f"the period is {number(new.period)}, and {bound}"
+    sentence = f"{subject} hardly needs {link}: without it, {bound}."
+    moved = [key for key, change in effect.changes().items() if change >= HARDLY]
+    if moved:
+        likeliest = [effect.link[1]] if effect.link[1] in moved else moved
+        sentence += f" In the bulk, {_levels(words, effect, likeliest, most=1)}."
+    return sentence
+
+
+def _something_else(effect: Effect) -> str:
+    """What a network does that no longer settles, or no longer cycles."""
+    fate = effect.fate
+    if fate.cycle is not None:
+        return f"the model oscillates instead, with a period of {number(fate.cycle.period)}"
+    if fate.state is None:
+        return f"the model {INSTEAD[fate.cause or 'unknown']}"
+    state = {"stable": "", "unstable": ", but an unstable one", "degenerate": ""}[fate.state.stability]
+    return f"the oscillation stops, and the model settles in a steady state{state}"
+
+
+def _differences(words: Words, effect: Effect, watched: Sequence[str]) -> str:
+    changes = effect.changes()
+    if lost := [key for key in watched if key not in changes]:
+        return f"{words.names(lost)} keeps accumulating, or is no longer read"
+    moved = [key for key in watched if changes[key] >= HARDLY]
+    parts = [_levels(words, effect, moved, _MOST_LEVELS)] if moved else []
+    old, new = effect.before.fate.cycle, effect.fate.cycle
+    if old is not None and new is not None and not old.driven:
+        parts.insert(0, "the period is {} instead of {}".format(*told_apart(new.period, old.period)))
+    if effect.fate.state is not None and effect.fate.state.stability == "unstable":
+        parts.append("that state is unstable")
+    return ", and ".join(parts)
+
+
+def _levels(words: Words, effect: Effect, keys: Sequence[str], most: int) -> str:
+    """The levels of those among some species that move most, without the link and with it."""
+    species, changes = effect.before.network.species, effect.changes()
+    (before, after), scale = effect.levels(), effect.scale()
+    old, new = effect.before.fate.cycle, effect.fate.cycle
+    parts = []
+    for key in sorted(keys, key=lambda key: -changes[key])[:most]:
+        i, name = species.index(key), words.name(key)
+        without, with_it = told_apart(shown(after[i], scale[i]), shown(before[i], scale[i]))
+        if old is not None and new is not None:
+            spans = (f"{number(shown(run[key].min(), scale[i]))} to {number(run[key].max())}" for run in (new, old))
+            parts.append("{} ranges from {} instead of {}".format(name, *spans))
+        elif effect.before.kind == "transient":
+            parts.append(f"{name} is {without} instead of {with_it} at time {number(effect.moments()[i])}")
+        else:
+            parts.append(f"{name} settles at {without} instead of {with_it}")
+    return joined(parts)
+
+
+def _stable_states(words: Words, effect: Effect, focus: Sequence[str], keeps_its_state: bool) -> str:
+    """What a cut does to the number of stable states, or to the share of starts that end in one. It may be nothing."""
+    if not effect.has_other_states:
+        if effect.fates is None or not keeps_its_state or (shares := _shares(*effect.fates)) is None:
+            return ""
+        count = len(effect.fates[0].ends)
+        if abs(shares[0] - shares[1]) < _SHIFTED * count:
+            return ""
+        return f"But of {count} scattered starts, {shares[0]} end in that state with the link, and {shares[1]} without."
+
+    assert effect.fates is not None
+    before, after = effect.fates
+    counts = f"{counted(len(after.states), 'stable state')} instead of {len(before.states)}"
+    gains = len(after.states) > len(before.states)
+    state, levels = _unmatched(words, after, before, focus) if gains else _unmatched(words, before, after, focus)
+    shares = _shares(before, after) if keeps_its_state else None
+    if gains and shares is not None and shares[1] < shares[0]:
+        return (
+            f"But the link makes that state hard to miss: {shares[0]} of {len(before.ends)} scattered starts end there "
+            f"with it, and {shares[1]} without. The search then finds {counts}, and {after.count(state)} starts end in "
+            f"one with {levels}."
+        )
+    opening = "But the search" if keeps_its_state else "The search"
+    return f"{opening} then finds {counts}: one with {levels} is {'new' if gains else 'lost'}."
+
+
+def _shares(before: Fates, after: Fates) -> tuple[int, int] | None:
+    """How many starts end in the state that is reached, with the link and without, if that is known."""
+    if before.reached is None or after.reached is None or not (before.has_shares and after.has_shares):
+        return None
+    return before.count(before.reached), after.count(after.reached)
+
+
+def _unmatched(words: Words, more: Fates, fewer: Fates, focus: Sequence[str]) -> tuple[int, str]:
+    """The state among `more` that is furthest from all of `fewer`, and the levels that set it apart."""
+    scale = np.abs([*more.states, *fewer.states]).max(axis=0)
+    distances = (np.abs(np.array(more.states)[:, None] - np.array(fewer.states)) / (scale + TINY)).sum(axis=2)
+    state = int(distances.min(axis=1).argmax())
+    nearest = fewer.states[int(distances[state].argmin())]
+    return state, telling_levels(words, more.species, more.states[state], nearest, focus, scale)
+
+
+def limits_of_cut(words: Words, effect: Effect) -> list[str]:
+    """What a user might not expect of a cut."""
+    limits = []
+    regulator, target = effect.link
+    definition = definition_of(effect.before.network)
+    cut = definition_of(effect.network).reactions
+    altered = [key for key, reaction in definition.reactions.items() if reaction.rate != cut[key].rate]
+    changes = definition.equations.changes
+    if any(key != target and not changes[key].keys().isdisjoint(altered) for key in changes):
+        limits.append(
+            f"To cut {words.chain(effect.link)}, {words.name(regulator)} is set to zero in the reactions that change "
+            f"{words.name(target)}, which change other species too."
+        )
+    system = System(effect.before.network)
+    before, after = effect.levels()
+    is_negative = system.is_species & (after < -_NEGATIVE * effect.scale()) & ~(before < 0)
+    if is_negative.any():
+        negative = words.names(system.states[i] for i in np.flatnonzero(is_negative))
+        limits.append(f"Without {words.chain(effect.link)}, the model's laws take {negative} below zero.")
+    return limits
