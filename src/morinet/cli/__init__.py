@@ -6,6 +6,7 @@
     arguments     turns the text of those flags into networks, species and numbers
     output        prints a result as text, JSON or CSV
     link_tables   the tables of links
+    deeper        the commands that `explain` proposes
     along         `project` and `links` along a cycle or a run
 
 Adding a command

@@ -13,6 +13,7 @@ import typer
 import morinet as mn
 from morinet.cli.commands.describing import draw, info
 from morinet.cli.commands.expanding import compare, expand
+from morinet.cli.commands.explaining import cut, explain
 from morinet.cli.commands.projecting import links, project, reduce
 from morinet.cli.commands.running import cycle, simulate
 from morinet.cli.commands.sampling import sample
@@ -21,7 +22,7 @@ from morinet.cli.output import use_utf8
 from morinet.errors import printable
 
 # In the order of `--help`.
-_COMMANDS = (info, simulate, project, expand, compare, states, cycle, scan, sample, links, draw, reduce)
+_COMMANDS = (explain, cut, info, simulate, project, expand, compare, states, cycle, scan, sample, links, draw, reduce)
 _BAD_INPUT = 2  # the exit status, which is also typer's own for a wrong flag
 
 

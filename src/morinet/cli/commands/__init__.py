@@ -1,5 +1,6 @@
 """One function for each command. Its docstring is what `--help` prints.
 
+explaining   `explain` and `cut`: findings in sentences
 describing   `info` and `draw`: what is in a model
 running      `simulate` and `cycle`: what it does in time
 steady       `states` and `scan`: its steady states, at one value of a parameter or along many

@@ -1,0 +1,71 @@
+"""The commands that go deeper than an explanation, ready to paste into a shell."""
+
+import shlex
+from collections.abc import Sequence
+
+import morinet as mn
+from morinet._display import caveats_of
+
+_SCAN_VALUES = 16
+_SCAN_FACTORS = (0.5, 2.0)  # of the present value. A parameter at zero is scanned up to 1
+
+
+def model_arguments(
+    model: str,
+    settings: list[str] | None,
+    held: list[str] | None,
+    initial: list[str] | None,
+    drop_events: bool,
+    drop_unsigned: bool,
+) -> list[str]:
+    """The arguments that give another command the same network."""
+    arguments = [model]
+    for flag, texts in {"--set": settings, "--hold": held, "--initial": initial}.items():
+        arguments += [part for text in texts or [] for part in (flag, text)]
+    switches = {"--drop-events": drop_events, "--drop-unsigned": drop_unsigned}
+    return arguments + [flag for flag, is_on in switches.items() if is_on]
+
+
+def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:
+    """Whole command lines for the `model_arguments` of an explanation."""
+    network, members = result.network, result.subnetwork
+    chosen = ["--subnetwork", ",".join(_typed(network, key) for key in members)]
+    lines = []
+    if result.memory is not None:
+        lines.append(["project", *model, *chosen, *_where(result), "--report", "memory.html"])
+    if result.behaviour == "transient" or not members:
+        lines.append(["simulate", *model, "--until", f"{result.run.times[-1]:.3g}", "--output", "run.png"])
+    elif result.behaviour == "steady":
+        lines.append(["states", *model])
+    else:
+        lines.append(["cycle", *model, *_period(result), "--output", "cycle.png"])
+    cut_already = {cut.link for cut in result.cuts}
+    if link := next((link for link, value in result.links.items() if value and link not in cut_already), None):
+        lines.append(["cut", model[0], *(_typed(network, key) for key in link), *model[1:], *chosen])
+    if result.parameters and result.behaviour != "transient" and not _period(result):
+        key = next(iter(result.parameters))
+        value = network.parameters[key]
+        low, high = (factor * value for factor in _SCAN_FACTORS) if value else (0, 1)
+        values = f"{_typed(network, key)}={low:.3g}:{high:.3g}:{_SCAN_VALUES}"
+        lines.append(["scan", *model, "--vary", values, *(chosen if result.behaviour == "steady" else [])])
+    if caveats_of(network) and result.behaviour == "steady" and members:
+        lines.append(["sample", *model, *chosen])
+    return [shlex.join(["morinet", *line]) for line in lines]
+
+
+def _where(result: mn.Explanation) -> list[str]:
+    """The flags that make `project` work where the explanation did."""
+    if result.behaviour == "transient":
+        return ["--until", f"{result.run.times[-1]:.3g}"]
+    return ["--cycle", *_period(result)] if result.behaviour == "cycle" else []
+
+
+def _period(result: mn.Explanation) -> list[str]:
+    cycle = result.cycle
+    return ["--period", f"{cycle.period:.12g}"] if cycle is not None and cycle.driven else []
+
+
+def _typed(network: mn.Network, key: str) -> str:
+    """A name as an argument. The id stands in for one that would be taken for a flag, or could not be pasted."""
+    label = network.label(key)
+    return label if label.isprintable() and not label.startswith("-") and "," not in label else key
