@@ -196,7 +196,8 @@ def test_published_models_get_tables_and_warnings_that_fit_them(corpus, monkeypa
             main()
         return capsys.readouterr()
 
-    rows = shown(226, "project --subnetwork s164 --order 1 --unstable").out.partition("s164 → s164")[2].splitlines()
+    table = shown(226, "project --subnetwork s164 --order 1 --unstable").out
+    rows = table.partition("NFkB (nucleus) → NFkB (nucleus)")[2].splitlines()
     assert rows[1].split()[-2] == rows[0].split()[-2] == "0.0002575"  # the first channel carries the whole integral
     assert "products of deviations grow" in shown(12, "project --subnetwork PX --unstable").err
     assert "LacI mRNA → LacI protein" in shown(12, "scan --subnetwork PX --vary n=2,3 --reached-only --unstable").out

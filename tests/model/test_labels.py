@@ -55,6 +55,7 @@ def network(*quantities, reactions=(), set_by_event=()):
         ([species("s1", "loss_s1")], ["loss_s1 (species)"]),
         ([species("s1", " cyclin\n\tD "), species("s2", "\n")], ["cyclin D", "s2"]),
         ([species("s1", "a b"), species("s2", "a\nb", "d")], ["a b (serum)", "a b (liver)"]),
+        ([species("s1", "a\x1b[31m"), species("s2", "b\u200bc")], [r"a\x1b[31m", "b c"]),
         ([species("s1", FIRST), species(SECOND)], ["s1", SECOND]),
         (
             [species("s1", "X"), species("s2", "X", "d"), species("s3", "X (liver)")],

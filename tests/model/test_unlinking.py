@@ -104,7 +104,7 @@ def test_removing_self_regulation_keeps_an_input_that_follows_a_rule():
 
 
 def test_a_missing_link_names_the_ones_that_exist(tube):
-    with pytest.raises(mn.ModelError, match=r"no link from Pax6 to Olig2\. It acts on Nkx2_2"):
+    with pytest.raises(mn.ModelError, match=r"no link from Pax6 to Olig2\. It acts on Nkx2\.2"):
         tube.without_link("Pax6", "Olig2")
 
 

@@ -166,7 +166,7 @@ def explain_stall(system: System, stall: Stalled) -> ModelError:
     else:
         largest = int(np.argmax(np.abs(stall.state)))
         cause = (
-            f"The largest level there is {system.states[largest]} = {stall.state[largest]:.3g}. "
+            f"The largest level there is {system.label(largest)} = {stall.state[largest]:.3g}. "
             "Look for unbounded growth, or a law that becomes infinite or undefined."
         )
     return ModelError(f"{stall} {cause}")

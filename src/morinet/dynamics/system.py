@@ -5,7 +5,7 @@ import math
 from collections import ChainMap
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, SupportsIndex
 
 import numpy as np
 import scipy.sparse as sp
@@ -76,6 +76,14 @@ class System:
         self.entries = self.symbolic.stoichiometry(self._buffer)
         self.stoichiometry = self._assemble_stoichiometry()
 
+    def label(self, state: SupportsIndex) -> str:
+        """The label of the state at a position, for a message."""
+        return self.network.label(self.states[state])
+
+    def title(self, flux: SupportsIndex) -> str:
+        """How a message refers to the flux at a position."""
+        return self.definition.naming.title(self.symbolic.titles[flux])
+
     def _assemble_stoichiometry(self) -> Matrix:
         places = self.symbolic.rows, self.symbolic.columns
         flux_count = len(self.symbolic.fluxes)
@@ -122,7 +130,7 @@ class System:
         x[self.positions(given)] = list(given.values())
         undefined = _first_undefined(x)
         if undefined is not None:
-            raise ModelError(f"The initial value of {self.states[undefined]} is {x[undefined]}. Give it a finite one.")
+            raise ModelError(f"The initial value of {self.label(undefined)} is {x[undefined]}. Give it a finite one.")
         return x
 
     def read(self, levels: Levels | None) -> dict[str, float]:
@@ -132,7 +140,9 @@ class System:
             key = self.definition.naming.state(name)
             result[key] = finite(f"The level of {name}", level)
             if result[key] < 0 and self._is_never_negative(key):
-                raise ModelError(f"The level of {name} is {level}, but a concentration cannot be negative.")
+                raise ModelError(
+                    f"The level of {self.network.label(key)} is {level}, but a concentration cannot be negative."
+                )
         return result
 
     def _set_by_events(self, levels: Levels | None) -> dict[str, float]:
@@ -293,29 +303,27 @@ class System:
             by = [self.states[j] for j in table.by[i]]
             derivatives[i] = careful_derivative(symbolic.fluxes[flux], by, values)
             if not math.isfinite(derivatives[i]):
-                raise _no_derivative(symbolic.titles[flux], by, order, values, "it is infinite or undefined")
+                raise _no_derivative(self, flux, by, order, values, "it is infinite or undefined")
         for flux, smooth in symbolic.between_switches.items():
             state = state_on_kink(smooth, [self.states[j] for j in symbolic.states_in(flux)], values, order)
             if state is not None:
-                raise _no_derivative(
-                    symbolic.titles[flux], [state], order, values, "the law has a kink or a jump there"
-                )
+                raise _no_derivative(self, flux, [state], order, values, "the law has a kink or a jump there")
         return derivatives
 
     def check_defined(self, x: Array, time: float = 0.0) -> None:
         """Raise an error that names the law, if any, that has no finite value at a state."""
         entry = _first_undefined(self.entries)
         if entry is not None:
-            key = self.states[self.symbolic.rows[entry]]
-            raise ModelError(f"The volume or a stoichiometry of {key} is zero or undefined. Give it a finite value.")
+            label = self.label(self.symbolic.rows[entry])
+            raise ModelError(f"The volume or a stoichiometry of {label} is zero or undefined. Give it a finite value.")
         fluxes = self.fluxes(x, time)
         flux = _first_undefined(fluxes)
         if flux is not None:
             used = self.symbolic.states_in(flux)
-            levels = ", ".join(f"{self.states[j]} = {x[j]:.4g}" for j in used[:_LEVELS_SHOWN])
+            levels = ", ".join(f"{self.label(j)} = {x[j]:.4g}" for j in used[:_LEVELS_SHOWN])
             where = f" ({levels})" if levels else ""
             raise ModelError(
-                f"The rate of {self.symbolic.titles[flux]} is {fluxes[flux]} at time {time:g}{where}. "
+                f"The rate of {self.title(flux)} is {fluxes[flux]} at time {time:g}{where}. "
                 "Look for a division by zero, a root or logarithm of a negative number, or a piecewise with "
                 "no case that applies."
             )
@@ -343,9 +351,12 @@ def _first_undefined(values: Array) -> int | None:
     return None if is_finite.all() else int(np.argmin(is_finite))
 
 
-def _no_derivative(title: str, by: list[str], order: int, values: Mapping[str, float], cause: str) -> ModelError:
-    states = list(dict.fromkeys(by))
-    where = ", ".join(f"{key} = {values[key]:.6g}" for key in states)
+def _no_derivative(
+    system: System, flux: int, by: list[str], order: int, values: Mapping[str, float], cause: str
+) -> ModelError:
+    title = system.title(flux)
+    states = {system.network.label(key): values[key] for key in by}
+    where = ", ".join(f"{label} = {value:.6g}" for label, value in states.items())
     which = "first" if order == 1 else "second"
     remedy = "Smooth that law there" if order == 1 else "Smooth that law there, or project at order 1"
     return ModelError(

@@ -98,7 +98,8 @@ class Trajectory(Displayed):
         span = f"{len(self.times)} times from {self.times[0]:g} to {self.times[-1]:g}"
         columns = ["species", "first", "last", "lowest", "highest"]
         counts = Counter(event for _, event in self.firings)
-        fired = listing(f"{event} ({counted(count, 'time')})" for event, count in counts.items())
+        shown = definition_of(self.network).naming.shown
+        fired = listing(f"{shown(event)} ({counted(count, 'time')})" for event, count in counts.items())
         remarks = [f"Events that fired: {fired}."] if counts else []
         return Summary(f"Trajectory of {self.network.name}: {span}", columns, rows, remarks)
 
@@ -115,7 +116,9 @@ def look_up(definition: Definition, key: str, species: Sequence[str], times: Arr
     used = sorted(names(formula))
     absent = [name for name in used if name in definition.equations.changes and name not in species]
     if absent:
-        raise ModelError(f"This result holds only {listing(species)}, and {key} needs {listing(absent)}.")
+        naming = definition.naming
+        held, needed = naming.listing(species), naming.listing(absent)
+        raise ModelError(f"This result holds only {held}, and {naming.shown(key)} needs {needed}.")
     inputs = np.zeros((len(times), len(used)))
     for column, name in enumerate(used):
         if name == TIME:

@@ -48,7 +48,7 @@ from morinet.io.files import Source, read_source, write_file
 from morinet.io.formats import WRITERS, line_of_id, read_network
 from morinet.io.locating import locate
 from morinet.model.garbage import collector_paused
-from morinet.model.network import Network
+from morinet.model.network import Network, naming_of
 
 if TYPE_CHECKING:
     from morinet.io.wiring.objects import TableOrGraph
@@ -139,7 +139,7 @@ def load(model: "FilePath | TableOrGraph", *, drop_events: bool = False, drop_un
             network, model_remarks = read_network(source, drop_events, drop_unsigned)
     except ModelError as error:
         raise ModelError(f"{_place_of(error, source)}: {error}") from None
-    _warn_of([*source.remarks, *model_remarks], source.path.name)
+    _warn_of([*source.remarks, *map(naming_of(network).in_prose, model_remarks)], source.path.name)
     return network
 
 

@@ -3,10 +3,10 @@
 import networkx as nx
 
 from morinet._display import cell
-from morinet.errors import listing, warn
+from morinet.errors import warn
 from morinet.model.formula import show
 from morinet.model.graph import Node
-from morinet.model.network import Network, definition_of
+from morinet.model.network import Network, definition_of, naming_of
 from morinet.model.nodes import Gene, Reaction
 
 _DOT_SHAPES = {"Gene": "cds", "Protein": "ellipse", "DNAConformation": "box", "Reaction": "point"}
@@ -34,13 +34,14 @@ def write_dot(network: Network) -> str:
 def _text_graph(network: Network) -> "nx.DiGraph[str]":
     """`network.graph` with text in place of each node and each attribute."""
     if network.events:
-        warn(f"A graph has no place for events, so these are left out: {listing(network.events)}. SBML keeps them.")
+        events = naming_of(network).listing(network.events)
+        warn(f"A graph has no place for events, so these are left out: {events}. SBML keeps them.")
     wiring = definition_of(network).wiring
     keys = {node: _unique_key(node, wiring) for node in network.graph}
     graph: nx.DiGraph[str] = nx.DiGraph(name=cell(network.name))
     for node, key in keys.items():
         rate = {"rate": show(node.rate)} if isinstance(node, Reaction) else {}
-        graph.add_node(key, kind=type(node).__name__, label=cell(node.label), **rate)
+        graph.add_node(key, kind=type(node).__name__, label=cell(node.name or node.id), **rate)
     for start, end, edge in network.graph.edges(data=True):
         amount = {"stoichiometry": show(edge["stoichiometry"])} if "stoichiometry" in edge else {}
         graph.add_edge(keys[start], keys[end], role=edge["role"], **amount)

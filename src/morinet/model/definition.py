@@ -8,7 +8,7 @@ from functools import cached_property
 
 import networkx as nx
 
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
 from morinet.model.equations import Equations
 from morinet.model.events import Event
 from morinet.model.expressions import Expr, evaluate, is_internal, names, number, substitute
@@ -42,6 +42,7 @@ class Provenance:
     system_size: str | None = None  # the id of γ′ in an expanded network
     reduction_error: float | None = None
     ending: Ending | None = None
+    labels: tuple[tuple[str, str], ...] = ()  # (id, label) where only the network that it was made from knows the label
 
 
 class Definition:
@@ -80,7 +81,7 @@ class Definition:
         self.reactions = {reaction.id: reaction for reaction in reactions}
         self.equations = equations or Equations(self.quantities, self.reactions, {event.id: event for event in events})
         self.values = self.equations.initial_values(self.quantities)
-        self.naming = Naming(self.quantities, self.reactions, self.equations)
+        self.naming = Naming(self.quantities, self.reactions, self.equations, dict(provenance.labels))
         if equations is None:
             check_promoters(self, changed=None)
 
@@ -127,7 +128,16 @@ class Definition:
                 expanded.setdefault(quantity.gene, []).append(quantity)
         for key, members in expanded.items():
             genes[key] = gene_of_conformations(key, members, labels)
-        return genes
+        return {key: replace(gene, _label=self._gene_label(gene)) for key, gene in genes.items()}
+
+    def _gene_label(self, gene: Gene) -> str:
+        """Its product's label. Where two genes share a product, the id will do unless a part of it has a name."""
+        shown = self.naming.shown
+        if gene.id in self.quantities or gene.reaction is None:
+            return shown(gene.id)
+        product = gene.id.removesuffix(f"_{gene.reaction}")
+        parts = shown(product), shown(gene.reaction)
+        return gene.id if parts == (product, gene.reaction) else " by ".join(parts)
 
     def rate_laws(self) -> RateLaws:
         """The rate laws, ready to be split into gains and losses at these values."""
@@ -169,12 +179,12 @@ class Definition:
         changed = {key for key, value in result.values.items() if value != self.values[key]}
         if built_in := changed & self.provenance.structural:
             raise ModelError(
-                f"The value of {listing(sorted(built_in))} decided which conformations this expanded network "
-                "has. Change it in the thermodynamic network, and expand again."
+                f"The value of {self.naming.listing(sorted(built_in))} decided which conformations this expanded "
+                "network has. Change it in the thermodynamic network, and expand again."
             )
         for key in changed:
             if self.quantities[key].kind == "compartment" and result.values[key] <= 0:
-                raise ModelError(f"The size of compartment {key} must be above zero.")
+                raise ModelError(f"The size of compartment {self.naming.label(key)} must be above zero.")
         check_promoters(result, changed)
         return result
 
@@ -214,6 +224,7 @@ class Definition:
 def check_promoters(definition: Definition, changed: set[str] | None) -> None:
     """Refuse negative weights, among those that the `changed` ids (None: any id) can affect."""
     quantities = definition.quantities
+    naming = definition.naming
     value = definition.constant_value
 
     def affected(used: Iterable[str]) -> bool:
@@ -227,11 +238,12 @@ def check_promoters(definition: Definition, changed: set[str] | None) -> None:
         if promoter is None or not affected(promoter.parameters):
             continue
         if negative := negative_part(promoter, value):
-            raise ModelError(f"The promoter of {promoter.gene} has {negative}. Use a value of zero or more.")
+            gene, fault = naming.shown(promoter.gene), naming.in_prose(negative)
+            raise ModelError(f"The promoter of {gene} has {fault}. Use a value of zero or more.")
     if definition.is_expanded and changed:
         for dna in quantities.values():
             if isinstance(dna, DNAConformation) and affected(names(dna.weight)) and value(dna.weight) <= 0:
                 raise ModelError(
-                    f"The weight {show(dna.weight)} of {dna.label} must stay above zero in an expanded network. "
-                    "To remove a conformation, set its weight to zero before you expand."
+                    f"The weight {naming.in_formula(show(dna.weight))} of {naming.label(dna.id)} must stay above zero "
+                    "in an expanded network. To remove a conformation, set its weight to zero before you expand."
                 )

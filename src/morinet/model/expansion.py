@@ -43,6 +43,7 @@ _MOST_REASONS = 10  # laws that one error explains. `Network.unrecognised` has t
 def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> Definition:
     """The definition behind `Network.expand`."""
     promoters = definition.recognition.promoters
+    naming = definition.naming
     skipped = _skipped_laws(definition)
     if not promoters:
         if definition.is_expanded:
@@ -50,16 +51,17 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
         raise ModelError(
             f"{definition.name} has no promoter to expand. A promoter is a production law N/D, where N and D are "
             "polynomials in species with no negative coefficient, and each term of N occurs in D."
-            + "".join(f"\n- {line}" for line in skipped[:_MOST_REASONS])
+            + "".join(f"\n- {naming.in_prose(line)}" for line in skipped[:_MOST_REASONS])
         )
     for promoter in promoters.values():
-        check_count(promoter.gene, definition.genes[promoter.gene].conformation_count)
+        gene = definition.genes[promoter.gene]
+        check_count(gene.label, gene.conformation_count)
 
     built_in = _built_in_parameters(definition.without_events())
     if changing := built_in & definition.equations.discrete:
         raise ModelError(
-            f"Events change {listing(sorted(changing))}, whose value decides which conformations there are, as an "
-            "exponent or a weight of zero does. Hold it at one value with holding, and then expand."
+            f"Events change {naming.listing(sorted(changing))}, whose value decides which conformations there are, "
+            "as an exponent or a weight of zero does. Hold it at one value with holding, and then expand."
         )
 
     expansion = _Expansion(definition, gamma, gamma_prime, off_rates)
@@ -77,9 +79,16 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
         notes=(*definition.provenance.notes, *notes),
         structural=built_in,
         system_size=expansion.gamma_prime.name,
+        labels=(*naming.handed_down(promoters), *_labels_of_shared_genes(definition)),
     )
     events = definition.events.values()
     return Definition(expansion.quantities.values(), expansion.reactions.values(), provenance, events=events)
+
+
+def _labels_of_shared_genes(definition: Definition) -> list[tuple[str, str]]:
+    """(Id, label) of the genes that go by their reactions, which an expansion replaces."""
+    shared = (gene for key, gene in definition.genes.items() if key not in definition.quantities)
+    return [(gene.id, gene.label) for gene in shared if gene.label != gene.id]
 
 
 def _skipped_laws(definition: Definition) -> list[str]:
@@ -220,8 +229,8 @@ class _Expansion:
         volume = amount_factor(variable)
         if not self._original.equations.is_constant(volume):
             raise ModelError(
-                f"{key} has a rate rule in a compartment that changes size, so it cannot also take part "
-                "in reactions. State its changes as reactions."
+                f"{self._original.naming.label(key)} has a rate rule in a compartment that changes size, so it "
+                "cannot also take part in reactions. State its changes as reactions."
             )
         self.quantities[key] = replace(variable, kind="species", is_boundary=False, conversion=ONE)
         self.reactions[rule.id] = replace(rule, rate=volume * rule.rate, is_rate_rule=False, reversible=True)
@@ -254,7 +263,8 @@ def _off_rate_function(definition: Definition, off_rates: OffRates) -> _OffRateF
     for key, rate in off_rates.items():
         ligand = POLYMERASE if key == "polymerase" else definition.naming.id(key, "regulator", regulators)
         if ligand != POLYMERASE and ligand not in regulators:
-            raise ModelError(f"{key} binds no promoter, so it has no off-rate. Choose from {listing(regulators)}.")
+            label, choices = definition.naming.label(ligand), definition.naming.listing(regulators)
+            raise ModelError(f"{label} binds no promoter, so it has no off-rate. Choose from {choices}.")
         by_ligand[ligand] = positive(f"The off-rate of {key}", rate)
     return lambda bound, free: min(by_ligand.get(key, 1.0) for key in contents(bound) - contents(free))
 

@@ -51,11 +51,12 @@ def _check(definition: Definition, key: str, value: float) -> None:
     """Refuse what `Definition.with_parameters` cannot see to be wrong."""
     quantity = definition.quantities[key]
     symbol = se.Symbol(key)
+    label = definition.naming.label
     # A species that the model itself starts below zero only goes by that name.
     if value < 0 and quantity.kind == "species" and definition.value_at(symbol, definition.values) >= 0:
-        raise ModelError(f"{key} cannot be held at {value:g}, since a concentration cannot be negative.")
+        raise ModelError(f"{label(key)} cannot be held at {value:g}, since a concentration cannot be negative.")
     if quantity.rule is not None and names(definition.equations.resolve(symbol)) & definition.provenance.structural:
         raise ModelError(
-            f"The rule for {key} may have decided which conformations this expanded network has. "
+            f"The rule for {label(key)} may have decided which conformations this expanded network has. "
             "Hold it in the thermodynamic network, and expand again."
         )

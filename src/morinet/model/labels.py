@@ -15,12 +15,15 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 
+from morinet._display import cell
+from morinet.errors import printable
 from morinet.model.equations import Equations
 from morinet.model.events import Event
 from morinet.model.nodes import Named, Quantity, Reaction, first_product
 
 # Tools write a UUID with a prefix, and with underscores or nothing in place of its hyphens.
 _UUID = re.compile(r"[0-9a-f]{8}(?:[_-]?[0-9a-f]{4}){3}[_-]?[0-9a-f]{12}", re.IGNORECASE)
+_TERMINAL_COMMAND = re.compile(r"(?!\s)[\x00-\x1f\x7f-\x9f]")
 
 
 def holds_uuid(text: str) -> bool:
@@ -29,9 +32,12 @@ def holds_uuid(text: str) -> bool:
 
 
 def tidy(name: str) -> str:
-    """A name on one line, with single spaces in place of all that cannot be seen."""
+    """A name on one line, with single spaces in place of all that cannot be seen.
+
+    A name that holds a command to a terminal is damaged or hostile, so there those characters are spelled out.
+    """
     if not name.isprintable():
-        name = "".join(char if char.isprintable() else " " for char in name)
+        name = cell(printable(name) if _TERMINAL_COMMAND.search(name) else name)
     return " ".join(name.split())
 
 
@@ -61,15 +67,23 @@ def event_name(event: Event, name_of: Callable[[str], str]) -> str:
 
 
 class Labeller:
-    """Gives each quantity of one network its label. The cost is linear in their number."""
+    """Gives each quantity of one network its label. The cost is linear in their number.
+
+    `names` holds, for some ids, a name to start from in place of the quantity's own.
+    """
 
     def __init__(
-        self, quantities: Mapping[str, Quantity], reactions: Mapping[str, Reaction], equations: Equations
+        self,
+        quantities: Mapping[str, Quantity],
+        reactions: Mapping[str, Reaction],
+        equations: Equations,
+        names: Mapping[str, str],
     ) -> None:
         self._quantities = quantities
         self._reactions = reactions
         self._equations = equations
-        self._names = {key: plain_name(quantity) for key, quantity in quantities.items()}
+        self._names = {key: tidy(names.get(key, "")) or plain_name(node) for key, node in quantities.items()}
+        self._replaced = {node.name for key, node in quantities.items() if names.get(key, node.name) != node.name}
         # Each of these already means something in a look-up, so no label may be made up that equals it.
         self._taken = {*quantities, *reactions, *self._names.values(), *(node.name for node in quantities.values())}
 
@@ -93,9 +107,9 @@ class Labeller:
         return {*stems, *(f"{stem} [{quantity.id}]" for stem in stems)}
 
     def _is_free(self, name: str, key: str) -> bool:
-        """Whether a plain name can stand for the quantity `key`. An id always comes first in a look-up."""
+        """Whether a plain name can stand for the quantity `key`. Ids and own names come first in a look-up."""
         is_id = name in self._quantities or name in self._reactions
-        return name == key or not (is_id or self._reads_as_list(name))
+        return name == key or not (is_id or name in self._replaced or self._reads_as_list(name))
 
     def _reads_as_list(self, text: str) -> bool:
         """Whether a command line would take it for several names, as it takes "A,B" where A and B exist."""

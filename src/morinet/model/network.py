@@ -18,6 +18,7 @@ from morinet.model.expressions import Expr, is_internal, names, substitute
 from morinet.model.formula import parse
 from morinet.model.graph import full_graph
 from morinet.model.holding import hold
+from morinet.model.naming import Naming
 from morinet.model.nodes import Gene, Node, Reaction
 from morinet.model.unlinking import unlink
 
@@ -59,7 +60,7 @@ class Network(Displayed):
     @property
     def notes(self) -> tuple[str, ...]:
         """What an import, an expansion or a reduction has to say about this network."""
-        return self._definition.provenance.notes
+        return tuple(map(self._definition.naming.in_prose, self._definition.provenance.notes))
 
     @property
     def reduction_error(self) -> float | None:
@@ -154,7 +155,7 @@ class Network(Displayed):
         ----------
         formula : str or expression
             A formula in quotes, or an expression from the network, such as a conformation's weight. The id of a
-            reaction stands for its rate.
+            reaction stands for its rate. A name that is no formula, such as `IL6 (liver)`, can only stand alone.
 
         Returns
         -------
@@ -171,10 +172,15 @@ class Network(Displayed):
         (0.5, 0.5)
         """
         definition = self._definition
-        expr = formula if isinstance(formula, se.Basic) else parse(formula)
-        may_be_names = [key for key in names(expr) if not is_internal(key) and key not in definition.reactions]
-        ids = {key: se.Symbol(definition.naming.id(key)) for key in may_be_names}
-        return definition.value_at(substitute(expr, ids), definition.values)
+        try:
+            expr = formula if isinstance(formula, se.Basic) else parse(formula)
+            may_be_names = [key for key in names(expr) if not is_internal(key) and key not in definition.reactions]
+            expr = substitute(expr, {key: se.Symbol(definition.naming.id(key)) for key in may_be_names})
+        except ModelError:
+            if not (isinstance(formula, str) and definition.naming.knows(formula)):
+                raise
+            expr = se.Symbol(definition.naming.id(formula))
+        return definition.value_at(expr, definition.values)
 
     def with_parameters(self, values: Mapping[str, float]) -> "Network":
         """A copy with new values for some parameters. Values that were defined through them follow.
@@ -353,7 +359,7 @@ class Network(Displayed):
         return spreadsheet_safe(table.assign(name=list(map(self.label, table["id"])))) if names else table
 
     def _caveats(self) -> Sequence[str]:
-        return assumptions(self.notes)
+        return assumptions(self._definition.provenance.notes)
 
     def _summary(self) -> Summary:
         definition = self._definition
@@ -363,7 +369,7 @@ class Network(Displayed):
         )
         if definition.events:
             counts += f", {counted(len(definition.events), 'event')}"
-        rows = [(key, definition.quantities[key].name, value) for key, value in self.initial.items()]
+        rows = [(key, definition.naming.beside_id(key), value) for key, value in self.initial.items()]
         return Summary(f"Network {self.name}: {counts}", ["species", "name", "initial"], rows, self.notes)
 
     def __getstate__(self) -> dict[str, object]:
@@ -374,6 +380,11 @@ class Network(Displayed):
 def definition_of(network: Network) -> Definition:
     """The inside of a Network. It is a function, so that it adds nothing to the public API."""
     return network._definition  # noqa: SLF001
+
+
+def naming_of(network: Network) -> Naming:
+    """The ids and labels of a Network, for look-ups and messages."""
+    return definition_of(network).naming
 
 
 def as_mapping(values: "SupportsKeysAndGetItem[str, Level]") -> dict[str, Level]:

@@ -249,7 +249,7 @@ class Gene(Named):
     id : str
         The id of its product, with the reaction's id added where two genes share a product.
     name : str
-        Its name for display, which is that of its product.
+        The display name of its product, or the product's id where others share that name. For people, use `label`.
     regulators : tuple of str
         The ids of the species and inputs that bind it.
     reaction : str or None
@@ -279,6 +279,12 @@ class Gene(Named):
     reaction: str | None
     conformation_count: int
     _enumerate: Callable[[], tuple[DNAConformation, ...]]  # lists them on first use; see `promoters.genes`
+    _label: str = ""
+
+    @property
+    def label(self) -> str:
+        """The name under which tables and figures show it: `Network.label` of its product."""
+        return self._label or self.name or self.id
 
     @cached_property
     def conformations(self) -> tuple[DNAConformation, ...]:

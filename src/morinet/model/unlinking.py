@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import symengine as se
 
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
 from morinet.model.definition import Definition
 from morinet.model.expressions import ONE, ZERO, ConstantValue, Expr, names, substitute
 from morinet.model.laws.splitting import RateLaws
@@ -31,8 +31,9 @@ def _no_such_link(definition: Definition, laws: RateLaws, regulator: str, target
         return ModelError("This network is expanded. Remove the link from the thermodynamic one, then expand.")
     others = [key for key in definition.equations.states if key != target]
     targets = [key for key in others if _altered_reactions(definition, laws, regulator, key)]
-    hint = f"It acts on {listing(targets)}." if targets else "It acts on no other species."
-    return ModelError(f"There is no link from {regulator} to {target}. {hint}")
+    naming = definition.naming
+    hint = f"It acts on {naming.listing(targets)}." if targets else "It acts on no other species."
+    return ModelError(f"There is no link from {naming.label(regulator)} to {naming.label(target)}. {hint}")
 
 
 def _altered_reactions(definition: Definition, laws: RateLaws, regulator: str, target: str) -> dict[str, Reaction]:
@@ -49,9 +50,8 @@ def _altered_reactions(definition: Definition, laws: RateLaws, regulator: str, t
         if rate is None:
             continue
         if rate.atoms(se.Number) & {se.zoo, se.oo, -se.oo, se.nan}:
-            raise ModelError(
-                f"The rate of {reaction.title} is undefined without {regulator}. Edit that law in the model instead."
-            )
+            title, label = definition.naming.title(reaction.title), definition.naming.label(regulator)
+            raise ModelError(f"The rate of {title} is undefined without {label}. Edit that law in the model instead.")
         altered[key] = replace(reaction, rate=rate, promoter=promoter)
     return altered
 

@@ -36,7 +36,8 @@ class Numbering:
         """The same, for one that must be in the subnetwork."""
         number = self.species(name)
         if number >= len(self.subnetwork):
-            raise ModelError(f"{name} is in the bulk. Choose from the subnetwork: {listing(self.subnetwork)}.")
+            choices = listing(map(self.network.label, self.subnetwork))
+            raise ModelError(f"{self.label((number,))} is in the bulk. Choose from the subnetwork: {choices}.")
         return number
 
     def source(self, source: Source, order: int) -> Observable:

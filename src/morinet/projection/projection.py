@@ -161,9 +161,8 @@ class Projection:
         regulator_name, target_name = link_pair(link)
         regulator, target = self.numbering.species(regulator_name), self.numbering.species(target_name)
         if regulator == target or not np.all(self.blocks.linear.positions == (target, regulator), axis=1).any():
-            raise ModelError(
-                f"There is no link from {regulator_name} to {target_name}. Memory.links() lists the links."
-            )
+            start, end = self.numbering.label((regulator,)), self.numbering.label((target,))
+            raise ModelError(f"There is no link from {start} to {end}. Memory.links() lists the links.")
         return regulator, target
 
     @cached_property
@@ -200,7 +199,7 @@ class Projection:
         n_s = self.blocks.subnetwork_size
         units = np.abs(self.levels[:n_s]) if relative else np.ones(n_s)
         if not units.all():
-            at_zero = self.numbering.ids[np.argmin(units)]
+            at_zero = self.numbering.label((int(np.argmin(units)),))
             raise ModelError(f"{at_zero} is zero at this state, so it has no relative deviation.")
         if self.linear_memory_lasts:
             raise ModelError("The linear memory does not decay, so links have no strength. Choose another subnetwork.")

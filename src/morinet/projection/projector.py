@@ -77,9 +77,10 @@ class Projector(Displayed):
         left_out = distinct | definition_of(network).equations.discrete  # what only events change has no dynamics
         self.bulk = [key for key in network.species if key not in left_out]
         if not chosen:
-            raise ModelError(f"The subnetwork is empty. Choose some of {listing(network.species)}.")
+            raise ModelError(f"The subnetwork is empty. Choose some of {listing(map(network.label, network.species))}.")
         if len(distinct) < len(chosen):
-            raise ModelError(f"The subnetwork names {max(chosen, key=chosen.count)} twice. Name each species once.")
+            repeated = network.label(max(chosen, key=chosen.count))
+            raise ModelError(f"The subnetwork names {repeated} twice. Name each species once.")
         if not self.bulk:
             raise ModelError(
                 "The subnetwork holds every species, so the bulk is empty and there is no memory. Leave some out."
@@ -180,8 +181,8 @@ class Projector(Displayed):
         bulk = [key for key in self.bulk if key in species]
         if not bulk:
             raise ModelError(
-                f"The bulk holds only {listing(self.bulk)}, which nothing reads or only events change, so there is no "
-                "memory. Leave some species out of the subnetwork."
+                f"The bulk holds only {listing(map(self.network.label, self.bulk))}, which nothing reads or only "
+                "events change, so there is no memory. Leave some species out of the subnetwork."
             )
         return bulk
 
@@ -252,7 +253,8 @@ def _member(network: Network, name: str) -> str:
         cause = "only events change it, so it is constant once they have ended"
     else:
         return definition.naming.state(key)
-    raise ModelError(f"{name} cannot be in the subnetwork: {cause}. Choose from {listing(network.species)}.")
+    choices = definition.naming.listing(network.species)
+    raise ModelError(f"{network.label(key)} cannot be in the subnetwork: {cause}. Choose from {choices}.")
 
 
 def _taylor_terms(system: System, x: Array, order: int) -> tuple[Monomials, Monomials]:

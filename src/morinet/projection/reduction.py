@@ -45,8 +45,19 @@ def reduced_network(projection: Projection, tolerance: float) -> Network:
         claim_id(f"{original.provenance.id}_reduced", taken),
         notes=(*_notes(projection, len(variables), error), *assumptions(original.provenance.notes)),
         reduction_error=error,
+        labels=_labels(original, subnetwork, deviations),
     )
     return Network(Definition(quantities, rules, provenance))
+
+
+def _labels(original: Definition, subnetwork: list[str], deviations: list[str]) -> tuple[tuple[str, str], ...]:
+    """The species keep their labels, although their compartments are gone. Each deviation goes by its species."""
+    pairs = []
+    for key, deviation in zip(subnetwork, deviations, strict=True):
+        label = original.naming.label(key)
+        if label != key:
+            pairs += [(key, label), (deviation, f"δ{label}")]
+    return tuple(pairs)
 
 
 def _rates(equations: ProjectedEquations, deviations: list[str], variables: list[str]) -> list[Expr]:

@@ -19,7 +19,7 @@ from morinet.dynamics.steady.state import SteadyState, levels_of, waste_remarks,
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, Reason, SteadyStateError, items
 from morinet.model.network import Network
-from morinet.model.tables import with_names
+from morinet.model.tables import labelled, with_names
 from morinet.numerics.arrays import Array
 from morinet.studies.running import run_all
 from morinet.studies.values import as_values
@@ -99,7 +99,7 @@ class Basins(Displayed):
         return with_names(frame(rows, columns=[keys, "fate"]), self.network, names)
 
     def _summary(self) -> Summary:
-        shown = self.shares.iloc[:, : len(FATE_COLUMNS) + SPECIES_SHOWN]
+        shown = labelled(self.shares.iloc[:, : len(FATE_COLUMNS) + SPECIES_SHOWN], self.network)
         remarks = waste_remarks(self.network, (key for state in self.states for key in state.accumulating))
         return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", shown, remarks)
 

@@ -11,7 +11,7 @@ from morinet._types import Levels, Link
 from morinet.dynamics.steady.bifurcation import prepared
 from morinet.errors import ModelError, items, link_pair, listing
 from morinet.model.network import Network, definition_of
-from morinet.model.tables import with_names
+from morinet.model.tables import labelled, with_names
 from morinet.projection.links.ranking import link_label
 from morinet.studies.basins import FATE_COLUMNS, SPECIES_SHOWN, Basins, Starts, basins
 from morinet.studies.scanning import Scan, record_of, scan
@@ -109,7 +109,7 @@ class Robustness(Displayed):
             remarks.append(" ".join(sentences))
         title = f"{self._network.name} with and without {link_label(self._network, self.link)}"
         width = len(self._first_columns) + len(FATE_COLUMNS) + SPECIES_SHOWN
-        return tabulate(title, self.shares.iloc[:, :width], remarks)
+        return tabulate(title, labelled(self.shares.iloc[:, :width], self._network), remarks)
 
 
 def robustness(
@@ -172,7 +172,7 @@ def robustness(
         raise ModelError("Without this link the network has other species, so the two cannot be compared.")
     if starts is not None and not isinstance(starts, Mapping):
         starts = items("starts", starts, "[{'A': 1}]")  # a list, since a generator could be read only once
-    counted_at = as_values(key, definition.values[key] if at is None else at)
+    counted_at = as_values(network.label(key), definition.values[key] if at is None else at)
 
     counted = {}
     if starts is not None:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from morinet.errors import ModelError, finite, items, listing
+from morinet.errors import ModelError, finite, items
 from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition
 from morinet.model.network import Network, definition_of
@@ -144,23 +144,24 @@ def _ranges(definition: Definition, fold: float | None, chosen: list[str] | None
         )
     if built_in := roles.built_in.intersection(varied):
         raise ModelError(
-            f"{listing(sorted(built_in))} decided which conformations this expanded network has, and so cannot vary. "
-            "Draw sets for the thermodynamic network, and expand each."
+            f"{definition.naming.listing(sorted(built_in))} decided which conformations this expanded network has, "
+            "and so cannot vary. Draw sets for the thermodynamic network, and expand each."
         )
     return {
-        key: by_rule.get(key) or _within_fold(key, definition.values[key], fold or _DEFAULT_FOLD, key in beside_one)
+        key: by_rule.get(key) or _within_fold(definition, key, fold or _DEFAULT_FOLD, key in beside_one)
         for key in varied
     }
 
 
-def _within_fold(key: str, value: float, fold: float, keeps_side_of_one: bool) -> Range:
+def _within_fold(definition: Definition, key: str, fold: float, keeps_side_of_one: bool) -> Range:
     """The range of a constant that varies by a factor. For a negative one, `low` is the end that is nearer to zero."""
+    value = definition.values[key]
     low = value / fold
     high = value * fold
     if low == 0 or not math.isfinite(high / low):
         raise ModelError(
-            f"{key} is {value:g}, which cannot be varied {fold:g}-fold. Give it a typical value with with_parameters, "
-            "or leave it out of parameters=."
+            f"{definition.naming.label(key)} is {value:g}, which cannot be varied {fold:g}-fold. Give it a typical "
+            "value with with_parameters, or leave it out of parameters=."
         )
     if keeps_side_of_one and 0 < value < 1:
         high = min(high, 1.0)

@@ -191,8 +191,9 @@ class Scan(Displayed):
         return frame(self._record.link_rows(measure), columns=[[self.parameter], "regulator", "target", measure])
 
     def _summary(self) -> Summary:
+        parameter = self.network.label(self.parameter)
         title = (
-            f"Scan of {self.network.name}: {len(self.values)} values of {self.parameter} from "
+            f"Scan of {self.network.name}: {len(self.values)} values of {parameter} from "
             f"{self.values.min():g} to {self.values.max():g}"
         )
         record = self._record
@@ -208,7 +209,7 @@ class Scan(Displayed):
         remarks += [remark for remark in record.waste_remarks() if remark not in remarks]
         cycling = {cycle.value for cycle in record.cycles if cycle.reached and not self.subnetwork}
         remarks += _problem_remarks([problem for problem in record.problems if problem.value not in cycling])
-        columns = ["link", "greatest influence", f"at {self.parameter}", "greatest strength"]
+        columns = ["link", "greatest influence", f"at {parameter}", "greatest strength"]
         return Summary(title, columns, rows, remarks)
 
 
@@ -304,7 +305,7 @@ def scan(
     2       0.9    0.00   0.00  0.93
     """
     network, key = prepared(network, parameter, initial)
-    grid = as_values(key, values)
+    grid = as_values(network.label(key), values)
     members = [] if subnetwork is None else Projector(network, subnetwork).subnetwork
     check_order(order)
     record = ScanRecord(network)

@@ -89,7 +89,7 @@ class SetExaminer:
         self._waste: list[str] = []
         if not is_driven(system):
             self._waste = possible_waste(system)
-            if chosen_waste := [key for key in subnetwork if key in self._waste]:
+            if chosen_waste := [system.network.label(key) for key in subnetwork if key in self._waste]:
                 raise ModelError(
                     f"Nothing reads {listing(chosen_waste)}, so it is waste. Leave it out of the subnetwork."
                 )
@@ -147,7 +147,7 @@ class SetExaminer:
     def _keep_only_reached(self, record: SetRecord, end: End) -> None:
         """As in `steady_states`, no other state is sought where the levels can still trigger an event."""
         final = end.run.system
-        watching = listing(ending_of(final.definition).watching)
+        watching = final.definition.naming.listing(ending_of(final.definition).watching)
         warn(f"The levels decide whether {watching} fires, so only the state that is reached is counted.")
         if isinstance(end.outcome, SteadyStateError):
             record.unsettled = [end.outcome.reason]

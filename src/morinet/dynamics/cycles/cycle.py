@@ -17,7 +17,7 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory, look_up
 from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.network import Network, definition_of
+from morinet.model.network import Network, definition_of, naming_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.noise import denoised, denoised_levels
 from morinet.numerics.ordering import greatest_first
@@ -85,8 +85,8 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
         )
     if counters := read_counters(system, cycle.values, cycle.accumulating, cycle.driven):
         warn(
-            f"This cycle may come to an end, since the model reads {listing(counters)}, which counts on from period to "
-            "period. Use simulate to see how long it lasts."
+            f"This cycle may come to an end, since the model reads {naming_of(network).listing(counters)}, which "
+            "counts on from period to period. Use simulate to see how long it lasts."
         )
     if orbit.linear_error > _TRUSTED:
         warn(

@@ -29,8 +29,9 @@ def check_inputs(course: Course, period: float | None) -> None:
     cause = final_definition(definition, _levels(course)).equations.time_dependence
     if period is None and cause is not None:
         raise ModelError(
-            f"{definition.name} is driven from outside, since {cause} depends on time. Give the period of that input, "
-            "as in limit_cycle(network, period=24) or --period 24. If it has none, project along a run from simulate."
+            f"{definition.name} is driven from outside, since {definition.naming.title(cause)} depends on time. "
+            "Give the period of that input, as in limit_cycle(network, period=24) or --period 24. If it has none, "
+            "project along a run from simulate."
         )
     if period is not None and cause is None and not can_be_driven(course):
         has = "inputs that come to an end" if course.time else "no input that depends on time"
@@ -67,7 +68,7 @@ def check_period(course: Course, period: float) -> None:
     differs = np.mean(~(np.abs(later - now) > allowed), axis=0) < _MOSTLY
     if differs.any():
         raise ModelError(
-            f"The rate of {system.symbolic.titles[int(np.argmax(differs))]} depends on time, and does not repeat with "
+            f"The rate of {system.title(np.argmax(differs))} depends on time, and does not repeat with "
             f"the period {period:g}. Give the period of that input, in the model's unit of time. If it has none, "
             "project along a run from simulate."
         )

@@ -72,7 +72,7 @@ def still_moving(system: System, last: Stretch) -> ModelError:
     """The error for a run that neither swings nor rests."""
     state = int(np.argmax(last.ranges))
     return ModelError(
-        f"{system.network.name} reaches no cycle: it grows or drifts without oscillating, and {system.states[state]} "
+        f"{system.network.name} reaches no cycle: it grows or drifts without oscillating, and {system.label(state)} "
         f"is {last.values[-1, state]:.3g} at time {last.times[-1]:.3g}. {_ALONG_A_RUN}"
     )
 
@@ -93,7 +93,7 @@ def irregular(
         return ModelError(f"{opening}: it seems to be quasi-periodic, as when {rhythms}. {_ALONG_A_RUN}")
     if not is_driven and (error := settled()) is not None:
         return error
-    changing = system.network.label(system.states[int(np.argmax(last.changes_since(before)))])
+    changing = system.label(np.argmax(last.changes_since(before)))
     return ModelError(
         f"{opening}: its oscillation is still changing, most of all in {changing}. "
         f"Start nearer to a cycle, or hold a species that only grows or runs out. {_ALONG_A_RUN}"

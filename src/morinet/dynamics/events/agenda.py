@@ -10,6 +10,7 @@ import numpy as np
 from morinet.dynamics.events.formulas import CompiledEvent, EventFormulas
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
+from morinet.model.naming import Naming
 from morinet.numerics.arrays import Array
 
 _SAME_TIME = 1e-15  # times that differ by this share are one, as 0.1 + 0.2 and 0.3 are
@@ -76,7 +77,8 @@ class Agenda:
             if does_hold and not held:
                 self.trigger_times.append(time)
                 new_values = compiled.new_values(values) if event.trigger_time_values else None
-                self.pending.append(Pending(time + _delay(compiled, values, time), event.id, new_values))
+                delay = _delay(compiled, values, time, self._system.definition.naming)
+                self.pending.append(Pending(time + delay, event.id, new_values))
             elif held and not does_hold and not event.persistent:
                 self.pending = [pending for pending in self.pending if pending.event != event.id]
         self.holds = holds
@@ -91,16 +93,17 @@ class Agenda:
         compiled = self._events[pending.event]
         new_values = compiled.new_values(values) if pending.values is None else pending.values
         after = self._assigned(x, time, compiled, new_values)
+        shown = self._system.definition.naming.shown
         emptied = self._compartments[after[self._compartments] <= 0]
         if emptied.size:
             raise ModelError(
-                f"At time {time:g}, event {pending.event} gives compartment {self._system.states[emptied[0]]} the size "
-                f"{after[emptied[0]]:g}. Keep it above zero."
+                f"At time {time:g}, event {shown(pending.event)} gives compartment {self._system.label(emptied[0])} "
+                f"the size {after[emptied[0]]:g}. Keep it above zero."
             )
         if not np.isfinite(after).all():
             state = int(np.argmin(np.isfinite(after)))
             raise ModelError(
-                f"At time {time:g}, event {pending.event} makes {self._system.states[state]} {after[state]}. "
+                f"At time {time:g}, event {shown(pending.event)} makes {self._system.label(state)} {after[state]}. "
                 "Look in its assignments for a division by zero, or a root or logarithm of a negative number."
             )
         return Firing(time, pending.event, x, after)
@@ -133,8 +136,9 @@ class Agenda:
         return after
 
 
-def _delay(compiled: CompiledEvent, values: Array, time: float) -> float:
+def _delay(compiled: CompiledEvent, values: Array, time: float, naming: Naming) -> float:
     delay = 0.0 if compiled.delay is None else float(compiled.delay(values)[0])
     if not delay >= 0:
-        raise ModelError(f"At time {time:g}, the delay of event {compiled.event.id} is {delay:g}. Make it 0 or more.")
+        event = naming.shown(compiled.event.id)
+        raise ModelError(f"At time {time:g}, the delay of event {event} is {delay:g}. Make it 0 or more.")
     return delay

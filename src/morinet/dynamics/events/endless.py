@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from morinet.dynamics.events.agenda import Firing
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
+from morinet.model.naming import Naming
 
 _MOST_AT_ONCE = 10_000  # firings at one instant, beyond one for each event
 _PACE_SAMPLE = 500  # instants with firings, over which their pace is measured
@@ -35,7 +36,8 @@ class _Rhythm(NamedTuple):
 class Pace:
     """It is told of each firing of a run, and raises a ModelError once they show that they will not end."""
 
-    def __init__(self, event_count: int) -> None:
+    def __init__(self, event_count: int, naming: Naming) -> None:
+        self._naming = naming
         self._most_at_once = _MOST_AT_ONCE + event_count
         self._time = -math.inf
         self._at_once = 0
@@ -65,7 +67,7 @@ class Pace:
         if self._at_once > self._most_at_once:
             raise ModelError(
                 f"Events fire without end at time {time:g}, where they keep triggering each other "
-                f"({_recent(firings)}). Give one a delay, or a trigger that stays false."
+                f"({self._recent(firings)}). Give one a delay, or a trigger that stays false."
             )
 
     def _check_pace(self, firings: Sequence[Firing], end: float) -> None:
@@ -73,8 +75,9 @@ class Pace:
             gap = (self._time - self._sample_start) / _PACE_SAMPLE
             if end - self._time > _HOPELESS * gap:
                 raise ModelError(
-                    f"Events fire without end near time {self._time:g}, about {gap:.1g} apart ({_recent(firings)}). "
-                    "If they switch something back and forth, give them a delay, or thresholds that lie apart."
+                    f"Events fire without end near time {self._time:g}, about {gap:.1g} apart "
+                    f"({self._recent(firings)}). If they switch something back and forth, give them a delay, or "
+                    "thresholds that lie apart."
                 )
             self._sample_start = self._time
         self._instants += 1
@@ -94,10 +97,10 @@ class Pace:
         fewest, share = (_FEWEST_SHRINKING_IN_DOUBT, _SHRUNK_IN_DOUBT) if is_in_doubt else (_FEWEST_SHRINKING, _SHRUNK)
         if rhythm.shrinking >= fewest and gap < share * rhythm.longest:
             raise ModelError(
-                f"Event {event} fires without end near time {time:g}: the gaps between its firings have shrunk from "
-                f"{rhythm.longest:.2g} to {gap:.2g}. Stop before that time, or add an event that ends the series."
+                f"Event {self._naming.shown(event)} fires without end near time {time:g}: the gaps between its "
+                f"firings have shrunk from {rhythm.longest:.2g} to {gap:.2g}. Stop before that time, or add an event "
+                "that ends the series."
             )
 
-
-def _recent(firings: Sequence[Firing]) -> str:
-    return listing(sorted({firing.event for firing in firings[-_RECENT:]}))
+    def _recent(self, firings: Sequence[Firing]) -> str:
+        return self._naming.listing(sorted({firing.event for firing in firings[-_RECENT:]}))

@@ -52,7 +52,7 @@ class HybridRun:
         self._implicit = ImplicitSteps(system.solver_jacobian, system.size, is_dense=False)
         self._rtol = rtol
         self._atol = atol
-        self.pace = Pace(len(self._formulas.events))
+        self.pace = Pace(len(self._formulas.events), system.definition.naming)
         self._end = time  # of the present call
         self.integrator = integrator
         self.time = time

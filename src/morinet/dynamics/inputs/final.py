@@ -37,7 +37,7 @@ def final_definition(
         initials[key] = _formula_of_discrete(definition, key, levels[key], fired, starts)
     quantities = [replace(q, initial=initials.get(q.id, q.initial)) for q in definition.quantities.values()]
     ending = replace(ending_of(definition), discrete=definition.equations.discrete, watching=tuple(watching))
-    provenance = replace(definition.provenance, ending=ending)
+    provenance = replace(definition.provenance, ending=ending, labels=definition.naming.handed_down(ending.watching))
     equations = definition.without_events().equations
     return _at_limits(Definition(quantities, definition.reactions.values(), provenance, equations))
 

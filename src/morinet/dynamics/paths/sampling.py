@@ -94,7 +94,7 @@ def _sample_once(pieces: Sequence[Piece], cells: Cells) -> tuple[Piecewise, Arra
     if lasting.any():
         which = int(np.argmax(lasting))
         raise ModelError(
-            f"The derivative of {system.symbolic.titles[first.fluxes[which]]} by {system.states[first.by[which, 0]]} "
+            f"The derivative of {system.title(first.fluxes[which])} by {system.label(first.by[which, 0])} "
             "is infinite or undefined along this run. Smooth that law, or start with the level above zero."
         )
     rows, columns = first.positions.T

@@ -1,11 +1,12 @@
 """The sentences with which a SteadyStateError names the calls that do work."""
 
+import shlex
 from collections.abc import Sequence
 
 import symengine as se
 
 from morinet.dynamics.inputs.limits import Limits
-from morinet.errors import SteadyStateError, listing
+from morinet.errors import SteadyStateError
 from morinet.model.definition import Definition
 from morinet.model.expressions import RATE_OF, TIME, names
 
@@ -26,12 +27,13 @@ _SHORT_OF = 0.9  # a run that is advised ends at this share of the time at which
 _MOST_HELD = 8  # names in the advice to hold them
 
 
-def holding(ids: Sequence[str]) -> str:
+def holding(definition: Definition, ids: Sequence[str]) -> str:
     """The calls that hold some quantities, as the end of a sentence."""
-    shown = ids[:_MOST_HELD]
-    entries = ", ".join(f"{key!r}: VALUE" for key in shown)
-    flags = " ".join(f"--hold {key}=VALUE" for key in shown)
-    others = f", and likewise {listing(ids[_MOST_HELD:])}" if len(ids) > _MOST_HELD else ""
+    naming = definition.naming
+    shown = [naming.label(key) for key in ids[:_MOST_HELD]]
+    entries = ", ".join(f"{label!r}: VALUE" for label in shown)
+    flags = " ".join(f"--hold {shlex.quote(f'{label}=VALUE')}" for label in shown)
+    others = f", and likewise {naming.listing(ids[_MOST_HELD:])}" if len(ids) > _MOST_HELD else ""
     return f"network.holding({{{entries}}}) or {flags}{others}"
 
 
@@ -43,14 +45,15 @@ def run_before(time: float) -> str:
 def without_inputs(definition: Definition) -> str:
     """Sentences, each followed by a space, on how to be rid of a network's inputs and events, if there is a way."""
     inputs = _inputs_to_hold(definition.without_events())
-    held = f"To fix its input, use {holding(inputs)}. " if inputs else ""
+    held = f"To fix its input, use {holding(definition, inputs)}. " if inputs else ""
     return held + (f"{_DROP_EVENTS} " if definition.events else "")
 
 
 def endless_input_error(definition: Definition) -> SteadyStateError:
     """The error for equations that still depend on time, in a definition without events."""
+    cause = definition.naming.title(str(definition.equations.time_dependence))
     return SteadyStateError(
-        f"{definition.name} has no steady state, since {definition.equations.time_dependence} depends on time, and "
+        f"{definition.name} has no steady state, since {cause} depends on time, and "
         f"its formula shows no final value. {without_inputs(definition)}{FORCED_CYCLE} {RUN}",
         "time",
     )
@@ -59,8 +62,9 @@ def endless_input_error(definition: Definition) -> SteadyStateError:
 def endless_events_error(definition: Definition, ids: Sequence[str]) -> SteadyStateError:
     """The error for some events that keep firing, or that may."""
     is_timed = any(TIME in names(definition.equations.triggers[key]) for key in ids)
+    events = definition.naming.listing(ids)
     return SteadyStateError(
-        f"{definition.name} has no steady state, since its events do not come to an end ({listing(ids)}). "
+        f"{definition.name} has no steady state, since its events do not come to an end ({events}). "
         f"{_DROP_EVENTS} {FORCED_CYCLE if is_timed else CYCLE} {RUN}",
         "time" if is_timed else "oscillation",
     )

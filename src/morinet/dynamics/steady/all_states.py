@@ -14,9 +14,9 @@ from morinet.dynamics.steady.search import Doubt, fixed_points
 from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.steady.state import SteadyState, ending_remarks, with_origin
 from morinet.dynamics.system import System
-from morinet.errors import counted, listing, positive, warn
+from morinet.errors import counted, positive, warn
 from morinet.model.network import Network
-from morinet.model.tables import with_names
+from morinet.model.tables import labelled, with_names
 from morinet.numerics.arrays import Array
 from morinet.numerics.scales import typical_levels
 
@@ -71,7 +71,8 @@ class SteadyStates(Displayed, list[SteadyState]):
         return caveats_of(self[0]) if self else ()
 
     def _summary(self) -> Summary:
-        return tabulate(counted(len(self), "steady state"), self.to_dataframe(), ending_remarks(self))
+        table = labelled(self.to_dataframe(), self[0].network) if self else self.to_dataframe()
+        return tabulate(counted(len(self), "steady state"), table, ending_remarks(self))
 
 
 def steady_states(network: Network, initial: Levels | None = None, *, starts: int = 200) -> SteadyStates:
@@ -137,7 +138,8 @@ def _final_states(system: System, end: End, starts: int) -> tuple[SteadyStates, 
     if watching := ending_of(final.definition).watching:
         states = SteadyStates([] if end.state is None else [end.state])
         states.reached = end.state
-        cause = f"the levels decide whether {listing(watching)} fires, so only the state that is reached is given"
+        events = system.definition.naming.listing(watching)
+        cause = f"the levels decide whether {events} fires, so only the state that is reached is given"
         return states, Doubt(cause, "Use basins to try other starts", is_cut_short=False)
     if waste := hidden_waste(end, starts):
         end = _end_without(end, waste)

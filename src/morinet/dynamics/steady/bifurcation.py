@@ -14,7 +14,7 @@ from morinet.dynamics.steady.tracing import trace_diagram
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, finite, listing
 from morinet.model.network import Network, definition_of
-from morinet.model.tables import with_names
+from morinet.model.tables import labelled, with_names
 
 if TYPE_CHECKING:
     import pandas
@@ -96,7 +96,8 @@ class Bifurcations(Displayed):
         """
         low, high = self.bounds
         if not low <= finite(self.parameter, value) <= high:
-            raise ModelError(f"This diagram covers {self.parameter} from {low:g} to {high:g}, not {value:g}.")
+            label = self.network.label(self.parameter)
+            raise ModelError(f"This diagram covers {label} from {low:g} to {high:g}, not {value:g}.")
         return self._diagram.states_at(value)
 
     @property
@@ -145,13 +146,13 @@ class Bifurcations(Displayed):
     def _summary(self) -> Summary:
         low, high = self.bounds
         title = (
-            f"Steady states of {self.network.name} for {self.parameter} from {low:g} to {high:g}: "
+            f"Steady states of {self.network.name} for {self.network.label(self.parameter)} from {low:g} to {high:g}: "
             f"{len(self._diagram.branches)} branches"
         )
         ranges = [f"{start:.4g} to {end:.4g}" for start, end in self.multistable]
         remarks = [f"More than one stable state from {listing(ranges)}."] if ranges else []
         remarks += waste_remarks(self.network, ending_of(definition_of(self.network)).accumulating)
-        return tabulate(title, self.points.iloc[:, :_COLUMNS_SHOWN], remarks)
+        return tabulate(title, labelled(self.points.iloc[:, :_COLUMNS_SHOWN], self.network), remarks)
 
 
 def diagram_of(result: Bifurcations) -> Diagram:
@@ -211,9 +212,9 @@ def bifurcations(
     """
     network, key = prepared(network, parameter, initial)
     given = bounds if isinstance(bounds, Iterable) else []
-    ends = [finite(f"A bound of {key}", bound) for bound in given]
+    ends = [finite(f"A bound of {network.label(key)}", bound) for bound in given]
     if len(ends) != 2 or min(ends) == max(ends):
-        raise ModelError(f"bounds must be two different values of {key}, such as (0, 1).")
+        raise ModelError(f"bounds must be two different values of {network.label(key)}, such as (0, 1).")
     for end in ends:
         network.with_parameters({key: end})  # it refuses a value that would leave the network without a meaning
     return trace_bifurcations(network, key, (min(ends), max(ends)), reached={})

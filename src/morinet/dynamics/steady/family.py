@@ -16,7 +16,7 @@ from morinet.dynamics.steady.diagram import system_at
 from morinet.dynamics.steady.reached import is_driven, reach
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, listing
+from morinet.errors import ModelError, SteadyStateError
 from morinet.model.network import Network, definition_of
 from morinet.numerics.continuation.coordinates import spans_decades
 from morinet.numerics.linear import magnitudes
@@ -51,8 +51,8 @@ def final_family(
     remedy = f"Use scan with all_states=False or --reached-only. {advice.without_inputs(system.definition)}".strip()
     if watching := dict.fromkeys(key for ending in endings for key in ending.watching):
         raise ModelError(
-            f"The branches of {network.name} cannot be traced, since the levels decide whether {listing(watching)} "
-            f"fires. {remedy}"
+            f"The branches of {network.name} cannot be traced, since the levels decide whether "
+            f"{system.definition.naming.listing(watching)} fires. {remedy}"
         )
     finals = {value: rest_of(final, waste) for value, final in finals.items()}
     for candidate in _candidates(system, finals):
@@ -60,7 +60,7 @@ def final_family(
             return candidate
     raise ModelError(
         f"The branches of {network.name} cannot be traced, since no one set of equations and conserved totals is left "
-        f"by its inputs and events for all {parameter} from {low:g} to {high:g}. {remedy}"
+        f"by its inputs and events for all {network.label(parameter)} from {low:g} to {high:g}. {remedy}"
     )
 
 

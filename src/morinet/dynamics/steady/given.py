@@ -31,7 +31,7 @@ def as_steady_state(system: System, state: Levels) -> SteadyState:
     _check_after_events(final, given)
     if missing := [key for key in final.states if key not in given]:
         if not set(missing) <= set(possible_waste(final)):
-            raise ModelError(f"The state gives no level for {listing(missing)}. {_REMEDY}")
+            raise ModelError(f"The state gives no level for {system.definition.naming.listing(missing)}. {_REMEDY}")
         final = rest_of(final, missing)
 
     x, point = _polished(final, given)
@@ -43,7 +43,7 @@ def as_steady_state(system: System, state: Levels) -> SteadyState:
         worst = int(np.argmax(imbalance(final, x)))
         fault = "belongs to another network, and is not steady" if isinstance(state, SteadyState) else "is not steady"
         raise ModelError(
-            f"This state {fault}: {final.states[worst]} changes at the rate {final.rate(x)[worst]:.3g}. {_REMEDY}"
+            f"This state {fault}: {final.label(worst)} changes at the rate {final.rate(x)[worst]:.3g}. {_REMEDY}"
         )
     return SteadyState(final, point)
 
@@ -61,9 +61,10 @@ def _check_after_events(final: System, given: dict[str, float]) -> None:
     for key in sorted(given.keys() - set(final.states)):
         value = final.definition.values[key]
         if abs(given[key] - value) > _TYPED_DIGITS * abs(value):  # never so for waste, which is nan
+            label = final.network.label(key)
             raise ModelError(
-                f"This state has {key} = {given[key]:g}, but the events leave it at {value:g}. "
-                f"To keep it at your value, use network.holding({{{key!r}: {given[key]:g}}})."
+                f"This state has {label} = {given[key]:g}, but the events leave it at {value:g}. "
+                f"To keep it at your value, use network.holding({{{label!r}: {given[key]:g}}})."
             )
 
 
@@ -78,6 +79,5 @@ def _check_same_values(network: Network, other: Network) -> None:
         if key in theirs and not np.isclose(value, theirs[key], rtol=_SAME_VALUE, atol=0, equal_nan=True)
     ]
     if differing:
-        raise ModelError(
-            f"This state belongs to another network, with another value of {listing(differing)}. {_REMEDY}"
-        )
+        labels = listing(map(network.label, differing))
+        raise ModelError(f"This state belongs to another network, with another value of {labels}. {_REMEDY}")

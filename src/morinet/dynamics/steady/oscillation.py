@@ -88,7 +88,7 @@ def oscillation_error(run: Transient) -> SteadyStateError:
     widest = np.argsort(-widths)[: min(_SWINGS_SHOWN, window.swinging.sum())]
     lows = window.values.min(axis=0)
     highs = window.values.max(axis=0)
-    swings = listing(f"{run.system.states[i]} between {lows[i]:.3g} and {highs[i]:.3g}" for i in widest)
+    swings = listing(f"{run.system.label(i)} between {lows[i]:.3g} and {highs[i]:.3g}" for i in widest)
     return SteadyStateError(
         f"{run.system.network.name} oscillates and reaches no steady state ({swings}). For the unstable "
         f"fixed point that it circles, pass unstable=True to steady_state or scan, or use --unstable. {advice.CYCLE}",

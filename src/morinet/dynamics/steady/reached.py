@@ -10,8 +10,8 @@ from morinet.dynamics.steady.oscillation import circled_state
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
-from morinet.errors import SteadyStateError, listing, warn
-from morinet.model.network import Network, definition_of
+from morinet.errors import SteadyStateError, warn
+from morinet.model.network import Network, definition_of, naming_of
 from morinet.numerics.arrays import Array
 
 
@@ -100,7 +100,7 @@ def warn_of_watching_events(final: Network) -> None:
     if watching := ending_of(definition_of(final)).watching:
         warn(
             f"These runs leave out the events of {final.name}, although a disturbance could still trigger "
-            f"{listing(watching)}. They hold only as long as the levels stay clear of that."
+            f"{naming_of(final).listing(watching)}. They hold only as long as the levels stay clear of that."
         )
 
 

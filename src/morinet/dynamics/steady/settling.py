@@ -121,11 +121,12 @@ class Settling(Transient):
 
     def _growth_error(self, levels: Array, growing: Mask, time: float) -> SteadyStateError:
         largest = int(np.argmax(np.where(growing, levels, 0.0)))
-        key = self.system.states[largest]
-        held = f", or fix its level with {advice.holding([key])}" if self.system.size > 1 else ""
+        calls = advice.holding(self.system.definition, [self.system.states[largest]])
+        held = f", or fix its level with {calls}" if self.system.size > 1 else ""
         return SteadyStateError(
             f"{self.system.network.name} grows without bound and reaches no steady state: "
-            f"{key} is {levels[largest]:.3g} at time {time:.3g}. Give it a decay{held}. {advice.RUN}",
+            f"{self.system.label(largest)} is {levels[largest]:.3g} at time {time:.3g}. Give it a decay{held}. "
+            f"{advice.RUN}",
             "growth",
         )
 
@@ -133,7 +134,7 @@ class Settling(Transient):
         fastest = int(np.argmax(self.latest.span / self.scale))
         return SteadyStateError(
             f"{self.system.network.name} is still drifting slowly at time {time:.3g}, most of all in "
-            f"{self.system.states[fastest]}, and reaches no steady state. "
+            f"{self.system.label(fastest)}, and reaches no steady state. "
             f"Start nearer to one, or look for fixed points with steady_states or `morinet states`. {advice.RUN}",
             "drift",
         )

@@ -217,7 +217,8 @@ def ending_remarks(states: Sequence[SteadyState]) -> list[str]:
         settings = listing(f"{network.label(key)} = {cell(value)}" for key, value in set_by_events)
         remarks.append(f"After the events: {settings}.")
     if ending.watching:
-        remarks.append(f"A disturbance could still trigger {listing(ending.watching)}, which a projection leaves out.")
+        events = definition_of(network).naming.listing(ending.watching)
+        remarks.append(f"A disturbance could still trigger {events}, which a projection leaves out.")
     return remarks + waste_remarks(network, [key for state in states for key in state.accumulating])
 
 

@@ -81,21 +81,22 @@ def trace_diagram(
     if gaps:
         values = dict.fromkeys(f"{value:.4g}" for value in sorted(gaps))
         warn(
-            f"The steady states near {parameter} = {listing(values, _GAPS_SHOWN)} could not be followed "
-            "to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the way."
+            f"The steady states near {network.label(parameter)} = {listing(values, _GAPS_SHOWN)} could not be "
+            "followed to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the "
+            "way."
         )
-    _warn_if_incomplete(diagram, searches)
+    _warn_if_incomplete(diagram, network.label(parameter), searches)
     return diagram
 
 
-def _warn_if_incomplete(diagram: Diagram, searches: list[_Searched]) -> None:
+def _warn_if_incomplete(diagram: Diagram, label: str, searches: list[_Searched]) -> None:
     """Pass on the first doubt of a search, unless curves from other values have supplied the states that it lacked."""
     for value, states, doubt in searches:
         if doubt is None:
             continue
         if doubt.is_cut_short or sum(branch.covers(value) for branch in diagram.branches) <= len(states):
             warn(
-                f"The diagram may lack some steady states. At {diagram.parameter} = {value:.4g}, {doubt.cause}. "
+                f"The diagram may lack some steady states. At {label} = {value:.4g}, {doubt.cause}. "
                 "Use steady_states at that value for a longer search."
             )
             return
@@ -112,7 +113,7 @@ def _trace(
     if not states and errors:
         raise errors[0]
     if not states:
-        raise ModelError(f"No steady state was found for {parameter} from {low:g} to {high:g}.")
+        raise ModelError(f"No steady state was found for {network.label(parameter)} from {low:g} to {high:g}.")
     holds_zero = low <= 0 <= high
     parameter_floor = detail / _BELOW_DETAIL if holds_zero else min(abs(low), abs(high))
     coordinates = Coordinates(bounds, _lowest_typical_levels(groups or [states]), parameter_floor)

@@ -15,7 +15,7 @@ from morinet.dynamics.stochastic.propensities import Molecules
 from morinet.dynamics.stochastic.scale import check_scale, molecules_per_amount
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
 from morinet.model.network import Network
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
@@ -163,23 +163,24 @@ def simulate_stochastic(
     times = as_times(times)
     if definition.events:
         raise ModelError(
-            f"Stochastic runs of a model with events ({listing(definition.events)}) are not supported. Use simulate, "
-            "or load the model with drop_events=True."
+            f"Stochastic runs of a model with events ({definition.naming.listing(definition.events)}) are not "
+            "supported. Use simulate, or load the model with drop_events=True."
         )
     cause = definition.equations.time_dependence
     if cause:
-        raise ModelError(f"Gillespie's method needs constant rates, but {cause} depends on time. Make it constant.")
+        law = definition.naming.title(cause)
+        raise ModelError(f"Gillespie's method needs constant rates, but {law} depends on time. Make it constant.")
     if not all(isinstance(value, numbers.Integral) for value in (runs, seed)) or runs < 1 or seed < 0:
         raise ModelError("runs must be a whole number of at least 1, and seed one of at least 0.")
     levels = system.start(initial)
     if np.any(levels < 0):
-        key = system.states[np.argmin(levels)]
-        raise ModelError(f"{key} starts at {levels.min():g}, which is no number of molecules. Start it at 0 or more.")
+        label = system.label(np.argmin(levels))
+        raise ModelError(f"{label} starts at {levels.min():g}, which is no number of molecules. Start it at 0 or more.")
 
     molecules = Molecules(network, molecules_per_amount(definition, molecules_per_unit))
     start = molecules.count(levels)
     paths = []
-    with gillespie(system.states, molecules.steps) as engine:
+    with gillespie(system.states, molecules.steps, definition.naming) as engine:
         limited = LimitedRuns(engine, network, molecules, levels, times)
         for generator in np.random.default_rng(seed).spawn(runs):
             counts = _draw_start(system, start, generator)

@@ -19,6 +19,7 @@ from morinet.dynamics.tellurium_engine import RoadRunner, loaded, safe_id
 from morinet.errors import ModelError, listing
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, ZERO, Expr, names, number, substitute
+from morinet.model.naming import Naming
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction
 from morinet.numerics.arrays import Array
@@ -41,7 +42,8 @@ class Gillespie:
         It gives the propensity of each step, from the counts.
     """
 
-    def __init__(self, species: Sequence[str], steps: Sequence[Step], runner: RoadRunner) -> None:
+    def __init__(self, species: Sequence[str], steps: Sequence[Step], runner: RoadRunner, naming: Naming) -> None:
+        self._naming = naming
         self._index = {key: i for i, key in enumerate(species)}
         self._steps = steps
         self._runner = runner
@@ -94,20 +96,22 @@ class Gillespie:
             fault = f"is negative ({propensity:.4g})"
             remedy = "Its law is no difference of two propensities. Write it as reactions that are never negative."
         elif propensity > rounding and lacking:
-            fault = f"is {propensity:.4g}, though it would take {listing(lacking)} below zero,"
+            fault = f"is {propensity:.4g}, though it would take {self._naming.listing(lacking)} below zero,"
             remedy = "Give it a law that falls to zero when too few molecules are left."
         else:
             return
         others = (names(step.propensity) | step.changes.keys()) - set(lacking)
-        state = listing(f"{key} = {counts[self._index[key]]:.0f}" for key in sorted(lacking) + sorted(others))
-        raise ModelError(f"The propensity of {step.title} {fault} at {state} molecules, {when}. {remedy}")
+        keys = sorted(lacking) + sorted(others)
+        state = listing(f"{self._naming.shown(key)} = {counts[self._index[key]]:.0f}" for key in keys)
+        title = self._naming.title(step.title)
+        raise ModelError(f"The propensity of {title} {fault} at {state} molecules, {when}. {remedy}")
 
 
 @contextlib.contextmanager
-def gillespie(species: Sequence[str], steps: Sequence[Step]) -> Iterator[Gillespie]:
+def gillespie(species: Sequence[str], steps: Sequence[Step], naming: Naming) -> Iterator[Gillespie]:
     """Load some steps into the engine. Within the block, its failures become ModelErrors."""
     with loaded(_with_alarm(species, steps)) as runner:
-        yield Gillespie(species, steps, runner)
+        yield Gillespie(species, steps, runner, naming)
 
 
 def _with_alarm(species: Sequence[str], steps: Sequence[Step]) -> Network:

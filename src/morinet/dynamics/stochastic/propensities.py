@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import symengine as se
 
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
 from morinet.model.expressions import ONE, ZERO, Expr, as_float, names, number, power, substitute
 from morinet.model.formula import show
 from morinet.model.laws.fractions import factors, separate
@@ -66,6 +66,7 @@ class Molecules:
 
     def __init__(self, network: Network, per_amount: float) -> None:
         self._definition = definition_of(network)
+        self._naming = self._definition.naming
         self._per_amount = per_amount
         self._laws = self._definition.rate_laws()
         self._probe = self._laws.probe
@@ -80,7 +81,7 @@ class Molecules:
         quantity = self._definition.quantities[key]
         volume = self._probe.value(amount_factor(quantity))
         if quantity.kind == "compartment" or not 0 < volume < math.inf:
-            name = key if quantity.kind == "compartment" else quantity.compartment
+            name = self._naming.shown(key if quantity.kind == "compartment" else str(quantity.compartment))
             raise ModelError(f"Molecules are counted in a constant volume. Give {name} a constant size above zero.")
         return volume
 
@@ -113,7 +114,8 @@ class Molecules:
         if propensity.is_zero:
             return None
         if propensity.is_Number and not math.isfinite(as_float(propensity)):
-            raise ModelError(f"The propensity of {title} is undefined or infinite. Look for a division by zero.")
+            law = self._naming.title(title)
+            raise ModelError(f"The propensity of {law} is undefined or infinite. Look for a division by zero.")
         is_safe = _is_never_negative(propensity) and _waits_for_molecules(propensity, needed, changes)
         for key, count in needed.items():
             is_plain_power = count > 1 and self._probe.order(rate, key) >= count
@@ -132,7 +134,8 @@ class Molecules:
             count = self._probe.value(stoichiometry * conversion)
             if not count.is_integer():
                 raise ModelError(
-                    f"In {reaction.title}, {key} needs a constant, whole stoichiometry to be counted in molecules."
+                    f"In {self._naming.title(reaction.title)}, {self._naming.label(key)} needs a constant, whole "
+                    "stoichiometry to be counted in molecules."
                 )
             if count:
                 result[key] = int(count)
@@ -149,10 +152,12 @@ class Molecules:
         if parts is not None:
             return parts.rest, -parts.counted
         if law.hides_a_balance():
+            formula = self._naming.in_formula(show(law.formula))[:_QUOTED]
+            species = self._naming.listing(sorted(names(law.formula) & (law.used | law.made)))
             raise ModelError(
-                f"The law of {reaction.title}, {show(law.formula)[:_QUOTED]}, changes its sign with "
-                f"{listing(sorted(names(law.formula) & (law.used | law.made)))}, but is no difference of a forward and "
-                "a backward propensity that are never negative. Write it as two reactions, each with its own rate."
+                f"The law of {self._naming.title(reaction.title)}, {formula}, changes its sign with {species}, but is "
+                "no difference of a forward and a backward propensity that are never negative. Write it as two "
+                "reactions, each with its own rate."
             )
         return law.split.forward_rate, law.split.backward_rate
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from morinet.errors import ModelError, listing, positive, warn
+from morinet.errors import ModelError, positive, warn
 from morinet.model.definition import Definition
 from morinet.model.nodes import DNAConformation, amount_factor
 from morinet.numerics.arrays import Array
@@ -60,5 +60,6 @@ def check_scale(
         lost = [key for key, count in zip(species, start, strict=True) if 0 < count < _FRACTION]
         if lost:
             warn(
-                f"One unit of amount counts as one molecule, so the start of {listing(lost)} was rounded to 0. {remedy}"
+                f"One unit of amount counts as one molecule, so the start of {definition.naming.listing(lost)} was "
+                f"rounded to 0. {remedy}"
             )

@@ -29,8 +29,9 @@ from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
 from morinet.model.events import Event, formulas_of
 from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, names, number
+from morinet.model.labels import plain_name
 from morinet.model.network import Network
-from morinet.model.nodes import Protein, Quantity, Reaction, claim_id, free_id, rate_rule
+from morinet.model.nodes import Named, Protein, Quantity, Reaction, claim_id, free_id, rate_rule
 
 _COMPRESSION_LEVEL = 1  # zlib's fastest. Each load compresses the file's text, and only a later save needs it
 _CHARACTERS_AT_ONCE = 2**20  # are encoded for that, since a copy of the whole text would set the peak of memory
@@ -79,7 +80,8 @@ def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: S
     if drop_events and parsed.elements.events:
         dropped = event_ids(parsed.elements, reader.taken)
         note = f"The model's {len(dropped)} events were left out. They are: {listing(dropped, len(dropped))}."
-        provenance = replace(provenance, notes=(note,))
+        events = (Named(key, event.getName()) for key, event in zip(dropped, parsed.elements.events, strict=True))
+        provenance = replace(provenance, notes=(note,), labels=tuple((event.id, plain_name(event)) for event in events))
     own_annotation = annotation.find(model) if annotation.NAMESPACE in parsed.text else None
     remarks = parsed.remarks + reader.remarks
     return _Model(reader.quantities, reader.reactions, reader.events, provenance, remarks, own_annotation)

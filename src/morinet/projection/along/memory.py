@@ -15,7 +15,7 @@ from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, choose, listing, warn
-from morinet.model.network import Network
+from morinet.model.network import Network, naming_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import TINY
 from morinet.numerics.integration import as_times
@@ -264,7 +264,7 @@ class PathMemory(Displayed):
         projection, path = self._projection, self._projection.path
         caveats = []
         if self.jumps:
-            events = listing(dict.fromkeys(event for _, event in path.firings))
+            events = naming_of(self.network).listing(dict.fromkeys(event for _, event in path.firings))
             causes = [f"an event ({events})"] if events else []
             causes += ["a law with a threshold"] if path.thresholds else []
             caveats.append(
@@ -333,7 +333,8 @@ class PathMemory(Displayed):
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:
     for key in subnetwork:
+        label = system.network.label(key)
         if system.is_discrete[system.symbolic.index[key]]:
-            raise ModelError(f"Only events change {key}, so it has no rate for a memory to act on. Leave it out.")
+            raise ModelError(f"Only events change {label}, so it has no rate for a memory to act on. Leave it out.")
         if isinstance(path, LimitCycle) and key in path.accumulating:
-            raise ModelError(f"{key} only accumulates, and does not repeat with the cycle. Leave it out.")
+            raise ModelError(f"{label} only accumulates, and does not repeat with the cycle. Leave it out.")

@@ -45,7 +45,7 @@ def checked_path(network: Network, given: Trajectory) -> CheckedPath:
     if wrong.size:
         row = wrong[0]
         raise ModelError(
-            f"This run is not what {network.name} does from its first levels: {system.states[np.argmax(misses[row])]} "
+            f"This run is not what {network.name} does from its first levels: {system.label(np.argmax(misses[row]))} "
             f"differs at time {given.times[row]:g}. If it is chaotic, or was solved coarsely, simulate it again for a "
             "shorter time or with a smaller rtol."
         )
@@ -55,7 +55,7 @@ def checked_path(network: Network, given: Trajectory) -> CheckedPath:
 def _check_same_rates(system: System, given: Trajectory) -> None:
     """A run of another Network object will do, if that has the same species, rates and events."""
     if given.species != list(system.states):
-        missing = [key for key in system.states if key not in given.species]
+        missing = [system.network.label(key) for key in system.states if key not in given.species]
         fault = f"lacks {listing(missing)}" if missing else "has other species than this network, or another order"
         raise ModelError(f"This run {fault}. {_REMEDY}")
     if given.network is system.network:

@@ -43,7 +43,8 @@ class HeldBulk:
 
     def where(self, x: Array) -> str:
         """The subnetwork's levels, for a message."""
-        return listing(f"{key} = {level:.4g}" for key, level in zip(self.subnetwork, x[self.s], strict=True))
+        labels = map(self.network.label, self.subnetwork)
+        return listing(f"{label} = {level:.4g}" for label, level in zip(labels, x[self.s], strict=True))
 
     def settled(self, x: Array, reservoirs: Mapping[int, Vector]) -> Array:
         """`x`, with the bulk at its quasi-steady state `b*`. `reservoirs` are as in `SharedTotals`."""

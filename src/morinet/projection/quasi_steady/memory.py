@@ -1,5 +1,6 @@
 """QuasiSteadyMemory, the public face of the projection far from a steady state."""
 
+import itertools
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -86,7 +87,7 @@ class QuasiSteadyMemory(Displayed):
         path = Path(self._held, levels)
         is_lacking = path.rest < np.minimum(path.nearest, -_ROUNDING * path.scale)
         if is_lacking.any():
-            lacking = [self.network.species[i] for i in np.flatnonzero(is_lacking)]
+            lacking = map(self.network.label, itertools.compress(self.network.species, is_lacking))
             warn(
                 f"The subnetwork leaves too little of a conserved total for the bulk's quasi-steady state, in which "
                 f"{listing(lacking)} would be negative. This is the nearest bulk that keeps the total."

@@ -115,17 +115,18 @@ class SharedTotals:
 
     def _excess(self, broken: Array, x: Array, reference: Array, held: set[int]) -> ModelError:
         """The error for levels that break some totals, which `broken` holds as rows."""
-        ids = self._network.species
+        labels = list(map(self._network.label, self._network.species))
         group = next(group for group in self._groups if broken[0, list(group)].any())
-        levels = listing(f"{ids[key]} = {x[key]:.6g}" for key in sorted(group & held))
+        levels = listing(f"{labels[key]} = {x[key]:.6g}" for key in sorted(group & held))
         # The plainest total to quote has no negative weight, and the weight 1 on a species that the user gave.
         total = broken[np.argmax(broken.min(axis=1) >= 0)]
         members = np.flatnonzero(total)
         total = total / total[min(members, key=lambda key: key not in held)]
+        conserved = listing(labels[key] for key in members)
         return ModelError(
-            f"The levels {levels} exceed or contradict the conserved total of {listing(ids[key] for key in members)}, "
+            f"The levels {levels} exceed or contradict the conserved total of {conserved}, "
             f"which is {total @ reference:.6g}. Choose levels that fit it, or set other totals by also giving a "
-            f"level for the bulk, such as for {ids[min(group - held)]}."
+            f"level for the bulk, such as for {labels[min(group - held)]}."
         )
 
 

@@ -13,7 +13,9 @@ from morinet._display import Displayed
 from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.trajectory import Trajectory
 from morinet.model.definition import Provenance
+from morinet.model.naming import Naming
 from morinet.model.network import Network, definition_of
+from morinet.model.nodes import Gene
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.projection import PathTerm
 from morinet.projection.function import MemoryFunction, term_of
@@ -26,6 +28,8 @@ from morinet.studies.scanning import Scan
 
 # These count only if they hold something, so that all else keeps the digest that existing checkpoints have for it.
 _LATER_ATTRIBUTES = {(Trajectory, "firings"), (Provenance, "ending")}
+# These only say how things are shown.
+_DISPLAY_ATTRIBUTES = {(Provenance, "labels"), (Gene, "_label"), (Naming, "_reactions"), (Naming, "_inherited")}
 
 
 def is_result(value: object) -> bool:
@@ -37,7 +41,7 @@ def counts(owner: object, attribute: str) -> bool:
     """Whether an attribute belongs in its owner's digest."""
     if (type(owner), attribute) in _LATER_ATTRIBUTES:
         return bool(getattr(owner, attribute))
-    return not _is_cache(owner, attribute)
+    return (type(owner), attribute) not in _DISPLAY_ATTRIBUTES and not _is_cache(owner, attribute)
 
 
 def _is_cache(owner: object, attribute: str) -> bool:
