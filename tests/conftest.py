@@ -1,4 +1,5 @@
 import json
+import math
 import os
 import sys
 from pathlib import Path
@@ -21,6 +22,12 @@ def _close_figures():
     yield
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
+
+
+@pytest.fixture(autouse=True)
+def _never_long(monkeypatch):
+    """What is printed must not depend on the machine's speed, so no work counts as long unless a test says so."""
+    monkeypatch.setattr("morinet._progress._QUIET_SECONDS", math.inf)
 
 
 @pytest.fixture(scope="session")

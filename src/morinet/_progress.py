@@ -11,7 +11,8 @@ Whoever starts the work decides whether that is shown, with `with showing(progre
 every command. A thread keeps the status up to date, so it appears also in the middle of one long call.
 
 To give a result or a warning on the way, just `print` or `warn`. While a status may be shown, whatever is written to
-`sys.stdout` or `sys.stderr` first takes the status line away, and is flushed at once, so that it reaches a pipe too.
+`sys.stdout` or `sys.stderr` first takes the status line away, and each line is flushed, so it reaches a pipe too.
+Text that is worth printing early only if the work proves long goes through `meanwhile`.
 """
 
 import sys
@@ -79,6 +80,21 @@ def showing(progress: bool | None, *, at_once: bool = False) -> Iterator[None]:
 
 
 @contextmanager
+def meanwhile() -> Iterator[list[str]]:
+    """A list for texts that need not wait for the end of the work inside.
+
+    If that work is being shown and proves long, each text is taken from the list and printed to standard output.
+    Whatever the list still holds afterwards is the caller's to print or to drop.
+    """
+    reporter = _LISTENER.reporter
+    if reporter is None:
+        yield []
+    else:
+        with reporter.printing() as texts:
+            yield texts
+
+
+@contextmanager
 def _reporting(reporter: "_Reporter") -> Iterator[None]:
     """Let a reporter listen, and make all that is printed go past it."""
     streams = {name: getattr(sys, name) for name in ("stdout", "stderr")}
@@ -105,6 +121,7 @@ class _Reporter:
         self._at_once = at_once
         self._started = time.monotonic()
         self._steps: list[Step] = []
+        self._waiting: list[list[str]] = []  # the list of each `meanwhile`
         self._lock = threading.RLock()
         self._stopped = threading.Event()
         self._is_within_line = False  # whether other text has begun a line, and not yet ended it
@@ -124,15 +141,25 @@ class _Reporter:
                     self._screen.keep(self._status())
             self._steps.remove(step)
 
+    @contextmanager
+    def printing(self) -> Iterator[list[str]]:
+        texts: list[str] = []
+        self._waiting.append(texts)
+        try:
+            yield texts
+        finally:
+            with self._lock:
+                self._waiting.pop()
+
     def write(self, stream: TextIO, text: str) -> int:
         """Write other text than the status."""
-        if not text:
-            return 0
         with self._lock:
             self._clear()
-            self._is_within_line = not text.endswith("\n")
             count = stream.write(text)
-            stream.flush()
+            if text:
+                self._is_within_line = not text.endswith("\n")
+            if not self._is_within_line:
+                stream.flush()
             return count
 
     def keep_up(self) -> None:
@@ -152,7 +179,12 @@ class _Reporter:
         with self._lock, suppress(OSError, ValueError):  # a closed stream must not end the work
             status = self._status()
             is_due = self._at_once or status.seconds >= _QUIET_SECONDS
-            if is_due and status.steps and not self._is_within_line and not self._stopped.is_set():
+            if not is_due or self._is_within_line or self._stopped.is_set():
+                return
+            for texts in self._waiting:
+                while texts:
+                    print(texts.pop(0))
+            if status.steps:
                 self._screen.show(status)
 
     def _clear(self) -> None:

@@ -15,6 +15,13 @@ def quick_antimony():
 
 
 @pytest.fixture
+def program():
+    """The start of a command line for a process of its own, in which no work counts as long either."""
+    code = "import morinet._progress as p, runpy; p._QUIET_SECONDS = float('inf'); runpy.run_module('morinet')"
+    return [sys.executable, "-c", code]
+
+
+@pytest.fixture
 def run(monkeypatch, capsys, tmp_path):
     def call(line, code=0):
         monkeypatch.setattr(sys, "argv", ["morinet", *shlex.split(line)])

@@ -113,8 +113,8 @@ def test_bad_input_exits_with_2_and_writes_nothing(run, line, cause, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_warnings_are_one_line_on_stderr():
-    command = [sys.executable, "-m", "morinet", "project", "toggle", "--subnetwork", "A", "--initial", "A=0", "--json"]
+def test_warnings_are_one_line_on_stderr(program):
+    command = [*program, "project", "toggle", "--subnetwork", "A", "--initial", "A=0", "--json"]
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert json.loads(done.stdout)["steady_state"]["stable"] is False
     assert [line[:8] for line in done.stderr.splitlines()] == ["Warning:"]

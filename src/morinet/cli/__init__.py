@@ -4,6 +4,8 @@
     commands/     one function for each command, in a module for each job
     options       the flags that several commands share, as types for their arguments
     arguments     turns the text of those flags into networks, species and numbers
+    steps         reading the model and projecting, as several commands do
+    results       hands over tables as they become ready, JSON or CSV at the end, and files
     output        prints a result as text, JSON or CSV
     link_tables   the tables of links
     deeper        the commands that `explain` proposes
@@ -15,7 +17,7 @@ Adding a command
    its docstring is its `--help`. `commands.steady.states` is the shortest one to copy. End the docstring with a
    paragraph of the line `Example:` or `Examples:` and, indented below it, whole commands on bundled models, such as
    `morinet states toggle`. They are shown unwrapped, and a test runs them.
-2. Take the flags from `options`, get the model from `arguments.load_network`, and print with `output.emit`.
+2. Take the flags from `options`, get the model from `steps.load_network`, and work within `results.results`.
    For bad input, raise a ModelError. Name each step that may take long with `_progress.doing`.
 3. Add it to `program._COMMANDS`, and name it and its flags in `docs/reference.md`.
 

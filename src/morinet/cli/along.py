@@ -1,17 +1,18 @@
 """What `project` and `links` do with `--cycle` or `--until`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import morinet as mn
-from morinet._display import Summary, summary_of
+from morinet._display import summary_of
+from morinet._progress import doing
 from morinet.cli.arguments import run_times, species_list
 from morinet.cli.link_tables import leading_links
-from morinet.cli.output import emit, terms_data
+from morinet.cli.output import terms_data
+from morinet.cli.results import Results
+from morinet.cli.steps import levels_summary
 from morinet.projection.along.function import path_term_of
 
 _POINTS = 501  # of the run, which a report draws
-_MOST_LEVELS_SHOWN = 12  # a larger network shows only the subnetwork's, so that they do not bury the memory
 
 
 def is_along(cycle: bool, period: float | None, until: float | None, others: Mapping[str, object]) -> bool:
@@ -27,33 +28,36 @@ def is_along(cycle: bool, period: float | None, until: float | None, others: Map
     return True
 
 
-def project_along(network: mn.Network, subnetwork: str, period: float | None, until: float | None) -> mn.PathMemory:
-    """The memory along the run until some time, or else along the cycle."""
+def project_along(
+    network: mn.Network, subnetwork: str, period: float | None, until: float | None, out: Results | None = None
+) -> mn.PathMemory:
+    """The memory along the run until some time, or else along the cycle. `out` is shown that path before it."""
     projector = mn.Projector(network, species_list(network, subnetwork))
-    path = mn.limit_cycle(network, period=period) if until is None else mn.simulate(network, run_times(until, _POINTS))
-    return projector.project_along(path)
+    path: mn.Trajectory
+    if until is None:
+        with doing("Finding the cycle"):
+            path = mn.limit_cycle(network, period=period)
+    else:
+        with doing("Running the model"):
+            path = mn.simulate(network, run_times(until, _POINTS))
+    if out is not None:
+        out.show(lambda: levels_summary(path, projector.subnetwork))
+    with doing("Projecting"):
+        return projector.project_along(path)
 
 
-def emit_memory(memory: mn.PathMemory, as_json: bool, as_csv: bool) -> None:
-    emit(
-        memory.network,
-        as_json,
-        as_csv,
-        data=lambda: _memory_data(memory),
-        table=memory.to_dataframe,
-        text=lambda: [_path_summary(memory), leading_links(summary_of(memory.influence())), summary_of(memory)],
-    )
+def give_memory(memory: mn.PathMemory, out: Results) -> None:
+    out.show(lambda: leading_links(summary_of(memory.influence())), "Ranking the links")
+    out.show(lambda: summary_of(memory), "Measuring the memory functions")
+    out.give(data=lambda: _memory_data(memory), table=memory.to_dataframe)
 
 
-def emit_links(memory: mn.PathMemory, as_json: bool, as_csv: bool) -> None:
-    influences = memory.influence()
-    emit(
-        memory.network,
-        as_json,
-        as_csv,
-        data=lambda: {"model": memory.network.name, "links": influences.to_dataframe()},
-        table=influences.to_dataframe,
-        text=lambda: [summary_of(influences)],
+def give_links(memory: mn.PathMemory, out: Results) -> None:
+    with doing("Ranking the links"):
+        influences = memory.influence()
+    out.show(lambda: summary_of(influences))
+    out.give(
+        data=lambda: {"model": memory.network.name, "links": influences.to_dataframe()}, table=influences.to_dataframe
     )
 
 
@@ -74,11 +78,3 @@ def _memory_data(memory: mn.PathMemory) -> dict[str, object]:
 
 def _function_data(function: mn.PathMemoryFunction) -> dict[str, float]:
     return path_term_of(function).measures._asdict()
-
-
-def _path_summary(memory: mn.PathMemory) -> Summary:
-    summary = summary_of(memory.path)
-    if len(summary.rows) <= _MOST_LEVELS_SHOWN:
-        return summary
-    names = set(map(memory.network.label, memory.subnetwork))
-    return replace(summary, rows=[row for row in summary.rows if row[0] in names])

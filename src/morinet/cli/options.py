@@ -56,6 +56,7 @@ Json = Annotated[bool, option("--json", help="Print JSON.")]
 Csv = Annotated[bool, option("--csv", help="Print CSV.")]
 Names = Annotated[bool, option("--names", help="In JSON and CSV, give display names beside the ids.")]
 Report = Annotated[Path | None, option("--report", help="Also write a self-contained HTML page.", metavar="FILE")]
+Figure = Annotated[Path | None, option("--output", "-o", help="Also draw a PNG, SVG or PDF.", metavar="FILE")]
 Output = Annotated[
     Path, option("--output", "-o", help="The file to write; its suffix picks the format.", metavar="FILE")
 ]

@@ -11,9 +11,12 @@ from typing import Annotated
 import typer
 
 import morinet as mn
+from morinet._invocation import invoked_with
+from morinet._progress import doing, showing
 from morinet.cli.commands.describing import draw, info
 from morinet.cli.commands.expanding import compare, expand
 from morinet.cli.commands.explaining import cut, explain
+from morinet.cli.commands.kicking import reductions
 from morinet.cli.commands.projecting import links, project, reduce
 from morinet.cli.commands.running import cycle, simulate
 from morinet.cli.commands.sampling import sample
@@ -22,7 +25,23 @@ from morinet.cli.output import use_utf8
 from morinet.errors import printable
 
 # In the order of `--help`.
-_COMMANDS = (explain, cut, info, simulate, project, expand, compare, states, cycle, scan, sample, links, draw, reduce)
+_COMMANDS = (
+    explain,
+    cut,
+    info,
+    simulate,
+    project,
+    expand,
+    compare,
+    states,
+    cycle,
+    scan,
+    sample,
+    links,
+    draw,
+    reduce,
+    reductions,
+)
 _BAD_INPUT = 2  # the exit status, which is also typer's own for a wrong flag
 
 
@@ -31,15 +50,22 @@ def _help_of(command: Callable[..., None]) -> str:
     return re.sub(r"^(Examples?:)$", "\b\n\\1", inspect.getdoc(command) or "", flags=re.MULTILINE)
 
 
+def _with_status(command: Callable[..., None]) -> Callable[..., None]:
+    """The command, which now shows what it is doing if it takes long. That goes to a file or a pipe too."""
+    return showing(True)(doing(f"Running morinet {command.__name__}")(command))
+
+
 app = typer.Typer(
-    help="What the rest of a gene regulatory network does to the part that you care about.",
+    help="What the rest of a gene regulatory network does to the part that you care about.\n\n"
+    "Start with: morinet explain MODEL\n\n"
+    "MODEL is a file, or a bundled model such as neural_tube. Each command's --help has an example.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command(help=_help_of(_command))(_command)
+    app.command(help=_help_of(_command))(_with_status(_command))
 
 
 def _print_version(is_wanted: bool) -> None:
@@ -58,7 +84,7 @@ def _before_any_command(
 def main() -> None:
     """Run the command. Bad input exits with 2, and a fault of morinet's own with 1."""
     use_utf8()
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), invoked_with(sys.argv[1:]):
         warnings.simplefilter("default", mn.ModelWarning)
         warnings.showwarning = _print_warning
         try:

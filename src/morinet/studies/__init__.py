@@ -7,6 +7,7 @@ The studies:
     basins        `basins`: where does each of many starts end?
     robustness    `robustness`: what changes without one link?
     reductions    `compare_reductions` and `accuracy`: which reduced description can be trusted, and how far?
+    kicking       that comparison with a start and a duration of its own choice, and a verdict
     gamma         `compare_gamma`: how fast must binding be for a promoter's law to hold?
     cycle_ranges  the period and the range of the cycles in a scan or a bifurcation diagram
     screening     `screen`: a user's own analysis, over many parameter sets or subnetworks

@@ -1,19 +1,17 @@
 """Running many items: in parallel, with progress, and with failures and warnings recorded."""
 
 import functools
-import sys
-import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, ParamSpec, TypeVar
 
+from morinet._progress import doing, showing
 from morinet.errors import COLLECTED, ModelError
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
 Value = TypeVar("Value", covariant=True)
 
-_QUIET_SECONDS = 2.0  # work that ends sooner shows no progress bar, which would only flash
 _ENDED = object()  # what a generator gives once it has no stage left
 
 
@@ -82,30 +80,17 @@ def run_all(
     """Attempt a function on each item, and yield the outcomes in order, as they arrive.
 
     `title` labels the progress bar. If `progress` is None, the bar appears only in a terminal or a notebook, and only
-    once the work proves long.
+    once the work proves long. Within other work that is being shown, such as a command, it is one step of that.
     """
-    # These are slow to import.
-    import joblib
-    from rich.console import Console
-    from rich.progress import Progress
+    import joblib  # slow to import
 
     if n_jobs is not None and (not isinstance(n_jobs, int) or n_jobs == 0):
         raise ModelError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
-    console = Console(file=sys.stderr)
-    is_automatic = progress is None and (console.is_terminal or console.is_jupyter)
-    bar = Progress(console=console, transient=progress is None, redirect_stdout=False, redirect_stderr=False)
-    started = time.monotonic()
-    task = bar.add_task(title, total=len(items))
     calls = (joblib.delayed(_attempt_on_one_thread)(function, item) for item in items)
-    try:
+    with showing(progress, at_once=bool(progress)), doing(title, total=len(items)) as step:
         for outcome in joblib.Parallel(n_jobs, return_as="generator")(calls):
-            bar.advance(task)
-            if progress or (is_automatic and time.monotonic() - started > _QUIET_SECONDS):
-                bar.start()
+            step.advance()
             yield outcome
-    finally:
-        if bar.live.is_started:
-            bar.stop()
 
 
 def _attempt_on_one_thread(function: Callable[[Item], Value], item: Item) -> Outcome[Value]:

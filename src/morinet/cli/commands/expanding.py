@@ -6,10 +6,12 @@ import numpy as np
 
 import morinet as mn
 from morinet._display import Summary, summary_of
+from morinet._progress import doing
 from morinet.cli import options
-from morinet.cli.arguments import assignments, comma_list, load_network
+from morinet.cli.arguments import assignments, comma_list
 from morinet.cli.options import option
-from morinet.cli.output import emit
+from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.steps import load_network
 from morinet.errors import finite, positive
 
 _COMPARED_TIMES = 201  # 200 even steps, so that the times are round numbers
@@ -31,10 +33,16 @@ def expand(
     drop_events: options.DropEvents = False,
     drop_unsigned: options.DropUnsigned = False,
 ) -> None:
-    """Expand the promoters into mass-action reactions, and save the result."""
+    """Expand the promoters into mass-action reactions, and save the result.
+
+    Example:
+      morinet expand cross_repression --gamma 1000 -o expanded.xml
+    """
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
-    expanded = network.expand(gamma, gamma_prime=gamma_prime, off_rates=assignments("--off-rate", off_rates))
-    mn.save(expanded, output)
+    with doing("Expanding the promoters"):
+        expanded = network.expand(gamma, gamma_prime=gamma_prime, off_rates=assignments("--off-rate", off_rates))
+    with doing("Saving the model"):
+        mn.save(expanded, output)
     conformations = sum(gene.conformation_count for gene in expanded.genes.values())
     title = (
         f"Wrote {output}: {len(expanded.species)} species, {conformations} of them conformations, and "
@@ -57,21 +65,29 @@ def compare(
     drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    names: options.Names = False,
     report: options.Report = None,
 ) -> None:
-    """Compare finite γ with the thermodynamic model, in Tellurium."""
+    """Compare finite γ with the thermodynamic model, in Tellurium.
+
+    Example:
+      morinet compare cross_repression --gamma 100,1000
+    """
     network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     values = [finite("gamma", gamma) for gamma in comma_list(gammas)]
     times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
-    study = mn.compare_gamma(network, values, times)
-    needed = None
-    advice = []
     if tolerance is not None:
-        needed = study.gamma_for(tolerance)
-        advice = [Summary(f"An error of {tolerance:g} needs γ of about {needed:.3g}.")]
-    if report:
-        mn.plot.report(study, report)
-    data = {"model": network.name, "runs": study.to_dataframe(), "order": study.order, "gamma_needed": needed}
-    emit(
-        network, as_json, as_csv, data=lambda: data, table=study.to_dataframe, text=lambda: [summary_of(study), *advice]
-    )
+        positive("tolerance", tolerance)
+    check_writable(report)
+    with results(network, as_json, as_csv, names) as out:
+        with doing("Running the model at each γ"):
+            study = mn.compare_gamma(network, values, times)
+        out.show(lambda: summary_of(study))
+        needed = None
+        if tolerance is not None:
+            with doing("Searching for the γ that meets the tolerance"):
+                needed = study.gamma_for(tolerance)
+            out.show(lambda: Summary(f"An error of {tolerance:g} needs γ of about {needed:.3g}."))
+        data = {"model": network.name, "runs": study.to_dataframe(), "order": study.order, "gamma_needed": needed}
+        out.give(data=lambda: data, table=study.to_dataframe)
+        save_report(study, report)

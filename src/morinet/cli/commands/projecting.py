@@ -1,19 +1,19 @@
 """The commands about a subnetwork's memory: `project`, `links` and `reduce`."""
 
-from dataclasses import replace
 from typing import Annotated, Literal, cast
 
 import morinet as mn
 from morinet._display import Summary, summary_of
+from morinet._progress import doing
 from morinet.cli import along, options
-from morinet.cli.arguments import load_network, parameter_range, project_onto, species_list
+from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.link_tables import leading_links, links_along, links_at
 from morinet.cli.options import option
-from morinet.cli.output import emit, state_data, terms_data
+from morinet.cli.output import state_data, terms_data
+from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose
 from morinet.projection.links.ranking import MEANINGS, Measure
-
-_MOST_LEVELS_SHOWN = 12  # a larger network shows only the subnetwork's, so that they do not bury the memory
 
 
 def project(
@@ -36,34 +36,39 @@ def project(
     ] = None,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    names: options.Names = False,
     report: options.Report = None,
 ) -> None:
     """Give a subnetwork's leading links, rate terms, memory functions and channels.
 
     They hold at the steady state, or with --cycle or --until along a cycle or a run.
+
+    Examples:
+      morinet project neural_tube --subnetwork Nkx2.2,Olig2
+      morinet project repressilator --subnetwork A --cycle
     """
     network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
+    check_writable(report)
     if along.is_along(cycle, period, until, steady_flags):
-        moving = along.project_along(network, subnetwork, period, until)
-        if report:
-            mn.plot.report(moving, report)
-        along.emit_memory(moving, as_json, as_csv)
+        with results(network, as_json, as_csv, names) as out:
+            moving = along.project_along(network, subnetwork, period, until, out)
+            along.give_memory(moving, out)
+            save_report(moving, report)
         return
-    memory = project_onto(network, subnetwork, 2 if order is None else order, unstable)
-    if report:
-        mn.plot.report(memory, report)
+    order = 2 if order is None else order
     if equations:
-        print(memory.equations(cast(Literal["text", "latex"], equations)))
+        memory = project_onto(network, subnetwork, order, unstable)
+        with doing("Writing the equations"):
+            print(memory.equations(cast(Literal["text", "latex"], equations)))
+        save_report(memory, report)
         return
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: _memory_data(memory),
-        table=memory.to_dataframe,
-        text=lambda: [_state_summary(memory), leading_links(summary_of(memory.influence())), summary_of(memory)],
-    )
+    with results(network, as_json, as_csv, names) as out:
+        memory = project_onto(network, subnetwork, order, unstable, out)
+        out.show(lambda: leading_links(summary_of(memory.influence())), "Ranking the links")
+        out.show(lambda: summary_of(memory), "Measuring the memory functions")
+        out.give(data=lambda: _memory_data(memory), table=memory.to_dataframe)
+        save_report(memory, report)
 
 
 def _memory_data(memory: mn.Memory) -> dict[str, object]:
@@ -82,14 +87,6 @@ def _memory_data(memory: mn.Memory) -> dict[str, object]:
 
 def _function_data(function: mn.MemoryFunction) -> dict[str, float]:
     return {"amplitude": function.amplitude, "integral": function.integral, "timescale": function.timescale}
-
-
-def _state_summary(memory: mn.Memory) -> Summary:
-    summary = summary_of(memory.state)
-    if len(summary.rows) <= _MOST_LEVELS_SHOWN:
-        return summary
-    rows = dict(zip(memory.network.species, summary.rows, strict=True))
-    return replace(summary, rows=[rows[key] for key in memory.subnetwork])
 
 
 def links(
@@ -117,41 +114,45 @@ def links(
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    names: options.Names = False,
 ) -> None:
-    """Rank the links by their influence: at one state, over the states of --vary, or along a cycle or a run."""
+    """Rank the links by their influence: at one state, over the states of --vary, or along a cycle or a run.
+
+    Examples:
+      morinet links neural_tube --subnetwork Nkx2.2,Olig2
+      morinet links toggle --subnetwork A --vary k=1,2,5
+    """
     # Programs rely on the rows of JSON and CSV being in the order of their strength.
     default = "strength" if relative or as_json or as_csv else "influence"
     measure = cast(Measure, choose("measure", by or default, MEANINGS))
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     steady_flags = {"--vary": vary, "--by strength": by == "strength", "--relative": relative, "--unstable": unstable}
-    if along.is_along(cycle, period, until, steady_flags):
-        along.emit_links(along.project_along(network, subnetwork, period, until), as_json, as_csv)
-        return
-    if vary:
-        parameter, values = parameter_range(vary)
-        result = mn.scan(
-            network,
-            parameter,
-            values,
-            species_list(network, subnetwork),
-            order=1,
-            all_states=False,
-            relative=relative,
-            unstable=unstable,
-            n_jobs=jobs,
-        )
-        table, summary = links_along(result, measure)
-    else:
-        memory = project_onto(network, subnetwork, order=1, unstable=unstable)
-        table, summary = links_at(memory, relative, measure)
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: {"model": network.name, "links": table},
-        table=lambda: table,
-        text=lambda: [summary],
-    )
+    with results(network, as_json, as_csv, names) as out:
+        if along.is_along(cycle, period, until, steady_flags):
+            along.give_links(along.project_along(network, subnetwork, period, until), out)
+            return
+        if vary:
+            parameter, values = parameter_range(vary)
+            with doing("Scanning"):
+                result = mn.scan(
+                    network,
+                    parameter,
+                    values,
+                    species_list(network, subnetwork),
+                    order=1,
+                    all_states=False,
+                    relative=relative,
+                    unstable=unstable,
+                    n_jobs=jobs,
+                )
+            with doing("Ranking the links"):
+                table, summary = links_along(result, measure)
+        else:
+            memory = project_onto(network, subnetwork, order=1, unstable=unstable)
+            with doing("Ranking the links"):
+                table, summary = links_at(memory, relative, measure)
+        out.show(lambda: summary)
+        out.give(data=lambda: {"model": network.name, "links": table}, table=lambda: table)
 
 
 def reduce(
@@ -167,8 +168,15 @@ def reduce(
     drop_events: options.DropEvents = False,
     drop_unsigned: options.DropUnsigned = False,
 ) -> None:
-    """Save the subnetwork with a few memory variables in place of the bulk."""
+    """Save the subnetwork with a few memory variables in place of the bulk.
+
+    Example:
+      morinet reduce neural_tube --subnetwork Nkx2.2,Olig2 -o reduced.xml
+    """
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
-    reduced = project_onto(network, subnetwork, order, unstable).to_network(tolerance)
-    mn.save(reduced, output)
+    memory = project_onto(network, subnetwork, order, unstable)
+    with doing("Choosing the memory variables"):
+        reduced = memory.to_network(tolerance)
+    with doing("Saving the model"):
+        mn.save(reduced, output)
     print(Summary(f"Wrote {output}.", remarks=reduced.notes).text())

@@ -1,17 +1,18 @@
 """The commands that follow a model in time: `simulate` and `cycle`."""
 
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 import morinet as mn
 from morinet._display import Summary, frame, summary_of
+from morinet._progress import doing
 from morinet.cli import options
-from morinet.cli.arguments import load_network, run_times, species_list
+from morinet.cli.arguments import run_times, species_list
 from morinet.cli.options import option
-from morinet.cli.output import emit, write_figure
+from morinet.cli.results import check_figure, results, save_figure
+from morinet.cli.steps import load_network
 from morinet.dynamics.cycles.cycle import level_row
 from morinet.errors import counted, listing
 from morinet.model.network import definition_of
@@ -25,7 +26,6 @@ _MOST_COLUMNS = 8  # species in a terminal's table, unless the user names them
 _LEADING_LINKS = 12  # in a terminal
 
 _Species = Annotated[str, option("--species", help="The species to show.", metavar="A,B")]
-_Figure = Annotated[Path | None, option("--output", "-o", help="Also draw a PNG, SVG or PDF.", metavar="FILE")]
 
 
 def simulate(
@@ -42,24 +42,25 @@ def simulate(
     drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
-    output: _Figure = None,
+    names: options.Names = False,
+    output: options.Figure = None,
 ) -> None:
-    """Run the model from time zero, and give its levels as a table, CSV, JSON or a figure."""
+    """Run the model from time zero, and give its levels as a table, CSV, JSON or a figure.
+
+    Example:
+      morinet simulate repressilator --until 30 -o run.png
+    """
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     chosen = _chosen(network, species)
-    run = mn.simulate(network, run_times(until, _POINTS if points is None else points))
-    if output:
-        write_figure(lambda ax: mn.plot.trajectories(run, chosen, ax=ax), output)
+    check_figure(output)
     rows = slice(None, None, (_POINTS - 1) // (_POINTS_IN_TABLE - 1) if points is None else 1)
-    keys = chosen or run.species
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: _run_data(run, keys),
-        table=lambda: _levels_frame(run, keys),
-        text=lambda: [_run_table(run, chosen, rows)],
-    )
+    with results(network, as_json, as_csv, names) as out:
+        with doing("Running the model"):
+            run = mn.simulate(network, run_times(until, _POINTS if points is None else points))
+        keys = chosen or run.species
+        out.show(lambda: _run_table(run, chosen, rows))
+        out.give(data=lambda: _run_data(run, keys), table=lambda: _levels_frame(run, keys))
+        save_figure(lambda ax: mn.plot.trajectories(run, chosen, ax=ax), output)
 
 
 def _chosen(network: mn.Network, text: str) -> list[str] | None:
@@ -104,23 +105,25 @@ def cycle(
     drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
-    output: _Figure = None,
+    names: options.Names = False,
+    output: options.Figure = None,
 ) -> None:
-    """Find the oscillation that the model reaches: its period, its levels and the links that set the period."""
+    """Find the oscillation that the model reaches: its period, its levels and the links that set the period.
+
+    Example:
+      morinet cycle repressilator
+    """
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     chosen = _chosen(network, species)
-    found = mn.limit_cycle(network, period=period)
-    if output:
-        write_figure(lambda ax: mn.plot.cycle(found, chosen, ax=ax), output)
-    keys = chosen or found.species
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: _cycle_data(found, keys),
-        table=lambda: _levels_frame(found, keys),
-        text=lambda: _cycle_tables(found, chosen),
-    )
+    check_figure(output)
+    with results(network, as_json, as_csv, names) as out:
+        with doing("Finding the cycle"):
+            found = mn.limit_cycle(network, period=period)
+        keys = chosen or found.species
+        out.show(lambda: _cycle_levels(found, chosen))
+        out.show(lambda: _cycle_links(found), "Finding the links that set the period")
+        out.give(data=lambda: _cycle_data(found, keys), table=lambda: _levels_frame(found, keys))
+        save_figure(lambda ax: mn.plot.cycle(found, chosen, ax=ax), output)
 
 
 def _has_free_phase(found: mn.LimitCycle) -> bool:
@@ -142,15 +145,17 @@ def _cycle_data(found: mn.LimitCycle, keys: list[str]) -> dict[str, object]:
     }
 
 
-def _cycle_tables(found: mn.LimitCycle, chosen: list[str] | None) -> list[Summary]:
-    label = found.network.label
+def _cycle_levels(found: mn.LimitCycle, chosen: list[str] | None) -> Summary:
     levels = summary_of(found)
-    if chosen:
-        levels = replace(levels, rows=[level_row(found, key) for key in chosen])
+    return replace(levels, rows=[level_row(found, key) for key in chosen]) if chosen else levels
+
+
+def _cycle_links(found: mn.LimitCycle) -> Summary | None:
+    label = found.network.label
     links = found.links() if _has_free_phase(found) else {}
     if not links:
-        return [levels]
+        return None
     rows = [(label(regulator), label(target), value) for (regulator, target), value in links.items()]
     more = [f"With --json you get all {len(rows):,}."] if len(rows) > _LEADING_LINKS else []
     title = "Links by lag sensitivity: how much longer the period gets for each unit of lag in the link"
-    return [levels, Summary(title, ["regulator", "target", "sensitivity"], rows[:_LEADING_LINKS], more)]
+    return Summary(title, ["regulator", "target", "sensitivity"], rows[:_LEADING_LINKS], more)

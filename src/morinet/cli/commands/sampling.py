@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import morinet as mn
 from morinet._display import Summary, summary_of, tabulate
+from morinet._progress import doing
 from morinet.cli import options
-from morinet.cli.arguments import comma_list, load_network, species_list
+from morinet.cli.arguments import comma_list, species_list
 from morinet.cli.options import option
-from morinet.cli.output import emit, write_figure
+from morinet.cli.results import check_figure, results, save_figure
+from morinet.cli.steps import load_network
 from morinet.errors import choose
 from morinet.model.network import definition_of
 
@@ -36,11 +38,16 @@ def sample(
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    names: options.Names = False,
     output: Annotated[Path | None, option("--output", "-o", help="Also write a figure.", metavar="FILE")] = None,
     view: Annotated[str, option("--view", help=_VIEW_HELP, metavar="VIEW")] = "",
     species: Annotated[str, option("--species", help="Two species for the axes of the states.", metavar="A,B")] = "",
 ) -> None:
-    """Draw random parameter sets, count their stable states, and rank the links across them."""
+    """Draw random parameter sets, count their stable states, and rank the links across them.
+
+    Example:
+      morinet sample toggle --count 20 --subnetwork A
+    """
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
     chosen = species_list(network, subnetwork) or None
     axes = [definition_of(network).naming.state(name) for name in species_list(network, species)] or None
@@ -51,19 +58,18 @@ def sample(
         raise mn.ModelError("Links are ranked by their influence on a subnetwork. Give one with --subnetwork.")
     if axes and (len(axes) != 2 or view != "states"):
         raise mn.ModelError("--species takes two species, for the axes of --view states.")
+    check_figure(output)
 
-    sets = mn.sample_parameters(network, count, seed=seed, fold=fold, parameters=comma_list(parameters) or None)
-    study = mn.parameter_study(network, sets, chosen, starts=starts, n_jobs=jobs)
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: _study_data(study),
-        table=study.ranking if chosen else study.to_dataframe,
-        text=lambda: _study_tables(study),
-    )
-    if output:  # last, so that a long study is not lost if there is nothing to draw
-        write_figure(lambda ax: _draw(study, view, axes, ax), output)
+    with results(network, as_json, as_csv, names) as out:
+        with doing("Drawing the parameter sets"):
+            sets = mn.sample_parameters(network, count, seed=seed, fold=fold, parameters=comma_list(parameters) or None)
+        with doing("Finding the states of each set"):
+            study = mn.parameter_study(network, sets, chosen, starts=starts, n_jobs=jobs)
+        out.show(lambda: summary_of(study))
+        out.show(lambda: _ranking_table(study))
+        out.give(data=lambda: _study_data(study), table=study.ranking if chosen else study.to_dataframe)
+    # Last, so that a long study is not lost if there is nothing to draw.
+    save_figure(lambda ax: _draw(study, view, axes, ax), output)
 
 
 def _draw(study: mn.ParameterStudy, view: str, species: list[str] | None, ax: "Axes") -> None:
@@ -87,10 +93,10 @@ def _study_data(study: mn.ParameterStudy) -> dict[str, object]:
     }
 
 
-def _study_tables(study: mn.ParameterStudy) -> list[Summary]:
+def _ranking_table(study: mn.ParameterStudy) -> Summary | None:
     if not study.subnetwork or (ranking := study.ranking()).empty:
-        return [summary_of(study)]
+        return None
     for column in ("regulator", "target"):
         ranking[column] = ranking[column].map(study.network.label)
     title = "Links that touch the bulk, by their median influence, with its quantiles across the sets"
-    return [summary_of(study), tabulate(title, ranking)]
+    return tabulate(title, ranking)

@@ -1,13 +1,18 @@
 """The commands that find steady states: `states` and `scan`."""
 
+from dataclasses import replace
 from typing import Annotated, cast
 
 import morinet as mn
 from morinet._display import Summary, summary_of
+from morinet._progress import doing, meanwhile
 from morinet.cli import options
-from morinet.cli.arguments import load_network, parameter_range, species_list
+from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.options import option
-from morinet.cli.output import emit, state_data
+from morinet.cli.output import state_data
+from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.steps import load_network
+from morinet.dynamics.steady.all_states import search_states
 from morinet.projection.projector import Order
 
 
@@ -20,6 +25,7 @@ def states(
     drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    names: options.Names = False,
 ) -> None:
     """Find the stable and unstable steady states.
 
@@ -27,15 +33,16 @@ def states(
       morinet states toggle
     """
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
-    found = mn.steady_states(network)
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: _states_data(network, found),
-        table=found.to_dataframe,
-        text=lambda: [_states_summary(network, found)],
-    )
+    with results(network, as_json, as_csv, names) as out:
+        with meanwhile() as news:  # what a quick search leaves here is dropped, since the table has it all
+            found = search_states(network, tell=None if as_json or as_csv else lambda state: news.append(_news(state)))
+        out.show(lambda: _states_summary(network, found), "Judging the stability of each state")
+        out.give(data=lambda: _states_data(network, found), table=found.to_dataframe)
+
+
+def _news(reached: mn.SteadyState) -> str:
+    summary = summary_of(reached)
+    return replace(summary, title=f"Reached from the initial levels. {summary.title}").text() + "\n"
 
 
 def _states_data(network: mn.Network, found: mn.SteadyStates) -> dict[str, object]:
@@ -71,32 +78,33 @@ def scan(
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
+    names: options.Names = False,
     report: options.Report = None,
 ) -> None:
-    """Follow the steady states and their memory along one parameter."""
+    """Follow the steady states and their memory along one parameter.
+
+    Example:
+      morinet scan toggle --vary k=0.2:1:5 --subnetwork A
+    """
     network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     parameter, values = parameter_range(vary)
-    result = mn.scan(
-        network,
-        parameter,
-        values,
-        species_list(network, subnetwork) or None,
-        order=cast(Order, order),
-        all_states=not reached_only,
-        relative=relative,
-        unstable=unstable,
-        n_jobs=jobs,
-    )
-    if report:
-        mn.plot.report(result, report)
-    emit(
-        network,
-        as_json,
-        as_csv,
-        data=lambda: _scan_data(result),
-        table=lambda: result.to_dataframe() if subnetwork else result.states,
-        text=lambda: [summary_of(result)],
-    )
+    check_writable(report)
+    with results(network, as_json, as_csv, names) as out:
+        with doing("Scanning"):
+            result = mn.scan(
+                network,
+                parameter,
+                values,
+                species_list(network, subnetwork) or None,
+                order=cast(Order, order),
+                all_states=not reached_only,
+                relative=relative,
+                unstable=unstable,
+                n_jobs=jobs,
+            )
+        out.show(lambda: summary_of(result))
+        out.give(data=lambda: _scan_data(result), table=lambda: result.to_dataframe() if subnetwork else result.states)
+        save_report(result, report)
 
 
 def _scan_data(result: mn.Scan) -> dict[str, object]:

@@ -1,11 +1,12 @@
 """All the steady states of a network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
+from morinet._progress import doing
 from morinet._types import Levels
 from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.accumulation import End, end_of, flowing, possible_waste, rest_of
@@ -23,6 +24,7 @@ from morinet.numerics.scales import typical_levels
 if TYPE_CHECKING:
     import pandas
 
+_STARTS = 200  # in each round of the search, unless the user says otherwise
 _EARLY_WINDOWS = 3  # a run that does not settle may escape to infinity, and says nothing about scales after so many
 
 
@@ -75,7 +77,7 @@ class SteadyStates(Displayed, list[SteadyState]):
         return tabulate(counted(len(self), "steady state"), table, ending_remarks(self))
 
 
-def steady_states(network: Network, initial: Levels | None = None, *, starts: int = 200) -> SteadyStates:
+def steady_states(network: Network, initial: Levels | None = None, *, starts: int = _STARTS) -> SteadyStates:
     """Search for all the steady states of a network, stable or not.
 
     The search is deterministic, and goes on for as long as new states turn up. It warns if it ends with signs that
@@ -121,10 +123,25 @@ def steady_states(network: Network, initial: Levels | None = None, *, starts: in
     [1.54, 1.54] unstable
     [7.87, 0.13] stable
     """
+    return search_states(network, initial, starts)
+
+
+def search_states(
+    network: Network,
+    initial: Levels | None = None,
+    starts: int = _STARTS,
+    tell: Callable[[SteadyState], object] | None = None,
+) -> SteadyStates:
+    """As `steady_states`. It calls `tell` with the state that is reached, before the search for the others."""
     system = System(network)
     start = system.start(initial)
     count = int(positive("starts", starts))
-    states, doubt = _final_states(system, reach(system, start), count)
+    with doing("Following the model from its initial levels"):
+        end = reach(system, start)
+    if tell is not None and end.state is not None:
+        tell(end.state)
+    with doing("Searching for steady states"):
+        states, doubt = _final_states(system, end, count)
     if doubt is not None:
         warn(f"Some steady states of {network.name} may be missing: {doubt.cause}. {doubt.remedy}.")
     for state in states:

@@ -1,0 +1,105 @@
+"""Handing over a command's result: tables as they become ready, or JSON or CSV at the end, and files."""
+
+import os
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import morinet as mn
+from morinet._display import Summary, caveats_of
+from morinet._progress import doing, meanwhile
+from morinet.cli.output import emit, write_figure
+from morinet.errors import listing
+
+if TYPE_CHECKING:
+    import pandas
+    from matplotlib.axes import Axes
+
+_MOST_ROWS = 200  # of a table as text. It is more than Python shows, since a terminal scrolls
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+class Results:
+    """What a command gives. Each part comes as a function, so that only what is printed is made."""
+
+    def __init__(self, network: mn.Network, is_text: bool, waiting: list[str]) -> None:
+        self._network = network
+        self._is_text = is_text
+        self._waiting = waiting
+        self._is_first = True
+        self.for_programs: dict[str, Any] = {}
+
+    def show(self, summary: Callable[[], Summary | None], activity: str = "") -> None:
+        """Add a table to the text, unless there is None. Name the `activity` if making it can take long.
+
+        The first table gets the caveats of the network.
+        """
+        if not self._is_text:
+            return
+        with doing(activity) if activity else nullcontext():
+            made = summary()
+        if made is None:
+            return
+        if self._is_first:
+            self._waiting.append(made.with_remarks(caveats_of(self._network)).text(_MOST_ROWS))
+        else:
+            self._waiting.append(f"\n{made.text(_MOST_ROWS)}")
+        self._is_first = False
+
+    def give(self, data: Callable[[], Mapping[str, object]], table: Callable[[], "pandas.DataFrame"]) -> None:
+        """Say what is to be printed as JSON, and what as CSV."""
+        self.for_programs = {"data": data, "table": table}
+
+
+@contextmanager
+def results(network: mn.Network, as_json: bool, as_csv: bool, names: bool) -> Iterator[Results]:
+    """Print the results of the work inside.
+
+    Once that work proves long, each table is printed as it comes. Until then they wait, so that a command which soon
+    fails prints nothing but its error. JSON and CSV come only after all has gone well.
+    """
+    if as_json and as_csv:
+        raise mn.ModelError("Choose one of --json and --csv.")
+    with meanwhile() as waiting:
+        given = Results(network, not (as_json or as_csv), waiting)
+        yield given
+    if as_json or as_csv:
+        with doing("Making the JSON" if as_json else "Making the CSV"):
+            emit(network, as_json, as_csv, **given.for_programs, text=list, names=names)
+    elif waiting:
+        print("\n".join(waiting))
+
+
+def check_writable(path: Path | None) -> None:
+    """Refuse a file that could not be written, before any of the result is printed."""
+    if path is None:
+        return
+    target = Path(os.path.realpath(path.expanduser()))
+    if target.exists() and not target.is_file():
+        raise mn.ModelError(f"Cannot write {path}: it is a folder or a device. Choose a file in a writable folder.")
+    if not os.access(target.parent, os.W_OK):
+        raise mn.ModelError(f"Cannot write {path}: Permission denied. Choose a file in a writable folder.")
+
+
+def check_figure(path: Path | None) -> None:
+    """As `check_writable`, for a picture."""
+    if path is not None and path.suffix.lower() not in _PICTURE_SUFFIXES:
+        raise mn.ModelError(
+            f"Cannot tell a picture format from the name {path.name!r}. End it with {listing(_PICTURE_SUFFIXES)}."
+        )
+    check_writable(path)
+
+
+def save_report(result: mn.Memory | mn.PathMemory | mn.Scan | mn.GammaStudy, path: Path | None) -> None:
+    """Write the page that `--report` asks for, if it does."""
+    if path is not None:
+        with doing("Writing the report"):
+            mn.plot.report(result, path)
+
+
+def save_figure(draw: Callable[["Axes"], object], path: Path | None) -> None:
+    """Write the figure that `--output` asks for, if it does."""
+    if path is not None:
+        with doing("Drawing the figure"):
+            write_figure(draw, path)
