@@ -16,6 +16,7 @@ The studies:
 
 What they are built from:
 
+    findings/      the sentences with which the report of a scan or of a γ study opens
     running        runs many items, in parallel and with progress, and records what goes wrong in each
     values         reads the lists of numbers and the tables that a user gives
     scan_examiner  finds the states at each value of a scan, and projects at them
