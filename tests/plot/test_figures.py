@@ -30,6 +30,7 @@ def results():
         "cycle": mn.limit_cycle(clock),
         "along": projector.project_along(mn.simulate(net, TIMES)),
         "net": net,
+        "explanation": mn.explain(net, ["A", "B"]),
         "memory": projector.project(),
         "scan": mn.scan(net, "p", [1, 2, 3], ["A", "B"]),
         "study": mn.parameter_study(net, [{"p": 1}, {"p": 3}], ["A", "B"], starts=5),
@@ -43,6 +44,7 @@ FIGURES = {
     "phase_response": lambda r: [r["cycle"], ["x"]],
     "memory_map": lambda r: [r["along"].function("A", "B")],
     "network": lambda r: [r["memory"]],
+    "explanation": lambda r: [r["explanation"]],
     "expanded": lambda r: [r["net"]],
     "projected": lambda r: [r["memory"]],
     "memory_function": lambda r: [r["memory"].function("A", "B")],
@@ -125,7 +127,7 @@ def parsed(page):
     return tags
 
 
-@pytest.mark.parametrize("kind", ["memory", "scan", "gamma"])
+@pytest.mark.parametrize("kind", ["memory", "scan", "gamma", "explanation"])
 def test_reports_are_self_contained_and_keep_names_as_text(results, kind, tmp_path):
     mn.plot.report(results[kind], tmp_path / "page.html")
     tags = parsed((tmp_path / "page.html").read_text("utf-8"))

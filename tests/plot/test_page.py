@@ -10,7 +10,8 @@ from plot.reading import Drawing, bars, curve, legend, lines_like
 from support.networks import linear_network, odes
 
 import morinet as mn
-from morinet.plot import page, style
+from morinet.plot import style
+from morinet.plot.page import making
 
 
 class Section(NamedTuple):
@@ -42,7 +43,7 @@ def report(tmp_path, monkeypatch):
             sections[title] = Section(figures, rows, html.unescape("".join(re.findall("<pre>(.*?)</pre>", body, re.S))))
         return sections
 
-    monkeypatch.setattr(page, "render", render)
+    monkeypatch.setattr(making, "render", render)
     return read
 
 

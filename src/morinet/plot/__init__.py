@@ -17,13 +17,15 @@ The figures, by what they show::
     cycles          cycle, phase_response and memory_map: cycles, and the memory along them or along a run
     scans           pattern, bifurcation and amplitudes: results along one parameter
     parameter_sets  state_shares, state_map and link_spread: results over many parameter sets
-    page            report, which fills the template report.html
+    explanations    explanation: the findings of an Explanation or a Cut, at a glance
+    page/           report: the HTML page. `page.write_report` also takes the commands that go deeper
 
 What they share::
 
     style           the look: colours, dashes, widths and sizes; and saving to a file
     charts          axes and legends, for the figures that have an x and a y axis
     scales          a y axis on which species of very different sizes can each be seen
+    panels          small charts, one above the other, for findings at a glance
     ranges          the range and the period of cycles, for the figures along one parameter
     drawing/        boxes and arrows, for the three that show a network
     excerpts        which part of a large network is drawn
@@ -52,6 +54,7 @@ To add a figure:
 from morinet.plot.conformations import expanded
 from morinet.plot.curves import comparison, convergence, finite_gamma, phase_plane, trajectories
 from morinet.plot.cycles import cycle, memory_map, phase_response
+from morinet.plot.explanations import explanation
 from morinet.plot.memories import accuracy, drift, link_ranking, memory_function
 from morinet.plot.networks import network
 from morinet.plot.page import report
@@ -68,6 +71,7 @@ __all__ = [
     "cycle",
     "drift",
     "expanded",
+    "explanation",
     "finite_gamma",
     "link_ranking",
     "link_spread",
