@@ -34,6 +34,11 @@ def test_info_lists_events(run, tmp_path):
     assert "They are: dose" in run("info m.ant --drop-events")
 
 
+def test_a_run_calls_its_events_by_name(run, tmp_path):
+    (tmp_path / "m.ant").write_text('D -> ; D; D = 0; e1: at time >= 1: D = 5; e1 is "First dose"')
+    assert "First dose at 1" in run("simulate m.ant --until 2")
+
+
 def test_info_says_which_laws_are_promoters(run, tmp_path):
     (tmp_path / "m.ant").write_text("-> X; 1 / (1 + Y^2); J: -> Y; 1 / (1 + X^2.5); X = 1; Y = 1")
     assert "reaction J, since the exponent 2.5" in run("info m.ant")

@@ -41,7 +41,8 @@ def project_along(
         with doing("Running the model"):
             path = mn.simulate(network, run_times(until, _POINTS))
     if out is not None:
-        out.show(lambda: levels_summary(path, projector.subnetwork))
+        members = [key for key in network.species if key in projector.subnetwork]
+        out.show(lambda: levels_summary(path, members))
     with doing("Projecting"):
         return projector.project_along(path)
 

@@ -87,7 +87,8 @@ def _run_table(run: mn.Trajectory, chosen: list[str] | None, rows: slice) -> Sum
     if chosen is None and len(keys) < len(run.species):
         remarks.append(f"These are {len(keys)} of {len(run.species)} species. Choose with --species, or use --csv.")
     if run.firings:
-        when = listing(f"{event} at {time:.6g}" for time, event in run.firings)
+        shown = definition_of(run.network).naming.shown
+        when = listing(f"{shown(event)} at {time:.6g}" for time, event in run.firings)
         remarks.append(f"Events fired {counted(len(run.firings), 'time')}: {when}.")
     table = np.column_stack([run.times, *(run[key] for key in keys)])[rows].tolist()
     title = f"Run of {run.network.name} until time {run.times[-1]:g}"
