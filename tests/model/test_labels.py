@@ -119,6 +119,8 @@ def check_round_trips(net):
         assert naming.parameter(labels[key]) == key
     typed = species_list(net, ",".join(labels[key] for key in net.species))
     assert list(map(naming.state, typed)) == net.species
+    for label in labels.values():
+        assert species_list(net, label) == [label]
 
 
 def check_names_resolve_as_without_labels(net):

@@ -44,6 +44,11 @@ def test_a_column_of_ids_is_followed_by_one_of_names(memory):
     assert memory.state.to_dataframe(names=True)["species_name"].tolist() == ["'=1+1", "Sum", "Oct4"]
 
 
+def test_each_member_of_a_subnetwork_is_named(net):
+    table = with_names(frame([("total,target",)], ["subnetwork"]), net, True)
+    assert table["subnetwork_name"].tolist() == ["Sum, Oct4"]
+
+
 def test_a_heading_holds_the_name_and_the_id(net, memory):
     run = mn.simulate(net, [0, 1])
     assert list(run.to_dataframe().columns) == ["time", "A", "total", "target"]

@@ -85,12 +85,21 @@ def comma_list(text: str) -> list[str]:
 
 
 def species_list(network: mn.Network, text: str) -> list[str]:
-    """Split at the commas, except those within a display name such as "fructose 1,6-bisphosphate".
+    """Split at the commas, except those within a display name or a label, such as "fructose 1,6-bisphosphate".
 
-    If the text cannot be read as names of species, it is split at every comma, and the library names the unknown one.
+    The names of species are tried first, and then those of inputs and parameters too. If the text cannot be read as
+    either, it is split at every comma, and the library names the unknown one.
     """
     quantities = definition_of(network).quantities
-    known = {name for key in network.species for name in (key, quantities[key].name, network.label(key))}
+    for keys in (network.species, quantities):
+        known = {name for key in keys for name in (key, quantities[key].name, network.label(key))}
+        if names := _read_names(text, known):
+            return names
+    return comma_list(text)
+
+
+def _read_names(text: str, known: set[str]) -> list[str]:
+    """The known names that a text joins with commas. There are none if any part of it is left over."""
     pieces = text.split(",")
     # Working backwards, `readings[start]` holds the names that the pieces from `start` on spell, if they spell any.
     readings: dict[int, list[str]] = {len(pieces): []}
@@ -100,7 +109,7 @@ def species_list(network: mn.Network, text: str) -> list[str]:
             if name in known or not name:
                 readings[start] = [name, *readings[end]] if name else readings[end]
                 break
-    return readings.get(0, comma_list(text))
+    return readings.get(0, [])
 
 
 def parameter_range(text: str) -> tuple[str, list[float]]:

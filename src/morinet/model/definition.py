@@ -42,7 +42,7 @@ class Provenance:
     system_size: str | None = None  # the id of γ′ in an expanded network
     reduction_error: float | None = None
     ending: Ending | None = None
-    labels: tuple[tuple[str, str], ...] = ()  # (id, label) where only the network that it was made from knows the label
+    labels: tuple[tuple[str, str], ...] = ()  # (id, label) where the parts alone do not give it. It is never saved
 
 
 class Definition:

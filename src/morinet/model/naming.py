@@ -79,12 +79,12 @@ class Naming:
         """What people see for the id of a quantity, a reaction or an event. Any other text stays as it is."""
         if key in self._quantities:
             return self.labels[key]
+        if key in self._inherited:
+            return self._inherited[key]
         if key in self._reactions:
             return self._unless_shared(key, reaction_name(self._reactions[key], self.shown))
         event = self._equations.events.get(key)
-        if event is None:
-            return self._inherited.get(key, key)
-        return self._unless_shared(key, event_name(event, self.shown))
+        return key if event is None else self._unless_shared(key, event_name(event, self.shown))
 
     def handed_down(self, keys: Iterable[str]) -> tuple[tuple[str, str], ...]:
         """The `Provenance.labels` with which a network that is made from this one shows some ids as this one does."""

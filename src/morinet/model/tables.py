@@ -13,7 +13,7 @@ from morinet.model.network import Network, definition_of
 if TYPE_CHECKING:
     import pandas
 
-ID_COLUMNS = ("species", "parameter", "regulator", "source", "target", "channel")
+ID_COLUMNS = ("species", "subnetwork", "parameter", "regulator", "source", "target", "channel")
 
 
 def with_names(table: "pandas.DataFrame", network: Network, names: bool) -> "pandas.DataFrame":
@@ -58,7 +58,8 @@ def _labelled_columns(table: "pandas.DataFrame", network: Network) -> dict[str, 
 
 
 def _cell_label(text: str, heading: str, labels: Mapping[str, str]) -> str:
-    """The label for an id, or for a product such as `A*B`. In a scan, the channel "total" is the whole function."""
+    """The label for an id, a product `A*B` or a list `A,B`. In a scan, the channel "total" is the whole function."""
     if not isinstance(text, str) or (heading, text) == ("channel", "total"):
         return text
-    return "·".join(labels.get(key, key) for key in text.split("*"))
+    members = ("·".join(labels.get(key, key) for key in member.split("*")) for member in text.split(","))
+    return ", ".join(members)

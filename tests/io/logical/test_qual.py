@@ -104,6 +104,7 @@ def test_ids_names_and_initial_levels_are_kept(load):
     net = load(document(transition((1, on("A")), outputs="XY"), only_links, declared=declared))
     assert (net.name, net.initial, net.label("X")) == ("My switch", {"X": 1, "Y": 0}, "p53 <active>")
     assert (net.parameters["A"], net.parameters["B"]) == (1, 0)
+    assert net.with_parameters({"decay_p53 <active>": 3}).parameters["decay_X"] == 3
     assert mn.steady_state(net.with_parameters({"DNA damage": 0}))["Y"] == pytest.approx(0.02)
 
 

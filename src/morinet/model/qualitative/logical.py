@@ -12,6 +12,7 @@ from morinet.errors import DefinitionError, listing
 from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition, Provenance
 from morinet.model.expressions import ONE, ZERO, number
+from morinet.model.labels import plain_name
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
 from morinet.model.qualitative.binding import site
@@ -39,6 +40,8 @@ def logical_network(model: LogicalModel) -> Network:
     species = [_species(model, name, key) for name, key in ids.items()]
     parameters = [Quantity(key, initial=number(value)) for key, value in DEFAULTS.items()]
     reactions = []
+    shown = {protein.id: plain_name(protein) for protein in species}
+    labels = []  # so that people see decay_p53, where the file's id for p53 is S_22
     for gene, rule in model.rules.items():
         if len(regulators[gene]) > MOST_REGULATORS:
             raise DefinitionError(f"The rule of {gene} has over {MOST_REGULATORS} regulators. {_SPLIT_IT}", gene)
@@ -54,11 +57,13 @@ def logical_network(model: LogicalModel) -> Network:
         production = decay * (basal + (1 - basal) * holds)
         reactions.append(Reaction(claim_id(f"{key}_decay", taken), reactants={key: ONE}, rate=decay * se.Symbol(key)))
         reactions.append(Reaction(claim_id(f"{key}_production", taken), products={key: ONE}, rate=production))
+        if shown[key] != key:
+            labels += [(decay.name, f"decay_{shown[key]}"), (reactions[-1].id, f"{shown[key]}_production")]
 
     notes = [FOR_LOGICAL_MODEL]
     if inputs := [protein.label for protein in species if protein.is_boundary]:  # a mistyped name shows up here
         notes.append(f"Names with no rule are inputs, whose levels are parameters: {listing(inputs)}.")
-    provenance = Provenance(claim_id("model", taken), model.title, tuple(notes))
+    provenance = Provenance(claim_id("model", taken), model.title, tuple(notes), labels=tuple(labels))
     return Network(Definition([*species, *parameters], reactions, provenance))
 
 
