@@ -2,10 +2,13 @@ import itertools
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_hex
+from matplotlib.patches import Ellipse, Polygon
 from plot.reading import Drawing, gap
 from support.networks import linear_network, neural_tube_by_hand, odes
 
 import morinet as mn
+from morinet.plot.networks import network_drawing
 from morinet.plot.style import GREY, INK
 
 HEADS = {1: "arrow", -1: "bar"}
@@ -103,3 +106,73 @@ def test_a_large_network_keeps_the_neighbours_that_matter_most():
     boxes = Drawing(ax).boxes
     assert set(boxes) == {"x0", *(f"x{i}" for i in range(19, 42))}
     assert not any(a.get_bbox().overlaps(b.get_bbox()) for a, b in itertools.combinations(boxes.values(), 2))
+
+
+def chain(count):
+    """Each species activates the next."""
+    jacobian = -np.eye(count) + 0.9 * np.eye(count, k=-1)
+    return linear_network(jacobian)
+
+
+def names_in_boxes(ax):
+    return [text.get_text() for text in ax.texts if text.get_horizontalalignment() == "center"]
+
+
+def test_a_tangle_is_drawn_whole_with_no_overlap_and_no_link_through_a_box():
+    generator = np.random.default_rng(3)
+    jacobian = np.where(generator.random((45, 45)) < 0.05, generator.choice([-0.1, 0.1], (45, 45)), 0)
+    np.fill_diagonal(jacobian, -1)
+    drawing = Drawing(mn.plot.network(linear_network(jacobian), ["x7"]))
+    assert set(drawing.boxes) == {f"x{i}" for i in range(45)}
+    assert not any(a.get_bbox().overlaps(b.get_bbox()) for a, b in itertools.combinations(drawing.boxes.values(), 2))
+    links = drawing.links()
+    expected = {(f"x{j}", f"x{i}"): HEADS[np.sign(jacobian[i, j])] for i, j in np.argwhere(jacobian) if i != j}
+    assert {link: arrow.head for link, arrow in links.items()} == expected
+    for link, arrow in links.items():
+        assert all(gap(patch, arrow.points) > 0 for name, patch in drawing.boxes.items() if name not in link)
+        assert arrow.colour == to_hex(drawing.boxes[link[0]].get_edgecolor())
+
+
+@pytest.mark.parametrize(("count", "drawn"), [(150, 150), (151, 24)])
+def test_both_sides_of_the_limit(count, drawn):
+    ax = mn.plot.network(chain(count), ["x70"])
+    assert len(set(names_in_boxes(ax))) == drawn
+    assert sum(isinstance(patch, Polygon) for patch in ax.patches) == drawn  # the links, and one in the key
+    assert ("24 of 151 species" in " ".join(text.get_text() for text in ax.texts)) == (count == 151)
+    ax.figure.draw_without_rendering()
+    names = {text.get_text(): text for text in ax.texts}
+    assert names["x70"].get_fontsize() == pytest.approx(10, rel=0.02)
+    halos = [patch for patch in ax.patches if type(patch) is Ellipse]
+    assert [tuple(halo.center) for halo in halos[:-1]] == [names["x70"].get_position()]  # the last is in the key
+
+
+def test_the_memory_along_a_run_and_given_influences_set_the_widths(three_loops):
+    net = three_loops.network
+    along = mn.Projector(net, ["x0", "x4"]).project_along(mn.simulate(net, [0, 1, 2], {"x0": 1}))
+    influences = along.influence()
+    for ax in (mn.plot.network(along), network_drawing(net, ["x0", "x4"], influences=influences).ax):
+        links = Drawing(ax).links()
+        for link, influence in influences.items():
+            decades = np.log10(influence / max(influences.values()))
+            assert links[link].width == pytest.approx(max(3.5 + decades, 0.5))
+    with pytest.raises(mn.ModelError, match="only at a steady state"):
+        mn.plot.network(along, by="strength")
+
+
+@pytest.mark.parametrize("repeats", [1, 3, 12])
+def test_long_names_are_wrapped_and_stay_distinct(repeats):
+    names = [f"{'receptor_part ' * repeats}{place}{' bound (liver)' * repeats}" for place in "AB"]
+    builder = mn.NetworkBuilder()
+    for key, name in zip("XY", names, strict=True):
+        builder.species(key, 1, decay=1, name=name)
+    net = builder.build()
+    ax = mn.plot.network(net)
+    ax.figure.draw_without_rendering()
+    for text, patch in zip(ax.texts, ax.patches, strict=True):
+        assert all(patch.get_window_extent().contains(*corner) for corner in text.get_window_extent().corners())
+    legend = mn.plot.trajectories(mn.simulate(net, [0, 1])).get_legend()
+    for shown in (names_in_boxes(ax), [text.get_text() for text in legend.get_texts()]):
+        assert shown[0] != shown[1]
+        assert max(len(line) for name in shown for line in name.split("\n")) <= 48
+        if repeats < 12:
+            assert ["".join(name.split()) for name in shown] == ["".join(name.split()) for name in names]

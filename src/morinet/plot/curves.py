@@ -122,7 +122,7 @@ def trajectories(runs: Runs, species: Iterable[str] | None = None, *, ax: Axes |
             ax.plot(run.trajectory.times, levels, color=style.colour, linestyle=dashes, linewidth=width, alpha=alpha)
         if run.name:
             entries.append(legend_entry(literal(run.name), INK, run.dashes, linewidth=width, alpha=alpha))
-    show_each(ax, ([run.trajectory[style.id] for run in listed] for style in styles))
+    show_each(ax, ([run.trajectory[style.id] for run in listed] for style in styles), are_named=species is not None)
     add_legend(ax, entries)
     return ax
 

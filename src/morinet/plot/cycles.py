@@ -51,7 +51,7 @@ def cycle(result: LimitCycle, species: Iterable[str] | None = None, *, ax: Axes 
     for style in selection.styles:
         ax.plot(result.times, result[style.id], color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
     ax.set_xlim(0, result.period)
-    show_each(ax, ([result[style.id]] for style in selection.styles))
+    show_each(ax, ([result[style.id]] for style in selection.styles), are_named=species is not None)
     add_legend(ax, species_entries(selection.styles) if len(selection.styles) > 1 else [])
     return ax
 
@@ -87,7 +87,7 @@ def phase_response(result: LimitCycle, species: Iterable[str] | None = None, *, 
     for style, response in zip(styles, responses, strict=True):
         ax.plot(result.times, response, color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
     ax.set_xlim(0, result.period)
-    show_each(ax, ([response] for response in responses))
+    show_each(ax, ([response] for response in responses), are_named=species is not None)
     add_legend(ax, species_entries(styles) if len(styles) > 1 else [])
     return ax
 

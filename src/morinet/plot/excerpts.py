@@ -5,24 +5,25 @@ centre by whole loops, so that the feedback which it shows is closed. The centre
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from numbers import Integral
 from typing import NamedTuple
 
 import networkx as nx
 
 from morinet._types import Link
-from morinet.errors import ModelError, counted, listing
+from morinet.errors import ModelError, listing
 from morinet.model.network import Network
 from morinet.plot.species import name_of
 
 MOST_WHOLE = 150  # species. A larger network is drawn whole only on request
+_MOST_LINKS = 3000  # and so is one with more links, which would take a minute and hide each other
 _USUAL_PART = 24  # species. So many can be read at a glance
 _MOST_DRAWN = 500  # species. More take minutes, and fill a wall
 _MOST_NAMED = 4  # in a note
 _LEAST_SHARE = 1e-12  # of the greatest influence. A link with less is lost in rounding, and closes no loop
 
-_HOW_TO_CHANGE = "To see others, choose focus= and size= in Python, or --focus and --size with morinet draw."
+HOW_TO_CHANGE = "To see others, choose focus= and size= in Python, or --focus and --size with morinet draw."
 
 
 class Excerpt(NamedTuple):
@@ -35,7 +36,7 @@ class Excerpt(NamedTuple):
 
 def excerpt(
     network: Network,
-    links: Iterable[Link],
+    links: Collection[Link],
     sizes: Mapping[Link, float],
     subnetwork: list[str],
     focus: list[str],
@@ -44,40 +45,43 @@ def excerpt(
     """Choose the species to draw. `sizes` holds the influences or strengths of links, if any are known."""
     species = network.species
     named = list(dict.fromkeys(focus + subnetwork))
-    _check_size(size, len(named), len(species))
+    check_size(size, len(named), len(species))
     usual = min(max(_USUAL_PART, 2 * len(named)), MOST_WHOLE)
-    if len(species) <= (size or (usual if focus else MOST_WHOLE)):
+    is_too_dense = len(links) > _MOST_LINKS
+    if len(species) <= (size or (usual if focus or is_too_dense else MOST_WHOLE)):
         return Excerpt(species, focus or subnetwork, [])
     if size is None and len(named) > MOST_WHOLE:
         shown = f"Only the first {MOST_WHOLE} of the {len(named):,} species that you named are drawn."
-        return Excerpt(named[:MOST_WHOLE], focus, [shown, _HOW_TO_CHANGE])
+        return Excerpt(named[:MOST_WHOLE], focus, [shown])
 
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(species)
     graph.add_edges_from([link for link in links if link[0] in graph and link[0] != link[1]])
     centre, reasons = (focus or subnetwork, []) if named else _default_focus(network, graph)
-    around = listing([name_of(network, key) for key in centre], _MOST_NAMED)
     start = named or centre
+    if is_too_dense and len(species) <= MOST_WHOLE and not (size or focus):
+        reasons.append(f"The whole network has {len(links):,} links, which are too many to follow.")
 
     # The last influential loop may overrun the usual size, since it would tell less in part.
     keys = _with_loops(start, _influential_loops(graph, centre, sizes), size or usual, size or MOST_WHOLE)
-    if len(keys) > len(start):
-        what = f"{around}, with the loops through {'it' if len(centre) == 1 else 'them'} whose links matter most"
-    else:
+    counts = {"on the loops whose links matter most": len(keys) - len(start)}
+    if sizes and len(keys) < (size or usual):
+        reasons.append("By the ranking of links, there is no further loop, or the next one is too long to fit.")
+    if len(keys) == len(start):
         on_loops = _with_loops(start, _shortest_loops(graph, centre), size or usual, size or usual)
         keys = _with_neighbours(graph, on_loops, centre, size or usual)
-        what = (
-            f"{around}, with {len(on_loops) - len(start)} on the shortest loops and "
-            f"{counted(len(keys) - len(on_loops), 'other')} nearby"
-        )
-    if len(start) > len(centre):
-        what += ", and the subnetwork"
-    shown = f"Only {len(keys)} of {len(species):,} species are drawn: {what}."
-    left_out = f"The other {len(species) - len(keys):,} and their links are left out."
-    return Excerpt(keys, centre, [f"{shown} {left_out}", *reasons, _HOW_TO_CHANGE])
+        counts = {"on the shortest loops": len(on_loops) - len(start), "nearby": len(keys) - len(on_loops)}
+
+    counts["more of the subnetwork"] = len(start) - len(centre)
+    around = listing([name_of(network, key) for key in centre], _MOST_NAMED)
+    others = " and ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+    what = f"{around}, with {others}" if others else around
+    shown = f"Only {len(keys)} of {len(species):,} species are drawn: {what}. The rest and their links are left out."
+    return Excerpt(keys, centre, [shown, *reasons])
 
 
-def _check_size(size: object, named: int, total: int) -> None:
+def check_size(size: object, named: int, total: int) -> None:
+    """Refuse a size that cannot be drawn, given how many species the user named and how many there are."""
     if size is None:
         return
     if isinstance(size, bool) or not isinstance(size, Integral) or int(size) < 1:

@@ -1,5 +1,6 @@
 """The regulatory view of a network: a box for each species and input, and an arrow for each link."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -15,9 +16,18 @@ from morinet.plot.drawing.canvas import BACK_LAYER, Canvas, Pen
 from morinet.plot.drawing.geometry import Box
 from morinet.plot.drawing.key import KeyEntry, add_key, link_entry
 from morinet.plot.drawing.layout import place
-from morinet.plot.drawing.nodes import Role, draw_halo, draw_node, halo_entry, link_widths, node_half_size, role_entry
+from morinet.plot.drawing.nodes import (
+    Role,
+    draw_halo,
+    draw_node,
+    halo_entry,
+    link_widths,
+    node_half_size,
+    role_entry,
+    with_room_for,
+)
 from morinet.plot.drawing.routing import MUTUAL_BEND, Router
-from morinet.plot.excerpts import MOST_WHOLE, excerpt
+from morinet.plot.excerpts import HOW_TO_CHANGE, MOST_WHOLE, excerpt
 from morinet.plot.species import colour_of, name_of
 from morinet.plot.style import DOTTED, GREY, INK, LINK_WIDTH
 from morinet.projection.along.memory import PathMemory
@@ -138,15 +148,16 @@ def network_drawing(
     sizes = (influences or {}) if isinstance(source, Network) else _sizes(source, by)
     view, omissions = _view(net, members, sizes, by, centre, size)
 
-    steering = [link for link, interaction in view.links.items() if not _uses_up(interaction)]
-    boxes = place({key: node_half_size(net, key) for key in view.roles}, steering)
+    steering = [link for link in _lines(view) if not _uses_up(view.links[link])]
+    link_ends = Counter(key for link in steering for key in link)
+    boxes = place({key: with_room_for(node_half_size(net, key), link_ends[key]) for key in view.roles}, steering)
     canvas = Canvas()
     _draw_links(canvas, boxes, view)
     for key, box in boxes.items():
         draw_node(canvas, box, colour_of(net, key), view.roles[key], name_of(net, key))
     for key in view.marked:
         draw_halo(canvas, boxes[key])
-    add_key(canvas, _key_entries(view), omissions + view.notes)
+    add_key(canvas, _key_entries(view), view.notes + omissions)
     return NetworkDrawing(canvas.show(ax), omissions)
 
 
@@ -190,7 +201,11 @@ def _view(
         notes += caveats_of(net)
     if net.events:
         notes.append(f"Only the rate laws are drawn, and not the model's {counted(len(net.events), 'event')}.")
-    return _View(net, roles, shown, sizes, marked, is_coloured, notes), part.notes + input_notes
+    return _View(net, roles, shown, sizes, marked, is_coloured, notes), [
+        *part.notes,
+        *input_notes,
+        *([HOW_TO_CHANGE] if part.notes else []),
+    ]
 
 
 def _inputs(net: Network, links: Iterable[Link], drawn: list[str], centre: list[str]) -> tuple[list[str], list[str]]:
@@ -204,7 +219,7 @@ def _inputs(net: Network, links: Iterable[Link], drawn: list[str], centre: list[
     inputs = inputs[: MOST_WHOLE if is_whole else len(drawn)]
     if len(inputs) == total:
         return inputs, []
-    return inputs, [f"The drawing leaves out {total - len(inputs):,} of the model's {counted(total, 'input')}."]
+    return inputs, [f"The drawing leaves out {counted(total - len(inputs), 'input')}."]
 
 
 def _role(key: str, species: list[str], subnetwork: list[str]) -> Role:
@@ -215,26 +230,32 @@ def _role(key: str, species: list[str], subnetwork: list[str]) -> Role:
     return "subnetwork" if key in subnetwork else "bulk"
 
 
+def _is_two_headed(view: _View, link: Link) -> bool:
+    interaction = view.links[link]
+    return interaction.is_flow and view.links.get(link[::-1]) == interaction
+
+
+def _lines(view: _View) -> list[Link]:
+    """The links that get a line. One with two heads stands for the opposite link too."""
+    return [link for link in view.links if not (_is_two_headed(view, link) and link[0] > link[1])]
+
+
 def _draw_links(canvas: Canvas, boxes: Mapping[str, Box], view: _View) -> None:
-    def priority(link: Link) -> tuple[bool, bool]:
-        """Earlier links get the plainer routes, so faint ones come late. Loops come last, and take what is left."""
+    def priority(link: Link) -> tuple[bool, bool, float]:
+        """Earlier links get the plainer routes, so thin and faint ones come late. Loops take what is left."""
         regulator, target = link
-        return regulator == target, _uses_up(view.links[link])
+        return regulator == target, _uses_up(view.links[link]), -widths.get(link, LINK_WIDTH)
 
     widths = link_widths(view.sizes)
     router = Router(boxes)
-    for link in sorted(view.links, key=priority):
+    for link in sorted(_lines(view), key=priority):
         regulator, target = link
-        opposite = (target, regulator)
         interaction = view.links[link]
-        is_two_headed = interaction.is_flow and view.links.get(opposite) == interaction
-        if is_two_headed and regulator > target:
-            continue  # the line of the opposite link stands for both
-
+        is_two_headed = _is_two_headed(view, link)
         if regulator == target:
             curve = router.loop(target)
         else:
-            is_mutual = opposite in view.links and not is_two_headed
+            is_mutual = (target, regulator) in view.links and not is_two_headed
             curve = router.link(link, MUTUAL_BEND if is_mutual else 0.0)
         pen = _USED_UP_PEN if _uses_up(interaction) else _pen(view, link, is_two_headed, widths)
         canvas.link(curve, interaction.sign, pen, both_ends=is_two_headed)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 
+from morinet.numerics.arrays import Array
 from morinet.plot.charts import LegendEntry, legend_entry
 from morinet.plot.species import SpeciesStyle
 from morinet.plot.style import CURVE_WIDTH, DASH_DOT, GREY, INK, MARKER_SIZE
@@ -14,9 +16,9 @@ _BAR_WIDTH = 7  # of the band at a value that has no neighbour, and in the legen
 _ABOVE_LONGEST = 1.1  # the axis of the period starts at zero, and ends at this many times the longest
 
 
-def cycle_extremes(runs: Sequence[Sequence[CycleRange]], key: str) -> list[float]:
+def cycle_extremes(runs: Sequence[Sequence[CycleRange]], key: str) -> Array:
     """The lowest and the highest level of a species in each cycle. Waste has none."""
-    return [ends[key] for run in runs for cycle in run for ends in (cycle.lows, cycle.highs) if key in ends]
+    return np.array([ends[key] for run in runs for cycle in run for ends in (cycle.lows, cycle.highs) if key in ends])
 
 
 def draw_cycles(ax: Axes, runs: Sequence[Sequence[CycleRange]], styles: Sequence[SpeciesStyle]) -> list[LegendEntry]:

@@ -5,41 +5,51 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import FixedLocator, NullLocator
 from numpy.typing import ArrayLike
 
-from morinet.numerics.arrays import Array
-
 _WIDEST_LINEAR = 30  # the ratio of the highest peak to the lowest. Beyond it, a curve is lost in the line of the axis
-_NOISE = 1e-15  # of the highest peak. A species that stays below is zero, but for rounding
+# A species whose peak is a smaller share of the highest counts as zero, and gets no room of its own.
+_ROUNDING = 1e-15  # if the user named it
+_SOLVER_NOISE = 1e-9  # otherwise
 _DEEPEST_TROUGH = 0.01  # of the lowest peak. A logarithmic axis that went further down would crowd the peaks
-_LINEAR_SHARE = 0.15  # the height of the linear part around zero, against that of the decades above it
+_LINEAR_WIDTH = 0.1  # of the lowest peak. The axis turns linear below this, and so gives that species over a decade
 _MOST_TICKS = 8
-_MOST_SUBDIVIDED = 6  # decades. With more, the small ticks would run together
 
 
-def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]]) -> None:
-    """Choose the scale of the y axis, given the heights of all the curves of each species.
+def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: bool) -> None:
+    """Choose the scale of the y axis, given the heights of the curves that are drawn for each species.
 
     It stays linear unless the peaks of the species differ by decades. Then it is logarithmic, with a linear part
     around zero if some level comes near that or is negative. A scale that the user has set is kept.
     """
-    heights = [_finite(own) for own in curves]
-    peaks = [float(np.abs(own).max(initial=0)) for own in heights]
+    peaks = [_peak(own) for own in curves]
     highest = max(peaks, default=0)
-    lowest = min((peak for peak in peaks if peak > _NOISE * highest), default=0)
+    noise = highest * (_ROUNDING if are_named else _SOLVER_NOISE)
+    lowest = min((peak for peak in peaks if peak > noise), default=0)
     if highest <= _WIDEST_LINEAR * lowest or ax.get_yscale() != "linear":
         return
-    if np.concatenate(heights).min() >= _DEEPEST_TROUGH * lowest:
+    least = ax.dataLim.y0  # of all that the axes hold, so that a logarithm hides nothing of the user's
+    if least >= _DEEPEST_TROUGH * lowest:
         ax.set_yscale("log")
     else:
-        threshold = 10.0 ** math.floor(math.log10(lowest))
-        decades = math.log10(highest / threshold)
-        subdivisions = range(2, 10) if decades <= _MOST_SUBDIVIDED else None
-        ax.set_yscale("symlog", linthresh=threshold, linscale=max(_LINEAR_SHARE * decades, 1), subs=subdivisions)
-        ax.locator_params(axis="y", numticks=_MOST_TICKS)
+        # Unlike "symlog", this scale has no kink, which would look like an event in a curve.
+        width = _LINEAR_WIDTH * lowest
+        ax.set_yscale("asinh", linear_width=width)
+        ax.yaxis.set_major_locator(FixedLocator(_ticks(width, highest, is_signed=least < -width)))
+        ax.yaxis.set_minor_locator(NullLocator())
     ax.autoscale_view(scalex=False)
 
 
-def _finite(curves: Sequence[ArrayLike]) -> Array:
+def _ticks(width: float, highest: float, is_signed: bool) -> list[float]:
+    """Zero and powers of ten, far enough from each other to be read. matplotlib's own crowd around zero."""
+    decades = math.log10(2 * highest / width)  # on the page, from zero to the highest peak
+    step = math.ceil(decades * (2 if is_signed else 1) / _MOST_TICKS)
+    first = round(math.log10(width / 2) + step)
+    powers = 10.0 ** np.arange(first, math.log10(highest) + step, step)
+    return [*-powers[::-1], 0.0, *powers]
+
+
+def _peak(curves: Sequence[ArrayLike]) -> float:
     heights = np.concatenate([np.empty(0), *(np.ravel(curve) for curve in curves)])
-    return heights[np.isfinite(heights)]
+    return float(np.abs(heights[np.isfinite(heights)]).max(initial=0))

@@ -18,7 +18,7 @@ from morinet.plot.arguments import as_names, require_type
 from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, legend_entry, species_entries
 from morinet.plot.ranges import cycle_extremes, draw_cycles
 from morinet.plot.scales import show_each
-from morinet.plot.species import SpeciesStyle, colour_of, in_own_colours, label_of, name_of, select_species
+from morinet.plot.species import colour_of, in_own_colours, label_of, name_of, select_species
 from morinet.plot.style import (
     DOTTED,
     INK,
@@ -113,7 +113,9 @@ def pattern(scan: Scan, species: Iterable[str] | None = None, *, ax: Axes | None
     reached = [cycle for cycle in record_of(scan).cycles if cycle.reached]
     runs = unbroken_runs(reached, scan.values)
     of_cycles = draw_cycles(ax, runs, selection.styles)
-    _show_levels(ax, network, selection.styles, [stretch.levels for stretch in stretches], runs)
+    states = [stretch.levels for stretch in stretches]
+    heights = [_heights(network, style.id, states, runs) for style in selection.styles]
+    show_each(ax, heights, are_named=species is not None)
     add_legend(ax, species_entries(selection.styles) + of_cycles)
     return ax
 
@@ -134,13 +136,10 @@ def _column_of(network: Network, key: str) -> int:
     return network.species.index(definition_of(network).naming.state(key))
 
 
-def _show_levels(
-    ax: Axes, network: Network, styles: list[SpeciesStyle], states: list[Array], runs: list[list[CycleRange]]
-) -> None:
-    """Choose the scale for the steady levels and the ranges of cycles. `states` are indexed by value, then species."""
-    columns = {style.id: _column_of(network, style.id) for style in styles}
-    steady = {key: [levels[:, column] for levels in states] for key, column in columns.items()}
-    show_each(ax, ([*steady[key], cycle_extremes(runs, key)] for key in columns))
+def _heights(network: Network, key: str, states: list[Array], runs: list[list[CycleRange]]) -> list[Array]:
+    """All that is drawn of a species: its steady levels and its ranges. `states` are indexed by value, then species."""
+    column = _column_of(network, key)
+    return [*(levels[:, column] for levels in states), cycle_extremes(runs, key)]
 
 
 def _marker_if_alone(points: int) -> str:
@@ -213,7 +212,8 @@ def bifurcation(
     entries += _diagram_entries(diagram)
     runs = _cycles_of(source) if cycles else []
     entries += draw_cycles(ax, runs, styles)
-    _show_levels(ax, network, styles, [branch.levels for branch in diagram.branches], runs)
+    states = [branch.levels for branch in diagram.branches]
+    show_each(ax, [_heights(network, style.id, states, runs) for style in styles], are_named=species is not None)
     add_legend(ax, entries)
     return ax
 

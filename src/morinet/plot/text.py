@@ -6,8 +6,8 @@ import re
 from morinet._display import cell
 
 # In characters. Longer text would crowd out the data.
-LONGEST_NAME = 72
-_LONGEST_PHRASE = 240  # has room for three names
+LONGEST_NAME = 96
+_LONGEST_PHRASE = 320  # has room for three names
 
 # Where a line may end, from the best place to the worst: at a space, after a separator, before a bracket.
 _BREAKS = (re.compile(r" "), re.compile(r"(?<=[-_.,:;/)\]])|(?=[(\[])"), re.compile(r"(?<!\\)"))

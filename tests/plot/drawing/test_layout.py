@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from morinet.plot.drawing.geometry import Box
+from morinet.plot.drawing.geometry import Box, skirting
 from morinet.plot.drawing.layout import place
 from morinet.plot.drawing.routing import Router
 
@@ -51,3 +51,23 @@ def test_a_loop_is_on_top_unless_a_link_is_there():
 
     assert side() == pytest.approx(np.pi / 2)
     assert np.sin(side(np.linspace([0, 11], [0, 100], 50))) < 0.6
+
+
+@pytest.mark.parametrize("height", [-14.0, -3.0, 0.0, 9.0])
+def test_a_link_goes_round_a_box_by_the_shorter_way(height):
+    box = Box(np.zeros(2), np.array([60.0, 17.0]))
+    line = np.linspace([-100, height], [100, height], 270)
+    curve = skirting(line, box)
+    assert curve[[0, -1]] == pytest.approx(line[[0, -1]])
+    assert np.all(np.any(np.abs(curve) > box.half_size + 2, axis=1))
+    assert np.linalg.norm(np.diff(curve, axis=0), axis=1).max() < 1
+    assert curve[:, 1].mean() * height >= 0
+
+
+def test_a_link_finds_its_way_through_a_wall_of_boxes():
+    half_size = np.array([150.0, 11.0])
+    bricks = {f"{i},{j}": Box(np.array([330.0 * i + 165 * (j % 2), 48.0 * j]), half_size) for i, j in np.ndindex(5, 9)}
+    curve = Router(bricks).link(("2,0", "2,8"))
+    others = [box for key, box in bricks.items() if key not in ("2,0", "2,8")]
+    assert all(np.any(np.abs(curve - box.centre) > half_size, axis=1).all() for box in others)
+    assert np.linalg.norm(np.diff(curve, axis=0), axis=1).max() < 10

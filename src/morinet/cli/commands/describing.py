@@ -4,13 +4,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import morinet as mn
 from morinet._display import Summary, summary_of
+from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import load_network, project_onto, species_list
 from morinet.cli.options import option
 from morinet.cli.output import emit
-from morinet.errors import choose
+from morinet.errors import choose, printable
 from morinet.model.formula import show
 from morinet.model.network import definition_of
+from morinet.projection.links.ranking import Measure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,17 +28,24 @@ def info(
     drop_events: options.DropEvents = False,
     drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
+    names: options.Names = False,
 ) -> None:
-    """List a model's species, parameters, promoters and events."""
+    """List a model's species, parameters, promoters and events.
+
+    Example:
+      morinet info neural_tube
+    """
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
-    emit(
-        network,
-        as_json,
-        as_csv=False,
-        data=lambda: _network_data(network),
-        table=network.to_dataframe,
-        text=lambda: _summaries(network),
-    )
+    with doing("Recognising promoters"):
+        emit(
+            network,
+            as_json,
+            as_csv=False,
+            data=lambda: _network_data(network),
+            table=network.to_dataframe,
+            text=lambda: _summaries(network),
+            names=names,
+        )
 
 
 def _summaries(network: mn.Network) -> list[Summary]:
@@ -84,7 +93,7 @@ def _event_summary(network: mn.Network) -> Summary:
 
 def _parameter_summary(network: mn.Network) -> Summary:
     quantities = definition_of(network).quantities
-    rows = [(key, quantities[key].name, value) for key, value in network.parameters.items()]
+    rows = [(key, quantities[key].name and network.label(key), value) for key, value in network.parameters.items()]
     return Summary("Parameters", ["id", "name", "value"], rows)
 
 
@@ -107,6 +116,11 @@ def draw(
         str, option("--view", help="regulatory, influence, strength, expanded or projected.")
     ] = "regulatory",
     subnetwork: options.Subnetwork = "",
+    focus: Annotated[str, option("--focus", help="Draw only the part around these species.", metavar="A,B")] = "",
+    size: Annotated[
+        int | None,
+        option("--size", help="The most species to draw. By default all up to 150, else about 24.", metavar="COUNT"),
+    ] = None,
     unstable: options.Unstable = False,
     settings: options.Settings = None,
     held: options.Held = None,
@@ -114,27 +128,47 @@ def draw(
     drop_events: options.DropEvents = False,
     drop_unsigned: options.DropUnsigned = False,
 ) -> None:
-    """Draw the network as a PNG, SVG or PDF."""
-    from morinet.plot.style import save_figure  # matplotlib is slow to import
+    """Draw the network as a PNG, SVG or PDF.
+
+    Of a large network it draws the loops around the focus or the subnetwork: the shortest ones or, with --view
+    influence, those that matter most.
+
+    Examples:
+      morinet draw neural_tube -o tube.png
+      morinet draw neural_tube --view influence --subnetwork Nkx2.2,Olig2 -o tube.svg
+      morinet draw neural_tube --focus Pax6 --size 3 -o part.pdf
+    """
+    # matplotlib is slow to import.
+    from morinet.plot.excerpts import check_size
+    from morinet.plot.networks import network_drawing
+    from morinet.plot.style import save_figure
 
     choose("view", view, _VIEWS)
+    if view in ("expanded", "projected") and (focus or size is not None):
+        raise mn.ModelError(f"--focus and --size do not apply to the {view} view. Choose with --subnetwork.")
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    members, centre = _state_ids(network, subnetwork), _state_ids(network, focus)
+    check_size(size, len({*members, *centre}), len(network.species))  # before the projection, which may take long
+    omissions: list[str] = []
 
     def linear_memory() -> mn.Memory:
         return project_onto(network, subnetwork, order=1, unstable=unstable)
 
     def draw_view(ax: "Axes") -> None:
-        match view:
-            case "regulatory":
-                mn.plot.network(network, species_list(network, subnetwork), ax=ax)
-            case "influence":
-                mn.plot.network(linear_memory(), ax=ax)
-            case "strength":
-                mn.plot.network(linear_memory(), by="strength", ax=ax)
-            case "expanded":
-                mn.plot.expanded(network, ax=ax)
-            case "projected":
-                mn.plot.projected(linear_memory(), ax=ax)
+        if view == "expanded":
+            mn.plot.expanded(network, sorted(network.genes, key=lambda key: key not in members), ax=ax)
+        elif view == "projected":
+            mn.plot.projected(linear_memory(), ax=ax)
+        else:
+            source = network if view == "regulatory" else linear_memory()
+            by: Measure = "strength" if view == "strength" else "influence"
+            omissions.extend(network_drawing(source, members, by=by, focus=centre, size=size, ax=ax).omissions)
 
-    save_figure(draw_view, output)
-    print(f"Wrote {output}.")
+    with doing("Drawing the network"):
+        save_figure(draw_view, output)
+    for line in [*omissions, f"Wrote {output}."]:
+        print(printable(line))
+
+
+def _state_ids(network: mn.Network, text: str) -> list[str]:
+    return [definition_of(network).naming.state(name) for name in species_list(network, text)]

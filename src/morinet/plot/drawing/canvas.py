@@ -15,7 +15,7 @@ from matplotlib.typing import ColorType, LineStyleType
 
 from morinet.numerics.arrays import Array
 from morinet.plot.charts import sized_axes
-from morinet.plot.drawing.geometry import CORNER_RADIUS, Box
+from morinet.plot.drawing.geometry import Box
 from morinet.plot.style import FONT_SIZE, INK, LINK_WIDTH, POINTS_PER_INCH, SOLID, ignoring_missing_glyphs
 
 Weight: TypeAlias = Literal["normal", "bold"]
@@ -141,7 +141,7 @@ class Canvas:
 
     def box(self, box: Box, fill: ColorType, outline: Pen, is_square: bool = False) -> None:
         """Draw a box. Its corners are rounded unless it is square."""
-        corner_radius = _SQUARE_CORNER_RADIUS if is_square else min(box.half_size.min(), CORNER_RADIUS)
+        corner_radius = _SQUARE_CORNER_RADIUS if is_square else box.radius
         lower_left = box.centre - box.half_size
         width, height = 2 * box.half_size
         patch = FancyBboxPatch(

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from morinet.numerics.arrays import Array, Mask
@@ -13,7 +14,7 @@ _ARC_SPACING = 0.75
 _LEAST_POINTS = 8
 _LOOP_POINTS = 160
 
-CORNER_RADIUS = 11  # of a box. The ends of one that holds a single line are fully rounded
+_CORNER_RADIUS = 11  # of a box. The ends of one that holds a single line are fully rounded
 
 WAVES = np.array([2, 3, 4, 5])  # the number of bulges in each of the sine waves by which a link can wind
 
@@ -22,6 +23,9 @@ HEAD_GAP = 3.5  # between an arc and the box that it points at
 _LOOP_GAP = 3.0  # between a loop and its box, at both ends
 _AIM_INSET = 9  # an arc that aims at the end of a box aims this far inside it
 _LANE_OFFSET = 5.0  # a bent arc is also moved to its side, so that it never meets the opposite one, even at its ends
+
+_SKIRT_GAP = 10  # between a box and a link that goes round it. It is under half of the clearance between boxes
+_SMOOTHING = 14  # points of such a link on each side, over which it is averaged
 
 _LOOP_RADIUS = 13.0
 _LOOP_LIFT = 0.65  # how far a loop's centre lies outside the box, in radii
@@ -40,6 +44,11 @@ class Box:
         return self.half_size[0]
 
     @property
+    def radius(self) -> float:
+        """Of its corners."""
+        return min(self.half_size.min(), _CORNER_RADIUS)
+
+    @property
     def left(self) -> Array:
         """The middle of its left side."""
         return self.centre - [self.half_width, 0]
@@ -55,11 +64,10 @@ class Box:
     def holds(self, points: Array, margin: float = 0.0) -> Mask:
         """Which points lie inside it or within a margin of it, if its corners are rounded."""
         # Such a shape is all that lies within one radius of a smaller rectangle.
-        radius = min(self.half_size.min(), CORNER_RADIUS)
-        (x, y), (half_width, half_height) = self.centre, self.half_size - radius
+        (x, y), (half_width, half_height) = self.centre, self.half_size - self.radius
         across = np.maximum(np.abs(points[..., 0] - x) - half_width, 0)
         upwards = np.maximum(np.abs(points[..., 1] - y) - half_height, 0)
-        return across**2 + upwards**2 < (radius + margin) ** 2
+        return across**2 + upwards**2 < (self.radius + margin) ** 2
 
 
 def course_lines(start: Box, end: Box, courses: Array, spacing: float) -> Array:
@@ -99,6 +107,32 @@ def clipped(start: Box, end: Box, course: Array) -> Array:
 def arc(start: Box, end: Box, bend: float) -> Array:
     """A parabola from the edge of one box to the edge of another."""
     return clipped(start, end, np.array([0, 0, bend, *np.zeros(len(WAVES))]))
+
+
+def skirting(curve: Array, box: Box) -> Array:
+    """A curve that goes the shorter way round a box, if it touched that before. Its ends must lie well outside."""
+    if not box.holds(curve, TAIL_GAP).any():
+        return curve
+    first, last = np.flatnonzero(box.holds(curve, _SKIRT_GAP))[[0, -1]]
+    outline = _outline(box, _SKIRT_GAP)
+    entry, leaving = (np.linalg.norm(outline - curve[index], axis=1).argmin() for index in (first, last))
+    ways = [np.arange(step * (leaving - entry) % len(outline) + 1) * step + entry for step in (1, -1)]
+    points = np.vstack([curve[:first], outline[min(ways, key=len) % len(outline)], curve[last + 1 :]])
+
+    # A running mean rounds off the two kinks.
+    padded = np.pad(points, ((_SMOOTHING, _SMOOTHING), (0, 0)), "reflect", reflect_type="odd")
+    return sliding_window_view(padded, 2 * _SMOOTHING + 1, axis=0).mean(axis=-1)
+
+
+def _outline(box: Box, gap: float) -> Array:
+    """Evenly spaced points all round a box, at a distance from it."""
+    angles = np.linspace(0, 2 * math.pi, _LOOP_POINTS, endpoint=False) + math.pi / _LOOP_POINTS
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    corners = box.centre + np.sign(directions) * (box.half_size - box.radius) + (box.radius + gap) * directions
+    closed = np.vstack([corners, corners[:1]])
+    travelled = np.concatenate([[0], np.linalg.norm(np.diff(closed, axis=0), axis=1).cumsum()])
+    even = np.arange(0, travelled[-1], _ARC_SPACING)
+    return np.column_stack([np.interp(even, travelled, coordinates) for coordinates in closed.T])
 
 
 def loop(box: Box, angle: float, radius: float = _LOOP_RADIUS) -> Array:

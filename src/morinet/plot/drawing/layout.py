@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from morinet._types import Link
-from morinet.numerics.arrays import Array
+from morinet.numerics.arrays import Array, Indices
 from morinet.plot.drawing.geometry import Box
 from morinet.plot.drawing.untidiness import CLEARANCE, Untidiness, overlaps, room_needed
 
@@ -19,11 +19,13 @@ _SEED = 0
 _SMALL_GRAPH = 9  # boxes. Up to here there is room for wider spacing, and time for a wider search
 _SMALL_SPACING = 115  # the ideal distance between two linked boxes, unless the picture would be crowded
 _LARGE_SPACING = 95
-_ROOM_PER_LINK = 0.6  # the area that the picture gains for each link, against that of a box with its clearance
+_ROOM_PER_LINK = 0.55  # the area that the picture gains for each link, against that of a box with its clearance
 _UNCONNECTED_SHARE = 0.6  # unconnected parts count as this share of the longest path apart, plus one link
+_MOST_LINKS_PER_BOX = 4  # that gain area. A denser picture would only get longer links
+_LONGEST_STRAIGHT = 8  # links in a path, beyond which it folds
 _HUB_LINKS = 6  # a box with more links gets a wider berth, so that their heads have room
 _BERTH_PER_LINK = 1.0
-_WIDEST_BERTH = 25
+_WIDEST_BERTH = 16
 
 # How hard it searches. Each of these trades time for a tidier picture.
 _MOST_STRESS_LAYOUTS = 16
@@ -32,7 +34,8 @@ _RING_LAYOUTS = 40
 _SMALL_FINALISTS = 5  # the rough layouts of a small graph that are refined. A large graph gets one
 _TRIALS = 12  # places that are tried for a box in one move
 _MOST_SWEEPS = 24  # in each of which every box gets a move
-_MOST_WORK = 5e6  # sweeps · links · (links + boxes), with which the time grows. It comes to about two seconds
+_MOST_WORK = 4e6  # sweeps · links · (links + boxes), with which the time grows. It comes to about two seconds
+_MOST_SPREAD = 100  # beyond the rough layout. In a tangle, a box would otherwise flee far from the crossings
 _SHORTEST_MOVE = 4  # one that is shorter would hardly show
 _SCORE_DIGITS = 1  # rough layouts whose scores agree this far are taken for turned or mirrored copies
 
@@ -54,17 +57,20 @@ def place(half_sizes: Mapping[str, Array], links: Sequence[Link]) -> dict[str, B
     numbers = {key: number for number, key in enumerate(half_sizes)}
     sizes = np.array(list(half_sizes.values()))
     graph: nx.Graph[int] = nx.empty_graph(len(numbers))
-    graph.add_edges_from((numbers[start], numbers[end]) for start, end in links if start != end)
+    pairs = [(numbers[start], numbers[end]) for start, end in links if start != end]
+    graph.add_edges_from(pairs)
+    edges = np.array(pairs, dtype=np.intp).reshape(-1, 2)
     degrees = np.array([degree for _, degree in graph.degree])
     with_berths = sizes + np.clip(_BERTH_PER_LINK * (degrees - _HUB_LINKS), 0, _WIDEST_BERTH)[:, None]
-    centres = _separated(_tidiest_layout(graph, with_berths), with_berths) if len(graph) > 1 else np.zeros((1, 2))
+    centres = np.zeros((1, 2))
+    if len(graph) > 1:
+        centres = _separated(_tidiest_layout(graph, edges, with_berths), with_berths)
     return {key: Box(centre, size) for key, centre, size in zip(numbers, centres, sizes, strict=True)}
 
 
-def _tidiest_layout(graph: "nx.Graph[int]", half_sizes: Array) -> Array:
+def _tidiest_layout(graph: "nx.Graph[int]", edges: Indices, half_sizes: Array) -> Array:
     is_small = len(graph) <= _SMALL_GRAPH
     path_lengths = _path_lengths(graph)
-    edges = np.array(graph.edges, dtype=int).reshape(-1, 2)
     generator = np.random.default_rng(_SEED)
 
     shapes = [_stress_layout(graph, path_lengths, start) for start in _starts(path_lengths, generator)]
@@ -84,11 +90,14 @@ def _tidiest_layout(graph: "nx.Graph[int]", half_sizes: Array) -> Array:
 
 
 def _path_lengths(graph: "nx.Graph[int]") -> Array:
-    """How many links lie between each two boxes. Where no path does, a finite length keeps the parts near."""
+    """How many links lie between each two boxes. Where no path does, a finite length keeps the parts near.
+
+    A long path counts for less, as if it were folded, so that a cascade does not become one endless row.
+    """
     lengths = nx.floyd_warshall_numpy(graph)
     longest = lengths[np.isfinite(lengths)].max()
     lengths[np.isinf(lengths)] = longest * _UNCONNECTED_SHARE + 1
-    return lengths
+    return np.minimum(lengths, np.sqrt(_LONGEST_STRAIGHT * lengths))
 
 
 def _ring_layouts(count: int, generator: np.random.Generator) -> list[Array]:
@@ -127,6 +136,7 @@ def _roomy_spacing(shape: Array, half_sizes: Array, link_count: int) -> float:
     """The factor that gives a shape the area which its boxes and links need, if it is taken for a disc."""
     box_area = np.prod(2 * half_sizes + CLEARANCE, axis=1).mean()
     area = 2 * np.pi * np.mean(np.sum(shape**2, axis=1))
+    link_count = min(link_count, _MOST_LINKS_PER_BOX * len(shape))
     return float(np.sqrt(box_area * (len(shape) + _ROOM_PER_LINK * link_count) / area))
 
 
@@ -154,9 +164,11 @@ def _separated(centres: Array, half_sizes: Array) -> Array:
 def _refined(centres: Array, untidiness: Untidiness, reaches: Array, generator: np.random.Generator) -> Array:
     """Move each box in turn to the tidiest of some random places, within ever shorter reach."""
     centres = centres.copy()
+    low, high = centres.min(axis=0) - _MOST_SPREAD, centres.max(axis=0) + _MOST_SPREAD
     for reach in reaches:
         for box in generator.permutation(len(centres)).tolist():
             trials = centres[box] + reach * generator.normal(size=(_TRIALS, 2))
+            trials[((trials < low) | (trials > high)).any(axis=1)] = centres[box]
             trials[0] = centres[box]  # it may stay
             centres[box] = trials[untidiness.of_box(centres, box, trials).argmin()]
     return centres

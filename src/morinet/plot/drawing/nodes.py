@@ -24,6 +24,8 @@ _LEAST_HALF_WIDTH = 14
 _LONGEST_LINE = 24  # characters
 _LINE_HEIGHT = 12
 _NAME_PADDING = 8  # on each side
+_EDGE_PER_LINK = 14  # the length of a box's edge that the end of a link needs
+_MOST_GROWTH = 20  # of a box with many links, on each side
 _SAMPLE_HALF_SIZE = (11, 5)  # of a box in the key
 
 _OUTLINE_WIDTH = 1.3
@@ -48,6 +50,12 @@ def half_size_for(name: str) -> Array:
     lines = wrapped(name, _LONGEST_LINE)
     half_width = max(text_width(lines, FONT_SIZE, "bold") / 2 + _NAME_PADDING, _LEAST_HALF_WIDTH)
     return np.array([half_width, _HALF_HEIGHT + lines.count("\n") * _LINE_HEIGHT / 2])
+
+
+def with_room_for(half_size: Array, link_ends: int) -> Array:
+    """A box that has grown, if need be, so that the ends of its links fit side by side along its edge."""
+    lacking = _EDGE_PER_LINK * link_ends - 4 * half_size.sum()
+    return half_size + np.clip(lacking / 8, 0, _MOST_GROWTH)  # each point of growth adds two to each of four sides
 
 
 def draw_node(canvas: Canvas, box: Box, colour: str, role: Role, name: str = "") -> None:

@@ -1,28 +1,29 @@
 """The way that each link takes between boxes that are already placed. Links are routed one after another."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 
 from morinet._types import Link
 from morinet.numerics.arrays import Array
-from morinet.plot.drawing.geometry import HEAD_GAP, TAIL_GAP, WAVES, Box, clipped, course_lines, loop
+from morinet.plot.drawing.geometry import HEAD_GAP, TAIL_GAP, WAVES, Box, clipped, course_lines, loop, skirting
 from morinet.plot.drawing.ground import AMPLE_ROOM, FREE, Ground
 
 MUTUAL_BEND = 0.04  # the least for a link that has an opposite one. It parts the two, and still looks nearly straight
 
 _DETOURS = (0.05, 0.1, 0.16, 0.22, 0.29, 0.36, 0.5)  # the further bends that are tried
-_AIMS = (0.0, -1.0, 1.0)  # a box's centre, its left end and its right end
-_FINALISTS = 3  # the shapes for which every aim is tried
+_AIMS = (0.0, -0.5, 0.5, -1.0, 1.0)  # from a box's centre to its left and its right end
+_FINALISTS = 2  # the shapes for which every aim is tried
 
-# Where no arc is clear, a link winds between the boxes. Its shapes are drawn at random, and are ever wilder.
+# Where no arc is clear, a link winds between the boxes. Its best course so far is varied at random, ever more wildly.
+# If that fails too, it goes round each box that is still in its way.
 _SEED = 0
-_WINDING_SHAPES = 120  # in one round
-_SWAYS = (15, 25, 35, 50, 50, 70, 70, 100, 100, 140, 140, 200)  # points. The typical first wave in each round
+_VARIANTS = 60  # in one round
+_SWAYS = (12, 20, 35, 20, 50, 20, 70, 20)  # points, for each round
 
-# What a route costs, in points by which its ends come too close to other links. Aiming off centre costs 1.
-_HIT_COST = 1000  # for each point at which it runs through a box, which is worse than anything else
+# What a route costs, in points by which its ends come too close to other links. Aiming at a box's end costs 1.
+_HIT_COST = 1000  # for each point at which it runs through a box
 _BEND_COST = 8
 _WAVE_COST = 0.05  # for each point of a wave's height, times the square of its number of bulges
 _END_ROOM = np.array([10, AMPLE_ROOM])  # wanted around its tail, and around its head, which is larger
@@ -54,13 +55,19 @@ class Router:
         length = float(np.linalg.norm(end.centre - start.centre))
         _, rise = end.centre - start.centre  # the right of a link that rises is towards the boxes' right ends
         aims = [aim for aim in _AIMS if not least_bend or aim * rise >= 0]
-        tried = []
-        for shapes in self._shapes(least_bend, length):
-            tried.append(self._best_aimed(link, shapes, aims))
-            if tried[-1][0] < _HIT_COST:
+        cost, course = self._best_aimed(link, _arcs(least_bend), aims)
+        for sway in _SWAYS:
+            if cost < _HIT_COST:
                 break
-        _, course = min(tried, key=lambda scored: scored[0])
-        return self.taken(clipped(start, end, course))
+            new_cost, new_course = self._best_aimed(link, self._varied(course, sway, length, least_bend), aims)
+            if new_cost < cost:
+                cost, course = new_cost, new_course
+        curve = clipped(start, end, course)
+        keys = list(self._boxes)
+        for number in np.unique(self._ground.owners(curve)).tolist():
+            if number != FREE and keys[number] not in link:
+                curve = skirting(curve, self._boxes[keys[number]])
+        return self.taken(curve)
 
     def loop(self, key: str) -> Array:
         """A curve from a box back to itself, on the side that has most room. It stays on top where it can."""
@@ -78,15 +85,13 @@ class Router:
         self._ground.mark(curve)
         return curve
 
-    def _shapes(self, least_bend: float, length: float) -> Iterator[Array]:
-        """Rounds of courses from centre to centre: first the arcs, from the plainest onwards, and then winding ones."""
-        sides = [1] if least_bend else [1, -1]
-        bends = [least_bend, *(least_bend + side * detour for detour in _DETOURS for side in sides)]
-        yield np.column_stack([np.zeros((len(bends), 2)), bends, np.zeros((len(bends), len(WAVES)))])
-        for sway in _SWAYS:
-            bulges, *waves = sway * self._generator.normal(size=(1 + len(WAVES), _WINDING_SHAPES))
-            random_bends = least_bend + 2 * (np.abs(bulges) if least_bend else bulges) / length
-            yield np.column_stack([np.zeros((_WINDING_SHAPES, 2)), random_bends, np.transpose(waves) / WAVES])
+    def _varied(self, course: Array, sway: float, length: float, least_bend: float) -> Array:
+        """Random courses that stray from a given one by about `sway` points."""
+        steps = sway * np.array([0, 0, 2 / length, *(1 / WAVES)])
+        courses = course + steps * self._generator.normal(size=(_VARIANTS, len(course)))
+        if least_bend:
+            courses[:, 2] = np.maximum(courses[:, 2], least_bend)
+        return courses
 
     def _best_aimed(self, link: Link, shapes: Array, aims: list[float]) -> tuple[float, Array]:
         """The least cost and its course. The shape is chosen first, and then the aims. Of equals the earlier wins."""
@@ -106,12 +111,19 @@ class Router:
         is_drawn = ~start.holds(lines, TAIL_GAP) & ~end.holds(lines, HEAD_GAP)
         tails = is_drawn.argmax(axis=1)
         heads = lines.shape[1] - 1 - is_drawn[:, ::-1].argmax(axis=1)
-        is_broken = is_drawn.sum(axis=1) != heads - tails + 1  # it comes back to one of its own boxes
+        is_broken = is_drawn.sum(axis=1) != heads - tails + 1  # it comes back to one of its own boxes, which is worst
         room = self._ground.room(lines)
         end_room = np.take_along_axis(room, np.column_stack([tails, heads]), axis=1)
         return (
-            _HIT_COST * (is_hit.sum(axis=1) + is_broken)
+            _HIT_COST * (is_hit.sum(axis=1) + lines.shape[1] * is_broken)
             + np.maximum(_END_ROOM - end_room, 0).sum(axis=1)
             + _SHARED_LANE_COST * _TEST_SPACING * np.sum(is_drawn & (room < _LANE_WIDTH), axis=1)
             + np.abs(courses) @ [1, 1, _BEND_COST, *(_WAVE_COST * WAVES**2)]
         )
+
+
+def _arcs(least_bend: float) -> Array:
+    """The courses without waves from centre to centre, from the plainest onwards."""
+    sides = [1] if least_bend else [1, -1]
+    bends = [least_bend, *(least_bend + side * detour for detour in _DETOURS for side in sides)]
+    return np.column_stack([np.zeros((len(bends), 2)), bends, np.zeros((len(bends), len(WAVES)))])

@@ -20,7 +20,8 @@ _GRAZING_COST = 8
 _NARROW_ANGLE_COST = 10
 _CROWDING_COST = 40
 _STRAIN_COST = 8
-_LENGTH_COST = 1.5  # for links that are longer than ideal. It keeps a box near its partners in a large graph
+_LENGTH_COST = 1.5  # for long links. It keeps a box near its partners in a large graph
+_LONG_LINK = 1.6  # in ideal lengths. A dense cluster cannot do with shorter ones
 _GRAZING_MARGIN = 16  # a link that passes closer than this to another box may seem to end there
 _NARROW_ANGLE = np.radians(53)  # two links at one box are hard to tell apart below this. A hub must do with less
 _TOUCHING = 1e-6  # links that only share an end must not count as crossing through rounding errors
@@ -47,9 +48,9 @@ class Untidiness:
         self._room_needed = room_needed(half_sizes)
         self._spacing = spacing
         self._ideal_distances = spacing * path_lengths
-        self._are_linked = np.zeros((len(half_sizes),) * 2, dtype=bool)
-        self._are_linked[edges[:, 0], edges[:, 1]] = True
-        self._are_linked[edges[:, 1], edges[:, 0]] = True
+        self._line_counts = np.zeros((len(half_sizes),) * 2)  # between each two boxes. Opposite links make two
+        np.add.at(self._line_counts, (edges, edges[:, ::-1]), 1)
+        self._are_linked = self._line_counts > 0
         widest_angles = 2 * np.pi / np.maximum(self._are_linked.sum(axis=1), 1)
         self._narrow_cosines = np.cos(np.minimum(widest_angles, _NARROW_ANGLE))
         self._angle_weights = np.minimum(widest_angles / _NARROW_ANGLE, 1) ** 2
@@ -71,14 +72,15 @@ class Untidiness:
         other_grazing = _depths(starts, ends, places[:, None], self._padded_sizes[box])
         crowding = np.maximum(overlaps(trials[:, None] - centres[others], self._room_needed[box, others]), 0)
         stretch = np.abs(places[:, None] - points[others]) / self._ideal_distances[box, others] - 1
+        crossings = _crossings(places, points[partners], starts, ends) @ self._line_counts[box, partners]
         lengths = np.abs(places[:, None] - points[partners]) / self._spacing
         return (
-            _CROSSING_COST * _crossings(places, points[partners], starts, ends)
+            _CROSSING_COST * crossings
             + _GRAZING_COST * (own_grazing.sum(axis=(1, 2)) + other_grazing.sum(axis=1))
             + _NARROW_ANGLE_COST * self._narrow_angles(points, box, places, partners)
             + _CROWDING_COST * max(len(partners), 1) * crowding.sum(axis=1)
             + _STRAIN_COST / len(centres) * np.sum(stretch**2, axis=1)
-            + _LENGTH_COST * np.sum(np.maximum(lengths**2 - 1, 0), axis=1)
+            + _LENGTH_COST * np.sum(np.maximum(lengths**2 - _LONG_LINK**2, 0), axis=1)
         )
 
     def _narrow_angles(self, points: _Points, box: int, places: _Points, partners: Indices) -> Array:
@@ -103,7 +105,7 @@ def _unit(vectors: _Points) -> _Points:
 
 
 def _crossings(places: _Points, partners: _Points, starts: _Points, ends: _Points) -> Array:
-    """How many links cross those from each place to the partners. Two do if each has its ends astride the other."""
+    """How many links cross those from each place to each partner. Two do if each has its ends astride the other."""
     chords = (ends - starts).conj()
     place_sides = (chords * (places[:, None] - starts)).imag  # [place, link]
     partner_sides = (chords * (partners[:, None] - starts)).imag  # [partner, link]
@@ -111,7 +113,8 @@ def _crossings(places: _Points, partners: _Points, starts: _Points, ends: _Point
     origins = places[place]
     own = (partners[partner] - origins).conj()
     crosses = (own * (starts[link] - origins)).imag * (own * (ends[link] - origins)).imag < -_TOUCHING
-    return np.bincount(place, crosses, len(places)).astype(float)
+    counts = np.bincount(place * len(partners) + partner, crosses, len(places) * len(partners))
+    return counts.reshape(len(places), len(partners)).astype(float)
 
 
 def _depths(starts: _Points, ends: _Points, centres: _Points, half_sizes: Array) -> Array:
