@@ -88,7 +88,9 @@ def _event_data(event: mn.Event) -> dict[str, object]:
 
 
 def _event_summary(network: mn.Network) -> Summary:
-    return Summary(f"Events: {len(network.events)}", remarks=[str(event) for event in network.events.values()])
+    naming = definition_of(network).naming
+    remarks = [naming.in_formula(str(event)) for event in network.events.values()]
+    return Summary(f"Events: {len(network.events)}", remarks=remarks)
 
 
 def _parameter_summary(network: mn.Network) -> Summary:
