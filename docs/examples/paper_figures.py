@@ -86,6 +86,7 @@ def figure_5():
     ]
     for letter, title in zip("ABCD", titles, strict=True):
         ax[letter].set_title(title, fontsize=10)
+        ax[letter].set_yscale("linear")  # as in the paper, although Nkx2.2 stays off in C
     return figure
 
 

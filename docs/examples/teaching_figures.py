@@ -19,7 +19,7 @@ import morinet as mn
 
 DOCS = Path(__file__).resolve().parents[1]
 PAGES = ["tutorial.md", "memory.md", "states.md", "cycles.md"]
-CORPUS_PAGES = ["clock.md"]  # they load files from the folder that MORINET_CORPUS names, and are left out without it
+CORPUS_PAGES = ["clock.md", "figures.md"]  # they load files from the folder that MORINET_CORPUS names, and need that
 BLUE, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#6A3D9A", "#666666"
 DPI = 110
 
