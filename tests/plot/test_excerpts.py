@@ -98,3 +98,9 @@ def test_both_sides_of_the_limit_on_links(count, drawn):
     part = excerpt(net, list(itertools.permutations(net.species, 2))[:count], {}, ["x0"], [], None)
     assert len(part.species) == drawn
     assert ("3,001 links" in " ".join(part.notes)) == (count == 3001)
+
+
+def test_a_loop_that_takes_in_every_species_leaves_nothing_out():
+    gains = dict.fromkeys(ring(*range(30)), 1.0)
+    part = excerpt(linear_network(-np.eye(30)), gains, gains, ["x0"], ["x0"], None)
+    assert (len(part.species), part.notes) == (30, [])

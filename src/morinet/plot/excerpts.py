@@ -71,6 +71,8 @@ def excerpt(
         on_loops = _with_loops(start, _shortest_loops(graph, centre), size or usual, size or usual)
         keys = _with_neighbours(graph, on_loops, centre, size or usual)
         counts = {"on the shortest loops": len(on_loops) - len(start), "nearby": len(keys) - len(on_loops)}
+    if len(keys) == len(species):
+        return Excerpt(species, centre, [])
 
     counts["more of the subnetwork"] = len(start) - len(centre)
     around = listing([name_of(network, key) for key in centre], _MOST_NAMED)

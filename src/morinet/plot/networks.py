@@ -201,11 +201,10 @@ def _view(
         notes += caveats_of(net)
     if net.events:
         notes.append(f"Only the rate laws are drawn, and not the model's {counted(len(net.events), 'event')}.")
-    return _View(net, roles, shown, sizes, marked, is_coloured, notes), [
-        *part.notes,
-        *input_notes,
-        *([HOW_TO_CHANGE] if part.notes else []),
-    ]
+    omissions = part.notes + input_notes
+    if part.notes:
+        omissions.append(HOW_TO_CHANGE)
+    return _View(net, roles, shown, sizes, marked, is_coloured, notes), omissions
 
 
 def _inputs(net: Network, links: Iterable[Link], drawn: list[str], centre: list[str]) -> tuple[list[str], list[str]]:

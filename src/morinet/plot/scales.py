@@ -17,7 +17,7 @@ _LINEAR_WIDTH = 0.1  # of the lowest peak. The axis turns linear below this, and
 _MOST_TICKS = 8
 
 
-def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: bool) -> None:
+def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: bool = True) -> None:
     """Choose the scale of the y axis, given the heights of the curves that are drawn for each species.
 
     It stays linear unless the peaks of the species differ by decades. Then it is logarithmic, with a linear part
