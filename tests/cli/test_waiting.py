@@ -7,7 +7,10 @@ import sys
 
 import pytest
 
+import morinet as mn
 from morinet.cli import app, main
+from morinet.cli.news import News
+from morinet.dynamics.steady.all_states import search_states
 
 WITHOUT_EXAMPLE = {"info", "draw"}
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
@@ -53,7 +56,10 @@ def test_the_help_says_where_to_start(run):
             ["Reading the model", "Steady state of", "Projecting", "Links that", "Memory of A", "Writing the report"],
         ),
         ("project toggle --subnetwork A --until 2", ["Running the model", "Trajectory of", "Projecting", "Links"]),
-        ("states toggle", ["Reached from the initial levels", "7.873", "Searching for", "3 steady states"]),
+        (
+            "states toggle",
+            ["Reached from the initial levels", "7.873", "Searching for", "3 steady states"],
+        ),
         ("scan toggle --vary k=1,2 --reached-only", ["Scanning: Settling 0/2"]),
     ],
 )
@@ -70,8 +76,17 @@ def test_the_output_does_not_depend_on_the_speed(run, slowly, line):
     assert slowly(line) == run(line)
 
 
+def test_each_state_is_told_once_and_the_one_reached_first():
+    texts = []
+    search_states(mn.load("toggle"), tell=News(texts).tell)
+    reached, *others = texts
+    assert reached.startswith("Reached")
+    assert sorted(text.split(",")[0].split()[-1] for text in others) == ["stable", "unstable"]
+    assert any("B at 7.873" in text for text in others)
+
+
 def test_a_long_search_ends_with_the_same_table(run, slowly):
-    assert slowly("states toggle").endswith("\n\n" + run("states toggle"))
+    assert slowly("states toggle").endswith("\n" + run("states toggle"))
 
 
 @pytest.mark.parametrize(

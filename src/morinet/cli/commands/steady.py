@@ -1,6 +1,5 @@
 """The commands that find steady states: `states` and `scan`."""
 
-from dataclasses import replace
 from typing import Annotated, cast
 
 import morinet as mn
@@ -8,6 +7,7 @@ from morinet._display import Summary, summary_of
 from morinet._progress import doing, meanwhile
 from morinet.cli import options
 from morinet.cli.arguments import parameter_range, species_list
+from morinet.cli.news import News
 from morinet.cli.options import option
 from morinet.cli.output import state_data
 from morinet.cli.results import check_writable, results, save_report
@@ -35,14 +35,9 @@ def states(
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
     with results(network, as_json, as_csv, names) as out:
         with meanwhile() as news:  # what a quick search leaves here is dropped, since the table has it all
-            found = search_states(network, tell=None if as_json or as_csv else lambda state: news.append(_news(state)))
+            found = search_states(network, tell=None if as_json or as_csv else News(news).tell)
         out.show(lambda: _states_summary(network, found), "Judging the stability of each state")
         out.give(data=lambda: _states_data(network, found), table=found.to_dataframe)
-
-
-def _news(reached: mn.SteadyState) -> str:
-    summary = summary_of(reached)
-    return replace(summary, title=f"Reached from the initial levels. {summary.title}").text() + "\n"
 
 
 def _states_data(network: mn.Network, found: mn.SteadyStates) -> dict[str, object]:

@@ -1,7 +1,7 @@
 """All the steady states of a network."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from morinet.numerics.scales import typical_levels
 
 if TYPE_CHECKING:
     import pandas
+
+_Tell: TypeAlias = Callable[[SteadyState, bool], object]  # it takes a state, and whether that is the one reached
 
 _STARTS = 200  # in each round of the search, unless the user says otherwise
 _EARLY_WINDOWS = 3  # a run that does not settle may escape to infinity, and says nothing about scales after so many
@@ -130,18 +132,18 @@ def search_states(
     network: Network,
     initial: Levels | None = None,
     starts: int = _STARTS,
-    tell: Callable[[SteadyState], object] | None = None,
+    tell: _Tell | None = None,
 ) -> SteadyStates:
-    """As `steady_states`. It calls `tell` with the state that is reached, before the search for the others."""
+    """As `steady_states`. It calls `tell` with each state as it is found, and first with the one reached."""
     system = System(network)
     start = system.start(initial)
     count = int(positive("starts", starts))
     with doing("Following the model from its initial levels"):
         end = reach(system, start)
     if tell is not None and end.state is not None:
-        tell(end.state)
+        tell(end.state, True)
     with doing("Searching for steady states"):
-        states, doubt = _final_states(system, end, count)
+        states, doubt = _final_states(system, end, count, tell)
     if doubt is not None:
         warn(f"Some steady states of {network.name} may be missing: {doubt.cause}. {doubt.remedy}.")
     for state in states:
@@ -149,7 +151,7 @@ def search_states(
     return states
 
 
-def _final_states(system: System, end: End, starts: int) -> tuple[SteadyStates, Doubt | None]:
+def _final_states(system: System, end: End, starts: int, tell: _Tell | None) -> tuple[SteadyStates, Doubt | None]:
     """The states of the final network, without the waste that accumulates at any of them."""
     final = end.run.system
     if watching := ending_of(final.definition).watching:
@@ -160,7 +162,7 @@ def _final_states(system: System, end: End, starts: int) -> tuple[SteadyStates, 
         return states, Doubt(cause, "Use basins to try other starts", is_cut_short=False)
     if waste := hidden_waste(end, starts):
         end = _end_without(end, waste)
-    states, doubt = _states_around(end, starts, seed=0)
+    states, doubt = _states_around(end, starts, seed=0, tell=tell)
     with_waste = final if is_driven(system) else system
     for state in states:
         known = [key for key in state.accumulating if key in with_waste.states]
@@ -194,14 +196,19 @@ def all_states(system: System, start: Array, starts: int, seed: int = 0) -> tupl
     return _states_around(end_of(system, start), starts, seed)
 
 
-def _states_around(end: End, starts: int, seed: int) -> tuple[SteadyStates, Doubt | None]:
+def _states_around(end: End, starts: int, seed: int, tell: _Tell | None = None) -> tuple[SteadyStates, Doubt | None]:
     run, reached = end.run, end.state
     system, start = run.system, run.start
     guesses = [start, run.latest.mean] if run.windows else [start]
+
+    def found(point: Array) -> None:
+        if tell is not None and not system.definition.equations.has_dilution:  # there, it may yet be left out below
+            tell(SteadyState(system, point), False)
+
     if reached is None:
-        points, doubt = fixed_points(system, start, _early_scale(run), guesses, starts, seed)
+        points, doubt = fixed_points(system, start, _early_scale(run), guesses, starts, seed, tell=found)
     else:
-        points, doubt = fixed_points(system, start, run.scale, guesses, starts, seed, known=reached.values)
+        points, doubt = fixed_points(system, start, run.scale, guesses, starts, seed, known=reached.values, tell=found)
     states = [SteadyState(system, point) for point in points]
     if reached is not None:
         states.append(reached)

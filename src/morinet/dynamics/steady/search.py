@@ -5,7 +5,7 @@ guesses that are made of the points found so far. It ends once nothing new has t
 and tries a few more if the points do not add up.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -77,14 +77,17 @@ def fixed_points(
     starts: int,
     seed: int = 0,
     known: Array | None = None,
+    tell: Callable[[Array], object] | None = None,
 ) -> Findings:
     """The fixed points with the totals of `anchor`, other than a `known` one, from some guesses and scattered starts.
 
     `scale` is the typical size of each level, and `starts` the number of scattered starts in each round.
+    `tell` is called with each point as it is found.
     """
     search = _Search(system, anchor, scale, guesses, seed)
     if known is not None:
         search.consider(known)
+    search.tell = tell
     doubt = search.run(starts)
     return Findings(list(search.points if known is None else search.points[1:]), doubt)
 
@@ -104,6 +107,7 @@ class _Search:
         self._ends: set[bytes] = set()  # where iterations have ended, rounded
         self._surroundings: list[Surroundings] = []  # of each point
         self.points = np.zeros((0, system.size))
+        self.tell: Callable[[Array], object] | None = None
 
     def run(self, starts: int) -> Doubt | None:
         """Search to the end, and give the sign, if any, that points are missing."""
@@ -135,6 +139,8 @@ class _Search:
         self.points = np.vstack([self.points, point])
         self._surroundings.append(around)
         self._guesses += around.partners
+        if self.tell is not None:
+            self.tell(point)
         if len(self.points) == _ENDLESS and not is_bounded(system, self.points, self._scale):
             raise ModelError(f"{system.network.name} has at least {_ENDLESS} steady states. Use steady_state instead.")
 
