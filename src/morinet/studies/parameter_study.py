@@ -4,6 +4,7 @@ import math
 import numbers
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -164,7 +165,12 @@ class ParameterStudy(Displayed):
         """
         if not self.subnetwork:
             raise ModelError("Links are ranked by their influence on a subnetwork. Give one to parameter_study.")
-        return frame(spread_rows([record.influences for record in self._records]), columns=COLUMNS)
+        return frame(self._spread, columns=COLUMNS)
+
+    @cached_property
+    def _spread(self) -> list[tuple[object, ...]]:
+        """The rows of the ranking, which the summary, the table and the figure all need."""
+        return spread_rows([record.influences for record in self._records])
 
     def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The outcome of every parameter set, as a table.
