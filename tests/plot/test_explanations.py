@@ -1,5 +1,6 @@
 """The figure and the page of an Explanation."""
 
+import copy
 import html
 import re
 from dataclasses import replace
@@ -48,11 +49,25 @@ def test_the_bars_have_the_influences_and_mark_the_cuts(result):
     ]
 
 
+def test_a_link_has_the_sign_that_it_has_in_the_findings():
+    # X raises Y while it is below 1, but it settles at 2.
+    result = mn.explain(odes({"X": "2 + Y / 10 - X", "Y": "X * exp(-X) - Y"}), ["X"])
+    assert "X ⊣ Y" in " ".join(result.findings)
+    assert "X ⊣ Y" in [text.get_text().partition(":")[0] for text in mn.plot.explanation(result).child_axes[-1].texts]
+
+
 def test_a_level_that_a_cut_raises_by_decades_leaves_the_other_run_visible():
     cut = mn.cut(odes({"R": "1 - R", "X": "1 / (1 + 1e4 * R) - X"}, {"R": 1}), "R", "X")
     chart = charts(mn.plot.explanation(cut))["X"]
     assert chart.get_yscale() != "linear"
     assert [line.get_ydata()[-1] for line in chart.lines] == pytest.approx([1e-4, 1], rel=0.1)
+
+
+def test_a_run_that_grows_without_bound_leaves_its_chart(result):
+    cut = copy.copy(result.cuts[0])
+    run = cut.runs[0]
+    cut.runs = run, mn.Trajectory(run.network, run.species, run.times, run.values * 1e30)
+    assert charts(mn.plot.explanation(cut))["X"].get_ylim() == pytest.approx((0, 2 * run["X"].max()))
 
 
 def test_long_names_stay_within_the_figure_and_apart():

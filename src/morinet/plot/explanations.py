@@ -14,7 +14,7 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.noise import denoised_levels
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import legend_entry
-from morinet.plot.panels import LINE, Stack, add_bars, has_bars, link_names, text_height
+from morinet.plot.panels import LINE, Stack, add_bars, has_bars, link_name, text_height
 from morinet.plot.scales import show_each
 from morinet.plot.species import colour_of, label_of
 from morinet.plot.style import (
@@ -29,10 +29,13 @@ from morinet.plot.text import wrapped
 from morinet.projection.links.ranking import Influences
 from morinet.studies.explaining.cutting import Cut
 from morinet.studies.explaining.explanation import Explanation
+from morinet.studies.findings.signs import signs_of
 
 _MOST_SPECIES = 4  # charts of levels. With more, the figure would not fit on a screen
 _FEWEST_SPECIES = 3  # a smaller subnetwork is filled up with the species that change most
 _CHANGES = 0.05  # but only with those that move by this share of their peak
+_RUNAWAY = 1e9  # a run that exceeds the whole model's peak by this factor leaves its chart, which it would flatten
+_HEADROOM = 2  # the chart then reaches this many times as far as the other runs
 _MOST_LEADING = 4  # links with a bar, besides those that were cut
 
 
@@ -51,7 +54,7 @@ def explanation(result: Explanation | Cut, *, ax: Axes | None = None) -> Axes:
     Each of up to four species gets a chart of its own, with its level against time. The broad, pale line is the whole
     model, and each dashed line is the model without one link. The species are those of the subnetwork, and then those
     that change most. Below them, bars give the influence of the leading links and of those that were cut. A link that
-    always lowers its target is written ⊣, and any other →.
+    lowers its target is written ⊣, and any other →.
 
     Parameters
     ----------
@@ -85,10 +88,10 @@ def explanation(result: Explanation | Cut, *, ax: Axes | None = None) -> Axes:
     require_type(result, Explanation, Cut)
     if not has_figure(result):
         raise ModelError("This result has no run and no ranked link to draw. Its `skipped` says why.")
-    findings, stack = _findings(result), Stack(ax)
-    _add_levels(stack, result.network, findings)
+    findings, signs, stack = _findings(result), signs_of(result), Stack(ax)
+    _add_levels(stack, result.network, findings, signs)
     if findings.links is not None:
-        add_bars(stack, findings.links, _MOST_LEADING, findings.cuts)
+        add_bars(stack, findings.links, signs, _MOST_LEADING, findings.cuts)
     return stack.finish()
 
 
@@ -129,13 +132,13 @@ def _change(key: str, run: Trajectory, others: Sequence[Trajectory]) -> float:
     return float(gap / peak) if peak else 0.0
 
 
-def _add_levels(stack: Stack, network: Network, findings: _Findings) -> None:
+def _add_levels(stack: Stack, network: Network, findings: _Findings, signs: Mapping[Link, int]) -> None:
     species = _species(findings)
     if findings.run is None or not species:
         return
     without = {link: run for link, run in findings.cuts.items() if run is not None}
     if without:
-        _add_legend(stack, [f"without {name}" for name in link_names(network, without).values()])
+        _add_legend(stack, [f"without {link_name(network, link, signs)}" for link in without])
     for key in species:
         chart = stack.add_titled(label_of(network, key), "level")
         curves = [(run.times, denoised_levels(run[key])) for run in (findings.run, *without.values())]
@@ -161,4 +164,9 @@ def _draw_runs(chart: Axes, curves: Sequence[tuple[Array, Array]], colour: str) 
     for number, curve in enumerate(others, 1):
         chart.plot(*curve, color=colour, linestyle=nth_dashes(number), linewidth=CURVE_WIDTH)
     chart.update_datalim([(times[0], 0.0)])
-    show_each(chart, [[levels], [heights for _, heights in curves]])
+    peak = np.abs(levels).max()
+    bounded = [heights for _, heights in curves if not 0 < _RUNAWAY * peak < np.abs(heights).max()]
+    if len(bounded) == len(curves):
+        show_each(chart, [[levels], bounded])
+    else:
+        chart.set_ylim(_HEADROOM * min(0, *map(np.min, bounded)), _HEADROOM * max(0, *map(np.max, bounded)))

@@ -4,14 +4,13 @@ All text stands above a chart and never beside it, so that long names fit, and t
 Heights are in inches.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
 from morinet._types import Link
-from morinet.dynamics.regulation import regulation
 from morinet.model.network import Network
 from morinet.plot.charts import sized_axes
 from morinet.plot.species import colour_of, label_of
@@ -89,16 +88,14 @@ def text_height(texts: Sequence[str]) -> float:
     return _TEXT_HEIGHT * sum(len(text.splitlines()) for text in texts)
 
 
-def arrows_of(network: Network, links: Iterable[Link]) -> dict[Link, str]:
-    """What stands between the two names of each link: a bar if it always lowers its target, and else an arrow."""
-    interactions = regulation(network)
-    return {link: " ⊣ " if link in interactions and interactions[link].sign == -1 else " → " for link in links}
+def arrow(sign: int | None) -> str:
+    """What stands between the two names of a link."""
+    return " ⊣ " if sign == -1 else " → "
 
 
-def link_names(network: Network, links: Iterable[Link]) -> dict[Link, str]:
-    """Each link as a chart writes it."""
-    arrows = arrows_of(network, links)
-    return {link: arrow.join(label_of(network, key) for key in link) for link, arrow in arrows.items()}
+def link_name(network: Network, link: Link, signs: Mapping[Link, int]) -> str:
+    """A link as a chart writes it."""
+    return arrow(signs.get(link)).join(label_of(network, key) for key in link)
 
 
 def has_bars(influences: Influences) -> bool:
@@ -106,7 +103,9 @@ def has_bars(influences: Influences) -> bool:
     return any(shown_influences(influences).values())
 
 
-def add_bars(stack: Stack, influences: Influences, most: int, cut: Collection[Link] = ()) -> None:
+def add_bars(
+    stack: Stack, influences: Influences, signs: Mapping[Link, int], most: int, cut: Collection[Link] = ()
+) -> None:
     """Add a chart of the `most` leading links, and of those that were `cut`, unless no link has an influence."""
     if not has_bars(influences):
         return
@@ -114,9 +113,10 @@ def add_bars(stack: Stack, influences: Influences, most: int, cut: Collection[Li
     leading = [link for link, size in ranked.items() if size][:most]
     sizes = {link: size for link, size in ranked.items() if link in leading or link in cut}
     labels = []
-    for link, name in link_names(network, sizes).items():
-        value = "unbounded" if link in influences.unbounded else f"{sizes[link]:.2g}"
-        labels.append(wrapped(f"{name}: {value}{' (cut)' if link in cut else ''}", LINE))
+    for link, size in sizes.items():
+        rounded = float(f"{size:.2g}")  # so that 120 is not written as 1.2e+02
+        value = "unbounded" if link in influences.unbounded else f"{rounded:g}"
+        labels.append(wrapped(f"{link_name(network, link, signs)}: {value}{' (cut)' if link in cut else ''}", LINE))
 
     chart = stack.add(text_height(labels) + len(labels) * (_BAR_HEIGHT + _BAR_GAP))
     depth = 0.0  # the y axis counts inches from the top

@@ -10,10 +10,11 @@ from morinet.plot.page import memories, paths
 from morinet.plot.page.common import NETWORK, parameters, ranking
 from morinet.plot.page.content import Content, Page, Section
 from morinet.plot.page.provenance import ids_code
-from morinet.plot.panels import arrows_of, has_bars
+from morinet.plot.panels import arrow, has_bars
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.cutting import Cut
 from morinet.studies.explaining.explanation import Explanation
+from morinet.studies.findings.signs import signs_of
 
 _SECONDS = 15.0  # for the whole page, which follows work that had a budget of its own
 _SECONDS_FOR_TERMS = 1.5  # they are at hand, unless they were too slow for that budget too
@@ -33,9 +34,9 @@ def explanation_page(result: Explanation, commands: Sequence[str]) -> Page:
         sections.append(Section("Going deeper", partial(_deeper, result, commands)))
     if result.links:
         sections.append(Section("Links", partial(_links, result)))
-    arrows = arrows_of(result.network, [cut.link for cut in result.cuts])
+    signs = signs_of(result)
     for cut in result.cuts:
-        name = arrows[cut.link].join(map(result.network.label, cut.link))
+        name = arrow(signs.get(cut.link)).join(map(result.network.label, cut.link))
         sections.append(Section(f"Without {cell(name)}", partial(_cut, cut)))
     sections += [*_memory_sections(result), parameters(result.network)]
     call = f"mn.explain(net, {ids_code(result.subnetwork)})" if result.subnetwork else "mn.explain(net)"

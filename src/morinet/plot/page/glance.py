@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Literal
 
 from matplotlib.axes import Axes
 
@@ -17,6 +18,7 @@ from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory
+from morinet.studies.findings.signs import signs_of
 
 _MOST_BARS = 5
 _MOST_FUNCTIONS = 4  # with more, the figure would not fit on a screen
@@ -56,7 +58,7 @@ def _functions(memory: Memory | PathMemory) -> list[MemoryFunction | PathMemoryF
 
 def _draw(memory: Memory | PathMemory, functions: Sequence[MemoryFunction | PathMemoryFunction], ax: Axes) -> Axes:
     stack = Stack(ax)
-    add_bars(stack, memory.influence(), _MOST_BARS)
+    add_bars(stack, memory.influence(), signs_of(memory), _MOST_BARS)
     for function in functions:
         _add_function(stack, memory.network, function)
         if function is functions[-1]:
@@ -75,11 +77,15 @@ def _add_function(stack: Stack, network: Network, function: MemoryFunction | Pat
     title = f"From {source} back to itself" if function.source == function.target else f"From {source} to {target}"
     chart = stack.add_titled(title, "memory" if isinstance(function, MemoryFunction) else "mean memory")
     zero_line(chart)
-    chart.plot(lags, function(lags), color=INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA)
+    total = function(lags)
+    chart.plot(lags, total, color=INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA)
     channels = function.channels()
     for style in species_styles(network, leading[:_MOST_CHANNELS]):
         label = wrapped(f"via {style.label}", LINE)
         values = channels[style.id](lags)
         chart.plot(lags, values, color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH, label=label)
     if leading:
-        chart.legend(loc="best", frameon=False, fontsize=SMALL_FONT_SIZE, borderpad=0, labelspacing=0.2)
+        low, high = chart.get_ylim()
+        is_tail_low = total[-1] < (low + high) / 2
+        corner: Literal["upper right", "lower right"] = "upper right" if is_tail_low else "lower right"
+        chart.legend(loc=corner, frameon=False, fontsize=SMALL_FONT_SIZE, borderpad=0, labelspacing=0.2)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet._display import cell
+from morinet.dynamics.regulation import regulation
 from morinet.dynamics.steady.bifurcation import diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH, Diagram
 from morinet.errors import counted
 from morinet.numerics.arrays import Array
-from morinet.projection.links.ranking import link_label
-from morinet.studies.explaining.words import joined, number, told_apart
+from morinet.studies.explaining.words import Words, joined, number, told_apart
 from morinet.studies.scan_record import Found
 from morinet.studies.scanning import Scan, record_of
 
@@ -145,15 +145,15 @@ def _levels(scan: Scan) -> list[str]:
         levels = joined([f"{cell(scan.network.label(key))} at {number(courses[key].levels[0])}" for key in keys])
         return [f"At {_at(scan, reached[0].value)}, the model settles with {levels}."]
     if all(course.change <= _CHANGES for course in courses.values()):
-        return [f"Wherever the model settles, it does so at the same levels, whatever the value of {_name(scan)}."]
+        return [f"The states that the scan reaches have the same levels at every value of {_name(scan)}."]
     return [_course(scan, key, courses[key]) for key in leading]
 
 
 def _course(scan: Scan, key: str, course: _Course) -> str:
     values, levels = course
-    subject = f"Where the model settles, {cell(scan.network.label(key))}"
+    subject = f"In the states that the scan reaches, {cell(scan.network.label(key))}"
     if course.change <= _CHANGES:
-        return f"{subject} is at {number(levels[0])}, whatever the value of {_name(scan)}."
+        return f"{subject} is at {number(levels[0])} at every value of {_name(scan)}."
     steps, slack = np.diff(levels), _CHANGES * np.ptp(levels)
     if steps.min() >= -slack or steps.max() <= slack:
         first, last = told_apart(levels[0], levels[-1])
@@ -186,16 +186,20 @@ def _links(scan: Scan) -> list[str]:
     if not sizes:
         return ["No feedback runs through the bulk, in any state whose links were ranked."] if peaks else []
 
+    interactions = regulation(scan.network)
+
     def tied_with(size: float) -> list[str]:
         tied = [link for link in sizes if math.isclose(sizes[link], size, rel_tol=_TIED)]
-        return [cell(link_label(scan.network, link)) for link in tied]
+        words = Words(scan.network, {link: interactions[link].sign for link in tied if link in interactions})
+        return [words.chain(link) for link in tied]
 
     greatest, least = peaks[next(iter(sizes))], min(sizes.values())
+    leading = tied_with(greatest.size)
     findings = [
-        f"The most feedback passes through {joined(tied_with(greatest.size))}, with an influence of "
+        f"The most feedback passes through {joined(leading)}, with an influence of "
         f"{number(greatest.size)} at {_at(scan, greatest.at)}."
     ]
-    if len(tied_with(greatest.size)) < len(sizes):
+    if len(leading) < len(sizes):
         findings.append(
             f"Of the links that give any, the least passes through {joined(tied_with(least))}, with an influence of at "
             f"most about {number(least)} at the values scanned."
