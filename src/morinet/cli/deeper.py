@@ -5,9 +5,7 @@ from collections.abc import Sequence
 
 import morinet as mn
 from morinet._display import caveats_of
-
-_SCAN_VALUES = 16
-_SCAN_FACTORS = (0.5, 2.0)  # of the present value. A parameter at zero is scanned up to 1
+from morinet.studies.explaining.parameters import scan_values
 
 
 def model_arguments(
@@ -44,9 +42,7 @@ def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:
         lines.append(["cut", model[0], *(_typed(network, key) for key in link), *model[1:], *chosen])
     if result.parameters and result.behaviour != "transient" and not _period(result):
         key = next(iter(result.parameters))
-        value = network.parameters[key]
-        low, high = (factor * value for factor in _SCAN_FACTORS) if value else (0, 1)
-        values = f"{_typed(network, key)}={low:.3g}:{high:.3g}:{_SCAN_VALUES}"
+        values = f"{_typed(network, key)}=" + ",".join(f"{value:.4g}" for value in scan_values(network, key))
         lines.append(["scan", *model, "--vary", values, *(chosen if result.behaviour == "steady" else [])])
     if caveats_of(network) and result.behaviour == "steady" and members:
         lines.append(["sample", *model, *chosen])

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -26,7 +26,7 @@ from morinet.studies.explaining.schedule import Schedule, quietly, within
 
 Kind: TypeAlias = Literal["steady", "cycle", "transient"]
 # Why there is only a transient: the network reaches no steady state, or a trivial one, or the time ran out first.
-Cause: TypeAlias = Reason | Literal["stops", "returns", "unknown"]
+Cause: TypeAlias = Reason | Literal["stops", "returns", "subnetwork", "unknown"]
 
 # Each step gets such a share of the time that is left.
 _TO_SETTLE = 0.35
@@ -73,8 +73,10 @@ class Behaviour:
         From the initial levels, for long enough to show it.
     onset : float
         When the first stimulus comes, or zero.
+    since : float
+        The time from which the run counts. That is the onset if the model only comes to rest until then, and else zero.
     peaks : ndarray
-        The greatest size that each species reaches.
+        The greatest size that each species reaches: on the cycle, in the transient, or on the way to the steady state.
     moves : ndarray of bool
         Which of them change at all.
     """
@@ -83,6 +85,7 @@ class Behaviour:
     fate: Fate
     run: Trajectory
     onset: float
+    since: float
     peaks: Array
     moves: Mask
 
@@ -90,10 +93,17 @@ class Behaviour:
     def network(self) -> Network:
         return self.run.network
 
-    @property
+    @cached_property
     def path(self) -> Trajectory:
-        """The cycle, or else the run."""
-        return self.fate.cycle or self.run
+        """The cycle, or else the part of the run that counts."""
+        return self.fate.cycle or part_since(self.run, self.since)
+
+
+def part_since(run: Trajectory, time: float) -> Trajectory:
+    """A run without what comes before some time."""
+    rows = run.times >= time
+    firings = [firing for firing in run.firings if firing[0] >= time]
+    return Trajectory(run.network, run.species, run.times[rows], run.values[rows], firings)
 
 
 def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = ()) -> Behaviour:
@@ -110,21 +120,21 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
         raise _no_run(network)
     if fate.cause == "unknown":
         schedule.skipped.append("The search for a steady state did not fit in the time budget.")
+    since = 0.0
     if fate.state is None:
         fate = _with_cycle(system, fate, outline, schedule)
     else:
+        since = outline.onset if _is_back(fate.state, outline, system, outline.onset) else 0.0
         fate = replace(fate, cause=_why_trivial(fate.state, outline, system, focus))
-    kind: Kind = "cycle" if fate.cycle is not None else "transient" if fate.cause is not None else "steady"
+    kind: Kind = "cycle" if fate.cycle is not None else "steady" if fate.cause is None else "transient"
 
     duration = outline.duration() if fate.cycle is None else outline.onset + _PERIODS_SHOWN * fate.cycle.period
     run = _run(network, outline, duration)
-    seen = np.vstack([outline.values if kind != "transient" else run.values[:1], run.values])
-    if fate.cycle is not None:
-        seen = fate.cycle.values
-    elif kind == "steady" and final is not None:
-        seen = np.vstack([seen, np.nan_to_num(final)])
+    seen = (fate.cycle or part_since(run, since)).values
+    if kind == "steady" and final is not None:
+        seen = np.vstack([seen, outline.values, np.where(np.isnan(final), seen[-1], final)])
     peaks = np.abs(seen).max(axis=0)
-    return Behaviour(kind, fate, run, outline.onset, peaks, np.ptp(seen, axis=0) > MOVES * peaks)
+    return Behaviour(kind, fate, run, outline.onset, since, peaks, np.ptp(seen, axis=0) > MOVES * peaks)
 
 
 def settled(network: Network, share: float) -> Fate:
@@ -174,26 +184,32 @@ def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Se
     """What makes a final state say less than the way to it, if anything does."""
     final = System(state.network)
     places = system.positions(final.states)
-    after = outline.values[outline.times >= outline.onset][:, places]
-    before = outline.values[max(int(outline.times.searchsorted(outline.onset)) - 1, 0), places]
-    excursions = np.abs(after - before).max(axis=0)
-    moves = outline.counts[places] & (excursions > MOVES * outline.peaks[places])
+    values = outline.values[:, places]
+    moves = np.ptp(values, axis=0) > MOVES * outline.peaks[places]
     if not moves.any():
         return None
-
     with np.errstate(all="ignore"):
-        samples = after[:: max(len(after) // _TURNOVER_SAMPLES, 1)]
-        greatest = np.fmax.reduce([final.turnover(x) for x in samples])
+        greatest = np.fmax.reduce([final.turnover(x) for x in values[:: 1 + len(values) // _TURNOVER_SAMPLES]])
         has_stopped = final.turnover(state.values) <= _STOPPED * greatest
     was_active = outline.counts[places] & (greatest > 0)
-    chosen = final.positions(key for key in focus if key in final.states)
     if was_active.any() and has_stopped[was_active].mean() > _MOSTLY_STOPPED:
         return "stops"
-    if (np.abs(state.values - before) < _BACK * excursions)[moves].mean() >= _MOSTLY_BACK:
+    if any(_is_back(state, outline, system, time) for time in {0.0, outline.onset}):
         return "returns"
-    if len(chosen) < len(focus) or (focus and has_stopped[chosen].all() and moves[chosen].any()):
-        return "stops"
+    chosen = final.positions(key for key in focus if key in final.states)
+    if len(chosen) < len(focus) or (has_stopped[chosen].all() and moves[chosen].any()):
+        return "subnetwork"
     return None
+
+
+def _is_back(state: SteadyState, outline: Outline, system: System, time: float) -> bool:
+    """Whether most levels that move after some time end where they were just before it."""
+    places = system.positions(state.keys())
+    first = int(outline.times.searchsorted(time))
+    before = outline.values[max(first - 1, 0), places]
+    excursions = np.abs(outline.values[first:, places] - before).max(axis=0)
+    moves = outline.counts[places] & (excursions > MOVES * outline.peaks[places])
+    return bool(moves.any() and (np.abs(state.values - before) < _BACK * excursions)[moves].mean() >= _MOSTLY_BACK)
 
 
 def _run(network: Network, outline: Outline, duration: float) -> Trajectory:

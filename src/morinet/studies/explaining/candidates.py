@@ -5,7 +5,7 @@ the regulator j and the effect u. What is left of G is that of the bulk, so a su
 and the sum of what it has taken is the gain behind `Memory.influence`. A set's score adds that up over the links.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,9 +21,9 @@ _MOST_SPECIES = 200  # the best connected ones. The others are held still, so th
 _MOST_LINKS = 2000  # the same for the links that are scored
 _BEAM = 6  # sets of each size that are grown further
 _MOST_CANDIDATES = 40  # whose bulk is tested
-_FLOW_WEIGHT = 0.2  # a link that uses up its regulator counts less than true regulation, such as that of a gene
+_FLOW_WEIGHT = 0.05  # a link that uses up its regulator counts less than true regulation, such as that of a gene
 _APART_WEIGHT = 0.5  # and a set counts less if no loop joins its members
-_DIGITS = 6  # scores that agree to so many are equal, so that rounding errors do not choose
+_DIGITS = 3  # scores that agree to so many are equal, so that the errors of the samples do not choose
 _GROWS = 1e-9  # an eigenvalue above this share of the fastest rate is no rounding error
 
 # Where genes are saturated, no subnetwork has feedback, and the loops of the wiring decide. In that stand-in for J,
@@ -51,10 +51,15 @@ class _Held:
     gains: ComplexArray  # by link
 
 
-def candidates(couplings: Couplings, is_eligible: Mask, size: int, containing: Sequence[str]) -> Iterator[Candidate]:
-    """Sets of `size` species, best first. Those whose bulk is unstable under the mean Jacobian come last."""
-    scorer = _Scorer(couplings, is_eligible, couplings.system.positions(containing))
+def candidates(
+    couplings: Couplings, appeal: Mapping[str, float], size: int, containing: Sequence[str]
+) -> Iterator[Candidate]:
+    """Sets of `size` species, best first. Those whose bulk is unstable under the mean Jacobian come last.
+
+    `appeal` has the species that may be chosen, each with the factor by which it multiplies the score of a set.
+    """
     ids = couplings.system.states
+    scorer = _Scorer(couplings, np.array([appeal.get(key, 0.0) for key in ids]), couplings.system.positions(containing))
     unstable = []
     for members, is_by_wiring in scorer.best(size):
         candidate = Candidate(tuple(ids[i] for i in scorer.kept[list(members)]), is_by_wiring)
@@ -68,21 +73,21 @@ def candidates(couplings: Couplings, is_eligible: Mask, size: int, containing: S
 class _Scorer:
     """Species are numbered by their place in `kept`."""
 
-    def __init__(self, couplings: Couplings, is_eligible: Mask, given: Indices) -> None:
+    def __init__(self, couplings: Couplings, appeal: Array, given: Indices) -> None:
         targets, regulators = couplings.links.T
         size = couplings.system.size
         component = strong_components(size, regulators, targets)
         is_looping = component[regulators] == component[targets]
-        self.kept = _best_connected(couplings, is_looping, is_eligible, given)
+        self.kept = _best_connected(couplings, is_looping, appeal > 0, given)
         place = np.full(size, -1)
         place[self.kept] = np.arange(len(self.kept))
         links = np.flatnonzero(is_looping & (place[targets] >= 0) & (place[regulators] >= 0))
         self._given = place[given].tolist()
-        self._is_eligible = is_eligible[self.kept]
         self._component = component[self.kept]
         self._regulator_counts = np.bincount(targets, minlength=size)[self.kept]
         self._jacobian = couplings.jacobian[self.kept][:, self.kept].toarray()
         self._leak = couplings.leak
+        self._appeal = appeal[self.kept]
 
         wiring = np.zeros_like(self._jacobian)
         wiring[place[targets[links]], place[regulators[links]]] = 1.0
@@ -90,8 +95,7 @@ class _Scorer:
         links = links[:: 1 + len(links) // _MOST_LINKS]
         self._targets, self._regulators = place[targets[links]], place[regulators[links]]
         effects: sp.csr_array = couplings.effects[self.kept][:, links]
-        is_flow = effects.toarray()[self._regulators, np.arange(len(links))] != 0
-        self._weights = np.where(is_flow, _FLOW_WEIGHT, 1.0)
+        self._weights = np.where(couplings.is_flow[links], _FLOW_WEIGHT, 1.0)
 
         identity = np.eye(len(self.kept))
         with np.errstate(all="ignore"):
@@ -132,9 +136,10 @@ class _Scorer:
             check_time()
             real, wired = self._scores(held)
             totals = real + _WIRING_WEIGHT * (wired + _REGULATORS_WEIGHT * self._regulator_counts)
+            totals *= self._appeal * self._appeal[list(held.members)].prod()
             if held.members:
                 totals *= np.where(np.isin(self._component, self._component[list(held.members)]), 1, _APART_WEIGHT)
-            for member in np.flatnonzero(self._is_eligible).tolist():
+            for member in np.flatnonzero(self._appeal).tolist():
                 if member not in held.members:
                     option = held, member, bool(real[member] <= _WIRING_WEIGHT * wired[member])
                     scored.setdefault(

@@ -8,14 +8,15 @@ import scipy.sparse as sp
 
 from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle, path_of
+from morinet.dynamics.simulation import LEAST_SCALE
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.dynamics.weakening import Weakening
-from morinet.numerics.arrays import Array, ComplexArray
+from morinet.numerics.arrays import Array, ComplexArray, Mask
 from morinet.numerics.scales import rate_range, typical_levels
 
-_SAMPLES = 40  # along a path
+_SAMPLES = 50  # along a path
 _ONE_SIGN = 0.99  # a link has a sign if the size of its mean slope is this share of its mean size
 _NEAR_AXIS = 1e-3  # of the slowest rate: a leak that keeps conserved totals from making a matrix singular
 _RATE_QUANTILES = (0.25, 0.75)  # of the species' own rates, which stand for all frequencies
@@ -45,10 +46,10 @@ class Couplings:
             self.states, self.times, self._duration = around.values[None], np.zeros(1), math.inf
         else:
             origin = path_of(around).origin if isinstance(around, LimitCycle) else 0.0
-            rows = np.linspace(0, len(around.times) - 1, _SAMPLES).astype(int)
+            rows = np.linspace(0, len(around.times) - 1, _SAMPLES, endpoint=False).astype(int)
             self.states, self.times = around.values[rows], origin + around.times[rows]
             self._duration = float(around.times[-1] - around.times[0])
-        self.scale = typical_levels(np.abs(self.states).max(axis=0))
+        self.scale = np.maximum(typical_levels(np.abs(self.states).max(axis=0)), LEAST_SCALE)
 
         first = system.symbolic.first
         with np.errstate(all="ignore"):
@@ -82,6 +83,27 @@ class Couplings:
             mean = weakening.along(self.states, self.times, self.scale).mean(axis=0)
         scaled = mean * self.scale[self.links[weakening.links, 1]] / self.scale[weakening.species]
         return sp.csr_array((scaled, (weakening.species, weakening.links)), shape=shape)
+
+    @cached_property
+    def is_flow(self) -> Mask:
+        """Which links use up their regulator, as a conversion or a binding does. The others only regulate."""
+        effects = self.effects.tocoo()
+        is_own = effects.row == self.links[effects.col, 1]
+        return np.isin(np.arange(len(self.links)), effects.col[is_own & (effects.data < 0)])
+
+    def is_regulation(self, link: Link) -> bool:
+        """The opposite of `is_flow`, for one link."""
+        return link in self._numbers and not self.is_flow[self._numbers[link]]
+
+    def changed_by(self, link: Link) -> set[str]:
+        """The species that a link's reactions change: its target, and those that are made or used with that."""
+        rows, _ = self.effects[:, [self._numbers[link]]].nonzero()
+        return {self.system.states[i] for i in rows.tolist()}
+
+    @cached_property
+    def _numbers(self) -> dict[Link, int]:
+        ids = self.system.states
+        return {(ids[j], ids[i]): number for number, (i, j) in enumerate(self.links.tolist())}
 
     @property
     def leak(self) -> float:

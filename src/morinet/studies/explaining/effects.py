@@ -16,10 +16,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError
 from morinet.model.network import Network
 from morinet.numerics.arrays import TINY, Array
-from morinet.numerics.ordering import greatest_first
-from morinet.numerics.scales import typical_levels
 from morinet.studies.explaining.behaviour import Behaviour, Fate, settled
-from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.fates import Fates, Scatter, can_scatter
 from morinet.studies.explaining.schedule import within
 
@@ -30,7 +27,6 @@ UNRESOLVED = 1e-9  # a level below this share of its scale is given as zero, sin
 _TO_SETTLE = 0.7
 _TO_CYCLE = 0.8
 _RTOL = 1e-8
-_DIGITS = 6  # links whose sizes agree to so many are equal, so that rounding errors do not choose
 
 
 @dataclass(frozen=True)
@@ -66,10 +62,12 @@ class Effect:
 
     @property
     def has_other_states(self) -> bool:
-        """Whether the number of stable states has changed. Where they are many, a search cannot tell."""
-        if self.fates is None or any(fates.is_crowded or not fates.states for fates in self.fates):
+        """Whether the number of stable states has changed. Where they are many, a search shows that only by mergers."""
+        if self.fates is None or not all(fates.states for fates in self.fates):
             return False
         before, after = self.fates
+        if before.is_crowded or after.is_crowded:
+            return after.merged > 0
         return len(before.states) != len(after.states)
 
     def levels(self) -> tuple[Array, Array]:
@@ -118,9 +116,14 @@ class Effect:
         of_period = abs(new.period / old.period - 1) if old is not None and new is not None else 0.0
         return max([of_period, *(changes.get(key, math.inf) for key in focus or changes)])
 
+    def matters_to(self, focus: Sequence[str]) -> bool:
+        """Whether the cut moves some species, or changes the period or the number of stable states."""
+        return self.size(focus) >= HARDLY or self.has_other_states
+
     def _differences(self) -> Array:
         assert self.run is not None
-        return np.abs(_columns(self.run, self.before.run.species) - self.before.run.values)
+        before = self.before.run
+        return np.abs(_columns(self.run, before.species) - before.values) * (before.times >= self.before.since)[:, None]
 
 
 def effect_of(before: Behaviour, link: Link) -> Effect:
@@ -128,30 +131,9 @@ def effect_of(before: Behaviour, link: Link) -> Effect:
     network = before.network.without_link(*link)
     if before.kind == "transient":
         return Effect(before, link, network, Fate(), simulate(network, before.run.times, rtol=_RTOL))
-    fate = _fate(network, before.fate.cycle)
+    fate = fate_of_variant(network, before.fate.cycle)
     run = within(1, lambda: simulate(network, before.run.times, rtol=_RTOL))
     return Effect(before, link, network, fate, run if isinstance(run, Trajectory) else None)
-
-
-def holding_link(behaviour: Behaviour, couplings: Couplings, members: Sequence[str]) -> Link | None:
-    """The link into some species that adds most to its rate, in units of its own turnover, if any adds much.
-
-    A saturated link has no influence, since a small change of its regulator does nothing. Yet it may hold a level.
-    """
-    system = couplings.system
-    peaks = typical_levels(behaviour.peaks)[System(behaviour.network).positions(system.states)]
-    turnover = (np.abs(couplings.jacobian.diagonal()) + couplings.leak) * peaks
-    samples = list(zip(couplings.states, couplings.times.tolist(), strict=True))
-    sizes = {}
-    with np.errstate(all="ignore"):
-        rates = np.array([system.rate(x, time) for x, time in samples])
-        for target, regulator in couplings.links[np.isin(couplings.links[:, 0], system.positions(members))].tolist():
-            is_present = np.arange(system.size) != regulator
-            without = np.array([system.rate(x * is_present, time)[target] for x, time in samples])
-            size = np.abs(without - rates[:, target]).mean() / turnover[target]
-            if HARDLY < size < math.inf and not system.is_discrete[regulator]:
-                sizes[system.states[regulator], system.states[target]] = size
-    return next(iter(greatest_first(sizes, _DIGITS)), None)
 
 
 def with_fates(effect: Effect, scatter: Scatter, before: Fates) -> Effect:
@@ -164,13 +146,13 @@ def with_fates(effect: Effect, scatter: Scatter, before: Fates) -> Effect:
     if old is None or new is None or not can_scatter(new) or not scatter.suits(new):
         return effect
     after = scatter.fates(new, before.states)
-    if len(after.states) > len(before.states):
+    if len(after.states) > len(before.states) and not after.is_crowded:
         before = scatter.fates(old, after.states)
     return replace(effect, fates=(before, after))
 
 
-def _fate(network: Network, cycle: LimitCycle | None) -> Fate:
-    """Where the network ends, if with the link it had some cycle, or none. It raises OutOfTime if that is not known."""
+def fate_of_variant(network: Network, cycle: LimitCycle | None) -> Fate:
+    """Where a changed network ends, whose original has some cycle or none. It raises OutOfTime if that is unknown."""
     period = cycle.period if cycle is not None and cycle.driven else None
     fate = Fate(cause="oscillation") if period is not None else settled(network, _TO_SETTLE)
     if fate.cause == "unknown":

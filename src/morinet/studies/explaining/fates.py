@@ -47,6 +47,8 @@ class Fates:
         The index of the one that the initial levels reach.
     others : list of str
         What some starts do instead, such as "oscillation".
+    merged : int
+        By how many the states that the guesses reached are fewer than those guesses.
     """
 
     species: tuple[str, ...]
@@ -54,6 +56,7 @@ class Fates:
     ends: Indices
     reached: int | None
     others: list[str]
+    merged: int
 
     @property
     def is_crowded(self) -> bool:
@@ -63,15 +66,20 @@ class Fates:
     def has_shares(self) -> bool:
         return bool((self.ends >= 0).mean() >= _NEARLY_ALL)
 
+    @property
+    def commonest_other(self) -> int | None:
+        """The index of the state in which most starts end, apart from the one that is reached."""
+        return max((i for i in range(len(self.states)) if i != self.reached), key=self.count, default=None)
+
     def count(self, state: int) -> int:
         """How many scattered starts end in a state."""
         return int(np.count_nonzero(self.ends == state))
 
 
 def scattered(behaviour: Behaviour, schedule: Schedule, share: float) -> "tuple[Scatter, Fates] | None":
-    """Search for the stable states of a network that settles or cycles, within a share of the time that is left."""
+    """Search for the stable states of a network that settles, within a share of the time that is left."""
     end = behaviour.fate.end
-    if behaviour.kind == "transient" or end is None or not can_scatter(end):
+    if behaviour.kind != "steady" or end is None or not can_scatter(end):
         return None
 
     def search() -> tuple[Scatter, Fates]:
@@ -114,7 +122,9 @@ class Scatter:
         (found,) = search_from(SystemStack([system], anchor[None]), self._survey, self._ranges, starts[None])
         others = follow_leftovers(found)
         reached = _index_of(found, own[0]) if own else None
-        return Fates(system.states, found.states, found.fates[: len(self._starts)].copy(), reached, others)
+        of_guesses = [fate for fate in found.fates[len(starts) - len(guesses) :].tolist() if fate >= 0]
+        merged = len(of_guesses) - len(set(of_guesses))
+        return Fates(system.states, found.states, found.fates[: len(self._starts)].copy(), reached, others, merged)
 
 
 def _without_waste(end: End) -> tuple[System, Array]:

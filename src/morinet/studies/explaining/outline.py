@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,7 @@ _MOST_STIMULI = 50  # that are followed, if there is no end state to wait for
 # Without an end state, it stops at the first of these.
 _LIFETIMES = 1e3  # of the slowest species, since the last stimulus
 _ESCAPED = 1e6  # a level is this many times the largest at the start
-_MOST_SWEEPS = 16  # a level has covered its range so often, which is eight swings
+_MOST_SWEEPS = 10  # a level has covered its range so often, which is five swings
 _MOST_FIRINGS = 40
 
 MOVES = 1e-3  # a level takes part if its range is over this share of its peak
@@ -35,6 +36,8 @@ _ARRIVED = 0.01  # it has reached the end state within this share of its furthes
 _NEARLY_THERE = 0.05  # and a run shows enough of it once it stays within this share
 _MOSTLY = 0.75  # the share of the levels for which a run waits, so that a slow tail does not hide the rest
 _MARGIN = 1.2  # and then it goes on to this multiple of that time
+_MUCH = 0.5  # without an end state, a run also waits for the typical level to change by this share,
+_CHANGES_SHOWN = 3  # and lasts this many times as long as that takes
 _LIFETIMES_SHOWN = 10  # of the slowest species, where nothing comes to rest
 
 
@@ -65,7 +68,7 @@ class Outline:
             self._lifetime = 1 / rate_range(system.jacobian(start))[0]
         self._course = Course(system, start, 0.0, _RTOL, _ATOL * safe_levels(start * self.counts), _BUDGET)
         self.values = self._course.state[None].copy()
-        self._switches, self._stops = self._stimuli()
+        self._landmarks, self._stops = self._stimuli()
         with contextlib.suppress(OutOfTime, ModelError):  # what has been seen so far is kept
             self._follow()
         self.firings = [(firing.time, firing.event) for firing in self._course.firings]
@@ -74,11 +77,12 @@ class Outline:
     def peaks(self) -> Array:
         return np.abs(self.values).max(axis=0)
 
-    @property
+    @cached_property
     def onset(self) -> float:
-        """When the first stimulus comes, or zero."""
-        stimuli = [*(time for time, _ in self.firings), *self._switches]
-        return min((time for time in stimuli if 0 < time < self.times[-1]), default=0.0)
+        """When the first event fires or the first input switches, or zero. The start itself does not count."""
+        end = float(self.times[-1])
+        switches = [after for _, after in self._system.switch_times(self.times[1], end)] if len(self.times) > 2 else []
+        return min((time for time in (*(time for time, _ in self.firings), *switches) if 0 < time < end), default=0.0)
 
     def duration(self) -> float:
         """The length of a run in which most of what happens is over."""
@@ -92,7 +96,15 @@ class Outline:
         if self._is_swinging():
             return reached
         length = _MARGIN * np.quantile(arrivals[rests], _MOSTLY) if rests.any() else 0.0
+        if self._final is None:
+            length = max(length, self._time_to_change(times, values))
         return min(onset + float(length or _LIFETIMES_SHOWN * self._lifetime), reached)
+
+    def _time_to_change(self, times: Array, values: Array) -> float:
+        """How long it takes until the typical level that is there at first has changed by much. Fast steps do not."""
+        has_changed = (np.abs(values - values[0]) > _MUCH * np.abs(values[0])) & (values[0] != 0) & self.counts
+        firsts = times[has_changed.argmax(axis=0)[has_changed.any(axis=0)]] - times[0]
+        return _CHANGES_SHOWN * float(np.median(firsts)) if firsts.size else 0.0
 
     def _stimuli(self) -> tuple[list[float], list[float]]:
         """The times at which inputs switch or peak, and those at which a solver must stop to see them."""
@@ -119,14 +131,14 @@ class Outline:
 
     def _last_stimulus(self) -> float:
         course = self._course
-        past = [time for time in self._switches if time <= course.time]
+        past = [time for time in self._landmarks if time <= course.time]
         return max([0.0, *past, *(firing.time for firing in course.firings[-1:])])
 
     def _has_seen_enough(self) -> bool:
         course = self._course
         if len(self.times) == 1:
             return False
-        is_awaiting = bool(course.due_times) or any(time > course.time for time in self._switches)
+        is_awaiting = bool(course.due_times) or any(time > course.time for time in self._landmarks)
         if self._final is not None:
             gaps = np.abs(self.values - self._final)  # nan, and so never too large, for waste
             return not is_awaiting and not (gaps[-1] > _ARRIVED * gaps.max(axis=0) + _RTOL * self.peaks).any()
@@ -134,7 +146,10 @@ class Outline:
         if self.peaks[self.counts].max() > _ESCAPED * largest or len(course.firings) > _MOST_FIRINGS:
             return True
         is_late = course.time - self._last_stimulus() > _LIFETIMES * self._lifetime
-        return self._is_swinging() or (is_late and not is_awaiting)
+        has_begun = (np.ptp(self.values, axis=0) >= _MUCH * self.peaks)[self.counts & (self.values[0] != 0)]
+        return self._is_swinging() or (
+            is_late and not is_awaiting and (not has_begun.size or has_begun.mean() >= _MUCH)
+        )
 
     def _is_swinging(self) -> bool:
         spans = np.ptp(self.values, axis=0)

@@ -1,12 +1,11 @@
 """Choosing among subnetworks by really projecting onto them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from morinet._deadline import OutOfTime
 from morinet.dynamics.steady.state import SteadyState
-from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError
 from morinet.projection.along.function import path_term_of
@@ -15,9 +14,8 @@ from morinet.projection.along.memory import PathMemory
 from morinet.projection.memory import Memory, projection_of
 from morinet.projection.projector import Projector
 from morinet.studies.explaining.behaviour import Behaviour
-from morinet.studies.explaining.candidates import Candidate, candidates
+from morinet.studies.explaining.candidates import Candidate
 from morinet.studies.explaining.couplings import Couplings
-from morinet.studies.explaining.eligible import eligible
 from morinet.studies.explaining.schedule import Failure, quietly, within
 
 
@@ -69,23 +67,6 @@ def first_stable(behaviour: Behaviour, choices: Sequence[Candidate]) -> tuple[Ca
     return tried[0]
 
 
-def eligible_species(behaviour: Behaviour, couplings: Couplings) -> list[str]:
-    """The ids of those that may be suggested."""
-    whole = System(behaviour.network)
-    cycle = behaviour.fate.cycle
-    left_out = set(whole.states).difference(couplings.system.states).union(cycle.accumulating if cycle else ())
-    is_eligible = eligible(whole, behaviour.peaks)
-    return [key for key, is_so in zip(whole.states, is_eligible, strict=True) if is_so and key not in left_out]
-
-
-def largest_size(couplings: Couplings, choices: Sequence[str]) -> int:
+def largest_size(couplings: Couplings, choices: Collection[str]) -> int:
     """The most species that a subnetwork can take from some choices, since one must be left for the bulk."""
     return min(len(choices), int((~couplings.system.is_discrete).sum()) - 1)
-
-
-def ranked(couplings: Couplings, choices: Sequence[str], size: int, containing: Sequence[str]) -> Iterator[Candidate]:
-    """Subnetworks made of some choices, best first by the quick estimate."""
-    system = couplings.system
-    is_choice = system.is_discrete & False
-    is_choice[system.positions(choices)] = True
-    return candidates(couplings, is_choice, size, containing)

@@ -1,7 +1,7 @@
 """`explain`, which takes a network through all the steps from its behaviour to its findings."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -12,23 +12,23 @@ from morinet._types import Link
 from morinet.model.network import Network, definition_of
 from morinet.model.qualitative.wiring import wiring_of
 from morinet.projection.along.memory import PathMemory
-from morinet.projection.links.ranking import Influences, unbounded_remarks
+from morinet.projection.links.ranking import Influences, shown_influences, unbounded_remarks
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
+from morinet.studies.explaining.appeal import appeal_of
 from morinet.studies.explaining.behaviour import Behaviour, find_behaviour
-from morinet.studies.explaining.candidates import Candidate
+from morinet.studies.explaining.candidates import Candidate, candidates
 from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.cutting import Cut
-from morinet.studies.explaining.effects import HARDLY, Effect, effect_of, holding_link, with_fates
+from morinet.studies.explaining.effects import HARDLY, Effect, effect_of, with_fates
 from morinet.studies.explaining.explanation import Explanation
 from morinet.studies.explaining.fates import SEARCH_LIMIT, Fates, Scatter, scattered
-from morinet.studies.explaining.parameters import Lever, find_levers
+from morinet.studies.explaining.holding import holding_links
+from morinet.studies.explaining.parameters import Lever, diagram_along, find_levers
 from morinet.studies.explaining.projecting import (
-    eligible_species,
     first_stable,
     largest_size,
     project,
-    ranked,
     reference_of,
 )
 from morinet.studies.explaining.schedule import DEFAULT_BUDGET, Listener, Schedule, check_budget
@@ -41,17 +41,19 @@ from morinet.studies.sampling import sample_parameters
 _TO_CHOOSE = 0.3
 _TO_PROJECT = 0.5
 _TO_RANK = 0.5
-_TO_SPLIT = 0.35
+_TO_SPLIT = 0.5
 _TO_TIME = 0.2
 _TO_SCATTER = 0.15
 _TO_CUT = 0.45
 _TO_COMPARE = 0.2
 _TO_VARY = 0.4
+_TO_FOLLOW = 0.1
 _TO_SAMPLE = 0.5
 
 _SIZE = 2  # of a subnetwork that is chosen
 _LEAST_BULK = 2  # a smaller network gives up a member, so that its bulk has a link of its own
 _MOST_TRIED = 3  # subnetworks, in search of a stable bulk; and links, in search of one that can be cut
+_MOST_TO_FOLLOW = 12  # species. The bifurcations of more seldom fit in the time
 _RANDOM_SETS = 100  # of constants for a wiring diagram
 
 
@@ -124,9 +126,9 @@ class _Explainer:
         self._couplings = Couplings(reference_of(behaviour))
         self._words = Words(behaviour.network, self._couplings.signs)
         self._memory: Memory | PathMemory | None = None
-        self._links = Influences(behaviour.network, {}, [], [])
-        self._is_ranked = False
+        self._links: Influences | None = None
         self._scattered: tuple[Scatter, Fates] | None = None
+        self._tried: set[Link] = set()
         self._cuts: list[Cut] = []
         self._has_shown_a_need = False  # whether some cut has moved the subnetwork, or changed the number of states
 
@@ -143,7 +145,7 @@ class _Explainer:
             network=behaviour.network,
             behaviour=behaviour.kind,
             subnetwork=self._members,
-            links=self._links,
+            links=self._links or Influences(behaviour.network, {}, [], []),
             findings=schedule.findings,
             limits=schedule.limits,
             skipped=schedule.skipped,
@@ -154,6 +156,10 @@ class _Explainer:
             cycle=behaviour.fate.cycle,
             run=behaviour.run,
         )
+
+    @property
+    def _fates(self) -> Fates | None:
+        return None if self._scattered is None else self._scattered[1]
 
     def _find_other_states(self) -> None:
         self._scattered = scattered(self._behaviour, self._schedule, _TO_SCATTER)
@@ -167,40 +173,33 @@ class _Explainer:
 
     def _project(self) -> None:
         behaviour, schedule = self._behaviour, self._schedule
-        is_by_wiring = None  # for a subnetwork that was given
+        chosen = None
         if self._members:
             projected = schedule.step("Projecting", _TO_PROJECT, partial(project, behaviour, self._members))
-        else:
-            choices = schedule.step("Choosing a subnetwork", _TO_CHOOSE, self._candidates)
-            if not choices:
-                schedule.find([behaviours.NO_SUBNETWORK] if choices is not None else [])
-                return
+        elif choices := schedule.step("Choosing a subnetwork", _TO_CHOOSE, self._candidates):
             best = schedule.step("Projecting", _TO_PROJECT, partial(first_stable, behaviour, choices))
             chosen, projected = best or (choices[0], None)
-            self._members, is_by_wiring = list(chosen.members), chosen.is_by_wiring
-        reason = ""
+            self._members = list(chosen.members)
+        else:
+            schedule.find([] if choices is None else [behaviours.NO_SUBNETWORK])
+            return
         if projected is not None:
             self._memory = projected.memory
             schedule.limit([*behaviours.limits_of(behaviour), *projected.warnings])
-            links = schedule.step("Ranking the links", _TO_RANK, projected.memory.influence, heed=True)
-            if links is not None:
-                self._links, self._is_ranked = links, True
-                if is_by_wiring is not None:
-                    reason = behaviours.why_chosen(is_by_wiring, any(links.values()), projected.has_stable_bulk)
-        if is_by_wiring is not None and not reason:
-            reason = behaviours.BY_ESTIMATE
+            self._links = schedule.step("Ranking the links", _TO_RANK, projected.memory.influence, heed=True)
+        reason = "" if chosen is None else behaviours.why_chosen(behaviour, chosen, projected, self._links)
         schedule.find(behaviours.the_subnetwork(self._words, behaviour, self._members, reason))
 
     def _candidates(self) -> list[Candidate]:
-        choices = eligible_species(self._behaviour, self._couplings)
-        bulk_left = largest_size(self._couplings, self._couplings.system.states) + 1 - _SIZE
-        size = min(_SIZE if bulk_left >= _LEAST_BULK else 1, largest_size(self._couplings, choices))
-        return list(itertools.islice(ranked(self._couplings, choices, size, []), _MOST_TRIED)) if size > 0 else []
+        appeal = appeal_of(self._behaviour, self._couplings, self._fates)
+        size = _SIZE if (~self._couplings.system.is_discrete).sum() >= _SIZE + _LEAST_BULK else 1
+        size = min(size, largest_size(self._couplings, appeal))
+        return list(itertools.islice(candidates(self._couplings, appeal, size, []), _MOST_TRIED)) if size > 0 else []
 
     def _describe_memory(self) -> None:
         memory, words, schedule = self._memory, self._words, self._schedule
-        if memory is not None and self._is_ranked:
-            schedule.find(memories.strongest_link(words, memory, self._links))
+        if memory is not None and self._links is not None:
+            schedule.find(memories.strongest_link(words, memory, self._couplings))
             schedule.limit(unbounded_remarks(memory.network, self._links.unbounded))
         if memory is not None:
             split = partial(memories.delayed_effects, words, memory)
@@ -213,46 +212,55 @@ class _Explainer:
     # The cuts
 
     def _cut_links(self) -> None:
-        acting = [link for link, value in self._links.items() if value > 0]
-        is_tied = len(acting) > 1 and self._links[acting[1]] >= (1 - memories.TIED) * self._links[acting[0]]
-        strongest = self._cut(acting, "one of the strongest links" if is_tied else "the strongest link")
-        weakest = None
-        if strongest is not None:
-            weaker = [link for link in acting if self._links[link] < (1 - memories.TIED) * self._links[strongest.link]]
-            weakest = self._cut(weaker[::-1], "the weakest link")
+        ranked = {} if self._links is None else shown_influences(self._links)
+        acting = {link: value for link, value in ranked.items() if value > 0}
+        top = max(acting.values(), default=0.0)
+        weaker = [link for link, value in acting.items() if value < (1 - memories.TIED) * top]
+        role = "the strongest link" if len(acting) - len(weaker) == 1 else "one of the strongest links"
+        strongest = self._cut_first(list(acting), role)
+        weakest = self._cut_first(weaker[::-1], "the weakest link")
         if strongest is not None and weakest is not None and weakest.change > max(strongest.change, HARDLY):
             self._schedule.limit([cuts.AGAINST_THE_RANKING])
         if self._members and not self._has_shown_a_need:
-            link = holding_link(self._behaviour, self._couplings, self._members)
-            if link is not None and all(cut.link != link for cut in self._cuts):
-                self._cut([link], f"the link that adds most to the rate of {self._words.name(link[1])}")
+            search = partial(holding_links, self._behaviour, self._couplings, self._members, self._fates)
+            links = self._schedule.step("Looking for a link that holds a level", _TO_CUT, search) or []
+            for effect, own in self._effects(links):
+                if effect.matters_to(self._members) or not self._cuts:
+                    self._report(effect, own, role="")
+                if self._has_shown_a_need:
+                    break
 
-    def _cut(self, links: Sequence[Link], role: str) -> Cut | None:
-        """Cut the first of some links that can be cut."""
-        for rank, link in enumerate(links[:_MOST_TRIED]):
-            schedule = self._schedule
-            effect = schedule.step(
-                f"Cutting {self._words.chain(link)}", _TO_CUT, partial(effect_of, self._behaviour, link)
-            )
-            if effect is not None:
-                self._cuts.append(self._described(effect, f"{role} that could be cut" if rank else role))
-                return self._cuts[-1]
-            if schedule.was_out_of_time:
-                break
+    def _cut_first(self, links: Sequence[Link], role: str) -> Cut | None:
+        """Cut the first of some links that can be cut, and say what happens."""
+        for effect, own in self._effects(links):
+            return self._report(effect, own, role if effect.link == links[0] else "the next in the ranking")
         return None
 
-    def _described(self, effect: Effect, role: str) -> Cut:
-        words, own = self._words, Schedule()
-        if self._scattered is not None:
-            activity = f"Comparing the stable states without {words.chain(effect.link)}"
-            effect = own.step(activity, _TO_COMPARE, partial(with_fates, effect, *self._scattered)) or effect
-        self._has_shown_a_need |= effect.size(self._members) >= HARDLY or effect.has_other_states
-        own.find(cuts.without_link(words, effect, self._members, role))
-        own.limit(cuts.limits_of_cut(words, effect))
+    def _effects(self, links: Sequence[Link]) -> Iterator[tuple[Effect, Schedule]]:
+        """What the loss of each of a few links does, with the steps that were skipped for it."""
+        schedule = self._schedule
+        for link in [link for link in links if link not in self._tried][:_MOST_TRIED]:
+            self._tried.add(link)
+            name = self._words.chain(link)
+            effect = schedule.step(f"Cutting {name}", _TO_CUT, partial(effect_of, self._behaviour, link))
+            if effect is None and schedule.was_out_of_time:
+                return
+            if effect is not None:
+                own = Schedule()
+                if self._scattered is not None:
+                    compare = partial(with_fates, effect, *self._scattered)
+                    effect = own.step(f"Comparing the stable states without {name}", _TO_COMPARE, compare) or effect
+                yield effect, own
+
+    def _report(self, effect: Effect, own: Schedule, role: str) -> Cut:
+        own.find(cuts.without_link(self._words, effect, self._members, role))
+        own.limit(cuts.limits_of_cut(self._words, effect))
         self._schedule.find(own.findings)
         self._schedule.limit(own.limits)
         self._schedule.skipped += own.skipped
-        return Cut(effect, self._members, own)
+        self._has_shown_a_need |= effect.matters_to(self._members)
+        self._cuts.append(Cut(effect, self._members, own))
+        return self._cuts[-1]
 
     # The parameters
 
@@ -261,7 +269,15 @@ class _Explainer:
         if self._members:
             search = partial(find_levers, self._behaviour, self._couplings, self._members, found)
             self._schedule.step("Trying parameters", _TO_VARY, search)
-        return {lever.parameter: behaviours.what_it_moves(self._words, lever) for lever in found}
+        sentences = {lever.parameter: behaviours.what_it_moves(self._words, lever) for lever in found}
+        if found and self._behaviour.kind == "steady" and len(self._behaviour.network.species) <= _MOST_TO_FOLLOW:
+            key = found[0].parameter
+            follow = partial(diagram_along, self._behaviour.network, key)
+            if diagram := self._schedule.step(
+                f"Following the states along {self._words.name(key)}", _TO_FOLLOW, follow
+            ):
+                sentences[key] += behaviours.turning_points(diagram)
+        return sentences
 
     def _vary_assumed_constants(self) -> None:
         """A wiring diagram's own constants give it one state, so that alone would say little."""

@@ -4,19 +4,21 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from morinet._deadline import time_limit
 from morinet._display import Displayed, Summary, frame
 from morinet._progress import doing, showing
 from morinet.errors import ModelError, counted, listing
 from morinet.model.network import Network
 from morinet.model.tables import with_names
 from morinet.projection.projector import Projector
+from morinet.studies.explaining.appeal import appeal_of
 from morinet.studies.explaining.behaviour import Behaviour, Kind, find_behaviour
+from morinet.studies.explaining.candidates import candidates
 from morinet.studies.explaining.couplings import Couplings
+from morinet.studies.explaining.fates import scattered
 from morinet.studies.explaining.projecting import (
-    eligible_species,
     largest_size,
     project,
-    ranked,
     reference_of,
 )
 from morinet.studies.explaining.schedule import Schedule, quietly
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     import pandas
 
 _MOST_SUGGESTED = 5
+_SECONDS_TO_SCATTER = 5  # other stable states only help to choose, so they are not worth a long wait
 _MOST_TRIED = 10  # each takes a projection
 
 
@@ -133,7 +136,9 @@ def suggest_subnetworks(
 def _best(behaviour: Behaviour, size: int, given: list[str]) -> list[_Suggestion]:
     network = behaviour.network
     couplings = Couplings(reference_of(behaviour))
-    choices = list(dict.fromkeys([*given, *eligible_species(behaviour, couplings)]))
+    with time_limit(_SECONDS_TO_SCATTER):
+        found_states = scattered(behaviour, Schedule(), 1)
+    choices = appeal_of(behaviour, couplings, None if found_states is None else found_states[1], given)
     if size > (most := largest_size(couplings, choices)):
         remedy = f"Ask for a size of {most} or less." if most > 0 else "Use simulate to see what it does."
         raise ModelError(
@@ -144,7 +149,7 @@ def _best(behaviour: Behaviour, size: int, given: list[str]) -> list[_Suggestion
     found: list[_Suggestion] = []
     failure = ModelError(f"No subnetwork of {network.name} with {size} species was found. Ask for a smaller size.")
     with doing("Trying subnetworks"):
-        for candidate in itertools.islice(ranked(couplings, choices, size, given), _MOST_TRIED):
+        for candidate in itertools.islice(candidates(couplings, choices, size, given), _MOST_TRIED):
             try:
                 projected = project(behaviour, candidate.members)
                 influences = [value for value in projected.memory.influence().values() if value]

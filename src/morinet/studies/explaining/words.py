@@ -10,7 +10,7 @@ from morinet.model.network import Network
 
 _DIGITS = 3  # of a number in a sentence. Tables have more
 _MOST_DIGITS = 8  # where two numbers must be told apart
-_WRITTEN_OUT = (1e3, 1e6)  # between these, 12,300 reads better than 1.23e+04
+_WRITTEN_OUT = (10, 1e6)  # between these, 12,300 reads better than 1.23e+04
 _LEAST_PERCENT = 0.1  # less is given only as a bound
 _MOST_NAMED = 6  # in one sentence
 _LOWERS = " ⊣ "

@@ -4,14 +4,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.steady.state import levels_of
 from morinet.errors import counted
 from morinet.numerics.arrays import TINY, Array
+from morinet.projection.links.ranking import Influences
 from morinet.studies.explaining.behaviour import Behaviour, Cause, Kind
+from morinet.studies.explaining.candidates import Candidate
 from morinet.studies.explaining.effects import HARDLY, UNRESOLVED
 from morinet.studies.explaining.fates import Fates
-from morinet.studies.explaining.parameters import RAISED, Lever
-from morinet.studies.explaining.words import Words, duration, joined, number, percent, told_apart
+from morinet.studies.explaining.parameters import Lever
+from morinet.studies.explaining.projecting import Projected
+from morinet.studies.explaining.words import Words, duration, joined, number, told_apart
 
 _MOST_LEVELS = 3  # in one sentence
 
@@ -23,6 +27,7 @@ WHERE: dict[Kind, str] = {
 INSTEAD: dict[Cause, str] = {
     "stops": "runs down, until little is made or turned over any more",
     "returns": "responds, and then most levels return to where they were",
+    "subnetwork": "ends with the subnetwork at a standstill, or only accumulating",
     "oscillation": "keeps oscillating, but no cycle that repeats was found",
     "growth": "grows without bound",
     "drift": "keeps drifting, and reaches no steady state",
@@ -31,7 +36,6 @@ INSTEAD: dict[Cause, str] = {
     "unknown": "was not followed to its end",
 }
 NO_SUBNETWORK = "It has no subnetwork to study: that needs one species that a rate reads, and another for the bulk."
-BY_ESTIMATE = ", chosen by a quick estimate of the feedback through it"
 
 
 def what_it_does(behaviour: Behaviour) -> list[str]:
@@ -40,11 +44,11 @@ def what_it_does(behaviour: Behaviour) -> list[str]:
         rhythm = "follows its periodic input" if cycle.driven else "oscillates by itself"
         return [f"The model {rhythm}, with a period of {duration(cycle.period)}."]
     if cause is not None or state is None:
-        stimulus = f", with a stimulus at {number(behaviour.onset)}" if behaviour.onset else ""
-        return [
-            f"The model {INSTEAD[cause or 'unknown']}. So the findings are about its transient, up to time "
-            f"{number(behaviour.run.times[-1])}{stimulus}."
-        ]
+        end = number(behaviour.run.times[-1])
+        span = f"up to time {end}"
+        if behaviour.since:
+            span = f"from the stimulus at time {number(behaviour.since)} to {end}"
+        return [f"The model {INSTEAD[cause or 'unknown']}. So the findings are about its transient, {span}."]
     kind = {"stable": "a stable", "unstable": "an unstable", "degenerate": "a marginally stable"}[state.stability]
     if not behaviour.moves.any():
         return [f"The model starts in {kind} steady state, and stays there."]
@@ -62,15 +66,15 @@ def other_states(words: Words, behaviour: Behaviour, fates: Fates, focus: Sequen
     """What scattered starts show besides the state or the cycle that is reached."""
     starts = f"{len(fates.ends)} scattered starts"
     others = [i for i in range(len(fates.states)) if i != fates.reached]
-    oscillates = "oscillation" in fates.others and behaviour.kind != "cycle"
+    oscillates = "oscillation" in fates.others
     besides = ["From some of those starts the model oscillates instead."] if oscillates else []
-    if not others:
+    likeliest = fates.commonest_other
+    if likeliest is None:
         if fates.reached is None:
             return besides
         if fates.count(fates.reached) == len(fates.ends):
             return [f"All {starts} end in that same state."]
         return [f"A search from {starts} found no other stable state.", *besides]
-    likeliest = max(others, key=fates.count)
     own = fates.states[fates.reached] if fates.reached is not None else np.zeros(len(fates.species))
     levels = telling_levels(words, fates.species, fates.states[likeliest], own, focus, _scale(behaviour, fates))
     found = f"A search from {starts} found {counted(len(others), 'other stable state')}"
@@ -78,7 +82,8 @@ def other_states(words: Words, behaviour: Behaviour, fates: Fates, focus: Sequen
         found = f"A search from {starts} also found {counted(len(others), 'stable steady state')}"
     which = f", with {levels}" if len(others) == 1 else f". The commonest has {levels}"
     share = f" {fates.count(likeliest)} of the starts end there." if fates.has_shares else ""
-    return [f"{found}{which}.{share}", *besides]
+    more = " There are probably more." if fates.is_crowded else ""
+    return [f"{found}{which}.{share}{more}", *besides]
 
 
 def _scale(behaviour: Behaviour, fates: Fates) -> Array:
@@ -116,15 +121,16 @@ def the_subnetwork(words: Words, behaviour: Behaviour, members: Sequence[str], r
     return [f"The subnetwork is {joined(described)}{reason}."]
 
 
-def why_chosen(is_by_wiring: bool, has_feedback: bool, has_stable_bulk: bool) -> str:
+def why_chosen(behaviour: Behaviour, chosen: Candidate, projected: Projected | None, links: Influences | None) -> str:
     """The end of the sentence on a subnetwork that the user did not give."""
-    if not has_feedback:
-        return ", chosen for its place in the wiring, since no choice with feedback was found"
-    if is_by_wiring:
-        return ", chosen for the loops of the wiring that run through it, since feedback is faint everywhere"
-    if not has_stable_bulk:
+    if chosen.is_by_wiring or (links is not None and not any(links.values())):
+        return ", chosen for its place in the wiring, since no choice with much feedback was found"
+    if projected is None or links is None:
+        return ", chosen by a quick estimate of the feedback through it"
+    if not projected.has_stable_bulk:
         return ", chosen for the feedback through it. None of those tried left a stable bulk"
-    return ", chosen for the feedback through it, and because the rest, the bulk, is stable by itself"
+    stable = "does not run away" if behaviour.kind == "transient" else "is stable"
+    return f", chosen for the feedback through it, and because the rest, the bulk, {stable} by itself"
 
 
 def with_random_constants(counts: Sequence[int]) -> list[str]:
@@ -138,12 +144,21 @@ def with_random_constants(counts: Sequence[int]) -> list[str]:
 
 def what_it_moves(words: Words, lever: Lever) -> str:
     """What a change of one parameter does."""
-    old = words.network.parameters[lever.parameter]
-    name = words.name(lever.parameter)
-    change = (
-        f"Raising {name} by {percent(RAISED - 1)} from {number(old)}" if old else f"Setting {name} to {lever.value:g}"
-    )
-    moved = "the period"
-    if lever.species is not None:
-        moved = f"the peak of {words.name(lever.species)}" if lever.is_peak else words.name(lever.species)
-    return "{} takes {} from {} to {}.".format(change, moved, *told_apart(lever.before, lever.after))
+    values = told_apart(words.network.parameters[lever.parameter], lever.value)
+    change = "Taking {} from {} to {}".format(words.name(lever.parameter), *values)
+    if lever.measure in ("start", "end"):
+        return f"{change} {lever.measure}s {'an' if lever.measure == 'start' else 'the'} oscillation."
+    moved = {"period": "the period", "peak": "the peak of {}", "level": "{}"}[lever.measure]
+    name = words.name(lever.species) if lever.species else ""
+    return "{} moves {} from {} to {}.".format(change, moved.format(name), *told_apart(lever.before, lever.after))
+
+
+def turning_points(diagram: Bifurcations) -> str:
+    """A further sentence on where a parameter makes the model do something new. It is empty if nowhere."""
+    parts = []
+    if spans := ["from {} to {}".format(*told_apart(low, high)) for low, high in diagram.multistable]:
+        parts.append(f"there is more than one stable state {joined(spans)}")
+    if diagram.hopf_points:
+        parts.append(f"an oscillation is born at {joined([number(value) for value in diagram.hopf_points])}")
+    low, high = diagram.bounds
+    return f" Between {number(low)} and {number(high)}, {', and '.join(parts)}." if parts else ""

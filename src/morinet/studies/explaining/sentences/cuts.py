@@ -15,6 +15,7 @@ from morinet.studies.explaining.words import Words, at_most, joined, number, tol
 
 _MOST_LEVELS = 2  # in one sentence
 _SHIFTED = 0.15  # of the starts. A basin that gains or loses fewer may owe that to the choice of starts
+_FOLD = 2  # a level that changes by more than this factor is mentioned, however low it is
 _NEGATIVE = 1e-6  # of its scale. A level that is further below zero is no error of the solver
 _SUBJECTS = {"steady": "steady state", "cycle": "cycle", "transient": "time course"}
 
@@ -47,11 +48,23 @@ def _hardly_needed(words: Words, effect: Effect, focus: Sequence[str], link: str
     if old is not None and new is not None and not old.driven:
         bound = f"the period is {number(new.period)}, and {bound}"
     sentence = f"{subject} hardly needs {link}: without it, {bound}."
-    moved = [key for key, change in effect.changes().items() if change >= HARDLY]
-    if moved:
-        likeliest = [effect.link[1]] if effect.link[1] in moved else moved
-        sentence += f" In the bulk, {_levels(words, effect, likeliest, most=1)}."
+    if low := _changed_though_low(effect, focus):
+        sentence += f" Low as it is, {_levels(words, effect, low, most=1)}."
+    _, target = effect.link
+    if effect.changes().get(target, 0) >= HARDLY:
+        sentence += f" In the bulk, {_levels(words, effect, [target], most=1)}."
     return sentence
+
+
+def _changed_though_low(effect: Effect, focus: Sequence[str]) -> list[str]:
+    """The species that hardly move on their own scale, and yet settle at a multiple or a fraction of their level."""
+    if effect.before.kind != "steady":
+        return []
+    levels = {
+        key: row for key, *row in zip(effect.before.network.species, *effect.levels(), effect.scale(), strict=True)
+    }
+    sizes = {key: sorted(abs(shown(level, levels[key][2])) for level in levels[key][:2]) for key in focus}
+    return [key for key, (smaller, larger) in sizes.items() if larger > _FOLD * smaller]
 
 
 def _something_else(effect: Effect) -> str:
@@ -110,6 +123,10 @@ def _stable_states(words: Words, effect: Effect, focus: Sequence[str], keeps_its
 
     assert effect.fates is not None
     before, after = effect.fates
+    if before.is_crowded or after.is_crowded:
+        left = len(before.states) - after.merged
+        opening = "But of" if keeps_its_state else "Of"
+        return f"{opening} the {len(before.states)} stable states that were found, no more than {left} stay apart."
     counts = f"{counted(len(after.states), 'stable state')} instead of {len(before.states)}"
     gains = len(after.states) > len(before.states)
     state, levels = _unmatched(words, after, before, focus) if gains else _unmatched(words, before, after, focus)
@@ -143,15 +160,15 @@ def _unmatched(words: Words, more: Fates, fewer: Fates, focus: Sequence[str]) ->
 def limits_of_cut(words: Words, effect: Effect) -> list[str]:
     """What a user might not expect of a cut."""
     limits = []
-    regulator, target = effect.link
+    _, target = effect.link
     definition = definition_of(effect.before.network)
     cut = definition_of(effect.network).reactions
     altered = [key for key, reaction in definition.reactions.items() if reaction.rate != cut[key].rate]
     changes = definition.equations.changes
     if any(key != target and not changes[key].keys().isdisjoint(altered) for key in changes):
         limits.append(
-            f"To cut {words.chain(effect.link)}, {words.name(regulator)} is set to zero in the reactions that change "
-            f"{words.name(target)}, which change other species too."
+            "A cut sets the regulator to zero in the reactions that change the target. Here those change other "
+            "species too."
         )
     system = System(effect.before.network)
     before, after = effect.levels()

@@ -11,22 +11,26 @@ import numpy as np
 
 from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle
+from morinet.errors import counted
 from morinet.numerics.scales import typical_levels
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
-from morinet.projection.links.ranking import Influences
+from morinet.projection.links.ranking import shown_influences
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.couplings import Couplings
-from morinet.studies.explaining.words import Words, duration, joined, number, percent
+from morinet.studies.explaining.words import Words, duration, number, percent
 
 FAINT = 1e-3  # feedback with a smaller gain changes no response that anyone could measure
 _LEAST_STATED = 1e-12  # a smaller influence is given only as this bound
 TIED = 0.01  # influences that agree to this share are equal, as those of links in series are
+_MOST_LOOPS = 8  # that are tried
 _LONGEST_LOOP = 8  # links that are spelled out
 _ONE_SIGN = 0.9  # a function has a sign if its integral is this share of its area
-_MINOR = 0.05  # a channel with a smaller share is not named, nor a function that is so much weaker than the largest
-_MOST_CHANNELS = 3
+_MOSTLY_ONE_SIGN = 1 / 3  # and mostly has one above this, where twice as much of the area has that sign as the other
+_CANCELLING = 3  # channels largely cancel if their areas add up to this many times that of their sum
+_NOT_ALL = 0.999  # the greatest share that one of several channels is said to have
+_MINOR = 0.05  # a channel with a smaller share is not named, nor a link that is so much weaker than the strongest
 
 
 class _Shape(NamedTuple):
@@ -39,16 +43,18 @@ class _Shape(NamedTuple):
 
 def memory_findings(memory: Memory | PathMemory) -> list[str]:
     """What a memory shows by itself, without any cut."""
-    words = Words(memory.network, Couplings(memory.state if isinstance(memory, Memory) else memory.path).signs)
-    return [*strongest_link(words, memory, memory.influence()), *delayed_effects(words, memory)]
+    couplings = Couplings(memory.state if isinstance(memory, Memory) else memory.path)
+    words = Words(memory.network, couplings.signs)
+    return [*strongest_link(words, memory, couplings), *delayed_effects(words, memory)]
 
 
 # Links
 
 
-def strongest_link(words: Words, memory: Memory | PathMemory, influences: Influences) -> list[str]:
-    """The link with the greatest influence, and a loop that it lies on."""
-    acting = {link: value for link, value in influences.items() if value > 0}
+def strongest_link(words: Words, memory: Memory | PathMemory, couplings: Couplings) -> list[str]:
+    """The link with the greatest influence, and a loop through that or through another strong one."""
+    influences = memory.influence()
+    acting = {link: value for link, value in shown_influences(influences).items() if value > 0}
     if not acting:
         return ["No feedback runs through the bulk here: every link that touches it has an influence of zero."]
     link, top = next(iter(acting.items()))
@@ -56,24 +62,38 @@ def strongest_link(words: Words, memory: Memory | PathMemory, influences: Influe
         greatest = f"is {number(top, 2)}" if top > _LEAST_STATED else f"is below {_LEAST_STATED:g}"
         return [f"Feedback through the bulk is negligible at this state: the greatest influence of a link {greatest}."]
 
+    def with_value(link: Link) -> str:
+        return words.chain(link) + ("" if link in influences.unbounded else f" (influence {number(acting[link], 2)})")
+
     ties = sum(value >= (1 - TIED) * top for value in acting.values())
-    size = "" if link in influences.unbounded else f", {number(top, 2)}"
-    if ties == len(acting) > 1:
-        opening = f"{'Both' if ties == 2 else f'All {ties}'} links with any influence have the same{size}"
-    elif ties > 1:
-        opening = f"{ties} of {len(acting)} links share the greatest influence{size}, among them {words.chain(link)}"
-    else:
-        opening = f"Of {len(acting)} links with any influence, {words.chain(link)} has the greatest{size}"
-    loop = _loop_through(link, acting, memory.subnetwork, words.signs)
-    if not loop:
-        return [f"{opening}."]
-    sign = math.prod(words.signs.get(pair, 0) for pair in itertools.pairwise(loop))
-    kind = {1: "positive ", -1: "negative ", 0: ""}[sign]
-    spelled = f"the {kind}loop {words.chain(loop)}"
-    if len(loop) > _LONGEST_LOOP + 1:
-        spelled = f"a {kind}loop of {len(loop) - 1} links"
-    subject = words.chain(link) if ties == len(acting) > 1 else "That link"
-    return [f"{opening}. {subject} lies on {spelled}."]
+    sentence = f"The strongest of {len(acting)} links that act through the bulk is {with_value(link)}"
+    sentence += f", tied with {counted(ties - 1, 'other')}." if ties > 1 else "."
+    if len(acting) == 1:
+        sentence = f"The only link that acts through the bulk is {with_value(link)}."
+    elif ties == len(acting):
+        sentence = f"The {ties} links that act through the bulk are equally strong, such as {with_value(link)}."
+    strong = (each for each in acting if acting[each] > _MINOR * top and couplings.is_regulation(each))
+    for regulation in itertools.islice(strong, _MOST_LOOPS):
+        loop = _loop_through(regulation, acting, memory.subnetwork, words.signs)
+        if loop and not _is_a_detour(loop, couplings):
+            subject = "It" if regulation == link else f"The link {with_value(regulation)}"
+            return [f"{sentence} {subject} lies on {_described_loop(words, loop)}."]
+    return [sentence]
+
+
+def _is_a_detour(loop: Sequence[str], couplings: Couplings) -> bool:
+    """Whether a loop passes from an enzyme by way of its substrate to the product, which would mislead in its sign."""
+    links = list(itertools.pairwise(loop))
+    onward = [target for _, target in [*links[1:], links[0]]]
+    return any(after in couplings.changed_by(link) for link, after in zip(links, onward, strict=True))
+
+
+def _described_loop(words: Words, loop: Sequence[str]) -> str:
+    links = list(itertools.pairwise(loop))
+    kind = {1: "positive ", -1: "negative ", 0: ""}[math.prod(words.signs.get(link, 0) for link in links)]
+    if len(links) > _LONGEST_LOOP:
+        return f"a {kind}loop of {len(links)} links"
+    return f"the {kind}loop {words.chain(loop)}"
 
 
 def _loop_through(
@@ -82,7 +102,9 @@ def _loop_through(
     """A closed path of influential links through one link and a member, from that member and back. It may be empty."""
     top = influences[link]
     graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_weighted_edges_from((*pair, top / value) for pair, value in influences.items() if value > FAINT * top)
+    graph.add_weighted_edges_from(
+        (*pair, top / value) for pair, value in influences.items() if value > _LEAST_STATED * top
+    )
     graph.add_weighted_edges_from((*pair, 1.0) for pair in itertools.permutations(members, 2) if signs.get(pair))
     regulator, target = link
     loops = []
@@ -110,26 +132,26 @@ def period_setter(words: Words, cycle: LimitCycle) -> list[str]:
 
 
 def delayed_effects(words: Words, memory: Memory | PathMemory) -> list[str]:
-    """The largest memory of a species for its own past, and the largest from one species to another."""
+    """The largest memory of a species for its own past, and the largest from one species to another.
+
+    Along a path each target takes much work, so only the first member is one.
+    """
     members = memory.subnetwork
-    functions = {pair: memory.function(*pair) for pair in itertools.product(members, repeat=2)}
+    targets = members if isinstance(memory, Memory) else members[:1]
+    functions = {pair: memory.function(*pair) for pair in itertools.product(members, targets)}
     areas = {pair: _shape(function).area for pair, function in functions.items()}
     if not all(map(math.isfinite, areas.values())):
         return ["The memory does not fade, since the bulk is not stable by itself, so it has no mean delay."]
     reference = memory.state.to_dict() if isinstance(memory, Memory) else memory.path
-    levels = dict(
-        zip(members, typical_levels(np.array([np.abs(reference[key]).max() for key in members])), strict=True)
-    )
+    peaks = typical_levels(np.array([np.abs(reference[key]).max() for key in members]))
+    levels = dict(zip(members, peaks, strict=True))
     # As a share of the target's own rate, and with each species in units of its level, the sizes have no units.
-    rates = {key: max(abs(memory.rate(key, key)), areas[key, key]) for key in members}
+    rates = {key: max(abs(memory.rate(key, key)), areas[key, key]) for key in targets}
     fastest = max(rates.values()) or 1.0
     sizes = {(j, i): area * levels[j] / levels[i] / (rates[i] or fastest) for (j, i), area in areas.items()}
-    largest = [
-        max(pairs, key=sizes.__getitem__)
-        for is_own in (True, False)
-        if (pairs := [pair for pair in sizes if (pair[0] == pair[1]) == is_own and sizes[pair] > FAINT])
-    ]
-    return [_delayed_effect(words, functions[pair]) for pair in largest]
+    own = [(j, i) for (j, i), size in sizes.items() if size > FAINT and j == i]
+    across = [(j, i) for (j, i), size in sizes.items() if size > FAINT and j != i]
+    return [_delayed_effect(words, functions[max(pairs, key=sizes.__getitem__)]) for pairs in (own, across) if pairs]
 
 
 def _shape(function: MemoryFunction | PathMemoryFunction) -> _Shape:
@@ -138,43 +160,42 @@ def _shape(function: MemoryFunction | PathMemoryFunction) -> _Shape:
 
 
 def _delayed_effect(words: Words, function: MemoryFunction | PathMemoryFunction) -> str:
+    """The main channels of a function: the bulk species that its signal enters first, by their shares of all areas."""
     source, target = words.name(str(function.source)), words.name(function.target)
-    is_own = function.source == function.target
+    what = f"the feedback of {source} on itself"
+    if function.source != function.target:
+        what = f"the indirect effect of {source} on {target}"
+    channels = {str(key): channel for key, channel in function.channels().items()}
+    areas = {key: _shape(channel).area for key, channel in channels.items()}
+    total = sum(areas.values())
+    first, *others = sorted((key for key in areas if areas[key]), key=lambda key: -areas[key])
+    if not others:
+        return f"All of {what} goes by way of {words.name(first)}. It {_character(function)}."
+    if total > _CANCELLING * _shape(function).area:
+        return (
+            f"Through the bulk, {what} {_character(function)}. It is what is left of channels that largely cancel, "
+            f"chiefly by way of {words.names([first, others[0]])}."
+        )
+    character, second = _character(channels[first]), others[0]
+    share = percent(min(areas[first] / total, _NOT_ALL))
+    sentence = f"Of {what}, {share} goes by way of {words.name(first)}, and {character}."
+    if areas[second] <= _MINOR * total:
+        return sentence
+    then = _character(channels[second])
+    how = "is alike" if then == character else then
+    return f"{sentence} Another {percent(areas[second] / total)} goes by way of {words.name(second)}, and {how}."
+
+
+def _character(function: MemoryFunction | PathMemoryFunction) -> str:
+    """The sign and the delay of a function, as the rest of a sentence about it."""
     integral, timescale, area = _shape(function)
-    opening = f"Through the bulk, a rise in {source}"
     if isinstance(function, PathMemoryFunction) and math.isnan(integral):
         lag = function.peak_lag
-        when = f"after {duration(lag, 2)}" if lag else "at once"
-        effect = _effect(function(lag), target, is_own)
-        return (
-            f"{opening} acts most strongly {when}, when it {effect}; this is slow to fade. {_carriers(words, function)}"
-        )
-    effect = _effect(integral, target, is_own)
-    if abs(integral) < _MINOR * area:
-        effect = f"raises and lowers {target} about equally"
+        sign = "positive" if function(lag) > 0 else "negative"
+        return f"is {sign} at {f'its peak, after {duration(lag, 2)}' if lag else 'first'}, and slow to fade"
+    sign = "positive" if integral > 0 else "negative"
+    if abs(integral) < _MOSTLY_ONE_SIGN * area:
+        sign = "of both signs"
     elif abs(integral) < _ONE_SIGN * area:
-        effect = f"acts both ways, but on balance {effect}"
-    return f"{opening} {effect}, with a mean delay of {duration(timescale, 2)}. {_carriers(words, function)}"
-
-
-def _effect(value: float, target: str, is_own: bool) -> str:
-    verb, sign = ("raises", "positive") if value > 0 else ("lowers", "negative")
-    return f"{verb} {target} itself ({sign} feedback)" if is_own else f"{verb} {target}"
-
-
-def _carriers(words: Words, function: MemoryFunction | PathMemoryFunction) -> str:
-    """The bulk species that the signal enters first, by their shares of the channels' areas."""
-    shapes = {str(key): _shape(channel) for key, channel in function.channels().items()}
-    total = sum(shape.area for shape in shapes.values())
-    if not math.isfinite(total):
-        return "Some of its channels do not fade by themselves, so they have no shares."
-    keys = sorted((key for key in shapes if shapes[key].area), key=lambda key: -shapes[key].area)
-    if len(keys) == 1:
-        return f"All of that goes by way of {words.name(keys[0])}."
-    named = [keys[0], *(key for key in keys[1:_MOST_CHANNELS] if shapes[key].area > _MINOR * total)]
-    parts = [
-        f"{words.name(key)} ({percent(shapes[key].area / total)}"
-        + (", with the opposite sign)" if shapes[key].integral * function.integral < 0 else ")")
-        for key in named
-    ]
-    return f"It goes by way of {joined(parts)}."
+        sign = f"mostly {sign}"
+    return f"is {sign}, with a mean delay of {duration(timescale, 2)}"

@@ -1,11 +1,10 @@
-"""Which species may be suggested for a subnetwork: no DNA, no waste, and nothing that only events change."""
+"""Telling which species are forms of a gene, also in a model that does not say so."""
 
 import re
 
 import numpy as np
 
 from morinet.dynamics.system import System
-from morinet.dynamics.waste import unread_states
 from morinet.model.expressions import names
 from morinet.model.nodes import DNAConformation
 from morinet.numerics.arrays import Array, Mask
@@ -15,13 +14,8 @@ _NAME_OF_DNA = re.compile(r"dna|promot[eo]r|operator|(?<![a-z])gene(?![a-z])", r
 _SCARCE = 0.1  # DNA is too scarce to use up its regulators: its total is below this share of their peaks
 
 
-def eligible(system: System, peaks: Array) -> Mask:
-    """Which states may be suggested. `peaks` are the greatest levels that they reach."""
-    return ~(system.is_discrete | unread_states(system) | is_dna(system, peaks))
-
-
 def is_dna(system: System, peaks: Array) -> Mask:
-    """Which states are forms of a gene."""
+    """Which states are forms of a gene. `peaks` are the greatest levels that they reach."""
     quantities = [system.definition.quantities[key] for key in system.states]
     result = np.array([isinstance(quantity, DNAConformation) for quantity in quantities], dtype=bool)
     is_named = np.array([bool(_NAME_OF_DNA.search(f"{quantity.id} {quantity.name}")) for quantity in quantities])
