@@ -19,6 +19,7 @@ COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 # Unicode's controls, formatting marks, surrogates and line separators. A terminal obeys these instead of showing them.
 _CONTROL_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
+_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_LISTED = 8  # names in one message, so that it stays short also for a large model
 _MOST_OPTIONS = 12  # a list to choose from may be longer, since the user needs one of its names
 
@@ -181,6 +182,17 @@ def link_pair(link: object) -> tuple[str, str]:
         raise ModelError(f"A link is a pair (regulator, target), not {link!r}.")
     regulator, target = link
     return regulator, target
+
+
+def picture_format(path: str | os.PathLike[str]) -> str:
+    """Return the format that the suffix of a picture's file names, such as "png"."""
+    name = os.path.basename(path)
+    suffix = os.path.splitext(name)[1].lower()
+    if suffix not in _PICTURE_SUFFIXES:
+        raise ModelError(
+            f"Cannot tell a picture format from the name {name!r}. End it with {listing(_PICTURE_SUFFIXES)}."
+        )
+    return suffix.removeprefix(".")
 
 
 def finite(what: str, value: Any) -> float:

@@ -12,7 +12,6 @@ from morinet.cli import app, main
 from morinet.cli.news import News
 from morinet.dynamics.steady.all_states import search_states
 
-WITHOUT_EXAMPLE = {"info", "draw"}
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
 PROJECT = "project toggle --subnetwork A"
 
@@ -35,7 +34,7 @@ def slowly(monkeypatch, capsys, tmp_path):
     return call
 
 
-@pytest.mark.parametrize("command", sorted(set(COMMANDS) - WITHOUT_EXAMPLE))
+@pytest.mark.parametrize("command", COMMANDS)
 def test_the_examples_in_the_help_run(run, command):
     examples = re.findall(r"^ +morinet (.+)$", run(f"{command} --help"), re.MULTILINE)
     assert examples
@@ -64,7 +63,7 @@ def test_the_help_says_where_to_start(run):
     ],
 )
 def test_results_come_before_the_steps_that_follow_them(slowly, monkeypatch, line, order):
-    monkeypatch.setattr("morinet.plot.report", lambda *_: None)
+    monkeypatch.setattr("morinet.plot.page.writing._html", lambda _: "")
     printed = slowly(line, merged=True)
     places = [printed.index(text) for text in order]
     assert places == sorted(places)

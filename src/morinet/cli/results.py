@@ -1,7 +1,7 @@
 """Handing over a command's result: tables as they become ready, or JSON or CSV at the end, and files."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,15 +9,14 @@ from typing import TYPE_CHECKING, Any
 import morinet as mn
 from morinet._display import Summary, caveats_of
 from morinet._progress import doing, meanwhile
-from morinet.cli.output import emit, write_figure
-from morinet.errors import listing
+from morinet.cli.output import MOST_ROWS, emit, write_figure
+from morinet.errors import picture_format
 
 if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-_MOST_ROWS = 200  # of a table as text. It is more than Python shows, since a terminal scrolls
-_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+    from morinet.plot.page.writing import Result
 
 
 class Results:
@@ -42,9 +41,9 @@ class Results:
         if made is None:
             return
         if self._is_first:
-            self._waiting.append(made.with_remarks(caveats_of(self._network)).text(_MOST_ROWS))
+            self._waiting.append(made.with_remarks(caveats_of(self._network)).text(MOST_ROWS))
         else:
-            self._waiting.append(f"\n{made.text(_MOST_ROWS)}")
+            self._waiting.append(f"\n{made.text(MOST_ROWS)}")
         self._is_first = False
 
     def give(self, data: Callable[[], Mapping[str, object]], table: Callable[[], "pandas.DataFrame"]) -> None:
@@ -84,18 +83,17 @@ def check_writable(path: Path | None) -> None:
 
 def check_figure(path: Path | None) -> None:
     """As `check_writable`, for a picture."""
-    if path is not None and path.suffix.lower() not in _PICTURE_SUFFIXES:
-        raise mn.ModelError(
-            f"Cannot tell a picture format from the name {path.name!r}. End it with {listing(_PICTURE_SUFFIXES)}."
-        )
+    if path is not None:
+        picture_format(path)
     check_writable(path)
 
 
-def save_report(result: mn.Memory | mn.PathMemory | mn.Scan | mn.GammaStudy, path: Path | None) -> None:
-    """Write the page that `--report` asks for, if it does."""
+def save_report(result: "Result", path: Path | None, commands: Sequence[str] = ()) -> None:
+    """Write the page that `--report` asks for, if it does. That of an explanation lists `commands` that go deeper."""
     if path is not None:
-        with doing("Writing the report"):
-            mn.plot.report(result, path)
+        with doing("Preparing the report"):
+            from morinet.plot.page.writing import write_report  # matplotlib is slow to import
+        write_report(result, path, commands)
 
 
 def save_figure(draw: Callable[["Axes"], object], path: Path | None) -> None:

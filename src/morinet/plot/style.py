@@ -7,14 +7,13 @@ import io
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.typing import LineStyleType
 
 from morinet._types import FilePath
-from morinet.errors import ModelError, listing
+from morinet.errors import picture_format
 from morinet.io.files import write_file
 
 # Species get Okabe and Ito's colour-blind-safe set without its yellow, then the darker colours of Paul Tol's muted set.
@@ -69,7 +68,6 @@ RESIZABLE = "morinet"  # the gid of axes that morinet made. Their figure is resi
 _DOTS_PER_INCH = 200
 _LEAST_DOTS_PER_INCH = 100  # at which names can still be read
 _MOST_PIXELS = 12e6  # a larger figure gets fewer dots per inch, so that it is written and opened quickly
-_SUFFIXES = (".png", ".svg", ".pdf")
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # metadata that leaves out the time of writing
 
 
@@ -101,9 +99,4 @@ def render(draw: Callable[[Axes], object], format: str) -> bytes:
 
 def save_figure(draw: Callable[[Axes], object], path: FilePath) -> None:
     """Write a picture file, in the format that its suffix names."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in _SUFFIXES:
-        raise ModelError(
-            f"Cannot tell a picture format from the name {Path(path).name!r}. End it with {listing(_SUFFIXES)}."
-        )
-    write_file(path, render(draw, suffix.removeprefix(".")))
+    write_file(path, render(draw, picture_format(path)))

@@ -7,10 +7,12 @@ import typer
 import morinet as mn
 from morinet._display import caveats_of, cell, summary_of
 from morinet.cli import options
-from morinet.cli.arguments import load_network, species_list
+from morinet.cli.arguments import species_list
 from morinet.cli.deeper import deeper_commands, model_arguments
 from morinet.cli.options import option
 from morinet.cli.output import emit
+from morinet.cli.results import check_writable, save_report
+from morinet.cli.steps import load_network
 from morinet.studies.explaining.cutting import cut_aloud, title_of_cut
 from morinet.studies.explaining.explanation import afterword, title_of
 from morinet.studies.explaining.layout import as_text, bullet
@@ -35,6 +37,7 @@ def explain(
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
+    report: options.Report = None,
 ) -> None:
     """Find what a model does, which feedback matters, and what its links are for. Start here.
 
@@ -43,13 +46,15 @@ def explain(
       morinet explain neural_tube --subnetwork Nkx2.2,Olig2 --set position=0.1
     """
     is_text = _is_text(as_json, as_csv)
-    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
+    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
+    check_writable(report)
     listener = _printer(title_of(network)) if is_text else None
     result = explain_aloud(network, species_list(network, subnetwork) or None, budget, listener)
     commands = deeper_commands(result, model_arguments(model, settings, held, initial, drop_events, drop_unsigned))
     if is_text:
         print("", as_text(afterword(result)), "", "To go deeper", *(f"  {cell(line)}" for line in commands), sep="\n")
-    else:
+    save_report(result, report, commands)
+    if not is_text:
         data = _explanation_data(result) | {"commands": commands}
         emit(network, as_json, as_csv, data=lambda: data, table=result.to_dataframe, text=list, names=names)
 
