@@ -1,7 +1,6 @@
 """From the text of the flags to networks, species and numbers."""
 
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from morinet.dynamics.system import System
 from morinet.errors import finite, positive
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
-from morinet.projection.projector import Order
 
 _MOST_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
 _RANGE_DIGITS = 14  # of the values in a range, so that the table says 0.3 and not 0.30000000000000004
@@ -47,13 +45,6 @@ def _check_output(output: Path, model: Path) -> None:
         raise mn.ModelError(f"Cannot write {output}: its folder does not exist. Create it first.")
     if output.exists() and model.exists() and output.samefile(model):
         raise mn.ModelError(f"Writing {output} would replace the model. Choose another name.")
-
-
-def project_onto(network: mn.Network, subnetwork: str, order: int, unstable: bool) -> mn.Memory:
-    """The projection that `--subnetwork`, `--order` and `--unstable` ask for."""
-    projector = mn.Projector(network, species_list(network, subnetwork))
-    state = mn.steady_state(network, unstable=True) if unstable else None
-    return projector.project(state, cast(Order, order))
 
 
 def run_times(until: float, points: int) -> Array:

@@ -150,7 +150,7 @@ def _look_up(network: Network, names: Iterable[str]) -> list[Gene]:
     genes = []
     for name in as_names(names):
         if name not in known:
-            raise unknown("gene", name, known)
+            raise unknown("gene", name, (gene.label for gene in network.genes.values()))
         genes.append(known[name])
     return genes
 

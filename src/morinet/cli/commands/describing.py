@@ -6,9 +6,10 @@ import morinet as mn
 from morinet._display import Summary, summary_of
 from morinet._progress import doing
 from morinet.cli import options
-from morinet.cli.arguments import load_network, project_onto, species_list
+from morinet.cli.arguments import species_list
 from morinet.cli.options import option
 from morinet.cli.output import emit
+from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose, printable
 from morinet.model.formula import show
 from morinet.model.network import definition_of
@@ -104,8 +105,9 @@ def _gene_summary(network: mn.Network) -> Summary:
         (gene.label, gene.conformation_count, ", ".join(map(network.label, gene.regulators)))
         for gene in network.genes.values()
     ]
+    naming = definition_of(network).naming
     remarks = [
-        f"Not a promoter: {network.reactions[key].title}, since {reason}."
+        f"Not a promoter: {naming.title(network.reactions[key].title)}, since {naming.in_prose(reason)}."
         for key, reason in network.unrecognised.items()
     ]
     return Summary(f"Genes: {len(rows) or 'none'}", ["gene", "conformations", "regulators"], rows, remarks)

@@ -7,7 +7,7 @@ import morinet as mn
 from morinet._display import Summary, summary_of, tabulate
 from morinet._progress import doing
 from morinet.cli import options
-from morinet.cli.arguments import comma_list, species_list
+from morinet.cli.arguments import species_list
 from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
@@ -62,7 +62,9 @@ def sample(
 
     with results(network, as_json, as_csv, names) as out:
         with doing("Drawing the parameter sets"):
-            sets = mn.sample_parameters(network, count, seed=seed, fold=fold, parameters=comma_list(parameters) or None)
+            sets = mn.sample_parameters(
+                network, count, seed=seed, fold=fold, parameters=species_list(network, parameters) or None
+            )
         with doing("Finding the states of each set"):
             study = mn.parameter_study(network, sets, chosen, starts=starts, n_jobs=jobs)
         out.show(lambda: summary_of(study))
