@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import morinet as mn
 from morinet._display import caveats_of
 from morinet.studies.explaining.parameters import scan_values
+from morinet.studies.explaining.words import number
 
 
 def model_arguments(
@@ -32,7 +33,7 @@ def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:
     if result.memory is not None:
         lines.append(["project", *model, *chosen, *_where(result), "--report", "memory.html"])
     if result.behaviour == "transient" or not members:
-        lines.append(["simulate", *model, "--until", f"{result.run.times[-1]:.3g}", "--output", "run.png"])
+        lines.append(["simulate", *model, "--until", _until(result), "--output", "run.png"])
     elif result.behaviour == "steady":
         lines.append(["states", *model])
     else:
@@ -52,8 +53,13 @@ def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:
 def _where(result: mn.Explanation) -> list[str]:
     """The flags that make `project` work where the explanation did."""
     if result.behaviour == "transient":
-        return ["--until", f"{result.run.times[-1]:.3g}"]
+        return ["--until", _until(result)]
     return ["--cycle", *_period(result)] if result.behaviour == "cycle" else []
+
+
+def _until(result: mn.Explanation) -> str:
+    """The end of the run, as the findings have it."""
+    return number(result.run.times[-1]).replace(",", "")
 
 
 def _period(result: mn.Explanation) -> list[str]:

@@ -22,7 +22,7 @@ def simulated(tmp_path):
 def test_the_stem_cell_switch(biomodel, simulated):
     net = biomodel(203)
     result = mn.explain(net, budget=math.inf)
-    assert (result.behaviour, result.subnetwork) == ("steady", ["OCT4", "NANOG"])
+    assert (result.behaviour, result.subnetwork) == ("steady", ["OCT4", "OCT4_SOX2"])
     for cut in result.cuts:
         level = simulated(net.without_link(*cut.link), "OCT4", [0, 1e4])[-1]
         assert cut.to_dataframe().set_index("species")["without"]["OCT4"] == pytest.approx(level, rel=1e-5)

@@ -36,6 +36,10 @@ def test_the_neural_tube_hardly_needs_its_weakest_link(tube, position):
     assert ("hard to miss" in sentence) == (position == 0.1)
 
 
+def test_left_to_itself_it_chooses_the_two_genes_that_switch(tube):
+    assert explain(tube).subnetwork == ["Nkx2_2", "Olig2"]
+
+
 def test_what_the_neural_tube_loses_without_it(tube):
     net = tube.with_parameters({"position": 0.1})
     (wrong,) = [state for state in mn.steady_states(net.without_link("Olig2", "Pax6")) if state["Olig2"] > 0.9]

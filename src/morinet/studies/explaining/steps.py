@@ -12,7 +12,7 @@ from morinet._types import Link
 from morinet.model.network import Network, definition_of
 from morinet.model.qualitative.wiring import wiring_of
 from morinet.projection.along.memory import PathMemory
-from morinet.projection.links.ranking import Influences, shown_influences, unbounded_remarks
+from morinet.projection.links.ranking import Influences, unbounded_remarks
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.studies.explaining.appeal import appeal_of
@@ -43,7 +43,7 @@ _TO_PROJECT = 0.5
 _TO_RANK = 0.5
 _TO_SPLIT = 0.5
 _TO_TIME = 0.2
-_TO_SCATTER = 0.15
+_TO_SCATTER = 0.25
 _TO_CUT = 0.45
 _TO_COMPARE = 0.2
 _TO_VARY = 0.4
@@ -212,15 +212,14 @@ class _Explainer:
     # The cuts
 
     def _cut_links(self) -> None:
-        ranked = {} if self._links is None else shown_influences(self._links)
-        acting = {link: value for link, value in ranked.items() if value > 0}
+        acting = {} if self._links is None else memories.acting_links(self._links)
         top = max(acting.values(), default=0.0)
         weaker = [link for link, value in acting.items() if value < (1 - memories.TIED) * top]
         role = "the strongest link" if len(acting) - len(weaker) == 1 else "one of the strongest links"
-        strongest = self._cut_first(list(acting), role)
+        self._cut_first(list(acting), role)
         weakest = self._cut_first(weaker[::-1], "the weakest link")
-        if strongest is not None and weakest is not None and weakest.change > max(strongest.change, HARDLY):
-            self._schedule.limit([cuts.AGAINST_THE_RANKING])
+        if weakest is not None and weakest.change >= HARDLY:
+            self._schedule.limit([cuts.WEAK_BUT_NEEDED])
         if self._members and not self._has_shown_a_need:
             search = partial(holding_links, self._behaviour, self._couplings, self._members, self._fates)
             links = self._schedule.step("Looking for a link that holds a level", _TO_CUT, search) or []

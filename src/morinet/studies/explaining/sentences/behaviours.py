@@ -81,9 +81,9 @@ def other_states(words: Words, behaviour: Behaviour, fates: Fates, focus: Sequen
     if fates.reached is None:
         found = f"A search from {starts} also found {counted(len(others), 'stable steady state')}"
     which = f", with {levels}" if len(others) == 1 else f". The commonest has {levels}"
-    share = f" {fates.count(likeliest)} of the starts end there." if fates.has_shares else ""
+    share = f"; {fates.count(likeliest)} of the starts end there" if fates.has_shares else ""
     more = " There are probably more." if fates.is_crowded else ""
-    return [f"{found}{which}.{share}{more}", *besides]
+    return [f"{found}{which}{share}.{more}", *besides]
 
 
 def _scale(behaviour: Behaviour, fates: Fates) -> Array:
@@ -157,7 +157,8 @@ def turning_points(diagram: Bifurcations) -> str:
     """A further sentence on where a parameter makes the model do something new. It is empty if nowhere."""
     parts = []
     if spans := ["from {} to {}".format(*told_apart(low, high)) for low, high in diagram.multistable]:
-        parts.append(f"there is more than one stable state {joined(spans)}")
+        where = "throughout" if np.allclose(diagram.multistable[0], diagram.bounds, atol=0) else joined(spans)
+        parts.append(f"there is more than one stable state {where}")
     if diagram.hopf_points:
         parts.append(f"an oscillation is born at {joined([number(value) for value in diagram.hopf_points])}")
     low, high = diagram.bounds

@@ -19,9 +19,9 @@ _FOLD = 2  # a level that changes by more than this factor is mentioned, however
 _NEGATIVE = 1e-6  # of its scale. A level that is further below zero is no error of the solver
 _SUBJECTS = {"steady": "steady state", "cycle": "cycle", "transient": "time course"}
 
-AGAINST_THE_RANKING = (
-    "Here the weakest link's cut does more than the strongest's. Influence measures only the feedback that a link "
-    "passes on, while a cut also removes its lasting effect."
+WEAK_BUT_NEEDED = (
+    "A weak link can still be needed, as here. Influence measures only the feedback that a link passes on, while a cut "
+    "also removes its lasting effect."
 )
 
 
@@ -113,24 +113,26 @@ def _levels(words: Words, effect: Effect, keys: Sequence[str], most: int) -> str
 
 def _stable_states(words: Words, effect: Effect, focus: Sequence[str], keeps_its_state: bool) -> str:
     """What a cut does to the number of stable states, or to the share of starts that end in one. It may be nothing."""
-    if not effect.has_other_states:
-        if effect.fates is None or not keeps_its_state or (shares := _shares(*effect.fates)) is None:
-            return ""
-        count = len(effect.fates[0].ends)
-        if abs(shares[0] - shares[1]) < _SHIFTED * count:
-            return ""
-        return f"But of {count} scattered starts, {shares[0]} end in that state with the link, and {shares[1]} without."
-
-    assert effect.fates is not None
+    if effect.fates is None:
+        return ""
     before, after = effect.fates
-    if before.is_crowded or after.is_crowded:
+    shares = _shares(before, after) if keeps_its_state else None
+    is_crowded = before.is_crowded or after.is_crowded
+    if not effect.has_other_states:
+        if shares is not None and abs(shares[0] - shares[1]) >= _SHIFTED * len(before.ends):
+            return (
+                f"But of {len(before.ends)} scattered starts, {shares[0]} end in that state with the link, and "
+                f"{shares[1]} without."
+            )
+        is_worth_saying = len(before.states) == len(after.states) > 1 and not is_crowded
+        return f"The search finds {len(after.states)} stable states either way." if is_worth_saying else ""
+    if is_crowded:
         left = len(before.states) - after.merged
         opening = "But of" if keeps_its_state else "Of"
         return f"{opening} the {len(before.states)} stable states that were found, no more than {left} stay apart."
     counts = f"{counted(len(after.states), 'stable state')} instead of {len(before.states)}"
     gains = len(after.states) > len(before.states)
     state, levels = _unmatched(words, after, before, focus) if gains else _unmatched(words, before, after, focus)
-    shares = _shares(before, after) if keeps_its_state else None
     if gains and shares is not None and shares[1] < shares[0]:
         return (
             f"But the link makes that state hard to miss: {shares[0]} of {len(before.ends)} scattered starts end there "

@@ -16,13 +16,13 @@ from morinet.numerics.scales import typical_levels
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
-from morinet.projection.links.ranking import shown_influences
+from morinet.projection.links.ranking import Influences, shown_influences
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.words import Words, duration, number, percent
 
 FAINT = 1e-3  # feedback with a smaller gain changes no response that anyone could measure
-_LEAST_STATED = 1e-12  # a smaller influence is given only as this bound
+_LEAST_STATED = 1e-12  # a smaller influence is given only as this bound, and a smaller share of the greatest is none
 TIED = 0.01  # influences that agree to this share are equal, as those of links in series are
 _MOST_LOOPS = 8  # that are tried
 _LONGEST_LOOP = 8  # links that are spelled out
@@ -51,10 +51,17 @@ def memory_findings(memory: Memory | PathMemory) -> list[str]:
 # Links
 
 
+def acting_links(influences: Influences) -> dict[Link, float]:
+    """The links whose influence is more than rounding noise, or than a mere trace beside the greatest."""
+    shown = shown_influences(influences)
+    least = _LEAST_STATED * max(shown.values(), default=0.0)
+    return {link: value for link, value in shown.items() if value > least}
+
+
 def strongest_link(words: Words, memory: Memory | PathMemory, couplings: Couplings) -> list[str]:
     """The link with the greatest influence, and a loop through that or through another strong one."""
     influences = memory.influence()
-    acting = {link: value for link, value in shown_influences(influences).items() if value > 0}
+    acting = acting_links(influences)
     if not acting:
         return ["No feedback runs through the bulk here: every link that touches it has an influence of zero."]
     link, top = next(iter(acting.items()))
@@ -102,9 +109,7 @@ def _loop_through(
     """A closed path of influential links through one link and a member, from that member and back. It may be empty."""
     top = influences[link]
     graph: nx.DiGraph[str] = nx.DiGraph()
-    graph.add_weighted_edges_from(
-        (*pair, top / value) for pair, value in influences.items() if value > _LEAST_STATED * top
-    )
+    graph.add_weighted_edges_from((*pair, top / value) for pair, value in influences.items())
     graph.add_weighted_edges_from((*pair, 1.0) for pair in itertools.permutations(members, 2) if signs.get(pair))
     regulator, target = link
     loops = []
