@@ -17,6 +17,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from corpus import explanations
 from support import literal
 from support.tools import sbml_errors, tellurium_runner
 
@@ -243,6 +244,7 @@ def main():
     parser.add_argument("--jobs", type=int, default=-1)
     parser.add_argument("--only", nargs="*", default=[""], help="ids, by how they end")
     parser.add_argument("--start", default="", help="the first id to run")
+    parser.add_argument("--no-explain", action="store_true", help="leave out `explain`, which takes most of the time")
     options, corpus = parser.parse_args(), os.environ["MORINET_CORPUS"]
     lists = ("sbml-test-suite", "sbml-test-suite-events", "biomodels")
     items = {row.get("id") or row["case"]: row for name in lists for row in rows(corpus, name)}
@@ -258,6 +260,8 @@ def main():
     for name, title in FIGURES.items():
         if outcomes := [result[name] is True for result in results if name in result]:
             print(f"{title}: {sum(outcomes)} of {len(outcomes)} ({np.mean(outcomes):.1%})")
+    if not options.no_explain:
+        explanations.survey(corpus, options.jobs, options.only)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """A quick sample of the survey."""
 
 import pytest
-from corpus import survey
+from corpus import explanations, survey
 
 BIOMODELS = [1, 2, 12, 48, 94, 176, 203, 204, 209, 210, 507, 532, 1057]
 
@@ -23,3 +23,10 @@ def test_every_tenth_suite_case(corpus, name):
 def test_biomodel(corpus, number):
     (row,) = (row for row in survey.rows(corpus, "biomodels") if row["id"] == f"BIOMD{number:010d}")
     assert faults(corpus, row) == {}
+
+
+@pytest.mark.parametrize("name", ["biomodels/BIOMD0000000507.xml.gz", "logical/040.bnet.gz"])
+def test_the_survey_of_explain(corpus, name):
+    row = explanations.examine(corpus / name)
+    assert (row["behaviour"], row["ranked"]) == ("steady", True)
+    assert any("other stable state" in sentence for sentence in row["findings"])
