@@ -43,3 +43,8 @@ def test_the_signs_into_a_hub_are_not_lost_in_its_rounding_error():
     levels = "; ".join(f"R{i} = 0.0001" for i in range(10))
     network = antimony(f"-> X; 1e20 * {hub}; -> R0; 1 - R0; X = 1; {levels}")
     assert regulation(network)["R0", "X"].sign == 1
+
+
+def test_species_may_have_the_names_that_the_compiler_gives_to_common_parts():
+    model = "-> x2; (1 + x0)^2 / (1 + x1 + (1 + x0)^2) / (1 + x1) - x2; -> x0; 1 - x0; -> x1; 1 - x1"
+    assert signs(f"{model}; x0 = 1; x1 = 1; x2 = 1") == {("x0", "x2"): 1, ("x1", "x2"): -1}

@@ -207,7 +207,8 @@ def _responses(formula: Expr, regulators: list[str], levels: Callable[[str], Arr
         factors = np.ones((len(regulators) + 1, 1))
         factors[row] = _RAISED
         columns[key] = factors * columns[key]
-    values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns)
+    # The magnitude of a nested product repeats each factor at every level.
+    values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns, share=True)
     with np.errstate(invalid="ignore", over="ignore"):
         return {
             key: _Response(values[row] - values[0], ROUNDING * (sizes[row] + sizes[0]))

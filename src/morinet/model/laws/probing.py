@@ -41,17 +41,18 @@ def any_levels(key: str) -> Array:
     return 10 ** (shared + own)
 
 
-def evaluate_on_arrays(exprs: list[Expr], columns: Mapping[str, Array | float]) -> Array:
+def evaluate_on_arrays(exprs: list[Expr], columns: Mapping[str, Array | float], share: bool = False) -> Array:
     """The values of some expressions, one along each index of the first axis.
 
-    `columns` holds each id's values. They broadcast, and give the result its other axes.
+    `columns` holds each id's values. They broadcast, and give the result its other axes. With `share`, common parts
+    are evaluated once, and every id in `columns` must be in use.
     """
     # symengine needs at least one symbol, so there is always one more, which nothing reads.
     symbols = [*map(se.Symbol, columns), se.Symbol(INTERNAL + "unused")]
     inputs = np.stack(np.broadcast_arrays(*columns.values(), np.zeros(1)), axis=-1)
     shape = (len(exprs), *inputs.shape[:-1])
     try:
-        function = se.Lambdify(symbols, exprs, backend="lambda", real=True)
+        function = se.Lambdify(symbols, exprs, backend="lambda", real=True, cse=share)
     except RuntimeError:  # a complex constant, or a function with no real implementation
         return np.full(shape, math.nan)
     values = function(inputs.reshape(-1, len(symbols)))
