@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import morinet as mn
 from morinet import _progress, _status
 from morinet._progress import doing, meanwhile, showing
 from morinet._status import Status, Step, screen_for
@@ -157,6 +158,15 @@ def test_a_bar_that_was_asked_for_comes_at_once_and_stays(clock, attach, progres
     stream = attach(is_terminal=True)
     assert [each.value for each in run_all(abs, [-1, 2], None, "Items", progress)] == [1, 2]
     assert stream.screen() == last_lines
+
+
+def test_work_in_batches_counts_the_values_and_the_sets(capsys):
+    toggle = mn.load("toggle")
+    mn.scan(toggle, "k", [1, 2, 3], ["A"], order=1, all_states=False, progress=True)
+    mn.parameter_study(toggle, [{"k": 1 + i / 10} for i in range(70)], progress=True)
+    shown = capsys.readouterr().err
+    assert "Projecting 3/3" in shown
+    assert "Studying 70/70" in shown
 
 
 def test_text_is_printed_early_only_if_the_work_proves_long(clock, attach):

@@ -75,21 +75,27 @@ def _joined(warnings: list[str]) -> str:
 
 
 def run_all(
-    function: Callable[[Item], Value], items: Sequence[Item], n_jobs: int | None, title: str, progress: bool | None
+    function: Callable[[Item], Value],
+    items: Sequence[Item],
+    n_jobs: int | None,
+    title: str,
+    progress: bool | None,
+    size_of: Callable[[Item], int] = lambda _: 1,
 ) -> Iterator[Outcome[Value]]:
     """Attempt a function on each item, and yield the outcomes in order, as they arrive.
 
     `title` labels the progress bar. If `progress` is None, the bar appears only in a terminal or a notebook, and only
     once the work proves long. Within other work that is being shown, such as a command, it is one step of that.
+    Where the items are batches, `size_of` lets the bar count what they hold.
     """
     import joblib  # slow to import
 
     if n_jobs is not None and (not isinstance(n_jobs, int) or n_jobs == 0):
         raise ModelError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
     calls = (joblib.delayed(_attempt_on_one_thread)(function, item) for item in items)
-    with showing(progress, at_once=bool(progress)), doing(title, total=len(items)) as step:
-        for outcome in joblib.Parallel(n_jobs, return_as="generator")(calls):
-            step.advance()
+    with showing(progress, at_once=bool(progress)), doing(title, total=sum(map(size_of, items))) as step:
+        for item, outcome in zip(items, joblib.Parallel(n_jobs, return_as="generator")(calls), strict=True):
+            step.advance(size_of(item))
             yield outcome
 
 

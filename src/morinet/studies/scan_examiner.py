@@ -51,7 +51,7 @@ class Examiner:
         """One for each stop, in order. The batches are the same for any number of workers."""
         length = max(_BATCH_SIZE // max(len(self.species), 1), 1)
         batches = [stops[start : start + length] for start in range(0, len(stops), length)]
-        outcomes = run_all(self._examine, batches, n_jobs, "Projecting", progress)
+        outcomes = run_all(self._examine, batches, n_jobs, "Projecting", progress, size_of=len)
         for batch, outcome in zip(batches, outcomes, strict=True):
             yield from outcome.value or [Examination([], [_without_value(outcome)])] * len(batch)
 

@@ -104,7 +104,8 @@ class SetExaminer:
         fitting = math.ceil(_BATCH_LEVELS / (self._starts * len(self._network.species)))
         length = min(most, fitting, math.ceil(len(sets) / _FEWEST_BATCHES))
         batches = [sets[first : first + length] for first in range(0, len(sets), length)]
-        for batch, outcome in zip(batches, run_all(self._examine, batches, n_jobs, "Studying", progress), strict=True):
+        outcomes = run_all(self._examine, batches, n_jobs, "Studying", progress, size_of=len)
+        for batch, outcome in zip(batches, outcomes, strict=True):
             yield from outcome.value or [SetRecord(error=outcome.error) for _ in batch]
 
     @collector_paused()
