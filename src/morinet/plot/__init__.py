@@ -15,7 +15,8 @@ The figures, by what they show::
     memories        memory_function, drift, link_ranking and accuracy: one projection
     curves          trajectories, phase_plane, comparison, finite_gamma and convergence: runs in time
     cycles          cycle, phase_response and memory_map: cycles, and the memory along them or along a run
-    scans           pattern, bifurcation and amplitudes: results along one parameter
+    scans           pattern and bifurcation: the states along one parameter
+    scan_memories   amplitudes: the memory along one parameter
     parameter_sets  state_shares, state_map and link_spread: results over many parameter sets
     explanations    explanation: the findings of an Explanation or a Cut, at a glance
     page/           report: the HTML page. `page.write_report` also takes the commands that go deeper
@@ -59,7 +60,8 @@ from morinet.plot.memories import accuracy, drift, link_ranking, memory_function
 from morinet.plot.networks import network
 from morinet.plot.page import report
 from morinet.plot.parameter_sets import link_spread, state_map, state_shares
-from morinet.plot.scans import amplitudes, bifurcation, pattern
+from morinet.plot.scan_memories import amplitudes
+from morinet.plot.scans import bifurcation, pattern
 from morinet.plot.subnetworks import projected
 
 __all__ = [

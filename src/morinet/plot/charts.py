@@ -149,3 +149,8 @@ def _resize(ax: Axes, inches: tuple[float, float]) -> None:
     """A figure that morinet made takes the size that its content needs. A user's own stays as it is."""
     if ax.get_gid() == RESIZABLE:
         ax.figure.figure.set_size_inches(inches)
+
+
+def marker_if_alone(points: int) -> str:
+    """A line through a single point would not show, so that point gets a dot."""
+    return "." if points == 1 else ""

@@ -45,6 +45,7 @@ _DASH_DOT_DOT: LineStyleType = (0, (6, 1.5, 1, 1.5, 1, 1.5))
 _DASH_CYCLE = (SOLID, DASHED, DOTTED, DASH_DOT, SHORT_DASHED, _DASH_DOT_DOT)
 
 CURVE_WIDTH = 1.5
+REACHED_WIDTH = 2  # along a parameter, where the dynamics end in that state
 # A reference, such as the full model or a total, is broad and pale, so that a curve which agrees shows on top of it.
 REFERENCE_WIDTH = 4
 REFERENCE_ALPHA = 0.3

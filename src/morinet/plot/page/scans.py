@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from morinet._display import Summary, cell, summary_of
-from morinet.plot import networks, scans
+from morinet.plot import networks, scan_memories, scans
 from morinet.plot.page.common import MOST_FUNCTIONS, NETWORK, parameters, ranking
 from morinet.plot.page.content import Content, Figure, Page, Section
 from morinet.plot.page.provenance import ids_code, numbers_code
@@ -83,7 +83,7 @@ def _largest_amplitudes(scan: Scan) -> dict[str, Figure]:
     figures: dict[str, Figure] = {}
     for source, target in peaks[peaks > 0].index[:MOST_FUNCTIONS]:
         description = f"Amplitude of the memory from {label(source)} to {label(target)}"
-        figures[description] = partial(scans.amplitudes, scan, source, target, log=True)
+        figures[description] = partial(scan_memories.amplitudes, scan, source, target, log=True)
     return figures
 
 
