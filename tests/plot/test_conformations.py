@@ -1,6 +1,7 @@
 import pytest
 from matplotlib.colors import to_hex
 from plot.reading import Drawing
+from support.networks import antimony
 
 import morinet as mn
 
@@ -65,3 +66,9 @@ def test_genes_that_do_not_fit_are_left_out_and_counted():
     assert "Only 12 of 14 genes are drawn." in texts
     with pytest.raises(mn.ModelError, match="no promoter with at most 200"):
         mn.plot.expanded(net, ["Large"])
+
+
+def test_a_gene_is_found_by_a_display_name_that_differs_from_its_label():
+    net = antimony('-> A; 1 / (1 + B); A -> ; A; -> B; 1 - B; A = 1; B = 1; species A, B; A is "two  spaces"')
+    for name in ("two  spaces", "two spaces", "A"):
+        assert mn.plot.expanded(net, [name]).texts[0].get_text() == "two spaces gene"

@@ -145,8 +145,8 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
 
 
 def _look_up(network: Network, names: Iterable[str]) -> list[Gene]:
-    """The genes with these ids or display names. An id wins over another gene's name."""
-    known = {gene.label: gene for gene in network.genes.values()} | dict(network.genes)
+    """The genes with these ids, display names or labels. An id wins over another gene's name."""
+    known = {name: gene for gene in network.genes.values() for name in (gene.label, gene.name)} | dict(network.genes)
     genes = []
     for name in as_names(names):
         if name not in known:

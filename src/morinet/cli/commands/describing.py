@@ -151,7 +151,8 @@ def draw(
     if view in ("expanded", "projected") and (focus or size is not None):
         raise mn.ModelError(f"--focus and --size do not apply to the {view} view. Choose with --subnetwork.")
     network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
-    members, centre = _state_ids(network, subnetwork), _state_ids(network, focus)
+    members = [] if view == "expanded" else _state_ids(network, subnetwork)
+    centre = _state_ids(network, focus)
     check_size(size, len({*members, *centre}), len(network.species))  # before the projection, which may take long
     omissions: list[str] = []
 
@@ -160,7 +161,7 @@ def draw(
 
     def draw_view(ax: "Axes") -> None:
         if view == "expanded":
-            mn.plot.expanded(network, sorted(network.genes, key=lambda key: key not in members), ax=ax)
+            mn.plot.expanded(network, _genes_in_order(network, subnetwork), ax=ax)
         elif view == "projected":
             mn.plot.projected(linear_memory(), ax=ax)
         else:
@@ -176,3 +177,9 @@ def draw(
 
 def _state_ids(network: mn.Network, text: str) -> list[str]:
     return [definition_of(network).naming.state(name) for name in species_list(network, text)]
+
+
+def _genes_in_order(network: mn.Network, text: str) -> list[str]:
+    """All genes, starting with those that a list names. It may hold anything else too, such as a held species."""
+    named, genes = set(species_list(network, text)), network.genes
+    return sorted(genes, key=lambda key: named.isdisjoint((key, genes[key].name, genes[key].label)))
