@@ -223,3 +223,12 @@ def test_json_has_null_for_an_infinite_number(run, tmp_path):
     (tmp_path / "m.ant").write_text("x' = 3 * b - 2 * x; b' = b - x; x = 0; b = 0")
     (term,) = json.loads(run("project m.ant --subnetwork x --order 1 --json"))["terms"]
     assert (term["amplitude"], term["integral"], term["timescale"]) == (-3, None, None)
+
+
+def test_links_along_a_parameter_show_noise_as_zero_and_keep_it_for_programs(run, corpus, biomodel):
+    parameter, value = next(iter(biomodel(646).parameters.items()))
+    line = f"links {corpus}/biomodels/BIOMD0000000646.xml.gz --subnetwork CycE,CycA --vary {parameter}={value}"
+    shown = {tuple(row.split()[:2]): row.split()[2:] for row in run(line).splitlines()}
+    kept = {(row["regulator"], row["target"]): row["influence"] for row in json.loads(run(f"{line} --json"))["links"]}
+    assert shown["Emi1", "Cdh1"][0] == "0"
+    assert 0 < kept["Emi1", "Cdh1"] < 1e-15

@@ -65,6 +65,19 @@ def test_a_rate_is_judged_against_the_terms_of_its_law(excess):
     assert ("X → W" in rows(memory)) == bool(re.search(r"e-\d+ δX", memory.equations())) == bool(excess)
 
 
+@pytest.mark.parametrize("excess", [0.0, 1e-11])
+@pytest.mark.parametrize("decay", [2, 3])
+def test_along_a_path_a_function_is_judged_against_its_channels(excess, decay):
+    # The amplitudes of the channels cancel, and with equal decays the channels do at every lag.
+    rates = {"X": "1 + Y - Z - X", "Y": "0.3 * X - 2 * Y", "Z": "(0.1 + 0.2 + e) * X - d * Z"}
+    net = odes(rates, {"X": 3, "Y": 0, "Z": 0}, e=excess, d=decay)
+    memory = mn.Projector(net, ["X"]).project_along(mn.simulate(net, [0, 10]))
+    assert memory.function("X", "X").amplitude != 0
+    expected = pytest.approx(-excess, rel=1e-3, abs=0)
+    assert rows(memory.function("X", "X"))["total"][0] == expected
+    assert rows(memory)["X → X"][1] == (expected if excess or decay == 3 else "")
+
+
 def test_a_switch_that_a_probe_flips_is_no_sign_of_noise():
     def formulas(share):
         return np.array([1e-30 if share == 0 else 1.0, 0.1 * (1 + share) + 0.2 - 0.3, 1e-30 * (1 + share)])
@@ -104,3 +117,16 @@ def test_a_run_shows_no_level_that_its_solver_cannot_resolve():
     assert table["Z"][1] == pytest.approx(1e-30, rel=1e-6, abs=0)
     assert denoised_levels(np.array([1, -1e-12, 1e-12])).tolist() == [1, 0, 1e-12]
     assert denoised_levels(np.array([1, -1, -1e-12])).tolist() == [1, -1, -1e-12]
+
+
+@pytest.mark.parametrize("level", [1e-13, 1e-15])
+def test_a_run_says_so_if_a_zero_may_stand_for_a_real_level(level):
+    run = mn.simulate(odes({"X": "a - X"}, {"X": 1}, a=level), [0, 200])
+    assert rows(run)["X"][1] == (pytest.approx(level, rel=1e-3, abs=0) if level > 1e-14 else 0)
+    assert ("shows as 0 below 1e-14" in str(run)) == (level < 1e-14)
+
+
+@pytest.mark.parametrize(("slow", "shown"), [(1e-7, "-1e-07"), (1e-9, "0, to within 1e-08")])
+def test_a_slow_rate_beside_a_fast_one_is_shown_or_bounded(slow, shown):
+    state = mn.steady_state(odes({"X": "k * (1 - X)", "Y": "1e6 * (1 - Y)"}, {"X": 1, "Y": 1}, k=slow))
+    assert f"Leading eigenvalue: {shown}" in summary_of(state).remarks

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas
 
 _LEADING_LINKS = 8  # in `project`, where a longer table would push the memory off the screen
+_NO_PEAK = (math.nan, math.nan)
 
 
 class LinkTables(NamedTuple):
@@ -54,9 +55,10 @@ def links_along(scan: mn.Scan, by: Measure) -> LinkTables:
     # A merge keeps the rows, and the order, of the side that it names.
     table = strengths.merge(influences, "left" if by == "strength" else "right", on=["regulator", "target"])
 
-    label = scan.network.label
-    shown = table[["regulator", "target", "influence", "influence_at", "strength", "at"]].itertuples(index=False)
-    rows = [(label(regulator), label(target), *numbers) for regulator, target, *numbers in shown]
+    label, peaks = scan.network.label, record_of(scan).shown_peaks()
+    strongest = {(row.regulator, row.target): (row.strength, row.at) for row in table.itertuples()}
+    links = strongest if by == "strength" else peaks
+    rows = [(*map(label, link), *peaks.get(link, _NO_PEAK), *strongest[link]) for link in links]
     title = f"Links that touch the bulk, by their greatest {by} along {label(scan.parameter)}: {MEANINGS[by]}"
     columns = ["regulator", "target", "influence", "at", "strength", "at"]
     return LinkTables(table, Summary(title, columns, rows, record_of(scan).relay_remarks()))

@@ -15,7 +15,7 @@ from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
-from morinet.numerics.noise import denoised_levels
+from morinet.numerics.noise import NOISE, denoised_levels
 
 if TYPE_CHECKING:
     import pandas
@@ -101,6 +101,7 @@ class Trajectory(Displayed):
         shown = definition_of(self.network).naming.shown
         fired = listing(f"{shown(event)} ({counted(count, 'time')})" for event, count in counts.items())
         remarks = [f"Events that fired: {fired}."] if counts else []
+        remarks += faint_remarks(self.values)
         return Summary(f"Trajectory of {self.network.name}: {span}", columns, rows, remarks)
 
 
@@ -129,3 +130,12 @@ def look_up(definition: Definition, key: str, species: Sequence[str], times: Arr
             inputs[:, column] = definition.values[name]
     function = compile_formulas([formula], {name: column for column, name in enumerate(used)})
     return np.array([function(row)[0] for row in inputs])
+
+
+def faint_remarks(values: Array) -> list[str]:
+    """A sentence on the levels that a table shows as zero although they may be real, given them by time and species."""
+    for levels in values.T:
+        shown = denoised_levels(levels)
+        if any(levels[row] > 0 and not shown[row] for row in (levels.argmin(), -1)):
+            return [f"A level shows as 0 below {NOISE:g} of its start, or of its peak if it starts at zero."]
+    return []

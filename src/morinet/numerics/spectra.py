@@ -45,6 +45,8 @@ class Spectrum:
         Largest real part first. Of a large matrix that is stable, there may be none.
     is_complete : bool
         Whether `values` holds every eigenvalue.
+    fastest : float
+        The greatest size of an eigenvalue or of a diagonal entry.
     zero : float
         A real part within this of zero cannot be told from it.
     growing, neutral : int
@@ -55,7 +57,8 @@ class Spectrum:
         self.is_complete = not is_sparse(matrix) or matrix.shape[0] < _LEAST_SPARSE
         values = eigenvalues(dense(matrix)) if self.is_complete else _critical_eigenvalues(matrix)
         self.values = _ordered(values)
-        self.zero = ZERO_RATE * float(np.abs(np.concatenate([values, matrix.diagonal()])).max(initial=0.0))
+        self.fastest = float(np.abs(np.concatenate([values, matrix.diagonal()])).max(initial=0.0))
+        self.zero = ZERO_RATE * self.fastest
         real_parts = values.real.tolist()
         self.growing = sum(part > self.zero for part in real_parts)
         self.neutral = sum(abs(part) <= self.zero for part in real_parts)

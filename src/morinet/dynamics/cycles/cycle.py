@@ -14,7 +14,7 @@ from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phas
 from morinet.dynamics.cycles.search import find_orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
 from morinet.dynamics.system import System
-from morinet.dynamics.trajectory import Trajectory, look_up
+from morinet.dynamics.trajectory import Trajectory, faint_remarks, look_up
 from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of, naming_of
@@ -238,7 +238,7 @@ class LimitCycle(Trajectory):
 
     def _summary(self) -> Summary:
         rows = [level_row(self, key) for key in self.species if key not in self.accumulating]
-        remarks = []
+        remarks = faint_remarks(self.values)
         if self._orbit.others.size:
             factor = cell(float(np.abs(self._orbit.others).max()))
             remarks.append(f"Each period multiplies the most lasting disturbance by {factor}.")

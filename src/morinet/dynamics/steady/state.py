@@ -18,6 +18,7 @@ from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, ComplexArray, Matrix
 from morinet.numerics.linear import is_sparse, rescaled
+from morinet.numerics.noise import NOISE, denoised
 from morinet.numerics.scales import typical_levels
 from morinet.numerics.spectra import Spectrum, Stability, leading_eigenvalues
 
@@ -193,9 +194,7 @@ class SteadyState(Displayed):
         remarks = []
         spectrum = self._linearisation.spectrum
         if spectrum.values.size:
-            parts = spectrum.values[0].real, spectrum.values[0].imag
-            leading = complex(*(part if abs(part) > spectrum.zero else 0.0 for part in parts))
-            remarks.append(f"Leading eigenvalue: {cell(leading if leading.imag else leading.real)}")
+            remarks.append(f"Leading eigenvalue: {_shown_eigenvalue(spectrum.values[0], spectrum.fastest)}")
         remarks += ending_remarks([self])
         return Summary(f"Steady state of {self.network.name}: {self.stability}", ["species", "level"], rows, remarks)
 
@@ -204,6 +203,13 @@ def levels_of(state: SteadyState, ids: Iterable[str]) -> Array:
     """The values of some states of the model that a state came from, which may be parameters in its own network."""
     values = ChainMap(state.to_dict(), definition_of(state.network).values)
     return np.array([values[key] for key in ids])
+
+
+def _shown_eigenvalue(value: complex, fastest: float) -> str:
+    """A real part that rounding may have caused shows as zero. It may also be a very slow rate, so a bound follows."""
+    shown = complex(denoised(value.real, fastest), denoised(value.imag, fastest))
+    bound = f", to within {NOISE * fastest:.1g}" if shown.real != value.real else ""
+    return cell(shown if shown.imag else shown.real) + bound
 
 
 def ending_remarks(states: Sequence[SteadyState]) -> list[str]:

@@ -50,7 +50,7 @@ def _functions(memory: Memory | PathMemory) -> list[MemoryFunction | PathMemoryF
         shown = ShownMemory(memory)
         pairs = [pair for pair in pairs if shown.function(*pair).timescale]
     else:
-        pairs = [pair for pair in pairs if path_term_of(memory.function(*pair)).shape.area]
+        pairs = [pair for pair in pairs if path_term_of(memory.function(*pair)).shown.peak]
     if len(pairs) > _MOST_FUNCTIONS:
         pairs = [(source, target) for source, target in pairs if source == target] or pairs
     return [memory.function(*pair) for pair in pairs[:_MOST_FUNCTIONS]]

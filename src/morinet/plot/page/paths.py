@@ -62,9 +62,9 @@ def path(memory: PathMemory) -> Content:
 
 def terms(memory: PathMemory, most: int = MOST_FUNCTIONS, with_maps: bool = True) -> Content:
     """The table of all terms, and the figures of the `most` largest functions."""
-    areas = {function: path_term_of(function).shape.area for function in memory.functions.values()}
+    real = [function for function in memory.functions.values() if path_term_of(function).shown.peak]
     figures: dict[str, Figure] = {}
-    for function in sorted(filter(areas.get, areas), key=lambda function: -areas[function])[:most]:
+    for function in sorted(real, key=lambda function: -path_term_of(function).shape.area)[:most]:
         figures[f"The mean memory {function.label} and its channels"] = partial(memories.memory_function, function)
         if with_maps:
             figures[f"The memory {function.label} over time and lag"] = partial(cycles.memory_map, function)

@@ -158,7 +158,7 @@ class PathMemoryFunction(Displayed):
     def _summary(self) -> Summary:
         network = self._term.projection.network
         parts = {"total": self._term} | {f"via {network.label(k)}": c for k, c in self._term.main_channels().items()}
-        rows = [(name, *part.measures) for name, part in parts.items()]
+        rows = [(name, *part.shown) for name, part in parts.items()]
         return Summary(f"Mean memory function {self.label}", ["channel", *HEADINGS], rows)
 
 

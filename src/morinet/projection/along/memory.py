@@ -312,15 +312,15 @@ class PathMemory(Displayed):
         has_unfaded = False
         for link, function in self._functions.items():
             term, rate = path_term_of(function), self.rate(*link)
-            if not term.shape.area:
+            if not term.shown.peak:
                 rows += [(term.label, rate, *[""] * len(HEADINGS))] if rate else []
                 continue
-            rows.append((term.label, rate, *term.measures))
+            rows.append((term.label, rate, *term.shown))
             channels = list(term.main_channels().items())
             if len(channels) == 1:
                 rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(HEADINGS))))
             else:
-                rows += [(f"    via {label(key)}", "", *part.measures) for key, part in channels[:_MOST_CHANNELS]]
+                rows += [(f"    via {label(key)}", "", *part.shown) for key, part in channels[:_MOST_CHANNELS]]
             if len(channels) > _MOST_CHANNELS:
                 rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
             has_unfaded |= any(math.isnan(part.shape.integral) for part in [term, *dict(channels).values()])

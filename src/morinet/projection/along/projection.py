@@ -10,6 +10,7 @@ import numpy as np
 from morinet.dynamics.paths.path import CheckedPath
 from morinet.errors import ModelError, finite, warn
 from morinet.numerics.arrays import Array, Indices
+from morinet.numerics.noise import denoised
 from morinet.projection.along.kernel import Kernel, Reading
 from morinet.projection.along.mean import Mean, Shape, shape_of
 
@@ -161,6 +162,19 @@ class PathTerm:
     def measures(self) -> Measures:
         shape = self.shape
         return Measures(float(self.mean(np.zeros(1))[0]), shape.peak, shape.peak_lag, shape.integral, shape.timescale)
+
+    @cached_property
+    def shown(self) -> Measures:
+        """The `measures` as people see them, with zero where the channels cancel but for rounding noise.
+
+        The peak is zero only if the whole function is.
+        """
+        channels, measures = self.channels("entry").values(), self.measures
+        area = sum(channel.shape.area for channel in channels)
+        if not denoised(self.shape.area, area):
+            return Measures(0.0, 0.0, 0.0, 0.0, 0.0)
+        amplitude = denoised(measures.amplitude, sum(abs(channel.measures.amplitude) for channel in channels))
+        return measures._replace(amplitude=amplitude, integral=denoised(measures.integral, area))
 
     def natural_lags(self, time: float | None = None) -> Array:
         """Even lags that cover nearly all of the mean memory, as far as they can be asked for at some time."""
