@@ -33,7 +33,7 @@ def test_draw_refuses_a_bad_choice(run, flags, cause):
     assert cause in run(f"draw toggle {flags} -o part.svg", 2)
 
 
-@pytest.mark.parametrize(("flags", "first"), [("", "A"), ("--subnetwork B", "B"), ("--subnetwork A,B --hold A=1", "B")])
+@pytest.mark.parametrize(("flags", "first"), [("", "A"), ("--subnetwork B", "B"), ("--subnetwork B,k", "B")])
 def test_the_expanded_view_starts_with_the_genes_of_the_subnetwork(run, monkeypatch, flags, first):
     drawn = []
     monkeypatch.setattr("morinet.plot.expanded", lambda network, genes, ax: drawn.extend(genes))

@@ -69,8 +69,8 @@ def test_a_rate_is_judged_against_the_terms_of_its_law(excess):
 @pytest.mark.parametrize("decay", [2, 3])
 def test_along_a_path_a_function_is_judged_against_its_channels(excess, decay):
     # The amplitudes of the channels cancel, and with equal decays the channels do at every lag.
-    rates = {"X": "1 + Y - Z - X", "Y": "0.3 * X - 2 * Y", "Z": "(0.1 + 0.2 + e) * X - d * Z"}
-    net = odes(rates, {"X": 3, "Y": 0, "Z": 0}, e=excess, d=decay)
+    rates = {"X": "1 + Y - Z - X", "Y": "0.3 * X - 2 * Y", "Z": "(0.3 + e) * X - d * Z"}
+    net = odes(rates, {"X": 3, "Y": 0, "Z": 0}, e=excess + 1e-15, d=decay)
     memory = mn.Projector(net, ["X"]).project_along(mn.simulate(net, [0, 10]))
     assert memory.function("X", "X").amplitude != 0
     expected = pytest.approx(-excess, rel=1e-3, abs=0)

@@ -56,9 +56,10 @@ def links_along(scan: mn.Scan, by: Measure) -> LinkTables:
     table = strengths.merge(influences, "left" if by == "strength" else "right", on=["regulator", "target"])
 
     label, peaks = scan.network.label, record_of(scan).shown_peaks()
-    strongest = {(row.regulator, row.target): (row.strength, row.at) for row in table.itertuples()}
+    columns = table[["regulator", "target", "strength", "at"]].itertuples(index=False)
+    strongest = {(regulator, target): numbers for regulator, target, *numbers in columns}
     links = strongest if by == "strength" else peaks
     rows = [(*map(label, link), *peaks.get(link, _NO_PEAK), *strongest[link]) for link in links]
     title = f"Links that touch the bulk, by their greatest {by} along {label(scan.parameter)}: {MEANINGS[by]}"
-    columns = ["regulator", "target", "influence", "at", "strength", "at"]
-    return LinkTables(table, Summary(title, columns, rows, record_of(scan).relay_remarks()))
+    headings = ["regulator", "target", "influence", "at", "strength", "at"]
+    return LinkTables(table, Summary(title, headings, rows, record_of(scan).relay_remarks()))

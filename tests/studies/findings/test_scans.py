@@ -57,7 +57,7 @@ def test_a_hopf_point_and_its_cycles():
     with pytest.warns(mn.ModelWarning):
         scan = mn.scan(odes(rates, {"X": 2.5, "Y": 2}, p=0), "p", [0.5, 1.5, 2])
     assert scan_findings(scan)[1:] == [
-        "An oscillation is born at a Hopf point, at p = 1.",
+        "An oscillation, which need not be stable, branches off at a Hopf point, at p = 1.",
         "At p = 0.5, the model settles with X at 2 and Y at 2.",
         "A stable cycle was found at 2 of the 3 values of p, from 1.5 to 2. Its period is 3.14.",
     ]

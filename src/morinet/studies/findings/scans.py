@@ -22,7 +22,7 @@ _TIED = 1e-3  # influences are good to this share, so links that agree to it sha
 _AT_A_FOLD = 1e-6  # a branch ends at a fold that lies within this share of the scan's range
 _SPECIAL_POINTS = {
     "fold": "Two steady states meet and vanish at a fold, at",
-    "hopf": "An oscillation is born at a Hopf point, at",
+    "hopf": "An oscillation, which need not be stable, branches off at a Hopf point, at",
     "branch point": "Branches of steady states cross at",
 }
 
