@@ -97,6 +97,15 @@ def test_noise_in_published_models(biomodel):
     assert min(abs(value) for value in numbers if value and not math.isnan(value)) == pytest.approx(1.5e-7)
 
 
+@pytest.mark.filterwarnings("ignore::morinet.ModelWarning")
+@pytest.mark.parametrize("factor", [1, 1 + 1e-7, 1 - 3e-6])
+def test_a_stiff_model_keeps_a_small_influence_that_other_rounding_errors_do_not_change(biomodel, factor):
+    net = biomodel(85)
+    net = net.with_parameters({key: value * factor for key, value in net.parameters.items() if value % 1})
+    influences = mn.Projector(net, ["species_11", "species_10"]).project(order=1).influence()
+    assert shown_influences(influences)["species_2", "species_14"] == pytest.approx(5.15e-9, rel=1e-2, abs=0)
+
+
 def test_an_influence_that_is_noise_shows_as_zero_also_in_a_scan(biomodel):
     net = biomodel(646)
     subnetwork = ["CycE", "CycA"]

@@ -13,7 +13,7 @@ from morinet.numerics.scales import ladder
 from morinet.numerics.state_space import StateSpace
 
 # A result that is no more than this share of its terms has no digit to trust. In published models, the integrals that
-# are noise lie below 1e-15 of their terms, and all others above 1e-10.
+# are noise reach about 4e-15 of their terms, and all others lie above 1e-10.
 NOISE = 1e-14
 
 _OVERSHOOT = 1e-10  # a solver may take a level below zero by this share of its peak

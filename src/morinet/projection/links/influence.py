@@ -59,7 +59,8 @@ def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: En
             peaks = np.where(has_pole, leaky_peaks, peaks)
     values[looping] = peaks
     is_unbounded[looping] = has_pole
-    is_noise[looping] = peaks <= np.minimum(_NOISE_MARGIN * noise, _TOLERATED_NOISE)
+    # In a stiff network the nudge overstates the noise, so it is believed only for the tiniest gains.
+    is_noise[looping] = peaks <= np.minimum(_NOISE_MARGIN * noise, _ROUNDING)
     return values, is_unbounded, is_noise
 
 
