@@ -12,7 +12,7 @@ from morinet.cli.output import emit
 from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose, printable
 from morinet.model.formula import show
-from morinet.model.network import definition_of
+from morinet.model.network import definition_of, naming_of
 from morinet.projection.links.ranking import Measure
 
 if TYPE_CHECKING:
@@ -95,8 +95,7 @@ def _event_summary(network: mn.Network) -> Summary:
 
 
 def _parameter_summary(network: mn.Network) -> Summary:
-    quantities = definition_of(network).quantities
-    rows = [(key, quantities[key].name and network.label(key), value) for key, value in network.parameters.items()]
+    rows = [(key, naming_of(network).beside_id(key), value) for key, value in network.parameters.items()]
     return Summary("Parameters", ["id", "name", "value"], rows)
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 from morinet._display import Summary
 from morinet._types import Link
-from morinet.model.network import Network, definition_of
+from morinet.model.network import Network, naming_of
 from morinet.plot.memories import link_ranking
 from morinet.plot.page.content import Content, Figure, Section
 from morinet.projection.along.memory import PathMemory
@@ -23,11 +23,7 @@ def parameters(network: Network) -> Section:
     """The section with which every page ends."""
 
     def table() -> Summary:
-        quantities = definition_of(network).quantities
-        rows = [
-            (key, network.label(key) if quantities[key].name else "", value)
-            for key, value in network.parameters.items()
-        ]
+        rows = [(key, naming_of(network).beside_id(key), value) for key, value in network.parameters.items()]
         return Summary(f"{len(rows)} constants", ["id", "name", "value"], rows, network.notes)
 
     return Section("Parameters", lambda: Content(tables=[table]))
