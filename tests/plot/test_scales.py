@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from plot.reading import colour, legend
-from support.networks import antimony, linear_network
+from support.networks import antimony, linear_network, odes
 
 import morinet as mn
 
@@ -82,3 +82,16 @@ def test_a_projected_run_shows_its_whole_subnetwork(scan):
     subnetwork = scan.network.species[2:]
     run = mn.Projector(scan.network, subnetwork).project(order=1).simulate(TIMES, {"x2": 2})
     assert list(legend(mn.plot.trajectories(run))) == subnetwork
+
+
+@pytest.mark.parametrize("is_users", [False, True])
+def test_a_second_chart_on_the_same_axes_shows_its_zeros_unless_the_user_chose_the_scale(is_users):
+    net = odes({"X": "1000 - X", "Y": "1 - Y"}, {"X": 500, "Y": 0.5})
+    ax = mn.plot.trajectories(mn.simulate(net, [0, 1, 2]))
+    assert ax.get_yscale() == "log"
+    if is_users:
+        ax.set_yscale("log")
+    mn.plot.trajectories(mn.simulate(net, [0, 1, 2], {"Y": 0}), ["Y"], ax=ax)
+    assert ax.get_yscale() == ("log" if is_users else "asinh")
+    assert (ax.get_ylim()[0] <= 0) != is_users
+    assert ax.get_ylim()[1] > 900

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, NullLocator
+from matplotlib.transforms import Transform
 from numpy.typing import ArrayLike
 
 _WIDEST_LINEAR = 30  # the ratio of the highest peak to the lowest. Beyond it, a curve is lost in the line of the axis
@@ -16,14 +18,22 @@ _DEEPEST_TROUGH = 0.01  # of the lowest peak. A logarithmic axis that went furth
 _LINEAR_WIDTH = 0.1  # of the lowest peak. The axis turns linear below this, and so gives that species over a decade
 _MOST_TICKS = 8
 
+# Axes -> the scale that was chosen here, and the peaks that it serves. Any other scale is the user's.
+_CHOSEN: WeakKeyDictionary[Axes, tuple[Transform, list[float]]] = WeakKeyDictionary()
+
 
 def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: bool = True) -> None:
     """Choose the scale of the y axis, given the heights of the curves that are drawn for each species.
 
     It stays linear unless the peaks of the species differ by decades. Then it is logarithmic, with a linear part
-    around zero if some level comes near that or is negative. A scale that the user has set is kept.
+    around zero if some level comes near that or is negative. A scale that the user has set is kept. One that
+    an earlier chart on these axes got is chosen anew for both, since a logarithm would hide the new chart's zeros.
     """
     peaks = [_peak(own) for own in curves]
+    scale, earlier = _CHOSEN.get(ax, (None, []))
+    if scale is ax.yaxis.get_transform():
+        peaks += earlier
+        ax.set_yscale("linear")
     highest = max(peaks, default=0)
     noise = highest * (_ROUNDING if are_named else _SOLVER_NOISE)
     lowest = min((peak for peak in peaks if peak > noise), default=0)
@@ -39,6 +49,7 @@ def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: boo
         ax.yaxis.set_major_locator(FixedLocator(_ticks(width, highest, is_signed=least < -width)))
         ax.yaxis.set_minor_locator(NullLocator())
     ax.autoscale_view(scalex=False)
+    _CHOSEN[ax] = ax.yaxis.get_transform(), peaks
 
 
 def _ticks(width: float, highest: float, is_signed: bool) -> list[float]:
