@@ -42,9 +42,17 @@ def test_a_small_change_is_hardly_one(gain, words):
     assert words in result.findings[-1]
 
 
-def test_a_low_level_that_changes_many_times_over_is_not_passed_over():
-    net = odes({"A": "0.001 + 0.01*B - A", "B": "1 - B"}, {"A": 1})
-    assert cut(net, "B", "A", ["A"]).findings[-1].endswith("Low as it is, A settles at 0.001 instead of 0.011.")
+@pytest.mark.parametrize(
+    ("added", "words"),
+    [
+        (0.0005, "A moves by at most 0.1% of its highest level."),
+        (0.008, "of its highest level. Low as it is, A settles at 0.001 instead of 0.009."),
+        (0.01, "Without B → A, A settles at 0.001 instead of 0.011."),
+    ],
+)
+def test_a_low_level_that_changes_many_times_over_is_not_passed_over(added, words):
+    net = odes({"A": f"0.001 + {added}*B - A", "B": "1 - B"}, {"A": 1})
+    assert cut(net, "B", "A", ["A"]).findings[-1].endswith(words)
 
 
 def test_a_transient_is_compared_where_it_differs_most():

@@ -21,6 +21,7 @@ from morinet.studies.explaining.fates import Fates, Scatter, can_scatter
 from morinet.studies.explaining.schedule import within
 
 HARDLY = 0.05  # a change below this share of a level's scale, or of a period, is hardly one
+MANY_TIMES = 10  # unless the level changes by this factor
 UNRESOLVED = 1e-9  # a level below this share of its scale is given as zero, since it may be the solver's error
 
 # Each part of a cut gets such a share of the time that is left for it.
@@ -116,9 +117,24 @@ class Effect:
         of_period = abs(new.period / old.period - 1) if old is not None and new is not None else 0.0
         return max([of_period, *(changes.get(key, math.inf) for key in focus or changes)])
 
+    def multiplied(self, focus: Sequence[str], factor: float) -> list[str]:
+        """Those of some species whose steady level rises or falls by more than a factor, however low it is."""
+        if self.before.kind != "steady":
+            return []
+        sizes = np.abs(self.levels())
+        sizes[sizes <= UNRESOLVED * self.scale()] = 0.0
+        is_multiplied = dict(
+            zip(self.before.network.species, sizes.max(axis=0) > factor * sizes.min(axis=0), strict=True)
+        )
+        return [key for key in focus if is_multiplied[key]]
+
+    def moves(self, focus: Sequence[str]) -> bool:
+        """Whether the cut changes the period or some species by much, or a low member many times over."""
+        return self.size(focus) >= HARDLY or bool(self.multiplied(focus, MANY_TIMES))
+
     def matters_to(self, focus: Sequence[str]) -> bool:
-        """Whether the cut moves some species, or changes the period or the number of stable states."""
-        return self.size(focus) >= HARDLY or self.has_other_states
+        """Whether it does that, or changes the number of stable states."""
+        return self.moves(focus) or self.has_other_states
 
     def _differences(self) -> Array:
         assert self.run is not None

@@ -232,7 +232,7 @@ class _Explainer:
     def _cut_first(self, links: Sequence[Link], role: str) -> Cut | None:
         """Cut the first of some links that can be cut, and say what happens."""
         for effect, own in self._effects(links):
-            return self._report(effect, own, role if effect.link == links[0] else "the next in the ranking")
+            return self._report(effect, own, role if effect.link == links[0] else f"in place of {role}")
         return None
 
     def _effects(self, links: Sequence[Link]) -> Iterator[tuple[Effect, Schedule]]:

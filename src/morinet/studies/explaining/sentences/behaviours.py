@@ -33,7 +33,7 @@ INSTEAD: dict[Cause, str] = {
     "drift": "keeps drifting, and reaches no steady state",
     "time": "is driven by inputs or events that do not end",
     "solver": "cannot be followed to a steady state",
-    "unknown": "was not followed to its end",
+    "unknown": "could not be followed to its end in the time budget",
 }
 NO_SUBNETWORK = "It has no subnetwork to study: that needs one species that a rate reads, and another for the bulk."
 

@@ -8,7 +8,7 @@ from morinet.dynamics.system import System
 from morinet.errors import counted
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import TINY
-from morinet.studies.explaining.effects import HARDLY, Effect
+from morinet.studies.explaining.effects import HARDLY, MANY_TIMES, Effect
 from morinet.studies.explaining.fates import Fates
 from morinet.studies.explaining.sentences.behaviours import INSTEAD, shown, telling_levels
 from morinet.studies.explaining.words import Words, at_most, joined, number, told_apart
@@ -28,14 +28,14 @@ WEAK_BUT_NEEDED = (
 def without_link(words: Words, effect: Effect, focus: Sequence[str], role: str = "") -> list[str]:
     """What a cut does to some species, or to all if none are given. `role` tells why the link was cut."""
     link = words.chain(effect.link) + (f", {role}" if role else "")
-    size = effect.size(focus)
+    moves = effect.moves(focus)
     if not effect.keeps_its_kind:
         first = f"Without {link}, {_something_else(effect)}."
-    elif size >= HARDLY:
+    elif moves:
         first = f"Without {link}, {_differences(words, effect, focus or list(effect.changes()))}."
     else:
         first = _hardly_needed(words, effect, focus, link)
-    return [f"{first} {_stable_states(words, effect, focus, size < HARDLY)}".strip()]
+    return [f"{first} {_stable_states(words, effect, focus, not moves)}".strip()]
 
 
 def _hardly_needed(words: Words, effect: Effect, focus: Sequence[str], link: str) -> str:
@@ -48,23 +48,12 @@ def _hardly_needed(words: Words, effect: Effect, focus: Sequence[str], link: str
     if old is not None and new is not None and not old.driven:
         bound = f"the period is {number(new.period)}, and {bound}"
     sentence = f"{subject} hardly needs {link}: without it, {bound}."
-    if low := _changed_though_low(effect, focus):
+    if low := effect.multiplied(focus, _FOLD):
         sentence += f" Low as it is, {_levels(words, effect, low, most=1)}."
     _, target = effect.link
     if effect.changes().get(target, 0) >= HARDLY:
         sentence += f" In the bulk, {_levels(words, effect, [target], most=1)}."
     return sentence
-
-
-def _changed_though_low(effect: Effect, focus: Sequence[str]) -> list[str]:
-    """The species that hardly move on their own scale, and yet settle at a multiple or a fraction of their level."""
-    if effect.before.kind != "steady":
-        return []
-    levels = {
-        key: row for key, *row in zip(effect.before.network.species, *effect.levels(), effect.scale(), strict=True)
-    }
-    sizes = {key: sorted(abs(shown(level, levels[key][2])) for level in levels[key][:2]) for key in focus}
-    return [key for key, (smaller, larger) in sizes.items() if larger > _FOLD * smaller]
 
 
 def _something_else(effect: Effect) -> str:
@@ -82,7 +71,7 @@ def _differences(words: Words, effect: Effect, watched: Sequence[str]) -> str:
     changes = effect.changes()
     if lost := [key for key in watched if key not in changes]:
         return f"{words.names(lost)} keeps accumulating, or is no longer read"
-    moved = [key for key in watched if changes[key] >= HARDLY]
+    moved = [key for key in watched if changes[key] >= HARDLY] or effect.multiplied(watched, MANY_TIMES)
     parts = [_levels(words, effect, moved, _MOST_LEVELS)] if moved else []
     old, new = effect.before.fate.cycle, effect.fate.cycle
     if old is not None and new is not None and not old.driven:
