@@ -21,6 +21,12 @@ CASES = {
     "an epidemic": ("S = 99; I = 1; R = 0; S + I -> 2 I; 0.01*S*I; I -> R; 0.2*I", "transient", "stops"),
     "a late pulse": (LOOP + "u := piecewise(5, time > 50 && time < 52, 1)", "transient", "returns"),
     "a dose": (LOOP + "u = 1; at time > 50: A = A + 3", "transient", "returns"),
+    "a pulse that throws a switch": (
+        "A = 0.01; B = 0.01; s = 0; A' = s + 0.01 + 2*B^4/(1 + B^4) - A; B' = A - B\n"
+        "at time > 5: s = 100; at time > 6: s = 0",
+        "steady",
+        None,
+    ),
     "growth": ("A = 1; B = 1; -> A; B; -> B; A", "transient", "growth"),
     "a ramp": (LOOP + "u := 1 + time", "transient", "time"),
 }
@@ -41,11 +47,12 @@ def test_kind_and_cause(name):
     ("make", "period", "is_driven"),
     [
         (lambda: rotor(speed=2), math.pi, False),
+        (lambda: rotor(more="k = 0; z = 0; z' = k*sin(time) - z; at time > 1: k = 0"), math.pi, False),
         (lambda: antimony(LOOP + "T = 7; u := 1 + 0.5*sin(2*pi*time/T)"), 7, True),
         (lambda: antimony(LOOP + "u := piecewise(2, time - 24*floor(time/24) < 12, 1)"), 24, True),
         (lambda: antimony(LOOP + "u = 1; due = 5; at time >= due: A = A + 1, due = due + 5"), 5, True),
     ],
-    ids=["free", "sine", "light and dark", "repeated doses"],
+    ids=["free", "an input that is off", "sine", "light and dark", "repeated doses"],
 )
 def test_the_period_of_a_cycle_is_found_without_help(make, period, is_driven):
     found = behaviour_of(make())

@@ -6,7 +6,7 @@ import re
 
 import numpy as np
 import pytest
-from support.clocks import ring
+from support.clocks import ring, rotor
 from support.networks import antimony, odes
 
 import morinet as mn
@@ -42,17 +42,39 @@ def test_a_small_change_is_hardly_one(gain, words):
     assert words in result.findings[-1]
 
 
+def test_a_high_start_does_not_hide_a_change():
+    net = odes({"A": "0.1 + B - A", "B": "0.5 - B"}, {"A": 100, "B": 100})
+    assert cut(net, "B", "A").findings[-1] == "Without B → A, A settles at 0.1 instead of 0.6."
+
+
 @pytest.mark.parametrize(
     ("added", "words"),
     [
-        (0.0005, "A moves by at most 0.1% of its highest level."),
+        (0.0005, "A moves by at most 0.1% of its highest level. The search"),
         (0.008, "of its highest level. Low as it is, A settles at 0.001 instead of 0.009."),
         (0.01, "Without B → A, A settles at 0.001 instead of 0.011."),
     ],
 )
-def test_a_low_level_that_changes_many_times_over_is_not_passed_over(added, words):
-    net = odes({"A": f"0.001 + {added}*B - A", "B": "1 - B"}, {"A": 1})
-    assert cut(net, "B", "A", ["A"]).findings[-1].endswith(words)
+def test_a_gene_that_is_off_and_changes_many_times_over(added, words):
+    net = odes({"A": f"0.001 + {added}*B + 3*A^4/(1 + A^4) - A", "B": "1 - B"})
+    assert words in cut(net, "B", "A", ["A"]).findings[-1]
+
+
+def test_a_species_that_piles_up_without_the_link():
+    net = odes({"A": "1 - A", "B": "A - B*E", "E": "1 - E"})
+    assert cut(net, "E", "B").findings[-1] == "Without E ⊣ B, B accumulates without end."
+    assert cut(net, "E", "B", ["A"]).findings[-1].endswith("In the bulk, B accumulates without end.")
+
+
+def test_a_small_rhythm_that_is_lost():
+    result = cut(rotor(more="D = 1; D' = 1 + 0.01*x - D"), "x", "D", ["D"])
+    swing = 0.01 / 5**0.5
+    assert result.findings[-1] == f"Without x → D, D is steady at 1 instead of {1 - swing:.3g} to 1."
+
+
+def test_a_link_through_which_alone_an_input_drives():
+    net = antimony("A = 0; B = 0; A' = 1 - A; B' = 1 + A*(1 + sin(time)) - B")
+    assert cut(net, "A", "B", ["B"]).findings[-1].endswith("the model settles in a steady state, with B at 1.")
 
 
 def test_a_transient_is_compared_where_it_differs_most():

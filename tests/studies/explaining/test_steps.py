@@ -83,6 +83,22 @@ def test_a_cascade_has_no_feedback_but_its_link_is_still_tested():
     assert result.findings[-1] == "Without A → B, B settles at 1 instead of 3."
 
 
+def test_a_member_that_only_turns_into_the_bulk_gets_no_feedback():
+    result = explain(antimony("A = 0; B = 0; C = 0; -> A; 1; A -> B; A; B -> C; B; C -> ; C"), ["A"])
+    assert result.links["A", "B"] == pytest.approx(1)
+    finding(result, "No feedback runs through the bulk")
+
+
+def test_a_model_that_runs_down_may_have_another_state():
+    result = explain(odes({"A": "3*B^2/(1 + B^2) - A", "B": "A - B"}, {"A": 0.3}))
+    assert result.behaviour == "transient"
+    finding(result, f"1 other stable state, with A at {(3 + 5**0.5) / 2:.3g}")
+
+
+def test_a_model_of_events_alone_has_no_subnetwork():
+    finding(explain(antimony("a = 0; b = 0; at time > 1: a = a + 1; at time > 2: b = 3")), "no subnetwork")
+
+
 def test_a_network_of_waste_alone_has_no_subnetwork():
     result = explain(odes({"A": "1", "B": "2"}))
     assert (result.subnetwork, result.links, result.cuts) == ([], {}, [])

@@ -32,7 +32,7 @@ def appeal_of(
     if behaviour.fate.cycle is not None:
         is_left_out |= np.isin(system.states, behaviour.fate.cycle.accumulating)
     factors = _by_levels(behaviour, couplings, behaviour.peaks[places])
-    if fates is not None and len(fates.states) > 1:
+    if behaviour.kind == "steady" and fates is not None and len(fates.states) > 1:
         own = system.positions(fates.species)
         factors[own] = np.where(_switches(fates, behaviour.peaks[places][own]), 1.0, _BYSTANDER * factors[own])
     factors *= _by_role(couplings)

@@ -37,11 +37,12 @@ _TO_RUN = 0.3
 # A final state is trivial if most species have stopped, or are back where they were before the stimulus.
 _STOPPED = 1e-6  # a species has stopped once its turnover is below this share of the greatest that it had
 _MOSTLY_STOPPED = 0.5  # of those that had any
-_BACK = 0.1  # it is back if it ends within this share of its furthest excursion
+_BACK = 0.1  # it is back if it ends within this share of its furthest excursion,
+_SAME_LEVEL = 0.5  # and within this share of its level, since a switch may latch far below the peak of a pulse
 _MOSTLY_BACK = 2 / 3  # of those that moved
 _TURNOVER_SAMPLES = 60  # along the run
 
-_EVEN_TIMES = 400  # of a run
+_EVEN_TIMES = 1000  # of a run
 _EARLY_TIMES = np.geomspace(1e-4, 1e-2, 20)  # and some more just after the stimulus, as shares of what follows it
 _PERIODS_SHOWN = 3  # of a cycle
 _RTOL = 1e-8
@@ -162,12 +163,13 @@ def _no_run(network: Network) -> ModelError:
 
 def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule) -> Fate:
     """The fate of a network that reaches no steady state, with its cycle if it has one."""
-    period = input_period(system, outline.firings) if is_driven(system) else None
-    may_cycle = fate.cause == "oscillation" or period is not None or len(outline.firings) > len(system.network.events)
-    if not may_cycle:
+    is_still_driven = is_driven(system) and fate.end is None
+    period = input_period(system, outline.firings) if is_still_driven else None
+    is_own = system.definition.equations.time_dependence is None
+    keeps_firing = len(outline.firings) > len(system.network.events)
+    if period is None and fate.cause != "oscillation" and not (is_own and keeps_firing):
         return fate
     # Events that fire at even times may follow the clock, or the network's own rhythm.
-    is_own = system.definition.equations.time_dependence is None
     periods = [None, period] if is_own and period is not None else [period]
     cycle = schedule.step("Finding the cycle", _TO_CYCLE, lambda: _first_cycle(system.network, periods), heed=True)
     return fate if cycle is None else Fate(fate.end, cycle=cycle)
@@ -209,14 +211,16 @@ def _is_back(state: SteadyState, outline: Outline, system: System, time: float) 
     before = outline.values[max(first - 1, 0), places]
     excursions = np.abs(outline.values[first:, places] - before).max(axis=0)
     moves = outline.counts[places] & (excursions > MOVES * outline.peaks[places])
-    return bool(moves.any() and (np.abs(state.values - before) < _BACK * excursions)[moves].mean() >= _MOSTLY_BACK)
+    gaps = np.abs(state.values - before)
+    is_same_level = gaps <= _SAME_LEVEL * np.maximum(np.abs(before), np.abs(state.values)) + MOVES * excursions
+    return bool(moves.any() and ((gaps < _BACK * excursions) & is_same_level)[moves].mean() >= _MOSTLY_BACK)
 
 
 def _run(network: Network, outline: Outline, duration: float) -> Trajectory:
     """A fine run of some length, or what the outline has of it if there is no time for one."""
     onset = outline.onset if outline.onset < duration else 0.0
     shares = np.r_[np.linspace(0, 1, _EVEN_TIMES + 1), _EARLY_TIMES]
-    times = np.unique(np.r_[np.linspace(0, onset, _EVEN_TIMES // 4), onset + (duration - onset) * shares])
+    times = np.unique(np.r_[np.linspace(0, onset, _EVEN_TIMES // 10), onset + (duration - onset) * shares])
     with doing("Running the model"), quietly():
         run = within(_TO_RUN, lambda: simulate(network, times, rtol=_RTOL))
     if isinstance(run, Trajectory):

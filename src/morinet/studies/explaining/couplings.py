@@ -1,6 +1,7 @@
 """How the species act on each other, on average over a steady state, a cycle or a run."""
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,7 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.dynamics.weakening import Weakening
 from morinet.numerics.arrays import Array, ComplexArray, Mask
+from morinet.numerics.graphs import reachable
 from morinet.numerics.scales import rate_range, typical_levels
 
 _SAMPLES = 50  # along a path
@@ -99,6 +101,18 @@ class Couplings:
         """The species that a link's reactions change: its target, and those that are made or used with that."""
         rows, _ = self.effects[:, [self._numbers[link]]].nonzero()
         return {self.system.states[i] for i in rows.tolist()}
+
+    def through_the_bulk(self, members: Sequence[str]) -> set[Link]:
+        """The links that start in the bulk, or change some bulk species from which a signal can return to the members.
+
+        Any other link out of a member is only a part of its decay, whatever its influence.
+        """
+        places = self.system.positions(members)
+        targets, regulators = self.jacobian.nonzero()
+        returns = reachable(self.system.size, targets.astype(np.intp), regulators.astype(np.intp), places)
+        returns[places] = False
+        is_through = ~np.isin(self.links[:, 1], places) | (abs(self.effects).T @ returns.astype(float) > 0)
+        return {link for link, number in self._numbers.items() if is_through[number]}
 
     @cached_property
     def _numbers(self) -> dict[Link, int]:

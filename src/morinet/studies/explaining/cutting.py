@@ -47,8 +47,8 @@ class Cut(Displayed):
     findings, limits, skipped : list of str
         Sentences on what changes, on how far that holds, and on the steps that were not taken.
     change : float
-        The greatest change of those species, as a share of the highest level that each reaches with the link, or that
-        of the period if it is greater. It is inf if the network no longer settles, or no longer cycles.
+        The greatest change of those species, as a share of the highest level that each has with the link, or that of
+        a swing or the period if it is greater. It is inf if the network no longer settles, or no longer cycles.
     periods : pair
         The period with the link and without it. Each is None where there is no cycle.
     stable_counts : pair of int, or None
@@ -190,8 +190,9 @@ def cut_aloud(
         schedule.find(what_it_does(behaviour))
         effect = schedule.step("Running the model without the link", _TO_CUT, lambda: effect_of(behaviour, link))
         if effect is None:
-            raise ModelError(f"{schedule.skipped[-1]} Raise the budget, or simulate network.without_link(…) yourself.")
-        if found := scattered(behaviour, schedule, _TO_SCATTER):
+            remedy = " Raise it, with budget= or --budget." if schedule.was_out_of_time else ""
+            raise ModelError(schedule.skipped[-1] + remedy)
+        if behaviour.kind == "steady" and (found := scattered(behaviour, schedule, _TO_SCATTER)):
             effect = schedule.step("Comparing the stable states", 1, partial(with_fates, effect, *found)) or effect
     schedule.find(without_link(words, effect, focus))
     schedule.limit([*limits_of_cut(words, effect), *([SEARCH_LIMIT] if effect.fates else [])])

@@ -1,5 +1,6 @@
 """A network without one link, and how it then differs."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -22,7 +23,8 @@ from morinet.studies.explaining.schedule import within
 
 HARDLY = 0.05  # a change below this share of a level's scale, or of a period, is hardly one
 MANY_TIMES = 10  # unless the level changes by this factor
-UNRESOLVED = 1e-9  # a level below this share of its scale is given as zero, since it may be the solver's error
+UNRESOLVED = 1e-9  # a level below this share of its peak is given as zero, since it may be the solver's error
+_RIPPLE = 1e-4  # and so may a swing below this share
 
 # Each part of a cut gets such a share of the time that is left for it.
 _TO_SETTLE = 0.7
@@ -74,38 +76,50 @@ class Effect:
     def levels(self) -> tuple[Array, Array]:
         """Each species with the link and without: at the steady state, or in the mean over the cycle.
 
-        For a transient they are the levels at the `moments`. They are nan for waste, and where there is neither.
+        For a transient they are the levels at the `moments`. They are nan for waste, and where there is neither, and
+        zero where they may be the solver's error.
         """
         species = self.before.network.species
         if self.before.kind != "transient" or self.run is None:
-            return _lasting_levels(self.before.fate, species), _lasting_levels(self.fate, species)
-        places = self._differences().argmax(axis=0), np.arange(len(species))
-        return self.before.run.values[places], _columns(self.run, species)[places]
+            before, after = _lasting_levels(self.before.fate, species), _lasting_levels(self.fate, species)
+        else:
+            places = self._differences().argmax(axis=0), np.arange(len(species))
+            before, after = self.before.run.values[places], _columns(self.run, species)[places]
+        least = UNRESOLVED * self.before.peaks
+        return np.where(np.abs(before) <= least, 0.0, before), np.where(np.abs(after) <= least, 0.0, after)
 
     def moments(self) -> Array:
         """For each species, the time at which the two runs differ most."""
         return self.before.run.times[self._differences().argmax(axis=0)]
 
     def scale(self) -> Array:
-        """The highest level that each species reaches with the link, on its way or in any stable state."""
-        scale = self.before.peaks.copy()
+        """The highest level of each species with the link: in any stable state, on the cycle, or in the transient."""
+        if self.before.kind != "steady":
+            return self.before.peaks
+        scale = np.abs(self.levels()[0])
         if self.fates is not None and self.fates[0].states:
             places = System(self.before.network).positions(self.fates[0].species)
             scale[places] = np.maximum(scale[places], np.abs(self.fates[0].states).max(axis=0))
         return scale
 
     def changes(self) -> dict[str, float]:
-        """Id -> how far it moves, as a share of its scale. On a cycle, its highest or lowest level may move most."""
+        """Id -> how far it moves, as a share of its scale. It is inf if it now accumulates, and waste is left out.
+
+        On a cycle the highest and the lowest level count too, and so does the swing, as a share of itself.
+        """
         species = self.before.network.species
         before, after = self.levels()
-        gaps = np.abs(after - before)
+        gaps, scale = np.abs(after - before), self.scale()
+        swings = np.zeros(len(species))
         if self.before.fate.cycle is not None and self.fate.cycle is not None:
             old, new = self.before.fate.cycle.values, _columns(self.fate.cycle, species)
-            gaps = np.maximum(gaps, np.abs(old.max(axis=0) - new.max(axis=0)))
-            gaps = np.maximum(gaps, np.abs(old.min(axis=0) - new.min(axis=0)))
-        scale = self.scale()
-        # A species that never leaves zero with the link is measured against what it reaches without.
-        shares = gaps / np.where(scale > UNRESOLVED * np.abs(after), scale + TINY, np.abs(after) + TINY)
+            ends = np.abs([old.max(axis=0) - new.max(axis=0), old.min(axis=0) - new.min(axis=0)])
+            gaps = np.maximum(gaps, ends.max(axis=0))
+            swings = np.abs(np.ptp(new, axis=0) - np.ptp(old, axis=0)) / (np.ptp(old, axis=0) + _RIPPLE * scale + TINY)
+        # A species that is absent with the link is measured against what it reaches without.
+        shares = np.maximum(gaps / (np.where(scale > UNRESOLVED * np.abs(after), scale, np.abs(after)) + TINY), swings)
+        if self.fate.state is not None or self.fate.cycle is not None:
+            shares[np.isnan(after) & ~np.isnan(before)] = math.inf
         return {key: share for key, share in zip(species, shares.tolist(), strict=True) if not math.isnan(share)}
 
     def size(self, focus: Sequence[str]) -> float:
@@ -115,18 +129,17 @@ class Effect:
         changes = self.changes()
         old, new = self.before.fate.cycle, self.fate.cycle
         of_period = abs(new.period / old.period - 1) if old is not None and new is not None else 0.0
-        return max([of_period, *(changes.get(key, math.inf) for key in focus or changes)])
+        return max([of_period, *(changes.get(key, 0.0) for key in focus or changes)])
 
     def multiplied(self, focus: Sequence[str], factor: float) -> list[str]:
-        """Those of some species whose steady level rises or falls by more than a factor, however low it is."""
+        """Those of some species, or of all, whose steady level changes by more than a factor, however low it is."""
         if self.before.kind != "steady":
             return []
         sizes = np.abs(self.levels())
-        sizes[sizes <= UNRESOLVED * self.scale()] = 0.0
-        is_multiplied = dict(
-            zip(self.before.network.species, sizes.max(axis=0) > factor * sizes.min(axis=0), strict=True)
-        )
-        return [key for key in focus if is_multiplied[key]]
+        is_multiplied = sizes.max(axis=0) > factor * sizes.min(axis=0)
+        return [
+            key for key in itertools.compress(self.before.network.species, is_multiplied) if key in focus or not focus
+        ]
 
     def moves(self, focus: Sequence[str]) -> bool:
         """Whether the cut changes the period or some species by much, or a low member many times over."""
@@ -169,16 +182,20 @@ def with_fates(effect: Effect, scatter: Scatter, before: Fates) -> Effect:
 
 def fate_of_variant(network: Network, cycle: LimitCycle | None) -> Fate:
     """Where a changed network ends, whose original has some cycle or none. It raises OutOfTime if that is unknown."""
-    period = cycle.period if cycle is not None and cycle.driven else None
-    fate = Fate(cause="oscillation") if period is not None else settled(network, _TO_SETTLE)
-    if fate.cause == "unknown":
-        raise OutOfTime
-    if fate.cause == "oscillation" or (cycle is not None and fate.cause == "time"):
-        found = within(_TO_CYCLE, lambda: limit_cycle(network, period=period))
+    failure = None
+    if cycle is not None and cycle.driven:
+        found = within(_TO_CYCLE, lambda: limit_cycle(network, period=cycle.period))
+        if isinstance(found, LimitCycle):
+            return Fate(cycle=found)
+        failure = found
+    fate = settled(network, _TO_SETTLE)
+    if fate.cause == "oscillation" or (failure is None and cycle is not None and fate.cause == "time"):
+        found = within(_TO_CYCLE, lambda: limit_cycle(network))
         if isinstance(found, LimitCycle):
             return Fate(fate.end, cycle=found)
-        if cycle is not None and fate.end is None:  # nothing else has shown what it does
-            raise found if isinstance(found, ModelError) else OutOfTime
+        failure = found
+    if fate.cause == "unknown" or (fate.cause == "time" and failure is not None):  # nothing has shown what it does
+        raise failure if isinstance(failure, ModelError) else OutOfTime
     return fate
 
 

@@ -79,7 +79,7 @@ class Fates:
 def scattered(behaviour: Behaviour, schedule: Schedule, share: float) -> "tuple[Scatter, Fates] | None":
     """Search for the stable states of a network that settles, within a share of the time that is left."""
     end = behaviour.fate.end
-    if behaviour.kind != "steady" or end is None or not can_scatter(end):
+    if behaviour.fate.state is None or end is None or not can_scatter(end):
         return None
 
     def search() -> tuple[Scatter, Fates]:

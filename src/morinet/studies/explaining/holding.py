@@ -27,7 +27,7 @@ def holding_links(
     They are those at the steady state or along the path, or else those in the commonest other stable state.
     """
     links = _at(behaviour, couplings, members, couplings.states)
-    if links or fates is None or (other := fates.commonest_other) is None:
+    if links or behaviour.kind != "steady" or fates is None or (other := fates.commonest_other) is None:
         return links
     state = couplings.states.copy()
     state[:, couplings.system.positions(fates.species)] = fates.states[other]

@@ -63,7 +63,7 @@ class Outline:
         self._final = final
         self.times = np.zeros(1)
         is_read = ~unread_states(system) & ~system.is_discrete
-        self.counts: Mask = is_read if is_read.any() else ~system.is_discrete
+        self.counts: Mask = is_read if is_read.any() else ~is_read
         with np.errstate(all="ignore"):
             self._lifetime = 1 / rate_range(system.jacobian(start))[0]
         self._course = Course(system, start, 0.0, _RTOL, _ATOL * safe_levels(start * self.counts), _BUDGET)

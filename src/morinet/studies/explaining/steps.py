@@ -44,6 +44,7 @@ _TO_RANK = 0.5
 _TO_SPLIT = 0.5
 _TO_TIME = 0.2
 _TO_SCATTER = 0.25
+_TO_SCATTER_IF_TRIVIAL = 0.05  # a transient needs the time for its projection
 _TO_CUT = 0.45
 _TO_COMPARE = 0.2
 _TO_VARY = 0.4
@@ -127,6 +128,7 @@ class _Explainer:
         self._words = Words(behaviour.network, self._couplings.signs)
         self._memory: Memory | PathMemory | None = None
         self._links: Influences | None = None
+        self._acting: dict[Link, float] | None = None  # those of the links that act through the bulk
         self._scattered: tuple[Scatter, Fates] | None = None
         self._tried: set[Link] = set()
         self._cuts: list[Cut] = []
@@ -162,7 +164,8 @@ class _Explainer:
         return None if self._scattered is None else self._scattered[1]
 
     def _find_other_states(self) -> None:
-        self._scattered = scattered(self._behaviour, self._schedule, _TO_SCATTER)
+        share = _TO_SCATTER if self._behaviour.kind == "steady" else _TO_SCATTER_IF_TRIVIAL
+        self._scattered = scattered(self._behaviour, self._schedule, share)
         if self._scattered is not None:
             _, fates = self._scattered
             sentences = behaviours.other_states(self._words, self._behaviour, fates, self._members)
@@ -187,7 +190,9 @@ class _Explainer:
             self._memory = projected.memory
             schedule.limit([*behaviours.limits_of(behaviour), *projected.warnings])
             self._links = schedule.step("Ranking the links", _TO_RANK, projected.memory.influence, heed=True)
-        reason = "" if chosen is None else behaviours.why_chosen(behaviour, chosen, projected, self._links)
+            if self._links is not None:
+                self._acting = memories.acting_links(projected.memory, self._couplings)
+        reason = "" if chosen is None else behaviours.why_chosen(behaviour, chosen, projected, self._acting)
         schedule.find(behaviours.the_subnetwork(self._words, behaviour, self._members, reason))
 
     def _candidates(self) -> list[Candidate]:
@@ -212,7 +217,7 @@ class _Explainer:
     # The cuts
 
     def _cut_links(self) -> None:
-        acting = {} if self._links is None else memories.acting_links(self._links)
+        acting = self._acting or {}
         top = max(acting.values(), default=0.0)
         weaker = [link for link, value in acting.items() if value < (1 - memories.TIED) * top]
         role = "the strongest link" if len(acting) - len(weaker) == 1 else "one of the strongest links"
@@ -272,9 +277,8 @@ class _Explainer:
         if found and self._behaviour.kind == "steady" and len(self._behaviour.network.species) <= _MOST_TO_FOLLOW:
             key = found[0].parameter
             follow = partial(diagram_along, self._behaviour.network, key)
-            if diagram := self._schedule.step(
-                f"Following the states along {self._words.name(key)}", _TO_FOLLOW, follow
-            ):
+            activity = f"Following the states along {self._words.name(key)}"
+            if diagram := self._schedule.step(activity, _TO_FOLLOW, follow):
                 sentences[key] += behaviours.turning_points(diagram)
         return sentences
 

@@ -1,6 +1,6 @@
 """Sentences on what a model does, on its stable states, and on the choice of a subnetwork."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.steady.state import levels_of
 from morinet.errors import counted
 from morinet.numerics.arrays import TINY, Array
-from morinet.projection.links.ranking import Influences
 from morinet.studies.explaining.behaviour import Behaviour, Cause, Kind
 from morinet.studies.explaining.candidates import Candidate
 from morinet.studies.explaining.effects import HARDLY, UNRESOLVED
@@ -18,6 +17,7 @@ from morinet.studies.explaining.projecting import Projected
 from morinet.studies.explaining.words import Words, duration, joined, number, told_apart
 
 _MOST_LEVELS = 3  # in one sentence
+_STEADY = 1e-6  # of its peak. A smaller range may be the solver's error
 
 WHERE: dict[Kind, str] = {
     "steady": "at its steady state",
@@ -27,7 +27,7 @@ WHERE: dict[Kind, str] = {
 INSTEAD: dict[Cause, str] = {
     "stops": "runs down, until little is made or turned over any more",
     "returns": "responds, and then most levels return to where they were",
-    "subnetwork": "ends with the subnetwork at a standstill, or only accumulating",
+    "subnetwork": "ends with members of the subnetwork that are at a standstill, or only accumulate",
     "oscillation": "keeps oscillating, but no cycle that repeats was found",
     "growth": "grows without bound",
     "drift": "keeps drifting, and reaches no steady state",
@@ -59,7 +59,7 @@ def what_it_does(behaviour: Behaviour) -> list[str]:
 def limits_of(behaviour: Behaviour) -> list[str]:
     """Where the findings on a behaviour hold."""
     reference = {"steady": "this steady state", "cycle": "this cycle", "transient": "this run"}[behaviour.kind]
-    return [f"Influences and delays hold for small deviations from {reference}, at the present parameter values."]
+    return [f"All this is at the present parameter values, and influences and delays hold only near {reference}."]
 
 
 def other_states(words: Words, behaviour: Behaviour, fates: Fates, focus: Sequence[str]) -> list[str]:
@@ -67,10 +67,10 @@ def other_states(words: Words, behaviour: Behaviour, fates: Fates, focus: Sequen
     starts = f"{len(fates.ends)} scattered starts"
     others = [i for i in range(len(fates.states)) if i != fates.reached]
     oscillates = "oscillation" in fates.others
-    besides = ["From some of those starts the model oscillates instead."] if oscillates else []
+    besides = ["From some scattered starts the model oscillates instead."] if oscillates else []
     likeliest = fates.commonest_other
     if likeliest is None:
-        if fates.reached is None:
+        if fates.reached is None or behaviour.kind == "transient":
             return besides
         if fates.count(fates.reached) == len(fates.ends):
             return [f"All {starts} end in that same state."]
@@ -106,6 +106,12 @@ def shown(level: float, scale: float) -> float:
     return float(level) if abs(level) > UNRESOLVED * scale else 0.0
 
 
+def span(levels: Array, peak: float) -> str:
+    """The range of a level along a path."""
+    low, high = (shown(level, peak) for level in (levels.min(), levels.max()))
+    return f"steady at {number(low)}" if high - low <= _STEADY * peak else "{} to {}".format(*told_apart(low, high))
+
+
 def the_subnetwork(words: Words, behaviour: Behaviour, members: Sequence[str], reason: str) -> list[str]:
     """Its levels, and the reason for choosing it unless that is empty."""
     named = members[:_MOST_LEVELS]
@@ -114,18 +120,17 @@ def the_subnetwork(words: Words, behaviour: Behaviour, members: Sequence[str], r
         values = levels_of(behaviour.fate.state, named)
         levels = [f"at {number(shown(value, peaks[key]))}" for key, value in zip(named, values, strict=True)]
     else:
-        ranges = [(shown(behaviour.path[key].min(), peaks[key]), behaviour.path[key].max()) for key in named]
-        levels = ["{} to {}".format(*told_apart(low, high)) for low, high in ranges]
+        levels = [span(behaviour.path[key], peaks[key]) for key in named]
     described = [f"{words.name(key)} ({level})" for key, level in zip(named, levels, strict=True)]
     described += map(words.name, members[_MOST_LEVELS:])
     return [f"The subnetwork is {joined(described)}{reason}."]
 
 
-def why_chosen(behaviour: Behaviour, chosen: Candidate, projected: Projected | None, links: Influences | None) -> str:
-    """The end of the sentence on a subnetwork that the user did not give."""
-    if chosen.is_by_wiring or (links is not None and not any(links.values())):
+def why_chosen(behaviour: Behaviour, chosen: Candidate, projected: Projected | None, acting: Sized | None) -> str:
+    """The end of the sentence on a subnetwork that the user did not give. `acting` are its links, if known."""
+    if chosen.is_by_wiring or (acting is not None and not len(acting)):
         return ", chosen for its place in the wiring, since no choice with much feedback was found"
-    if projected is None or links is None:
+    if projected is None or acting is None:
         return ", chosen by a quick estimate of the feedback through it"
     if not projected.has_stable_bulk:
         return ", chosen for the feedback through it. None of those tried left a stable bulk"
@@ -139,7 +144,7 @@ def with_random_constants(counts: Sequence[int]) -> list[str]:
     opening = f"Of {len(counts)} random sets of constants for this wiring,"
     if not several:
         return [f"{opening} none gives more than one stable state."]
-    return [f"{opening} {several} give more than one stable state, and the most is {max(counts)}."]
+    return [f"{opening} {several} give more than one stable state, and the most that were found is {max(counts)}."]
 
 
 def what_it_moves(words: Words, lever: Lever) -> str:

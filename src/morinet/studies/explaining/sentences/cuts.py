@@ -1,5 +1,6 @@
 """Sentences on what happens without a link."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,11 +11,12 @@ from morinet.model.network import definition_of
 from morinet.numerics.arrays import TINY
 from morinet.studies.explaining.effects import HARDLY, MANY_TIMES, Effect
 from morinet.studies.explaining.fates import Fates
-from morinet.studies.explaining.sentences.behaviours import INSTEAD, shown, telling_levels
+from morinet.studies.explaining.sentences.behaviours import INSTEAD, span, telling_levels
 from morinet.studies.explaining.words import Words, at_most, joined, number, told_apart
 
 _MOST_LEVELS = 2  # in one sentence
 _SHIFTED = 0.15  # of the starts. A basin that gains or loses fewer may owe that to the choice of starts
+_NOTABLE = 0.5  # of its level. A target in the bulk that changes by less is not mentioned
 _FOLD = 2  # a level that changes by more than this factor is mentioned, however low it is
 _NEGATIVE = 1e-6  # of its scale. A level that is further below zero is no error of the solver
 _SUBJECTS = {"steady": "steady state", "cycle": "cycle", "transient": "time course"}
@@ -30,9 +32,9 @@ def without_link(words: Words, effect: Effect, focus: Sequence[str], role: str =
     link = words.chain(effect.link) + (f", {role}" if role else "")
     moves = effect.moves(focus)
     if not effect.keeps_its_kind:
-        first = f"Without {link}, {_something_else(effect)}."
+        first = f"Without {link}, {_something_else(words, effect, focus)}."
     elif moves:
-        first = f"Without {link}, {_differences(words, effect, focus or list(effect.changes()))}."
+        first = f"Without {link}, {_differences(words, effect, focus)}."
     else:
         first = _hardly_needed(words, effect, focus, link)
     return [f"{first} {_stable_states(words, effect, focus, not moves)}".strip()]
@@ -41,41 +43,45 @@ def without_link(words: Words, effect: Effect, focus: Sequence[str], role: str =
 def _hardly_needed(words: Words, effect: Effect, focus: Sequence[str], link: str) -> str:
     size = effect.size(focus)
     subject = ("The subnetwork's " if focus else "The ") + _SUBJECTS[effect.before.kind]
-    bound = f"no {'member' if focus else 'species'} moves by more than {at_most(size)} of its highest level"
+    is_only_level = effect.before.kind == "steady" and (effect.fates is None or len(effect.fates[0].states) < 2)
+    share = f"{at_most(size)} of its {'level' if is_only_level else 'highest level'}"
+    bound = f"no {'member' if focus else 'species'} moves by more than {share}"
     if len(focus) == 1:
-        bound = f"{words.name(focus[0])} moves by at most {at_most(size)} of its highest level"
+        bound = f"{words.name(focus[0])} moves by at most {share}"
     old, new = effect.before.fate.cycle, effect.fate.cycle
     if old is not None and new is not None and not old.driven:
         bound = f"the period is {number(new.period)}, and {bound}"
     sentence = f"{subject} hardly needs {link}: without it, {bound}."
     if low := effect.multiplied(focus, _FOLD):
         sentence += f" Low as it is, {_levels(words, effect, low, most=1)}."
-    _, target = effect.link
-    if effect.changes().get(target, 0) >= HARDLY:
-        sentence += f" In the bulk, {_levels(words, effect, [target], most=1)}."
+    changes, (_, target) = effect.changes(), effect.link
+    if moved := [
+        key for key, change in changes.items() if change == math.inf or (key == target and change >= _NOTABLE)
+    ]:
+        sentence += f" In the bulk, {_levels(words, effect, moved, most=1)}."
     return sentence
 
 
-def _something_else(effect: Effect) -> str:
+def _something_else(words: Words, effect: Effect, focus: Sequence[str]) -> str:
     """What a network does that no longer settles, or no longer cycles."""
     fate = effect.fate
     if fate.cycle is not None:
         return f"the model oscillates instead, with a period of {number(fate.cycle.period)}"
     if fate.state is None:
         return f"the model {INSTEAD[fate.cause or 'unknown']}"
-    state = {"stable": "", "unstable": ", but an unstable one", "degenerate": ""}[fate.state.stability]
-    return f"the oscillation stops, and the model settles in a steady state{state}"
+    state = "an unstable steady state" if fate.state.stability == "unstable" else "a steady state"
+    levels = dict(zip(effect.before.network.species, effect.levels()[1], strict=True))
+    named = [f"{words.name(key)} at {number(levels[key])}" for key in focus[:_MOST_LEVELS] if not np.isnan(levels[key])]
+    return f"the oscillation stops, and the model settles in {state}" + (f", with {joined(named)}" if named else "")
 
 
-def _differences(words: Words, effect: Effect, watched: Sequence[str]) -> str:
+def _differences(words: Words, effect: Effect, focus: Sequence[str]) -> str:
     changes = effect.changes()
-    if lost := [key for key in watched if key not in changes]:
-        return f"{words.names(lost)} keeps accumulating, or is no longer read"
-    moved = [key for key in watched if changes[key] >= HARDLY] or effect.multiplied(watched, MANY_TIMES)
+    moved = [key for key in focus or changes if changes.get(key, 0.0) >= HARDLY] or effect.multiplied(focus, MANY_TIMES)
     parts = [_levels(words, effect, moved, _MOST_LEVELS)] if moved else []
     old, new = effect.before.fate.cycle, effect.fate.cycle
-    if old is not None and new is not None and not old.driven:
-        parts.insert(0, "the period is {} instead of {}".format(*told_apart(new.period, old.period)))
+    if old is not None and new is not None and number(new.period) != number(old.period):
+        parts.insert(0, f"the period is {number(new.period)} instead of {number(old.period)}")
     if effect.fate.state is not None and effect.fate.state.stability == "unstable":
         parts.append("that state is unstable")
     return ", and ".join(parts)
@@ -84,15 +90,17 @@ def _differences(words: Words, effect: Effect, watched: Sequence[str]) -> str:
 def _levels(words: Words, effect: Effect, keys: Sequence[str], most: int) -> str:
     """The levels of those among some species that move most, without the link and with it."""
     species, changes = effect.before.network.species, effect.changes()
-    (before, after), scale = effect.levels(), effect.scale()
+    before, after = effect.levels()
     old, new = effect.before.fate.cycle, effect.fate.cycle
     parts = []
     for key in sorted(keys, key=lambda key: -changes[key])[:most]:
         i, name = species.index(key), words.name(key)
-        without, with_it = told_apart(shown(after[i], scale[i]), shown(before[i], scale[i]))
-        if old is not None and new is not None:
-            spans = (f"{number(shown(run[key].min(), scale[i]))} to {number(run[key].max())}" for run in (new, old))
-            parts.append("{} ranges from {} instead of {}".format(name, *spans))
+        without, with_it = told_apart(after[i], before[i])
+        if np.isnan(after[i]):
+            parts.append(f"{name} accumulates without end")
+        elif old is not None and new is not None:
+            peak = effect.before.peaks[i]
+            parts.append(f"{name} is {span(new[key], peak)} instead of {span(old[key], peak)}")
         elif effect.before.kind == "transient":
             parts.append(f"{name} is {without} instead of {with_it} at time {number(effect.moments()[i])}")
         else:
@@ -163,7 +171,7 @@ def limits_of_cut(words: Words, effect: Effect) -> list[str]:
         )
     system = System(effect.before.network)
     before, after = effect.levels()
-    is_negative = system.is_species & (after < -_NEGATIVE * effect.scale()) & ~(before < 0)
+    is_negative = system.is_species & (after < -_NEGATIVE * effect.before.peaks) & ~(before < 0)
     if is_negative.any():
         negative = words.names(system.states[i] for i in np.flatnonzero(is_negative))
         limits.append(f"Without {words.chain(effect.link)}, the model's laws take {negative} below zero.")

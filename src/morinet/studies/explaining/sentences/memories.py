@@ -16,7 +16,7 @@ from morinet.numerics.scales import typical_levels
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
-from morinet.projection.links.ranking import Influences, shown_influences
+from morinet.projection.links.ranking import shown_influences
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.words import Words, duration, number, percent
@@ -51,9 +51,10 @@ def memory_findings(memory: Memory | PathMemory) -> list[str]:
 # Links
 
 
-def acting_links(influences: Influences) -> dict[Link, float]:
-    """The links whose influence is more than rounding noise, or than a mere trace beside the greatest."""
-    shown = shown_influences(influences)
+def acting_links(memory: Memory | PathMemory, couplings: Couplings) -> dict[Link, float]:
+    """The links that act through the bulk, with more than rounding noise, or than a mere trace of the greatest."""
+    through = couplings.through_the_bulk(memory.subnetwork)
+    shown = {link: value for link, value in shown_influences(memory.influence()).items() if link in through}
     least = _LEAST_STATED * max(shown.values(), default=0.0)
     return {link: value for link, value in shown.items() if value > least}
 
@@ -61,9 +62,9 @@ def acting_links(influences: Influences) -> dict[Link, float]:
 def strongest_link(words: Words, memory: Memory | PathMemory, couplings: Couplings) -> list[str]:
     """The link with the greatest influence, and a loop through that or through another strong one."""
     influences = memory.influence()
-    acting = acting_links(influences)
+    acting = acting_links(memory, couplings)
     if not acting:
-        return ["No feedback runs through the bulk here: every link that touches it has an influence of zero."]
+        return ["No feedback runs through the bulk here: no loop through both it and the subnetwork is at work."]
     link, top = next(iter(acting.items()))
     if isinstance(memory, Memory) and top < FAINT:
         greatest = f"is {number(top, 2)}" if top > _LEAST_STATED else f"is below {_LEAST_STATED:g}"
@@ -196,8 +197,11 @@ def _character(function: MemoryFunction | PathMemoryFunction) -> str:
     integral, timescale, area = _shape(function)
     if isinstance(function, PathMemoryFunction) and math.isnan(integral):
         lag = function.peak_lag
+        lasting = (
+            "slow to fade" if path_term_of(function).projection.path.repeats else "not quite over by the run's end"
+        )
         sign = "positive" if function(lag) > 0 else "negative"
-        return f"is {sign} at {f'its peak, after {duration(lag, 2)}' if lag else 'first'}, and slow to fade"
+        return f"is {sign} at {f'its peak, after {duration(lag, 2)}' if lag else 'first'}, and {lasting}"
     sign = "positive" if integral > 0 else "negative"
     if abs(integral) < _MOSTLY_ONE_SIGN * area:
         sign = "of both signs"
