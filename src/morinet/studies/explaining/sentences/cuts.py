@@ -54,10 +54,10 @@ def _hardly_needed(words: Words, effect: Effect, focus: Sequence[str], link: str
     sentence = f"{subject} hardly needs {link}: without it, {bound}."
     if low := effect.multiplied(focus, _FOLD):
         sentence += f" Low as it is, {_levels(words, effect, low, most=1)}."
-    changes, (_, target) = effect.changes(), effect.link
-    if moved := [
-        key for key, change in changes.items() if change == math.inf or (key == target and change >= _NOTABLE)
-    ]:
+    _, target = effect.link
+    changes = effect.changes().items()
+    moved = [key for key, change in changes if math.isinf(change) or (key == target and change >= _NOTABLE)]
+    if moved:
         sentence += f" In the bulk, {_levels(words, effect, moved, most=1)}."
     return sentence
 
