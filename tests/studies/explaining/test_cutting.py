@@ -42,8 +42,9 @@ def test_a_small_change_is_hardly_one(gain, words):
     assert words in result.findings[-1]
 
 
-def test_a_high_start_does_not_hide_a_change():
-    net = odes({"A": "0.1 + B - A", "B": "0.5 - B"}, {"A": 100, "B": 100})
+@pytest.mark.parametrize("start", [100, 1e11])
+def test_a_high_start_does_not_hide_a_change(start):
+    net = odes({"A": "0.1 + B - A", "B": "0.5 - B"}, {"A": start})
     assert cut(net, "B", "A").findings[-1] == "Without B → A, A settles at 0.1 instead of 0.6."
 
 

@@ -121,6 +121,8 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
         raise _no_run(network)
     if fate.cause == "unknown":
         schedule.skipped.append("The search for a steady state did not fit in the time budget.")
+    elif outline.ran_out_of_time:
+        schedule.skipped.append("Following the whole run did not fit in the time budget.")
     since = 0.0
     if fate.state is None:
         fate = _with_cycle(system, fate, outline, schedule)

@@ -23,8 +23,9 @@ from morinet.studies.explaining.schedule import within
 
 HARDLY = 0.05  # a change below this share of a level's scale, or of a period, is hardly one
 MANY_TIMES = 10  # unless the level changes by this factor
-UNRESOLVED = 1e-9  # a level below this share of its peak is given as zero, since it may be the solver's error
-_RIPPLE = 1e-4  # and so may a swing below this share
+UNRESOLVED = 1e-9  # in a run, a level below this share of its peak may be the solver's error, and is given as zero
+ROUNDED = 1e-15  # the same at a steady state, which is exact to rounding error
+_RIPPLE = 1e-4  # a swing below this share of its level counts as no more than that
 
 # Each part of a cut gets such a share of the time that is left for it.
 _TO_SETTLE = 0.7
@@ -85,7 +86,7 @@ class Effect:
         else:
             places = self._differences().argmax(axis=0), np.arange(len(species))
             before, after = self.before.run.values[places], _columns(self.run, species)[places]
-        least = UNRESOLVED * self.before.peaks
+        least = (ROUNDED if self.before.kind == "steady" else UNRESOLVED) * self.before.peaks
         return np.where(np.abs(before) <= least, 0.0, before), np.where(np.abs(after) <= least, 0.0, after)
 
     def moments(self) -> Array:
@@ -136,10 +137,8 @@ class Effect:
         if self.before.kind != "steady":
             return []
         sizes = np.abs(self.levels())
-        is_multiplied = sizes.max(axis=0) > factor * sizes.min(axis=0)
-        return [
-            key for key in itertools.compress(self.before.network.species, is_multiplied) if key in focus or not focus
-        ]
+        keys = itertools.compress(self.before.network.species, sizes.max(axis=0) > factor * sizes.min(axis=0))
+        return [key for key in keys if key in focus or not focus]
 
     def moves(self, focus: Sequence[str]) -> bool:
         """Whether the cut changes the period or some species by much, or a low member many times over."""

@@ -54,6 +54,7 @@ class Outline:
         As in a Trajectory.
     counts : ndarray of bool
         Which states say something about the dynamics. Waste does not, unless there is nothing else.
+    ran_out_of_time : bool
     """
 
     def __init__(self, system: System, final: Array | None) -> None:
@@ -69,8 +70,12 @@ class Outline:
         self._course = Course(system, start, 0.0, _RTOL, _ATOL * safe_levels(start * self.counts), _BUDGET)
         self.values = self._course.state[None].copy()
         self._landmarks, self._stops = self._stimuli()
-        with contextlib.suppress(OutOfTime, ModelError):  # what has been seen so far is kept
-            self._follow()
+        self.ran_out_of_time = False
+        try:
+            with contextlib.suppress(ModelError):  # either way, what has been seen so far is kept
+                self._follow()
+        except OutOfTime:
+            self.ran_out_of_time = True
         self.firings = [(firing.time, firing.event) for firing in self._course.firings]
 
     @property
@@ -145,11 +150,10 @@ class Outline:
         largest = safe_levels(np.abs(self.values[: _SAMPLES + 1]).max(axis=0))[self.counts].max()
         if self.peaks[self.counts].max() > _ESCAPED * largest or len(course.firings) > _MOST_FIRINGS:
             return True
-        is_late = course.time - self._last_stimulus() > _LIFETIMES * self._lifetime
-        has_begun = (np.ptp(self.values, axis=0) >= _MUCH * self.peaks)[self.counts & (self.values[0] != 0)]
-        return self._is_swinging() or (
-            is_late and not is_awaiting and (not has_begun.size or has_begun.mean() >= _MUCH)
-        )
+        is_late = not is_awaiting and course.time - self._last_stimulus() > _LIFETIMES * self._lifetime
+        has_changed = (np.ptp(self.values, axis=0) >= _MUCH * self.peaks)[self.counts & (self.values[0] != 0)]
+        have_most_changed = 2 * has_changed.sum() >= has_changed.size
+        return self._is_swinging() or (is_late and bool(have_most_changed))
 
     def _is_swinging(self) -> bool:
         spans = np.ptp(self.values, axis=0)

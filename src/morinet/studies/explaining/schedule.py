@@ -1,6 +1,7 @@
 """A time budget that steps share, and the sentences that they produce."""
 
 import contextlib
+import numbers
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, TypeAlias, TypeVar
 
@@ -17,7 +18,7 @@ DEFAULT_BUDGET = 30.0  # seconds
 
 def check_budget(budget: float) -> float:
     """The seconds that a user allows, which may be inf."""
-    if isinstance(budget, bool) or not isinstance(budget, int | float) or not budget > 0:
+    if isinstance(budget, bool) or not isinstance(budget, numbers.Real) or not float(budget) > 0:
         raise ModelError(f"The budget must be a number of seconds above zero, or inf for no limit, not {budget!r}.")
     return float(budget)
 

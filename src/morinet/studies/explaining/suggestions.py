@@ -4,6 +4,8 @@ import itertools
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from morinet._deadline import time_limit
 from morinet._display import Displayed, Summary, frame
 from morinet._progress import doing, showing
@@ -125,7 +127,7 @@ def suggest_subnetworks(
     """
     is_empty = isinstance(containing, list | tuple | set | frozenset) and not containing
     given = [] if is_empty else Projector(network, containing).subnetwork
-    if isinstance(size, bool) or not isinstance(size, int) or size < max(len(given), 1):
+    if isinstance(size, bool) or not isinstance(size, int | np.integer) or size < max(len(given), 1):
         raise ModelError(f"size must be a whole number of {max(len(given), 1)} or more, not {size!r}.")
     with showing(progress), quietly():
         behaviour = find_behaviour(network, Schedule(), given)

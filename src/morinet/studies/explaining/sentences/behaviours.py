@@ -10,7 +10,7 @@ from morinet.errors import counted
 from morinet.numerics.arrays import TINY, Array
 from morinet.studies.explaining.behaviour import Behaviour, Cause, Kind
 from morinet.studies.explaining.candidates import Candidate
-from morinet.studies.explaining.effects import HARDLY, UNRESOLVED
+from morinet.studies.explaining.effects import HARDLY, ROUNDED, UNRESOLVED
 from morinet.studies.explaining.fates import Fates
 from morinet.studies.explaining.parameters import Lever
 from morinet.studies.explaining.projecting import Projected
@@ -101,14 +101,14 @@ def telling_levels(
     return joined([f"{words.name(species[i])} at {number(shown(levels[i], scale[i]))}" for i in chosen])
 
 
-def shown(level: float, scale: float) -> float:
-    """A level, or zero if it is too small to tell from that."""
-    return float(level) if abs(level) > UNRESOLVED * scale else 0.0
+def shown(level: float, scale: float, least: float = ROUNDED) -> float:
+    """A level, or zero if it is below the `least` share of its scale that can be told from that."""
+    return float(level) if abs(level) > least * scale else 0.0
 
 
 def span(levels: Array, peak: float) -> str:
     """The range of a level along a path."""
-    low, high = (shown(level, peak) for level in (levels.min(), levels.max()))
+    low, high = (shown(level, peak, UNRESOLVED) for level in (levels.min(), levels.max()))
     return f"steady at {number(low)}" if high - low <= _STEADY * peak else "{} to {}".format(*told_apart(low, high))
 
 
