@@ -61,6 +61,13 @@ def test_the_period_of_a_cycle_is_found_without_help(make, period, is_driven):
     assert found.fate.cycle.driven == is_driven
 
 
+def test_an_input_that_only_seems_periodic_gives_a_transient():
+    schedule = Schedule()
+    found = find_behaviour(antimony(LOOP + "u := 2 + sin(time) + time/10"), schedule)
+    assert found.kind == "transient"
+    assert "does not repeat with the period 6.28319" in schedule.skipped[0]
+
+
 def test_events_that_follow_the_levels_make_a_free_cycle():
     found = behaviour_of(divider())
     assert not found.fate.cycle.driven

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from morinet._deadline import time_left, time_limit
+from morinet._deadline import OutOfTime, time_left, time_limit
 from morinet._progress import doing
 from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
 from morinet.dynamics.simulation import simulate
@@ -32,6 +32,7 @@ Cause: TypeAlias = Reason | Literal["stops", "returns", "subnetwork", "unknown"]
 _TO_SETTLE = 0.35
 _TO_OUTLINE = 0.2
 _TO_CYCLE = 0.45
+_TO_RUN_FREE = 0.7  # of that, where it may also be driven
 _TO_RUN = 0.3
 
 # A final state is trivial if most species have stopped, or are back where they were before the stimulus.
@@ -171,17 +172,27 @@ def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule
     keeps_firing = len(outline.firings) > len(system.network.events)
     if period is None and fate.cause != "oscillation" and not (is_own and keeps_firing):
         return fate
-    # Events that fire at even times may follow the clock, or the network's own rhythm.
-    periods = [None, period] if is_own and period is not None else [period]
-    cycle = schedule.step("Finding the cycle", _TO_CYCLE, lambda: _first_cycle(system.network, periods), heed=True)
+    search = partial(_cycle, system.network, period, is_own)
+    cycle = schedule.step("Finding the cycle", _TO_CYCLE, search, heed=True)
     return fate if cycle is None else Fate(fate.end, cycle=cycle)
 
 
-def _first_cycle(network: Network, periods: list[float | None]) -> LimitCycle:
-    for period in periods[:-1]:
-        if isinstance(cycle := within(1 / len(periods), partial(limit_cycle, network, period=period)), LimitCycle):
-            return cycle
-    return limit_cycle(network, period=periods[-1])
+def _cycle(network: Network, period: float | None, may_be_free: bool) -> LimitCycle:
+    """The cycle under an input that seems to have some period. Events at even times may yet follow a free rhythm."""
+    if period is None:
+        return limit_cycle(network)
+    free = within(_TO_RUN_FREE, partial(limit_cycle, network)) if may_be_free else None
+    if isinstance(free, LimitCycle):
+        return free
+    try:
+        return limit_cycle(network, period=period)
+    except ModelError:
+        if free == "time":
+            raise OutOfTime from None
+        raise ModelError(
+            f"The model does not repeat with the period {period:g} that its inputs or events seem to have. If you know "
+            "the right one, give it to limit_cycle or `morinet cycle`."
+        ) from None
 
 
 def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Sequence[str]) -> Cause | None:

@@ -118,13 +118,14 @@ class Scatter:
         """Follow the starts in the network of some run. `guesses` are further ones, which count for no share."""
         system, anchor = _without_waste(end)
         own = [levels_of(end.state, system.states)] if end.state is not None else []
-        starts = np.vstack([self._starts, *own, *guesses])
+        starts = np.vstack([anchor, self._starts, *own, *guesses])  # the search trusts that the first has a meaning
         (found,) = search_from(SystemStack([system], anchor[None]), self._survey, self._ranges, starts[None])
         others = follow_leftovers(found)
         reached = _index_of(found, own[0]) if own else None
         of_guesses = [fate for fate in found.fates[len(starts) - len(guesses) :].tolist() if fate >= 0]
         merged = len(of_guesses) - len(set(of_guesses))
-        return Fates(system.states, found.states, found.fates[: len(self._starts)].copy(), reached, others, merged)
+        ends = found.fates[1 : 1 + len(self._starts)].copy()
+        return Fates(system.states, found.states, ends, reached, others, merged)
 
 
 def _without_waste(end: End) -> tuple[System, Array]:

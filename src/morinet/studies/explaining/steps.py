@@ -22,7 +22,7 @@ from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.cutting import Cut
 from morinet.studies.explaining.effects import HARDLY, Effect, effect_of, with_fates
 from morinet.studies.explaining.explanation import Explanation
-from morinet.studies.explaining.fates import SEARCH_LIMIT, Fates, Scatter, scattered
+from morinet.studies.explaining.fates import SEARCH_LIMIT, Fates, Scatter, can_scatter, scattered
 from morinet.studies.explaining.holding import holding_links
 from morinet.studies.explaining.parameters import Lever, diagram_along, find_levers
 from morinet.studies.explaining.projecting import (
@@ -274,7 +274,8 @@ class _Explainer:
             search = partial(find_levers, self._behaviour, self._couplings, self._members, found)
             self._schedule.step("Trying parameters", _TO_VARY, search)
         sentences = {lever.parameter: behaviours.what_it_moves(self._words, lever) for lever in found}
-        if found and self._behaviour.kind == "steady" and len(self._behaviour.network.species) <= _MOST_TO_FOLLOW:
+        has_branches = self._behaviour.kind == "steady" and can_scatter(self._behaviour.fate.end)
+        if found and has_branches and len(self._behaviour.network.species) <= _MOST_TO_FOLLOW:
             key = found[0].parameter
             follow = partial(diagram_along, self._behaviour.network, key)
             activity = f"Following the states along {self._words.name(key)}"
