@@ -64,6 +64,12 @@ def test_channels_that_cancel_are_not_given_shares(back, cancels):
     assert ("largely cancel" in finding(result, "feedback of A")) == cancels
 
 
+def test_binding_is_not_passed_off_as_repression():
+    net = antimony("A = 0; B = 0; -> A; 1; -> B; 1; A + B -> ; 5*A*B; A -> ; A; B -> ; B")
+    assert "need not be a repression" in finding(explain(net, ["A"]), "links that act")
+    assert "repression" not in finding(explain(mn.load("toggle")), "links that act")
+
+
 def test_the_loop_of_an_enzyme_passes_to_its_product():
     """E lowers S only by making P, which lowers E. By way of S, the same loop would seem positive."""
     net = antimony("species E = 1, S = 1, P = 0; S -> P; E*S; P -> S; P; -> E; 2/(1 + 9*P^2); E -> ; E")

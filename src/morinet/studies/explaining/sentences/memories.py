@@ -80,6 +80,8 @@ def strongest_link(words: Words, memory: Memory | PathMemory, couplings: Couplin
         sentence = f"The only link that acts through the bulk is {with_value(link)}."
     elif ties == len(acting):
         sentence = f"The {ties} links that act through the bulk are equally strong, such as {with_value(link)}."
+    if words.signs.get(link) == -1 and not couplings.is_regulation(link):
+        sentence += " The two are used up together, as in binding, so that need not be a repression."
     strong = (each for each in acting if acting[each] > _MINOR * top and couplings.is_regulation(each))
     for regulation in itertools.islice(strong, _MOST_LOOPS):
         loop = _loop_through(regulation, acting, memory.subnetwork, words.signs)
