@@ -12,9 +12,10 @@ The formats:
 
     sbml/        SBML, read and written
     antimony/    Antimony, written directly, and read by way of SBML
-    logical/     Boolean models, as BoolNet text or SBML-qual; read only
+    logical/     Boolean models, as rules in text or as SBML-qual; read only
     wiring/      Signed edge lists, as text, as a pandas table or as a networkx graph; read only
     graphs       GraphML and DOT, written only
+    foreign      Formats that are known but not read, each with a way out
 
 What several formats share:
 
@@ -22,6 +23,7 @@ What several formats share:
     trees        From expressions to trees of those operators, which the writers spell out
     isolated     Running the converters of libsbml and Antimony in a process of their own
     worker       The script of that process
+    spellings    Names that may be two spellings of one gene
     messages     Line numbers, and how many ids a message lists
 
 To add a format:
@@ -29,7 +31,7 @@ To add a format:
 1. Give it a module here, or a folder with `reader.py` and `writer.py` if it needs several.
 2. Its reader takes a `files.Source`, and returns the Network and a list of remarks, which `load` joins into one
    warning. It raises ModelError for what it cannot read, and `load` adds the file's name. Choose it with a branch in
-   `formats.read_network`.
+   `formats.read_network`, and take it out of `foreign` if it is there.
 3. Its writer takes a Network and returns text. List it under its suffixes in `formats.WRITERS`.
 4. Name the format in the docstrings of `load` and `save`, and in docs/importing.md and docs/files.md.
 
@@ -56,13 +58,23 @@ if TYPE_CHECKING:
 _REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
 
 
-def load(model: "FilePath | TableOrGraph", *, drop_events: bool = False, drop_unsigned: bool = False) -> Network:
+def load(
+    model: "FilePath | TableOrGraph",
+    *,
+    drop_events: bool = False,
+    drop_unsigned: bool = False,
+    regulator: str | int | None = None,
+    target: str | int | None = None,
+    sign: str | int | None = None,
+) -> Network:
     """Read a network from a file, a table or a graph, or take one of the bundled models.
 
     - A model with rate laws comes as SBML or Antimony.
-    - A logical model comes as Boolean SBML-qual, or as a BoolNet `.bnet` file.
+    - A logical model comes as Boolean SBML-qual, as rules in the notation of BoolNet, BoolODE, BooleanNet, Cell
+      Collective or AEON, or as CellNOpt's SIF with AND gates.
     - A wiring diagram comes as a signed edge list: a RACIPE `.topo`, SIF, CSV or TSV file, a pandas table or a
-      networkx graph. Each link has a regulator, a target and a sign, such as `+`, `-1` or `inhibits`.
+      networkx graph. Each link has a regulator, a target and a sign, such as `+`, `-1` or `inhibits`. The tables
+      of network inference are read as GENIE3, GRNBoost, SCENIC, CellOracle and BEELINE write them.
 
     The last two kinds have no constants, so these are assumed, and `Network.notes` says so.
 
@@ -81,6 +93,12 @@ def load(model: "FilePath | TableOrGraph", *, drop_events: bool = False, drop_un
         If true, the model's events, such as a dose at a set time, are left out, and `Network.notes` names them.
     drop_unsigned : bool, default False
         If true, a wiring diagram's links of unknown or conflicting sign are left out. Otherwise they activate.
+    regulator, target : str or int, optional
+        The columns of an edge list that hold the genes: each a name in its header, or a position from 0. By default
+        they are found from the header, and the table is refused if that leaves doubt.
+    sign : str or int, optional
+        Likewise, the column that holds the signs or signed weights, or a graph's edge attribute. `"none"` says that
+        the links have no signs.
 
     Returns
     -------
@@ -125,18 +143,26 @@ def load(model: "FilePath | TableOrGraph", *, drop_events: bool = False, drop_un
     >>> net = mn.load("circuit.sif")
     >>> net.species, net.label("NKX2_2")
     (['PAX6', 'NKX2_2', 'SHH'], 'NKX2-2')
-    """
-    from morinet.io.wiring.objects import is_table_or_graph, read_table_or_graph  # it waits, as all readers do
 
+    A table whose header does not say which gene acts on which:
+
+    >>> _ = Path("screen.csv").write_text("readout,perturbed,shift\\nB,A,-0.4\\nA,B,0.7")
+    >>> mn.load("screen.csv", regulator="perturbed", target="readout", sign="shift").genes["B"].regulators
+    ('A',)
+    """
+    from morinet.io.wiring.headers import Chosen  # these wait, as all readers do
+    from morinet.io.wiring.objects import is_table_or_graph, read_table_or_graph
+
+    chosen = Chosen.from_arguments(regulator, target, sign)
     if is_table_or_graph(model):
         with collector_paused():
-            network, model_remarks = read_table_or_graph(model, drop_unsigned)
+            network, model_remarks = read_table_or_graph(model, chosen, drop_unsigned)
         _warn_of(model_remarks, f"The {type(model).__name__}")
         return network
     source = read_source(locate(cast(FilePath, model)))
     try:
         with collector_paused():
-            network, model_remarks = read_network(source, drop_events, drop_unsigned)
+            network, model_remarks = read_network(source, chosen, drop_events, drop_unsigned)
     except ModelError as error:
         raise ModelError(f"{_place_of(error, source)}: {error}") from None
     _warn_of([*source.remarks, *map(naming_of(network).in_prose, model_remarks)], source.path.name)

@@ -16,8 +16,8 @@ from xml.etree import ElementTree
 
 from morinet.errors import ModelError, listing
 
-BOOLNET_SUFFIXES = (".bnet", ".boolnet")
-EDGE_LIST_SUFFIXES = (".topo", ".tpo", ".sif", ".csv", ".tsv", ".tab")
+RULE_SUFFIXES = (".bnet", ".boolnet", ".booleannet")
+EDGE_LIST_SUFFIXES = (".topo", ".tpo", ".sif", ".csv", ".tsv", ".tab", ".aeon")  # the last, if it has no rules
 _MAX_MEMBERS = 10_000  # each one is opened to see whether it is SBML, so this bounds the time
 _HEAD_BYTES = 65536  # enough to reach the root element, after any licence in a comment
 _WORKBOOKS = ({"xl/workbook.xml"}, {"mimetype", "content.xml"})  # members of every .xlsx and of every .ods file
@@ -87,7 +87,7 @@ def main_member(archive: zipfile.ZipFile, read: _ReadMember) -> tuple[str, list[
     if len(candidates) > 1:
         raise ModelError(f"The archive holds several models, with no single master: {listing(candidates)}. {_ADVICE}")
     if not candidates:
-        raise ModelError(f"The archive holds no SBML, Antimony or BoolNet model, and no edge list. {_ADVICE}")
+        raise ModelError(f"The archive holds no SBML or Antimony model, no Boolean rules and no edge list. {_ADVICE}")
     [member] = candidates
 
     passed_over = [master.location for master in masters if not master.is_simulation]
@@ -131,8 +131,12 @@ def _listed_models(entries: list[_Entry], evident_models: list[str]) -> list[str
 
 
 def _without_constants(files: list[str]) -> list[str]:
-    """The members that may be Boolean rules or edge lists. Beside a model tables are data, so they come last."""
-    for suffixes in (BOOLNET_SUFFIXES, EDGE_LIST_SUFFIXES, (".txt",)):
+    """The members that may be Boolean rules or edge lists. Beside a model tables are data, so they come last.
+
+    The files of GINsim and MaBoSS are not read, but their own refusals tell the user more.
+    """
+    rules = (*RULE_SUFFIXES, ".aeon", "expressions.all.txt")  # the last is Cell Collective's
+    for suffixes in (rules, (".ginml", ".bnd"), EDGE_LIST_SUFFIXES, (".txt",)):
         fitting = [name for name in files if name.lower().removesuffix(".gz").endswith(suffixes)]
         if found := [name for name in fitting if not posixpath.basename(name).lower().startswith(("readme", "licen"))]:
             return found

@@ -2,13 +2,20 @@
 
 import re
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
+from morinet.errors import ModelError
+from morinet.io.antimony.text import without_prose
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source
+from morinet.io.foreign import refuse_other_text, unknown_format
 from morinet.io.graphs import write_dot, write_graphml
 from morinet.io.messages import line_at
 from morinet.io.sbml.writer import write_sbml
 from morinet.model.network import Network
+
+if TYPE_CHECKING:
+    from morinet.io.wiring.headers import Chosen
 
 WRITERS: dict[str, Callable[[Network], str]] = {
     ".xml": write_sbml,
@@ -22,28 +29,45 @@ WRITERS: dict[str, Callable[[Network], str]] = {
 }
 
 
-def read_network(source: Source, drop_events: bool, drop_unsigned: bool) -> tuple[Network, list[str]]:
+def read_network(source: Source, chosen: "Chosen", drop_events: bool, drop_unsigned: bool) -> tuple[Network, list[str]]:
     """The network in a file of any format, and remarks on what was harmless but odd."""
     # The readers are slow to import, above all those that need libsbml. So they wait until a file is read.
-    from morinet.io.antimony.reader import read_antimony
-    from morinet.io.logical.boolnet import is_boolnet, read_boolnet
+    from morinet.io.logical.lines import notation_of
     from morinet.io.logical.qual import is_qual, read_qual
+    from morinet.io.logical.rules import read_rules
     from morinet.io.sbml.reader import read_sbml
     from morinet.io.wiring.evidence import is_edge_list
     from morinet.io.wiring.reader import read_edge_list
     from morinet.model.qualitative.logical import logical_network
 
+    has_columns = any(key is not None for key in chosen)
+    if source.is_xml and has_columns:
+        raise ModelError("It is XML, and only an edge list has columns to name. Leave out regulator, target and sign.")
     if source.is_xml and is_qual(source):
         model, remarks = read_qual(source)
         return logical_network(model), remarks
     if source.is_xml:
         return read_sbml(source, drop_events)
-    if is_boolnet(source):
-        return logical_network(read_boolnet(source)), []
-    if is_edge_list(source):
-        return read_edge_list(source, drop_unsigned)
-    # Antimony has no mark to know it by, so it comes last and takes all other text.
-    return read_antimony(source, drop_events)
+    refuse_other_text(source.text, without_prose(source.text))
+    if not has_columns and (notation := notation_of(source)):
+        model, remarks = read_rules(source, notation)
+        return logical_network(model), remarks
+    if has_columns or is_edge_list(source):
+        return read_edge_list(source, chosen, drop_unsigned)
+    return _read_as_antimony(source, drop_events)
+
+
+def _read_as_antimony(source: Source, drop_events: bool) -> tuple[Network, list[str]]:
+    """Antimony has no mark to know it by, so it is given all other text. Its complaint is kept only where it helps."""
+    from morinet.io.antimony.evidence import resembles_antimony
+    from morinet.io.antimony.reader import read_antimony
+
+    try:
+        return read_antimony(source, drop_events)
+    except ModelError:
+        if resembles_antimony(source.text):
+            raise
+    raise unknown_format(source.text)
 
 
 def line_of_id(key: str, source: Source) -> int | None:
@@ -58,7 +82,7 @@ def line_of_id(key: str, source: Source) -> int | None:
         ]
     else:
         patterns = [
-            rf"^[ \t]*{key}[ \t]*,",  # its Boolean rule
+            rf"^[ \t$]*{key}[ \t]*[,*]",  # its Boolean rule
             rf"^[^#\n]*\b{key}\b",  # anywhere but in a comment
         ]
     for pattern in patterns:

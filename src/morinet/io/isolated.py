@@ -29,7 +29,7 @@ def antimony_to_sbml(text: str, folder: Path) -> str:
         text,
         folder,
         size=len(text),
-        failure="It is neither SBML nor valid Antimony. Nor does it look like BoolNet rules or a signed edge list.",
+        failure="It is not valid Antimony.",
     )
 
 

@@ -79,12 +79,20 @@ def load(tmp_path):
         (transition((1, "<ci>B</ci>")), "0101"),
         (transition((0, on("A")), default=1), "1100"),
         (transition((1, on("A")), (1, on("B"))), "0111"),
-        (transition((0, on("A")), (1, on("B"))), "0100"),
+        (transition((0, on("A")), (1, apply("and", on("B"), apply("not", on("A"))))), "0100"),
+        (transition((0, on("A")), (1, apply("lt", "A", "B")), default=1), "1100"),
+        (transition((1, apply("and", "theta", apply("not", "B")))), "0010"),
+        (transition((1, apply("not", "theta"))).replace('q:thresholdLevel="1"', ""), "1100"),
+        (transition((1, apply("geq", "A", "theta"))).replace('q:thresholdLevel="1"', ""), "0011"),
+        (transition((1, apply("eq", "A", "theta"))).replace('thresholdLevel="1"', 'thresholdLevel="0"'), "1100"),
+        (transition((1, apply("eq", "B", "o"))).replace("<q:output ", '<q:output q:id="o" q:outputLevel="1" '), "0101"),
+        (transition((1, on("A"))) + transition((1, on("B"))), "0111"),
+        (transition((0, on("A")), default=1) + transition((0, on("B")), default=1), "1000"),
         (transition(default=1), "1111"),
         (transition(default=0), "0000"),
         (transition((1, "<apply><or/>" * 900 + on("A") + f"{on('B')}</apply>" * 900)), "0111"),
     ],
-    ids=range(18),
+    ids=range(26),
 )
 def test_a_transition_has_its_truth_table(load, text, expected):
     net = load(document(text)).with_parameters({"hill": 60, "basal": 0})
@@ -140,13 +148,17 @@ RULE = transition((1, on("A")))
         (document(RULE.replace('q:resultLevel="1"', "")), "no resultLevel"),
         (document(RULE.replace('resultLevel="1"', 'resultLevel="high"')), "'high' is not a whole number"),
         (document(transition((1, on("A")), outputs="Z")), "sets 'Z', which is not among the species"),
-        (document(RULE, transition((1, on("B")))), "Two transitions set X"),
+        (document(RULE, transition((0, on("B")), default=1)), "Two transitions set X, with different default"),
+        (document(transition((1, on("A")), (0, on("B")))), "Where A = 1, B = 1, one term turns X on and another"),
+        (document(RULE, transition((0, apply("eq", "B", 0)))), "Where A = 1, B = 0, one term turns X on"),
+        (document(transition((1, apply("eq", "theta", 1)))), "'theta', the id of an input.* the species, 'A'"),
+        (document(transition((1, apply("eq", "A", "o"))).replace("<q:output ", '<q:output q:id="o" ')), "an output"),
         (document(RULE, declared=map(species, "XAA")), "'A' is empty or used twice"),
         (document(), "has no rules"),
         (document(RULE)[:-40], "truncated"),
         (document(RULE).replace("xmlns:q", "xmlns:p"), "unbound prefix"),
     ],
-    ids=range(17),
+    ids=range(21),
 )
 def test_what_cannot_be_read_is_refused_by_name(load, text, message):
     with pytest.raises(mn.ModelError, match=message):

@@ -11,6 +11,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 import typer
+from support.edge_lists import links_of
 from typer.testing import CliRunner
 
 import morinet as mn
@@ -23,28 +24,11 @@ from morinet.model.qualitative.wiring import wiring_of
 EXPECTED = {("NKX2-2", "PAX6"): "-", ("PAX6", "NKX2-2"): "-", ("SHH", "NKX2-2"): "+"}
 
 
-def links_of(net):
-    return {
-        (net.label(link.regulator), net.label(gene.id)): "+" if link.activates else "-"
-        for gene in wiring_of(definition_of(net))
-        for link in gene.links
-    }
-
-
 def written(row, plus="+", minus="-", above="", below=""):
     """The expected links, each as `row` formats its regulator, target, sign and number."""
     signs = {"+": plus, "-": minus}
     rows = [row.format(r=r, t=t, s=signs[sign], i=i) for i, ((r, t), sign) in enumerate(EXPECTED.items(), start=1)]
     return above + "\n".join(rows) + "\n" + below
-
-
-@pytest.fixture
-def load(tmp_path):
-    def load_text(text, name="net.txt", **options):
-        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
-        return mn.load(tmp_path / name, **options)
-
-    return load_text
 
 
 CSV = written("{r},{t},{s}", above="source,target,sign\n")
@@ -63,7 +47,6 @@ LAYOUTS = {
     "reversed columns": written("{s},{t},{r}", above="Effect,Target Gene,Regulator\n"),
     "a header that spells a sign": written("{t},{r},{s}", above="Gene,TF,Regulation\n"),
     "numbered columns": written('"{r}","{t}",{s}', "1", "2", '"V1","V2","V3"\n'),
-    "partly familiar header": written("{r},{t},{s}", above="Gen,Ziel,Effect\n"),
     "unfamiliar sign column": written("{r},{t},77{i},{s}", above="from,to,pmid,Wirkung\n"),
     "header as a comment": written("{t}\t{r}\t{s}", above="# links from source to target\n#target\tsource\tsign\n"),
     "title": written("{r},{t},{s}", above="model of the neural tube,,\n,,\nExported,today,\nsource,target,sign\n"),
@@ -186,7 +169,6 @@ REMARKED = {
     "1 link of 2, whose sign is unknown": ("A pd B\nB inhibits A\n", "+-"),
     "only the signs of its weights": ("tf,target,mor\nA,B,2\nB,A,-0.5\n", "+-"),
     "2 links of 2.*weights tell no signs": ("tf,target,weight\nA,B,0.9\nB,A,2\n", "++"),
-    "the column 'papers' was taken for the signs": ("tf,target,papers\nA,B,1\nB,A,2\n", "+-"),
     r"NA \(line 3\) was taken for the name of one gene": ("A,B,+\nB,A,-\nNA,A,+\n", "+-"),
     r"date .* 2-Sep \(line 3\), Mar-01 \(line 3\)": ("A,B,+\nB,A,-\n2-Sep,Mar-01,+\n", "+-"),
     r"date .* 10/4/2024 \(line 1\), 2.31E.19": ("10/4/2024,2.31E+19,+\nA,B,+\nB,A,-\n", "+-"),
@@ -219,7 +201,7 @@ REFUSED = {
     "Line 1: These numbers may be the names": "0,1,2\nA,B,1\nB,A,2\n",
     "Line 1: No column is named for the regulators": "target,by,sign\nA,B,+\n",
     "Line 1: Two columns are named 'target'": "source,target,target,sign\nA,B,C,+\n",
-    "Line 1: It is not clear which column holds the signs": "source,target,pmid\nA,B,123\n",
+    "Line 1: No column is named for the signs, but 'papers' may": "tf,target,papers\nA,B,1\nB,A,2\n",
     "Line 1: This is a matrix": ",A,B\nA,0,-1\nB,1,0\n",
     "Line 2: The regulator '#N/A' is a spreadsheet's error": "A,B,+\n#N/A,B,+\n",
     "Line 2: The target .* holds a line break": 'A,B,+\nA,"C\nD",+\n',
@@ -296,7 +278,7 @@ def test_tables_give_the_same_network():
         table(CSV),
         table(CSV).set_index(["source", "target"]),
         table(CSV).astype("category").rename_axis("link"),
-        table(CSV).set_axis(["a", "b", "c"], axis=1),
+        table(CSV).set_axis(["V1", "V2", "V3"], axis=1),
         table(LAYOUTS["reversed columns"]),
         table(LAYOUTS["TRRUST"], sep="\t", header=None),
         table(LAYOUTS["CellNOpt"], sep="\t", header=None),
@@ -324,6 +306,7 @@ def test_ambiguous_tables_are_refused():
         "Row 3: The regulator has no name.*keep_default_na=False": table(CSV + "NA,PAX6,+\n"),
         "look like a link.*header=None": table(LAYOUTS["no header"]),
         "matrix": table(",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,1\n", index_col=0),
+        "No column is named for the regulators": table(CSV).set_axis(["a", "b", "c"], axis=1),
         "holds no links": pd.DataFrame(),
     }
     for cause, each in refused.items():

@@ -16,17 +16,6 @@ from morinet.io.messages import IDS_SHOWN, line_at
 # The converter's time grows with the square of the size. From here on it takes a minute or more, if it finishes.
 TOO_MANY_REACTIONS = 10_000
 
-# The pattern of a line that gives a language away -> what to tell the user.
-_OTHER_LANGUAGES = {
-    r"^[ \t]*begin[ \t]+(model|parameters|molecule[ _]types|(seed[ _])?species|reaction[ _]rules|reactions)\b": (
-        "This is a BioNetGen (BNGL) file. Have BioNetGen export it as SBML, with the actions generate_network() "
-        "and writeSBML(), and load that file."
-    ),
-    r"^[ \t]*(d\w+/dt[ \t]*=|(p|par|params?|parameters?|i|init|aux|num|number|@)[ \t]+\w+[ \t]*=|\w+\(0\)[ \t]*=)": (
-        "This looks like an XPP (.ode) file. Convert it to SBML, for example with sbmlutils, or write it "
-        "in Antimony, where an equation is x' = -k*x and a value is x = 1."
-    ),
-}
 # Part of a character's Unicode name -> what to type in its place. The first that fits is used.
 _REMEDIES = {
     "ARROW": "Write -> or =>",
@@ -46,12 +35,6 @@ _STATEMENT = re.compile(rf"{ARROW}|^(?![ \t]*\w+\.sboTerm).*[=:]", re.MULTILINE)
 _BOUNDARY_OR_DEFINITION = re.compile(
     rf"\b(?:model|module|end)\b|\b(?P<id>\w+)[ \t]*:(?:[ \t]*(?P<event>at)\b|[^;:\n]*(?:{ARROW}))"
 )
-
-
-def refuse_other_languages(code: str) -> None:
-    for pattern, message in _OTHER_LANGUAGES.items():
-        if found := re.search(pattern, code, re.MULTILINE):
-            raise ModelError(f"Line {line_at(code, found.start())}: {message}")
 
 
 def refuse_foreign_characters(code: str) -> None:

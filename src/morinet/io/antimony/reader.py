@@ -31,7 +31,6 @@ def _to_sbml(source: Source) -> tuple[str, list[str]]:
     """The SBML text of the main model, and remarks on what Antimony may take otherwise than it was meant."""
     text = _without_typography(source.text)
     code = without_prose(text)
-    checks.refuse_other_languages(code)
     checks.refuse_foreign_characters(code)
     checks.refuse_too_many_reactions(code)
     if source.archive is not None and re.search(r"\bimport\b", code):

@@ -1,14 +1,17 @@
 """Boolean models in SBML's package for qualitative models, as GINsim, Cell Collective and CaSQ write them.
 
-A *transition* gives its outputs the level of the first *function term* whose condition holds, or else a default level.
+A *transition* gives its outputs the level of the *function term* whose condition holds, or else a default level. The
+terms of all transitions that set one gene are pooled. They have no order, so two that disagree must never hold at once.
 The XML is read without libsbml, which rejects many of these files for flaws that do not touch the rules.
 """
 
 import itertools
 import operator
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable
-from typing import TypeAlias
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -16,7 +19,9 @@ from morinet.errors import DefinitionError, ModelError, listing
 from morinet.io.files import Source
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
-from morinet.model.qualitative.rules import LogicalModel, Operator, Rule, gate, negated
+from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, TooTangled
+from morinet.model.qualitative.probability import MOST_REGULATORS
+from morinet.model.qualitative.rules import LogicalModel, Operator, Rule, gate, names_in, negated
 
 _QUALITATIVE = re.compile(r"<(\w+:)?qualitativeSpecies\s")
 _KINETIC = re.compile(r"<(\w+:)?(reaction|rateRule)\s")
@@ -31,7 +36,27 @@ _RELATIONS: dict[str, Callable[[float, float], bool]] = {
 }
 _PETRI_NET_EFFECTS = ("consumption", "production")
 
-_Value: TypeAlias = Rule | float  # of a part of a condition
+_MOST_STEPS = 1_000_000  # to decide whether two conditions can hold at once, which stands for about five seconds
+
+
+@dataclass(frozen=True)
+class _Reference:
+    """The id of a transition's input or output in a condition. It stands for a level: the threshold, or the result."""
+
+    id: str
+    species: str
+    level: float | None
+    is_input: bool
+
+
+_Value: TypeAlias = Rule | float | _Reference  # of a part of a condition
+
+
+class _Terms(NamedTuple):
+    """What one transition says: its default level, and for the levels off and on the conditions that give them."""
+
+    default: bool
+    conditions: dict[bool, list[Rule]]
 
 
 def is_qual(source: Source) -> bool:
@@ -47,11 +72,11 @@ def read_qual(source: Source) -> tuple[LogicalModel, list[str]]:
     transitions = model.findall("{*}listOfTransitions/{*}transition")
     _refuse_multivalued(species, transitions)
 
-    rules: dict[str, Rule] = {}
+    terms: dict[str, list[_Terms]] = defaultdict(list)
     for transition in transitions:
-        for gene, rule in _rules_of(transition, species).items():
-            if rules.setdefault(gene, rule) != rule:
-                raise DefinitionError(f"Two transitions set {gene}, in different ways. Join them into one.", gene)
+        for gene, found in _terms_of(transition, species).items():
+            terms[gene].append(found)
+    rules = {gene: _rule(gene, found) for gene, found in terms.items()}
     if not rules:
         raise ModelError("This logical model has no rules, only its species and links. Export it with its rules.")
 
@@ -113,8 +138,8 @@ def _outputs(transition: Element, species: dict[str, Element]) -> list[str]:
     return keys
 
 
-def _rules_of(transition: Element, species: dict[str, Element]) -> dict[str, Rule]:
-    """Each output of a transition -> its rule. A transition with no terms only draws links, and gives none."""
+def _terms_of(transition: Element, species: dict[str, Element]) -> dict[str, _Terms]:
+    """Each output of a transition -> its terms. A transition with no terms only draws links, and gives none."""
     genes = _outputs(transition, species)
     terms = transition.findall("{*}listOfFunctionTerms/{*}functionTerm")
     default = transition.find("{*}listOfFunctionTerms/{*}defaultTerm")
@@ -125,15 +150,46 @@ def _rules_of(transition: Element, species: dict[str, Element]) -> dict[str, Rul
             raise ModelError("It makes or uses up tokens, as in a Petri net. Only logical models are supported.")
         if default is None:
             raise ModelError("It has no defaultTerm, for when no condition holds. Add one.")
-        conditions = _Conditions(transition, species)
-        rule: Rule = _result(default)
-        for term in reversed(terms):
-            condition = conditions.read(term)
-            rule = gate("or", [condition, rule]) if _result(term) else gate("and", [negated(condition), rule])
+        reader = _Conditions(transition, species)
+        found = _Terms(_result(default), {False: [], True: []})
+        for term in terms:
+            found.conditions[_result(term)].append(reader.read(term))
     except ModelError as error:
         subject = _attribute(transition, "id") or genes[0]
         raise DefinitionError(f"In the transition that sets {listing(genes)}: {error}", subject) from None
-    return dict.fromkeys(genes, rule)
+    return dict.fromkeys(genes, found)
+
+
+def _rule(gene: str, transitions: list[_Terms]) -> Rule:
+    """The rule of a gene, from all the transitions that set it."""
+    defaults = {each.default for each in transitions}
+    if len(defaults) > 1:
+        raise DefinitionError(f"Two transitions set {gene}, with different default levels. Join them into one.", gene)
+    off, on = ([rule for each in transitions for rule in each.conditions[level]] for level in (False, True))
+    if off and on:
+        _refuse_overlap(gene, gate("and", [gate("or", off), gate("or", on)]))
+    return gate("and", [*map(negated, off), True]) if defaults.pop() else gate("or", [*on, False])
+
+
+def _refuse_overlap(gene: str, both: Rule) -> None:
+    names = names_in(both)
+    advice = "SBML-qual gives its terms no order, so rewrite their conditions to exclude each other."
+    try:
+        if len(names) > MOST_REGULATORS:
+            raise TooTangled
+        diagram = Diagram(names, _MOST_STEPS)
+        function = diagram.read(both)
+    except TooTangled:
+        raise DefinitionError(f"The terms of {gene} are too tangled to check. Keep those of one level.", gene) from None
+    if function == FALSE:
+        return
+    state: list[str] = []
+    while function != TRUE:
+        variable, if_off, if_on = diagram.nodes[function]
+        state.append(f"{names[variable]} = {int(if_on != FALSE)}")
+        function = if_off if if_on == FALSE else if_on
+    where = f"Where {listing(sorted(state))}" if state else "In every state"
+    raise DefinitionError(f"{where}, one term turns {gene} on and another turns it off. {advice}", gene)
 
 
 def _result(term: Element) -> bool:
@@ -143,15 +199,14 @@ def _result(term: Element) -> bool:
 
 
 class _Conditions:
-    """Reads the MathML of one transition. There, the id of an input stands for its threshold."""
+    """Reads the MathML of one transition."""
 
     def __init__(self, transition: Element, species: dict[str, Element]) -> None:
         self._species = species
-        self._thresholds = {
-            _attribute(element, "id"): float(_level(element, "thresholdLevel"))
-            for element in transition.iterfind("{*}listOfInputs/{*}input")
-            if _attribute(element, "thresholdLevel")
-        }
+        inputs = transition.findall("{*}listOfInputs/{*}input")
+        outputs = transition.findall("{*}listOfOutputs/{*}output")
+        references = map(_reference, inputs + outputs)
+        self._references = {reference.id: reference for reference in references}
 
     def read(self, term: Element) -> Rule:
         """The condition of a function term."""
@@ -163,7 +218,7 @@ class _Conditions:
         for element in reversed(list(formulas[0].iter())):  # the innermost first, with no recursion
             if element not in operators:
                 values[element] = self._value(element, values)
-        return _as_rule(values[formulas[0]])
+        return self._as_rule(values[formulas[0]])
 
     def _value(self, element: Element, values: dict[Element, _Value]) -> _Value:
         tag, text = _tag(element), (element.text or "").strip()
@@ -177,14 +232,14 @@ class _Conditions:
             raise _unsupported(tag)
         if text in self._species:
             return text
-        if text not in self._thresholds:
+        if not text or text not in self._references:
             raise ModelError(f"Its condition reads {text!r}, which is neither a species nor a threshold. Declare it.")
-        return self._thresholds[text]
+        return self._references[text]
 
     def _applied(self, tag: str, operands: list[_Value]) -> Rule:
         if tag in _RELATIONS and len(operands) >= 2:
             return gate("and", [self._compared(_RELATIONS[tag], *pair) for pair in itertools.pairwise(operands)])
-        rules = list(map(_as_rule, operands))
+        rules = list(map(self._as_rule, operands))
         if tag in _GATES:
             return gate(_GATES[tag], rules)
         if tag == "not" and len(rules) == 1:
@@ -195,6 +250,7 @@ class _Conditions:
 
     def _compared(self, relation: Callable[[float, float], bool], left: _Value, right: _Value) -> Rule:
         """A comparison, as the cases of its two sides in which it holds."""
+        left, right = _level_in_comparison(left, right), _level_in_comparison(right, left)
         for name, level in ((left, right), (right, left)):
             is_high = isinstance(level, float) and level > 1
             if is_high and isinstance(name, str) and not _attribute(self._species[name], "maxLevel"):
@@ -202,16 +258,45 @@ class _Conditions:
         cases = itertools.product(_cases(left), _cases(right))
         return gate("or", [gate("and", [*first, *second]) for (a, first), (b, second) in cases if relation(a, b)])
 
+    def _as_rule(self, value: _Value) -> Rule:
+        """A value that is taken as true or false. An input then holds if its species has reached its threshold."""
+        if not isinstance(value, _Reference):
+            return value != 0 if isinstance(value, float) else value
+        if not (value.is_input and value.level and value.species in self._species):
+            raise _misused(value)
+        return self._compared(operator.ge, value.species, value)
 
-def _cases(value: _Value) -> list[tuple[float, list[Rule]]]:
+
+def _reference(element: Element) -> _Reference:
+    """In a Boolean model, the only threshold that tells anything is 1. An output's level has no such default."""
+    is_input = _tag(element) == "input"
+    attribute = "thresholdLevel" if is_input else "outputLevel"
+    level = _level(element, attribute) if _attribute(element, attribute) else 1 if is_input else None
+    return _Reference(_attribute(element, "id"), _attribute(element, "qualitativeSpecies"), level, is_input)
+
+
+def _level_in_comparison(value: _Value, other: _Value) -> Rule | float:
+    """Compared with anything but a species, a reference would give a constant, which cannot be what was meant."""
+    if not isinstance(value, _Reference):
+        return value
+    if value.level is None or not isinstance(other, str):
+        raise _misused(value)
+    return float(value.level)
+
+
+def _misused(reference: _Reference) -> ModelError:
+    kind = "an input, which stands for its threshold" if reference.is_input else "an output, which stands for its level"
+    return ModelError(
+        f"Its condition reads {reference.id!r}, the id of {kind}, and makes no sense so. Write a number, or the id of "
+        f"the species, {reference.species!r}."
+    )
+
+
+def _cases(value: Rule | float) -> list[tuple[float, list[Rule]]]:
     """Each level that one side of a comparison can have, with what must hold for that."""
     if isinstance(value, float):
         return [(value, [])]
     return [(0.0, [negated(value)]), (1.0, [value])]
-
-
-def _as_rule(value: _Value) -> Rule:
-    return value != 0 if isinstance(value, float) else value
 
 
 def _unsupported(tag: str) -> ModelError:

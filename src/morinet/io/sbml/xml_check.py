@@ -4,36 +4,20 @@ import re
 from xml.parsers import expat
 
 from morinet.errors import ModelError
+from morinet.io.foreign import refuse_other_xml
 from morinet.io.sbml.xml_text import XML_DECLARATION, local_name
 
 # libsbml recurses over nested elements, and takes the interpreter down with it when its stack runs out.
 MAX_NESTING = 1000
 # The same holds for a long sum or product, because libsbml turns n operands into n nested pairs.
 MAX_OPERANDS = 10_000
-_HEAD_CHARACTERS = 4096  # a web page shows itself this early, so a large model need not be searched
 
-_WEB_PAGE = re.compile(
-    r"\s*(<\?xml[^>]*>\s*)?(<!--.*?-->\s*)?<(!doctype\s+html|html|head|body)\b", re.IGNORECASE | re.DOTALL
-)
-# The tag of a root element, in lower case -> what the file is, and what to do.
-_OTHER_FORMATS = {
-    "sedml": "a SED-ML file, which describes a simulation. Load the SBML model that it refers to",
-    "copasi": "a COPASI file. Export it from COPASI as SBML",
-    "graphml": (
-        "a GraphML file, which holds no rate laws. Load the SBML or Antimony model, or for a wiring diagram the "
-        "graph that networkx.read_graphml returns"
-    ),
-    "omexmanifest": "the manifest of a COMBINE archive. Load the archive, or the SBML file in it",
-}
 _SIGNS_OF_TRUNCATION = ("no element found", "unclosed token", "unclosed CDATA section")  # in expat's words
 
 
 def check_xml(text: str) -> None:
     """Refuse a text unless it is well-formed and safe SBML. It must have passed through `declared_as_utf8`."""
-    if _WEB_PAGE.match(text[:_HEAD_CHARACTERS]):
-        raise ModelError(
-            "This is a web page (HTML), not a model. The download saved the page: fetch the raw SBML file instead."
-        )
+    refuse_other_xml(text)
     try:
         _Checker().parser.Parse(text, True)
     except expat.ExpatError as error:
@@ -52,13 +36,6 @@ def declared_as_utf8(text: str) -> str:
         return XML_DECLARATION + text
     line_breaks = "\n" * old.group().count("\n")
     return XML_DECLARATION + line_breaks + text[old.end() :]
-
-
-def _describe_other_format(root: str, attributes: dict[str, str]) -> str:
-    tag = local_name(root).lower()
-    if tag == "model" and "cellml" in str(attributes).lower():
-        return "a CellML file. Convert it to SBML first"
-    return _OTHER_FORMATS.get(tag, f"XML, but its root is <{root}> and not <sbml>. Export the model as SBML")
 
 
 class _Checker:
@@ -83,7 +60,7 @@ class _Checker:
 
     def _start_root(self, tag: str, attributes: dict[str, str]) -> None:
         if local_name(tag).lower() != "sbml":
-            raise ModelError(f"This is {_describe_other_format(tag, attributes)}.")
+            raise ModelError(f"This is XML, but its root is <{tag}> and not <sbml>. Export the model as SBML.")
         self.parser.StartElementHandler = self._start_element
         self._start_element(tag, attributes)
 

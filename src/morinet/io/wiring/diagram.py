@@ -1,16 +1,18 @@
 """What the rows of an edge list state about each pair of genes, and the Network that follows from it."""
 
+import itertools
 from collections import Counter
 from dataclasses import dataclass, field
 
-from morinet.errors import ModelError, counted
-from morinet.io.wiring.names import gene_name, remarks_on_names
+from morinet.errors import ModelError, counted, listing
+from morinet.io.messages import IDS_SHOWN
+from morinet.io.wiring.gates import gated_model
+from morinet.io.wiring.names import gene_names, remarks_on_names
 from morinet.io.wiring.rows import Row
-from morinet.io.wiring.signs import Sign
+from morinet.io.wiring.signs import DEFINITE, Sign
 from morinet.model.network import Network
+from morinet.model.qualitative.logical import logical_network
 from morinet.model.qualitative.wiring import SignedLink, wired_network
-
-_SIGNED = (Sign.ACTIVATES, Sign.REPRESSES)
 
 
 @dataclass
@@ -21,6 +23,8 @@ class Diagram:
     ----------
     genes : dict
         Name -> the place where it first appears, in that order.
+    cells : dict
+        The text of a cell -> the genes that it names.
     signs : dict
         (regulator, target) -> all that the rows say of its sign.
     remarks : list of str
@@ -28,18 +32,23 @@ class Diagram:
     """
 
     genes: dict[str, str] = field(default_factory=dict)
+    cells: dict[str, tuple[str, ...]] = field(default_factory=dict)
     signs: dict[tuple[str, str], Sign] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
 
-    def add_gene(self, row: Row, cell: str, role: str = "gene") -> str:
-        """Add the gene that a cell of a row names, unless it is there already, and return its name."""
-        name = cell if cell in self.genes else gene_name(row, cell, role)
-        self.genes.setdefault(name, row.place)
-        return name
+    def add_genes(self, row: Row, cell: str, role: str = "gene") -> tuple[str, ...]:
+        """Add the genes that a cell of a row names, unless they are there already, and return their names."""
+        if cell not in self.cells:
+            self.cells[cell] = gene_names(row, cell, role)
+            for name in self.cells[cell]:
+                self.genes.setdefault(name, row.place)
+        return self.cells[cell]
 
     def add_link(self, row: Row, regulator: str, target: str, sign: Sign) -> None:
-        pair = self.add_gene(row, regulator, "regulator"), self.add_gene(row, target, "target")
-        self.signs[pair] = self.signs.get(pair, Sign.UNKNOWN) | sign
+        """Add a link from each gene in one cell to each gene in another."""
+        regulators, targets = self.add_genes(row, regulator, "regulator"), self.add_genes(row, target, "target")
+        for pair in itertools.product(regulators, targets):
+            self.signs[pair] = self.signs.get(pair, Sign.UNKNOWN) | sign
 
     def to_network(self, name: str, drop_unsigned: bool) -> tuple[Network, list[str]]:
         """The network, and remarks. A gene stays even if all its links are dropped."""
@@ -48,16 +57,32 @@ class Diagram:
         links = [
             SignedLink(regulator, target, activates=sign != Sign.REPRESSES)
             for (regulator, target), sign in self.signs.items()
-            if sign in _SIGNED or not drop_unsigned
+            if sign in DEFINITE or not drop_unsigned
         ]
-        remarks = [*self.remarks, *remarks_on_names(self.genes, self.signs)]
+        remarks = [*self.remarks, *self._remarks_on_lists(), *remarks_on_names(self.genes, self.signs)]
         notes = []
+        if lists := [repr(cell) for cell, names in self.cells.items() if len(names) > 1]:
+            notes.append(f"Each gene in these lists got the link: {listing(lists, IDS_SHOWN)}.")
         if unsigned := self._unsigned():
             notes.append(f"{'Left out' if drop_unsigned else 'Counted as activation'}: {unsigned}.")
             if not drop_unsigned:
                 advice = "drop_unsigned=True or --drop-unsigned leaves such links out"
                 remarks.insert(0, f"activation was assumed for {unsigned} ({advice})")
+        if logical := gated_model(name, self.genes, links, notes):
+            return logical_network(logical), remarks
         return wired_network(self.genes, links, name, notes), remarks
+
+    def _remarks_on_lists(self) -> list[str]:
+        """Cells such as `AMPK, phosphorylated` and `sp|P04637` may be one name. Other cells show if they list genes."""
+        alone = {names[0] for names in self.cells.values() if len(names) == 1}
+        doubtful = [
+            repr(cell)
+            for cell, names in self.cells.items()
+            if len(names) > 1 and (not alone.issuperset(names) if "," in cell else alone.isdisjoint(names))
+        ]
+        if not doubtful:
+            return []
+        return [f"{listing(doubtful, IDS_SHOWN)} was read as a list of genes (if it is one gene, rename it)"]
 
     def _unsigned(self) -> str:
         """The links that have no single sign, in words, and nothing if there are none."""

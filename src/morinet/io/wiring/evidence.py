@@ -1,28 +1,22 @@
 """What a text's first lines show: whether it is an edge list, what separates its cells, and where its header is."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from morinet.errors import ModelError
+from morinet.io.antimony.evidence import STATEMENT
 from morinet.io.antimony.text import ARROW, without_prose
 from morinet.io.archives import EDGE_LIST_SUFFIXES
 from morinet.io.files import Source
-from morinet.io.wiring.headers import Header, read_header
+from morinet.io.wiring.headers import Header
 from morinet.io.wiring.rows import SPACES, Row, split_rows
-from morinet.io.wiring.signs import is_link
+from morinet.io.wiring.signs import flag_in, is_link, is_sign, number_in
 
 _SEPARATORS = ("\t", ",", ";", SPACES)  # of those that fit equally well, the first is taken
 _LINES_JUDGED = 1000  # enough to get past a licence in comments, and few enough to try each separator on
 _MOST_TITLE_ROWS = 30  # above a header. Exports put a title there, and a few details such as their date
 _INHIBITION = "-|"  # in Antimony too, where it leads from a species to a reaction
-_ANTIMONY_STATEMENT = re.compile(
-    rf"""
-      ^[\s;]*(?!sep=)(\w+\ +){{0,2}}\$?[\w.]+\s*[':]?\s*=    # a value or a rule
-    | (?<!;)({ARROW})[\w\s$+.]*;                             # a reaction
-    | ^\s*(model|module|function|import|species|compartment|var|const|formula|substanceOnly)[\ \t]+[\w*$]
-    """,
-    re.VERBOSE,
-)
 
 
 def is_edge_list(source: Source) -> bool:
@@ -32,7 +26,7 @@ def is_edge_list(source: Source) -> bool:
     Antimony are looked for first.
     """
     code = without_prose(source.text).split("\n")
-    others = [line for line in code if not _ANTIMONY_STATEMENT.search(line)]
+    others = [line for line in code if not STATEMENT.search(line) or _is_bare_header(line)]
     if statements := len(code) - len(others):
         others = [line for line in others if _INHIBITION not in line]
         return max(_fit(_judged_rows(others, separator)) for separator in _SEPARATORS) > statements
@@ -46,50 +40,80 @@ def is_edge_list(source: Source) -> bool:
     links = [row for row in rows if is_link(row)]
     lone_genes = [row for row in rows if row.width == 1 and re.fullmatch(r"[\w.-]+", row.cells[0])]
     has_no_reaction = any(not re.search(ARROW, " ".join(row.cells)) for row in links)
+    if links and not has_no_reaction and len(links) == len(rows):
+        raise links[0].error(
+            "This may be a link that activates, or a reaction in Antimony that lacks its rate law. For links, write "
+            "'activates' in place of the arrows, or end the file's name with .sif. For reactions, add each law after "
+            "a semicolon, as in 'A -> B; k * A'."
+        )
     return has_no_reaction and 2 * len(links) >= len(rows) - len(lone_genes)
 
 
-def separator_of(lines: Sequence[str]) -> str:
-    """The separator with which most of the first lines are links, or failing that have several cells."""
+def _is_bare_header(line: str) -> bool:
+    """Whether a line such as `species source target` names columns, although it starts as a declaration does."""
+    return not re.search("[,;=]", line) and Header(Row("", tuple(line.split()))).names_both_genes
+
+
+def separator_of(lines: Sequence[str], names: Sequence[str] = ()) -> str:
+    """The separator with which most of the first lines are links, or failing that have several cells.
+
+    `names` are those that the user gave for columns.
+    """
 
     def merit(separator: str) -> tuple[int, int]:
         rows = _judged_rows(lines, separator)
-        fit = _fit(rows)
+        fit = _fit(rows, names)
         return fit, 0 if fit else sum(row.width > 1 for row in rows)
 
     return max(_SEPARATORS, key=merit)
 
 
-def header_position(rows: Sequence[Row]) -> int | None:
-    """The position of the row that names the columns of both genes, if one comes before any link."""
+def header_position(rows: Sequence[Row], names: Sequence[str] = ()) -> int | None:
+    """The position of the row that has these `names`, or else that names both genes, if one comes before any link."""
     for position, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
-        header = read_header(row)
-        if header.names_both_genes and not _is_surely_a_link(header, rows[position + 1 :]):
+        header = Header(row)
+        if names:
+            if all(map(header.matches, names)):
+                return position
+        elif header.names_both_genes and not _is_surely_a_link(header, rows[position + 1 :]):
             return position
         if is_link(row):
             break
     return None
 
 
-def may_be_a_link(header: Header) -> bool:
-    """Whether a row that names both genes' columns has a sign in the third, and not a name such as `regulation`."""
-    return is_link(header.row) and not header.signs and not header.flags
+def genes_recur(first: Row, below: Sequence[Row], columns: Collection[int]) -> bool:
+    """Whether a name in these columns of a row comes again in them. Those of a header do not."""
+    genes = {first.cell(column) for column in columns} - {""}
+    return any(row.cell(column) in genes for row in below if row.cells != first.cells for column in columns)
+
+
+def is_spelled_apart(first: Row, below: Sequence[Row]) -> bool:
+    """Whether the first row has a word for its sign, where all the others have symbols, numbers or flags."""
+    column = 2 if is_sign(first.cell(2)) else 1
+    others = {row.cell(column) for row in below} - {""}
+    are_words = (cell[0].isalpha() and flag_in(cell) is None for cell in others)
+    return bool(others) and first.cell(column)[:1].isalpha() and not any(are_words)
 
 
 def _is_surely_a_link(header: Header, below: Sequence[Row]) -> bool:
-    """Whether a row such as `TF, Target, +` is about genes of these names. No column is named by a symbol."""
-    if not may_be_a_link(header):
+    """Whether a row such as `TF, Target, +` or `Gene1 regulation Gene2` is about genes of these names."""
+    row = header.row
+    if not is_link(row):
         return False
-    first_three = header.row.cells[:3]
-    if not all(re.search("[a-zA-Z]", cell) for cell in first_three):
-        return True
-    genes = {first_three[column] for column in (header.regulator, header.target) if column is not None and column < 3}
-    return not below or any(genes.intersection(row.cells[:3]) for row in below if row.cells != header.row.cells)
+    genes = [column for column, label in enumerate(header.labels[:3]) if label.genes]
+    if len(genes) < 2:
+        return False
+    if not all(re.search("[a-zA-Z]", cell) and math.isnan(number_in(cell)) for cell in row.cells[:3]):
+        return True  # no column is named by a symbol or a number
+    if not below:
+        return not header.names_signs
+    return genes_recur(row, below, genes) and not is_spelled_apart(row, below)
 
 
-def _fit(rows: Sequence[Row]) -> int:
+def _fit(rows: Sequence[Row], names: Sequence[str] = ()) -> int:
     """How many rows are what an edge list should have."""
-    position = header_position(rows)
+    position = header_position(rows, names)
     if position is None:
         return sum(map(is_link, rows))
     needed = min(rows[position].width, 3)

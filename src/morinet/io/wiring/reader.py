@@ -6,12 +6,13 @@ from collections.abc import Sequence
 
 from morinet.io.files import Source
 from morinet.io.wiring.diagram import Diagram
-from morinet.io.wiring.evidence import header_position, may_be_a_link, separator_of
-from morinet.io.wiring.headers import Header, read_header
+from morinet.io.wiring.evidence import genes_recur, header_position, is_spelled_apart, separator_of
+from morinet.io.wiring.headers import Chosen, Content, Header, option, read_label
 from morinet.io.wiring.rows import SPACES, Row, opening_comments, split_rows
-from morinet.io.wiring.signs import is_link, number_in, sign_of
+from morinet.io.wiring.signs import is_link, is_sign, not_a_sign, number_in, sign_of
 from morinet.io.wiring.tables import (
     NAME_THE_COLUMNS,
+    positions_of,
     read_sign_after,
     read_sign_between,
     read_under_header,
@@ -22,81 +23,151 @@ from morinet.model.network import Network
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab")  # in these, a fourth cell is as likely to be a detail as a further target
 _TAB_THEN_SPACE = re.compile(r"\t\S+ +\S")  # in a file with both separators, these may be two targets or one name
+_HEADER_OR_LINK = f"This may be a header, or a link between genes of these names. {NAME_THE_COLUMNS}"
 
 
-def read_edge_list(source: Source, drop_unsigned: bool) -> tuple[Network, list[str]]:
+def read_edge_list(source: Source, chosen: Chosen, drop_unsigned: bool) -> tuple[Network, list[str]]:
     """The network, and remarks on what was harmless but odd."""
-    return _read_diagram(source).to_network(source.stem, drop_unsigned)
+    return _read_diagram(source, chosen).to_network(source.stem, drop_unsigned)
 
 
-def _read_diagram(source: Source) -> Diagram:
+def _read_diagram(source: Source, chosen: Chosen) -> Diagram:
     lines = source.text.split("\n")
-    separator = separator_of(lines)
+    separator = separator_of(lines, chosen.names)
     rows = split_rows(lines, separator)
     if not rows:
         return Diagram()
-    position = header_position(rows)
-    if position is not None:
-        return _read_below(rows[position], rows[position + 1 :])
-    if comment := _header_in_comments(opening_comments(lines, separator), rows[0]):
-        return _read_below(comment, rows)
-
     is_sif = source.suffix == ".sif"
+    position = header_position(rows, chosen.names)
+    if position == 0 and is_sif and not chosen.names and _is_sif_link(rows[0], rows[1:]):
+        position = None
+    if position is not None:
+        return _read_below(rows[position], rows[position + 1 :], chosen)
+    if comment := _header_in_comments(opening_comments(lines, separator), rows[0], chosen.names):
+        return _read_below(comment, rows, chosen)
+    if chosen.names:  # no row has them all, so this raises the error that says which is missing
+        return _read_below(rows[header_position(rows) or 0], rows, chosen)
+    if chosen.regulator is not None or chosen.target is not None:
+        return _read_at_positions(rows, chosen)
+
     column = sign_column(rows, ties_go_to=1 if is_sif else 2)
-    if _starts_with_header(rows, column):
-        return _read_below(rows[0], rows[1:])
+    if _starts_with_header(rows, column, is_sif):
+        if not Header(rows[0]).is_numbered:
+            return _read_below(rows[0], rows[1:], chosen)
+        rows = _without_row_numbers(rows[0], rows[1:])
+        column = sign_column(rows, ties_go_to=column)
     if column == 2:
-        return read_sign_after(rows, same_width=separator == SPACES)
+        return read_sign_after(rows, chosen, same_width=separator == SPACES)
     may_be_sif = separator in ("\t", SPACES) and source.suffix not in _TABLE_SUFFIXES
     may_split_a_name = separator == SPACES and any(map(_TAB_THEN_SPACE.search, lines))
-    return read_sign_between(rows, is_sif=(is_sif or may_be_sif) and not may_split_a_name)
+    return read_sign_between(rows, chosen, is_sif=(is_sif or may_be_sif) and not may_split_a_name)
 
 
-def _read_below(first: Row, rows: Sequence[Row]) -> Diagram:
+def _read_below(first: Row, rows: Sequence[Row], chosen: Chosen) -> Diagram:
     """The diagram below a header, which comes again where files were joined."""
-    header = read_header(first)
-    if may_be_a_link(header) and first.width == 3:
-        raise first.error(f"This may be a header, or a link between genes of these names. {NAME_THE_COLUMNS}")
-    return read_under_header(header, _without_row_numbers(header, [row for row in rows if row.cells != first.cells]))
+    if first.width == 3 and not any(chosen) and (name := _sign_for_a_name(first)):
+        raise first.error(f"{_HEADER_OR_LINK} Or if it is a header, give {option(sign=name)}.")
+    below = _without_row_numbers(first, [row for row in rows if row.cells != first.cells])
+    if not any(chosen) and _continues_below(first, below):
+        raise first.error(f"{_HEADER_OR_LINK} Put that above a link, or in place of a header.")
+    return read_under_header(Header(first), below, chosen)
 
 
-def _without_row_numbers(header: Header, rows: Sequence[Row]) -> Sequence[Row]:
+def _sign_for_a_name(row: Row) -> str | None:
+    """A cell of a header that spells a sign, unless it is a word such as `regulation`, which also names a column."""
+    return next((cell for cell in row.cells[1:3] if is_sign(cell) and not read_label(cell).is_understood), None)
+
+
+def _continues_below(first: Row, below: Sequence[Row]) -> bool:
+    """Whether a row such as `Gene1 regulation Gene2` could be a link, among genes that are called Gene3 and so on."""
+    if first.width > 2 and (not is_link(first) or is_spelled_apart(first, below)):
+        return False
+    numbered = [cell[:-1] for cell in first.cells if (name := read_label(cell).genes) and len(name.stem) == 1]
+    series = re.compile(rf"{re.escape(numbered[0])}(\d+|\w)") if numbered else None
+    return series is not None and any(series.fullmatch(cell) for row in below for cell in row.cells)
+
+
+def _is_sif_link(first: Row, below: Sequence[Row]) -> bool:
+    """SIF has no header. So there a row such as `GeneA regulation GeneB` is a link, if it is written as the others."""
+    if not is_sign(first.cell(1)) or is_spelled_apart(first, below):
+        return False
+    if not any(label.genes and len(label.genes.stem) == 1 for label in Header(first).labels):
+        raise first.error(_HEADER_OR_LINK)
+    return True
+
+
+def _without_row_numbers(header: Row, rows: Sequence[Row]) -> list[Row]:
     """R's write.table numbers the rows in a first column, for which the header has no cell."""
-    is_one_wider = all(len(row.cells) == len(header.names) + 1 for row in rows)
+    is_one_wider = all(len(row.cells) == len(header.cells) + 1 for row in rows)
     are_numbered = all(row.cells[0].isdecimal() for row in rows) and len({row.cells[0] for row in rows}) == len(rows)
     if is_one_wider and are_numbered and any(row.cells[-1] for row in rows):
         return [Row(row.place, row.cells[1:]) for row in rows]
-    return rows
+    return list(rows)
 
 
-def _header_in_comments(comments: Sequence[Row], first: Row) -> Row | None:
-    """The last comment that names all three columns, and that has as many cells as the rows."""
+def _header_in_comments(comments: Sequence[Row], first: Row, names: Sequence[str]) -> Row | None:
+    """The last comment that names the columns, and that has as many cells as the rows."""
     for comment in reversed(comments):
-        header = read_header(comment)
+        header = Header(comment)
         fits = first.width <= comment.width <= len(first.cells)
-        if fits and header.names_both_genes and (header.signs or header.flags):
+        if fits and (all(map(header.matches, names)) if names else header.names_both_genes):
             return comment
     return None
 
 
-def _starts_with_header(rows: Sequence[Row], column: int) -> bool:
+def _read_at_positions(rows: Sequence[Row], chosen: Chosen) -> Diagram:
+    """The diagram where the user gave positions, and no known name shows a header."""
+    first, *below = rows
+    header = positions_of(rows)
+    if chosen.regulator is None or chosen.target is None:
+        raise first.error(f"No header names the columns, so give both, as in {option(regulator=0, target=1)}.")
+    columns = header.column("regulator", chosen.regulator), header.column("target", chosen.target)
+    is_apart = bool(below) and not genes_recur(first, below, columns)
+    has_no_value = not _has_a_value(first)
+    if _counts_columns(first) or (is_apart and has_no_value and any(map(_has_a_value, below))):
+        return _read_below(first, below, chosen)
+    others = [column for column in range(len(header.labels)) if column not in columns]
+    if chosen.sign is None and len(others) == 1 and all(is_sign(row.cell(others[0]) or "?") for row in rows):
+        chosen = chosen._replace(sign=str(others[0]))
+    diagram = read_under_header(header, rows, chosen)
+    if is_apart and has_no_value:
+        diagram.remarks.append(f"{first.place} was read as a link and not as a header")
+    return diagram
+
+
+def _has_a_value(row: Row) -> bool:
+    return any(is_sign(cell) or not math.isnan(number_in(cell)) for cell in row.cells)
+
+
+def _starts_with_header(rows: Sequence[Row], column: int, is_sif: bool) -> bool:
     """Whether the first row is a header, although it does not name both genes. `column` holds the signs."""
     first, *below = rows
     if not is_link(first):
         refuse_matrix(first, below)
     if _counts_columns(first) and below and not any(row.cells[0].isdecimal() for row in below):
-        raise first.error(f"These numbers may be the names of the columns, or a link. {NAME_THE_COLUMNS}")
-    if first.width < 3 or sign_of(first.cells[column]) is not None or not math.isnan(number_in(first.cells[column])):
+        raise first.error(
+            f"These numbers may be the names of the columns, or a link. {NAME_THE_COLUMNS} Or if they are names, "
+            f"give {option(regulator=0, target=3 - column, sign=column)}."
+        )
+    cell = first.cell(column)
+    if first.width < 3 or not below or genes_recur(first, below, (0, 3 - column)):
+        return False  # it is a link, though its sign may be at fault
+    if sign_of(cell) is not None or not math.isnan(number_in(cell)):
+        is_also_a_name = read_label(cell).content is Content.SIGN and all(row.cell(column) != cell for row in below)
+        return is_spelled_apart(first, below) or (is_also_a_name and not is_sif)
+    header = Header(first)
+    if any(not math.isnan(number_in(each)) for each in first.cells):
         return False
-    genes = {first.cells[0], first.cells[3 - column]}
-    if not below or any(genes.intersection(row.cells[:3]) for row in below):
-        return False  # it is a link, and its sign is at fault
-    if read_header(first).names_anything:
+    if header.is_numbered or any(label.is_understood for label in header.labels):
         return True
-    raise first.error(
-        f"This may be a header with unfamiliar names, or a link, in which {first.cells[column]!r} is not a sign. "
-        f"Correct the sign. Or: {NAME_THE_COLUMNS}"
-    )
+    if is_sif or (all(map(is_link, below)) and not is_spelled_apart(first, below) and len(first.cells) == 3):
+        raise first.error(
+            f"This may be a header with unfamiliar names, or a link, in which {cell!r} is not a sign. If it is a "
+            f"header, and {first.cells[0]!r} acts on {first.cells[3 - column]!r}, give "
+            f"{option(regulator=header.key(0), target=header.key(3 - column), sign=header.key(column))}. "
+            f"If it is a link: {not_a_sign(cell)}"
+        )
+    return True
 
 
 def _counts_columns(row: Row) -> bool:

@@ -11,7 +11,7 @@ SPACES = " "  # as a separator, any run of spaces and tabs
 SPREADSHEET_ERROR = r"#(N/A|[A-Z/0]+[!?])"  # such as #NAME? or #DIV/0!
 
 _COMMENT = re.compile(rf'[\s"]*(?!{SPREADSHEET_ERROR})(#+|//)')
-_NO_DATA = re.compile(r'\s*(```\w*|"?sep=.?"?)\s*')  # a fence from Markdown, or the line that tells Excel the separator
+NO_DATA = re.compile(r'\s*(```\w*|"?sep=.?"?)\s*')  # a fence from Markdown, or the line that tells Excel the separator
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _TIGHT_ARROW = re.compile(r"(?<=\w)(-+[>|]|[→⊣])(?=\w)")  # as in A->B
 _INVISIBLE = dict.fromkeys(map(ord, "\u00ad\u200b\u200e\u200f\u2060\ufeff"))  # these come with pasted text
@@ -42,7 +42,7 @@ def tidied(cell: str) -> str:
 
 def split_rows(lines: Sequence[str], separator: str) -> list[Row]:
     """The rows that hold data."""
-    data = ["" if _COMMENT.match(line) or _NO_DATA.fullmatch(line) else line for line in lines]
+    data = ["" if _COMMENT.match(line) or NO_DATA.fullmatch(line) else line for line in lines]
     records = _at_spaces(data) if separator == SPACES else _at_separator(data, separator)
     rows = [Row(f"line {number}", tuple(map(tidied, cells))) for number, cells in records]
     return _without_margin([row for row in rows if any(row.cells)])
@@ -56,7 +56,7 @@ def opening_comments(lines: Sequence[str], separator: str) -> list[Row]:
             text = line[mark.end() :].replace('"', "").lstrip()
             cells = text.split() if separator == SPACES else text.split(separator)
             rows.append(Row(f"line {number}", tuple(map(tidied, cells))))
-        elif line.strip(" \t,;") and not _NO_DATA.fullmatch(line):
+        elif line.strip(" \t,;") and not NO_DATA.fullmatch(line):
             break
     return rows
 

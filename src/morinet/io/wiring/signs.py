@@ -1,13 +1,12 @@
-"""The ways to write a link's sign: as a symbol, a number, an arrow, a word or a pair of flags."""
+"""The ways to write a link's sign in one cell: as a symbol, a number, an arrow, a word or a flag."""
 
 import enum
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection
 from functools import lru_cache
 
-from morinet.errors import ModelError
 from morinet.io.wiring.rows import Row
 
 
@@ -19,18 +18,24 @@ class Sign(enum.Flag):
     REPRESSES = 2
     CONFLICTING = ACTIVATES | REPRESSES
 
+    @property
+    def verb(self) -> str:
+        return str(self.name).lower()
+
+
+DEFINITE = (Sign.ACTIVATES, Sign.REPRESSES)
+CODES = {1.0: Sign.ACTIVATES, -1.0: Sign.REPRESSES, 2.0: Sign.REPRESSES, 0.0: Sign.UNKNOWN}  # the 2 is RACIPE's
 
 _ADVICE = "Write + or -, 1 or -1, or a word such as activates or inhibits, and ? if it is unknown."
 _CELLS_REMEMBERED = 1024  # a column of signs has only a few different cells
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"), "-")
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?")
-_CODES = {1.0: Sign.ACTIVATES, -1.0: Sign.REPRESSES, 2.0: Sign.REPRESSES, 0.0: Sign.UNKNOWN}  # the 2 is RACIPE's
+_NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)(e[+-]?\d++)?")
 _FURTHER_RACIPE_TYPES = (3, 4, 5, 6)
-_SYMBOLS = {
-    Sign.ACTIVATES: re.compile(r"\+|\(\+\)|[-=]+>|[→⟶⇒]"),
-    Sign.REPRESSES: re.compile(r"-|\(-\)|[-=]+\||[⊣┤⟞]"),
+_SYMBOLS = {  # AEON puts a ? after an arrow whose link may have no effect
+    Sign.ACTIVATES: re.compile(r"\+|\(\+\)|[-=]+>\??|[→⟶⇒]"),
+    Sign.REPRESSES: re.compile(r"-|\(-\)|[-=]+\|\??|[⊣┤⟞]"),
     Sign.CONFLICTING: re.compile(r"\+-|-\+|±"),
-    Sign.UNKNOWN: re.compile(r"|\?+|\+\?|-\?|#?n/a|<na>"),
+    Sign.UNKNOWN: re.compile(r"|\?+|\+\?|-\?\??|#?n/a|<na>"),
 }
 # Words must match as a whole, since "does not activate" and "inhibits degradation" mean other things than their verbs.
 _VERB = r"(e|es|ed|ing|ion|or|ory)"
@@ -54,7 +59,9 @@ _WORDS = {
 _BEFORE_A_WORD = r"((in)?direct(ly)?|transcriptional(ly)?)?"
 _AFTER_A_WORD = r"(activity|quantity(by[a-z]+)?|(expression|transcription)(of)?)?"  # as in SIGNOR's effects
 _PHRASES = {sign: re.compile(f"{_BEFORE_A_WORD}({words}){_AFTER_A_WORD}") for sign, words in _WORDS.items()}
-_FLAGS = {"true": True, "1": True, "false": False, "0": False, "": False}
+_REGULATION = re.compile(r"activ|stimulat|induc|promot|enhanc|inhibit|press|block|silenc|[-=]\||[⊣┤⟞]")
+_ON_LOSS = re.compile(r"degrad|stabili[sz]")
+_FLAGS = dict.fromkeys(["true", "t", "yes", "y", "1"], True) | dict.fromkeys(["false", "f", "no", "n", "0"], False)
 
 
 @lru_cache(_CELLS_REMEMBERED)
@@ -62,7 +69,7 @@ def sign_of(cell: str) -> Sign | None:
     """The sign that a cell spells, and None if it spells none. An empty cell is an unknown sign."""
     text = _plain(cell)
     if _NUMBER.fullmatch(text):
-        return None if text.startswith("+2") else _CODES.get(number_in(cell))
+        return None if text.startswith("+2") else CODES.get(number_in(cell))
     for sign, pattern in _SYMBOLS.items():
         if pattern.fullmatch(text):
             return sign
@@ -78,8 +85,50 @@ def is_sign(cell: str) -> bool:
 
 
 def is_link(row: Row) -> bool:
-    """Whether a row has the form of a link: regulator, target and sign, or regulator, sign and target."""
-    return row.width >= 3 and (is_sign(row.cells[1]) or is_sign(row.cells[2]))
+    """Whether a row has the form of a link: regulator, target and sign or score, or regulator, sign and target."""
+    return row.width >= 3 and (is_sign(row.cells[1]) or is_sign(row.cells[2]) or is_fraction(row.cells[2]))
+
+
+def is_regulation(cell: str) -> bool:
+    """Whether a sign is spelled as only a link's can be. A strand has a + too, and a gene can be "up"."""
+    return _REGULATION.search(_plain(cell)) is not None and sign_of(cell) is not None
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is empty, or holds a sign, a flag or a score. Genes may be called 1, T, ACT or REP."""
+    is_symbol = not any(map(str.isalnum, cell)) or number_in(cell) < 0
+    return is_symbol or is_fraction(cell) or is_regulation(cell) or cell.lower() in ("true", "false", "yes", "no")
+
+
+def is_fraction(cell: str) -> bool:
+    return number_in(cell) % 1 > 0
+
+
+def are_scores(numbers: Collection[float]) -> bool:
+    """Whether most of these distinct numbers are fractions, as in network inference, and so are not mistyped signs."""
+    return 2 * sum(number % 1 > 0 for number in numbers) > len(numbers)
+
+
+def flag_in(cell: str) -> bool | None:
+    """True or false, and None if the cell spells neither."""
+    return _FLAGS.get(cell.lower().removesuffix(".0"))
+
+
+def not_a_sign(cell: str) -> str:
+    """Why a cell is refused as a sign, and what to write instead."""
+    if number_in(cell) in _FURTHER_RACIPE_TYPES:
+        return (
+            f"The type {cell} is not a sign. In sRACIPE, 3 to 6 act on degradation or by signalling, and only links "
+            "that act on production can be read. Write 1 for activation or 2 for repression."
+        )
+    if not math.isnan(number_in(cell)):
+        return f"The number {cell} is not a sign. {_ADVICE} Or name its column 'weight', if it is one."
+    if _ON_LOSS.search(cell.lower()):
+        return (
+            f"{cell!r} is not a sign. It acts on the loss of its target, and only links that act on production can be "
+            "read. If that is close enough, write inhibits where the target falls, and activates where it rises."
+        )
+    return f"{cell!r} is not a sign. {_ADVICE}"
 
 
 def number_in(cell: str) -> float:
@@ -105,78 +154,3 @@ def _joined_signs(text: str) -> Sign | None:
             return None
         result |= sign
     return result
-
-
-# Whole columns
-
-
-def read_signs(rows: Sequence[Row], column: int) -> list[Sign]:
-    """The sign in each row."""
-    signs = []
-    for row in rows:
-        sign = sign_of(row.cell(column))
-        if sign is None:
-            raise _not_a_sign(row, row.cell(column))
-        signs.append(sign)
-    two = _first_with(2, rows, column)
-    minus_one = _first_with(-1, rows, column)
-    if two and minus_one:
-        raise two.error(
-            f"The sign 2 is repression as RACIPE writes it, but {minus_one.place} has -1, so it may be a weight. "
-            "Write all repressions in one way."
-        )
-    return signs
-
-
-def read_weights(rows: Sequence[Row], column: int) -> tuple[list[Sign], list[str]]:
-    """The signs of a column of weights, and a remark if they say more than that.
-
-    If none is negative, weights other than 1 are scores, such as those of network inference, and tell no sign.
-    """
-    weights = [number_in(row.cell(column)) for row in rows]
-    numbers = {weight for weight in weights if not math.isnan(weight)}
-    if numbers <= {-1, 0, 1}:
-        return read_signs(rows, column), []
-    if numbers <= _CODES.keys() and (two := _first_with(2, rows, column)):
-        raise two.error(
-            "A weight of 2 may be a strong activation, or repression as RACIPE writes it. "
-            "Give the signs in a column named 'sign'."
-        )
-    has_negatives = min(numbers) < 0
-    signs = []
-    for row, weight in zip(rows, weights, strict=True):
-        if math.isnan(weight):
-            signs += read_signs([row], column)
-        elif has_negatives and weight != 0:
-            signs.append(Sign.ACTIVATES if weight > 0 else Sign.REPRESSES)
-        else:
-            signs.append(Sign.UNKNOWN)
-    return signs, ["only the signs of its weights were used" if has_negatives else "its weights tell no signs"]
-
-
-def read_flags(rows: Sequence[Row], activates: int, represses: int) -> list[Sign]:
-    """The signs from two columns of true and false, such as OmniPath's is_stimulation and is_inhibition."""
-    return [_flagged(row, activates, Sign.ACTIVATES) | _flagged(row, represses, Sign.REPRESSES) for row in rows]
-
-
-def _flagged(row: Row, column: int, sign: Sign) -> Sign:
-    is_set = _FLAGS.get(row.cell(column).lower().removesuffix(".0"))
-    if is_set is None:
-        raise row.error(f"{row.cell(column)!r} stands where True or False, or 1 or 0, must say if the link has a sign.")
-    return sign if is_set else Sign.UNKNOWN
-
-
-def _first_with(number: float, rows: Sequence[Row], column: int) -> Row | None:
-    spellings = {cell for cell in {row.cell(column) for row in rows} if number_in(cell) == number}
-    return next((row for row in rows if row.cell(column) in spellings), None)
-
-
-def _not_a_sign(row: Row, cell: str) -> ModelError:
-    if number_in(cell) in _FURTHER_RACIPE_TYPES:
-        return row.error(
-            f"The type {cell} is not a sign. In sRACIPE, 3 to 6 act on degradation or by signalling, and only links "
-            "that act on production can be read. Write 1 for activation or 2 for repression."
-        )
-    if not math.isnan(number_in(cell)):
-        return row.error(f"The number {cell} is not a sign. {_ADVICE} Or name its column 'weight', if it is one.")
-    return row.error(f"{cell!r} is not a sign. {_ADVICE}")

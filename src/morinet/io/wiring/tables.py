@@ -1,38 +1,42 @@
-"""From rows of cells to a Diagram: by the columns that a header names, or else by their positions."""
+"""From rows of cells to a Diagram: by the columns that a header names, or where there is none by their positions."""
 
+import itertools
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from morinet.errors import ModelError, counted, listing
 from morinet.io.wiring.diagram import Diagram
-from morinet.io.wiring.headers import WEIGHTS, Header
+from morinet.io.wiring.gene_columns import gene_columns
+from morinet.io.wiring.headers import NO_SIGNS, Chosen, Header, option
 from morinet.io.wiring.rows import Row
-from morinet.io.wiring.signs import Sign, is_sign, number_in, read_flags, read_signs, read_weights, sign_of
+from morinet.io.wiring.sign_columns import read_signs
+from morinet.io.wiring.signs import Sign, is_fraction, is_regulation, is_sign, number_in, sign_of
 
 NAME_THE_COLUMNS = "Name the columns regulator, target and sign in a header."
 _WHOLE_LINK = re.compile(r"(?P<regulator>.+?) \((?P<sign>[^()]*)\) (?P<target>.+)")
+_REVERSED = re.compile(r"[<|]-+|←|reversed?|backwards?", re.IGNORECASE)
 
 
 # With a header
 
 
-def read_under_header(header: Header, rows: Sequence[Row]) -> Diagram:
+def read_under_header(header: Header, rows: Sequence[Row], chosen: Chosen) -> Diagram:
     """The diagram in the rows below a header."""
     diagram = Diagram()
     if not rows:
         return diagram
     refuse_matrix(header.row, rows)
-    if header.whole_link is not None:
+    if header.whole_link is not None and chosen.regulator is None and chosen.target is None:
+        columns: tuple[int, ...] = (header.whole_link,)
         genes = [_genes_in_one_cell(row, header.whole_link) for row in rows]
-        used = {header.whole_link}
     else:
-        regulator, target = _gene_columns(header, rows)
-        stand_in = regulator if header.stand_in is None else header.stand_in
+        columns = regulator, target = gene_columns(header, rows, chosen, _chosen_signs(header, chosen))
+        stand_in = header.stand_in(regulator)
         genes = [(row.cell(regulator) or row.cell(stand_in), row.cell(target)) for row in rows]
-        used = {regulator, target}
-    _check_columns(header, rows, used)
-    signs, diagram.remarks = signs_under_header(header, rows, used)
+    _check_cells(header, rows, columns)
+    _refuse_reversed_links(header, rows)
+    signs, diagram.remarks = signs_under_header(header, rows, columns, chosen)
     for row, pair, sign in zip(rows, genes, signs, strict=True):
         if row.width == 1:
             raise _ragged(row, f"the header has {header.row.width}")
@@ -40,71 +44,34 @@ def read_under_header(header: Header, rows: Sequence[Row]) -> Diagram:
     return diagram
 
 
-def signs_under_header(header: Header, rows: Sequence[Row], used: set[int]) -> tuple[list[Sign], list[str]]:
-    """The sign of each row, and remarks. The columns that are `used` hold the genes.
-
-    A column's name is not enough, since `type` may hold "directed" beside a `weight` of ±1.
-    """
-    named = [column for column in header.signs if column not in used]
-    telling = [column for column in named if _tells_signs(header, rows, column)]
-    if header.flags and not telling:
-        _check_columns(header, rows, set(header.flags))
-        return read_flags(rows, *header.flags), []
-    others = [column for column, name in enumerate(header.names) if name and column not in used]
-    if not others:
+def signs_under_header(
+    header: Header, rows: Sequence[Row], genes: Collection[int], chosen: Chosen, by_position: int | None = None
+) -> tuple[list[Sign], list[str]]:
+    """The sign of each row, and remarks. The arguments are as for `read_signs`."""
+    column = _chosen_signs(header, chosen)
+    if column is None and chosen.sign is not None:
         return [Sign.UNKNOWN] * len(rows), []
-    column, remarks = ((telling or named)[0], []) if named else _unnamed_sign_column(header, rows, others)
-    _check_columns(header, rows, {column})
-    if header.names[column] in WEIGHTS:
-        return read_weights(rows, column)
-    return read_signs(rows, column), remarks
+    signs, columns, remarks = read_signs(header, rows, genes, column, by_position)
+    _check_cells(header, rows, columns)
+    return signs, remarks
 
 
 def refuse_matrix(first: Row, rows: Sequence[Row]) -> None:
     """Refuse a table whose rows and columns are the same genes. It does not say which of them regulate."""
     genes = {row.cell(0) for row in rows}
     is_square = 1 < len(rows) == len(genes) and genes in (set(first.cells[1:]), set(first.cells))
-    if is_square and not any(math.isnan(number_in(cell)) for row in rows for cell in row.cells[1:] if cell):
-        raise first.error("This is a matrix of genes. Give each link a row instead: regulator, target and sign.")
-
-
-def _tells_signs(header: Header, rows: Sequence[Row], column: int) -> bool:
-    cells = {row.cell(column) for row in rows}
-    if header.names[column] == "sign":  # even if all are unknown, it must not give way to a `weight` of 1
-        return True
-    if header.names[column] in WEIGHTS and any(number_in(cell) < 0 for cell in cells):
-        return True
-    return any(sign_of(cell) not in (None, Sign.UNKNOWN) for cell in cells)
-
-
-def _unnamed_sign_column(header: Header, rows: Sequence[Row], columns: list[int]) -> tuple[int, list[str]]:
-    """The one column that holds only signs. Numbers could count something else, so they get a remark."""
-    full = [column for column in columns if all(sign_of(row.cell(column)) is not None for row in rows)]
-    found = [column for column in full if _tells_signs(header, rows, column)]
-    if len(found) != 1:
-        names = listing(repr(header.row.cells[column]) for column in found or columns)
-        raise header.row.error(
-            f"It is not clear which column holds the signs, among {names}. Name it 'sign'. "
-            "If the links have no signs, keep only the regulators and the targets."
+    entries = {cell for row in rows for cell in row.cells[1:]} if is_square else ()
+    if is_square and all(sign_of(cell) is not None or not math.isnan(number_in(cell)) for cell in entries):
+        raise first.error(
+            "This is a matrix of genes, which does not say whether its rows or its columns regulate. Give each link a "
+            "row instead: regulator, target and sign."
         )
-    [column] = found
-    has_words = any(math.isnan(number_in(row.cell(column))) for row in rows if row.cell(column))
-    has_negatives = any(number_in(row.cell(column)) < 0 for row in rows)
-    if has_words or has_negatives or not header.names_both_genes:
-        return column, []
-    return column, [f"the column {header.row.cells[column]!r} was taken for the signs"]
 
 
-def _gene_columns(header: Header, rows: Sequence[Row]) -> tuple[int, int]:
-    """The columns of the regulator and the target. One that is not named must stand in its usual place."""
-    if header.regulator is not None and header.target is not None:
-        return header.regulator, header.target
-    target = 2 if sign_column(rows, ties_go_to=2) == 1 else 1
-    is_usual = header.regulator in (None, 0) and header.target in (None, target)
-    if len(header.names) <= target or not is_usual or {0, target} & set(header.signs):
-        missing = "regulators" if header.regulator is None else "targets"
-        raise header.row.error(f"No column is named for the {missing}. {NAME_THE_COLUMNS}")
-    return 0, target
+def _chosen_signs(header: Header, chosen: Chosen) -> int | None:
+    if chosen.sign is None or (chosen.sign == NO_SIGNS and NO_SIGNS not in header.row.cells):
+        return None
+    return header.column("sign", chosen.sign)
 
 
 def _genes_in_one_cell(row: Row, column: int) -> tuple[str, str]:
@@ -114,20 +81,29 @@ def _genes_in_one_cell(row: Row, column: int) -> tuple[str, str]:
     return found["regulator"], found["target"]
 
 
-def _check_columns(header: Header, rows: Sequence[Row], columns: set[int]) -> None:
-    """Refuse a header that names one of these columns twice, and rows whose cells may have slipped out of them."""
-    for column in sorted(columns):
-        if header.names[column] and header.names.count(header.names[column]) > 1:
-            raise header.row.error(f"Two columns are named {header.row.cells[column]!r}. Rename one.")
+def _refuse_reversed_links(header: Header, rows: Sequence[Row]) -> None:
+    directions = [column for column, label in enumerate(header.labels) if label.plain == "direction"]
+    for column, row in itertools.product(directions, rows):
+        if _REVERSED.fullmatch(row.cell(column)):
+            raise row.error(
+                f"The direction {row.cell(column)!r} may mean that the target acts on the regulator. If so, swap the "
+                "genes in such rows. Then delete that column."
+            )
+
+
+def _check_cells(header: Header, rows: Sequence[Row], columns: Collection[int]) -> None:
+    """Refuse rows whose cells may have slipped out of these columns."""
+    last = max(columns, default=-1)
     for row in rows:
-        if len(row.cells) <= max(columns) or row.width > len(header.names):
+        if len(row.cells) <= last or row.width > len(header.labels):
             raise _ragged(row, f"the header has {header.row.width}")
 
 
-def _ragged(row: Row, expected: str) -> ModelError:
+def _ragged(row: Row, expected: str, otherwise: str = "") -> ModelError:
     return row.error(
         f"It has {counted(row.width, 'cell')} ({listing(map(repr, row.cells[: row.width]))}), but {expected}. "
         "Fill in what is missing, put quotes around a cell that holds the separator, or delete a title or a footnote."
+        f"{otherwise}"
     )
 
 
@@ -136,26 +112,46 @@ def _ragged(row: Row, expected: str) -> ModelError:
 
 def sign_column(rows: Sequence[Row], ties_go_to: int) -> int:
     """Where most rows have their sign: in column 1, between the genes, or in column 2, after them."""
-    between, after = (sum(is_sign(row.cell(column)) for row in rows) for column in (1, 2))
+    between = sum(is_sign(row.cell(1)) and not is_fraction(row.cell(2)) for row in rows)
+    after = sum(is_sign(row.cell(2)) or is_fraction(row.cell(2)) for row in rows)
     if between == after:
         return ties_go_to
     return 1 if between > after else 2
 
 
-def read_sign_after(rows: Sequence[Row], same_width: bool) -> Diagram:
-    """The diagram in rows of regulator, target and sign. Further cells are ignored.
+def positions_of(rows: Sequence[Row]) -> Header:
+    """A header whose names are the positions."""
+    count = max(len(row.cells) for row in rows)
+    return Header(Row(rows[0].place, tuple(map(str, range(count)))))
+
+
+def read_sign_after(rows: Sequence[Row], chosen: Chosen, same_width: bool) -> Diagram:
+    """The diagram in rows of regulator, target and sign.
 
     Where spaces separate the cells, all rows must have the `same_width`, or else a name may have held a space.
     """
     for row in rows:
         if len(row.cells) < 3 or row.width == 1:
-            raise _ragged(row, "a link has three: regulator, target and sign")
+            are_pairs = all(each.width == 2 for each in rows)
+            if_unsigned = f" If these are links without signs, give {option(regulator=0, target=1)}."
+            raise _ragged(row, "a link has three: regulator, target and sign", if_unsigned if are_pairs else "")
         if same_width and row.width != rows[0].width:
             raise _ragged(row, f"{rows[0].place} has {rows[0].width}")
+        if same_width and row.cells[2].lower().endswith(("s", "ed")) and row.cell(3)[:1].isalpha():
+            raise row.error(
+                f"This reads as a sentence, in which {row.cells[1]!r} may not be the target. Give each link a row "
+                "such as 'A activates B', with tabs between its three cells if a name holds a space."
+            )
     if _are_numbered(rows):
-        raise rows[0].error(f"The first column may number the rows, or name the regulators. {NAME_THE_COLUMNS}")
+        column = 1 + sign_column([Row(row.place, row.cells[1:]) for row in rows], ties_go_to=2)
+        target = 3 if column == 2 else 2
+        raise rows[0].error(
+            f"The first column may number the rows, or name the regulators. If it numbers them, give "
+            f"{option(regulator=1, target=target, sign=column)}. If not: {NAME_THE_COLUMNS}"
+        )
     diagram = Diagram()
-    for row, sign in zip(rows, read_signs(rows, 2), strict=True):
+    signs, diagram.remarks = signs_under_header(positions_of(rows), rows, (0, 1), chosen, by_position=2)
+    for row, sign in zip(rows, signs, strict=True):
         diagram.add_link(row, row.cells[0], row.cells[1], sign)
     return diagram
 
@@ -166,17 +162,23 @@ def _are_numbered(rows: Sequence[Row]) -> bool:
     return 0 < len(numbered) == len(rows)
 
 
-def read_sign_between(rows: Sequence[Row], is_sif: bool) -> Diagram:
+def read_sign_between(rows: Sequence[Row], chosen: Chosen, is_sif: bool) -> Diagram:
     """The diagram in rows of regulator, sign and target. In SIF, a row may have more targets, or one gene alone."""
     for row in rows:
         _check_sif_row(row, is_sif)
-    signs = iter(read_signs([row for row in rows if row.width > 1], 1))
+    links = [row for row in rows if row.width > 1]
+    if links and all(row.cells[2].isdecimal() and not row.cells[0].isdecimal() for row in links) and not is_sif:
+        raise links[0].error(f"The third column may name the targets, or be a detail of the link. {NAME_THE_COLUMNS}")
+    header = positions_of(rows)
     diagram = Diagram()
+    genes = [column for column in range(len(header.labels)) if column != 1]
+    signs, diagram.remarks = signs_under_header(header, links, genes, chosen, by_position=1)
+    remaining = iter(signs)
     for row in rows:
         if row.width == 1:
-            diagram.add_gene(row, row.cells[0])
+            diagram.add_genes(row, row.cells[0])
             continue
-        sign = next(signs)
+        sign = next(remaining)
         for target in filter(None, row.cells[2:]):
             diagram.add_link(row, row.cells[0], target, sign)
     return diagram
@@ -190,7 +192,7 @@ def _check_sif_row(row: Row, is_sif: bool) -> None:
     has_numbered_genes = row.cells[0].isdecimal() or row.cell(2).isdecimal()
     for cell in filter(None, row.cells[3:]):
         is_number = not math.isnan(number_in(cell)) and not has_numbered_genes
-        if is_number or not is_sif:
+        if is_number or is_regulation(cell) or not is_sif:
             raise row.error(
                 f"{cell!r} may be a further target, as in a SIF file, or a detail of the link. "
                 f"Give each target a row of its own. Or: {NAME_THE_COLUMNS}"

@@ -60,7 +60,7 @@ def logical_network(model: LogicalModel) -> Network:
         if shown[key] != key:
             labels += [(decay.name, f"decay_{shown[key]}"), (reactions[-1].id, f"{shown[key]}_production")]
 
-    notes = [FOR_LOGICAL_MODEL]
+    notes = [FOR_LOGICAL_MODEL, *model.notes]
     if inputs := [protein.label for protein in species if protein.is_boundary]:  # a mistyped name shows up here
         notes.append(f"Names with no rule are inputs, whose levels are parameters: {listing(inputs)}.")
     provenance = Provenance(claim_id("model", taken), model.title, tuple(notes), labels=tuple(labels))

@@ -36,12 +36,15 @@ class LogicalModel:
         For a format that declares its names: each of them -> its display name, which may be empty.
     switched_on : set
         The names that start at 1. All others start at 0.
+    notes : tuple of str
+        What a user should know about how the file was read.
     """
 
     title: str
     rules: Mapping[str, Rule]
     display_names: Mapping[str, str] = field(default_factory=dict)
     switched_on: frozenset[str] = frozenset()
+    notes: tuple[str, ...] = ()
 
 
 def gate(operator: Operator, operands: Iterable[Rule], bound: int = 0) -> Rule:

@@ -1,0 +1,138 @@
+"""The notations in which a line gives a gene its rule, and which of them a text uses.
+
+CELLS       A, B & !C              BoolNet and CaSQ. BoolODE has a tab, and a spreadsheet may leave a semicolon
+EQUATIONS   A* = B and not C       BooleanNet. Cell Collective has no star, and papers write A(t+1)
+AEON        $A: B & !C             with a line such as `B -> A` for each link
+"""
+
+import enum
+import re
+import unicodedata
+from typing import NamedTuple
+
+from morinet.io.antimony.evidence import KINETICS
+from morinet.io.antimony.text import without_prose
+from morinet.io.archives import RULE_SUFFIXES
+from morinet.io.files import Source
+from morinet.io.logical.formulas import CONSTANTS
+from morinet.io.wiring.headers import Header
+from morinet.io.wiring.rows import NO_DATA, Row, tidied
+
+_LINES_JUDGED = 1000
+_LINES_ABOVE_A_HEADER = 20  # a title, and a few details such as a date
+_SEPARATOR = re.compile(r"[,;\t][\s,;]*")
+_BRACKETS = re.compile(r"\([^()]*\)")
+_NEXT_STEP = re.compile(r"(\*|[(\[] ?t ?\+ ?1 ?[)\]]|'|:) ?$")
+_RANK = re.compile(r"\d+ ?: ?")  # BooleanNet's order of updates, which means nothing in continuous time
+_AEON_RULE = re.compile(r"\$\s*(?P<gene>\w+)\s*:(?!=)(?P<formula>.*)")
+_NO_NAME = re.compile(r"[&|!=~^]|->|\s(and|or)\s|^not[\s(]|^[-+]", re.IGNORECASE)
+_OPERATOR = re.compile(r"[&|∧∨]|[!~¬] *[\w(]|[\s)](and|or)[\s(]|\bnot[\s(]", re.IGNORECASE)
+_NOT_IN_ANTIMONY = re.compile(r"(?<![&|])[&|](?![&|])|[∧∨¬~]|[\w)]\s*(?<!\w)(and|or)[\s(]|\bnot +\w", re.IGNORECASE)
+_ARITHMETIC = re.compile(r"[*<>=;]|\s[-+/^]\s|piecewise|(?<![\w./-])(?![01](?![\d.]))[\d.]+(?![\w./-])")
+_GENES = re.compile(r"(target|gene|node|variable|component|species|protein|name|output)+s?")
+_RULES = re.compile(
+    r"(boolean|logic(al)?|update|regulatory|transition)*(factor|function|rule|formula|expression|equation|logic)s?"
+)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+class Statement(NamedTuple):
+    """A gene and its formula. `mark` is what says that the formula gives the next value, as the * of `A* = B` does."""
+
+    gene: str
+    formula: str
+    mark: str = ""
+
+    @property
+    def is_header(self) -> bool:
+        """Whether it is `targets, factors`, or says so in other words. It may have a column of probabilities."""
+        cells = [re.sub(r"[\W_]", "", cell.lower()) for cell in (self.gene, *_SEPARATOR.split(self.formula))]
+        further = all(cell.startswith("probabilit") for cell in cells[2:])
+        return bool(_GENES.fullmatch(cells[0]) and _RULES.fullmatch(cells[1])) and further
+
+
+class Notation(enum.Enum):
+    """Its value is an example."""
+
+    CELLS = "A, B & !C"
+    EQUATIONS = "A = B and not C"
+    AEON = "$A: B & !C"
+
+    def split(self, text: str) -> Statement | None:
+        """The statement in a line, and None if it has none in this notation."""
+        if self is Notation.AEON:
+            found = _AEON_RULE.fullmatch(text)
+            return found and Statement(found["gene"], found["formula"].strip())
+        if self is Notation.CELLS:  # a comma within brackets is part of a name, as in PI(4,5)P2
+            found = _SEPARATOR.search(_outside_brackets(text))
+            statement = found and Statement(text[: found.start()], text[found.end() :])
+        else:
+            gene, equals, formula = text.partition("=")
+            found = _NEXT_STEP.search(gene := gene.strip())
+            mark = found[1] if found else ""
+            gene = gene.removesuffix(mark)
+            statement = Statement(_RANK.sub("", gene, 1) if _RANK.match(gene) else gene, formula, mark)
+            if not equals or _SEPARATOR.search(_outside_brackets(statement.gene.strip())):
+                return None
+        if statement is None or not is_name(gene := " ".join(statement.gene.split())):
+            return None
+        return statement._replace(gene=gene, formula=statement.formula.strip())
+
+
+def is_name(text: str) -> bool:
+    """Whether a text can be the name of a gene that has a rule. That may hold spaces and brackets."""
+    is_balanced = text.count("(") == text.count(")")
+    return any(map(str.isalnum, text)) and is_balanced and not _NO_NAME.search(text) and text.lower() not in CONSTANTS
+
+
+def _outside_brackets(text: str) -> str:
+    return _BRACKETS.sub(lambda brackets: "_" * len(brackets.group()), text)
+
+
+def lines_of(text: str, most: int = -1) -> list[Line]:
+    """The lines that say something, without comments, quotes and empty cells at either end."""
+    lines = []
+    for number, line in enumerate(text.split("\n", most)[: most if most > 0 else None], start=1):
+        code = unicodedata.normalize("NFC", line).partition("#")[0].replace('"', "")
+        content = tidied(code).strip(" \t,;")
+        if content and not content.startswith("//") and not NO_DATA.fullmatch(line):
+            lines.append(Line(number, content))
+    return lines
+
+
+def notation_of(source: Source) -> Notation | None:
+    """The notation of a text's rules, and None if it is no text of rules."""
+    lines = [text for _, text in lines_of(source.text, _LINES_JUDGED)]
+    cells, equations = ([*filter(None, map(each.split, lines))] for each in (Notation.CELLS, Notation.EQUATIONS))
+    has_kinetics = any(map(KINETICS.search, without_prose(source.text).split("\n")))
+    if not has_kinetics and re.search(r"^[ \t\"]*\$ *\w+ *:(?!=)", source.text, re.MULTILINE):
+        return Notation.AEON
+    headers = (Notation.CELLS.split(text) for text in lines[:_LINES_ABOVE_A_HEADER])
+    if not has_kinetics and any(header and header.is_header for header in headers):
+        return Notation.CELLS
+    if source.suffix in RULE_SUFFIXES:
+        return Notation.EQUATIONS if len(equations) > len(cells) else Notation.CELLS
+    if has_kinetics:
+        return None
+    if 2 * len(equations) > len(lines) and _are_rules(equations, source.suffix):
+        return Notation.EQUATIONS
+    # A third cell speaks for an edge list, and so does a header that names regulators and targets.
+    pairs = [each for each in cells if not _SEPARATOR.search(each.formula.partition("(")[0])]
+    if 2 * len(pairs) > len(lines) and not Header(Row("", cells[0][:2])).names_both_genes:
+        return Notation.CELLS if any(_OPERATOR.search(each.formula) for each in pairs) else None
+    return None
+
+
+def _are_rules(equations: list[Statement], suffix: str) -> bool:
+    """Whether equations are Boolean rules. Antimony has `A = B && !C` too, but only beside numbers or dynamics."""
+    logical = [each.formula for each in equations if not _ARITHMETIC.search(each.formula)]
+    marks = {each.mark for each in equations}
+    if marks - {"", "'", ":"} or any(map(_NOT_IN_ANTIMONY.search, logical)):
+        return bool(logical)
+    if marks != {""} or len(logical) < len(equations) or suffix in (".ant", ".antimony"):
+        return False
+    return any(map(_OPERATOR.search, logical)) or all(formula.startswith("( ") for formula in logical)
