@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import morinet as mn
+from morinet.cli.model_options import Model
 from morinet.dynamics.system import System
 from morinet.errors import finite, positive
 from morinet.model.network import definition_of
@@ -14,26 +15,24 @@ _MOST_VALUES = 10**6  # in a range. More is a slip of the finger, which could fi
 _RANGE_DIGITS = 14  # of the values in a range, so that the table says 0.3 and not 0.30000000000000004
 
 
-def load_network(
-    model: str,
-    settings: list[str] | None,
-    held: list[str] | None,
-    initial: list[str] | None,
-    drop_events: bool,
-    output: Path | None = None,
-    *,
-    drop_unsigned: bool = False,
-) -> mn.Network:
+def load_network(model: Model, output: Path | None = None) -> mn.Network:
     """Load the model, with `--hold`, `--set` and `--initial` applied.
 
     `output` is the file that the command will write. It is checked here, so that a mistake shows before any long work.
     """
-    values = assignments("--set", settings)
-    fixed = assignments("--hold", held)
-    levels = assignments("--initial", initial)
+    values = assignments("--set", model.settings)
+    fixed = assignments("--hold", model.held)
+    levels = assignments("--initial", model.initial)
     if output is not None:
-        _check_output(output, Path(model))
-    network = mn.load(model, drop_events=drop_events, drop_unsigned=drop_unsigned)
+        _check_output(output, Path(model.file))
+    network = mn.load(
+        model.file,
+        drop_events=model.drop_events,
+        drop_unsigned=model.drop_unsigned,
+        regulator=model.regulator_column,
+        target=model.target_column,
+        sign=model.sign_column,
+    )
     network = network.holding(fixed).with_parameters(values)
     if not levels:
         return network

@@ -9,24 +9,8 @@ from morinet.studies.explaining.parameters import scan_values
 from morinet.studies.explaining.words import number
 
 
-def model_arguments(
-    model: str,
-    settings: list[str] | None,
-    held: list[str] | None,
-    initial: list[str] | None,
-    drop_events: bool,
-    drop_unsigned: bool,
-) -> list[str]:
-    """The arguments that give another command the same network."""
-    arguments = [model]
-    for flag, texts in {"--set": settings, "--hold": held, "--initial": initial}.items():
-        arguments += [part for text in texts or [] for part in (flag, text)]
-    switches = {"--drop-events": drop_events, "--drop-unsigned": drop_unsigned}
-    return arguments + [flag for flag, is_on in switches.items() if is_on]
-
-
 def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:
-    """Whole command lines for the `model_arguments` of an explanation."""
+    """Whole command lines for an explanation. `model` holds the arguments that give its network."""
     network, members = result.network, result.subnetwork
     chosen = ["--subnetwork", ",".join(_typed(network, key) for key in members)]
     lines = []

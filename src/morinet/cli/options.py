@@ -1,4 +1,4 @@
-"""The flags that several commands share.
+"""The flags that several commands share. Those that all have are in `model_options`.
 
 Each is a type for an argument of a command's function, from which typer takes the flag's name and its help.
 Choices, such as the order, are plain numbers or text here. The library checks them, so that its messages are the same
@@ -16,26 +16,6 @@ def option(*names: str, help: str, metavar: str | None = None) -> OptionInfo:
     """Declare a flag. Its help shows either a `metavar`, which is the form of its value, or its default."""
     return typer.Option(*names, help=help, metavar=metavar, show_default=metavar is None)
 
-
-# The model
-Model = Annotated[
-    str,
-    typer.Argument(
-        metavar="MODEL", help="A bundled model's name, or a file: SBML, Antimony, BoolNet or a signed edge list."
-    ),
-]
-Settings = Annotated[list[str] | None, option("--set", help="Set a parameter. Repeat for more.", metavar="NAME=VALUE")]
-Held = Annotated[
-    list[str] | None,
-    option("--hold", help="Hold a species or an input at a fixed value. Repeat for more.", metavar="NAME=VALUE"),
-]
-Initial = Annotated[
-    list[str] | None, option("--initial", help="Set an initial level. Repeat for more.", metavar="NAME=VALUE")
-]
-DropEvents = Annotated[bool, option("--drop-events", help="Leave out the model's events.")]
-DropUnsigned = Annotated[
-    bool, option("--drop-unsigned", help="Leave out a wiring diagram's links of unknown or conflicting sign.")
-]
 
 # The analysis
 Subnetwork = Annotated[str, option("--subnetwork", help="The species that you care about.", metavar="A,B")]

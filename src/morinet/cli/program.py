@@ -21,6 +21,7 @@ from morinet.cli.commands.projecting import links, project, reduce
 from morinet.cli.commands.running import cycle, simulate
 from morinet.cli.commands.sampling import sample
 from morinet.cli.commands.steady import scan, states
+from morinet.cli.model_options import with_model_options
 from morinet.cli.output import use_utf8
 from morinet.errors import printable
 
@@ -65,7 +66,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command(help=_help_of(_command))(_with_status(_command))
+    app.command(help=_help_of(_command))(with_model_options(_with_status(_command)))
 
 
 def _print_version(is_wanted: bool) -> None:

@@ -7,6 +7,7 @@ from morinet._display import Summary, summary_of
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import species_list
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.output import emit
 from morinet.cli.steps import load_network, project_onto
@@ -22,12 +23,7 @@ _VIEWS = ("regulatory", "influence", "strength", "expanded", "projected")
 
 
 def info(
-    model: options.Model,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
+    model: Model,
     as_json: options.Json = False,
     names: options.Names = False,
 ) -> None:
@@ -36,7 +32,7 @@ def info(
     Example:
       morinet info neural_tube
     """
-    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
+    network = load_network(model)
     with doing("Recognising promoters"):
         emit(
             network,
@@ -113,7 +109,7 @@ def _gene_summary(network: mn.Network) -> Summary:
 
 
 def draw(
-    model: options.Model,
+    model: Model,
     output: options.Output,
     view: Annotated[
         str, option("--view", help="regulatory, influence, strength, expanded or projected.")
@@ -125,11 +121,6 @@ def draw(
         option("--size", help="The most species to draw. By default all up to 150, else about 24.", metavar="COUNT"),
     ] = None,
     unstable: options.Unstable = False,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
 ) -> None:
     """Draw the network as a PNG, SVG or PDF.
 
@@ -149,7 +140,7 @@ def draw(
     choose("view", view, _VIEWS)
     if view in ("expanded", "projected") and (focus or size is not None):
         raise mn.ModelError(f"--focus and --size do not apply to the {view} view. Choose with --subnetwork.")
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     members = [] if view == "expanded" else _state_ids(network, subnetwork)
     centre = _state_ids(network, focus)
     check_size(size, len({*members, *centre}), len(network.species))  # before the projection, which may take long

@@ -9,6 +9,7 @@ from morinet._display import Summary, summary_of
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import assignments, comma_list
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.results import check_writable, results, save_report
 from morinet.cli.steps import load_network
@@ -18,7 +19,7 @@ _COMPARED_TIMES = 201  # 200 even steps, so that the times are round numbers
 
 
 def expand(
-    model: options.Model,
+    model: Model,
     output: options.Output,
     gamma: Annotated[float, option("--gamma", help="The fast factor γ.")] = 1e4,
     gamma_prime: Annotated[
@@ -27,18 +28,13 @@ def expand(
     off_rates: Annotated[
         list[str] | None, option("--off-rate", help="A regulator's off-rate, in units of γ.", metavar="NAME=VALUE")
     ] = None,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
 ) -> None:
     """Expand the promoters into mass-action reactions, and save the result.
 
     Example:
       morinet expand cross_repression --gamma 1000 -o expanded.xml
     """
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     with doing("Expanding the promoters"):
         expanded = network.expand(gamma, gamma_prime=gamma_prime, off_rates=assignments("--off-rate", off_rates))
     with doing("Saving the model"):
@@ -52,17 +48,12 @@ def expand(
 
 
 def compare(
-    model: options.Model,
+    model: Model,
     gammas: Annotated[str, option("--gamma", help="The values of γ.")] = "1e3,1e4,1e5",
     until: Annotated[float, option("--until", help=f"The last of {_COMPARED_TIMES} times.")] = 20.0,
     tolerance: Annotated[
         float | None, option("--tolerance", help="Also give the γ needed for this error.", metavar="NUMBER")
     ] = None,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -73,7 +64,7 @@ def compare(
     Example:
       morinet compare cross_repression --gamma 100,1000
     """
-    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
+    network = load_network(model, report)
     values = [finite("gamma", gamma) for gamma in comma_list(gammas)]
     times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
     if tolerance is not None:

@@ -8,7 +8,8 @@ import morinet as mn
 from morinet._display import caveats_of, cell, summary_of
 from morinet.cli import options
 from morinet.cli.arguments import species_list
-from morinet.cli.deeper import deeper_commands, model_arguments
+from morinet.cli.deeper import deeper_commands
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.output import emit
 from morinet.cli.results import check_writable, save_report
@@ -24,16 +25,11 @@ _MOST_LEVELS_SHOWN = 12  # by `cut`: those that change most. CSV and JSON have a
 
 
 def explain(
-    model: options.Model,
+    model: Model,
     subnetwork: Annotated[
         str, option("--subnetwork", help="The species that you care about. By default two are chosen.", metavar="A,B")
     ] = "",
     budget: _Budget = DEFAULT_BUDGET,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -46,11 +42,11 @@ def explain(
       morinet explain neural_tube --subnetwork Nkx2.2,Olig2 --set position=0.1
     """
     is_text = _is_text(as_json, as_csv)
-    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
+    network = load_network(model, report)
     check_writable(report)
     listener = _printer(title_of(network)) if is_text else None
     result = explain_aloud(network, species_list(network, subnetwork) or None, budget, listener)
-    commands = deeper_commands(result, model_arguments(model, settings, held, initial, drop_events, drop_unsigned))
+    commands = deeper_commands(result, model.arguments())
     if is_text:
         print("", as_text(afterword(result)), "", "To go deeper", *(f"  {cell(line)}" for line in commands), sep="\n")
     save_report(result, report, commands)
@@ -74,18 +70,13 @@ def _explanation_data(result: mn.Explanation) -> dict[str, object]:
 
 
 def cut(
-    model: options.Model,
+    model: Model,
     regulator: Annotated[str, typer.Argument(metavar="REGULATOR", help="The species or input that acts.")],
     target: Annotated[str, typer.Argument(metavar="TARGET", help="The species on which it should no longer act.")],
     subnetwork: Annotated[
         str, option("--subnetwork", help="The species to report on. By default, those that move most.", metavar="A,B")
     ] = "",
     budget: _Budget = DEFAULT_BUDGET,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -96,7 +87,7 @@ def cut(
       morinet cut neural_tube Olig2 Pax6 --set position=0.1
     """
     is_text = _is_text(as_json, as_csv)
-    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
+    network = load_network(model)
     listener = _printer(title_of_cut(network)) if is_text else None
     result = cut_aloud(network, regulator, target, species_list(network, subnetwork) or None, budget, listener)
     if is_text:

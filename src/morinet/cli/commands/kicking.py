@@ -5,6 +5,7 @@ from typing import Annotated, cast
 import morinet as mn
 from morinet.cli import options
 from morinet.cli.arguments import assignments, species_list
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
@@ -17,16 +18,11 @@ _UNTIL_HELP = "The time at which the runs end. By default, once the subnetwork i
 
 
 def reductions(
-    model: options.Model,
+    model: Model,
     subnetwork: options.Subnetwork,
     start: Annotated[list[str] | None, option("--start", help=_START_HELP, metavar="NAME=VALUE")] = None,
     until: Annotated[float | None, option("--until", help=_UNTIL_HELP, metavar="TIME")] = None,
     bulk: Annotated[str, option("--bulk", help="Where the bulk starts: steady or quasi_steady.")] = "steady",
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -42,7 +38,7 @@ def reductions(
       morinet reductions neural_tube --subnetwork Nkx2.2,Olig2
       morinet reductions toggle --subnetwork A --start A=2 --until 8 -o kick.png
     """
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     check_figure(output)
     shows_errors = choose("view", view, ("levels", "errors")) == "errors"
     projector = mn.Projector(network, species_list(network, subnetwork))

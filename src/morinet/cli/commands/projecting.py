@@ -8,6 +8,7 @@ from morinet._progress import doing
 from morinet.cli import along, options
 from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.link_tables import leading_links, links_along, links_at
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.output import state_data, terms_data
 from morinet.cli.results import check_writable, results, save_report
@@ -17,11 +18,8 @@ from morinet.projection.links.ranking import MEANINGS, Measure
 
 
 def project(
-    model: options.Model,
+    model: Model,
     subnetwork: options.Subnetwork,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
     order: Annotated[
         int | None, option("--order", help="1 for linear memory, 2 (the default) to add quadratic.", metavar="1|2")
     ] = None,
@@ -29,8 +27,6 @@ def project(
     cycle: options.Cycle = False,
     period: options.Period = None,
     until: options.Until = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     equations: Annotated[
         str | None, option("--equations", help="Print the projected equations instead.", metavar="text|latex")
     ] = None,
@@ -47,7 +43,7 @@ def project(
       morinet project neural_tube --subnetwork Nkx2.2,Olig2
       morinet project repressilator --subnetwork A --cycle
     """
-    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
+    network = load_network(model, report)
     steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
     check_writable(report)
     if along.is_along(cycle, period, until, steady_flags):
@@ -90,7 +86,7 @@ def _function_data(function: mn.MemoryFunction) -> dict[str, float]:
 
 
 def links(
-    model: options.Model,
+    model: Model,
     subnetwork: options.Subnetwork,
     vary: options.Vary = "",
     by: Annotated[
@@ -106,11 +102,6 @@ def links(
     cycle: options.Cycle = False,
     period: options.Period = None,
     until: options.Until = None,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -125,7 +116,7 @@ def links(
     # Programs rely on the rows of JSON and CSV being in the order of their strength.
     default = "strength" if relative or as_json or as_csv else "influence"
     measure = cast(Measure, choose("measure", by or default, MEANINGS))
-    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
+    network = load_network(model)
     steady_flags = {"--vary": vary, "--by strength": by == "strength", "--relative": relative, "--unstable": unstable}
     with results(network, as_json, as_csv, names) as out:
         if along.is_along(cycle, period, until, steady_flags):
@@ -156,24 +147,19 @@ def links(
 
 
 def reduce(
-    model: options.Model,
+    model: Model,
     subnetwork: options.Subnetwork,
     output: options.Output,
     tolerance: Annotated[float, option("--tolerance", help="The error allowed, as a share of a kick.")] = 1e-3,
     order: options.Order = 2,
     unstable: options.Unstable = False,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
 ) -> None:
     """Save the subnetwork with a few memory variables in place of the bulk.
 
     Example:
       morinet reduce neural_tube --subnetwork Nkx2.2,Olig2 -o reduced.xml
     """
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     memory = project_onto(network, subnetwork, order, unstable)
     with doing("Choosing the memory variables"):
         reduced = memory.to_network(tolerance)

@@ -10,6 +10,7 @@ from morinet._display import Summary, frame, summary_of
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import run_times, species_list
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
@@ -29,17 +30,12 @@ _Species = Annotated[str, option("--species", help="The species to show.", metav
 
 
 def simulate(
-    model: options.Model,
+    model: Model,
     until: Annotated[float, option("--until", help="The time at which the run ends.")] = 100.0,
     points: Annotated[
         int | None, option("--points", help="Times to report: 11 in a table, and otherwise 501.", metavar="COUNT")
     ] = None,
     species: _Species = "",
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -50,7 +46,7 @@ def simulate(
     Example:
       morinet simulate repressilator --until 30 -o run.png
     """
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     chosen = _chosen(network, species)
     check_figure(output)
     rows = slice(None, None, (_POINTS - 1) // (_POINTS_IN_TABLE - 1) if points is None else 1)
@@ -96,14 +92,9 @@ def _run_table(run: mn.Trajectory, chosen: list[str] | None, rows: slice) -> Sum
 
 
 def cycle(
-    model: options.Model,
+    model: Model,
     period: options.Period = None,
     species: _Species = "",
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -114,7 +105,7 @@ def cycle(
     Example:
       morinet cycle repressilator
     """
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     chosen = _chosen(network, species)
     check_figure(output)
     with results(network, as_json, as_csv, names) as out:

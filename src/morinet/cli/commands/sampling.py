@@ -8,6 +8,7 @@ from morinet._display import Summary, summary_of, tabulate
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import species_list
+from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
@@ -23,18 +24,13 @@ _VIEW_HELP = "What the figure shows: states, shares or ranking. By default the r
 
 
 def sample(
-    model: options.Model,
+    model: Model,
     count: Annotated[int, option("--count", "-n", help="The number of parameter sets.")] = 100,
     seed: Annotated[int, option("--seed", help="The same seed gives the same sets.")] = 0,
     fold: Annotated[float | None, option("--fold", help=_FOLD_HELP, metavar="FACTOR")] = None,
     parameters: Annotated[str, option("--parameters", help="Vary only these constants.", metavar="P,Q")] = "",
     subnetwork: options.Subnetwork = "",
     starts: Annotated[int, option("--starts", help="The number of starts for each set.")] = 100,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -48,7 +44,7 @@ def sample(
     Example:
       morinet sample toggle --count 20 --subnetwork A
     """
-    network = load_network(model, settings, held, initial, drop_events, output, drop_unsigned=drop_unsigned)
+    network = load_network(model, output)
     chosen = species_list(network, subnetwork) or None
     axes = [definition_of(network).naming.state(name) for name in species_list(network, species)] or None
     if output is None and (view or axes):

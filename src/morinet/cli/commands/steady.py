@@ -7,6 +7,7 @@ from morinet._display import Summary, summary_of
 from morinet._progress import doing, meanwhile
 from morinet.cli import options
 from morinet.cli.arguments import parameter_range, species_list
+from morinet.cli.model_options import Model
 from morinet.cli.news import News
 from morinet.cli.options import option
 from morinet.cli.output import state_data
@@ -17,12 +18,7 @@ from morinet.projection.projector import Order
 
 
 def states(
-    model: options.Model,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
+    model: Model,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
     names: options.Names = False,
@@ -32,7 +28,7 @@ def states(
     Example:
       morinet states toggle
     """
-    network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
+    network = load_network(model)
     with results(network, as_json, as_csv, names) as out:
         with meanwhile() as news:  # what a quick search leaves here is dropped, since the table has it all
             found = search_states(network, tell=None if as_json or as_csv else News(news).tell)
@@ -58,18 +54,13 @@ def _states_summary(network: mn.Network, found: mn.SteadyStates) -> Summary:
 
 
 def scan(
-    model: options.Model,
+    model: Model,
     vary: options.Vary,
     subnetwork: options.Subnetwork = "",
     order: options.Order = 2,
     reached_only: Annotated[bool, option("--reached-only", help="Skip the search for other states.")] = False,
     relative: options.Relative = False,
     unstable: options.Unstable = False,
-    settings: options.Settings = None,
-    held: options.Held = None,
-    initial: options.Initial = None,
-    drop_events: options.DropEvents = False,
-    drop_unsigned: options.DropUnsigned = False,
     jobs: options.Jobs = 1,
     as_json: options.Json = False,
     as_csv: options.Csv = False,
@@ -81,7 +72,7 @@ def scan(
     Example:
       morinet scan toggle --vary k=0.2:1:5 --subnetwork A
     """
-    network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
+    network = load_network(model, report)
     parameter, values = parameter_range(vary)
     check_writable(report)
     with results(network, as_json, as_csv, names) as out:
