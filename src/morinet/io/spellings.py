@@ -9,7 +9,8 @@ from morinet.io.messages import IDS_SHOWN
 
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ε": "epsilon", "κ": "kappa"}
 _GREEK_LETTER = re.compile("|".join([*_GREEK, *_GREEK.values()]))
-_DECORATION = re.compile(r"[-\u2010-\u2015_. ]+(?=\w)|\([+-]\)$")  # SCENIC calls the regulon of Sox2 `Sox2(+)`
+# Punctuation, the mark of a regulon in SCENIC, as in Sox2(+), and what is left of Markdown or HTML.
+_DECORATION = re.compile(r"[-\u2010-\u2015_. ]+(?=\w)|\([+-]\)$|\*\*|</?\w+>")
 
 
 def remarks_on_spellings(names: Iterable[str], links: Collection[tuple[str, str]]) -> list[str]:

@@ -160,6 +160,7 @@ SWITCH = "targets, factors\nGata, Gata & !Pu | In\nPu, !Gata\n"
         "#name:x\n#position:Pu:1,2\nGata -> Gata\nPu -|? Gata\nIn -?? Gata\n$Gata: Gata & !Pu | In\n$Pu:!Gata",
         "node,rule\nGata,Gata & !Pu | In\nPu,!Gata\n",
         "Node name;Boolean function\nGata;Gata & !Pu | In\nPu;!Gata\n",
+        'Table S2\nReference,Rule,Node\n"Smith, Jones",Gata & !Pu | In,Gata\n,!Gata,Pu\n',
         "Variable = Update rule\nGata = Gata & !Pu | In\nPu = !Gata\n",
     ],
     ids=lambda text: text[:20],
@@ -283,6 +284,9 @@ def test_two_spellings_of_a_gene_are_remarked_on(load):
         ("A(t+1) = B(t-2) and A(t)\n", "Line 1: .* earlier steps"),
         ("A* = B\nB* = not A\nBOOLEAN RULES\n", "Line 3: This is not a gene and its rule"),
         ("A, B & C\nB, !A\nC\n", "Line 3: This is not a gene, a comma and a rule"),
+        ("Gene,Rule,Note\nA,!B,x\nB,,y\n", "Line 3: This is not a gene and its rule"),
+        ("Gene,Rule,Note\nA,!B,x\nB,A A,y\n", "Line 3: The rule has 'A' where"),
+        ("Name,Node,Rule\na,A,!A\n", "Line 1: Of the columns 'Name', 'Node', 'Rule'"),
         ("$A: B\nB => A\n", "Line 2: This is neither a link"),
     ],
 )

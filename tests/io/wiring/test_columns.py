@@ -3,6 +3,7 @@
 import io
 import json
 import random
+import re
 import shlex
 
 import networkx as nx
@@ -139,6 +140,7 @@ ASKED = {
     "tf,target,type,score / A,B,1,0.5 / B,A,1,-0.5": ("'score' 'type'", "A+B B-A", "A+B B+A", "A+B B+A"),
     "5,A,B,0.5 / 2,B,C,-0.5": ("", "A+B B-C"),
     "5,A,+,B / 2,B,-,C": ("", "A+B B-C"),
+    "A,+,12 / B,-,34": ("", "A+12 B-34"),
     "tf,target,Typ / A,B,1 / B,A,2": ("'Typ'", "A+B B-A", "A+B B+A"),
     "tf,target,DE / A,B,up / B,A,down": ("'DE'", "A+B B-A", "A+B B+A"),
     "tf,target,weight / A,B,1 / B,A,2": ("", "A+B B-A", "A+B B+A"),
@@ -251,6 +253,13 @@ def test_a_link_in_the_names_of_a_table_is_not_lost():
 def test_a_matrix_is_refused_as_one(load, cells):
     with pytest.raises(mn.ModelError, match="matrix of genes"):
         load(lines(",A,B,C / A,{0},{1},{2} / B,{2},{0},{0} / C,{0},{1},{0}".format(*cells)))
+
+
+@pytest.mark.parametrize("name", ["weight", "coef_mean", "sign"])
+@pytest.mark.parametrize("cells", [("0.5", "(0.4)"), ("0.5", "0.4-"), ("-0.5", "#DIV/0!"), ("-0.5", "about 0.4")])
+def test_a_damaged_weight_does_not_cost_the_others_their_signs(load, name, cells):
+    with pytest.raises(mn.ModelError, match=f"Line 3: .*{re.escape(repr(cells[1]))} is not"):
+        load(lines(f"source,target,{name} / A,B,{cells[0]} / B,A,{cells[1]}"))
 
 
 def test_one_sign_for_all_is_remarked_on_if_another_column_may_hold_the_signs(load):

@@ -56,7 +56,7 @@ def test_a_rule_is_no_name(load):
     with pytest.raises(mn.ModelError, match="'Gata & !Pu' looks like a Boolean rule"):
         load("target,regulators\nGata,Gata & !Pu\n")
     with pytest.raises(mn.ModelError, match=r"seems to hold Boolean rules.*'targets, factors'"):
-        load("Gene,Rule,Reference\nGata,Gata & !Pu,Smith\nPu,!Gata,Jones\n", "net.csv")
+        load("Gen,Regel,Quelle\nGata,Gata & !Pu,Smith\nPu,!Gata,Jones\n", "net.csv")
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,13 @@
 """The notations in which a line gives a gene its rule, and which of them a text uses.
 
 CELLS       A, B & !C              BoolNet and CaSQ. BoolODE has a tab, and a spreadsheet may leave a semicolon
+TABLE       !C, A, Smith 2010      a header names the genes and the rules, among any other columns
 EQUATIONS   A* = B and not C       BooleanNet. Cell Collective has no star, and papers write A(t+1)
 AEON        $A: B & !C             with a line such as `B -> A` for each link
 """
 
 import enum
+import itertools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -15,8 +17,8 @@ from morinet.io.antimony.text import without_prose
 from morinet.io.archives import RULE_SUFFIXES
 from morinet.io.files import Source
 from morinet.io.logical.formulas import CONSTANTS
-from morinet.io.wiring.headers import Header
-from morinet.io.wiring.rows import NO_DATA, Row, tidied
+from morinet.io.wiring.headers import Header, read_label
+from morinet.io.wiring.rows import NO_DATA, Row, split_rows, tidied
 
 _LINES_JUDGED = 1000
 _LINES_ABOVE_A_HEADER = 20  # a title, and a few details such as a date
@@ -50,7 +52,7 @@ class Statement(NamedTuple):
     @property
     def is_header(self) -> bool:
         """Whether it is `targets, factors`, or says so in other words. It may have a column of probabilities."""
-        cells = [re.sub(r"[\W_]", "", cell.lower()) for cell in (self.gene, *_SEPARATOR.split(self.formula))]
+        cells = [read_label(cell).plain for cell in (self.gene, *_SEPARATOR.split(self.formula))]
         further = all(cell.startswith("probabilit") for cell in cells[2:])
         return bool(_GENES.fullmatch(cells[0]) and _RULES.fullmatch(cells[1])) and further
 
@@ -59,6 +61,7 @@ class Notation(enum.Enum):
     """Its value is an example."""
 
     CELLS = "A, B & !C"
+    TABLE = "A, B & !C, a note"
     EQUATIONS = "A = B and not C"
     AEON = "$A: B & !C"
 
@@ -67,7 +70,7 @@ class Notation(enum.Enum):
         if self is Notation.AEON:
             found = _AEON_RULE.fullmatch(text)
             return found and Statement(found["gene"], found["formula"].strip())
-        if self is Notation.CELLS:  # a comma within brackets is part of a name, as in PI(4,5)P2
+        if self is not Notation.EQUATIONS:  # a comma within brackets is part of a name, as in PI(4,5)P2
             found = _SEPARATOR.search(_outside_brackets(text))
             statement = found and Statement(text[: found.start()], text[found.end() :])
         else:
@@ -104,6 +107,38 @@ def lines_of(text: str, most: int = -1) -> list[Line]:
     return lines
 
 
+def table_of(text: str) -> dict[int, Statement]:
+    """The number of a line -> its statement, if the text is a table with a column of genes and one of rules."""
+    for (number, _), separator in itertools.product(lines_of(text, _LINES_ABOVE_A_HEADER), "\t,;"):
+        lines = text.split("\n", number)
+        names = Header(Row("", tuple(lines[number - 1].split(separator))))
+        if _columns(names, _GENES) and _columns(names, _RULES) and not names.names_both_genes:
+            header, *rows = split_rows([""] * (number - 1) + text.split("\n")[number - 1 :], separator)
+            return _statements_below(Header(header), [row for row in rows if row.cells != header.cells])
+    return {}
+
+
+def _columns(header: Header, names: re.Pattern[str]) -> list[int]:
+    return [column for column, label in enumerate(header.labels) if names.fullmatch(label.plain)]
+
+
+def _statements_below(header: Header, rows: list[Row]) -> dict[int, Statement]:
+    """The name of a column is not enough, since a table of genes may have their `function` or `expression`."""
+    genes = _columns(header, _GENES)
+    rules = [column for column in _columns(header, _RULES) if any(_OPERATOR.search(row.cell(column)) for row in rows)]
+    if not genes or not rules:
+        return {}
+    if len(genes) > 1 or len(rules) > 1:
+        raise header.row.error(f"Of the columns {header.shown(genes + rules)}, keep one of genes and one of rules.")
+    statements = {}
+    for row in rows:
+        statement = Statement(" ".join(row.cell(*genes).split()), row.cell(*rules))
+        if row.width > header.row.width or not is_name(statement.gene) or not statement.formula:
+            raise row.error("This is not a gene and its rule, in the columns of the header. An input needs no line.")
+        statements[int(row.place.removeprefix("line "))] = statement
+    return statements
+
+
 def notation_of(source: Source) -> Notation | None:
     """The notation of a text's rules, and None if it is no text of rules."""
     lines = [text for _, text in lines_of(source.text, _LINES_JUDGED)]
@@ -114,6 +149,8 @@ def notation_of(source: Source) -> Notation | None:
     headers = (Notation.CELLS.split(text) for text in lines[:_LINES_ABOVE_A_HEADER])
     if not has_kinetics and any(header and header.is_header for header in headers):
         return Notation.CELLS
+    if not has_kinetics and table_of(source.text):
+        return Notation.TABLE
     if source.suffix in RULE_SUFFIXES:
         return Notation.EQUATIONS if len(equations) > len(cells) else Notation.CELLS
     if has_kinetics:

@@ -9,7 +9,7 @@ import itertools
 import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from morinet.errors import ModelError
@@ -25,6 +25,7 @@ from morinet.io.wiring.signs import (
     not_a_sign,
     number_in,
     sign_of,
+    sign_of_weight,
 )
 
 IF_UNSIGNED = f"If the links have no signs, give {option(sign=NO_SIGNS)}."
@@ -162,7 +163,8 @@ class _Column:
         content = Content.TYPE if is_in_place else self._label.content
         if content is Content.OTHER or not (self._numbers or self._words):
             return self._as_signs(_Grade.LIKELY if self._label.plain == "sign" else _Grade.NOTHING)
-        if self._words:
+        has_weights = self._has_negatives and not self._has_codes and len(self._numbers) >= len(self._words)
+        if self._words and not has_weights:
             reading = self._weighed_words(content)
         elif content in _NUMERIC:
             reading = self._weighed_numbers(content)
@@ -179,7 +181,8 @@ class _Column:
         is_named = content in (Content.SIGN, Content.TYPE, Content.WEIGHT)
         signed = {cell for cell in self._words if sign_of(cell) is not None}
         if not signed:  # as in a `type` that is "directed"
-            is_suspect = content is Content.TYPE and not is_constant
+            is_damaged = content in _NUMERIC and any(map(str.isdecimal, "".join(self._cells)))  # as (0.4) for -0.4 is
+            is_suspect = is_damaged or (content is Content.TYPE and not is_constant)
             grade = _Grade.LIKELY if content is Content.SIGN else _Grade.DOUBTFUL if is_suspect else _Grade.NOTHING
             return self._as_signs(grade)
         if not is_named and 2 * sum(sign_of(row.cell(self._position)) is None for row in self._rows) > len(self._rows):
@@ -242,33 +245,35 @@ class _Column:
         return _Reading((self._position,), _Grade.DOUBTFUL, fault=fault)
 
     def _as_signs(self, grade: _Grade) -> _Reading:
-        """Each cell spells a sign. One that does not is a fault, and counts as unknown."""
-        spelled = {cell: sign_of(cell) for cell in self._cells} if grade else {}
-        fault = None
-        if None in spelled.values():
-            row = next(row for row in self._rows if spelled[row.cell(self._position)] is None)
-            cell = row.cell(self._position)
-            is_slip = any(spelled.values()) and cell in self._words
-            fault = row.error(not_a_sign(cell) if is_slip else f"{not_a_sign(cell)} {IF_UNSIGNED}")
-        elif grade and {-1, 2} <= self._numbers:
-            fault = self._first_with(2).error(
-                f"The sign 2 is repression as RACIPE writes it, but {self._first_with(-1).place} has -1, so it may be "
-                "a weight. Write all repressions in one way."
-            )
-        signs = [spelled.get(row.cell(self._position)) or Sign.UNKNOWN for row in self._rows]
-        return _Reading((self._position,), grade, signs, fault)
+        """Each cell spells a sign."""
+        reading = self._spelled(grade, sign_of)
+        if reading.fault or not {-1, 2} <= self._numbers:
+            return reading
+        fault = self._first_with(2).error(
+            f"The sign 2 is repression as RACIPE writes it, but {self._first_with(-1).place} has -1, so it may be a "
+            "weight. Write all repressions in one way."
+        )
+        return replace(reading, fault=fault)
 
     def _as_weights(self, grade: _Grade) -> _Reading:
         """Each number gives its own sign."""
-        signs = []
-        for row in self._rows:
-            cell = row.cell(self._position)
-            number = number_in(cell)
-            sign = Sign.ACTIVATES if number > 0 else Sign.REPRESSES if number < 0 else sign_of(cell)
-            if sign is None:
-                raise row.error(not_a_sign(cell))
-            signs.append(sign)
-        return _Reading((self._position,), grade, signs)
+        return self._spelled(grade, sign_of_weight)
+
+    def _spelled(self, grade: _Grade, spell: Callable[[str], Sign | None]) -> _Reading:
+        """A cell that gives no sign is a fault, and counts as unknown."""
+        if grade is _Grade.NOTHING:
+            return _Reading((self._position,), grade)
+        spelled = {cell: spell(cell) for cell in self._cells}
+        signs = [spelled[row.cell(self._position)] or Sign.UNKNOWN for row in self._rows]
+        faulty = [row for row in self._rows if spelled[row.cell(self._position)] is None]
+        if not faulty:
+            return _Reading((self._position,), grade, signs)
+        row = next((row for row in faulty if row.cell(self._position) in self._words), faulty[0])
+        cell = row.cell(self._position)
+        is_weight = self._label.content in _NUMERIC and cell in self._words
+        problem = f"The weight {cell!r} is not a number. Write it as in -0.4." if is_weight else not_a_sign(cell)
+        is_slip = any(signs) and cell in self._words
+        return _Reading((self._position,), grade, signs, row.error(problem if is_slip else f"{problem} {IF_UNSIGNED}"))
 
     def _with_remark_on_weights(self, grade: _Grade) -> _Reading:
         has_sizes = not self._numbers <= {-1, 0, 1}

@@ -61,7 +61,7 @@ _AFTER_A_WORD = r"(activity|quantity(by[a-z]+)?|(expression|transcription)(of)?)
 _PHRASES = {sign: re.compile(f"{_BEFORE_A_WORD}({words}){_AFTER_A_WORD}") for sign, words in _WORDS.items()}
 _REGULATION = re.compile(r"activ|stimulat|induc|promot|enhanc|inhibit|press|block|silenc|[-=]\||[⊣┤⟞]")
 _ON_LOSS = re.compile(r"degrad|stabili[sz]")
-_FLAGS = dict.fromkeys(["true", "t", "yes", "y", "1"], True) | dict.fromkeys(["false", "f", "no", "n", "0"], False)
+_FLAGS = dict.fromkeys(["true", "t", "yes", "y", 1], True) | dict.fromkeys(["false", "f", "no", "n", 0], False)
 
 
 @lru_cache(_CELLS_REMEMBERED)
@@ -77,6 +77,12 @@ def sign_of(cell: str) -> Sign | None:
         if pattern.fullmatch(re.sub(r"(?<=[a-z])[ _-]+(?=[a-z])", "", text)):
             return sign
     return _joined_signs(text)
+
+
+def sign_of_weight(cell: str) -> Sign | None:
+    """As `sign_of`, but any number gives its own sign."""
+    number = number_in(cell)
+    return Sign.ACTIVATES if number > 0 else Sign.REPRESSES if number < 0 else sign_of(cell)
 
 
 def is_sign(cell: str) -> bool:
@@ -111,7 +117,7 @@ def are_scores(numbers: Collection[float]) -> bool:
 
 def flag_in(cell: str) -> bool | None:
     """True or false, and None if the cell spells neither."""
-    return _FLAGS.get(cell.lower().removesuffix(".0"))
+    return _FLAGS.get(_plain(cell), _FLAGS.get(number_in(cell)))
 
 
 def not_a_sign(cell: str) -> str:

@@ -167,8 +167,11 @@ def read_sign_between(rows: Sequence[Row], chosen: Chosen, is_sif: bool) -> Diag
     for row in rows:
         _check_sif_row(row, is_sif)
     links = [row for row in rows if row.width > 1]
-    if links and all(row.cells[2].isdecimal() and not row.cells[0].isdecimal() for row in links) and not is_sif:
-        raise links[0].error(f"The third column may name the targets, or be a detail of the link. {NAME_THE_COLUMNS}")
+    if links and all(re.fullmatch(r"[\d;, ]+", row.cells[2]) and not row.cells[0].isdecimal() for row in links):
+        raise links[0].error(
+            "The third column holds numbers, where the first holds names. So the regulators may be missing. If the "
+            f"numbers are the targets, give {option(regulator=0, target=2)}."
+        )
     header = positions_of(rows)
     diagram = Diagram()
     genes = [column for column in range(len(header.labels)) if column != 1]
