@@ -286,6 +286,12 @@ def test_what_could_be_read_in_two_ways_is_refused(load, text, message):
         load(lines(text))
 
 
+def test_a_matrix_loads_as_the_manual_says():
+    matrix = pd.DataFrame([[0, 0.5], [-1, 0]], index=["A", "B"], columns=["A", "B"])
+    links = matrix[matrix != 0].stack().dropna().reset_index()
+    assert links_of(mn.load(links, regulator=0, target=1, sign=2)) == spelled("A+B B-A")
+
+
 def test_a_link_that_acts_on_loss_is_refused_as_one(load):
     with pytest.raises(mn.ModelError, match=r"Line 1: 'degrades' is not a sign. It acts on the loss .* write inhibits"):
         load(lines("A degrades B / B activates A"), "net.sif")

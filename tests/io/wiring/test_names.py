@@ -19,6 +19,13 @@ def test_each_gene_in_a_list_gets_the_link(load, cell):
     assert links_of(load(f"{HEADER}{cell}\tA\t+\nA\tB\t-\nA\tC\t-\n")) == spelled("B+A C+A A-B A-C")
 
 
+def test_two_long_lists_are_refused(load, monkeypatch):
+    monkeypatch.setattr("morinet.io.wiring.diagram._MOST_LINKS_IN_A_ROW", 4)
+    assert len(links_of(load(f"{HEADER}A;B\tA;B\t+\nA\tB\t+\n"))) == 4
+    with pytest.raises(mn.ModelError, match="Line 2: Its lists of genes make over 4 links"):
+        load(f"{HEADER}A\tA;B;C;D;E\t+\n")
+
+
 def test_a_complex_in_regulondb_and_in_a_graph(load):
     header = "1)regulatorId\t2)regulatorName\t3)RegulatorGeneName\t4)regulatedId\t5)regulatedName\t6)function\n"
     expected = spelled("ihfA-ihfA ihfA-ihfB ihfB-ihfA ihfB-ihfB")

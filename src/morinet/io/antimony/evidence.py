@@ -15,7 +15,7 @@ KINETICS = re.compile(
 )
 _VALUE_OR_RULE = r"^[\s;]*+(?!sep=)(\w++\ ++){0,2}\$?[\w.]++\s*+[':]?\s*+="
 STATEMENT = re.compile(f"{_VALUE_OR_RULE}|{KINETICS.pattern}", re.VERBOSE)
-_DYNAMICS = re.compile(rf"({ARROW})[^;\n]*+;|\w'\s*+=|:=|^\s*+(model|module)\s++\*?\s*+\w++\s*+(\(|$)", re.MULTILINE)
+_DYNAMICS = re.compile(rf"({ARROW})[^;\n]*+;|\w'\s*+=|:=|^[ \t]*+(model|module) ++\*? *+\w++ *+(\(|$)", re.MULTILINE)
 
 
 def resembles_antimony(text: str) -> bool:

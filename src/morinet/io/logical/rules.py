@@ -143,11 +143,11 @@ def _below_header(lines: list[Line], notation: Notation) -> list[Line]:
     def stands_apart(line: Line) -> bool:
         return all(mentions[name] == 1 for name in re.findall(NAME, line.text))
 
-    headers = [
+    headers = {
         line
         for line, statement in statements.items()
         if statement.is_header and (statement.gene.lower() == "targets" or stands_apart(line))
-    ]
+    }
     if not headers:
         first, *others = statements or [None]
         if first and others and all(map(_WORDS.fullmatch, statements[first][:2])) and stands_apart(first):
@@ -156,7 +156,7 @@ def _below_header(lines: list[Line], notation: Notation) -> list[Line]:
                 "header, or move a rule further down."
             )
         return lines
-    start = lines.index(headers[0])
+    start = lines.index(min(headers))
     for line in lines[:start]:
         if line in statements:
             raise ModelError(

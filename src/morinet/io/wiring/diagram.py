@@ -14,6 +14,8 @@ from morinet.model.network import Network
 from morinet.model.qualitative.logical import logical_network
 from morinet.model.qualitative.wiring import SignedLink, wired_network
 
+_MOST_LINKS_IN_A_ROW = 100_000  # more than a genome has genes. Two long lists in a small file would fill the memory
+
 
 @dataclass
 class Diagram:
@@ -47,6 +49,8 @@ class Diagram:
     def add_link(self, row: Row, regulator: str, target: str, sign: Sign) -> None:
         """Add a link from each gene in one cell to each gene in another."""
         regulators, targets = self.add_genes(row, regulator, "regulator"), self.add_genes(row, target, "target")
+        if len(regulators) * len(targets) > _MOST_LINKS_IN_A_ROW:
+            raise row.error(f"Its lists of genes make over {_MOST_LINKS_IN_A_ROW:,} links. Keep those that you need.")
         for pair in itertools.product(regulators, targets):
             self.signs[pair] = self.signs.get(pair, Sign.UNKNOWN) | sign
 

@@ -1,5 +1,7 @@
 """What a text's first lines show: whether it is an edge list, what separates its cells, and where its header is."""
 
+import bisect
+import itertools
 import math
 import re
 from collections.abc import Collection, Sequence
@@ -15,6 +17,7 @@ from morinet.io.wiring.signs import flag_in, is_link, is_sign, number_in
 
 _SEPARATORS = ("\t", ",", ";", SPACES)  # of those that fit equally well, the first is taken
 _LINES_JUDGED = 1000  # enough to get past a licence in comments, and few enough to try each separator on
+_CHARACTERS_JUDGED = 500_000  # the same, where the lines are very long
 _MOST_TITLE_ROWS = 30  # above a header. Exports put a title there, and a few details such as their date
 _INHIBITION = "-|"  # in Antimony too, where it leads from a species to a reaction
 
@@ -123,6 +126,8 @@ def _fit(rows: Sequence[Row], names: Sequence[str] = ()) -> int:
 def _judged_rows(lines: Sequence[str], separator: str) -> list[Row]:
     """The rows of the first lines. A stray quote must not hide the separator, so it is left for later."""
     first = [line for line in lines if line.strip()][:_LINES_JUDGED]
+    fitting = bisect.bisect(list(itertools.accumulate(map(len, first))), _CHARACTERS_JUDGED)
+    first = first[: max(fitting, 2 * _MOST_TITLE_ROWS)]
     try:
         return split_rows(first, separator)
     except ModelError:

@@ -212,7 +212,14 @@ class Header:
         """How a user refers to a column: by its name, or by its position if that does not single it out."""
         name = self.row.cells[column]
         is_unique = name and self.row.cells.count(name) == 1
-        return name if is_unique and name != str(column) else column
+        if is_unique and self._are_numbers and len(name) < _LONGEST_NAME:
+            return int(name)
+        return name if is_unique and not name.isdecimal() else column
+
+    @property
+    def _are_numbers(self) -> bool:
+        """Whether the names are whole numbers, as pandas gives them. Only then does a number name a column."""
+        return all(cell.isdecimal() for cell in self.row.cells if cell)
 
     def shown(self, columns: list[int] | tuple[int, ...] | range) -> str:
         """Columns for a message."""
@@ -227,11 +234,11 @@ class Header:
     def column(self, role: Role, key: str) -> int:
         """The position of a column that the user gave."""
         count = len(self.labels)
-        is_number = key.isdecimal() and len(key) <= len(str(count))
-        found = self.matches(key) if key in self.row.cells or not is_number else [int(key)]
+        is_position = key.isdecimal() and len(key) <= len(str(count)) and int(key) < count
+        found = [int(key)] if is_position and not (self._are_numbers and self.matches(key)) else self.matches(key)
         if len(found) > 1:
             raise self.row.error(f"Two columns are named {key!r}. Give a position, as in {option(**{role: found[0]})}.")
-        if not found or found[0] >= count:
+        if not found:
             raise self.row.error(
                 f"There is no column {key!r}, which was given as the {role}. Choose from {self.shown(range(count))}, "
                 f"or give a position from 0 to {count - 1}."

@@ -76,7 +76,8 @@ def _may_be_a_link(header: Header, rows: list[Row]) -> bool:
     if header.names_both_genes:
         return header_position([header.row, *rows]) != 0
     is_named = header.names_signs or is_spelled_apart(header.row, rows)
-    return is_link(header.row) and not is_named
+    is_stacked = header.row.cells[2:] == ("0",)  # pandas gives that name to the values of a stacked matrix
+    return is_link(header.row) and not is_named and not is_stacked
 
 
 def _rows_of(table: "pandas.DataFrame") -> list[Row]:

@@ -37,6 +37,8 @@ class Row(NamedTuple):
 
 def tidied(cell: str) -> str:
     """A cell without invisible marks and outer spaces, and with plain spaces inside."""
+    if cell.isascii():
+        return cell.strip()
     return cell.translate(_INVISIBLE).replace("\u00a0", " ").strip()
 
 

@@ -5,7 +5,6 @@ signs, and columns that are too good to overrule must agree with it. Positions p
 """
 
 import enum
-import itertools
 import math
 import re
 from collections import defaultdict
@@ -113,14 +112,15 @@ def _may_hide_signs(header: Header, rows: Sequence[Row], taken: Collection[int])
 
 
 def _check_agreement(header: Header, rows: Sequence[Row], readings: Sequence[_Reading]) -> None:
-    for first, second in itertools.combinations(readings, 2):
-        for row, one, other in zip(rows, first.signs, second.signs, strict=True):
-            if one is not other and one in DEFINITE and other in DEFINITE:
-                choices = (option(sign=header.key(reading.columns[0])) for reading in (first, second))
-                raise row.error(
-                    f"The link {one.verb} according to {header.shown(first.columns)}, but {other.verb} according to "
-                    f"{header.shown(second.columns)}. Say which column holds the signs, with {' or '.join(choices)}."
-                )
+    for row, *signs in zip(rows, *(reading.signs for reading in readings), strict=True):
+        if Sign.ACTIVATES in signs and Sign.REPRESSES in signs:
+            one, other = sorted(map(signs.index, DEFINITE))
+            first, second = readings[one].columns, readings[other].columns
+            raise row.error(
+                f"The link {signs[one].verb} according to {header.shown(first)}, but {signs[other].verb} according to "
+                f"{header.shown(second)}. Say which column holds the signs, with {option(sign=header.key(first[0]))} "
+                f"or {option(sign=header.key(second[0]))}."
+            )
 
 
 def _merged(signs: Sequence[Sign]) -> Sign:
@@ -143,7 +143,10 @@ class _Column:
         self._words = {cell for cell, number in numbers.items() if math.isnan(number) and sign_of(cell) != Sign.UNKNOWN}
         self._has_negatives = min(self._numbers, default=0) < 0
         self._has_codes = self._numbers <= CODES.keys()
-        self._if_these = f"give {option(sign=header.key(position))}"
+
+    @property
+    def _if_these(self) -> str:
+        return f"give {option(sign=self._header.key(self._position))}"
 
     def as_chosen(self) -> _Reading:
         """The reading of a column that the user gave for the signs."""
