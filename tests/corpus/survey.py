@@ -17,7 +17,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from corpus import explanations
+from corpus import explanations, stochastic
 from support import literal
 from support.tools import sbml_errors, tellurium_runner
 
@@ -212,15 +212,20 @@ def examine(corpus, row):
         warnings.simplefilter("ignore", mn.ModelWarning)
         try:
             started = time.perf_counter()
-            result = suite_case(corpus, row) if "case" in row else biomodel(corpus, row)
+            if "folder" in row:
+                result = stochastic.case(row["folder"])
+            else:
+                result = suite_case(corpus, row) if "case" in row else biomodel(corpus, row)
             return result | {"elapsed": time.perf_counter() - started}
         except mn.ModelError as error:
-            return {suite_figure(row): str(error)}
+            return {"stochastic" if "folder" in row else suite_figure(row): str(error)}
 
 
 FIGURES = {
     "suite": "SBML Test Suite cases that pass",
     "event_suite": "SBML Test Suite cases with events that pass",
+    "stochastic": "Stochastic test suite cases without events that pass",
+    "stochastic_refused": "Stochastic test suite cases with events that get a clear ModelError",
     "events": "Models with events that follow Tellurium to 1e-3, before and after saving",
     "events_with_stops": "The same, where Tellurium is made to stop at each firing",
     "follows": "ODE models that follow Tellurium to 1e-3",
@@ -248,6 +253,7 @@ def main():
     options, corpus = parser.parse_args(), os.environ["MORINET_CORPUS"]
     lists = ("sbml-test-suite", "sbml-test-suite-events", "biomodels")
     items = {row.get("id") or row["case"]: row for name in lists for row in rows(corpus, name)}
+    items |= {row["id"]: row for row in stochastic.rows(corpus)}
     items = {key: row for key, row in items.items() if key >= options.start and key.endswith(tuple(options.only))}
     results = []
     work = Parallel(options.jobs, return_as="generator")(delayed(examine)(corpus, row) for row in items.values())

@@ -1,7 +1,7 @@
 """A quick sample of the survey."""
 
 import pytest
-from corpus import explanations, survey
+from corpus import explanations, stochastic, survey
 
 BIOMODELS = [1, 2, 12, 48, 94, 176, 203, 204, 209, 210, 507, 532, 1057]
 
@@ -17,6 +17,11 @@ def faults(corpus, row):
 @pytest.mark.parametrize("name", ["sbml-test-suite", "sbml-test-suite-events"])
 def test_every_tenth_suite_case(corpus, name):
     assert {row["case"]: found for row in survey.rows(corpus, name)[::10] if (found := faults(corpus, row))} == {}
+
+
+@pytest.mark.parametrize(("case", "figure"), [("00034", "stochastic"), ("00028", "stochastic_refused")])
+def test_stochastic_suite_case(corpus, case, figure):
+    assert stochastic.case(corpus / "stochastic-test-suite" / case, runs=300) == {figure: True}
 
 
 @pytest.mark.parametrize("number", BIOMODELS)

@@ -3,6 +3,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.linalg as la
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 from support.networks import antimony
 
@@ -55,7 +57,7 @@ def poisson(mean):
     [
         "=> X; 10; X => ; X",
         "-> X; 10 - X",
-        "=> X; 10 - X",
+        "=> X; 10; => X; -X",
         "X' = 2 * (5 - X / 2)",
         "X -> ; X - 10",
         "-> X; 10 + k * X; k = -1",
@@ -124,6 +126,7 @@ def test_one_species_follows_the_master_equation(model, steps):
         "2 A -> B; k * A^n - B; n = 2",
         "2 A -> B; 2 * k * A * (A - 1) / 2 - B",
         "2 A => B; k * A * (A - 1); B => 2 A; B",
+        "2 A => B; k * A * (A - 1) - B",
         "B -> 2 A; B - k * A * (A - 1)",
         "B -> 2 A; B - k * A^2",
     ],
@@ -133,6 +136,60 @@ def test_dimerisation_follows_the_master_equation_in_time(model):
     generator = master_equation({1: lambda b: 0.1 * (9 - 2 * b) * (8 - 2 * b), -1: lambda b: b}, 5)
     for column, elapsed in ((1, 0.2), (2, 4)):
         assert_drawn_from(runs["B"][:, column].astype(int), la.expm(generator * elapsed)[:, 0])
+
+
+def assert_follows(net, steps, size, time):
+    counts = mn.simulate_stochastic(net, [0, time], runs=400, seed=1)["X"][:, 1].astype(int)
+    assert_drawn_from(counts, np.abs(la.expm(master_equation(steps, size) * time)[:, 0]))
+
+
+@pytest.mark.parametrize(
+    ("model", "decay"),
+    [
+        ("=> X; k * (100 - 2*X) * (99 - 2*X); X => ; 0.01 * X", 0.01),
+        ("=> X; 9900*k - 398*k*X + 4*k*X^2; X => ; 0.01 * X", 0.01),
+        ("=> X; k * F * (F - 1); F := 100 - 2*X; X => ; 0.01 * X", 0.01),
+        ("=> X; k * (2*X - 100) * (2*X - 99)", 0),
+        ("=> X; k * ((100 - 2*X)^2 - (100 - 2*X))", 0),
+        ("-> X; k * (100 - 2*X) * (99 - 2*X); X -> ; 0.01 * X", 0.01),
+        ("-> X; c * (k * (100 - 2*X) * (99 - 2*X) - 0.01 * X); c = 1", 0.01),
+    ],
+)
+def test_dimerisation_in_terms_of_the_dimer_alone_is_one_step(model, decay):
+    steps = {1: lambda n: 5e-4 * (100 - 2 * n) * (99 - 2 * n), -1: lambda n: decay * n}
+    assert_follows(antimony(f"{model}; X = 0; k = 5e-4"), steps, 51, time=50)
+
+
+@settings(max_examples=5)
+@given(st.integers(3, 12), st.integers(3, 12), st.integers(0, 3))
+def test_an_irreversible_law_gives_the_same_run_when_it_is_multiplied_out(a, b, c):
+    factored = f"({c} + X) * ({a} - X) * ({b} - X)"
+    expanded = f"X^3 + ({c - a - b}) * X^2 + ({a * b - c * (a + b)}) * X + {a * b * c}"
+    one, other = (
+        mn.simulate_stochastic(antimony(f"=> X; {law}; X => ; 9 * X; X = 1"), np.arange(20) / 10)["X"]
+        for law in (factored, expanded)
+    )
+    assert np.array_equal(one, other)
+    assert one.max() <= min(a, b)
+
+
+@pytest.mark.parametrize("law", ["10 - X", "2 * (5 - X / 2)"])
+def test_an_irreversible_law_that_could_hold_its_own_decay_is_one_step_with_a_warning(law):
+    with pytest.warns(mn.ModelWarning, match="reaction J.* one step.* reversible"):
+        assert_follows(antimony(f"J: => X; {law}; X = 0"), {1: lambda n: 10 - n}, 11, time=1)
+    assert_follows(antimony(f"J: => X; max(0, {law}); X = 0"), {1: lambda n: 10 - n}, 11, time=1)
+
+
+@pytest.mark.parametrize(
+    ("law", "steps"),
+    [
+        ("A * (6 - X)", {1: lambda n: (9 - n) * max(6 - n, 0)}),
+        ("6*A - A*X", {1: lambda n: (9 - n) * max(6 - n, 0)}),
+        ("2*A - X", {1: lambda n: 2 * (9 - n), -1: lambda n: n}),
+    ],
+)
+def test_an_irreversible_conversion_runs_backward_only_if_its_law_does_so_without_the_reactant(law, steps):
+    assert_follows(antimony(f"A => X; {law}; A = 9; X = 0"), steps, 10, time=0.3)
 
 
 @pytest.mark.parametrize(
@@ -184,6 +241,7 @@ def test_a_faulty_propensity_between_two_output_times_is_named(name, message):
     ("model", "message"),
     [
         ("J: => X; 3 - Y; -> Y; 2 - Y", r"J is negative \(-1\) at X = \d+, Y = 4"),
+        ("J: => X; 9 * (5.5 - X); X => ; X", r"J is negative .* X = 6 .* max\(0"),
         ("J: => X; sqrt(3 - Y); -> Y; 2 - Y", "J is undefined .* Y = 4"),
         ("J: => X; 1 / Y; -> Y; 2 - Y", "J is undefined or infinite .* Y = 0"),
         ("J: 2 X => ; X; => X; 1", "J is 1, .* X below zero, at X = 1"),

@@ -109,7 +109,8 @@ def simulate_stochastic(
     """Run a network molecule by molecule with Gillespie's method, to see its noise.
 
     Each reaction happens at random, with its rate law as its *propensity*: the expected number of events in a unit of
-    time. A law with gains and losses runs as two opposite steps. Initial levels are rounded to whole molecules.
+    time. An irreversible reaction is one step, however its law is written. A reversible one, or a rate rule, with
+    gains and losses runs as two opposite steps. Initial levels are rounded to whole molecules.
 
     A promoter produces at its mean rate. For the noise of binding too, use `Network.expand` first. An expanded
     network has one copy of each gene, whose first conformation is drawn from its equilibrium.
@@ -144,7 +145,8 @@ def simulate_stochastic(
     Warns
     -----
     ModelWarning
-        If the model's units seem too small for its molecules. Set `molecules_per_unit` then.
+        If the model's units seem too small for its molecules. Set `molecules_per_unit` then. Also if the law of an
+        irreversible reaction may be meant as production less decay.
 
     Examples
     --------

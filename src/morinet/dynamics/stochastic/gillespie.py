@@ -94,7 +94,10 @@ class Gillespie:
             remedy = "Look for a division by zero, and give the law a value there, such as 0."
         elif propensity < -rounding:
             fault = f"is negative ({propensity:.4g})"
-            remedy = "Its law is no difference of two propensities. Write it as reactions that are never negative."
+            remedy = (
+                "If the step should stop there, write its law as max(0, ...). If it should run backward, write two "
+                "reactions whose laws are never negative."
+            )
         elif propensity > rounding and lacking:
             fault = f"is {propensity:.4g}, though it would take {self._naming.listing(lacking)} below zero,"
             remedy = "Give it a law that falls to zero when too few molecules are left."

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import symengine as se
 
-from morinet.errors import ModelError
+from morinet.errors import ModelError, warn
 from morinet.model.expressions import ONE, ZERO, Expr, as_float, names, number, power, substitute
 from morinet.model.formula import show
-from morinet.model.laws.fractions import factors, separate
+from morinet.model.laws.fractions import factors, separate, summands
 from morinet.model.laws.splitting import RateLaw
+from morinet.model.laws.terms import is_free_share
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction, amount_factor
 from morinet.model.rounding import ROUNDING, magnitude, rounded
@@ -144,15 +145,24 @@ class Molecules:
     def _rates(self, reaction: Reaction, reactants: dict[str, int], products: dict[str, int]) -> tuple[Expr, Expr]:
         """The forward and the backward rate, in the units of the law."""
         law = self._laws.read(reaction)
+        if law.is_irreversible:
+            if law.may_hide_turnover():
+                title = self._naming.title(reaction.title)
+                warn(
+                    f"The law of {title}, {self._quoted(law)}, runs as one step, since the reaction is irreversible. "
+                    "If its negative terms stand for the opposite step, such as a decay, the noise is too low: declare "
+                    "the reaction reversible (-> in Antimony). To confirm one step, write the law as max(0, ...)."
+                )
+            return law.formula, ZERO
         # A part that counts molecules has terms of both signs, which must not be taken for a gain and a loss.
-        parts = self._counted_part(law, reactants)
+        parts = self._counted_part(law, reactants) or self._part_in_free_shares(law)
         if parts is not None:
             return parts.counted, -parts.rest
         parts = self._counted_part(law, products)
         if parts is not None:
             return parts.rest, -parts.counted
         if law.hides_a_balance():
-            formula = self._naming.in_formula(show(law.formula))[:_QUOTED]
+            formula = self._quoted(law)
             species = self._naming.listing(sorted(names(law.formula) & (law.used | law.made)))
             raise ModelError(
                 f"The law of {self._naming.title(reaction.title)}, {formula}, changes its sign with {species}, but is "
@@ -160,6 +170,28 @@ class Molecules:
                 "reactions, each with its own rate."
             )
         return law.split.forward_rate, law.split.backward_rate
+
+    def _quoted(self, law: RateLaw) -> str:
+        return self._naming.in_formula(show(law.formula))[:_QUOTED]
+
+    def _part_in_free_shares(self, law: RateLaw) -> _Parts | None:
+        """Split off a forward rate such as `k·(A₀ − C)·(B₀ − C)`, in which what is left of each reactant is a bracket.
+
+        Multiplied out, its `k·C²` would be a gain. The rest of the law must be a backward rate, or zero.
+        """
+        probe = self._probe
+        scale, balance = separate(law.formula, probe.varies)  # a volume may stand before the whole difference
+        terms = [scale * term for term in summands(balance)]
+
+        def is_such(term: Expr) -> bool:
+            others, shares = separate(term, lambda part: is_free_share(part, probe) and bool(names(part) & law.made))
+            return len(factors(shares)) > 1 and probe.sign(others) > 0
+
+        forward = [term for term in terms if is_such(term)]
+        rest = [term for term in terms if term not in forward]
+        if forward and all(probe.sign(term) < 0 for term in rest):
+            return _Parts(se.Add(*forward), se.Add(*rest))
+        return None
 
     def _counted_part(self, law: RateLaw, side: dict[str, int]) -> _Parts | None:
         """Split off the part of a law, if any, that already counts the molecules on one side of its reaction."""

@@ -1,7 +1,8 @@
 """Which terms of a rate law run its reaction forward, and which run it backward.
 
 For a law that makes a species, these are its gains and its losses. Recognition looks for a promoter among
-the gains, removing a species' link to itself spares the losses, and a stochastic run draws both separately.
+the gains, removing a species' link to itself spares the losses, and a stochastic run draws both separately unless
+the reaction is irreversible.
 
 A law is taken apart into terms of one sign each. A negative term runs the reaction backward, unless
 
@@ -82,6 +83,11 @@ class RateLaws:
             for other, change in self.equations.changes[species].items()
         )
 
+    def is_made_elsewhere(self, species: str, reaction: str) -> bool:
+        """Whether another reaction makes a species."""
+        changes = self.equations.changes[species]
+        return any(other != reaction and self.probe.sign(change) > 0 for other, change in changes.items())
+
     def _changes_dna(self, reaction: str) -> bool:
         return any(isinstance(self.quantities[key], DNAConformation) for key in self._changes[reaction])
 
@@ -136,12 +142,36 @@ class RateLaw:
         """The terms that use it up."""
         return self.split.forward if species in self.used else self.split.backward
 
+    @cached_property
+    def is_irreversible(self) -> bool:
+        """Whether it is declared irreversible, and its law does not plainly contradict that.
+
+        Many files leave the flag off for `A → B` at `k·A − r·B`, or give a removal as a negative production.
+        """
+        if self._reaction.reversible or self._reaction.is_rate_rule:
+            return False
+        sign = self._probe.sign(self.formula)
+        return sign > 0 or (sign == 0 and not self._has_reverse_term())
+
+    def may_hide_turnover(self) -> bool:
+        """Whether an irreversible law could be a gain less a loss, as `10 − X` is if nothing else removes X."""
+        if self._probe.sign(self.formula) > 0:
+            return False
+        if self.made:
+            is_undone = self._has_other_losses
+        else:
+            is_undone = all(self._laws.is_made_elsewhere(key, self._reaction.id) for key in self.used)
+        run_out = dict.fromkeys(self.made, _ABUNDANT) | dict.fromkeys(self.used, 0.0)
+        if is_undone or not np.any(self._probe.values(self.formula, run_out) < 0):
+            return False
+        return bool(self.split.backward) and self._is_sound(self.split)
+
     def hides_a_balance(self) -> bool:
         """Whether the reaction can drive one of its own two rates through zero, as `Y → X` at `tanh(Y − X)` does.
 
         It would come to rest there, while the molecules that it describes go on reacting in both directions.
         """
-        if self._is_one_way or self._is_sound(self.split):
+        if self._is_sound(self.split):
             return False
         if any(saturates_in_a_free_share(term, self._probe) for term in self.terms):
             return False
@@ -169,10 +199,14 @@ class RateLaw:
         """Whether other reactions remove all that it makes, so that its law need not hold their decay."""
         return all(self._laws.is_removed_elsewhere(key, self._reaction.id) for key in self.made)
 
-    @property
-    def _is_one_way(self) -> bool:
-        """Whether it is declared irreversible, and nothing speaks against that."""
-        return not (self._reaction.reversible or self._reaction.is_rate_rule) and self._has_other_losses
+    def _has_reverse_term(self) -> bool:
+        """Whether each positive term needs the reactants, while a negative one needs the products instead."""
+        if not self.used or not self.made:
+            return False
+        without_reactants = [term for term in self.terms if not self._stops_without(term, self.used)]
+        return bool(without_reactants) and all(
+            self._probe.sign(term) < 0 and self._stops_without(term, self.made) for term in without_reactants
+        )
 
     def _fills_a_capacity(self) -> bool:
         """Whether it is a one-way `k·(T − X)`. That activates the free share of a total, and `k·X` is no loss."""
@@ -180,7 +214,8 @@ class RateLaw:
         not_positive = [factor for factor in parts if self._probe.sign(factor) <= 0]
         if len(parts) < 2 or len(not_positive) != 1:
             return False
-        return is_free_share(not_positive[0], self._probe) and self._is_one_way
+        is_one_way = not (self._reaction.reversible or self._reaction.is_rate_rule) and self._has_other_losses
+        return is_free_share(not_positive[0], self._probe) and is_one_way
 
     def _is_volume(self, expr: Expr) -> bool:
         quantity = self._laws.quantities.get(expr.name) if expr.is_Symbol else None
