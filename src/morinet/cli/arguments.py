@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 
 import morinet as mn
-from morinet.dynamics.system import System
 from morinet.errors import finite, positive
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
@@ -34,10 +33,7 @@ def load_network(
     if output is not None:
         _check_output(output, Path(model))
     network = mn.load(model, drop_events=drop_events, drop_unsigned=drop_unsigned)
-    network = network.holding(fixed).with_parameters(values)
-    if not levels:
-        return network
-    return mn.Network(definition_of(network).starting_from(System(network).read(levels)))
+    return network.holding(fixed).with_parameters(values).with_initial(levels)
 
 
 def _check_output(output: Path, model: Path) -> None:

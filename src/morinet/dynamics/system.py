@@ -14,9 +14,9 @@ from morinet._types import Levels
 from morinet.dynamics.conservation import Structure
 from morinet.dynamics.derivatives import DerivativeTable, Symbolic
 from morinet.dynamics.singularities import careful_derivative, state_on_kink
-from morinet.errors import ModelError, finite
+from morinet.errors import ModelError
 from morinet.model.expressions import TIME
-from morinet.model.network import Network, as_mapping, definition_of
+from morinet.model.network import Network, definition_of, starting_levels
 from morinet.model.nodes import DNAConformation
 from morinet.numerics.arrays import Array, Indices, Mask, Matrix
 from morinet.numerics.invariants import Laws
@@ -135,26 +135,7 @@ class System:
 
     def read(self, levels: Levels | None) -> dict[str, float]:
         """Check the levels that a user gives, and key them by id."""
-        result = self._set_by_events(levels)
-        for name, level in as_mapping({} if levels is None else levels).items():
-            key = self.definition.naming.state(name)
-            result[key] = finite(f"The level of {name}", level)
-            if result[key] < 0 and self._is_never_negative(key):
-                raise ModelError(
-                    f"The level of {self.network.label(key)} is {level}, but a concentration cannot be negative."
-                )
-        return result
-
-    def _set_by_events(self, levels: Levels | None) -> dict[str, float]:
-        """What events have left in a steady state. Its final network holds that as parameters, and not as levels."""
-        final = getattr(levels, "network", None)
-        if not isinstance(final, Network) or (ending := definition_of(final).provenance.ending) is None:
-            return {}
-        return {key: final.parameters[key] for key in self.states if key in ending.discrete and key in final.parameters}
-
-    def _is_never_negative(self, key: str) -> bool:
-        """Whether a state is a species. One that the model itself starts below zero only goes by that name."""
-        return self.is_species[self.symbolic.index[key]] and self.definition.values[key] >= 0
+        return {} if levels is None else starting_levels(self.network, levels)
 
     def values_at(self, x: Array) -> Mapping[str, float]:
         """Id -> value, of the states and the constants."""

@@ -45,6 +45,7 @@ Each imports only from those below it.
     expansion     turns promoters into binding reactions
     unlinking     removes one regulatory link
     holding       fixes species and inputs at constant values
+    levels        reads the levels of a start, which may be a state of a related network
     roles         tells the constants that are rates or levels from those that are structure
     definition    the inside of a Network, which the rest of morinet reads
     assumed       the note which says that a network's constants are assumed

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import networkx as nx
+import symengine as se
 
 from morinet.errors import ModelError
 from morinet.model.equations import Equations
@@ -195,7 +196,10 @@ class Definition:
         old_starts = {key: self.quantities[key].initial for key in levels}
         quantities = []
         for quantity in self.with_values(levels).quantities.values():
-            if quantity.initial is not None and not isinstance(quantity, DNAConformation):
+            if isinstance(quantity, DNAConformation):
+                if quantity.id in levels:
+                    quantity = replace(quantity, initial=self._following_system_size(levels[quantity.id]))
+            elif quantity.initial is not None:
                 quantity = replace(quantity, initial=self._written_out(quantity.initial, old_starts))
             quantities.append(quantity)
         return Definition(quantities, self.reactions.values(), self.provenance, self.equations)
@@ -206,6 +210,13 @@ class Definition:
             return self
         equations = self.equations.cached(Equations.without_events)
         return Definition(self.quantities.values(), self.reactions.values(), self.provenance, equations)
+
+    def _following_system_size(self, level: float) -> Expr:
+        """A conformation's level as an occupancy over γ′, so that its gene stays one copy if γ′ is changed."""
+        if self.provenance.system_size is None:
+            return number(level)
+        size = se.Symbol(self.provenance.system_size)
+        return number(level * self.constant_value(size)) / size
 
     def _written_out(self, expr: Expr, formulas: Mapping[str, Expr]) -> Expr:
         """An expression in which some ids are replaced by their `formulas`, until none is left."""

@@ -9,6 +9,7 @@ import networkx as nx
 import symengine as se
 
 from morinet._display import Displayed, Summary, frame, spreadsheet_safe
+from morinet._types import Levels
 from morinet.errors import ModelError, counted, finite
 from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition
@@ -18,6 +19,7 @@ from morinet.model.expressions import Expr, is_internal, names, substitute
 from morinet.model.formula import parse
 from morinet.model.graph import full_graph
 from morinet.model.holding import hold
+from morinet.model.levels import read_levels
 from morinet.model.naming import Naming
 from morinet.model.nodes import Gene, Node, Reaction
 from morinet.model.unlinking import unlink
@@ -215,6 +217,47 @@ class Network(Displayed):
         }
         return Network(self._definition.with_parameters(by_id))
 
+    def with_initial(self, levels: Levels) -> "Network":
+        """A copy that starts from other levels, so that any call can begin in the cell state that you mean.
+
+        It starts as this network does with `initial=levels`. Other species and parameters keep their values, also
+        those that were defined through the old levels. In an expanded network, DNA that has never been given a level
+        starts in equilibrium with the new ones.
+
+        Parameters
+        ----------
+        levels : dict or SteadyState
+            Species id or name -> its new initial level. A state may be one of a held, cut or changed variant of this
+            network. What was held there starts at its held level, and what is held here stays held.
+
+        Returns
+        -------
+        Network
+            The changed copy.
+
+        Raises
+        ------
+        ModelError
+            If a key is no state variable, or a species is given a negative level.
+
+        Warns
+        -----
+        ModelWarning
+            If a state has levels that cannot be set here, such as those of DNA before expansion.
+
+        Examples
+        --------
+        B keeps the upper hand in the toggle switch after it has been overexpressed.
+
+        >>> toggle = mn.load("toggle")
+        >>> toggle.with_initial({"B": 3}).initial
+        {'A': 1.0, 'B': 3.0}
+        >>> released = toggle.with_initial(mn.steady_state(toggle.holding({"B": 20})))
+        >>> released.initial["B"], round(mn.steady_state(released)["B"], 2)
+        (20.0, 7.87)
+        """
+        return Network(self._definition.starting_from(starting_levels(self, levels)))
+
     def holding(self, values: Mapping[str, float]) -> "Network":
         """A copy in which some species or inputs are held at fixed values, as in a knock-out or an overexpression.
 
@@ -385,6 +428,13 @@ def definition_of(network: Network) -> Definition:
 def naming_of(network: Network) -> Naming:
     """The ids and labels of a Network, for look-ups and messages."""
     return definition_of(network).naming
+
+
+def starting_levels(network: Network, levels: Levels) -> dict[str, float]:
+    """Id -> checked level, from what a user gives as a start. A state tells by its `network` where it is from."""
+    source = getattr(levels, "network", None)
+    origin = definition_of(source) if isinstance(source, Network) else None
+    return read_levels(definition_of(network), as_mapping(levels), origin)
 
 
 def as_mapping(values: "SupportsKeysAndGetItem[str, Level]") -> dict[str, Level]:

@@ -233,5 +233,5 @@ def prepared(network: Network, parameter: str, initial: Levels | None) -> tuple[
     """Check the arguments of a study along a parameter. It gives the network that starts from `initial`, and the id."""
     system = System(network)
     require_dynamics(system)
-    started = Network(system.definition.starting_from(system.read(initial)))
+    started = network if initial is None else network.with_initial(initial)
     return started, system.definition.naming.parameter(parameter)
