@@ -115,7 +115,7 @@ ERRORS = [
     (DOSED, lambda net: mn.simulate_stochastic(net, TIMES), "events (the E1)"),
     (WATCHED, lambda net: mn.bifurcations(net, K, (1, 2)), "whether the E1 fires"),
     (DRIVEN, mn.steady_state, "--hold 'the U=VALUE'"),
-    (DRIVEN, mn.limit_cycle, "rule for the U depends"),
+    (DRIVEN.replace("sin(time)", "time"), mn.limit_cycle, "rule for the U depends"),
     (DRIVEN, lambda net: mn.limit_cycle(net, period=1), "reaction ∅ → the A depends"),
     (DRIVEN, lambda net: mn.simulate_stochastic(net, TIMES), "rule for the U depends"),
     (f"{LOOP}; U := k*A", lambda net: net.with_parameters({U: 1}), "'the k'"),

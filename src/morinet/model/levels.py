@@ -11,7 +11,7 @@ from morinet.model.nodes import DNAConformation
 
 
 def read_levels(definition: Definition, given: Mapping[str, float], source: Definition | None) -> dict[str, float]:
-    """Id -> checked level, for state variables alone. If `given` is a state, `source` is the network that it is from."""
+    """Id -> checked level, for state variables alone. If `given` is a state, `source` is its own network."""
     levels = _typed(definition, given) if source is None else _transferred(definition, given, source)
     for key, level in levels.items():
         # A species that the model itself starts below zero only goes by that name.

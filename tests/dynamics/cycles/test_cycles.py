@@ -182,15 +182,15 @@ LIGHTS = {
 }
 
 
+@pytest.mark.parametrize("period", [24, 24.02, None])
 @pytest.mark.parametrize("light", LIGHTS)
-def test_light_and_dark_give_one_cycle_however_they_are_written(light):
+def test_light_and_dark_give_one_cycle_however_they_are_written(light, period):
     net = antimony(f"species X = 0; -> X; L; X -> ; 0.1*X; {LIGHTS[light]}")
-    cycle = mn.limit_cycle(net, period=24)
+    cycle = mn.limit_cycle(net, period=period)
+    assert (cycle.period, cycle.driven) == (24, True)
     dusk = 10 * (1 - np.exp(-0.8)) / (1 - np.exp(-2.4))
     assert cycle["X"][0] == pytest.approx(dusk * np.exp(-1.6), rel=1e-6)
     assert cycle.multipliers == pytest.approx([np.exp(-2.4)], rel=1e-4)
-    with pytest.raises(mn.ModelError, match=r"period=24\b"):
-        mn.limit_cycle(net)
 
 
 def test_doses_that_a_counter_will_end_get_a_warning():

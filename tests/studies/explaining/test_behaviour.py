@@ -65,7 +65,7 @@ def test_an_input_that_only_seems_periodic_gives_a_transient():
     schedule = Schedule()
     found = find_behaviour(antimony(LOOP + "u := 2 + sin(time) + time/10"), schedule)
     assert found.kind == "transient"
-    assert "does not repeat with the period 6.28319" in schedule.skipped[0]
+    assert "no period was found" in schedule.skipped[0]
 
 
 def test_events_that_follow_the_levels_make_a_free_cycle():

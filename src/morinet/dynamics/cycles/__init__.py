@@ -5,6 +5,7 @@ are followed first, and a cycle is polished only once they nearly repeat. Each m
 
     floquet    which states must return, and the multipliers of a period
     shooting   Newton's method on a start and a period
+    periods    the exact period of an input, from its formula or its firings
     stretch    one stretch of a run: how it swings, and when it nearly returns
     drive      inputs: those that end before the cycle begins, and periodic ones
     origin     the time zero of a cycle

@@ -45,8 +45,9 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
     initial : dict, optional
         Species id or name -> a starting level that replaces the model's own. Other species keep theirs.
     period : float, optional
-        The period of an input that drives the network, such as 24 for light and dark. Leave it out for a clock that
-        runs freely. The cycle may last several periods of its input.
+        The period of an input that drives the network, such as 24 for light and dark. By default it is read from
+        the model's formulas and events. One that is rounded to three digits or more stands for the exact one. The
+        cycle may last several periods of its input.
 
     Returns
     -------

@@ -5,40 +5,81 @@ import math
 import numpy as np
 
 from morinet.dynamics.course import Course
+from morinet.dynamics.cycles.periods import (
+    clock_speeds,
+    clocks,
+    common_period,
+    dosing_periods,
+    firing_periods,
+    unrounded,
+    wave_periods,
+)
 from morinet.dynamics.inputs.final import final_definition, timetable_at
 from morinet.dynamics.inputs.triggers import Triggers
 from morinet.dynamics.steady.reached import is_driven
+from morinet.dynamics.system import System
 from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError
 from morinet.model.expressions import TIME, names
-from morinet.numerics.arrays import TINY
+from morinet.model.network import Network
+from morinet.numerics.arrays import TINY, Array
 
 _FADED = 1e-10  # a smooth input has ended once it is within this share of its limit
 _STEPS = 50  # the fewest between two times at which an input moves
 _MOST_ROUNDS = 4  # of passing switches. Events that still set new times after these are part of the cycle
 
 _PROBES = 64  # times in a period at which an input is compared with itself one period later
-_SAME_INPUT = 2e-3  # as a share of its range. It allows for a period, or a value of π, with four digits
+_SAME_INPUT = 2e-3  # as a share of its range. It allows for waves whose values of π differ in the fourth digit
 _MOSTLY = 0.9  # the share of the probes that must agree, since one may fall right on a switch
 _IRRATIONAL = (math.sqrt(5) - 1) / 2  # it spreads the probes evenly, and keeps them off round times
 
 
-def check_inputs(course: Course, period: float | None) -> None:
-    """Refuse a period for a network that nothing drives, and the lack of one where a law keeps changing in time."""
+def period_of_inputs(course: Course, given: float | None) -> float | None:
+    """The exact period for one that is `given`, or else that of the laws that keep changing in time, if any do."""
     definition = course.system.definition
-    cause = final_definition(definition, _levels(course)).equations.time_dependence
-    if period is None and cause is not None:
+    final = final_definition(definition, _levels(course))
+    cause = final.equations.time_dependence
+    if given is not None:
+        if cause is None and not can_be_driven(course):
+            has = "inputs that come to an end" if course.time else "no input that depends on time"
+            raise ModelError(
+                f"{definition.name} has {has}, so nothing drives it with the period {given:g}. Leave the period out: "
+                "that of a free-running cycle is found."
+            )
+        return exact_period(course, given) or given
+    if cause is None:
+        return None
+    late = System(Network(final))
+    period = common_period(wave_periods(late, late.initial, late.symbolic.fluxes))
+    if period is None or (not definition.events and _unrepeated_flux(course, period) is not None):
         raise ModelError(
-            f"{definition.name} is driven from outside, since {definition.naming.title(cause)} depends on time. "
-            "Give the period of that input, as in limit_cycle(network, period=24) or --period 24. If it has none, "
-            "project along a run from simulate."
+            f"{definition.name} is driven from outside, since {definition.naming.title(cause)} depends on time, and no "
+            "period was found in that input. If it has one, give it with period= or --period. If not, project along "
+            "a run from simulate."
         )
-    if period is not None and cause is None and not can_be_driven(course):
-        has = "inputs that come to an end" if course.time else "no input that depends on time"
-        raise ModelError(
-            f"{definition.name} has {has}, so nothing drives it with the period {period:g}. Leave the period out: "
-            "that of a free-running cycle is found."
-        )
+    return period
+
+
+def exact_period(course: Course, rounded: float) -> float | None:
+    """What a period stands for among the waves of a model and the firings so far, if it fits any."""
+    return unrounded(rounded, [*_waves(course), *firing_periods(course).values()])
+
+
+def period_of_run(course: Course) -> float | None:
+    """The period of doses, or of laws that read a clock, where either seems to drive a run."""
+    system = course.system
+    if doses := dosing_periods(course):
+        return common_period(doses)
+    period = common_period(wave_periods(system, course.state, system.symbolic.fluxes))
+    if period is None:
+        return None
+    is_switched_on = np.ptp(_fluxes_ahead(course, period, 0.0, with_clocks=True), axis=0).any()
+    return period if is_switched_on else None
+
+
+def _waves(course: Course) -> list[float]:
+    system = course.system
+    return wave_periods(system, course.state, [*system.symbolic.fluxes, *system.definition.equations.triggers.values()])
 
 
 def pass_inputs(course: Course) -> None:
@@ -57,28 +98,55 @@ def pass_inputs(course: Course) -> None:
 
 
 def check_period(course: Course, period: float) -> None:
-    """Refuse a period with which the rate laws do not repeat from now on."""
+    """Refuse a period with which the inputs do not repeat from now on."""
     system = course.system
-    if system.definition.equations.time_dependence is None or system.definition.events:
-        return  # events can change what a law reads, so then only the run can tell
-    times = course.time + period * (_IRRATIONAL * np.arange(1, _PROBES + 1) % 1)
-    x = np.where(course.state == 0, 1.0, course.state)
-    now, later = (np.array([system.fluxes(x, time + shift) for time in times]) for shift in (0.0, period))
-    allowed = _SAME_INPUT * np.ptp(np.vstack([now, later]), axis=0) + _FADED * np.abs(now).max(axis=0) + TINY
-    differs = np.mean(~(np.abs(later - now) > allowed), axis=0) < _MOSTLY
-    if differs.any():
+    fits_nothing = exact_period(course, period) is None
+    if fits_nothing and (doses := common_period(dosing_periods(course))):
         raise ModelError(
-            f"The rate of {system.title(np.argmax(differs))} depends on time, and does not repeat with "
-            f"the period {period:g}. Give the period of that input, in the model's unit of time. If it has none, "
-            "project along a run from simulate."
+            f"The events of {system.network.name} repeat every {doses:.6g}, and not with the period {period:g}. Leave "
+            "the period out, and theirs is used."
+        )
+    if fits_nothing and _waves(course):
+        flux = _unrepeated_flux(course, period, with_clocks=True)
+    elif system.definition.equations.time_dependence is not None and not system.definition.events:
+        flux = _unrepeated_flux(course, period)
+    else:
+        return  # events can change what a law reads, and a clock's effect may still fade, so only the run can tell
+    if flux is not None:
+        found = common_period(wave_periods(system, course.state, system.symbolic.fluxes))
+        remedy = (
+            f"Leave the period out, and its own, {found:.6g}, is used."
+            if found is not None and _unrepeated_flux(course, found, with_clocks=True) is None
+            else "Give the period of that input, in the model's unit of time. If it has none, project along a run "
+            "from simulate."
+        )
+        raise ModelError(
+            f"The rate of {system.title(flux)} depends on time, and does not repeat with the period {period:g}. "
+            f"{remedy}"
         )
 
 
+def _unrepeated_flux(course: Course, period: float, with_clocks: bool = False) -> int | None:
+    """The position of a flux that has other values one period later, while the levels stay as they are."""
+    now, later = (_fluxes_ahead(course, period, shift, with_clocks) for shift in (0.0, period))
+    allowed = _SAME_INPUT * np.ptp(np.vstack([now, later]), axis=0) + _FADED * np.abs(now).max(axis=0) + TINY
+    differs = np.mean(~(np.abs(later - now) > allowed), axis=0) < _MOSTLY
+    return int(np.argmax(differs)) if differs.any() else None
+
+
+def _fluxes_ahead(course: Course, period: float, shift: float, with_clocks: bool) -> Array:
+    """The fluxes at times all over one period, which begins after `shift`. The levels stay as they are."""
+    system = course.system
+    speeds = clock_speeds(system, course.state) * with_clocks
+    x = np.where((course.state == 0) & ~system.is_discrete & (speeds == 0), 1.0, course.state)
+    offsets = shift + period * (_IRRATIONAL * np.arange(1, _PROBES + 1) % 1)
+    return np.array([system.fluxes(x + speeds * offset, course.time + offset) for offset in offsets])
+
+
 def can_be_driven(course: Course) -> bool:
-    """Whether an event that may yet fire reads the time, or a state can stand in for that, as its rate reads none."""
+    """Whether an event that may yet fire reads the time, or a state that something reads can stand in for that."""
     system, definition = course.system, course.system.definition
-    has_rate = np.isin(np.arange(system.size), system.symbolic.first.positions[:, 0])
-    has_clock = (~has_rate & ~system.is_discrete & ~unread_states(system)).any()
+    has_clock = (clocks(system) & ~unread_states(system)).any()
     watching = Triggers(definition, _levels(course), course.time).watching
     return bool(has_clock) or any(TIME in names(definition.equations.triggers[key]) for key in watching)
 

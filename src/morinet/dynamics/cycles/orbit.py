@@ -13,7 +13,6 @@ from morinet.dynamics.cycles.shooting import Closed, close
 from morinet.dynamics.cycles.stretch import Stretch
 from morinet.dynamics.paths.path import Path, kick_error, linearise
 from morinet.dynamics.paths.sampling import run_through
-from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, ComplexArray
 from morinet.numerics.monodromy import monodromy
 
@@ -28,6 +27,14 @@ _IN_PHASE = 1e-2  # a free cycle has a multiplier within this of 1, since a shif
 _PROBES = 100  # times at which the parts of a cycle are compared
 _SWINGS_MARGIN = 2  # a cycle may hold this many times the swings that the samples of the run suggest
 _COLLAPSED = 0.5  # an orbit with less than this share of the run's swing is a steady state, or on its way to one
+
+
+class NotFree(Exception):
+    """An orbit that was taken to run freely has no free phase, so the time drives it, with about this `period`."""
+
+    def __init__(self, period: float) -> None:
+        super().__init__(period)
+        self.period = period
 
 
 @dataclass(frozen=True)
@@ -87,10 +94,7 @@ def _if_reached(path: Path, closed: Closed, closure: float, is_driven: bool) -> 
         phase = np.argmin(np.abs(others - 1))
         others, out_of_phase = np.delete(others, phase), float(abs(others[phase] - 1))
     if out_of_phase > _IN_PHASE and can_be_driven(course):
-        raise ModelError(
-            f"{path.network.name} repeats every {period:.6g}, but the clock seems to drive it. Give that period, as in "
-            f"limit_cycle(network, period={period:.6g}) or --period {period:.6g}."
-        )
+        raise NotFree(period)
     if np.abs(others).max(initial=0.0) > 1 + NEUTRAL and first_miss > _ON_IT_ALREADY:
         return None
 

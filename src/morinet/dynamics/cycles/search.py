@@ -6,9 +6,9 @@ import numpy as np
 
 from morinet.dynamics.course import Course
 from morinet.dynamics.cycles import verdicts
-from morinet.dynamics.cycles.drive import check_inputs, check_period, pass_inputs
+from morinet.dynamics.cycles.drive import check_period, exact_period, pass_inputs, period_of_inputs, period_of_run
 from morinet.dynamics.cycles.floquet import must_return
-from morinet.dynamics.cycles.orbit import Orbit, orbit_near
+from morinet.dynamics.cycles.orbit import NotFree, Orbit, orbit_near
 from morinet.dynamics.cycles.stretch import LEAST_SWING, Return, Stretch
 from morinet.dynamics.paths.path import exact
 from morinet.dynamics.paths.sampling import FEWEST_STEPS
@@ -45,7 +45,7 @@ _ESCAPED = 1e40  # a run ends once a level is this many times the largest at the
 
 
 def find_orbit(system: System, start: Array, period: float | None) -> Orbit:
-    """The cycle that is reached from `start`, under an input with some period or none. Otherwise a ModelError."""
+    """The cycle that is reached from `start`, where an input has about this period. Otherwise a ModelError."""
     if not must_return(system).any():
         raise ModelError(
             f"{system.network.name} reaches no cycle, since it has no species that is both changed and read by its "
@@ -82,8 +82,18 @@ class _Search:
 
     def run(self) -> Orbit:
         pass_inputs(self._course)  # first, since an event may switch a periodic input off
-        check_inputs(self._course, self._period)
-        return self._run_free() if self._period is None else self._run_driven(self._period)
+        period = period_of_inputs(self._course, self._period)
+        if period is not None:
+            return self._run_driven(period)
+        try:
+            return self._run_free()
+        except NotFree as found:
+            period = found.period
+        self._left_to_polish = _BUDGET_TO_POLISH
+        try:
+            return self._run_driven(exact_period(self._course, period) or period)
+        except ModelError:
+            raise verdicts.inexact(self._system, period) from None
 
     def irregular(self) -> ModelError:
         course = exact(self._course, self._stretches[-1].scale)
@@ -100,12 +110,18 @@ class _Search:
         length, horizon = first_and_last_end(self._system, self._course.state)
         length = max(min(length, _FIRST_TURNS / self._fastest_turn()), _SHARE_OF_CLOCK * self._course.time)
         swings = 0.0
+        has_tried_input = False
         while self._course.time < horizon and self._peaks[self._returning].max() < self._escaped:
             samples = _GROWTH * max(_SAMPLES_IN_SWING * swings, self._work / _WORK_IN_SAMPLE)
             stretch = self._extend(length, max(_FEWEST_SAMPLES, int(samples)))
             swings = stretch.swings
             if self._work > _MOSTLY_MISSED * len(stretch.times):
                 length /= _GROWTH
+                continue
+            if not has_tried_input and (period := period_of_run(self._course)) is not None:
+                has_tried_input = True
+                if (orbit := self._driven_while_it_lasts(period)) is not None:
+                    return orbit
                 continue
             is_quiet = stretch.swing < LEAST_SWING and length * self._slowest_rate() > 1
             if is_quiet and (error := self._settled()) is not None:
@@ -121,12 +137,31 @@ class _Search:
             raise self.irregular()
         raise self._settled() or verdicts.still_moving(self._system, self._stretches[-1])
 
-    def _run_driven(self, period: float) -> Orbit:
+    def _driven_while_it_lasts(self, period: float) -> Orbit | None:
+        """The cycle under an input that a run has shown. None if that input has ended before one was found."""
+        try:
+            return self._run_driven(period)
+        except Stalled:
+            raise
+        except ModelError:
+            if period_of_run(self._course) is not None:
+                raise
+        self._period, self._left_to_polish = None, _BUDGET_TO_POLISH
+        return None
+
+    def _run_driven(self, period: float, may_be_rounded: bool = True) -> Orbit:
+        self._period = period
         self._course.advance([period * (math.ceil(self._course.time / period) + _PAST_SWITCH)], period / FEWEST_STEPS)
-        check_period(self._course, period)
+        if not self._system.definition.events:
+            check_period(self._course, period)
         count, samples = _FIRST_PERIODS, _SAMPLES_IN_SWING
         while True:
             stretch = self._extend(count * period, count * samples)
+            if self._system.definition.events:  # their period shows only once they have fired a few times
+                corrected = exact_period(self._course, period) or period
+                if may_be_rounded and corrected != period:
+                    return self._run_driven(corrected, may_be_rounded=False)
+                check_period(self._course, period)
             if stretch.swing < LEAST_SWING:
                 raise verdicts.unmoved(self._system, period)
             if (orbit := self._first_orbit(stretch.driven_returns(period))) is not None:

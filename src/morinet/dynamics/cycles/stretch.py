@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from morinet.dynamics.cycles.periods import MOST_MULTIPLES
 from morinet.numerics.arrays import TINY, Array, Mask
 from morinet.numerics.scales import typical_levels
 
@@ -15,7 +16,6 @@ _SAME_RANGE = 0.02  # two stretches cover the same range if its ends agree to th
 _NEAR = 0.1  # a return is near if it misses by less than this share of the swing
 _AS_NEAR = 3e-3  # and as near as any if it misses by this share, which samples cannot tell from zero,
 _AS_NEAR_FACTOR = 2  # or by no more than this many times the least miss
-_MOST_MULTIPLES = 32  # of an input's period that a cycle may last
 
 
 class Return(NamedTuple):
@@ -106,7 +106,7 @@ class Stretch:
     def driven_returns(self, period: float) -> list[Return]:
         """The same, for a stretch that holds a whole number of periods of an input."""
         count = round(self.length / period)
-        once_a_period = self.scaled[:: -((len(self.times) - 1) // count)][: _MOST_MULTIPLES + 1]
+        once_a_period = self.scaled[:: -((len(self.times) - 1) // count)][: MOST_MULTIPLES + 1]
         misses = np.abs(once_a_period[1:] - once_a_period[0]).max(axis=1)
         return [Return(float(self.times[-1]), (i + 1) * period) for i in self._promising(misses)]
 

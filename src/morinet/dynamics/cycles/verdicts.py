@@ -68,6 +68,14 @@ def unmoved(system: System, period: float) -> ModelError:
     )
 
 
+def inexact(system: System, period: float) -> ModelError:
+    """The error for a network that the time drives with about some period, with which no cycle closes."""
+    return ModelError(
+        f"{system.network.name} nearly repeats, about every {period:.2g}, and the time seems to drive it, but no exact "
+        f"period was found. If you know that of its input, give it with period= or --period. {_ALONG_A_RUN}"
+    )
+
+
 def still_moving(system: System, last: Stretch) -> ModelError:
     """The error for a run that neither swings nor rests."""
     state = int(np.argmax(last.ranges))

@@ -5,7 +5,6 @@ Each module builds on those above it:
 
     schedule      shares a time budget among steps, and keeps what was said and what was skipped
     words         names, links and numbers as sentences have them
-    periods       guesses the period of an input that drives a cycle
     outline       a rough run over all timescales, and how long a run must be to show what happens
     behaviour     what a network does: it settles, cycles, or has only a transient
     couplings     the mean Jacobian of that behaviour, for quick estimates

@@ -7,9 +7,10 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from morinet._deadline import OutOfTime, time_left, time_limit
+from morinet._deadline import time_left, time_limit
 from morinet._progress import doing
 from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
+from morinet.dynamics.cycles.periods import wave_periods
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.accumulation import End
 from morinet.dynamics.steady.reached import is_driven, reach
@@ -21,7 +22,6 @@ from morinet.errors import ModelError, Reason, SteadyStateError
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array, Mask
 from morinet.studies.explaining.outline import MOVES, Outline
-from morinet.studies.explaining.periods import input_period
 from morinet.studies.explaining.schedule import Schedule, quietly, within
 
 Kind: TypeAlias = Literal["steady", "cycle", "transient"]
@@ -32,7 +32,6 @@ Cause: TypeAlias = Reason | Literal["stops", "returns", "subnetwork", "unknown"]
 _TO_SETTLE = 0.35
 _TO_OUTLINE = 0.2
 _TO_CYCLE = 0.45
-_TO_RUN_FREE = 0.7  # of that, where it may also be driven
 _TO_RUN = 0.3
 
 # A final state is trivial if most species have stopped, or are back where they were before the stimulus.
@@ -166,33 +165,17 @@ def _no_run(network: Network) -> ModelError:
 
 def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule) -> Fate:
     """The fate of a network that reaches no steady state, with its cycle if it has one."""
-    is_still_driven = is_driven(system) and fate.end is None
-    period = input_period(system, outline.firings) if is_still_driven else None
-    is_own = system.definition.equations.time_dependence is None
+    equations = system.definition.equations
     keeps_firing = len(outline.firings) > len(system.network.events)
-    if period is None and fate.cause != "oscillation" and not (is_own and keeps_firing):
+    if is_driven(system) and fate.end is None:
+        formulas = [*equations.system.fluxes, *equations.triggers.values()]
+        may_repeat = keeps_firing or bool(wave_periods(system, system.initial, formulas))
+    else:
+        may_repeat = keeps_firing and equations.time_dependence is None
+    if not may_repeat and fate.cause != "oscillation":
         return fate
-    search = partial(_cycle, system.network, period, is_own)
-    cycle = schedule.step("Finding the cycle", _TO_CYCLE, search, heed=True)
+    cycle = schedule.step("Finding the cycle", _TO_CYCLE, partial(limit_cycle, system.network), heed=True)
     return fate if cycle is None else Fate(fate.end, cycle=cycle)
-
-
-def _cycle(network: Network, period: float | None, may_be_free: bool) -> LimitCycle:
-    """The cycle under an input that seems to have some period. Events at even times may yet follow a free rhythm."""
-    if period is None:
-        return limit_cycle(network)
-    free = within(_TO_RUN_FREE, partial(limit_cycle, network)) if may_be_free else None
-    if isinstance(free, LimitCycle):
-        return free
-    try:
-        return limit_cycle(network, period=period)
-    except ModelError:
-        if free == "time":
-            raise OutOfTime from None
-        raise ModelError(
-            f"The model does not repeat with the period {period:g} that its inputs or events seem to have. If you know "
-            "the right one, give it to limit_cycle or `morinet cycle`."
-        ) from None
 
 
 def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Sequence[str]) -> Cause | None:
