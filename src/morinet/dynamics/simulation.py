@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from morinet._types import Levels
 from morinet.dynamics.course import BUDGET, Course
+from morinet.dynamics.events.forecast import Forecast
 from morinet.dynamics.system import System
 from morinet.dynamics.tellurium_engine import run_tellurium, warn_if_events_differ
 from morinet.dynamics.trajectory import Trajectory
@@ -86,6 +87,11 @@ def simulate(
         If a rate law becomes undefined, a level becomes infinite, events fire without end, or the solver needs too
         many steps. The message says where.
 
+    Warns
+    -----
+    ModelWarning
+        Early in the run, if events fire so often that it will take minutes. A terminal then shows its progress.
+
     Examples
     --------
     A protein that is made at the rate 2 and decays at the rate 1 rises as `2 (1 − exp(−t))`.
@@ -110,13 +116,15 @@ def simulate(
     system.check_defined(x, times[0])
 
     integrator = Integrator(system.solver_rate(), system.solver_jacobian, BUDGET)
+    forecast = Forecast(system.definition.naming, float(times[-1]))
 
     def solve(scale: Array, budget: float) -> _Solution:
         atol = _FULLY_ACCURATE * rtol * scale
         if engine == "tellurium" and not network.events:
             return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0, firings=[])
         course = Course(system, x, times[0], rtol, atol, budget, integrator)
-        solution = _follow(course, times, atol)
+        with forecast.watching(course.hybrid):
+            solution = _follow(course, times, atol)
         if engine == "tellurium" and len(times) > 1:
             # Left to itself, it steps over brief triggers, and never returns from events that fire without end.
             values = run_tellurium(system, x, times, rtol, atol, budget, course.trigger_times)

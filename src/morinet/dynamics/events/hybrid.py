@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -59,6 +60,7 @@ class HybridRun:
         self.state = x
         self.agenda = Agenda(system, self._formulas)
         self.firings: list[Firing] = []
+        self.on_firing: Callable[[], None] | None = None  # it is called after each
         with np.errstate(all="ignore"):
             self._clock = Watch.starting_at(self._read_clock(time), self._formulas.of_time.is_equality)
             self._levels = Watch.starting_at(self._read_levels_now(), self._formulas.of_levels.is_equality)
@@ -71,6 +73,7 @@ class HybridRun:
         result.agenda = self.agenda.copy()
         result.pace = self.pace.copy()
         result.firings = list(self.firings)
+        result.on_firing = None
         if state is not None:
             result.restart_from(state)
         return result
@@ -202,6 +205,8 @@ class HybridRun:
         while firing := self.agenda.fire_next(self.state, self.time):
             self.firings.append(firing)
             self.pace.check(self.firings, self._end)
+            if self.on_firing is not None:
+                self.on_firing()
             self._jump_to(firing.after)
             self._review()
 
