@@ -19,6 +19,12 @@ def ring(strength=10, more="", start=(1, 2, 3)):
     )
 
 
+def with_reporters(count, more=""):
+    """A ring whose A also makes some species of unequal decay, which nothing reads."""
+    reporters = (f"species R{i} = 1; -> R{i}; A - {0.2 + 5 * i / count} * R{i}" for i in range(count))
+    return ring(more="; ".join([*reporters, more]))
+
+
 def shuttle(more=""):
     """A ring in which A phosphorylates K, which then represses B. The total of K and Kp is conserved."""
     return antimony(

@@ -2,14 +2,24 @@
 
 It is a product of steps by Radau's collocation, which is accurate for slow modes and wipes out those that are too
 fast for its steps. All steps are solved as one stack, which is far quicker than a run for each column.
+
+Where most variables act on few others, as reporters do, most of the matrix is zero. Columns that share no row then go
+through sparse steps as one, and the work grows only in step with the size.
 """
+
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import scipy.linalg as la
+import scipy.sparse as sp
 from numpy.polynomial import legendre, polynomial
+from scipy.sparse.csgraph import shortest_path
 
-from morinet.numerics.arrays import Array
+from morinet.numerics.arrays import Array, Indices, Mask
 from morinet.numerics.entries import Entries
+from morinet.numerics.linear import Solver
+from morinet.numerics.piecewise import Cells
 from morinet.numerics.stacks import portions
 from morinet.numerics.varying import VaryingSystem
 
@@ -17,6 +27,8 @@ UNCHANGED = 1e-5  # an effect below this may be the error of a jump's matrix, wh
 
 _STAGES = 5  # for the order 9, which matches that of the polynomials in a cell
 _MOST_HALVINGS = 6  # of the steps. They help only where A has oscillations that are too quick for its own cells
+_SPARSE_FROM = 40  # variables. For fewer, a stack of dense steps is quicker
+_FEW_GROUPS = 0.75  # of columns, as a fraction of all. With more, the sparse factors may fill in
 
 # Where the stages lie in a step of length 1, and the weights that integrate from 0 to each of them.
 _PLACES = (np.sort(legendre.legroots([0] * (_STAGES - 1) + [-1, 1]).real) + 1) / 2
@@ -37,15 +49,36 @@ def rough_monodromy(system: VaryingSystem, steps_in_cell: int = 1) -> Array:
     """The matrix from so many steps in each cell, unchecked."""
     cells = system.entries.cells
     steps = cells.split(np.full(len(cells), steps_in_cell))
-    product = np.eye(system.size)
+    pattern, groups = _column_groups(system)
+    is_compressed = system.size >= _SPARSE_FROM and groups.max() + 1 <= _FEW_GROUPS * system.size
+    product = np.eye(groups.max() + 1)[groups] if is_compressed else np.eye(system.size)
     with np.errstate(all="ignore"):
-        for part in portions(len(steps), (_STAGES * system.size) ** 2):
-            for number, matrix in enumerate(_steps(system, steps.lows[part], steps.widths[part]), part.start):
-                cell, step_in_cell = divmod(number, steps_in_cell)
-                if not step_in_cell and cell in system.jumps:
-                    product = system.jumps[cell] @ product
-                product = matrix @ product
-        return system.jumps[len(cells)] @ product if len(cells) in system.jumps else product
+        for number, step in enumerate((_sparse_steps if is_compressed else _dense_steps)(system, steps)):
+            cell, step_in_cell = divmod(number, steps_in_cell)
+            if not step_in_cell and cell in system.jumps:
+                product = system.jumps[cell] @ product
+            product = step(product)
+        if len(cells) in system.jumps:
+            product = system.jumps[len(cells)] @ product
+    return np.where(pattern, product[:, groups], 0.0) if is_compressed else product
+
+
+def _column_groups(system: VaryingSystem) -> tuple[Mask, Indices]:
+    """The entries of the monodromy that can be other than zero, and a group for each column.
+
+    The columns of a group share no row, so their sum holds them all (Curtis, Powell and Reid 1974).
+    """
+    acts = np.zeros((system.size, system.size), dtype=bool)
+    acts[system.rows, system.columns] = True
+    for jump in system.jumps.values():
+        acts |= jump != 0
+    pattern = np.isfinite(shortest_path(sp.csr_array(acts), unweighted=True, method="D"))
+    taken = np.zeros_like(pattern)  # by group, then row
+    groups = np.zeros(system.size, dtype=np.intp)
+    for column, rows in enumerate(pattern.T):
+        groups[column] = np.argmin(taken[:, rows].any(axis=1))
+        taken[groups[column]] |= rows
+    return pattern, groups
 
 
 def kept_totals(totals: Array, matrix: Array) -> Array:
@@ -58,14 +91,43 @@ def kept_totals(totals: Array, matrix: Array) -> Array:
     return mixtures[:, changes < UNCHANGED].T @ rows
 
 
-def _steps(system: VaryingSystem, starts: Array, widths: Array) -> Array:
-    """The matrix of each step. The stages obey `Y_i = I + h Σ_j a_ij A_j Y_j`, and the last is at the step's end."""
-    size, count = system.size, len(starts)
+# The stages of a step obey `Y_i = Y(start) + h Σ_j a_ij A_j Y_j`, and the last is at the step's end.
+
+
+def _dense_steps(system: VaryingSystem, steps: Cells) -> Iterator[Callable[[Array], Array]]:
+    """For each step, the function that takes some columns through it."""
+    size = system.size
+    for part in portions(len(steps), (_STAGES * size) ** 2):
+        values = _stage_entries(system, steps.lows[part], steps.widths[part])
+        count = len(values)
+        rows = values.reshape(count * _STAGES, -1)
+        matrices = np.array([Entries(system.rows, system.columns, row).array(size, size) for row in rows])
+        matrices = matrices.reshape(count, _STAGES, size, size)
+        coupled = np.einsum("ij,sjab->siajb", -_WEIGHTS, matrices).reshape(count, _STAGES * size, _STAGES * size)
+        coupled += np.eye(_STAGES * size)
+        for matrix in np.linalg.solve(coupled, np.tile(np.eye(size), (_STAGES, 1)))[:, -size:]:
+            yield partial(np.matmul, matrix)
+
+
+def _sparse_steps(system: VaryingSystem, steps: Cells) -> Iterator[Callable[[Array], Array]]:
+    """The same, by a sparse solve for just those columns."""
+    size = system.size
+    offsets = size * np.arange(_STAGES)
+    rows, columns = np.broadcast_arrays(offsets[:, None, None] + system.rows, offsets[:, None] + system.columns)
+    identity = sp.eye_array(_STAGES * size, format="csc")
+
+    def take(values: Array, start: Array) -> Array:
+        entries = (_WEIGHTS[..., None] * values).ravel()
+        coupled = identity - sp.csc_array((entries, (rows.ravel(), columns.ravel())), shape=identity.shape)
+        return Solver(coupled, iterate=False).solve(np.tile(start, (_STAGES, 1)))[-size:]
+
+    for part in portions(len(steps), _STAGES * len(system.rows)):
+        for values in _stage_entries(system, steps.lows[part], steps.widths[part]):
+            yield partial(take, values)
+
+
+def _stage_entries(system: VaryingSystem, starts: Array, widths: Array) -> Array:
+    """Those of `h A_j`, indexed by step, stage and entry."""
     # The last stage keeps just inside its step, so that rounding cannot put it across a gap.
     times = starts[:, None] + widths[:, None] * np.minimum(_PLACES, 1 - 1e-9)
-    values = (system.entries(times) * widths[:, None, None]).reshape(times.size, -1)
-    matrices = np.array([Entries(system.rows, system.columns, row).array(size, size) for row in values])
-    matrices = matrices.reshape(count, _STAGES, size, size)
-    coupled = np.einsum("ij,sjab->siajb", -_WEIGHTS, matrices).reshape(count, _STAGES * size, _STAGES * size)
-    coupled += np.eye(_STAGES * size)
-    return np.linalg.solve(coupled, np.tile(np.eye(size), (_STAGES, 1)))[:, -size:]
+    return system.entries(times) * widths[:, None, None]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.clocks import divider, ring, rotor, shuttle
+from support.clocks import divider, ring, rotor, shuttle, with_reporters
 from support.networks import antimony
 
 import morinet as mn
@@ -108,6 +108,17 @@ def test_waste_accumulates_and_a_dying_species_does_not_hold_the_cycle_up():
     assert cycle["W"][[0, -1]] == pytest.approx([2, 2 + np.trapezoid(cycle["A"], cycle.times)], rel=1e-6)
     assert cycle["D"].max() < 1e-7
     assert "Accumulating: W" in repr(cycle)
+
+
+@pytest.mark.parametrize("count", [35, 36])  # on both sides of the size from which steps are sparse
+def test_reporters_add_their_own_decay_to_the_multipliers_and_change_nothing_else(count):
+    plain = mn.limit_cycle(ring())
+    cycle = mn.limit_cycle(with_reporters(count, more="species Q = 0; -> Q; R0 - 0.1 * Q"))
+    decays = np.r_[0.1, 0.2 + 5 * np.arange(count) / count]
+    expected = np.sort(np.r_[np.abs(plain.multipliers), np.exp(-decays * plain.period)])[::-1]
+    assert np.abs(cycle.multipliers) == pytest.approx(expected, abs=1e-7)
+    assert cycle.phase_response("A") == pytest.approx(plain.phase_response("A"), abs=1e-5)
+    assert_closes(cycle, "scipy")
 
 
 def test_a_late_step_or_event_is_over_before_the_cycle_begins():
