@@ -20,6 +20,16 @@ def unread_states(system: System) -> Mask:
     return np.array([key in unread for key in system.states], dtype=bool)
 
 
+def direct_effects(system: System) -> Mask:
+    """Whether each state, by column, may act on each, by row. Flags and what times an event count as acting on all."""
+    equations = system.definition.equations
+    acts = np.zeros((system.size, system.size), dtype=bool)
+    for row, used in enumerate(equations.cached(_reads).values()):
+        acts[row, system.positions(used)] = True
+    acts[:, system.positions(_timing_events(equations) | equations.discrete)] = True
+    return acts
+
+
 def _unread(equations: Equations) -> set[str]:
     """Peel off the states that have no reader, then those that only they read, and so on."""
     reads = _reads(equations)

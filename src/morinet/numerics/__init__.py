@@ -5,7 +5,7 @@ Vectors are columns, so a linear system is `x′ = A x + b u` with the output `c
 - Matrices: `arrays` (types), `linear` (solves), `scales`, `spectra` (stability), `lyapunov` and `graphs`.
 - Results for people: `ordering` puts them in order of size, and `noise` finds those that are rounding errors.
 - Small matrices with little overhead: `stacks` and `entries`.
-- Sparse derivatives: `grouping` and `chain_rule`.
+- Sparse derivatives: `grouping`, `compression` and `chain_rule`.
 - Conservation laws: `elimination` and `invariants`.
 - Differential equations: `integration`, `swarm`, `switches` and `crossings`.
 - Their fixed points: `newton` and `continuation`.

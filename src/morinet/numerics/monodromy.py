@@ -14,9 +14,9 @@ import numpy as np
 import scipy.linalg as la
 import scipy.sparse as sp
 from numpy.polynomial import legendre, polynomial
-from scipy.sparse.csgraph import shortest_path
 
-from morinet.numerics.arrays import Array, Indices, Mask
+from morinet.numerics.arrays import Array
+from morinet.numerics.compression import flow_groups
 from morinet.numerics.entries import Entries
 from morinet.numerics.linear import Solver
 from morinet.numerics.piecewise import Cells
@@ -27,8 +27,6 @@ UNCHANGED = 1e-5  # an effect below this may be the error of a jump's matrix, wh
 
 _STAGES = 5  # for the order 9, which matches that of the polynomials in a cell
 _MOST_HALVINGS = 6  # of the steps. They help only where A has oscillations that are too quick for its own cells
-_SPARSE_FROM = 40  # variables. For fewer, a stack of dense steps is quicker
-_FEW_GROUPS = 0.75  # of columns, as a fraction of all. With more, the sparse factors may fill in
 
 # Where the stages lie in a step of length 1, and the weights that integrate from 0 to each of them.
 _PLACES = (np.sort(legendre.legroots([0] * (_STAGES - 1) + [-1, 1]).real) + 1) / 2
@@ -49,36 +47,21 @@ def rough_monodromy(system: VaryingSystem, steps_in_cell: int = 1) -> Array:
     """The matrix from so many steps in each cell, unchecked."""
     cells = system.entries.cells
     steps = cells.split(np.full(len(cells), steps_in_cell))
-    pattern, groups = _column_groups(system)
-    is_compressed = system.size >= _SPARSE_FROM and groups.max() + 1 <= _FEW_GROUPS * system.size
-    product = np.eye(groups.max() + 1)[groups] if is_compressed else np.eye(system.size)
+    acts = np.zeros((system.size, system.size), dtype=bool)
+    acts[system.rows, system.columns] = True
+    for jump in system.jumps.values():
+        acts |= jump != 0
+    columns = flow_groups(acts)
+    product = columns.seeds
     with np.errstate(all="ignore"):
-        for number, step in enumerate((_sparse_steps if is_compressed else _dense_steps)(system, steps)):
+        for number, step in enumerate((_sparse_steps if columns.is_compressed else _dense_steps)(system, steps)):
             cell, step_in_cell = divmod(number, steps_in_cell)
             if not step_in_cell and cell in system.jumps:
                 product = system.jumps[cell] @ product
             product = step(product)
         if len(cells) in system.jumps:
             product = system.jumps[len(cells)] @ product
-    return np.where(pattern, product[:, groups], 0.0) if is_compressed else product
-
-
-def _column_groups(system: VaryingSystem) -> tuple[Mask, Indices]:
-    """The entries of the monodromy that can be other than zero, and a group for each column.
-
-    The columns of a group share no row, so their sum holds them all (Curtis, Powell and Reid 1974).
-    """
-    acts = np.zeros((system.size, system.size), dtype=bool)
-    acts[system.rows, system.columns] = True
-    for jump in system.jumps.values():
-        acts |= jump != 0
-    pattern = np.isfinite(shortest_path(sp.csr_array(acts), unweighted=True, method="D"))
-    taken = np.zeros_like(pattern)  # by group, then row
-    groups = np.zeros(system.size, dtype=np.intp)
-    for column, rows in enumerate(pattern.T):
-        groups[column] = np.argmin(taken[:, rows].any(axis=1))
-        taken[groups[column]] |= rows
-    return pattern, groups
+    return columns.expanded(product)
 
 
 def kept_totals(totals: Array, matrix: Array) -> Array:
@@ -114,11 +97,11 @@ def _sparse_steps(system: VaryingSystem, steps: Cells) -> Iterator[Callable[[Arr
     size = system.size
     offsets = size * np.arange(_STAGES)
     rows, columns = np.broadcast_arrays(offsets[:, None, None] + system.rows, offsets[:, None] + system.columns)
-    identity = sp.eye_array(_STAGES * size, format="csc")
+    identity = sp.eye_array(_STAGES * size, format="csr")
 
     def take(values: Array, start: Array) -> Array:
         entries = (_WEIGHTS[..., None] * values).ravel()
-        coupled = identity - sp.csc_array((entries, (rows.ravel(), columns.ravel())), shape=identity.shape)
+        coupled = identity - sp.csr_array((entries, (rows.ravel(), columns.ravel())), shape=identity.shape)
         return Solver(coupled, iterate=False).solve(np.tile(start, (_STAGES, 1)))[-size:]
 
     for part in portions(len(steps), _STAGES * len(system.rows)):

@@ -121,6 +121,13 @@ def test_reporters_add_their_own_decay_to_the_multipliers_and_change_nothing_els
     assert_closes(cycle, "scipy")
 
 
+def test_reporters_keep_their_multipliers_across_an_event_that_dilutes_one():
+    reporters = "; ".join(f"species R{i} = 1; -> R{i}; M - {1 + i / 10} * R{i}" for i in range(40))
+    cycle = mn.limit_cycle(antimony(f"species M = 1.2; -> M; 3 - M; at M > 2: M = M/2, R0 = R0/3; {reporters}"))
+    expected = np.r_[1, 0.5 / 3, 0.5 ** (1 + np.arange(1, 40) / 10)]  # the period is ln 2
+    assert np.abs(cycle.multipliers) == pytest.approx(np.sort(expected)[::-1], abs=1e-4)
+
+
 def test_a_late_step_or_event_is_over_before_the_cycle_begins():
     expected = mn.limit_cycle(ring(20)).period
     assert mn.limit_cycle(ring(more="at time > 500: a = 20")).period == pytest.approx(expected, rel=1e-7)

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.dynamics.course import Course
+from morinet.dynamics.waste import direct_effects
 from morinet.numerics.arrays import TINY, Array
+from morinet.numerics.compression import flow_groups
 from morinet.numerics.scales import rate_range
 
 # A gap reaches to either side of its instant by the less of these two.
@@ -63,18 +65,18 @@ def matrix_across(course: Course, end: float, scale: Array) -> Array:
     travel = (end - course.time) * np.abs(system.rate(x, course.time) / scale).max()
     largest = min(max(_KICK_IN_TRAVELS * float(travel), _SHARE_OF_RUN), _LARGEST_KICK)
 
-    def column(state: int) -> Array:
+    def column(seed: Array) -> Array:
         estimates = []
         misfits = []
         for kick in largest * _SHRINKING ** np.arange(_MOST_KICKS):
-            kicked = x.copy()
-            kicked[state] += kick * scale[state]
+            kicked = x + kick * scale * seed
             estimates.append((course.copy(kicked).advance([end])[0] - arrival) / (kick * scale))
             if len(estimates) > 1:
                 misfits.append(np.abs(estimates[-1] - estimates[-2]).max() / max(np.abs(estimates[-1]).max(), TINY))
                 if misfits[-1] < _AGREEING:
                     return estimates[-2]
         # A flag that a trigger compares for equality has no derivative, and no disturbance ever reaches it.
-        return np.zeros(len(x)) if system.is_discrete[state] else estimates[int(np.argmin(misfits))]
+        return np.zeros(len(x)) if seed[system.is_discrete].any() else estimates[int(np.argmin(misfits))]
 
-    return np.column_stack([column(state) for state in range(len(x))])
+    columns = flow_groups(direct_effects(system))
+    return columns.expanded(np.column_stack([column(seed) for seed in columns.seeds.T]))
