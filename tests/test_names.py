@@ -107,6 +107,7 @@ ERRORS = [
     (LOOP, lambda net: mn.bifurcations(net, K, (1, 1)), "values of the k"),
     (LOOP, lambda net: mn.scan(net, K, []), "values of the k"),
     (LOOP, lambda net: mn.sample_parameters(net.with_parameters({K: 0}), 2, parameters=[K]), "the k is 0"),
+    (LOOP, lambda net: len(mn.sample_parameters(net, 2)), "named constants (the k)"),
     (WASTE, lambda net: net.without_link(B, W), "from the B to the W. It acts on the A"),
     (WASTE, lambda net: mn.Projector(net, [W]).project(), "the W cannot be in"),
     (WASTE, lambda net: mn.Projector(net, [A, B]).project(), "holds only the W"),

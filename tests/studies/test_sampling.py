@@ -1,5 +1,7 @@
 """Random parameter sets: their distributions, what stays fixed, and that networks accept them."""
 
+import contextlib
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -106,7 +108,7 @@ def test_signs_are_kept_also_of_differences_from_one():
 
 
 def test_promoters_survive_and_expanded_networks_accept_the_sets():
-    net = antimony("-> A; v / (1 + (A / K)^n + w * A); A -> ; A; A = 1; v = 3; K = 2; n = m; m = 2; w = 0")
+    net = antimony("-> A; v / (1 + (A / K)^n + w * A); A -> ; v * A; A = 1; v = 3; K = 2; n = m; m = 2; w = 0")
     for network in (net, net.expand(gamma=10)):
         for values in mn.sample_parameters(network, 3):
             assert network.with_parameters(values).genes["A"].conformation_count == 2
@@ -220,3 +222,43 @@ def test_a_fold_replaces_racipes_rules_and_no_link_changes_sign():
     assert set(drawn) == {key for key in net.parameters if not key.startswith("hill")}
     assert is_uniform(np.log10(drawn["threshold_A_B"]), -1, 1)
     assert is_uniform(np.log(drawn["fold_B_A"]), 0, np.log(10 * net.parameters["fold_B_A"]))
+
+
+def test_numbers_that_stay_fixed_are_named():
+    builder = mn.NetworkBuilder()
+    builder.parameters(d=1)
+    builder.species("C", 1, decay="d")
+    for gene, repressor in ("AB", "BA"):
+        builder.gene(gene, mn.Repressor(repressor, 0.45, copies=2), rate=10, decay=1)
+    with pytest.warns(mn.ModelWarning, match=r"only the named constants \(d\).*A_decay \(A\).*0\.45") as caught:
+        sets = mn.sample_parameters(builder.build(), 3, fold=2)
+    assert "C_decay" not in str(caught[0].message)
+    assert mn.sample_parameters(builder.build(), 3, fold=2, parameters=["d"]) == sets
+
+
+@pytest.mark.parametrize(
+    ("text", "is_fixed"),
+    [
+        ("J: -> X; k * K^2 / (K^2 + X^2)", False),
+        ("J: -> X; k / (1 + (X/K)^2.5)", False),
+        ("J: -> X; k * exp(-X/K) - (k + K) * X", False),
+        ("J: -> X; piecewise(k, X < K, 0)", False),
+        ("J: -> X; 0.5 * k * exp(-3 * X / K)", False),
+        ("J: -> X; K^2 / (K^2 + X^2)", True),
+        ("J: -> X; k / (1 + X^2)", True),
+        ("J: -> X; k * exp(-3 * X)", True),
+        ("J: -> X; k - X", True),
+        ("J: -> X; k * u; u := X / (0.3 + X)", True),
+        ("J: at time > k: X = 5", True),
+    ],
+)
+def test_a_law_is_named_only_if_it_has_a_constant_without_a_name(text, is_fixed):
+    net = antimony(f"{text}; X -> ; d * X; X = 1; d = 1; k = 2; K = 3")
+    with pytest.warns(mn.ModelWarning, match="stay fixed in (event )?J") if is_fixed else contextlib.nullcontext():
+        mn.sample_parameters(net, 1)
+
+
+@pytest.mark.parametrize("name", ["toggle", "neural_tube", "repressilator", "cross_repression"])
+def test_a_model_with_only_named_constants_gets_no_warning(name):
+    for net in (mn.load(name), mn.load(name).expand(10)):
+        assert mn.sample_parameters(net, 1)

@@ -8,7 +8,9 @@ from symengine.lib import symengine_wrapper as types
 
 from morinet.model.definition import Definition
 from morinet.model.events import formulas_of
-from morinet.model.expressions import ONE, Expr, names
+from morinet.model.expressions import ONE, Expr, as_float, names
+from morinet.model.laws.fractions import is_divisor
+from morinet.model.rounding import branches
 
 
 class Roles:
@@ -46,6 +48,54 @@ class Roles:
         self.free = [
             key for key in self._equations.constants if key in read and key not in structural and self._has_size(key)
         ]
+
+    def with_unnamed_numbers(self) -> list[str]:
+        """The ids of the reactions and events with a constant that has no id, and so cannot be set.
+
+        It may be a 1 that is not even written: the rate constant of a decay `X`, or the threshold of `k/(1 + X²)`.
+        """
+        definition, resolve = self._definition, self._equations.resolve
+        acting = {key for changes in self._equations.changes.values() for key in changes}
+        laws = {key: resolve(reaction.rate) for key, reaction in definition.reactions.items() if key in acting}
+        found = [key for key, law in laws.items() if self._has_number(law) or self._has_unwritten_one(law)]
+        events = definition.events
+        return found + [key for key in events if any(map(self._has_number, map(resolve, formulas_of(events[key]))))]
+
+    def _has_number(self, expr: Expr) -> bool:
+        """Whether a formula has a number other than 0 and ±1 that is no exponent, switch or factor of a parameter."""
+        if expr.is_Number:
+            return abs(as_float(expr)) not in (0, 1)
+        if isinstance(expr, types.Equality | types.Unequality):
+            return False
+        if isinstance(expr, se.Mul) and self._has_coefficient(expr):  # 2·k varies as k does
+            return any(self._has_number(factor) for factor in expr.args if not factor.is_Number)
+        if isinstance(expr, se.Pow):
+            base, exponent = expr.args
+            return self._has_number(base if names(base) or not names(exponent) else exponent)
+        return any(map(self._has_number, expr.args))
+
+    def _has_unwritten_one(self, law: Expr) -> bool:
+        sums = [part.args[0].args for part in _parts([law]) if is_divisor(part)]
+        binding = [term for terms in sums if ONE in terms for term in terms if not self._equations.is_constant(term)]
+        return not all(map(self._has_coefficient, [law, *binding]))
+
+    def _has_coefficient(self, expr: Expr) -> bool:
+        """Whether a parameter scales each term of a formula, as `k` does in `k·K/(K + X)`, and `K` does not."""
+        if expr.is_Number:
+            return bool(expr.is_zero)
+        if expr.is_Symbol:
+            return expr.name not in self._equations.continuous and expr.name not in self._compartments
+        if isinstance(expr, se.Mul):
+            below = [factor for factor in expr.args if is_divisor(factor) and not self._equations.is_constant(factor)]
+            above = [factor for factor in expr.args if factor not in below]
+            return any(self._has_coefficient(factor) and not names(factor) <= names(se.Mul(*below)) for factor in above)
+        if isinstance(expr, se.Piecewise):
+            return all(self._has_coefficient(value) for value, _ in branches(expr))
+        if self._equations.is_constant(expr):
+            return not names(expr) <= self._compartments
+        if isinstance(expr, se.Pow):
+            return self._has_coefficient(expr.args[0])
+        return all(map(self._has_coefficient, expr.args))
 
     def _acting_formulas(self) -> list[Expr]:
         """The formulas that decide a run, resolved. A state stands for its initial value."""

@@ -6,9 +6,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from morinet.errors import ModelError, finite, items
+from morinet.errors import ModelError, finite, items, listing, warn
 from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition
+from morinet.model.formula import QUOTED_CHARACTERS, show
 from morinet.model.network import Network, definition_of
 from morinet.model.qualitative.wiring import wiring_of
 from morinet.model.roles import Roles
@@ -54,6 +55,11 @@ def sample_parameters(
     ModelError
         If there is nothing to vary, or one of `parameters` cannot vary.
 
+    Warns
+    -----
+    ModelWarning
+        If laws or events hold numbers that have no name, and `parameters` is not given. A set cannot change those.
+
     Notes
     -----
     **Within a fold**, each constant is drawn independently, and uniformly in its logarithm. It keeps its sign. One
@@ -61,6 +67,8 @@ def sample_parameters(
     fold change of a link in a wiring diagram and the threshold of a logical model. Inputs vary like any other
     constant. These stay as they are:
 
+    - numbers that are written into a law or an event, or given to the builder in place of a name;
+    - initial levels that are numbers, and so the conserved totals that they set;
     - zeros, and a 1 that makes `1 − p` zero;
     - compartment sizes, stoichiometries and conversion factors;
     - exponents such as Hill coefficients, since only whole ones make a law a promoter;
@@ -147,10 +155,29 @@ def _ranges(definition: Definition, fold: float | None, chosen: list[str] | None
             f"{definition.naming.listing(sorted(built_in))} decided which conformations this expanded network has, "
             "and so cannot vary. Draw sets for the thermodynamic network, and expand each."
         )
-    return {
+    ranges = {
         key: by_rule.get(key) or _within_fold(definition, key, fold or _DEFAULT_FOLD, key in beside_one)
         for key in varied
     }
+    if chosen is None and (fixed := roles.with_unnamed_numbers()):
+        _warn_of_unnamed_numbers(definition, fixed, varied)
+    return ranges
+
+
+def _warn_of_unnamed_numbers(definition: Definition, fixed: list[str], varied: list[str]) -> None:
+    naming = definition.naming
+
+    def with_law(key: str) -> str:
+        if key not in definition.reactions:
+            return f"event {naming.shown(key)}"
+        law = show(definition.equations.resolve(definition.reactions[key].rate))
+        return f"{naming.shown(key)} ({naming.in_formula(law)[:QUOTED_CHARACTERS]})"
+
+    warn(
+        f"These sets vary only the named constants ({naming.listing(varied)}), so a finding may seem more robust than "
+        f"it is. Numbers without a name, also an unwritten 1, stay fixed in {listing(map(with_law, fixed))}. Make them "
+        "parameters to vary them too, or confirm those that vary with parameters= or --parameters."
+    )
 
 
 def _within_fold(definition: Definition, key: str, fold: float, keeps_side_of_one: bool) -> Range:
