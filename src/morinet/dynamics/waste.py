@@ -1,6 +1,7 @@
 """States that nothing reads: waste, and clocks and integrals that only keep a record.
 
 They have no effect on the others, so those can come to rest or repeat themselves while these go on changing.
+`direct_effects` gives who reads whom, from which they are found.
 """
 
 import numpy as np
