@@ -6,7 +6,6 @@ import numpy as np
 
 import morinet as mn
 from morinet.cli.model_options import Model
-from morinet.dynamics.system import System
 from morinet.errors import finite, positive
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
@@ -34,9 +33,7 @@ def load_network(model: Model, output: Path | None = None) -> mn.Network:
         sign=model.sign_column,
     )
     network = network.holding(fixed).with_parameters(values)
-    if not levels:
-        return network
-    return mn.Network(definition_of(network).starting_from(System(network).read(levels)))
+    return network.with_initial(levels) if levels else network
 
 
 def _check_output(output: Path, model: Path) -> None:

@@ -22,7 +22,9 @@ Subnetwork = Annotated[str, option("--subnetwork", help="The species that you ca
 Order = Annotated[int, option("--order", help="1 for linear memory, 2 to add quadratic memory.")]
 Unstable = Annotated[bool, option("--unstable", help="If the model oscillates, use the fixed point that it circles.")]
 Cycle = Annotated[bool, option("--cycle", help="Work along the cycle that the model reaches.")]
-Period = Annotated[float | None, option("--period", help="The period of an input that drives a cycle.", metavar="TIME")]
+Period = Annotated[
+    float | None, option("--period", help="The period of an input, where it is not found by itself.", metavar="TIME")
+]
 Until = Annotated[float | None, option("--until", help="Work along the run from zero to this time.", metavar="TIME")]
 Vary = Annotated[
     str,

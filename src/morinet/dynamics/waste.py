@@ -1,6 +1,7 @@
 """States that nothing reads: waste, and clocks and integrals that only keep a record.
 
 They have no effect on the others, so those can come to rest or repeat themselves while these go on changing.
+`direct_effects` gives who reads whom, from which they are found.
 """
 
 import numpy as np
@@ -18,6 +19,16 @@ def unread_states(system: System) -> Mask:
     """
     unread = system.definition.equations.cached(_unread)
     return np.array([key in unread for key in system.states], dtype=bool)
+
+
+def direct_effects(system: System) -> Mask:
+    """Whether each state, by column, may act on each, by row. Flags and what times an event count as acting on all."""
+    equations = system.definition.equations
+    acts = np.zeros((system.size, system.size), dtype=bool)
+    for row, used in enumerate(equations.cached(_reads).values()):
+        acts[row, system.positions(used)] = True
+    acts[:, system.positions(_timing_events(equations) | equations.discrete)] = True
+    return acts
 
 
 def _unread(equations: Equations) -> set[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support.clocks import divider, ring, rotor, shuttle
+from support.clocks import divider, ring, rotor, shuttle, with_reporters
 from support.networks import antimony
 
 import morinet as mn
@@ -110,6 +110,24 @@ def test_waste_accumulates_and_a_dying_species_does_not_hold_the_cycle_up():
     assert "Accumulating: W" in repr(cycle)
 
 
+@pytest.mark.parametrize("count", [35, 36])  # on both sides of the size from which steps are sparse
+def test_reporters_add_their_own_decay_to_the_multipliers_and_change_nothing_else(count):
+    plain = mn.limit_cycle(ring())
+    cycle = mn.limit_cycle(with_reporters(count, more="species Q = 0; -> Q; R0 - 0.1 * Q"))
+    decays = np.r_[0.1, 0.2 + 5 * np.arange(count) / count]
+    expected = np.sort(np.r_[np.abs(plain.multipliers), np.exp(-decays * plain.period)])[::-1]
+    assert np.abs(cycle.multipliers) == pytest.approx(expected, abs=1e-7)
+    assert cycle.phase_response("A") == pytest.approx(plain.phase_response("A"), abs=1e-5)
+    assert_closes(cycle, "scipy")
+
+
+def test_reporters_keep_their_multipliers_across_an_event_that_dilutes_one():
+    reporters = "; ".join(f"species R{i} = 1; -> R{i}; M - {1 + i / 10} * R{i}" for i in range(40))
+    cycle = mn.limit_cycle(antimony(f"species M = 1.2; -> M; 3 - M; at M > 2: M = M/2, R0 = R0/3; {reporters}"))
+    expected = np.r_[1, 0.5 / 3, 0.5 ** (1 + np.arange(1, 40) / 10)]  # the period is ln 2
+    assert np.abs(cycle.multipliers) == pytest.approx(np.sort(expected)[::-1], abs=1e-4)
+
+
 def test_a_late_step_or_event_is_over_before_the_cycle_begins():
     expected = mn.limit_cycle(ring(20)).period
     assert mn.limit_cycle(ring(more="at time > 500: a = 20")).period == pytest.approx(expected, rel=1e-7)
@@ -182,15 +200,15 @@ LIGHTS = {
 }
 
 
+@pytest.mark.parametrize("period", [24, 24.02, None])
 @pytest.mark.parametrize("light", LIGHTS)
-def test_light_and_dark_give_one_cycle_however_they_are_written(light):
+def test_light_and_dark_give_one_cycle_however_they_are_written(light, period):
     net = antimony(f"species X = 0; -> X; L; X -> ; 0.1*X; {LIGHTS[light]}")
-    cycle = mn.limit_cycle(net, period=24)
+    cycle = mn.limit_cycle(net, period=period)
+    assert (cycle.period, cycle.driven) == (24, True)
     dusk = 10 * (1 - np.exp(-0.8)) / (1 - np.exp(-2.4))
     assert cycle["X"][0] == pytest.approx(dusk * np.exp(-1.6), rel=1e-6)
     assert cycle.multipliers == pytest.approx([np.exp(-2.4)], rel=1e-4)
-    with pytest.raises(mn.ModelError, match=r"period=24\b"):
-        mn.limit_cycle(net)
 
 
 def test_doses_that_a_counter_will_end_get_a_warning():
