@@ -1,8 +1,10 @@
 """The integrator on plain arrays, against matrix exponentials and closed forms."""
 
 import contextlib
+import gc
 import io
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -105,3 +107,15 @@ def test_the_budget_ends_a_run(stiffness):
         integrator.run(np.ones(1), np.array([0.0, 1e4]), 1e-9, 1e-12)
     assert 0 < caught.value.time < 100
     assert integrator.budget > -10_000
+
+
+def test_a_run_keeps_no_memory_that_grows_with_the_system():
+    size = 3000
+    tracemalloc.start()
+    try:
+        Integrator(lambda x, time: -x, None, budget=1e4).run(np.ones(size), np.arange(3.0), 1e-6, 1e-9)
+        gc.collect()
+        kept, _ = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert kept < 4 * size  # LSODA's smallest array has four bytes for each variable

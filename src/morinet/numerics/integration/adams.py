@@ -77,4 +77,17 @@ def advance_by_adams(run: Run) -> bool:
         return False
     finally:
         run.budget -= used
+        _free_work_arrays(solver)
     return True
+
+
+def _free_work_arrays(solver: ode) -> None:
+    """SciPy 1.17 never drops its references to LSODA's work arrays, which take 132 bytes for each variable.
+
+    Nothing public reaches them. They are emptied in place, so the solver must not be used again.
+    """
+    integrator = getattr(solver, "_integrator", None)
+    for name in ("rwork", "iwork"):
+        array = getattr(integrator, name, None)
+        if isinstance(array, np.ndarray) and array.flags.owndata:
+            array.resize(0, refcheck=False)
