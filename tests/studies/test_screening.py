@@ -1,9 +1,12 @@
 import shutil
+import threading
 from pathlib import Path
 
 import joblib
+import numpy as np
 import pandas as pd
 import pytest
+import threadpoolctl
 
 import morinet as mn
 
@@ -98,6 +101,52 @@ def test_threads_give_the_serial_result_and_keep_their_warnings_apart():
         threaded = mn.screen(mn.load("toggle"), settle, parameters=sets, n_jobs=4)
     pd.testing.assert_frame_equal(threaded, serial, check_exact=True)
     assert list(serial["warning"] != "") == [False, True, False] * 8
+
+
+def blas_threads():
+    return {pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"}
+
+
+def test_each_item_has_one_blas_thread_in_whichever_thread_it_runs():
+    toggle = mn.load("toggle")
+    both_started, first_ended = threading.Barrier(2, timeout=60), threading.Event()
+    seen = []
+
+    def overlapping(is_first):
+        def analysis(net):
+            both_started.wait()
+            assert is_first or first_ended.wait(60)
+            seen.append(blas_threads())
+
+        mn.screen(toggle, analysis, parameters=[{}])
+        first_ended.set()
+
+    mn.screen(toggle, mn.steady_state, parameters=[{}])  # loads every library
+    with threadpoolctl.threadpool_limits(2):
+        before = blas_threads()
+        mn.screen(toggle, lambda net: seen.append(blas_threads()), parameters=[{}])
+        threads = [threading.Thread(target=overlapping, args=[is_first]) for is_first in (True, False)]
+        for thread in threads:
+            thread.start()
+        for thread in threads:
+            thread.join()
+        assert seen == [{1}] * 3
+        assert blas_threads() == before
+
+
+@pytest.mark.parametrize("jobs", [None, np.int64(1), np.int8(2)])
+def test_the_multiprocessing_back_end_and_numpy_integers_give_the_serial_result(jobs):
+    with joblib.parallel_config("multiprocessing"):
+        table = mn.screen(mn.load("toggle"), lambda net: net.parameters["k"], parameters=[{"k": 2}, {}], n_jobs=jobs)
+    assert list(table["value"]) == [2, mn.load("toggle").parameters["k"]]
+
+
+def test_a_back_end_that_cannot_stream_results_is_refused():
+    class Batched(joblib.parallel.ThreadingBackend):
+        supports_return_generator = False
+
+    with joblib.parallel_config(Batched()), pytest.raises(mn.ModelError, match="Choose the back end loky"):
+        mn.screen(mn.load("toggle"), mn.steady_state, parameters=[{}], n_jobs=2)
 
 
 def test_a_returned_column_does_not_collide_with_the_screens_own():

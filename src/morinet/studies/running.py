@@ -1,12 +1,17 @@
 """Running many items: in parallel, with progress, and with failures and warnings recorded."""
 
 import functools
+import numbers
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 from morinet._progress import doing, showing
 from morinet.errors import COLLECTED, ModelError
+
+if TYPE_CHECKING:
+    import joblib
 
 Arguments = ParamSpec("Arguments")
 Item = TypeVar("Item")
@@ -90,27 +95,73 @@ def run_all(
     """
     import joblib  # slow to import
 
-    if n_jobs is not None and (not isinstance(n_jobs, int) or n_jobs == 0):
-        raise ModelError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
+    parallel = _parallel(n_jobs)
     calls = (joblib.delayed(_attempt_on_one_thread)(function, item) for item in items)
     with showing(progress, at_once=bool(progress)), doing(title, total=sum(map(size_of, items))) as step:
-        for item, outcome in zip(items, joblib.Parallel(n_jobs, return_as="generator")(calls), strict=True):
+        for item, outcome in zip(items, parallel(calls), strict=True):
             step.advance(size_of(item))
             yield outcome
 
 
+def _parallel(n_jobs: int | None) -> "joblib.Parallel[Any]":
+    """The workers of joblib's active back end, which must hand over each result as it arrives."""
+    import joblib.parallel
+
+    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
+        raise ModelError(f"n_jobs must be a number of workers, or -1 for all cores, not {n_jobs!r}.")
+    active, _ = joblib.parallel.get_active_backend()
+    # The back end "multiprocessing" cannot do that, nor pickle a lambda. Its successor starts local processes too.
+    backend = "loky" if isinstance(active, joblib.parallel.BACKENDS["multiprocessing"]) else None
+    try:
+        return joblib.Parallel(None if n_jobs is None else int(n_jobs), backend, return_as="generator")
+    except ValueError as error:
+        raise ModelError(
+            f"joblib cannot run the work ({error}). Choose the back end loky, threading or dask."
+        ) from None
+
+
 def _attempt_on_one_thread(function: Callable[[Item], Value], item: Item) -> Outcome[Value]:
     # Sums are split by thread, so one thread everywhere makes results the same for any number of workers.
-    # This runs for each item, so it skips the full survey of the libraries that threadpoolctl's `limit` makes.
-    threads = {pool: pool.get_num_threads() for pool in _thread_pools().lib_controllers}
-    shared = {pool: count for pool, count in threads.items() if count not in (None, 1)}
-    for pool in shared:
-        pool.set_num_threads(1)
-    try:
+    with _ONE_THREAD:
         return attempt(function, item)
-    finally:
-        for pool, count in shared.items():
-            pool.set_num_threads(count)
+
+
+class _ThreadLimit:
+    """Holds the numerical libraries to one thread, for as long as any thread of this process is inside it.
+
+    Most libraries have one count for the whole process. With threadpoolctl's own `limit`, the first item to end
+    would lift the limit for those that are still running. Others have a count for each thread, so each entry sets it.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._entered = 0
+        self._former_counts: dict[Any, int] = {}
+
+    def __enter__(self) -> None:
+        with self._lock:
+            for pool in _thread_pools().lib_controllers:
+                if (count := pool.get_num_threads()) not in (None, 1):
+                    self._former_counts.setdefault(pool, count)
+                    _set_thread_count(pool, 1)
+            self._entered += 1
+
+    def __exit__(self, *exception: object) -> None:
+        with self._lock:
+            self._entered -= 1
+            while not self._entered and self._former_counts:
+                _set_thread_count(*self._former_counts.popitem())
+
+
+_ONE_THREAD = _ThreadLimit()
+
+
+def _set_thread_count(pool: Any, count: int) -> None:
+    """Newer versions of threadpoolctl let the first thread that sets OpenBLAS's count own it, and ignore the others."""
+    disown = getattr(pool, "clear_controlling_thread", lambda force: None)
+    disown(force=True)
+    pool.set_num_threads(count)
+    disown(force=True)
 
 
 @functools.cache
