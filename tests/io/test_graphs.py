@@ -28,3 +28,22 @@ def test_edges_run_from_cause_to_effect(tmp_path):
     }
     mn.save(net, tmp_path / "net.dot")
     assert '"E" -> "J" [role="modifier", style="dashed"];' in (tmp_path / "net.dot").read_text()
+
+
+@pytest.mark.parametrize(("copies", "listed"), [(99, 100), (100, 0)])
+def test_only_a_gene_with_few_conformations_has_them_in_the_graph(copies, listed):
+    builder = mn.NetworkBuilder()
+    builder.input("R", 1)
+    builder.gene("A", mn.Repressor("R", 1, copies=copies))
+    net = builder.build()
+    assert sum(isinstance(node, mn.DNAConformation) for node in net.graph) == listed
+    expanded = net.expand(10)
+    assert expanded.graph.out_degree(expanded.genes["A"]) == copies + 1
+
+
+def test_the_graph_of_a_hub_grows_in_step_with_its_links(tmp_path):
+    path = tmp_path / "hub.topo"
+    path.write_text("Source Target Type\n" + "".join(f"R{i} X {1 + i % 2}\n" for i in range(16)))
+    net = mn.load(path)
+    assert net.genes["X"].conformation_count == 2**16
+    assert len(net.graph) == 17 * 3 + 1  # each species with its two reactions, and the one regulated gene

@@ -9,7 +9,7 @@ The *full graph*, `Network.graph`, adds what follows from the rate laws:
     Protein ──modifier──▶ Reaction      a species that a law reads
     Protein ──regulator──▶ Gene         a species that binds its promoter
     Gene ──drives──▶ Reaction           until the gene is expanded
-    Gene ──conformation──▶ DNAConformation
+    Gene ──conformation──▶ DNAConformation      if it has few, or is expanded
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,8 +18,11 @@ import networkx as nx
 
 from morinet.model.equations import Equations
 from morinet.model.expressions import names
+from morinet.model.garbage import collector_paused
 from morinet.model.nodes import DNAConformation, Gene, Node, Protein, Quantity, Reaction
-from morinet.model.promoters.genes import MAX_CONFORMATIONS
+
+# Of a gene that is not expanded. They double with each regulator, so a hub's would dwarf the rest of the graph.
+_MOST_CONFORMATIONS = 100
 
 
 def wire(quantities: Mapping[str, Quantity], reactions: Iterable[Reaction]) -> "nx.DiGraph[Node]":
@@ -36,6 +39,7 @@ def wire(quantities: Mapping[str, Quantity], reactions: Iterable[Reaction]) -> "
     return graph
 
 
+@collector_paused()
 def full_graph(
     wiring: "nx.DiGraph[Node]", quantities: Mapping[str, Quantity], equations: Equations, genes: Iterable[Gene]
 ) -> "nx.DiGraph[Node]":
@@ -52,6 +56,6 @@ def full_graph(
         graph.add_edges_from(((quantities[key], gene) for key in gene.regulators), role="regulator")
         if gene.reaction is not None:
             graph.add_edge(gene, reactions[gene.reaction], role="drives")
-        if gene.conformation_count <= MAX_CONFORMATIONS:
+        if gene.reaction is None or gene.conformation_count <= _MOST_CONFORMATIONS:
             graph.add_edges_from(((gene, conformation) for conformation in gene.conformations), role="conformation")
     return nx.freeze(graph)

@@ -113,7 +113,7 @@ class Network(Displayed):
             modifier       a species -> a Reaction whose law only reads it
             regulator      a Protein -> a Gene that it binds
             drives         a Gene -> its production Reaction, until it is expanded
-            conformation   a Gene -> each DNAConformation, unless they are too many to list
+            conformation   a Gene -> each DNAConformation, if it has at most 100 or is expanded
 
         Examples
         --------
