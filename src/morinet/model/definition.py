@@ -120,7 +120,7 @@ class Definition:
         labels = {key: self.naming.name_or_id(key) for key in self.quantities}
         genes = {
             promoter.gene: gene_of_promoter(promoter, reaction, labels, self.constant_value)
-            for reaction, promoter in self.recognition.promoters.items()
+            for reaction, promoter in self.recognition.found.items()
         }
         expanded: dict[str, list[DNAConformation]] = {}
         for quantity in self.quantities.values():

@@ -42,7 +42,7 @@ _MOST_REASONS = 10  # laws that one error explains. `Network.unrecognised` has t
 
 def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> Definition:
     """The definition behind `Network.expand`."""
-    promoters = definition.recognition.promoters
+    promoters = definition.recognition.found
     naming = definition.naming
     skipped = _skipped_laws(definition)
     if not promoters:
@@ -65,7 +65,7 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
         )
 
     expansion = _Expansion(definition, gamma, gamma_prime, off_rates)
-    for key, promoter in promoters.items():
+    for key, promoter in definition.recognition.promoters.items():
         expansion.add_gene(key, promoter)
 
     notes = [f"Left as it is, since {line}." for line in skipped]
@@ -93,11 +93,11 @@ def _labels_of_shared_genes(definition: Definition) -> list[tuple[str, str]]:
 
 def _skipped_laws(definition: Definition) -> list[str]:
     """A clause for each nonlinear production law that stays as it is, wholly or in part."""
-    promoters, reasons = definition.recognition
+    recognition = definition.recognition
     clauses = []
-    for key, reason in reasons.items():
+    for key, reason in recognition.reasons.items():
         title = definition.reactions[key].title
-        subject = f"part of {title}" if key in promoters else title
+        subject = f"part of {title}" if key in recognition.found else title
         clauses.append(f"{subject} is not a promoter: {reason}")
     return clauses
 

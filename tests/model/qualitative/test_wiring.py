@@ -1,11 +1,14 @@
 import pickle
+from unittest import mock
 
 import numpy as np
 import pytest
 
 import morinet as mn
 from morinet.model.network import definition_of
-from morinet.model.qualitative.wiring import SignedLink, WiredGene, WiredLink, wired_network, wiring_of
+from morinet.model.promoters import recognition
+from morinet.model.qualitative.binding import WiredLink
+from morinet.model.qualitative.wiring import SignedLink, WiredGene, wired_network, wiring_of
 
 
 def diagram(*links, lone=()):
@@ -115,3 +118,49 @@ def test_other_networks_have_no_diagram(circuit, tmp_path):
     for edited in ("<ci>k_A</ci>", "<cn>1</cn>"):  # a shared constant, and a number in place of one
         (tmp_path / "edited.xml").write_text(text.replace("<ci>k_C</ci>", edited))
         assert wiring(mn.load(tmp_path / "edited.xml")) is None
+
+
+def seen_of_genes(network):
+    genes = [
+        (key, gene.label, gene.regulators, gene.reaction, gene.conformation_count)
+        for key, gene in network.genes.items()
+    ]
+    listed = [(dna.id, dna.name, dna.weight, dna.rate) for gene in network.genes.values() for dna in gene.conformations]
+    return genes, listed, network.unrecognised
+
+
+def resaved(network, path):
+    mn.save(network, path)
+    return mn.load(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "searched"),
+    [
+        (lambda net, _: net, 0),
+        (lambda net, _: net.holding({"B": 0}), 0),
+        (lambda net, _: net.without_link("A", "C").without_link("B", "C").without_link("B", "B"), 0),
+        (lambda net, folder: resaved(net, folder / "net.xml"), 0),
+        (lambda net, _: net.with_parameters({"hill_A_C": 1, "hill_B_C": 100, "fold_B_B": 1, "g_A": 0}), 0),
+        (lambda net, _: net.with_parameters({"threshold_A_C": 1e-149, "threshold_B_B": 1e149}), 0),
+        (lambda net, _: net.with_parameters({"hill_A_C": 2.5, "hill_B_B": 101, "hill_C_A": 0}), 3),
+        (lambda net, _: net.with_parameters({"threshold_A_C": 1e-170, "fold_B_B": 0.5, "g_A": -1}), 3),
+    ],
+)
+def test_genes_are_those_that_the_search_finds_but_need_no_search(change, searched, tmp_path, monkeypatch):
+    def network():
+        links = [("A", "C", True), ("B", "C", False), ("C", "C", True), ("B", "B", False), ("C", "A", True)]
+        return change(diagram(*links), tmp_path)
+
+    quick = network()
+    with mock.patch.object(recognition, "_Gains", wraps=recognition._Gains) as search:
+        assert quick.genes or quick.unrecognised
+    assert search.call_count == searched
+    found = seen_of_genes(quick)
+    monkeypatch.setattr(recognition, "read_link", lambda factor: None)
+    assert found == seen_of_genes(network())
+
+
+def test_a_gene_pickles_before_its_conformations_are_listed(circuit):
+    gene = pickle.loads(pickle.dumps(circuit.with_parameters({}).genes["A"]))
+    assert [dna.bound for dna in gene.conformations] == [{}, {"A": 2}, {"B_1": 2}, {"A": 2, "B_1": 2}]

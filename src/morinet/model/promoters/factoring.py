@@ -10,7 +10,7 @@ from morinet.model.expressions import ONE, ConstantValue, Expr, names, split_coe
 from morinet.model.formula import show
 from morinet.model.laws.fractions import factors
 
-_MAX_EXPONENT = 100  # a power is worked out by that many multiplications
+MAX_EXPONENT = 100  # a power is worked out by that many multiplications
 _MAX_FRACTIONS = 100  # in one sum, with different denominators. The work of joining them grows with the cube of this
 
 
@@ -45,9 +45,9 @@ def factored_form(expr: Expr, species: set[str], value: ConstantValue, exponents
         if not names(exponent).isdisjoint(species):
             raise NotAPromoter(f"{min(used)} stands inside an exponent")
         power = value(exponent)
-        if not power.is_integer() or abs(power) > _MAX_EXPONENT:
+        if not power.is_integer() or abs(power) > MAX_EXPONENT:
             shown = f"{power:g}" if exponent.is_Number else f"{show(exponent)} = {power:g}"
-            raise NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
+            raise NotAPromoter(f"the exponent {shown} is not a whole number up to {MAX_EXPONENT}")
         exponents.update(names(exponent))
         return visit(base) ** int(power)
 

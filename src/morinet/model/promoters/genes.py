@@ -4,7 +4,8 @@ Multiplied out, the term `w_n xⁿ` of `partition` is the conformation `n`, and 
 `α_n w_n xⁿ`. A weight of zero removes its conformation, so everything here depends on the parameter values.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import symengine as se
@@ -28,9 +29,32 @@ MAX_CONFORMATIONS = 100_000
 _MOST_PRODUCTS = 1_000_000  # that are multiplied out to look for a negative weight, which takes seconds
 
 
-def gene_of_promoter(promoter: Promoter, reaction: str, labels: Mapping[str, str], value: ConstantValue) -> Gene:
+@dataclass(frozen=True)
+class DeferredPromoter:
+    """A law that is known to be a promoter, and whose polynomials are worked out only if they are needed.
+
+    The first two fields are those of a Promoter, which `find` gives without its gene.
+    """
+
+    gene: str
+    ligands: tuple[str, ...]
+    conformation_count: int
+    find: Callable[[], Promoter]
+
+
+def in_full(promoter: Promoter | DeferredPromoter) -> Promoter:
+    """A promoter with its polynomials."""
+    return promoter if isinstance(promoter, Promoter) else replace(promoter.find(), gene=promoter.gene)
+
+
+def gene_of_promoter(
+    promoter: Promoter | DeferredPromoter, reaction: str, labels: Mapping[str, str], value: ConstantValue
+) -> Gene:
     """The Gene of a production reaction. Its conformations are counted now, and listed when they are asked for."""
-    count = count_monomials(without_zeros(promoter.partition, promoter, value), promoter.ligands)
+    if isinstance(promoter, DeferredPromoter):
+        count = promoter.conformation_count
+    else:
+        count = count_monomials(without_zeros(promoter.partition, promoter, value), promoter.ligands)
     return Gene(
         promoter.gene,
         labels.get(promoter.gene, ""),
@@ -68,9 +92,10 @@ def check_count(gene: str, count: int) -> None:
 
 
 def _conformations(
-    promoter: Promoter, count: int, labels: Mapping[str, str], value: ConstantValue
+    found: Promoter | DeferredPromoter, count: int, labels: Mapping[str, str], value: ConstantValue
 ) -> tuple[DNAConformation, ...]:
-    check_count(promoter.gene, count)
+    check_count(found.gene, count)
+    promoter = in_full(found)
     ligands = promoter.ligands
     partition = promoter.partition
     output = promoter.output

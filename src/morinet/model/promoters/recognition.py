@@ -9,25 +9,30 @@ search has three steps. In the examples, the law makes X, Y and Z are other stat
 3. `_as_promoter` puts a choice over one denominator, and checks its form.
 
 Whatever is left out becomes the promoter's `remainder`, so the law itself never changes.
+
+The laws of a wiring diagram are promoters by construction, and there can be tens of thousands of their links. For
+those, the search waits until somebody needs the polynomials.
 """
 
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import symengine as se
 
 from morinet.model.expressions import INTERNAL, TIME, ConstantValue, Expr, names, terms
 from morinet.model.formula import show
+from morinet.model.garbage import collector_paused
 from morinet.model.laws.fractions import factors, is_divisor, separate
 from morinet.model.laws.probing import Probe
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.nodes import Promoter, Reaction
-from morinet.model.promoters.factoring import NotAPromoter, as_fraction, factored_form, product_of
-from morinet.model.promoters.genes import MAX_CONFORMATIONS, negative_part, without_zeros
+from morinet.model.promoters.factoring import MAX_EXPONENT, NotAPromoter, as_fraction, factored_form, product_of
+from morinet.model.promoters.genes import MAX_CONFORMATIONS, DeferredPromoter, in_full, negative_part, without_zeros
 from morinet.model.promoters.polynomials import (
     coefficients,
     count_monomials,
@@ -37,15 +42,23 @@ from morinet.model.promoters.polynomials import (
     monomials,
     powers_of_each,
 )
+from morinet.model.qualitative.binding import WiredLink, read_link
 
 _MAX_LIGANDS = 100  # that do not bind independently. Counting their conformations recurses once for each
+_MOST_DECADES = 300  # between 1 and the weight of a site, which is then still a float
 
 
-class Recognition(NamedTuple):
+@dataclass(frozen=True)
+class Recognition:
     """What the production laws of a network are, by reaction id."""
 
-    promoters: dict[str, Promoter]
+    found: dict[str, Promoter | DeferredPromoter]
     reasons: dict[str, str]  # why a nonlinear law is not a promoter, or is one only in part
+
+    @cached_property
+    def promoters(self) -> dict[str, Promoter]:
+        """All that were found, with their polynomials."""
+        return {key: in_full(promoter) for key, promoter in self.found.items()}
 
 
 class _Finding(NamedTuple):
@@ -55,12 +68,16 @@ class _Finding(NamedTuple):
     reason: str | None = None
 
 
+@collector_paused()
 def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> Recognition:
     """Find the promoter in each production law."""
     search = _Search(laws)
-    promoters = {}
+    promoters: dict[str, Promoter | DeferredPromoter] = {}
     reasons = {}
     for reaction in reactions:
+        if deferred := search.in_wired_law(reaction):
+            promoters[reaction.id] = deferred
+            continue
         promoter, reason = search.in_reaction(reaction)
         if promoter is not None:
             promoters[reaction.id] = promoter
@@ -85,6 +102,7 @@ class _Search:
         self._probe = laws.probe
         self._states = {key for key in laws.equations.states if laws.quantities[key].kind != "compartment"}
         self._inputs = {key for key in laws.equations.constants if laws.quantities[key].kind == "species"}
+        self._parameters = set(laws.equations.constants) - self._inputs
         self._position = {key: i for i, key in enumerate(laws.quantities)}
 
     def in_reaction(self, reaction: Reaction) -> _Finding:
@@ -106,14 +124,63 @@ class _Search:
         if promoter is None:
             return _Finding(reason=reason)
 
-        made = self._laws.changes(reaction.id)
         promoter = replace(
             promoter,
-            gene=next(key for key in (*reaction.products, *made) if key in made),  # the first product that it changes
-            ligands=tuple(sorted(promoter.ligands, key=lambda key: self._position[key])),
+            gene=self._gene_of(reaction),
+            ligands=self._in_order(promoter.ligands),
             remainder=se.Add(promoter.remainder, *losses),
         )
         return _Finding(promoter, None if reason is None else f"{reason}, in a term beside its promoter")
+
+    def in_wired_law(self, reaction: Reaction) -> DeferredPromoter | None:
+        """The promoter of a law that is a constant times one `H` for each regulator, as a wiring diagram has it.
+
+        Each site is free or bound, whatever the others are. None leaves the law to `in_reaction`.
+        """
+        if reaction.promoter is not None or not self._only_produces(reaction):
+            return None
+        regulators = []
+        for factor in factors(reaction.rate):
+            if (link := read_link(factor)) and self._is_plain_site(link):
+                regulators.append(link.regulator)
+            elif not self._is_plain_constant(factor):
+                return None
+        if not regulators or len(set(regulators)) < len(regulators):
+            return None
+        find = partial(self._promoter_in, reaction)
+        return DeferredPromoter(self._gene_of(reaction), self._in_order(regulators), 2 ** len(regulators), find)
+
+    def _is_plain_site(self, link: WiredLink) -> bool:
+        """Whether a link's regulator can bind, with a whole exponent, a weight in range and no negative term."""
+        threshold, hill, fold = map(self._parameter_value, (link.threshold, link.hill, link.fold))
+        return (
+            (link.regulator in self._states or link.regulator in self._inputs)
+            and hill.is_integer()
+            and 1 <= hill <= MAX_EXPONENT
+            and threshold > 0
+            and abs(hill * math.log10(threshold)) < _MOST_DECADES
+            and 1 <= fold < math.inf
+        )
+
+    def _is_plain_constant(self, factor: Expr) -> bool:
+        """Whether a factor is made of parameters and is not negative, as `g` and a removed activator's 1/λ are."""
+        return names(factor) <= self._parameters and 0 <= self._probe.value(factor) < math.inf
+
+    def _parameter_value(self, key: str) -> float:
+        return self._probe.value(se.Symbol(key)) if key in self._parameters else math.nan
+
+    def _promoter_in(self, reaction: Reaction) -> Promoter:
+        promoter, reason = self.in_reaction(reaction)
+        assert promoter is not None, reason
+        return promoter
+
+    def _gene_of(self, reaction: Reaction) -> str:
+        """The first product that a reaction changes."""
+        made = self._laws.changes(reaction.id)
+        return next(key for key in (*reaction.products, *made) if key in made)
+
+    def _in_order(self, species: Iterable[str]) -> tuple[str, ...]:
+        return tuple(sorted(species, key=self._position.__getitem__))
 
     def _only_produces(self, reaction: Reaction) -> bool:
         """Whether a reaction raises species and lowers none. `Y → X` at `Y/(1 + Y)` is an enzyme, and no gene."""

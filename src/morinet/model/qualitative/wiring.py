@@ -24,11 +24,11 @@ import symengine as se
 
 from morinet.model import assumed
 from morinet.model.definition import Definition, Provenance
-from morinet.model.expressions import ONE, Expr, names, number
+from morinet.model.expressions import ONE, Expr, number
 from morinet.model.laws.fractions import factors
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
-from morinet.model.qualitative.binding import site
+from morinet.model.qualitative.binding import WiredLink, link_factor, read_link
 from morinet.model.qualitative.ids import as_id, ids_for
 
 _HILL = 2.0  # the least whole exponent that gives a sigmoid
@@ -42,16 +42,6 @@ class SignedLink(NamedTuple):
     regulator: str
     target: str
     activates: bool
-
-
-class WiredLink(NamedTuple):
-    """One factor `H` of a gene's law: the id of its regulator, its sign, and the ids of K, n and λ."""
-
-    regulator: str
-    activates: bool
-    threshold: str
-    hill: str
-    fold: str
 
 
 class WiredGene(NamedTuple):
@@ -117,18 +107,11 @@ def _default_constants(gene: WiredGene) -> dict[str, float]:
 
 def _reactions(gene: WiredGene, taken: set[str]) -> list[Reaction]:
     loss = se.Symbol(gene.decay) * se.Symbol(gene.id)
-    gain = se.Mul(se.Symbol(gene.production), *map(_factor, gene.links))
+    gain = se.Mul(se.Symbol(gene.production), *map(link_factor, gene.links))
     return [
         Reaction(claim_id(f"{gene.id}_decay", taken), reactants={gene.id: ONE}, rate=loss),
         Reaction(claim_id(f"{gene.id}_production", taken), products={gene.id: ONE}, rate=gain),
     ]
-
-
-def _factor(link: WiredLink) -> Expr:
-    """A link's `H`."""
-    leak = ONE / se.Symbol(link.fold)
-    free, bound = site(link.regulator, link.threshold, link.hill)
-    return leak + (ONE - leak) * (bound if link.activates else free)
 
 
 # From a network back to its diagram
@@ -163,29 +146,13 @@ def _read_gene(definition: Definition, key: str) -> WiredGene | None:
     for factor in factors(laws[ONE]):
         if factor.is_Symbol:
             productions.append(factor.name)
-        elif link := _read_link(factor):
+        elif link := read_link(factor):
             links.append(link)
         elif not _is_removed_activator(definition, factor):
             return None
     if len(productions) != 1 or not decay.is_Symbol:
         return None
     return WiredGene(key, productions[0], decay.name, tuple(sorted(links)))
-
-
-def _read_link(factor: Expr) -> WiredLink | None:
-    """The link whose `H` this is, if any. The ids are told by their places, and then the whole form is checked."""
-    bindings = [part for part in factor.atoms(se.Pow) if not part.args[1].is_Number]
-    if len(bindings) != 1:
-        return None
-    ratio, exponent = bindings[0].args
-    hill = exponent if exponent.is_Symbol else -exponent
-    regulator, threshold = ratio.as_numer_denom()
-    others = names(factor) - names(bindings[0])
-    if not all(part.is_Symbol for part in (regulator, threshold, hill)) or len(others) != 1:
-        return None
-    (fold,) = others
-    candidates = (WiredLink(regulator.name, activates, threshold.name, hill.name, fold) for activates in (True, False))
-    return next((link for link in candidates if _factor(link) == factor), None)
 
 
 def _is_removed_activator(definition: Definition, factor: Expr) -> bool:
