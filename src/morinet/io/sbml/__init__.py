@@ -8,6 +8,7 @@ Reading, in the order in which a file passes through:
     documents        Parsing it, and telling libsbml's serious complaints from its harmless ones
     elements         Fetching the model's elements from libsbml, and putting the repeats back
     unsupported      Refusing the packages and constructs that are not differential equations
+    units            Remarking on the units that early SBML would have converted
     submodels        Joining a model that is made of submodels
     reader           From the model to a Network. This is the entry
     event_reader     From its events to Events

@@ -25,6 +25,7 @@ from morinet.io.sbml.mathml_reader import MathReader
 from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
 from morinet.io.sbml.steps import Step, steps_of
 from morinet.io.sbml.submodels import flatten, has_submodels
+from morinet.io.sbml.units import remarks_on_units
 from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
 from morinet.model.events import Event, formulas_of
@@ -83,7 +84,7 @@ def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: S
         events = (Named(key, event.getName()) for key, event in zip(dropped, parsed.elements.events, strict=True))
         provenance = replace(provenance, notes=(note,), labels=tuple((event.id, plain_name(event)) for event in events))
     own_annotation = annotation.find(model) if annotation.NAMESPACE in parsed.text else None
-    remarks = parsed.remarks + reader.remarks
+    remarks = remarks_on_units(model) + parsed.remarks + reader.remarks
     return _Model(reader.quantities, reader.reactions, reader.events, provenance, remarks, own_annotation)
 
 
