@@ -4,6 +4,7 @@ from support.networks import antimony, antimony_file
 import morinet as mn
 from morinet.io import isolated
 from morinet.io.antimony import checks, writer
+from morinet.io.antimony.chains import check_chains
 
 DECAY = "J: A -> ; k * A\nA = 3; k = 2\n"
 MODEL = f"model decay\n{DECAY}end\n"
@@ -117,3 +118,34 @@ def test_a_conversion_that_runs_out_of_time_is_not_called_invalid(monkeypatch):
     monkeypatch.setattr(isolated.subprocess, "run", never_returns)
     with pytest.raises(mn.ModelError, match=r"^model.ant: The converter is too slow.*SBML"):
         antimony_file(DECAY)
+
+
+@pytest.mark.parametrize(
+    ("link", "count", "value"),
+    [(" - A", 990, -2969), (" - A", 1000, -2999), (" - 2e-1*A^-1 + A - -A^2/(A - k)", 400, 1 + 400 * (12 - 0.2 / 3))],
+)
+def test_a_long_difference_loads(link, count, value):
+    assert antimony(f"{DECAY}x := 1{link * count}").evaluate("x") == pytest.approx(value)
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ("1" + " - A" * 10_000, "10,000 chained operands"),
+        ("1" + " + A" * 9999, "10,000 chained operands"),
+        ("1" + "/k" * 991, "990 levels"),
+        ("1" + "*A/k" * 4000, "990 levels"),
+        ("exp(" * 991 + "A" + ")" * 991, "990 levels"),
+        ("(1" + "/k" * 600 + ")" + "/k" * 600, "990 levels"),
+    ],
+    ids=range(6),
+)
+def test_a_formula_that_is_too_long_is_refused_with_its_own_line(formula, cause):
+    with pytest.raises(mn.ModelError, match=f"Line 3: A formula .*{cause}"):
+        antimony_file(f"{DECAY}x := {formula}")
+
+
+def test_formulas_just_within_the_limits_are_left_as_they_are():
+    declaration = "species " + ", ".join(f"s{i}" for i in range(10_001))
+    assert check_chains(f"x := 1{' + A' * 9998}; y := 1{' + A/k/k' * 2000}\n{declaration}") == []
+    assert antimony(f"{DECAY}at true: A = 1{'/k' * 990}").events

@@ -6,6 +6,7 @@ from morinet.errors import ModelError
 from morinet.io import isolated
 from morinet.io.antimony import checks
 from morinet.io.antimony.brackets import check_brackets
+from morinet.io.antimony.chains import check_chains
 from morinet.io.antimony.literals import protect_literals, restore_literals
 from morinet.io.antimony.text import Edit, apply_edits, without_prose
 from morinet.io.files import Source
@@ -38,8 +39,9 @@ def _to_sbml(source: Source) -> tuple[str, list[str]]:
         raise ModelError("It imports another file, which cannot be done inside an archive. Unpack it first.")
 
     bracket_edits, remarks = check_brackets(code)
+    chain_edits = check_chains(code)
     literal_edits, exact_values = protect_literals(code)
-    sbml = isolated.antimony_to_sbml(apply_edits(text, bracket_edits + literal_edits), source.path.parent)
+    sbml = isolated.antimony_to_sbml(apply_edits(text, bracket_edits + chain_edits + literal_edits), source.path.parent)
 
     model = re.search(r'<model [^>]*\bid="(?P<id>\w+)"', sbml)
     remarks += checks.check_main_model(code, model["id"] if model else isolated.UNNAMED_MODEL)
