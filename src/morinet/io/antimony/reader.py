@@ -8,8 +8,9 @@ from morinet.io.antimony import checks
 from morinet.io.antimony.brackets import check_brackets
 from morinet.io.antimony.chains import check_chains
 from morinet.io.antimony.literals import protect_literals, restore_literals
-from morinet.io.antimony.text import Edit, apply_edits, without_prose
+from morinet.io.antimony.text import ANNOTATION_MARK, Edit, apply_edits, without_prose
 from morinet.io.files import Source
+from morinet.io.sbml.annotation import Annotation
 from morinet.io.sbml.reader import read_sbml
 from morinet.model.assumed import assumptions
 from morinet.model.network import Network
@@ -22,8 +23,13 @@ def read_antimony(source: Source, drop_events: bool) -> tuple[Network, list[str]
     """The network, and remarks on what was harmless but odd."""
     sbml, antimony_remarks = _to_sbml(source)
     comments = re.findall(r"^// (.*)", source.text, re.MULTILINE)
+    annotations = re.findall(rf"^{ANNOTATION_MARK} (\w+): (.*)", source.text, re.MULTILINE)
     network, sbml_remarks = read_sbml(
-        Source(source.path, sbml), drop_events, from_antimony=True, notes=assumptions(comments)
+        Source(source.path, sbml),
+        drop_events,
+        from_antimony=True,
+        notes=assumptions(comments),
+        own_annotation=Annotation(*annotations[-1]) if annotations else None,
     )
     return network, antimony_remarks + sbml_remarks
 

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 ARROW = r"->|=>"  # the pattern of a reversible or an irreversible reaction's arrow
+ANNOTATION_MARK = "// morinet annotation"  # starts the comment that holds the promoters. Saved files are known by it
 
 _PROSE = re.compile(
     r"""

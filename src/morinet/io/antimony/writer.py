@@ -11,6 +11,8 @@ from morinet._display import cell
 from morinet.errors import warn
 from morinet.io.antimony.checks import TOO_MANY_REACTIONS
 from morinet.io.antimony.formulas import formula_text
+from morinet.io.antimony.text import ANNOTATION_MARK
+from morinet.io.sbml import annotation
 from morinet.io.trees import number_text, to_tree
 from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition
@@ -39,7 +41,7 @@ _DEFAULT_COMPARTMENT = "default_compartment"
 
 
 def write_antimony(network: Network) -> str:
-    """The network's dynamics and names. An id that Antimony reserves gets a `_`, and becomes the display name."""
+    """The network's dynamics, names and promoters. A reserved id gets a `_`, and becomes the display name."""
     text = _Writer(definition_of(network)).text()
     if sum(not reaction.is_rate_rule for reaction in network.reactions.values()) >= TOO_MANY_REACTIONS:
         warn("Antimony with so many reactions is too slow to load again. Save SBML as well.")
@@ -82,6 +84,9 @@ class _Writer:
         lines = [*comments, f"model *{model_id}()", "\n\n".join(blocks), "end"]
         if provenance.name:
             lines.append(_naming(model_id, provenance.name))
+        renamed = {key: new for key, new in self.ids.items() if key not in (new, TIME)}
+        if genes := annotation.of_genes(self.definition, renamed):
+            lines += ["", f"{ANNOTATION_MARK} {genes.version}: {genes.text}"]
         return "\n".join(lines) + "\n"
 
     def _sections(self) -> dict[str, list[str]]:

@@ -1,4 +1,5 @@
 """morinet's own annotation, which carries what SBML cannot say, such as promoters. docs/files.md gives its format.
+An Antimony file holds it in a comment.
 
 The dynamics always come from the SBML itself. Another tool may have edited the file and kept the annotation, so each
 part of it is believed only if it still fits the model.
@@ -13,6 +14,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from xml.etree.ElementTree import Element
 
+import symengine as se
 from symengine.lib import symengine_wrapper as types
 
 from morinet.errors import ModelError
@@ -21,7 +23,7 @@ from morinet.io.sbml.mentions import is_mentioned
 from morinet.io.trees import Tree, from_tree, to_tree
 from morinet.model.definition import Definition, Provenance
 from morinet.model.events import Event
-from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names
+from morinet.model.expressions import POLYMERASE, TIME, Expr, check_extent, evaluate, extent, names, substitute
 from morinet.model.nodes import DNAConformation, Promoter, Quantity, Reaction, is_id
 from morinet.model.promoters.polynomials import is_polynomial
 
@@ -46,27 +48,22 @@ _JsonObject: TypeAlias = dict[str, Any]
 _SIGNS_OF_DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, RuntimeError, OverflowError)
 
 
+class Annotation(NamedTuple):
+    """The annotation as a file has it."""
+
+    version: str
+    text: str
+
+
 def describe(definition: Definition, implicit_compartment: str | None) -> Element | None:
     """The annotation's XML, if there is anything to say.
 
     `implicit_compartment` is the id of the compartment that the writer made up for species that have none.
     """
     provenance = definition.provenance
-    content = {
-        "promoters": {
-            key: _describe_promoter(reaction.promoter)
-            for key, reaction in definition.reactions.items()
-            if reaction.promoter is not None
-        },
-        "conformations": {
-            key: _describe_conformation(quantity)
-            for key, quantity in definition.quantities.items()
-            if isinstance(quantity, DNAConformation)
-        },
+    content = _describe_genes(definition, {}) | {
         "implicit_compartment": implicit_compartment,
         "notes": provenance.notes,
-        "structural": sorted(provenance.structural),
-        "system_size": provenance.system_size,
     }
     stated: _JsonObject = {key: value for key, value in content.items() if value}
     if provenance.reduction_error is not None:
@@ -78,22 +75,46 @@ def describe(definition: Definition, implicit_compartment: str | None) -> Elemen
     return element
 
 
-def _describe_promoter(promoter: Promoter) -> _JsonObject:
-    return {
-        "gene": promoter.gene,
-        "ligands": promoter.ligands,
-        "output": to_tree(promoter.output),
-        "partition": to_tree(promoter.partition),
-    }
+def of_genes(definition: Definition, renamed: Mapping[str, str]) -> Annotation | None:
+    """An annotation of only the promoters and the conformations, for a file in which some ids are `renamed`."""
+    stated = {key: value for key, value in _describe_genes(definition, renamed).items() if value}
+    return Annotation(_VERSION, json.dumps(stated)) if stated else None
 
 
-def _describe_conformation(conformation: DNAConformation) -> _JsonObject:
+def _describe_genes(definition: Definition, renamed: Mapping[str, str]) -> _JsonObject:
+    symbols = {key: se.Symbol(new) for key, new in renamed.items()}
+
+    def name(key: str) -> str:
+        return renamed.get(key, key)
+
+    def tree(expr: Expr) -> Tree:
+        return to_tree(substitute(expr, symbols) if symbols else expr)
+
+    provenance = definition.provenance
     return {
-        "gene": conformation.gene,
-        "bound": conformation.bound,
-        "polymerase": conformation.polymerase,
-        "weight": to_tree(conformation.weight),
-        "rate": to_tree(conformation.rate),
+        "promoters": {
+            name(key): {
+                "gene": name(promoter.gene),
+                "ligands": list(map(name, promoter.ligands)),
+                "output": tree(promoter.output),
+                "partition": tree(promoter.partition),
+            }
+            for key, reaction in definition.reactions.items()
+            if (promoter := reaction.promoter) is not None
+        },
+        "conformations": {
+            name(key): {
+                "gene": name(dna.gene),
+                "bound": {name(regulator): count for regulator, count in dna.bound.items()},
+                "polymerase": dna.polymerase,
+                "weight": tree(dna.weight),
+                "rate": tree(dna.rate),
+            }
+            for key, dna in definition.quantities.items()
+            if isinstance(dna, DNAConformation)
+        },
+        "structural": sorted(map(name, provenance.structural)),
+        "system_size": provenance.system_size and name(provenance.system_size),
     }
 
 
@@ -105,13 +126,6 @@ class _Content:
     conformations: dict[str, DNAConformation]
     implicit_compartment: Quantity | None
     provenance: Provenance
-
-
-class Annotation(NamedTuple):
-    """The annotation as a file has it."""
-
-    version: str
-    text: str
 
 
 def find(model: "libsbml.Model") -> Annotation | None:

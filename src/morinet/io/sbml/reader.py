@@ -39,20 +39,22 @@ _CHARACTERS_AT_ONCE = 2**20  # are encoded for that, since a copy of the whole t
 
 
 def read_sbml(
-    source: Source, drop_events: bool, from_antimony: bool = False, notes: tuple[str, ...] = ()
+    source: Source,
+    drop_events: bool,
+    from_antimony: bool = False,
+    notes: tuple[str, ...] = (),
+    own_annotation: annotation.Annotation | None = None,
 ) -> tuple[Network, list[str]]:
     """The network, and remarks on what was harmless but odd.
 
     `from_antimony` says that the SBML was converted from Antimony, where it is normal to leave some values out.
-    `notes` are those that the conversion could not carry.
+    `notes` and `own_annotation` are what the conversion could not carry.
     """
     parts = SharedParts()
     model = _read_model(source, drop_events, from_antimony, parts)
     quantities, reactions, provenance, remarks = model.quantities, model.reactions, model.provenance, model.remarks
-    if model.own_annotation is not None:
-        provenance = annotation.restore(
-            model.own_annotation, quantities, reactions, model.events, provenance, parts, remarks
-        )
+    if stated := own_annotation or model.own_annotation:
+        provenance = annotation.restore(stated, quantities, reactions, model.events, provenance, parts, remarks)
     provenance = replace(provenance, notes=(*notes, *provenance.notes))
     return Network(Definition(quantities.values(), reactions.values(), provenance, events=model.events)), remarks
 
