@@ -7,6 +7,7 @@
     steps         reading the model and projecting, as several commands do
     results       hands over tables as they become ready, JSON or CSV at the end, and files
     output        prints a result as text, JSON or CSV
+    streams       standard output and standard error, and what happens when they fail
     news          what `states` prints during a long search
     link_tables   the tables of links
     deeper        the commands that `explain` proposes

@@ -1,12 +1,15 @@
 """From the text of the flags to networks, species and numbers."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 
 import morinet as mn
+from morinet.cli.streams import expect_file
 from morinet.dynamics.system import System
 from morinet.errors import finite, positive
+from morinet.io.files import writable_target
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
 
@@ -41,10 +44,10 @@ def load_network(
 
 
 def _check_output(output: Path, model: Path) -> None:
-    if not output.expanduser().absolute().parent.is_dir():
-        raise mn.ModelError(f"Cannot write {output}: its folder does not exist. Create it first.")
-    if output.exists() and model.exists() and output.samefile(model):
+    target, source = writable_target(output), os.path.expanduser(model)
+    if target.exists() and os.path.exists(source) and target.samefile(source):
         raise mn.ModelError(f"Writing {output} would replace the model. Choose another name.")
+    expect_file()
 
 
 def run_times(until: float, points: int) -> Array:

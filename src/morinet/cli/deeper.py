@@ -1,10 +1,10 @@
 """The commands that go deeper than an explanation, ready to paste into a shell."""
 
-import shlex
 from collections.abc import Sequence
 
 import morinet as mn
 from morinet._display import caveats_of
+from morinet._invocation import command_line
 from morinet.studies.explaining.parameters import scan_values
 from morinet.studies.explaining.words import number
 
@@ -18,7 +18,7 @@ def model_arguments(
     drop_unsigned: bool,
 ) -> list[str]:
     """The arguments that give another command the same network."""
-    arguments = [model]
+    arguments = [f"./{model}" if model.startswith("-") else model]
     for flag, texts in {"--set": settings, "--hold": held, "--initial": initial}.items():
         arguments += [part for text in texts or [] for part in (flag, text)]
     switches = {"--drop-events": drop_events, "--drop-unsigned": drop_unsigned}
@@ -47,7 +47,7 @@ def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:
         lines.append(["scan", *model, "--vary", values, *(chosen if result.behaviour == "steady" else [])])
     if caveats_of(network) and result.behaviour == "steady" and members:
         lines.append(["sample", *model, *chosen])
-    return [shlex.join(["morinet", *line]) for line in lines]
+    return list(map(command_line, lines))
 
 
 def _where(result: mn.Explanation) -> list[str]:

@@ -24,13 +24,6 @@ if TYPE_CHECKING:
 MOST_ROWS = 200  # of a table as text. It is more than Python shows, since a terminal scrolls. JSON and CSV have all
 
 
-def use_utf8() -> None:
-    """Files and pipes get UTF-8, whatever the system's code page. A terminal keeps its own, which it can show."""
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(encoding=stream.encoding if stream.isatty() else "utf-8", errors="replace")
-
-
 def emit(
     network: mn.Network,
     as_json: bool,

@@ -21,7 +21,7 @@ from morinet.cli.commands.projecting import links, project, reduce
 from morinet.cli.commands.running import cycle, simulate
 from morinet.cli.commands.sampling import sample
 from morinet.cli.commands.steady import scan, states
-from morinet.cli.output import use_utf8
+from morinet.cli.streams import guarded_streams
 from morinet.errors import printable
 
 # In the order of `--help`.
@@ -83,14 +83,15 @@ def _before_any_command(
 
 def main() -> None:
     """Run the command. Bad input exits with 2, and a fault of morinet's own with 1."""
-    use_utf8()
     with warnings.catch_warnings(), invoked_with(sys.argv[1:]):
         warnings.simplefilter("default", mn.ModelWarning)
         warnings.showwarning = _print_warning
         try:
-            app(prog_name="morinet")
+            with guarded_streams():
+                app(prog_name="morinet")
         except mn.ModelError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            with guarded_streams():
+                print(f"Error: {error}", file=sys.stderr)
             sys.exit(_BAD_INPUT)
         except Exception as error:
             if os.environ.get("MORINET_TRACEBACK"):

@@ -1,6 +1,5 @@
 """Handing over a command's result: tables as they become ready, or JSON or CSV at the end, and files."""
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -70,22 +69,10 @@ def results(network: mn.Network, as_json: bool, as_csv: bool, names: bool) -> It
         print("\n".join(waiting))
 
 
-def check_writable(path: Path | None) -> None:
-    """Refuse a file that could not be written, before any of the result is printed."""
-    if path is None:
-        return
-    target = Path(os.path.realpath(path.expanduser()))
-    if target.exists() and not target.is_file():
-        raise mn.ModelError(f"Cannot write {path}: it is a folder or a device. Choose a file in a writable folder.")
-    if not os.access(target.parent, os.W_OK):
-        raise mn.ModelError(f"Cannot write {path}: Permission denied. Choose a file in a writable folder.")
-
-
 def check_figure(path: Path | None) -> None:
-    """As `check_writable`, for a picture."""
+    """Refuse a name that is no picture's, before any of the result is printed."""
     if path is not None:
         picture_format(path)
-    check_writable(path)
 
 
 def save_report(result: "Result", path: Path | None, commands: Sequence[str] = ()) -> None:

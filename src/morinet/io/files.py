@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import errno
 import gzip
 import io
 import os
@@ -34,6 +35,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
+}
+_REMEDIES = {
+    **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), "Free some space, or use another disk."),
+    errno.ENAMETOOLONG: "Choose a shorter name.",
 }
 
 
@@ -90,8 +95,8 @@ class Source:
 
 def read_source(path: Path) -> Source:
     """The text of the model in a file, however it is packed and encoded."""
-    if not path.is_file():
-        problem = "is a folder" if path.is_dir() else "is missing, or is not an ordinary file"
+    if not os.path.isfile(path):  # Path's own tests raise an error, as for a name that is too long
+        problem = "is a folder" if os.path.isdir(path) else "is missing, or is not an ordinary file"
         raise ModelError(f"{path} {problem}. Give the path of a model's file.")
     return _open(path, archive=None, member="")
 
@@ -188,11 +193,9 @@ def write_file(path: FilePath, data: bytes) -> None:
 
     The data goes into a draft beside the file, which then takes the file's place in one step.
     """
-    target = Path(os.path.realpath(os.path.expanduser(path)))
+    target = writable_target(path)
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        if target.exists() and not target.is_file():
-            raise OSError("it is a folder or a device")
         try:
             draft.write_bytes(data)
             if target.exists():
@@ -201,6 +204,25 @@ def write_file(path: FilePath, data: bytes) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise ModelError(
-            f"Cannot write {path}: {error.strerror or error}. Choose a file in a writable folder."
-        ) from None
+        raise cannot_write(path, error) from None
+
+
+def writable_target(path: FilePath) -> Path:
+    """The file that a path leads to. It is refused if it is clear beforehand that it cannot be written."""
+    try:
+        target = Path(os.path.realpath(os.path.expanduser(path)))
+        if not target.parent.is_dir():
+            raise ModelError(f"Cannot write {path}: its folder does not exist. Create it first.")
+        if target.exists() and not target.is_file():
+            raise OSError("it is a folder or a device")
+        if not os.access(target.parent, os.W_OK):
+            raise OSError("Permission denied")
+    except (OSError, ValueError) as error:  # the second is for a character that no path can hold
+        raise cannot_write(path, error) from None
+    return target
+
+
+def cannot_write(what: object, error: OSError | ValueError) -> ModelError:
+    """The error for a file or a stream that the system did not write, with a remedy for that cause."""
+    remedy = _REMEDIES.get(getattr(error, "errno", 0), "Choose a file in a writable folder.")
+    return ModelError(f"Cannot write {what}: {getattr(error, 'strerror', None) or error}. {remedy}")

@@ -6,7 +6,6 @@ They are compiled code, and on bad input they can crash or never return. In a se
 
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 from morinet.errors import ModelError
@@ -45,20 +44,18 @@ def flatten(path: Path, element_count: int) -> str:
 def _run(task: worker.Task, given: str, folder: Path, *, size: int, failure: str) -> str:
     """Run a task in `folder`. The model's `size` in characters sets the time limit, and `failure` opens an error."""
     seconds = _LEAST_SECONDS + size // _CHARACTERS_PER_SECOND
-    with tempfile.TemporaryDirectory() as scratch:
-        output = Path(scratch, "output")
-        # -P keeps the script's folder off the import path, where our antimony/ would hide the library of that name.
-        command = [sys.executable, "-P", str(Path(worker.__file__).resolve()), task, str(output)]
-        try:
-            process = subprocess.run(command, input=given.encode(), capture_output=True, cwd=folder, timeout=seconds)
-        except subprocess.TimeoutExpired:
-            raise ModelError(
-                f"The converter is too slow for this model: it did not finish in {seconds} s. "
-                "Give the model as one SBML file with no submodels."
-            ) from None
-        if process.returncode not in (0, worker.BAD_INPUT):
-            raise ModelError(f"{failure} {_describe_crash(process.stderr)}")
-        answer = output.read_bytes().decode()
+    # -P keeps the script's folder off the import path, where our antimony/ would hide the library of that name.
+    command = [sys.executable, "-P", str(Path(worker.__file__).resolve()), task]
+    try:
+        process = subprocess.run(command, input=given.encode(), capture_output=True, cwd=folder, timeout=seconds)
+    except subprocess.TimeoutExpired:
+        raise ModelError(
+            f"The converter is too slow for this model: it did not finish in {seconds} s. "
+            "Give the model as one SBML file with no submodels."
+        ) from None
+    if process.returncode not in (0, worker.BAD_INPUT):
+        raise ModelError(f"{failure} {_describe_crash(process.stderr)}")
+    answer = process.stdout.split(worker.ANSWER_MARK)[-2].decode()
     if process.returncode == worker.BAD_INPUT:
         reason = " ".join(answer.split())
         raise ModelError(f"{failure} {reason[:_LONGEST_REASON]}")

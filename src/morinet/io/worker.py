@@ -1,7 +1,7 @@
-"""The script that `isolated` runs: `python worker.py TASK OUTPUT`.
+"""The script that `isolated` runs: `python worker.py TASK`.
 
 The task `antimony` takes an Antimony text on standard input, and `flatten` the name of an SBML file with submodels.
-Each writes SBML to the file OUTPUT, or writes the reason why it cannot and exits with `BAD_INPUT`.
+Each writes SBML to standard output, or writes the reason why it cannot and exits with `BAD_INPUT`.
 
 So that it starts quickly, the script imports nothing of morinet, and each task imports only its own library.
 """
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Task: TypeAlias = Literal["antimony", "flatten"]
 
 BAD_INPUT = 3  # the exit status. Python itself uses 1 and 2
+ANSWER_MARK = b"\0"  # on both sides of the answer, since the libraries may print something too
 _MAX_MEMORY = 8 * 2**30  # bytes. A converter that runs away then fails before it fills the machine
 _ERRORS_QUOTED = 2  # of libsbml's, each of which is a paragraph
 _LATEST_LEVEL = 3
@@ -123,15 +124,15 @@ def _limit_memory() -> None:
         resource.setrlimit(resource.RLIMIT_AS, (_MAX_MEMORY, _MAX_MEMORY))
 
 
-def _main(task: str, output: str) -> None:
+def _main(task: str) -> None:
     _limit_memory()
     given = sys.stdin.buffer.read().decode()
     try:
-        answer = _flatten(given) if task == "flatten" else _antimony_to_sbml(given)
-    except ValueError as error:
-        Path(output).write_bytes(str(error).encode(errors="replace"))
-        sys.exit(BAD_INPUT)
-    Path(output).write_bytes(answer.encode(errors="replace"))
+        answer, status = _flatten(given) if task == "flatten" else _antimony_to_sbml(given), 0
+    except (ValueError, OSError) as error:
+        answer, status = str(error), BAD_INPUT
+    sys.stdout.buffer.write(ANSWER_MARK + answer.encode(errors="replace") + ANSWER_MARK)
+    sys.exit(status)
 
 
 if __name__ == "__main__":

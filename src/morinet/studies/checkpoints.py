@@ -12,12 +12,13 @@ Every release must open the files of earlier releases.
 import json
 import types
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, NamedTuple, TypeAlias
 
 from morinet._types import FilePath
 from morinet.errors import ModelError, listing, warn
+from morinet.io.files import cannot_write
 from morinet.model.network import Network
 from morinet.studies.fingerprints.functions import function_digests
 from morinet.studies.fingerprints.networks import network_digest, network_digest_of_version_1
@@ -68,17 +69,20 @@ def open_journal(path: FilePath | None, network: Network, analysis: Analysis) ->
         yield Journal()
         return
     try:
+        if Path(path).exists() and not Path(path).is_file():
+            raise OSError("it is a folder or a device")
         file = Path(path).open("a+b")  # noqa: SIM115
-    except OSError as error:
-        raise ModelError(
-            f"Cannot open the checkpoint {path}: {error.strerror}. Choose a file in a writable folder."
-        ) from None
-    with file:
+    except (OSError, ValueError) as error:
+        raise cannot_write(f"the checkpoint {path}", error) from None
+    try:
         checkpoint = _Checkpoint(file, str(path), network, analysis)
         try:
             yield checkpoint
         finally:
             checkpoint.note_changes()
+    finally:
+        with suppress(OSError):  # it tries again to write a line that failed, which has been reported
+            file.close()
 
 
 class _Checkpoint(Journal):
@@ -113,8 +117,11 @@ class _Checkpoint(Journal):
     def _write(self, line: _Line) -> None:
         """Add a line at once. The header goes with the first, so that a file without results binds to no analysis."""
         lines = [line] if self._has_header else [self._header(), line]
-        self._file.write("".join(f"{json.dumps(each)}\n" for each in lines).encode())
-        self._file.flush()
+        try:
+            self._file.write("".join(f"{json.dumps(each)}\n" for each in lines).encode())
+            self._file.flush()
+        except OSError as error:
+            raise cannot_write(f"the checkpoint {self._path}", error) from None
         self._has_header = True
 
     def _header(self) -> _Line:

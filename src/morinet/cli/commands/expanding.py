@@ -10,7 +10,7 @@ from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import assignments, comma_list
 from morinet.cli.options import option
-from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
 from morinet.errors import finite, positive
 
@@ -78,7 +78,6 @@ def compare(
     times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
     if tolerance is not None:
         positive("tolerance", tolerance)
-    check_writable(report)
     with results(network, as_json, as_csv, names) as out:
         with doing("Running the model at each γ"):
             study = mn.compare_gamma(network, values, times)

@@ -11,7 +11,7 @@ from morinet.cli.arguments import species_list
 from morinet.cli.deeper import deeper_commands, model_arguments
 from morinet.cli.options import option
 from morinet.cli.output import emit
-from morinet.cli.results import check_writable, save_report
+from morinet.cli.results import save_report
 from morinet.cli.steps import load_network
 from morinet.studies.explaining.cutting import cut_aloud, title_of_cut
 from morinet.studies.explaining.explanation import afterword, title_of
@@ -47,12 +47,11 @@ def explain(
     """
     is_text = _is_text(as_json, as_csv)
     network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
-    check_writable(report)
     listener = _printer(title_of(network)) if is_text else None
     result = explain_aloud(network, species_list(network, subnetwork) or None, budget, listener)
     commands = deeper_commands(result, model_arguments(model, settings, held, initial, drop_events, drop_unsigned))
     if is_text:
-        print("", as_text(afterword(result)), "", "To go deeper", *(f"  {cell(line)}" for line in commands), sep="\n")
+        print("", as_text(afterword(result)), "", "To go deeper", *(f"  {line}" for line in commands), sep="\n")
     save_report(result, report, commands)
     if not is_text:
         data = _explanation_data(result) | {"commands": commands}

@@ -10,7 +10,7 @@ from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.link_tables import leading_links, links_along, links_at
 from morinet.cli.options import option
 from morinet.cli.output import state_data, terms_data
-from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose
 from morinet.projection.links.ranking import MEANINGS, Measure
@@ -49,7 +49,6 @@ def project(
     """
     network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
-    check_writable(report)
     if along.is_along(cycle, period, until, steady_flags):
         with results(network, as_json, as_csv, names) as out:
             moving = along.project_along(network, subnetwork, period, until, out)

@@ -10,7 +10,7 @@ from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.news import News
 from morinet.cli.options import option
 from morinet.cli.output import state_data
-from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
 from morinet.dynamics.steady.all_states import search_states
 from morinet.projection.projector import Order
@@ -83,7 +83,6 @@ def scan(
     """
     network = load_network(model, settings, held, initial, drop_events, report, drop_unsigned=drop_unsigned)
     parameter, values = parameter_range(vary)
-    check_writable(report)
     with results(network, as_json, as_csv, names) as out:
         with doing("Scanning"):
             result = mn.scan(

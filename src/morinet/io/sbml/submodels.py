@@ -15,7 +15,7 @@ import libsbml
 
 from morinet.errors import ModelError
 from morinet.io import isolated
-from morinet.io.files import Source
+from morinet.io.files import Source, cannot_write
 from morinet.io.sbml.documents import whole_document
 
 # A few lines can describe a huge model, if each submodel holds two of the next. So it is counted before it is built.
@@ -50,12 +50,17 @@ def has_submodels(model: libsbml.Model) -> bool:
 
 def flatten(source: Source) -> str:
     """The SBML text of a file's model, with its submodels written out."""
-    with tempfile.TemporaryDirectory() as folder:
-        top = _copy_with_parts(source, Path(folder), copies={})
-        total = _count_elements(_Reference(top, _MAIN_MODEL), depth=0, counts={})
-        if total > _MAX_FLAT_ELEMENTS:
-            raise ModelError(f"Flattened, it has {total:,} elements, which passes the limit of {_MAX_FLAT_ELEMENTS:,}.")
-        return isolated.flatten(top.path, total)
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            top = _copy_with_parts(source, Path(folder), copies={})
+            total = _count_elements(_Reference(top, _MAIN_MODEL), depth=0, counts={})
+            if total > _MAX_FLAT_ELEMENTS:
+                raise ModelError(
+                    f"Flattened, it has {total:,} elements, which passes the limit of {_MAX_FLAT_ELEMENTS:,}."
+                )
+            return isolated.flatten(top.path, total)
+    except OSError as error:
+        raise cannot_write("the temporary copies of its submodels", error) from None
 
 
 def _copy_with_parts(source: Source, folder: Path, copies: dict[tuple[Path, str], _Copy]) -> _Copy:

@@ -64,7 +64,7 @@ def _network(result: Explanation) -> Content:
 
 def _deeper(result: Explanation, commands: Sequence[str]) -> Content:
     lead = "These parameters are worth scanning." if result.parameters else ""
-    return Content(lead, list(result.parameters.values()), text="\n".join(map(cell, commands)))
+    return Content(lead, list(result.parameters.values()), text="\n".join(commands))
 
 
 def _links(result: Explanation) -> Content:

@@ -83,7 +83,8 @@ def write_report(result: Result, path: FilePath, commands: Sequence[str] = ()) -
     """As `report`. The page of an Explanation also gives some `commands` that go deeper, each a line for a shell."""
     require_type(result, Explanation, Memory, PathMemory, Scan, GammaStudy)
     with doing("Writing the report"):
-        write_file(path, _html(_page(result, commands)).encode())
+        # A model may be called after its file, whose name need not be valid Unicode.
+        write_file(path, _html(_page(result, commands)).encode(errors="replace"))
 
 
 def _page(result: Result, commands: Sequence[str]) -> Page:
@@ -104,7 +105,6 @@ def _html(page: Page) -> str:
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     opening, sections = make(page)
-    command = running_command()
     return environment.from_string(_resource("report.html")).render(
         style=Markup(_resource("report.css")),
         title=cell(page.title),
@@ -113,7 +113,7 @@ def _html(page: Page) -> str:
         opening=opening,
         sections=sections,
         version=version(),
-        command=command and cell(command),
+        command=running_command(),
         call=page.call,
         papers=PAPERS,
     )
