@@ -7,7 +7,7 @@ import pytest
 import morinet as mn
 from morinet.model.network import definition_of
 from morinet.model.promoters import recognition
-from morinet.model.qualitative.binding import WiredLink
+from morinet.model.promoters.binding import WiredLink
 from morinet.model.qualitative.wiring import SignedLink, WiredGene, wired_network, wiring_of
 
 

@@ -31,6 +31,7 @@ from morinet.model.laws.fractions import factors, is_divisor, separate
 from morinet.model.laws.probing import Probe
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.nodes import Promoter, Reaction
+from morinet.model.promoters.binding import WiredLink, read_link
 from morinet.model.promoters.factoring import MAX_EXPONENT, NotAPromoter, as_fraction, factored_form, product_of
 from morinet.model.promoters.genes import MAX_CONFORMATIONS, DeferredPromoter, in_full, negative_part, without_zeros
 from morinet.model.promoters.polynomials import (
@@ -42,7 +43,6 @@ from morinet.model.promoters.polynomials import (
     monomials,
     powers_of_each,
 )
-from morinet.model.qualitative.binding import WiredLink, read_link
 
 _MAX_LIGANDS = 100  # that do not bind independently. Counting their conformations recurses once for each
 _MOST_DECADES = 300  # between 1 and the weight of a site, which is then still a float
@@ -85,9 +85,9 @@ def recognise(reactions: Iterable[Reaction], laws: RateLaws) -> Recognition:
             reasons[reaction.id] = reason
     # A gene is named after its product. Where several make the same one, the reaction's id tells them apart.
     uses = Counter(promoter.gene for promoter in promoters.values())
-    for key, promoter in promoters.items():
-        if uses[promoter.gene] > 1:
-            promoters[key] = replace(promoter, gene=f"{promoter.gene}_{key}")
+    for key, found in promoters.items():
+        if uses[found.gene] > 1:
+            promoters[key] = replace(found, gene=f"{found.gene}_{key}")
     return Recognition(promoters, reasons)
 
 

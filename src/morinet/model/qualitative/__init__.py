@@ -11,6 +11,5 @@ From a rule to a law:
 
 What both kinds share:
 
-    binding      the Hill function
     ids          turns the names in a file into ids
 """

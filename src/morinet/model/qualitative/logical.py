@@ -15,7 +15,7 @@ from morinet.model.expressions import ONE, ZERO, number
 from morinet.model.labels import plain_name
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
-from morinet.model.qualitative.binding import site
+from morinet.model.promoters.binding import site
 from morinet.model.qualitative.decisions import TooTangled
 from morinet.model.qualitative.ids import ids_for
 from morinet.model.qualitative.probability import MOST_REGULATORS, probability

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import symengine as se
 
 from morinet.model.expressions import ONE, ZERO, Expr
-from morinet.model.qualitative.binding import Site
+from morinet.model.promoters.binding import Site
 from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, Function, TooTangled
 from morinet.model.qualitative.rules import Rule, names_in
 

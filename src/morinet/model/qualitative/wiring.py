@@ -6,7 +6,7 @@ and a fold `λ ≥ 1`, each factor lies between 1/λ and 1:
     activator   H = (1/λ + u)/(1 + u) = 1/λ + (1 − 1/λ) · bound
     repressor   H = (1 + u/λ)/(1 + u) = 1/λ + (1 − 1/λ) · free
 
-The laws use the forms on the right, with the two probabilities of `binding.site`, which cannot overflow.
+The laws use the forms on the right, with the two probabilities of `promoters.binding.site`, which cannot overflow.
 
 The default constants
 ---------------------
@@ -28,7 +28,7 @@ from morinet.model.expressions import ONE, Expr, number
 from morinet.model.laws.fractions import factors
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
-from morinet.model.qualitative.binding import WiredLink, link_factor, read_link
+from morinet.model.promoters.binding import WiredLink, link_factor, read_link
 from morinet.model.qualitative.ids import as_id, ids_for
 
 _HILL = 2.0  # the least whole exponent that gives a sigmoid

@@ -15,7 +15,7 @@ class Site(NamedTuple):
 
 
 class WiredLink(NamedTuple):
-    """One factor `H` of a gene's law in `wiring`: the id of its regulator, its sign, and the ids of K, n and λ."""
+    """One factor `H` of `qualitative.wiring`: the id of its regulator, its sign, and the ids of K, n and λ."""
 
     regulator: str
     activates: bool
