@@ -148,3 +148,11 @@ def test_a_sweep_finds_the_height_of_a_resonance(damping, rows):
 def test_paths_leave_out_dead_ends_and_other_sources():
     tails, heads = np.array([(0, 1), (1, 2), (1, 3), (4, 1)]).T
     assert on_paths(5, tails, heads, [0], [2]).tolist() == [True, True, True, False, False]
+
+
+@pytest.mark.parametrize("size", [99, 100])
+@pytest.mark.parametrize("lags", [np.r_[LAGS[1:], 0.01], np.array([0.0, 1.0, 2.0, 0.3])])
+def test_an_exponential_is_right_whether_or_not_the_lags_share_a_series(size, lags):
+    a, c = stable(size, seed=0), np.random.default_rng(1).normal(size=(2, size))
+    expected = [c @ la.expm(a * lag) for lag in lags]
+    np.testing.assert_allclose(MatrixExponential(a).propagate(c, lags), expected, rtol=0, atol=1e-13)

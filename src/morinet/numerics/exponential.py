@@ -17,6 +17,9 @@ from morinet.numerics.spectra import eigenvalues
 # Squaring
 _TICKS_PER_NORM = 16  # the first step, one tick, has ‖A t‖ ≤ 1/16
 _TAYLOR_TERMS = 9  # enough for rounding error over such a step
+# One series for all lags pays from so many variables on, if this fraction of the lags is no whole number of ticks.
+_LEAST_SHARING = 100
+_SHARING_FRACTION = 0.7
 _DECAYED = 0.5  # below this norm, exp(A t) itself has more good digits than exp(A t) − I
 _UNDERFLOW = 1e-150  # smaller entries are dropped, since their subnormal products are a hundred times slower
 _MOST_CACHED = 2e7  # numbers in the cache of propagated outputs, which is 160 MB
@@ -168,6 +171,10 @@ class MatrixExponential:
         remaining = np.repeat(lags, len(c))  # the time by which each row has still to be advanced
         highest = int(math.log2(max(remaining.max(initial=0.0) / self._tick, 1))) + 1
         with np.errstate(all="ignore"):
+            fractions = np.fmod(lags, self._tick)
+            if self.size >= _LEAST_SHARING and np.count_nonzero(fractions) > _SHARING_FRACTION * len(lags):
+                rows = self._within_a_tick(c, fractions)
+                remaining = np.repeat(lags - fractions, len(c))
             for level in range(highest, -1, -1):
                 check_time()
                 step = self._tick * 2.0**level
@@ -185,6 +192,14 @@ class MatrixExponential:
                     term = (term @ self.matrix) * (remaining[due, None] / k)
                     rows[due] += term
         return rows.reshape(len(lags), len(c), self.size)
+
+    def _within_a_tick(self, c: Array, lags: Array) -> Array:
+        """As `propagate`, with one row for each lag and output. All lags share the terms of one Taylor series."""
+        terms = [c]
+        for k in range(1, _TAYLOR_TERMS + 1):
+            terms.append((terms[-1] @ self.matrix) * (self._tick / k))
+        weights = np.vander(lags / self._tick, len(terms), increasing=True)
+        return (weights @ np.reshape(terms, (len(terms), -1))).reshape(-1, self.size)
 
     def values(self, c: Array, b: Array, lags: Array) -> Array:
         """`c exp(A t) b` for one output and one input. All the inputs to one output share the work."""
