@@ -126,7 +126,7 @@ def seen_of_genes(network):
         for key, gene in network.genes.items()
     ]
     listed = [(dna.id, dna.name, dna.weight, dna.rate) for gene in network.genes.values() for dna in gene.conformations]
-    return genes, listed, network.unrecognised
+    return genes, listed, network.unrecognised, definition_of(network).recognition.promoters
 
 
 def resaved(network, path):

@@ -12,6 +12,7 @@ from morinet.cli.output import emit
 from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose, printable
 from morinet.model.formula import show
+from morinet.model.garbage import collector_paused
 from morinet.model.network import definition_of, naming_of
 from morinet.projection.links.ranking import Measure
 
@@ -37,7 +38,7 @@ def info(
       morinet info neural_tube
     """
     network = load_network(model, settings, held, initial, drop_events, drop_unsigned=drop_unsigned)
-    with doing("Recognising promoters"):
+    with doing("Recognising promoters"), collector_paused():
         emit(
             network,
             as_json,

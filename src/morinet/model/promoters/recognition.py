@@ -11,7 +11,7 @@ search has three steps. In the examples, the law makes X, Y and Z are other stat
 Whatever is left out becomes the promoter's `remainder`, so the law itself never changes.
 
 The laws of a wiring diagram are promoters by construction, and there can be tens of thousands of their links. For
-those, the search waits until somebody needs the polynomials.
+those there is no search, and the polynomials wait until somebody needs them.
 """
 
 import itertools
@@ -147,8 +147,10 @@ class _Search:
                 return None
         if not regulators or len(set(regulators)) < len(regulators):
             return None
-        find = partial(self._promoter_in, reaction)
-        return DeferredPromoter(self._gene_of(reaction), self._in_order(regulators), 2 ** len(regulators), find)
+        ligands = self._in_order(regulators)
+        return DeferredPromoter(
+            self._gene_of(reaction), ligands, 2 ** len(ligands), partial(self._wired_promoter, reaction, ligands)
+        )
 
     def _is_plain_site(self, link: WiredLink) -> bool:
         """Whether a link's regulator can bind, with a whole exponent, a weight in range and no negative term."""
@@ -169,10 +171,13 @@ class _Search:
     def _parameter_value(self, key: str) -> float:
         return self._probe.value(se.Symbol(key)) if key in self._parameters else math.nan
 
-    def _promoter_in(self, reaction: Reaction) -> Promoter:
-        promoter, reason = self.in_reaction(reaction)
-        assert promoter is not None, reason
-        return promoter
+    def _wired_promoter(self, reaction: Reaction, ligands: tuple[str, ...]) -> Promoter:
+        """What `in_reaction` would find, in the same spelling, but without its choices and checks."""
+        species = set(ligands)
+        law = se.Add(*(term for gain in self._laws.read(reaction).split.forward for term in terms(gain, species)))
+        exponents: set[str] = set()
+        output, denominator = as_fraction(factored_form(law, species, self._probe.value, exponents), species)
+        return Promoter("", ligands, output, product_of(denominator), exponents=frozenset(exponents))
 
     def _gene_of(self, reaction: Reaction) -> str:
         """The first product that a reaction changes."""
