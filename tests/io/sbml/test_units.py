@@ -1,7 +1,7 @@
 """Early SBML's own units for laws, species and delays are not converted, and that is said."""
 
 import pytest
-from support.sbml import DECAY, MATH
+from support.sbml import DECAY, MATH, composed
 
 import morinet as mn
 
@@ -65,3 +65,11 @@ def test_a_conversion_that_is_left_out_is_named(parts, remark, tmp_path):
 )
 def test_units_that_agree_need_no_remark(parts, tmp_path):
     assert load(tmp_path, **parts).evaluate("J0") == 6
+
+
+def test_the_units_of_a_submodel_count_too(tmp_path):
+    (tmp_path / "whole.xml").write_text(composed("old.xml"))
+    with pytest.warns(mn.ModelWarning, match="timeUnits"):
+        load(tmp_path, event='timeUnits="minute"')
+    with pytest.warns(mn.ModelWarning, match="timeUnits of event delays"):
+        mn.load(tmp_path / "whole.xml")

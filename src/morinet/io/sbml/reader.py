@@ -91,12 +91,12 @@ def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: S
 
 
 def _parse_flat(source: Source) -> Parsed:
-    """The document with any submodels written out. The remarks are those on the user's own file."""
+    """The document with any submodels written out. The remarks are those on the user's own files."""
     original = parse(source.text)
     if not has_submodels(original.document.getModel()):
         return original
-    flat = parse(flatten(source))
-    return flat._replace(remarks=original.remarks)
+    text, remarks = flatten(source)
+    return parse(text)._replace(remarks=remarks + original.remarks)
 
 
 def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]) -> Provenance:

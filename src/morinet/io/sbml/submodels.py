@@ -17,6 +17,7 @@ from morinet.errors import ModelError
 from morinet.io import isolated
 from morinet.io.files import Source, cannot_write
 from morinet.io.sbml.documents import whole_document
+from morinet.io.sbml.units import remarks_on_units
 
 # A few lines can describe a huge model, if each submodel holds two of the next. So it is counted before it is built.
 _MAX_FLAT_ELEMENTS = 1_000_000
@@ -48,19 +49,21 @@ def has_submodels(model: libsbml.Model) -> bool:
     return comp is not None and comp.getNumSubmodels() > 0
 
 
-def flatten(source: Source) -> str:
-    """The SBML text of a file's model, with its submodels written out."""
+def flatten(source: Source) -> tuple[str, list[str]]:
+    """The SBML text of a file's model, with its submodels written out, and the remarks on the units of its parts."""
+    copies: dict[tuple[Path, str], _Copy] = {}
     try:
         with tempfile.TemporaryDirectory() as folder:
-            top = _copy_with_parts(source, Path(folder), copies={})
+            top = _copy_with_parts(source, Path(folder), copies)
             total = _count_elements(_Reference(top, _MAIN_MODEL), depth=0, counts={})
             if total > _MAX_FLAT_ELEMENTS:
                 raise ModelError(
                     f"Flattened, it has {total:,} elements, which passes the limit of {_MAX_FLAT_ELEMENTS:,}."
                 )
-            return isolated.flatten(top.path, total)
+            text = isolated.flatten(top.path, total)
     except OSError as error:
         raise cannot_write("the temporary copies of its submodels", error) from None
+    return text, [remark for copy in copies.values() for remark in remarks_on_units(copy.document.getModel())]
 
 
 def _copy_with_parts(source: Source, folder: Path, copies: dict[tuple[Path, str], _Copy]) -> _Copy:
