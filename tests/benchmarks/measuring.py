@@ -27,13 +27,13 @@ def corpus():
     return Path(os.environ["MORINET_CORPUS"])
 
 
-def timed(work, repeats=1):
+def timed(work, repeats=1, clock=time.perf_counter):
     """The best time, and the result."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         result = work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return min(times), result
 
 
@@ -45,8 +45,12 @@ def whole_memory(network, subnetwork=SUBNETWORK, state=None):
     return memory
 
 
+def scratch_file(name):
+    return Path(_FOLDER.name, name)
+
+
 def saved(network):
-    mn.save(network, path := Path(_FOLDER.name, f"{network.name}.xml"))
+    mn.save(network, path := scratch_file(f"{network.name}.xml"))
     return path
 
 

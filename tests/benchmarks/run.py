@@ -12,8 +12,10 @@ sys.path.insert(1, str(Path(__file__).parents[1]))
 
 import loading
 import projecting
+import repeating
 import sampling
 import simulating
+import wiring
 from measuring import NeedsCorpus
 
 BENCHMARKS = {
@@ -25,6 +27,13 @@ BENCHMARKS = {
     "influence": projecting.influence,
     "influence-projection": projecting.influence_against_projection,
     "strengths": projecting.strengths,
+    "genes": lambda: wiring.genes(wiring.with_hubs(43_000)),
+    "genes-trrust": wiring.genes_of_trrust,
+    "graph-hub": wiring.graph_of_one_hub,
+    "graph": wiring.graph_of_many_hubs,
+    "many-runs": lambda: repeating.simulations(3000, fast_decay=1),
+    "many-stiff-runs": lambda: repeating.simulations(1000, fast_decay=1e5),
+    "many-sets": repeating.screen,
     "toggles": sampling.toggles,
     "import": loading.importing,
     "roadrunner": loading.steady_state_against_roadrunner,
