@@ -42,7 +42,7 @@ class Model:
 
     def arguments(self) -> list[str]:
         """The arguments that give another command the same network."""
-        arguments = [self.file]
+        arguments = [f"./{self.file}" if self.file.startswith("-") else self.file]
         for flag, texts in {"--set": self.settings, "--hold": self.held, "--initial": self.initial}.items():
             arguments += [part for text in texts or [] for part in (flag, text)]
         columns = {"--regulator": self.regulator_column, "--target": self.target_column, "--sign": self.sign_column}

@@ -185,8 +185,8 @@ def save(network: Network, path: FilePath) -> None:
 
     - `.xml` or `.sbml` gives SBML Level 3 Version 2. It keeps the most: the dynamics, the names, the promoters, and
       an imported model's notes, units and annotations.
-    - `.ant`, `.antimony` or `.txt` gives Antimony, which is easy to read and edit. It keeps the dynamics and the
-      names. An id that Antimony reserves gets an underscore, so that `gamma` becomes `gamma_`.
+    - `.ant`, `.antimony` or `.txt` gives Antimony, which is easy to read and edit. It keeps the dynamics, the
+      names and the promoters. An id that Antimony reserves gets an underscore, so that `gamma` becomes `gamma_`.
     - `.graphml`, `.dot` or `.gv` gives the graph alone, for Cytoscape or Graphviz. It cannot be loaded again.
 
     A further `.gz` compresses the file. SBML and Antimony keep every digit of every number.

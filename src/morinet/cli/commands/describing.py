@@ -13,6 +13,7 @@ from morinet.cli.output import emit
 from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose, printable
 from morinet.model.formula import show
+from morinet.model.garbage import collector_paused
 from morinet.model.network import definition_of, naming_of
 from morinet.projection.links.ranking import Measure
 
@@ -33,7 +34,7 @@ def info(
       morinet info neural_tube
     """
     network = load_network(model)
-    with doing("Recognising promoters"):
+    with doing("Recognising promoters"), collector_paused():
         emit(
             network,
             as_json,

@@ -11,7 +11,7 @@ from morinet.cli.link_tables import leading_links, links_along, links_at
 from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.output import state_data, terms_data
-from morinet.cli.results import check_writable, results, save_report
+from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose
 from morinet.projection.links.ranking import MEANINGS, Measure
@@ -45,7 +45,6 @@ def project(
     """
     network = load_network(model, report)
     steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
-    check_writable(report)
     if along.is_along(cycle, period, until, steady_flags):
         with results(network, as_json, as_csv, names) as out:
             moving = along.project_along(network, subnetwork, period, until, out)

@@ -6,9 +6,11 @@ from morinet.errors import ModelError
 from morinet.io import isolated
 from morinet.io.antimony import checks
 from morinet.io.antimony.brackets import check_brackets
+from morinet.io.antimony.chains import check_chains
 from morinet.io.antimony.literals import protect_literals, restore_literals
-from morinet.io.antimony.text import Edit, apply_edits, without_prose
+from morinet.io.antimony.text import ANNOTATION_MARK, Edit, apply_edits, without_prose
 from morinet.io.files import Source
+from morinet.io.sbml.annotation import Annotation
 from morinet.io.sbml.reader import read_sbml
 from morinet.model.assumed import assumptions
 from morinet.model.network import Network
@@ -21,8 +23,13 @@ def read_antimony(source: Source, drop_events: bool) -> tuple[Network, list[str]
     """The network, and remarks on what was harmless but odd."""
     sbml, antimony_remarks = _to_sbml(source)
     comments = re.findall(r"^// (.*)", source.text, re.MULTILINE)
+    annotations = re.findall(rf"^{ANNOTATION_MARK} (\w+): (.*)", source.text, re.MULTILINE)
     network, sbml_remarks = read_sbml(
-        Source(source.path, sbml), drop_events, from_antimony=True, notes=assumptions(comments)
+        Source(source.path, sbml),
+        drop_events,
+        from_antimony=True,
+        notes=assumptions(comments),
+        own_annotation=Annotation(*annotations[-1]) if annotations else None,
     )
     return network, antimony_remarks + sbml_remarks
 
@@ -37,8 +44,9 @@ def _to_sbml(source: Source) -> tuple[str, list[str]]:
         raise ModelError("It imports another file, which cannot be done inside an archive. Unpack it first.")
 
     bracket_edits, remarks = check_brackets(code)
+    chain_edits = check_chains(code)
     literal_edits, exact_values = protect_literals(code)
-    sbml = isolated.antimony_to_sbml(apply_edits(text, bracket_edits + literal_edits), source.path.parent)
+    sbml = isolated.antimony_to_sbml(apply_edits(text, bracket_edits + chain_edits + literal_edits), source.path.parent)
 
     model = re.search(r'<model [^>]*\bid="(?P<id>\w+)"', sbml)
     remarks += checks.check_main_model(code, model["id"] if model else isolated.UNNAMED_MODEL)

@@ -25,6 +25,7 @@ from morinet.io.sbml.mathml_reader import MathReader
 from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
 from morinet.io.sbml.steps import Step, steps_of
 from morinet.io.sbml.submodels import flatten, has_submodels
+from morinet.io.sbml.units import remarks_on_units
 from morinet.io.sbml.unsupported import refuse_constructs
 from morinet.model.definition import Definition, Provenance
 from morinet.model.events import Event, formulas_of
@@ -38,20 +39,22 @@ _CHARACTERS_AT_ONCE = 2**20  # are encoded for that, since a copy of the whole t
 
 
 def read_sbml(
-    source: Source, drop_events: bool, from_antimony: bool = False, notes: tuple[str, ...] = ()
+    source: Source,
+    drop_events: bool,
+    from_antimony: bool = False,
+    notes: tuple[str, ...] = (),
+    own_annotation: annotation.Annotation | None = None,
 ) -> tuple[Network, list[str]]:
     """The network, and remarks on what was harmless but odd.
 
     `from_antimony` says that the SBML was converted from Antimony, where it is normal to leave some values out.
-    `notes` are those that the conversion could not carry.
+    `notes` and `own_annotation` are what the conversion could not carry.
     """
     parts = SharedParts()
     model = _read_model(source, drop_events, from_antimony, parts)
     quantities, reactions, provenance, remarks = model.quantities, model.reactions, model.provenance, model.remarks
-    if model.own_annotation is not None:
-        provenance = annotation.restore(
-            model.own_annotation, quantities, reactions, model.events, provenance, parts, remarks
-        )
+    if stated := own_annotation or model.own_annotation:
+        provenance = annotation.restore(stated, quantities, reactions, model.events, provenance, parts, remarks)
     provenance = replace(provenance, notes=(*notes, *provenance.notes))
     return Network(Definition(quantities.values(), reactions.values(), provenance, events=model.events)), remarks
 
@@ -83,17 +86,17 @@ def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: S
         events = (Named(key, event.getName()) for key, event in zip(dropped, parsed.elements.events, strict=True))
         provenance = replace(provenance, notes=(note,), labels=tuple((event.id, plain_name(event)) for event in events))
     own_annotation = annotation.find(model) if annotation.NAMESPACE in parsed.text else None
-    remarks = parsed.remarks + reader.remarks
+    remarks = remarks_on_units(model) + parsed.remarks + reader.remarks
     return _Model(reader.quantities, reader.reactions, reader.events, provenance, remarks, own_annotation)
 
 
 def _parse_flat(source: Source) -> Parsed:
-    """The document with any submodels written out. The remarks are those on the user's own file."""
+    """The document with any submodels written out. The remarks are those on the user's own files."""
     original = parse(source.text)
     if not has_submodels(original.document.getModel()):
         return original
-    flat = parse(flatten(source))
-    return flat._replace(remarks=original.remarks)
+    text, remarks = flatten(source)
+    return parse(text)._replace(remarks=remarks + original.remarks)
 
 
 def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]) -> Provenance:
