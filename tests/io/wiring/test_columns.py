@@ -41,6 +41,7 @@ READ = {
     "source,target,strand,effect,rho / A,B,-,+,-0.2 / B,A,+,-,0.1": "",
     "source,target,cell_type,interaction / A,B,2,activates / B,A,1,inhibits": "",
     "source,target,sign,effect / A,B,+,unknown / B,A,?,inhibition": "",
+    "source,target,edge,label,sign / A,B,2,2,+ / B,A,1,1,- / B,A,3,1,-": "",
     "source,target,is_inhibition / A,B,0 / B,A,1": "",
     "source,target,Is Repressor?,weight / A,B,no,1 / B,A,yes,1": "",
     "source,target,inhibitory,score / A,B,FALSE,0.3 / B,A,TRUE,0.2": "",
@@ -228,6 +229,12 @@ def test_a_wrong_choice_is_named(load, chosen, message):
         load(lines("source,target,effect / A,B,+"), **chosen)
 
 
+def test_a_comment_is_a_header_only_if_it_names_the_signs_too(load):
+    assert links_of(load(lines("# target genes list / A B + / B C -"))) == spelled("A+B B-C")
+    assert links_of(load(lines("# target source sign / A B + / B C -"))) == spelled("B+A C-B")
+    assert links_of(load(lines("#target\tsource\tis_inhibition / A\tB\t1"))) == spelled("B-A")
+
+
 def test_only_an_edge_list_has_columns():
     with pytest.raises(mn.ModelError, match="only an edge list has columns"):
         mn.load("toggle", sign="effect")
@@ -274,6 +281,8 @@ def test_one_sign_for_all_is_remarked_on_if_another_column_may_hold_the_signs(lo
     [
         ("source,target,direction,effect / A,B,->,+ / C,A,<-,-", "Line 3: The direction '<-' may mean"),
         ("A is activated by B / B is inhibited by A", "Line 1: This reads as a sentence"),
+        ("Target genes list / A B + / B C -", "Line 1: This may be a title or a header"),
+        ("source,target,sign / A,B,True", "If true means repression, name its column 'is_inhibition'"),
         ("cyclin D activates E2F", "Line 1: This reads as a sentence"),
         ("Gene1 regulation Gene2 / Gene3 inhibition Gene4", "may be a header, or a link"),
         ("Gene1,Gene2 / Gene2,Gene3", "may be a header, or a link"),

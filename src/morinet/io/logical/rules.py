@@ -15,6 +15,7 @@ from morinet.io.logical.formulas import CONSTANTS, NAME, Parser, check_long_name
 from morinet.io.logical.lines import Line, Notation, Statement, is_name, lines_of, table_of
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.spellings import remarks_on_spellings
+from morinet.model.qualitative.ids import as_id
 from morinet.model.qualitative.rules import LogicalModel, Rule, names_in
 
 _PROBABILITY = re.compile(r"[,;\t] *+(?P<value>\d[\d.]*+(,\d++)?)$")
@@ -75,7 +76,10 @@ def read_rules(source: Source, notation: Notation) -> tuple[LogicalModel, list[s
         display_names=dict.fromkeys([*rules, *unused], "") if unused else {},
         switched_on=frozenset(name for name, level in content.levels.items() if level),
     )
-    return model, remarks + remarks_on_spellings([*first_lines, *unused], links)
+    # Whoever writes NKX2-2 and NKX2_2 in one line sees that they differ.
+    told_apart = {regulator for regulator, gene in links if regulator == as_id(gene) != gene}
+    names = [name for name in (*first_lines, *unused) if name not in told_apart]
+    return model, remarks + remarks_on_spellings(names, links)
 
 
 @contextmanager

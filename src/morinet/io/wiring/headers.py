@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from morinet.errors import ModelError, listing
 from morinet.io.wiring.rows import Row, tidied
+from morinet.io.wiring.signs import DEFINITE, Sign, is_regulation, is_sign, sign_of
 
 Role: TypeAlias = Literal["regulator", "target", "sign"]
 NO_SIGNS = "none"  # as the choice of the column of signs
@@ -132,9 +133,7 @@ _CONTENTS = {
         rf"{_OF_LINK}(sign|effect|polarity)s?(type|of(regulation|interaction))?"
         r"|(mode|type)of(regulation|action)|regulation(type|mode)?"
     ),
-    Content.TYPE: (
-        rf"{_OF_LINK}(type|kind|mode|function|interaction|relation(ship)?|action|influence|edge|label)s?(type)?"
-    ),
+    Content.TYPE: (rf"{_OF_LINK}(type|kind|mode|function|interaction|relation(ship)?|action|influence|edge)s?(type)?"),
     Content.WEIGHT: rf"{_OF_LINK}(weight|strength|value|direction)s?",
     Content.COEFFICIENT: r"mor|(mean|model|regression)?(coeff?(icient)?|beta|estimate|effectsize)s?(mean|signsum)?",
     Content.CORRELATION: (
@@ -142,6 +141,7 @@ _CONTENTS = {
     ),
     Content.OTHER: r".*(strand|rank|count|distance|importance)|unnamed\d*|id|index|row|no?|logp(val(ue)?)?",
 }
+_FLAG_NAME = re.compile(r"(consensus)?(is|has)?(?P<word>.+?)(flag|edge|link|interaction)?")
 _CYTOSCAPE_NAMES = ("sharedname", "name")  # its table of edges has only these, which read "A (activates) B"
 _STAND_INS = {"regulatorgenename": "regulatorname"}  # in RegulonDB, a regulator such as ppGpp has no gene
 _NUMBERED = re.compile(r"(v|x|var|col|column|field)?\d+")  # what programs call columns that had no names
@@ -153,10 +153,17 @@ class Label(NamedTuple):
     plain: str
     genes: GeneName | None
     content: Content
+    flag: Sign | None = None  # what true would mean in a column of such a name, as in `is_inhibition`
+
+    @property
+    def names_signs(self) -> bool:
+        """A bare `inhibition` may name a column of flags, but may as well be a sign."""
+        is_flag = self.flag is not None and not is_sign(self.plain)
+        return is_flag or self.content not in (Content.OTHER, Content.UNFAMILIAR)
 
     @property
     def is_understood(self) -> bool:
-        return self.genes is not None or self.content not in (Content.OTHER, Content.UNFAMILIAR)
+        return self.genes is not None or self.names_signs
 
 
 @lru_cache(_NAMES_REMEMBERED)
@@ -167,7 +174,14 @@ def read_label(cell: str) -> Label:
     if len(plain) > _LONGEST_NAME:
         return Label(plain, None, Content.UNFAMILIAR)
     content = next((kind for kind, names in _CONTENTS.items() if re.fullmatch(names, plain)), Content.UNFAMILIAR)
-    return Label(plain, (len(whole) <= _LONGEST_NAME and _gene_name(whole)) or _gene_name(plain), content)
+    genes = (len(whole) <= _LONGEST_NAME and _gene_name(whole)) or _gene_name(plain)
+    return Label(plain, genes, content, _flag(plain))
+
+
+def _flag(name: str) -> Sign | None:
+    word = found["word"] if (found := _FLAG_NAME.fullmatch(name)) else ""
+    is_for_links = is_regulation(word) or word in ("positive", "negative")
+    return sign_of(word) if is_for_links and sign_of(word) in DEFINITE else None
 
 
 @dataclass(frozen=True)
@@ -187,7 +201,7 @@ class Header:
 
     @property
     def names_signs(self) -> bool:
-        return any(label.content not in (Content.OTHER, Content.UNFAMILIAR) for label in self.labels)
+        return any(label.names_signs for label in self.labels)
 
     @property
     def is_numbered(self) -> bool:

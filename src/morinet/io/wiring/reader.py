@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from morinet.io.files import Source
 from morinet.io.wiring.diagram import Diagram
 from morinet.io.wiring.evidence import genes_recur, header_position, is_spelled_apart, separator_of
-from morinet.io.wiring.headers import Chosen, Content, Header, option, read_label
+from morinet.io.wiring.headers import Chosen, Content, Header, Side, option, read_label
 from morinet.io.wiring.rows import SPACES, Row, opening_comments, split_rows
 from morinet.io.wiring.signs import is_link, is_sign, not_a_sign, number_in, sign_of
 from morinet.io.wiring.tables import (
@@ -42,6 +42,8 @@ def _read_diagram(source: Source, chosen: Chosen) -> Diagram:
     if position == 0 and is_sif and not chosen.names and _is_sif_link(rows[0], rows[1:]):
         position = None
     if position is not None:
+        if separator == SPACES and not any(chosen) and _may_be_prose(Header(rows[position])):
+            raise rows[position].error(f"This may be a title or a header. Put # before a title. {NAME_THE_COLUMNS}")
         return _read_below(rows[position], rows[position + 1 :], chosen)
     if comment := _header_in_comments(opening_comments(lines, separator), rows[0], chosen.names):
         return _read_below(comment, rows, chosen)
@@ -71,6 +73,13 @@ def _read_below(first: Row, rows: Sequence[Row], chosen: Chosen) -> Diagram:
     if not any(chosen) and _continues_below(first, below):
         raise first.error(f"{_HEADER_OR_LINK} Put that above a link, or in place of a header.")
     return read_under_header(Header(first), below, chosen)
+
+
+def _may_be_prose(header: Header) -> bool:
+    """Whether words such as `Target genes of Sox2` only happen to name columns."""
+    has_other_words = any(not label.is_understood and label.content is not Content.OTHER for label in header.labels)
+    has_neutral_word = any(label.genes and label.genes.side is Side.EITHER for label in header.labels)
+    return has_neutral_word and not header.names_signs and has_other_words
 
 
 def _sign_for_a_name(row: Row) -> str | None:
@@ -106,11 +115,11 @@ def _without_row_numbers(header: Row, rows: Sequence[Row]) -> list[Row]:
 
 
 def _header_in_comments(comments: Sequence[Row], first: Row, names: Sequence[str]) -> Row | None:
-    """The last comment that names the columns, and that has as many cells as the rows."""
+    """The last comment that names all three columns, or the given ones, and that has as many cells as the rows."""
     for comment in reversed(comments):
         header = Header(comment)
         fits = first.width <= comment.width <= len(first.cells)
-        if fits and (all(map(header.matches, names)) if names else header.names_both_genes):
+        if fits and (all(map(header.matches, names)) if names else header.names_both_genes and header.names_signs):
             return comment
     return None
 

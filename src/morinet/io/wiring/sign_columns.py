@@ -8,7 +8,7 @@ import enum
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from morinet.errors import ModelError
@@ -27,9 +27,8 @@ from morinet.io.wiring.signs import (
     sign_of_weight,
 )
 
-IF_UNSIGNED = f"If the links have no signs, give {option(sign=NO_SIGNS)}."
+_IF_UNSIGNED = f"If the links have no signs, give {option(sign=NO_SIGNS)}."
 _NUMERIC = (Content.WEIGHT, Content.COEFFICIENT, Content.CORRELATION)
-_FLAG_NAME = re.compile(r"(?P<consensus>consensus)?(is|has)?(?P<word>.+?)(flag|edge|link|interaction)?")
 _CHANGE_OF_LEVEL = re.compile(r"up|down|increase|decrease", re.IGNORECASE)  # as likely of a gene as of a link
 
 
@@ -71,16 +70,7 @@ def read_signs(
     `genes` are the columns that are taken, and `chosen` is the one that the user gave for the signs. In a table without
     a header, the signs belong in the column `by_position`.
     """
-    readings = list(_flag_readings(header, rows, genes))
-    flags = {column for reading in readings for column in reading.columns}
-    if chosen in flags:
-        readings = [_confirmed(reading) for reading in readings if chosen in reading.columns]
-    elif chosen is not None:
-        readings = [_Column(header, rows, chosen).as_chosen()]
-    else:
-        others = (column for column in range(len(header.labels)) if column not in genes and column not in flags)
-        readings += [_Column(header, rows, column).weighed(column == by_position) for column in others]
-
+    readings = _readings(header, rows, genes, chosen, by_position)
     readings.sort(key=lambda reading: (-reading.grade, [header.row.cells[column] for column in reading.columns]))
     grade = max((reading.grade for reading in readings if reading.fault is None), default=_Grade.NOTHING)
     for reading in readings:
@@ -100,6 +90,21 @@ def read_signs(
     if grade is _Grade.FAINT and not remarks and _may_hide_signs(header, rows, {*genes, *used}):
         remarks = [f"all links got the one sign in column {header.shown(used)} (sign= or --sign names another)"]
     return signs, used, remarks
+
+
+def _readings(
+    header: Header, rows: Sequence[Row], genes: Collection[int], chosen: int | None, by_position: int | None
+) -> list[_Reading]:
+    flag_sets = _flag_sets(header, rows, genes)
+    if chosen is not None:
+        for flags in flag_sets:
+            if chosen in flags:
+                return [replace(_read_flags(header, rows, flags), grade=_Grade.STATED, fault=None)]
+        return [_Column(header, rows, chosen).as_chosen()]
+    taken = {*genes, *(column for flags in flag_sets for column in flags)}
+    others = (column for column in range(len(header.labels)) if column not in taken)
+    readings = [_Column(header, rows, column).weighed(column == by_position) for column in others]
+    return readings + [_read_flags(header, rows, flags) for flags in flag_sets]
 
 
 def _may_hide_signs(header: Header, rows: Sequence[Row], taken: Collection[int]) -> bool:
@@ -209,8 +214,10 @@ class _Column:
             return self._as_scores()
         if self._label.plain == "sign":
             return self._as_signs(_Grade.STATED)
-        if not self._numbers & {-1, 1, 2}:  # as in an `edge` that numbers the links
-            return self._as_signs(_Grade.DOUBTFUL if len(self._numbers) > 1 else _Grade.NOTHING)
+        if self._numbers == {0}:
+            return self._as_signs(_Grade.NOTHING)
+        if content is Content.TYPE and not self._has_codes:  # as in an `edge` that numbers the links
+            return self._as_signs(_Grade.DOUBTFUL)
         if self._numbers == {1} or (self._numbers == {0, 1} and content is Content.TYPE):
             return self._as_signs(_Grade.FAINT)
         is_default = len(self._cells) == 1 and content is Content.TYPE
@@ -222,7 +229,7 @@ class _Column:
             meaning = "a strong activation" if self._has_negatives else "repression"
             fault = self._first_with(2).error(
                 f"A weight of 2 may be a strong activation, or repression as RACIPE writes it. If it is {meaning}, "
-                f"{self._if_these}. {IF_UNSIGNED}"
+                f"{self._if_these}. {_IF_UNSIGNED}"
             )
             if not self._has_negatives:
                 return _Reading((self._position,), _Grade.DOUBTFUL, fault=fault)
@@ -243,7 +250,7 @@ class _Column:
     def _in_doubt(self) -> _Reading:
         fault = self._header.row.error(
             f"No column is named for the signs, but {self._name} may hold them. If it does, {self._if_these}. "
-            f"{IF_UNSIGNED}"
+            f"{_IF_UNSIGNED}"
         )
         return _Reading((self._position,), _Grade.DOUBTFUL, fault=fault)
 
@@ -276,7 +283,7 @@ class _Column:
         is_weight = self._label.content in _NUMERIC and cell in self._words
         problem = f"The weight {cell!r} is not a number. Write it as in -0.4." if is_weight else not_a_sign(cell)
         is_slip = any(signs) and cell in self._words
-        return _Reading((self._position,), grade, signs, row.error(problem if is_slip else f"{problem} {IF_UNSIGNED}"))
+        return _Reading((self._position,), grade, signs, row.error(problem if is_slip else f"{problem} {_IF_UNSIGNED}"))
 
     def _with_remark_on_weights(self, grade: _Grade) -> _Reading:
         has_sizes = not self._numbers <= {-1, 0, 1}
@@ -293,17 +300,13 @@ class _Column:
 # Flags
 
 
-def _flag_readings(header: Header, rows: Sequence[Row], genes: Collection[int]) -> Iterator[_Reading]:
+def _flag_sets(header: Header, rows: Sequence[Row], genes: Collection[int]) -> list[dict[int, Sign]]:
     """The columns of true and false that are named for a sign, such as `is_inhibition`. OmniPath has two sets."""
-    sets: dict[str | None, dict[int, Sign]] = defaultdict(dict)
+    sets: dict[bool, dict[int, Sign]] = defaultdict(dict)
     for column, label in enumerate(header.labels):
-        found = None if column in genes else _FLAG_NAME.fullmatch(label.plain)
-        if found and (sign := sign_of(found["word"])) and sign in DEFINITE:
-            is_for_links = is_regulation(found["word"]) or found["word"] in ("positive", "negative")
-            if is_for_links and (found["word"] != label.plain or all(_is_flag(row, column) for row in rows)):
-                sets[found["consensus"]][column] = sign
-    for flags in sets.values():
-        yield _read_flags(header, rows, flags)
+        if label.flag and column not in genes and (label.names_signs or all(_is_flag(row, column) for row in rows)):
+            sets[label.plain.startswith("consensus")][column] = label.flag
+    return list(sets.values())
 
 
 def _is_flag(row: Row, column: int) -> bool:
@@ -313,7 +316,7 @@ def _is_flag(row: Row, column: int) -> bool:
 def _read_flags(header: Header, rows: Sequence[Row], flags: dict[int, Sign]) -> _Reading:
     """Where both signs have flags, a link with neither has no sign. Where only one has, false is the other sign."""
     columns = tuple(sorted(flags, key=header.row.cell))
-    [lone_sign] = kinds if len(kinds := set(flags.values())) == 1 else [None]
+    lone_sign = flags[columns[0]] if len(set(flags.values())) == 1 else None
     signs = []
     for row in rows:
         sign = Sign.UNKNOWN
@@ -337,7 +340,3 @@ def _read_flags(header: Header, rows: Sequence[Row], flags: dict[int, Sign]) -> 
         )
         return replace(reading, grade=max(reading.grade, _Grade.DOUBTFUL), fault=fault)
     return reading
-
-
-def _confirmed(reading: _Reading) -> _Reading:
-    return replace(reading, grade=_Grade.STATED, fault=None)

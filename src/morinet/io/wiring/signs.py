@@ -129,6 +129,8 @@ def not_a_sign(cell: str) -> str:
         )
     if not math.isnan(number_in(cell)):
         return f"The number {cell} is not a sign. {_ADVICE} Or name its column 'weight', if it is one."
+    if flag_in(cell) is not None:
+        return f"{cell!r} is not a sign. If true means repression, name its column 'is_inhibition'. If not: {_ADVICE}"
     if _ON_LOSS.search(cell.lower()):
         return (
             f"{cell!r} is not a sign. It acts on the loss of its target, and only links that act on production can be "
