@@ -8,7 +8,6 @@ from morinet.errors import ModelError
 from morinet.io.antimony.text import without_prose
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source
-from morinet.io.foreign import refuse_other_text, unknown_format
 from morinet.io.graphs import write_dot, write_graphml
 from morinet.io.messages import line_at
 from morinet.io.sbml.writer import write_sbml
@@ -32,6 +31,7 @@ WRITERS: dict[str, Callable[[Network], str]] = {
 def read_network(source: Source, chosen: "Chosen", drop_events: bool, drop_unsigned: bool) -> tuple[Network, list[str]]:
     """The network in a file of any format, and remarks on what was harmless but odd."""
     # The readers are slow to import, above all those that need libsbml. So they wait until a file is read.
+    from morinet.io.foreign import refuse_other_text
     from morinet.io.logical.lines import notation_of
     from morinet.io.logical.qual import is_qual, read_qual
     from morinet.io.logical.rules import read_rules
@@ -61,6 +61,7 @@ def _read_as_antimony(source: Source, drop_events: bool) -> tuple[Network, list[
     """Antimony has no mark to know it by, so it is given all other text. Its complaint is kept only where it helps."""
     from morinet.io.antimony.evidence import resembles_antimony
     from morinet.io.antimony.reader import read_antimony
+    from morinet.io.foreign import unknown_format
 
     try:
         return read_antimony(source, drop_events)

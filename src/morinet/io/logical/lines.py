@@ -112,7 +112,9 @@ def table_of(text: str) -> dict[int, Statement]:
     for (number, _), separator in itertools.product(lines_of(text, _LINES_ABOVE_A_HEADER), "\t,;"):
         lines = text.split("\n", number)
         names = Header(Row("", tuple(lines[number - 1].split(separator))))
-        if _columns(names, _GENES) and _columns(names, _RULES) and not names.names_both_genes:
+        if names.names_both_genes:  # it is an edge list
+            break
+        if _columns(names, _GENES) and _columns(names, _RULES):
             header, *rows = split_rows([""] * (number - 1) + text.split("\n")[number - 1 :], separator)
             return _statements_below(Header(header), [row for row in rows if row.cells != header.cells])
     return {}

@@ -11,7 +11,7 @@ from morinet.io.wiring.gene_columns import gene_columns
 from morinet.io.wiring.headers import NO_SIGNS, Chosen, Header, option
 from morinet.io.wiring.rows import Row
 from morinet.io.wiring.sign_columns import read_signs
-from morinet.io.wiring.signs import Sign, is_fraction, is_regulation, is_sign, number_in, sign_of
+from morinet.io.wiring.signs import Sign, flag_in, is_fraction, is_regulation, is_sign, number_in, sign_of
 
 NAME_THE_COLUMNS = "Name the columns regulator, target and sign in a header."
 _WHOLE_LINK = re.compile(r"(?P<regulator>.+?) \((?P<sign>[^()]*)\) (?P<target>.+)")
@@ -37,6 +37,7 @@ def read_under_header(header: Header, rows: Sequence[Row], chosen: Chosen) -> Di
     _check_cells(header, rows, columns)
     _refuse_reversed_links(header, rows)
     signs, diagram.remarks = signs_under_header(header, rows, columns, chosen)
+    diagram.remarks += _remarks_on_undirected_links(header, rows)
     for row, pair, sign in zip(rows, genes, signs, strict=True):
         if row.width == 1:
             raise _ragged(row, f"the header has {header.row.width}")
@@ -89,6 +90,19 @@ def _refuse_reversed_links(header: Header, rows: Sequence[Row]) -> None:
                 f"The direction {row.cell(column)!r} may mean that the target acts on the regulator. If so, swap the "
                 "genes in such rows. Then delete that column."
             )
+
+
+def _remarks_on_undirected_links(header: Header, rows: Sequence[Row]) -> list[str]:
+    """Gephi says so in a column `Type`, and OmniPath in `is_directed`."""
+    types = [column for column, label in enumerate(header.labels) if label.plain in ("type", "direction")]
+    flags = [column for column, label in enumerate(header.labels) if label.plain in ("directed", "isdirected")]
+    count = sum(
+        any(row.cell(column).lower() == "undirected" for column in types)
+        or any(flag_in(row.cell(column)) is False for column in flags)
+        for row in rows
+    )
+    remark = f"the order of the two genes gave a direction to {counted(count, 'link')} marked as undirected"
+    return [remark] if count else []
 
 
 def _check_cells(header: Header, rows: Sequence[Row], columns: Collection[int]) -> None:
