@@ -58,3 +58,7 @@ def test_a_damaged_annotation_is_ignored_with_a_warning():
 def test_a_file_without_the_annotation_still_opens():
     old = mn.load(Path(__file__).parents[2] / "data/toggle_without_annotation.ant")
     assert genes_of(old) == genes_of(mn.load("toggle"))
+
+
+def test_a_file_with_version_1_of_the_annotation_still_opens(tube):
+    assert genes_of(mn.load(Path(__file__).parents[2] / "data/annotation_1.ant")) == genes_of(tube)
