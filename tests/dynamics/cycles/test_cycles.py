@@ -282,3 +282,10 @@ def test_an_absent_species_that_could_invade_makes_the_cycle_unstable():
         cycle = mn.limit_cycle(rotor(more="species V = 0; -> V; 0.1*V*(1 - V)"))
     assert not cycle["V"].any()
     assert cycle.multipliers[0] == pytest.approx(np.exp(0.1 * np.pi))
+
+
+def test_a_flag_is_exact_so_that_a_start_from_the_cycle_meets_its_triggers():
+    text = "M' = 3 - M; M = 1.2; flag = 3; at M > 1.5 && flag == 3: flag = 7; at M > 2 && flag == 7: M = 1, flag = 3"
+    cycle = mn.limit_cycle(antimony(text))
+    assert set(cycle["flag"]) == {3, 7}
+    assert cycle.period == pytest.approx(np.log(2))

@@ -146,6 +146,9 @@ class LimitCycle(Trajectory):
         self.accumulating = [key for key, is_so in zip(system.states, accumulates, strict=True) if is_so]
         times = np.linspace(0, self.period, _intervals(path, accumulates) + 1)
         values = path.levels(orbit.origin + times)
+        for flag in np.flatnonzero(system.is_discrete):  # a trigger may ask if it is 2, which interpolation blurs
+            held = np.unique(path.states.samples[..., flag])
+            values[:, flag] = held[np.abs(values[:, flag, None] - held).argmin(axis=1)]
         values += np.outer((orbit.origin - path.start + times) // path.duration, gains * accumulates)
         # A clock that the rates read keeps its time. The day that a driven trigger waits for restarts with the time.
         restarts = accumulates & (unread_states(system) | (system.is_discrete & orbit.is_driven))
