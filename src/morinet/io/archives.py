@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 
 from morinet.errors import ModelError, listing
 
+ANTIMONY_SUFFIXES = (".ant", ".antimony")
 RULE_SUFFIXES = (".bnet", ".boolnet", ".booleannet")
 EDGE_LIST_SUFFIXES = (".topo", ".tpo", ".sif", ".csv", ".tsv", ".tab", ".aeon")  # the last, if it has no rules
 _MAX_MEMBERS = 10_000  # each one is opened to see whether it is SBML, so this bounds the time
@@ -144,7 +145,7 @@ def _without_constants(files: list[str]) -> list[str]:
 
 
 def _has_antimony_suffix(name: str) -> bool:
-    return name.lower().endswith((".ant", ".antimony"))
+    return name.lower().endswith(ANTIMONY_SUFFIXES)
 
 
 def _is_sbml(archive: zipfile.ZipFile, name: str) -> bool:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 from morinet.errors import ModelError, listing, unknown
 from morinet.model.equations import Equations
+from morinet.model.expressions import Expr
 from morinet.model.formula import QUOTED_CHARACTERS, show
 from morinet.model.labels import Labeller, event_name, holds_uuid, plain_name, reaction_name, tidy
 from morinet.model.nodes import DNAConformation, Quantity, Reaction
@@ -94,6 +95,10 @@ class Naming:
         """A phrase that ends with an id, as a `Reaction.title` does, with what is `shown` for that id."""
         words, _, key = title.rpartition(" ")
         return f"{words} {self.shown(key)}"
+
+    def quoted(self, formula: Expr) -> str:
+        """A formula for a message, cut short if it is long."""
+        return self.in_formula(show(formula))[:QUOTED_CHARACTERS]
 
     def in_formula(self, formula: str) -> str:
         """The text of a formula with labels for its ids. One that could be misread there stands in quotes."""
@@ -189,7 +194,7 @@ class Naming:
     def _wrong_role(self, key: str, wanted: str) -> ModelError:
         rule, label = self._quantities[key].rule, self.labels[key]
         if rule is not None:
-            formula = self.in_formula(show(rule))[:QUOTED_CHARACTERS]
+            formula = self.quoted(rule)
             cause = f"it follows the rule {label} = {formula}. Use what it depends on."
         elif key in self._equations.changes:
             cause = "it changes in time. Set its start with initial= or --initial."

@@ -9,7 +9,6 @@ import numpy as np
 from morinet.errors import ModelError, finite, items, listing, warn
 from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition
-from morinet.model.formula import QUOTED_CHARACTERS, show
 from morinet.model.network import Network, definition_of
 from morinet.model.qualitative.wiring import wiring_of
 from morinet.model.roles import Roles
@@ -170,8 +169,8 @@ def _warn_of_unnamed_numbers(definition: Definition, fixed: list[str], varied: l
     def with_law(key: str) -> str:
         if key not in definition.reactions:
             return f"event {naming.shown(key)}"
-        law = show(definition.equations.resolve(definition.reactions[key].rate))
-        return f"{naming.shown(key)} ({naming.in_formula(law)[:QUOTED_CHARACTERS]})"
+        law = definition.equations.resolve(definition.reactions[key].rate)
+        return f"{naming.shown(key)} ({naming.quoted(law)})"
 
     warn(
         f"These sets vary only the named constants ({naming.listing(varied)}), so a finding may seem more robust than "

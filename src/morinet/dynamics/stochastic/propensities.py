@@ -10,7 +10,6 @@ import symengine as se
 
 from morinet.errors import ModelError, warn
 from morinet.model.expressions import ONE, ZERO, Expr, as_float, names, number, power, substitute
-from morinet.model.formula import show
 from morinet.model.laws.fractions import factors, separate, summands
 from morinet.model.laws.splitting import RateLaw
 from morinet.model.laws.terms import is_free_share
@@ -18,8 +17,6 @@ from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction, amount_factor
 from morinet.model.rounding import ROUNDING, magnitude, rounded
 from morinet.numerics.arrays import Array
-
-_QUOTED = 200  # characters of a law in a message, which a long law would swamp
 
 
 @dataclass(frozen=True)
@@ -147,9 +144,9 @@ class Molecules:
         law = self._laws.read(reaction)
         if law.is_irreversible:
             if law.may_hide_turnover():
-                title = self._naming.title(reaction.title)
+                title, formula = self._naming.title(reaction.title), self._naming.quoted(law.formula)
                 warn(
-                    f"The law of {title}, {self._quoted(law)}, runs as one step, since the reaction is irreversible. "
+                    f"The law of {title}, {formula}, runs as one step, since the reaction is irreversible. "
                     "If its negative terms stand for the opposite step, such as a decay, the noise is too low: declare "
                     "the reaction reversible (-> in Antimony). To confirm one step, write the law as max(0, ...)."
                 )
@@ -162,7 +159,7 @@ class Molecules:
         if parts is not None:
             return parts.rest, -parts.counted
         if law.hides_a_balance():
-            formula = self._quoted(law)
+            formula = self._naming.quoted(law.formula)
             species = self._naming.listing(sorted(names(law.formula) & (law.used | law.made)))
             raise ModelError(
                 f"The law of {self._naming.title(reaction.title)}, {formula}, changes its sign with {species}, but is "
@@ -170,9 +167,6 @@ class Molecules:
                 "reactions, each with its own rate."
             )
         return law.split.forward_rate, law.split.backward_rate
-
-    def _quoted(self, law: RateLaw) -> str:
-        return self._naming.in_formula(show(law.formula))[:_QUOTED]
 
     def _part_in_free_shares(self, law: RateLaw) -> _Parts | None:
         """Split off a forward rate such as `k·(A₀ − C)·(B₀ − C)`, in which what is left of each reactant is a bracket.

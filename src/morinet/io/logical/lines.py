@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from morinet.io.antimony.evidence import KINETICS
 from morinet.io.antimony.text import without_prose
-from morinet.io.archives import RULE_SUFFIXES
+from morinet.io.archives import ANTIMONY_SUFFIXES, RULE_SUFFIXES
 from morinet.io.files import Source
 from morinet.io.logical.formulas import CONSTANTS
 from morinet.io.wiring.headers import Header, read_label
@@ -172,6 +172,6 @@ def _are_rules(equations: list[Statement], suffix: str) -> bool:
     marks = {each.mark for each in equations}
     if marks - {"", "'", ":"} or any(map(_NOT_IN_ANTIMONY.search, logical)):
         return bool(logical)
-    if marks != {""} or len(logical) < len(equations) or suffix in (".ant", ".antimony"):
+    if marks != {""} or len(logical) < len(equations) or suffix in ANTIMONY_SUFFIXES:
         return False
     return any(map(_OPERATOR.search, logical)) or all(formula.startswith("( ") for formula in logical)

@@ -32,14 +32,14 @@ class _Content:
     ----------
     statements : dict
         The number of a line -> its gene and its formula.
-    mentioned : dict
-        A name that the file has outside its rules -> the number of that line.
+    mentioned : list of str
+        The names that the file has outside its rules.
     levels : dict
         Name -> its initial value, where None is a random one.
     """
 
     statements: dict[int, Statement] = field(default_factory=dict)
-    mentioned: dict[str, int] = field(default_factory=dict)
+    mentioned: list[str] = field(default_factory=list)
     levels: dict[str, bool | None] = field(default_factory=dict)
 
 
@@ -69,7 +69,7 @@ def read_rules(source: Source, notation: Notation) -> tuple[LogicalModel, list[s
     remarks += _remarks_on_renaming(rules, {regulator for regulator, _ in links})
     if random := [name for name, level in content.levels.items() if level is None]:
         remarks.append(f"a random start was taken as off ({listing(random, IDS_SHOWN)})")
-    unused = [name for name in content.mentioned if name not in first_lines]
+    unused = [name for name in dict.fromkeys(content.mentioned) if name not in first_lines]
     model = LogicalModel(
         source.stem,
         rules,
@@ -188,7 +188,7 @@ def _read_equations(lines: list[Line]) -> _Content:
             for name, level in _initial_values(text).items():
                 if content.levels.setdefault(name, level) != level:
                     raise ModelError(f"{name} has another initial value already. Keep one of the two.")
-                content.mentioned[name] = number
+                content.mentioned.append(name)
     return content
 
 
@@ -214,7 +214,7 @@ def _read_aeon(lines: list[Line]) -> _Content:
         if statement := Notation.AEON.split(text):
             content.statements[number] = statement
         elif link := _AEON_LINK.fullmatch(text):
-            content.mentioned |= dict.fromkeys(link.groups(), number)
+            content.mentioned += link.groups()
             regulated.setdefault(link["target"], number)
         else:
             raise ModelError(f"Line {number}: This is neither a link, as 'B -> A' is, nor a rule, as '$A: B & !C' is.")

@@ -2,7 +2,6 @@
 
 import bisect
 import itertools
-import math
 import re
 from collections.abc import Collection, Sequence
 
@@ -13,7 +12,7 @@ from morinet.io.archives import EDGE_LIST_SUFFIXES
 from morinet.io.files import Source
 from morinet.io.wiring.headers import Header
 from morinet.io.wiring.rows import SPACES, Row, split_rows
-from morinet.io.wiring.signs import flag_in, is_link, is_sign, number_in
+from morinet.io.wiring.signs import flag_in, is_link, is_number, is_sign
 
 _SEPARATORS = ("\t", ",", ";", SPACES)  # of those that fit equally well, the first is taken
 _LINES_JUDGED = 1000  # enough to get past a licence in comments, and few enough to try each separator on
@@ -107,7 +106,7 @@ def _is_surely_a_link(header: Header, below: Sequence[Row]) -> bool:
     genes = [column for column, label in enumerate(header.labels[:3]) if label.genes]
     if len(genes) < 2:
         return False
-    if not all(re.search("[a-zA-Z]", cell) and math.isnan(number_in(cell)) for cell in row.cells[:3]):
+    if not all(re.search("[a-zA-Z]", cell) and not is_number(cell) for cell in row.cells[:3]):
         return True  # no column is named by a symbol or a number
     if not below:
         return not header.names_signs

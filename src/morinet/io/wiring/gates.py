@@ -23,11 +23,14 @@ def gated_model(
 
     A gate has links both in and out. Without them the name is a gene's, as and1 is in fish.
     """
+    candidates = list(filter(_GATE.fullmatch, places))
+    if not candidates:
+        return None
     inputs = defaultdict(list)
     for link in links:
         inputs[link.target].append(link)
     regulators = {link.regulator for link in links}
-    gates = [name for name in places if _GATE.fullmatch(name) and name in inputs and name in regulators]
+    gates = [name for name in candidates if name in inputs and name in regulators]
     if not gates:
         return None
     conjunctions: dict[str, Rule] = {}

@@ -106,8 +106,7 @@ def _gene_name(name: str) -> GeneName | None:
         found = pattern.fullmatch(name)
         if found and (len(found["stem"]) > 1 or re.search(_NOUNS, name)):  # `a`, `1` and `id` alone say nothing
             rest = name[: found.start("stem")] + name[found.end("stem") :]
-            named = (form for form in reversed(_FORMS) if form == _IDS and re.search(form, rest))
-            form = next(named, None) or next(form for form in _FORMS if form in rest)
+            form = _IDS if re.search(_IDS, rest) else next(form for form in _FORMS if form in rest)
             return GeneName(side, found["stem"], _FORMS.index(form))
     return None
 
@@ -133,7 +132,7 @@ _CONTENTS = {
         rf"{_OF_LINK}(sign|effect|polarity)s?(type|of(regulation|interaction))?"
         r"|(mode|type)of(regulation|action)|regulation(type|mode)?"
     ),
-    Content.TYPE: (rf"{_OF_LINK}(type|kind|mode|function|interaction|relation(ship)?|action|influence|edge)s?(type)?"),
+    Content.TYPE: rf"{_OF_LINK}(type|kind|mode|function|interaction|relation(ship)?|action|influence|edge)s?(type)?",
     Content.WEIGHT: rf"{_OF_LINK}(weight|strength|value|direction)s?",
     Content.COEFFICIENT: r"mor|(mean|model|regression)?(coeff?(icient)?|beta|estimate|effectsize)s?(mean|signsum)?",
     Content.CORRELATION: (

@@ -1,6 +1,5 @@
 """From the text of an edge list to a Network. Its header is found here, if it has one."""
 
-import math
 import re
 from collections.abc import Sequence
 
@@ -9,7 +8,7 @@ from morinet.io.wiring.diagram import Diagram
 from morinet.io.wiring.evidence import genes_recur, header_position, is_spelled_apart, separator_of
 from morinet.io.wiring.headers import Chosen, Content, Header, Side, option, read_label
 from morinet.io.wiring.rows import SPACES, Row, opening_comments, split_rows
-from morinet.io.wiring.signs import is_link, is_sign, not_a_sign, number_in, sign_of
+from morinet.io.wiring.signs import is_link, is_number, is_sign, not_a_sign, sign_of
 from morinet.io.wiring.tables import (
     NAME_THE_COLUMNS,
     positions_of,
@@ -145,7 +144,7 @@ def _read_at_positions(rows: Sequence[Row], chosen: Chosen) -> Diagram:
 
 
 def _has_a_value(row: Row) -> bool:
-    return any(is_sign(cell) or not math.isnan(number_in(cell)) for cell in row.cells)
+    return any(is_sign(cell) or is_number(cell) for cell in row.cells)
 
 
 def _starts_with_header(rows: Sequence[Row], column: int, is_sif: bool) -> bool:
@@ -161,11 +160,11 @@ def _starts_with_header(rows: Sequence[Row], column: int, is_sif: bool) -> bool:
     cell = first.cell(column)
     if first.width < 3 or not below or genes_recur(first, below, (0, 3 - column)):
         return False  # it is a link, though its sign may be at fault
-    if sign_of(cell) is not None or not math.isnan(number_in(cell)):
+    if sign_of(cell) is not None or is_number(cell):
         is_also_a_name = read_label(cell).content is Content.SIGN and all(row.cell(column) != cell for row in below)
         return is_spelled_apart(first, below) or (is_also_a_name and not is_sif)
     header = Header(first)
-    if any(not math.isnan(number_in(each)) for each in first.cells):
+    if any(map(is_number, first.cells)):
         return False
     if header.is_numbered or any(label.is_understood for label in header.labels):
         return True

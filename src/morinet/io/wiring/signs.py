@@ -106,6 +106,10 @@ def is_value(cell: str) -> bool:
     return is_symbol or is_fraction(cell) or is_regulation(cell) or cell.lower() in ("true", "false", "yes", "no")
 
 
+def is_number(cell: str) -> bool:
+    return not math.isnan(number_in(cell))
+
+
 def is_fraction(cell: str) -> bool:
     return number_in(cell) % 1 > 0
 
@@ -127,7 +131,7 @@ def not_a_sign(cell: str) -> str:
             f"The type {cell} is not a sign. In sRACIPE, 3 to 6 act on degradation or by signalling, and only links "
             "that act on production can be read. Write 1 for activation or 2 for repression."
         )
-    if not math.isnan(number_in(cell)):
+    if is_number(cell):
         return f"The number {cell} is not a sign. {_ADVICE} Or name its column 'weight', if it is one."
     if flag_in(cell) is not None:
         return f"{cell!r} is not a sign. If true means repression, name its column 'is_inhibition'. If not: {_ADVICE}"

@@ -1,7 +1,6 @@
 """From rows of cells to a Diagram: by the columns that a header names, or where there is none by their positions."""
 
 import itertools
-import math
 import re
 from collections.abc import Collection, Sequence
 
@@ -11,7 +10,7 @@ from morinet.io.wiring.gene_columns import gene_columns
 from morinet.io.wiring.headers import NO_SIGNS, Chosen, Header, option
 from morinet.io.wiring.rows import Row
 from morinet.io.wiring.sign_columns import read_signs
-from morinet.io.wiring.signs import Sign, flag_in, is_fraction, is_regulation, is_sign, number_in, sign_of
+from morinet.io.wiring.signs import Sign, flag_in, is_fraction, is_number, is_regulation, is_sign, sign_of
 
 NAME_THE_COLUMNS = "Name the columns regulator, target and sign in a header."
 _WHOLE_LINK = re.compile(r"(?P<regulator>.+?) \((?P<sign>[^()]*)\) (?P<target>.+)")
@@ -62,7 +61,7 @@ def refuse_matrix(first: Row, rows: Sequence[Row]) -> None:
     genes = {row.cell(0) for row in rows}
     is_square = 1 < len(rows) == len(genes) and genes in (set(first.cells[1:]), set(first.cells))
     entries = {cell for row in rows for cell in row.cells[1:]} if is_square else ()
-    if is_square and all(sign_of(cell) is not None or not math.isnan(number_in(cell)) for cell in entries):
+    if is_square and all(sign_of(cell) is not None or is_number(cell) for cell in entries):
         raise first.error(
             "This is a matrix of genes, which does not say whether its rows or its columns regulate. Give each link a "
             "row instead: regulator, target and sign."
@@ -208,8 +207,8 @@ def _check_sif_row(row: Row, is_sif: bool) -> None:
         raise _ragged(row, "a link has three: regulator, sign and target")
     has_numbered_genes = row.cells[0].isdecimal() or row.cell(2).isdecimal()
     for cell in filter(None, row.cells[3:]):
-        is_number = not math.isnan(number_in(cell)) and not has_numbered_genes
-        if is_number or is_regulation(cell) or not is_sif:
+        is_detail = is_number(cell) and not has_numbered_genes
+        if is_detail or is_regulation(cell) or not is_sif:
             raise row.error(
                 f"{cell!r} may be a further target, as in a SIF file, or a detail of the link. "
                 f"Give each target a row of its own. Or: {NAME_THE_COLUMNS}"
