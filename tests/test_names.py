@@ -9,8 +9,8 @@ import pytest
 from support.networks import antimony
 
 import morinet as mn
-from morinet.studies.fingerprints.functions import function_digests
-from morinet.studies.fingerprints.results import public_content
+from morinet.studies.screens.fingerprints.functions import function_digests
+from morinet.studies.screens.fingerprints.results import public_content
 
 UUID = re.compile(r"[0-9a-f]{8}_[0-9a-f]{4}")
 KEYWORDS = {"at", "after", "time", "exp", "sin", "abs", "ln", "species", "compartment", "in", "piecewise"}

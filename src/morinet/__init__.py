@@ -84,13 +84,13 @@ from morinet.studies.explaining.cutting import Cut, cut
 from morinet.studies.explaining.explanation import Explanation
 from morinet.studies.explaining.steps import explain
 from morinet.studies.explaining.suggestions import Suggestions, suggest_subnetworks
-from morinet.studies.gamma import GammaStudy, compare_gamma
-from morinet.studies.parameter_study import ParameterStudy, parameter_study
-from morinet.studies.reductions import Comparison, accuracy, compare_reductions
+from morinet.studies.gamma.study import GammaStudy, compare_gamma
+from morinet.studies.parameter_sets.sampling import sample_parameters
+from morinet.studies.parameter_sets.study import ParameterStudy, parameter_study
+from morinet.studies.reductions.comparison import Comparison, accuracy, compare_reductions
 from morinet.studies.robustness import Robustness, robustness
-from morinet.studies.sampling import sample_parameters
-from morinet.studies.scanning import Scan, scan
-from morinet.studies.screening import screen
+from morinet.studies.scans.scan import Scan, scan
+from morinet.studies.screens.screen import screen
 
 __version__ = "0.1.0"
 __all__ = [

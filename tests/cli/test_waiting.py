@@ -9,7 +9,7 @@ import pytest
 
 import morinet as mn
 from morinet.cli import app, main
-from morinet.cli.news import News
+from morinet.cli.progress import News
 from morinet.dynamics.steady.all_states import search_states
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]

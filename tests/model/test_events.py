@@ -7,8 +7,8 @@ import pytest
 from support.networks import antimony
 
 import morinet as mn
-from morinet.studies.fingerprints.functions import function_digests
-from morinet.studies.fingerprints.networks import network_digest
+from morinet.studies.screens.fingerprints.functions import function_digests
+from morinet.studies.screens.fingerprints.networks import network_digest
 
 GENE = """
     species A = 0, R = 1, $I = 0; K = 1; v = 2; h = 2; seen = 0

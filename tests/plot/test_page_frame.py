@@ -16,8 +16,8 @@ from morinet._invocation import invoked_with
 from morinet.plot import networks, style
 from morinet.plot.page import making, memories, provenance
 from morinet.plot.page.content import Content, Page, Section
-from morinet.plot.page.glance import glance
-from morinet.plot.page.shown import ShownMemory
+from morinet.plot.page.overview import glance
+from morinet.plot.page.rounding import ShownMemory
 from morinet.plot.page.writing import _page
 from morinet.studies.explaining.sentences import memory_findings
 from morinet.studies.findings.gammas import gamma_findings

@@ -8,7 +8,7 @@ import morinet as mn
 from morinet._display import Summary, frame
 from morinet.errors import warn
 from morinet.projection.links.ranking import MEANINGS, Measure, link_table
-from morinet.studies.scanning import record_of
+from morinet.studies.scans.scan import record_of
 
 if TYPE_CHECKING:
     import pandas

@@ -1,7 +1,7 @@
 """Finding a network's conserved totals.
 
 A total `c · x` is conserved if no term of the rates changes it. So the laws are the null space of what the distinct
-terms add to the species. `numerics.invariants` has what can then be done with them.
+terms add to the species. `linear_algebra.invariants` has what can then be done with them.
 """
 
 from collections import Counter
@@ -15,9 +15,9 @@ from morinet.model.equations import Equations
 from morinet.model.expressions import Expr, names, split_coefficient, terms
 from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
-from morinet.numerics.elimination import Vector, null_space
-from morinet.numerics.invariants import Laws
-from morinet.numerics.linear import DENSE
+from morinet.numerics.linear_algebra.elimination import Vector, null_space
+from morinet.numerics.linear_algebra.invariants import Laws
+from morinet.numerics.linear_algebra.solvers import DENSE
 
 
 class _Use(NamedTuple):

@@ -11,7 +11,7 @@ from morinet.dynamics.events.hybrid import HybridRun
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Integrator
-from morinet.numerics.switches import integrate_between
+from morinet.numerics.integration.discontinuities import integrate_between
 
 BUDGET = 4e6  # evaluations of the rates in one run, so that a model which chatters gives an error and does not hang
 

@@ -16,7 +16,7 @@ from morinet.errors import ModelError, choose, positive
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Exhausted, Integrator, Stalled, as_times
-from morinet.numerics.scales import safe_levels
+from morinet.numerics.linear_algebra.scales import safe_levels
 
 Engine: TypeAlias = Literal["scipy", "tellurium"]
 

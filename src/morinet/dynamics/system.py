@@ -19,9 +19,9 @@ from morinet.model.expressions import TIME
 from morinet.model.network import Network, definition_of, starting_levels
 from morinet.model.nodes import DNAConformation
 from morinet.numerics.arrays import Array, Indices, Mask, Matrix
-from morinet.numerics.invariants import Laws
-from morinet.numerics.linear import DENSE, magnitudes
-from morinet.numerics.switches import Switch, find_switches
+from morinet.numerics.integration.discontinuities import Switch, find_switches
+from morinet.numerics.linear_algebra.invariants import Laws
+from morinet.numerics.linear_algebra.solvers import DENSE, magnitudes
 
 _MOST_DENSE_ENTRIES = 20_000  # in the stoichiometry. Up to here, a dense product saves the overhead of a sparse one
 _CALLS_TO_COMPILE = 600  # by then, the rates have taken about as long as it takes to turn them into machine code

@@ -15,7 +15,7 @@ from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
-from morinet.numerics.noise import NOISE, denoised_levels
+from morinet.numerics.linear_systems.rounding import NOISE, denoised_levels
 
 if TYPE_CHECKING:
     import pandas

@@ -15,9 +15,9 @@ from morinet.dynamics.system import System
 from morinet.model.calculus import Differentiable
 from morinet.model.expressions import Expr, names
 from morinet.numerics.arrays import Array, Indices, Mask
-from morinet.numerics.entries import Entries
 from morinet.numerics.grouping import Sums, matches
-from morinet.numerics.linear import magnitudes
+from morinet.numerics.linear_algebra.solvers import magnitudes
+from morinet.numerics.linear_algebra.triplets import Entries
 
 _CANCELLED = 1e-9  # a change of a total below this share of its terms is rounding error
 

@@ -1,16 +1,18 @@
-"""Numerical methods that see only arrays, and know nothing of biology.
+"""Numerical methods that see only arrays, and know nothing of biology. Vectors are columns.
 
-Vectors are columns, so a linear system is `x′ = A x + b u` with the output `c x`.
+By field:
 
-- Matrices: `arrays` (types), `linear` (solves), `scales`, `spectra` (stability), `lyapunov` and `graphs`.
-- Results for people: `ordering` puts them in order of size, and `noise` finds those that are rounding errors.
-- Small matrices with little overhead: `stacks` and `entries`.
-- Sparse derivatives: `grouping`, `compression` and `chain_rule`.
-- Conservation laws: `elimination` and `invariants`.
-- Differential equations: `integration`, `swarm`, `switches` and `crossings`.
-- Their fixed points: `newton` and `continuation`.
-- Linear systems in time: `exponential`, `state_space` and `impulse`.
-- Linear systems that vary in time: `piecewise`, `varying` and `monodromy`.
-- Linear systems in frequency: `frequencies`, `loops` and `series`.
-- Smaller linear systems: `krylov` and `truncation`.
+    linear_algebra/  solves, spectra, the matrix exponential, conservation laws
+    linear_systems/  responses in time and frequency, loop gains, model reduction, monodromy
+    root_finding/    Newton's method, and zero crossings
+    integration/     initial value problems, singly or in batches
+    continuation/    pseudo-arclength continuation of fixed points
+
+Beside those:
+
+    arrays      the types of arrays
+    chain_rule  derivatives of functions that are trees of small pieces
+    grouping    sums over terms whose places are known in advance
+    piecewise   piecewise polynomials
+    ordering    an order by size that rounding errors do not decide
 """

@@ -32,8 +32,8 @@ from morinet.plot.style import (
     nth_dashes,
 )
 from morinet.plot.text import literal
-from morinet.studies.gamma import GammaStudy
-from morinet.studies.reductions import Comparison
+from morinet.studies.gamma.study import GammaStudy
+from morinet.studies.reductions.comparison import Comparison
 
 Runs: TypeAlias = Trajectory | Mapping[str, Trajectory] | Iterable[Trajectory]
 

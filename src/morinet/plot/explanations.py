@@ -11,7 +11,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
-from morinet.numerics.noise import denoised_levels
+from morinet.numerics.linear_systems.rounding import denoised_levels
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import legend_entry
 from morinet.plot.panels import LINE, Stack, add_bars, has_bars, link_name, text_height

@@ -37,7 +37,7 @@ from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.links.ranking import MEANINGS, Measure
 from morinet.projection.memory import Memory
 from morinet.projection.projection import MemoryKind
-from morinet.studies.scanning import Scan
+from morinet.studies.scans.scan import Scan
 
 if TYPE_CHECKING:
     import pandas

@@ -13,7 +13,7 @@ from morinet.plot.arguments import as_names, require_type
 from morinet.plot.charts import add_legend, labelled_axes, legend_entry, row_axes, top_label
 from morinet.plot.species import colour_of, label_of
 from morinet.plot.style import GREY, INK, MARKER_SIZE, PALETTE, SMALL_FONT_SIZE
-from morinet.studies.parameter_study import ParameterStudy
+from morinet.studies.parameter_sets.study import ParameterStudy
 
 # A figure with a row for each outcome or link grows with its labels and its rows, in inches.
 _WIDTH = 3.8

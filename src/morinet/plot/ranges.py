@@ -9,7 +9,7 @@ from morinet.numerics.arrays import Array
 from morinet.plot.charts import LegendEntry, legend_entry
 from morinet.plot.species import SpeciesStyle
 from morinet.plot.style import CURVE_WIDTH, DASH_DOT, GREY, INK, MARKER_SIZE
-from morinet.studies.cycle_ranges import CycleRange
+from morinet.studies.scans.cycle_ranges import CycleRange
 
 _BAND_ALPHA = 0.18  # the bands of several species overlap, and the branches must show through them
 _BAR_WIDTH = 7  # of the band at a value that has no neighbour, and in the legend

@@ -18,7 +18,7 @@ from morinet.plot.style import (
     REFERENCE_WIDTH,
 )
 from morinet.projection.numbering import Source
-from morinet.studies.scanning import Scan
+from morinet.studies.scans.scan import Scan
 
 if TYPE_CHECKING:
     import pandas

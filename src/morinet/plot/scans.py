@@ -13,7 +13,7 @@ from morinet.errors import ModelError
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.continuation.points import SpecialKind
-from morinet.numerics.spectra import Stability
+from morinet.numerics.linear_algebra.spectra import Stability
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import (
     LegendEntry,
@@ -33,8 +33,8 @@ from morinet.plot.style import (
     SHORT_DASHED,
     SOLID,
 )
-from morinet.studies.cycle_ranges import CycleRange, cycles_of_diagram, unbroken_runs
-from morinet.studies.scanning import Scan, record_of
+from morinet.studies.scans.cycle_ranges import CycleRange, cycles_of_diagram, unbroken_runs
+from morinet.studies.scans.scan import Scan, record_of
 
 # In a bifurcation diagram.
 _STABLE_WIDTH = 1.9

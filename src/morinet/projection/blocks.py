@@ -10,8 +10,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array, Indices, Mask, Matrix
-from morinet.numerics.entries import Entries
-from morinet.numerics.graphs import on_paths
+from morinet.numerics.linear_algebra.graphs import on_paths
+from morinet.numerics.linear_algebra.triplets import Entries
 from morinet.projection.observables import Coefficients, Observable
 
 

@@ -13,7 +13,7 @@ from morinet.errors import ModelError, choose
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, Numbers
 from morinet.projection.numbering import Source
-from morinet.projection.shown import Shown
+from morinet.projection.rounding import Shown
 from morinet.projection.term import ChannelKind, Term
 
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from morinet.model.network import Network, as_mapping
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import as_times
-from morinet.numerics.scales import safe_levels
+from morinet.numerics.linear_algebra.scales import safe_levels
 from morinet.projection import printing
 from morinet.projection.function import MemoryFunction
 from morinet.projection.links.ranking import Influences

@@ -10,7 +10,7 @@ from morinet.numerics.arrays import Array
 from morinet.projection.numbering import Numbering
 from morinet.projection.observables import Observable
 from morinet.projection.projection import Projection
-from morinet.projection.shown import Shown, Sizes, shown_sum
+from morinet.projection.rounding import Shown, Sizes, shown_sum
 from morinet.projection.term import Term, whole_terms
 
 _Row: TypeAlias = tuple[object, ...]

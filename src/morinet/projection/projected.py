@@ -9,7 +9,7 @@ import scipy.linalg as la
 from morinet.errors import ModelError
 from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Integrator, Stalled
-from morinet.numerics.state_space import StateSpace
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.observables import Observable
 
 _RTOL = 1e-10  # far below the error of the expansion, even for the small kicks that measure its order

@@ -11,9 +11,9 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.weakening import link_effects
 from morinet.errors import ModelError, choose, link_pair, listing, warn
-from morinet.numerics.entries import Entries
-from morinet.numerics.impulse import ImpulseResponse
-from morinet.numerics.state_space import StateSpace
+from morinet.numerics.linear_algebra.triplets import Entries
+from morinet.numerics.linear_systems.impulse_response import ImpulseResponse
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Estimate, Kernel
 from morinet.projection.bulk.sharing import Source, shared_parts

@@ -18,7 +18,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.blocks import Blocks, Monomials
 from morinet.projection.bulk.totals import Totals, renumbered_laws

@@ -12,8 +12,8 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.impulse import ImpulseResponse, integrals_of
-from morinet.numerics.state_space import StateSpace
+from morinet.numerics.linear_systems.impulse_response import ImpulseResponse, integrals_of
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Kernel
 from morinet.projection.bulk.totals import Totals

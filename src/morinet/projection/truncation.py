@@ -1,6 +1,6 @@
 """The fewest memory variables that keep the subnetwork's response to a kick.
 
-`numerics.truncation` proposes the candidates. They fold the discarded variables into the rate terms, and keep every
+`balanced_truncation` proposes the candidates. They fold the discarded variables into the rate terms, and keep every
 integral of the memory, and with those the model's conserved totals.
 """
 
@@ -9,11 +9,11 @@ import math
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.exponential import MatrixExponential
-from morinet.numerics.linear import Solvers, rescaled, shifted
-from morinet.numerics.scales import ladder
-from morinet.numerics.state_space import StateSpace
-from morinet.numerics.truncation import truncations
+from morinet.numerics.linear_algebra.exponential import MatrixExponential
+from morinet.numerics.linear_algebra.scales import ladder
+from morinet.numerics.linear_algebra.solvers import Solvers, rescaled, shifted
+from morinet.numerics.linear_systems.balanced_truncation import truncations
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.verification import CHECK_TOLERANCE
 from morinet.projection.projected import ProjectedEquations

@@ -2,32 +2,20 @@
 
 The studies:
 
-    explaining/   `explain`, `suggest_subnetworks` and `cut`: what is there to find in this network?
-    scanning      `scan`: what are the states, the memory and the strong links along one parameter?
-    basins        `basins`: where does each of many starts end?
-    robustness    `robustness`: what changes without one link?
-    reductions    `compare_reductions` and `accuracy`: which reduced description can be trusted, and how far?
-    kicking       that comparison with a start and a duration of its own choice, and a verdict
-    gamma         `compare_gamma`: how fast must binding be for a promoter's law to hold?
-    cycle_ranges  the period and the range of the cycles in a scan or a bifurcation diagram
-    screening     `screen`: a user's own analysis, over many parameter sets or subnetworks
-    parameter_study  `parameter_study`: do the states and the ranking of links survive other parameters?
-    sampling      `sample_parameters`: random parameter sets for such studies
+    explaining/      `explain`, `suggest_subnetworks` and `cut`: what is there to find in this network?
+    scans/           `scan`: what are the states, the memory and the strong links along one parameter?
+    basins           `basins`: where does each of many starts end?
+    robustness       `robustness`: what changes without one link?
+    reductions/      `compare_reductions` and `accuracy`: which reduced description can be trusted, and how far?
+    gamma/           `compare_gamma`: how fast must binding be for a promoter's law to hold?
+    screens/         `screen`: a user's own analysis, over many parameter sets or subnetworks
+    parameter_sets/  `parameter_study`: do the states and the ranking of links survive other parameters?
 
 What they are built from:
 
-    findings/      the sentences with which the report of a scan or of a γ study opens
-    running        runs many items, in parallel and with progress, and records what goes wrong in each
-    values         reads the lists of numbers and the tables that a user gives
-    scan_examiner  finds the states at each value of a scan, and projects at them
-    scan_record    the inside of a Scan
-    set_examiner   finds the stable states of each parameter set, and projects at them
-    link_spread    sums up the influences of links over parameter sets
-    gamma_trials   single runs at a finite γ, and the search for the γ that meets a tolerance
-    ranges         the range from which one constant is drawn
-    racipe         those ranges for a wiring diagram, by RACIPE's rules
-    checkpoints    the file from which a screen resumes
-    fingerprints/  the digests by which a checkpoint knows its network and its analysis
+    findings/  the sentences with which the report of a scan or of a γ study opens
+    running    runs many items, in parallel and with progress, and records what goes wrong in each
+    values     reads the lists of numbers and the tables that a user gives
 
 Adding a study
 --------------

@@ -14,7 +14,7 @@ from morinet.model.network import Network, definition_of
 from morinet.model.tables import labelled, with_names
 from morinet.projection.links.ranking import link_label
 from morinet.studies.basins import FATE_COLUMNS, SPECIES_SHOWN, Basins, Starts, basins
-from morinet.studies.scanning import Scan, record_of, scan
+from morinet.studies.scans.scan import Scan, record_of, scan
 from morinet.studies.values import as_values
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from morinet.numerics.continuation.coordinates import Coordinates
 from morinet.numerics.continuation.corrector import correct
 from morinet.numerics.continuation.curves import Curves
 from morinet.numerics.continuation.family import Family
-from morinet.numerics.invariants import Laws
+from morinet.numerics.linear_algebra.invariants import Laws
 
 
 @dataclass

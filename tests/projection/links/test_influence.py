@@ -9,7 +9,8 @@ from support import gains
 from support.networks import SUBNETWORK, antimony, binding_network, chain, linear_network, odes, random_network
 
 import morinet as mn
-from morinet.numerics import frequencies, linear
+from morinet.numerics.linear_algebra import solvers
+from morinet.numerics.linear_systems import frequency_response
 
 SEEDS = st.integers(0, 10**6)
 
@@ -62,7 +63,7 @@ def test_narrow_resonances_are_found(seed, margin):
 
 
 def test_sparse_and_iterative_solves_follow_the_definition(monkeypatch):
-    monkeypatch.setattr(linear, "DENSE", 10)
+    monkeypatch.setattr(solvers, "DENSE", 10)
     for net, subnetwork in ((random_network(40, decades=3), SUBNETWORK), (binding_network(1, 8, 12), ["p0", "c3"])):
         assert_follows_the_definition(mn.Projector(net, subnetwork).project(order=1))
 
@@ -138,8 +139,8 @@ def test_a_bulk_that_never_forgets_can_have_finite_gains():
 
 
 def test_running_out_of_samples_is_reported(monkeypatch, tube_memory):
-    monkeypatch.setattr(frequencies, "_MOST_SAMPLES", 10)
-    monkeypatch.setattr(frequencies, "_FINE_START", 1)  # or else the first round is enough
+    monkeypatch.setattr(frequency_response, "_MOST_SAMPLES", 10)
+    monkeypatch.setattr(frequency_response, "_FINE_START", 1)  # or else the first round is enough
     with pytest.warns(mn.ModelWarning, match="may be too low"):
         tube_memory(0.5).influence()
 

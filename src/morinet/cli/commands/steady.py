@@ -8,9 +8,9 @@ from morinet._progress import doing, meanwhile
 from morinet.cli import options
 from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.model_options import Model
-from morinet.cli.news import News
 from morinet.cli.options import option
 from morinet.cli.output import state_data
+from morinet.cli.progress import News
 from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
 from morinet.dynamics.steady.all_states import search_states

@@ -19,7 +19,7 @@ from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of, naming_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.noise import denoised, denoised_levels
+from morinet.numerics.linear_systems.rounding import denoised, denoised_levels
 from morinet.numerics.ordering import greatest_first
 
 _FEWEST_INTERVALS = 500  # between the times of a cycle

@@ -6,7 +6,7 @@ import scipy.linalg as la
 from morinet.dynamics.system import System
 from morinet.dynamics.waste import unread_states
 from morinet.numerics.arrays import Array, ComplexArray, Mask
-from morinet.numerics.monodromy import UNCHANGED, kept_totals
+from morinet.numerics.linear_systems.monodromy import UNCHANGED, kept_totals
 
 
 def must_return(system: System) -> Mask:

@@ -14,7 +14,7 @@ from morinet.dynamics.cycles.stretch import Stretch
 from morinet.dynamics.paths.path import Path, kick_error, linearise
 from morinet.dynamics.paths.sampling import run_through
 from morinet.numerics.arrays import Array, ComplexArray
-from morinet.numerics.monodromy import monodromy
+from morinet.numerics.linear_systems.monodromy import monodromy
 
 _MONODROMY = 1e-8  # the tolerance of that matrix
 NEUTRAL = 1e-5  # a multiplier that is this near to the size 1 neither shrinks nor grows a disturbance

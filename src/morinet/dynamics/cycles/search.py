@@ -18,8 +18,8 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Exhausted, Stalled
-from morinet.numerics.linear import DENSE, dense, is_sparse
-from morinet.numerics.scales import safe_levels
+from morinet.numerics.linear_algebra.scales import safe_levels
+from morinet.numerics.linear_algebra.solvers import DENSE, dense, is_sparse
 
 # The run need only come near the cycle, since Newton's method adds the digits.
 _RTOL = 1e-8

@@ -13,7 +13,7 @@ from morinet.dynamics.paths.path import linearise
 from morinet.dynamics.paths.sampling import FEWEST_STEPS
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
-from morinet.numerics.monodromy import rough_monodromy
+from morinet.numerics.linear_systems.monodromy import rough_monodromy
 
 # Misses are shares of each level's scale, and are compared with the `swing`, which is the widest range in those units.
 _POLISHED = 1e-9  # a miss of this share of the swing is near the solver's own error

@@ -8,7 +8,7 @@ import numpy as np
 
 from morinet.dynamics.cycles.periods import MOST_MULTIPLES
 from morinet.numerics.arrays import TINY, Array, Mask
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 _TRACE = 1e-6  # a level's scale is at least this share of its peak so far, so that one which dies out counts no more
 LEAST_SWING = 1e-6  # of the scale. A smaller range is the solver's noise, or too little to call an oscillation

@@ -1,4 +1,4 @@
-"""The comparisons whose outcome can change between events, as the functions that `numerics.crossings` follows."""
+"""The comparisons whose outcome can change between events, as the functions that `zero_crossings` follows."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -11,7 +11,7 @@ from morinet.dynamics.compiled.batches import compile_formulas
 from morinet.model.calculus import Differentiable, is_straight
 from morinet.model.expressions import INTERNAL, ONE, RATE_OF, TIME, ZERO, Expr, as_value, names
 from morinet.numerics.arrays import Array
-from morinet.numerics.crossings import ROUNDING, Sample
+from morinet.numerics.root_finding.zero_crossings import ROUNDING, Sample
 
 ROUNDINGS = (types.floor, types.ceiling)
 _TOLERANCES_OFF = 10  # the error of a level, which builds up over the solver's steps, is within so many tolerances

@@ -12,11 +12,11 @@ from morinet.dynamics.events.endless import Pace
 from morinet.dynamics.events.formulas import EventFormulas
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
-from morinet.numerics.crossings import Change, Sample, Watch
 from morinet.numerics.integration import Exhausted, Integrator
 from morinet.numerics.integration.implicit import ImplicitSteps
 from morinet.numerics.integration.run import Run
 from morinet.numerics.integration.stepping import Step, steps_of
+from morinet.numerics.root_finding.zero_crossings import Change, Sample, Watch
 
 _SAME_TIME = 1e-14  # a stretch within this share of its start is too short for a solver, and the state stays as it is
 _SHORTEST_STRETCH = 1e-150  # so is a shorter one near time zero, such as that up to the first instant of `time > 0`

@@ -11,9 +11,9 @@ from morinet.dynamics.steady.newton import polish
 from morinet.dynamics.steady.state import SteadyState, linearisation_of
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask
-from morinet.numerics.newton import LEAST_SHIFT, ROUNDING_STEP
-from morinet.numerics.scales import rate_range
-from morinet.numerics.stacks import solve_each
+from morinet.numerics.linear_algebra.batched import solve_each
+from morinet.numerics.linear_algebra.scales import rate_range
+from morinet.numerics.root_finding.newton import LEAST_SHIFT, ROUNDING_STEP
 
 MOST_DENSE_STATES = 100  # with more, a stack of dense Jacobians saves nothing over sparse ones, taken singly
 

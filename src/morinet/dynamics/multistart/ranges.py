@@ -13,7 +13,7 @@ import numpy as np
 from morinet.dynamics.multistart.stack import SystemStack
 from morinet.dynamics.multistart.survey import Survey
 from morinet.numerics.arrays import Array, Mask
-from morinet.numerics.stacks import portions
+from morinet.numerics.linear_algebra.batched import portions
 
 _FAR = (1e-20, 1e6)  # stand-ins for zero and for infinity, as shares of the least and of the greatest scale
 _FURTHER = (1e-30, 1e8)  # a second pair. Far higher levels would overflow in a Hill function

@@ -18,8 +18,8 @@ from morinet.dynamics.multistart.survey import Survey
 from morinet.dynamics.steady.newton import same_point
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Indices, Mask
-from morinet.numerics.stacks import portions
-from morinet.numerics.swarm import Swarm
+from morinet.numerics.integration.batched_ode import Swarm
+from morinet.numerics.linear_algebra.batched import portions
 
 _SHORTEST_ROUND = 4  # steps, which cost about as much as the checks after them
 _ROUND_SHARE = 0.25  # later rounds add this share to the steps so far, so that a long search has few checks

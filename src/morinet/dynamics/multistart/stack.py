@@ -8,7 +8,7 @@ from morinet.dynamics.compiled.columns import column_rates
 from morinet.dynamics.multistart.walls import Walls, poles
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Indices, Mask
-from morinet.numerics.swarm import RowFunction
+from morinet.numerics.integration.batched_ode import RowFunction
 
 
 class SystemStack:

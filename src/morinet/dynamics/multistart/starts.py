@@ -11,8 +11,8 @@ from morinet.dynamics.multistart.stack import SystemStack
 from morinet.dynamics.multistart.survey import Survey
 from morinet.dynamics.multistart.walls import Walls, remainders
 from morinet.numerics.arrays import Array, Indices, Mask
-from morinet.numerics.linear import dense
-from morinet.numerics.stacks import portions, solve_each
+from morinet.numerics.linear_algebra.batched import portions, solve_each
+from morinet.numerics.linear_algebra.solvers import dense
 
 # Most starts are spread evenly over the decades of the ranges. Some are not, each kind with its own period.
 _LINEAR_PERIOD = 3  # evenly over the levels, since half of the genes are then above a threshold near the top

@@ -10,7 +10,7 @@ from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
 from morinet.numerics.arrays import Array, Mask
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 _EARLY_WINDOWS = 3  # a run that escapes to infinity says nothing about scales after so many
 _OVERSHOOT = 1e-6  # of its peak. A level that falls less far below zero does so only by the solver's error

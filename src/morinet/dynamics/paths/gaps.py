@@ -13,8 +13,8 @@ import numpy as np
 from morinet.dynamics.course import Course
 from morinet.dynamics.waste import direct_effects
 from morinet.numerics.arrays import TINY, Array
-from morinet.numerics.compression import flow_groups
-from morinet.numerics.scales import rate_range
+from morinet.numerics.linear_algebra.compression import flow_groups
+from morinet.numerics.linear_algebra.scales import rate_range
 
 # A gap reaches to either side of its instant by the less of these two.
 _SHARE_OF_RUN = 1e-6

@@ -15,8 +15,8 @@ from morinet.errors import ModelError
 from morinet.model.network import Network
 from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Stalled
+from morinet.numerics.linear_systems.time_varying import VaryingSystem
 from morinet.numerics.piecewise import Piecewise
-from morinet.numerics.varying import VaryingSystem
 
 Times = TypeVar("Times", float, Array)
 

@@ -12,8 +12,8 @@ from morinet.dynamics.slopes import slopes_along
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.numerics.arrays import TINY, Array, Mask
+from morinet.numerics.linear_algebra.scales import safe_levels
 from morinet.numerics.piecewise import DEGREE, Cells, Piecewise
-from morinet.numerics.scales import safe_levels
 
 _FIRST_CELLS = 32  # over the whole run
 FEWEST_STEPS = 200  # of the solver, so that it does not step over a pulse

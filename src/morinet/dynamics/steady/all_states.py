@@ -19,7 +19,7 @@ from morinet.errors import counted, positive, warn
 from morinet.model.network import Network
 from morinet.model.tables import labelled, with_names
 from morinet.numerics.arrays import Array
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 if TYPE_CHECKING:
     import pandas

@@ -6,7 +6,7 @@ from morinet.dynamics.steady.newton import polish
 from morinet.dynamics.steady.state import SteadyState, linearisation_of
 from morinet.dynamics.steady.transient import Transient
 from morinet.numerics.arrays import TINY, Array
-from morinet.numerics.spectra import Spectrum
+from morinet.numerics.linear_algebra.spectra import Spectrum
 
 _ARRIVED = 1e-5  # polishing may move a level by this share of its scale, and so cannot jump to another state
 _RESTING = 10 * _ARRIVED  # a level rests if it moves by less than this share in the second half of a window

@@ -9,7 +9,7 @@ import numpy as np
 
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear import DENSE, dense
+from morinet.numerics.linear_algebra.solvers import DENSE, dense
 
 _MARGIN = 10  # the box starts this many times above all known levels, and a side that leaks moves out by as much
 _MOST_WIDENINGS = 30  # each can put right only the next species in a cascade

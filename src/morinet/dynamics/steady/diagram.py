@@ -13,8 +13,8 @@ from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.continuation.coordinates import Coordinates
 from morinet.numerics.continuation.points import SpecialKind
-from morinet.numerics.scales import rate_range
-from morinet.numerics.spectra import Stability
+from morinet.numerics.linear_algebra.scales import rate_range
+from morinet.numerics.linear_algebra.spectra import Stability
 
 NO_BRANCH = -1  # the number of the branch of a state that is on none
 

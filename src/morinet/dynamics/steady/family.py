@@ -19,8 +19,8 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
 from morinet.model.network import Network, definition_of
 from morinet.numerics.continuation.coordinates import spans_decades
-from morinet.numerics.linear import magnitudes
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
+from morinet.numerics.linear_algebra.solvers import magnitudes
 
 _SHARES = np.array([0, 0.137, 0.331, 0.513, 0.709, 0.873, 1])  # of the range, off the round values at which laws switch
 _SHARES_FOR_WASTE = _SHARES[::3]  # fewer will do where the runs need only show what accumulates

@@ -28,8 +28,8 @@ from morinet.model.expressions import TIME, names
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Exhausted, Stalled
-from morinet.numerics.linear import magnitudes
-from morinet.numerics.scales import safe_levels
+from morinet.numerics.linear_algebra.scales import safe_levels
+from morinet.numerics.linear_algebra.solvers import magnitudes
 
 # The solver. Its errors can last in a conserved total, so it works as finely as that of `simulate`.
 _RTOL = 1e-9

@@ -20,8 +20,8 @@ from morinet.errors import ModelError
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import run_if_easy
-from morinet.numerics.scales import typical_levels
-from morinet.numerics.stacks import solve_each
+from morinet.numerics.linear_algebra.batched import solve_each
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 _MOST_STATES = 16  # with more, the arithmetic outweighs the calls, and is better shared among workers
 _FEWEST_VALUES = 8  # one call for a stack costs about as much as this many single ones

@@ -11,7 +11,7 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing
 from morinet.model.network import Network, as_mapping
 from morinet.numerics.arrays import Array
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 _SAME_VALUE = 1e-12  # parameters that agree to this share are equal, as they are after saving and loading
 _TYPED_DIGITS = 1e-5  # a state that a user gives may be off by this share, as when it was copied from a table

@@ -1,16 +1,16 @@
 """Polishing a state that is nearly steady, and telling whether two fixed points are one.
 
 `scale` is always the typical size of each level, and `anchor` a state that has the wanted conserved totals.
-The iteration itself is in `numerics.newton`.
+The iteration itself is in `numerics.root_finding.newton`.
 """
 
 import numpy as np
 
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import TINY, Array, Mask
-from morinet.numerics.invariants import Chart
-from morinet.numerics.linear import DENSE, Solver, magnitudes
-from morinet.numerics.newton import ROUNDING_STEP, Newton
+from morinet.numerics.linear_algebra.invariants import Chart
+from morinet.numerics.linear_algebra.solvers import DENSE, Solver, magnitudes
+from morinet.numerics.root_finding.newton import ROUNDING_STEP, Newton
 
 # Whether a polished point counts
 _REACH = 0.1  # of the scale. A point that is further off than this is not the one next to the start

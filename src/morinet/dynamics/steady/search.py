@@ -18,10 +18,10 @@ from morinet.dynamics.steady.surroundings import Surroundings, surroundings
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted
 from morinet.numerics.arrays import Array, Mask
-from morinet.numerics.linear import DENSE
-from morinet.numerics.newton import LEAST_SHIFT, Newton
-from morinet.numerics.scales import rate_range
-from morinet.numerics.stacks import portions
+from morinet.numerics.linear_algebra.batched import portions
+from morinet.numerics.linear_algebra.scales import rate_range
+from morinet.numerics.linear_algebra.solvers import DENSE
+from morinet.numerics.root_finding.newton import LEAST_SHIFT, Newton
 
 # The work
 _MOST_ROUNDS = 24  # seven coupled switches need about a third as many

@@ -24,7 +24,7 @@ from morinet.dynamics.system import System
 from morinet.errors import SteadyStateError
 from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.integration import Exhausted, Stalled
-from morinet.numerics.scales import rate_range, typical_levels
+from morinet.numerics.linear_algebra.scales import rate_range, typical_levels
 
 # The windows
 _FIRST_IN_SLOW_TIMES = 3  # the first lasts so many of the slowest species' lifetimes, in which most levels settle

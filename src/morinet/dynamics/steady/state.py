@@ -17,10 +17,10 @@ from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, ComplexArray, Matrix
-from morinet.numerics.linear import is_sparse, rescaled
-from morinet.numerics.noise import NOISE, denoised
-from morinet.numerics.scales import typical_levels
-from morinet.numerics.spectra import Spectrum, Stability, leading_eigenvalues
+from morinet.numerics.linear_algebra.scales import typical_levels
+from morinet.numerics.linear_algebra.solvers import is_sparse, rescaled
+from morinet.numerics.linear_algebra.spectra import Spectrum, Stability, leading_eigenvalues
+from morinet.numerics.linear_systems.rounding import NOISE, denoised
 
 if TYPE_CHECKING:
     import pandas

@@ -7,8 +7,8 @@ import scipy.linalg as la
 
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Indices
-from morinet.numerics.linear import DENSE, dense
-from morinet.numerics.scales import ZERO_RATE
+from morinet.numerics.linear_algebra.scales import ZERO_RATE
+from morinet.numerics.linear_algebra.solvers import DENSE, dense
 
 _SLOW_MODES = 2  # along which a partner is sought
 _PROBE = 1e-3  # the relative change of the levels over which the rates' curvature is measured

@@ -26,7 +26,7 @@ from morinet.numerics.continuation.corrector import correct
 from morinet.numerics.continuation.curves import Curves
 from morinet.numerics.continuation.family import Family
 from morinet.numerics.continuation.points import Point
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 # The searches
 _SEARCHES = 9  # values of the parameter. A closed curve that lies between two of them is missed

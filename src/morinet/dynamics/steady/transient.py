@@ -10,8 +10,8 @@ from morinet.dynamics.simulation import LEAST_SCALE, OVERSHOOT_OF_PEAK
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.integration import Integrator, Stalled
-from morinet.numerics.linear import DENSE
-from morinet.numerics.scales import safe_levels, typical_levels
+from morinet.numerics.linear_algebra.scales import safe_levels, typical_levels
+from morinet.numerics.linear_algebra.solvers import DENSE
 
 
 @dataclass(frozen=True)

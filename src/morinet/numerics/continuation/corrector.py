@@ -7,8 +7,8 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.continuation.coordinates import UNBOUNDED
 from morinet.numerics.continuation.family import Family, Residual
 from morinet.numerics.continuation.points import Point
-from morinet.numerics.spectra import Spectrum
-from morinet.numerics.stacks import solve_once
+from morinet.numerics.linear_algebra.batched import solve_once
+from morinet.numerics.linear_algebra.spectra import Spectrum
 
 ROUNDING = 1e-10  # Newton's steps need not get smaller than this
 

@@ -10,8 +10,8 @@ import numpy as np
 from morinet.numerics.arrays import TINY, Array, Mask, Matrix
 from morinet.numerics.continuation.coordinates import TRACE, Coordinates
 from morinet.numerics.continuation.points import BLURRED, Point
-from morinet.numerics.invariants import Laws
-from morinet.numerics.linear import dense
+from morinet.numerics.linear_algebra.invariants import Laws
+from morinet.numerics.linear_algebra.solvers import dense
 
 # Changes of the scaled parameter for a finite difference, which trade its own error against rounding errors.
 _NUDGE = 1e-7  # for one of first order

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.spectra import Spectrum
+from morinet.numerics.linear_algebra.spectra import Spectrum
 
 SpecialKind: TypeAlias = Literal["fold", "hopf", "branch point"]
 

@@ -14,7 +14,7 @@ import scipy.sparse.linalg as spla
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.run import Jacobian
-from morinet.numerics.linear import dense, shifted, sparse_factors
+from morinet.numerics.linear_algebra.solvers import dense, shifted, sparse_factors
 
 MOST_DENSE = 250  # variables. Here a dense step costs as much as a sparse one, so the change leaves no cliff
 # CVODE's own dense factors pass over zeros, and start no threads. LAPACK's pay only for a full matrix above this size.

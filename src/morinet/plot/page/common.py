@@ -12,7 +12,7 @@ from morinet.plot.page.content import Content, Figure, Section
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.links.ranking import shown_influences
 from morinet.projection.memory import Memory
-from morinet.studies.scanning import Scan, record_of
+from morinet.studies.scans.scan import Scan, record_of
 
 MOST_FUNCTIONS = 6  # that are drawn, of each order. It keeps the page of a large subnetwork short, and quick to make
 NETWORK = "The regulatory network"

@@ -9,7 +9,7 @@ from morinet.plot.page.common import NETWORK, parameters
 from morinet.plot.page.content import Content, Figure, Page, Section
 from morinet.plot.page.provenance import numbers_code
 from morinet.studies.findings.gammas import gamma_findings
-from morinet.studies.gamma import GammaStudy
+from morinet.studies.gamma.study import GammaStudy
 
 _MEANING = "Binding is γ times as fast as the rest. The expanded network approaches the thermodynamic model as 1/γ."
 

@@ -11,14 +11,14 @@ from morinet.errors import listing
 from morinet.plot import memories, networks, subnetworks
 from morinet.plot.page.common import MOST_FUNCTIONS, NETWORK, parameters, ranking
 from morinet.plot.page.content import Content, Figure, Page, Section
-from morinet.plot.page.glance import glance
+from morinet.plot.page.overview import glance
 from morinet.plot.page.provenance import ids_code
-from morinet.plot.page.shown import ShownMemory
+from morinet.plot.page.rounding import ShownMemory
 from morinet.projection.function import term_of
 from morinet.projection.links.ranking import definitions, link_table
 from morinet.projection.memory import Memory, projection_of
 from morinet.studies.explaining.sentences import memory_findings
-from morinet.studies.reductions import accuracy
+from morinet.studies.reductions.comparison import accuracy
 
 if TYPE_CHECKING:
     import pandas

@@ -7,7 +7,7 @@ from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.plot import curves, cycles, memories, networks
 from morinet.plot.page.common import MOST_FUNCTIONS, NETWORK, parameters, ranking
 from morinet.plot.page.content import Content, Figure, Page, Section
-from morinet.plot.page.glance import glance
+from morinet.plot.page.overview import glance
 from morinet.plot.page.provenance import ids_code, numbers_code
 from morinet.projection.along.function import path_term_of
 from morinet.projection.along.memory import PathMemory

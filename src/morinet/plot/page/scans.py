@@ -9,7 +9,7 @@ from morinet.plot.page.common import MOST_FUNCTIONS, NETWORK, parameters, rankin
 from morinet.plot.page.content import Content, Figure, Page, Section
 from morinet.plot.page.provenance import ids_code, numbers_code
 from morinet.studies.findings.scans import leading_species, scan_findings
-from morinet.studies.scanning import Scan, record_of
+from morinet.studies.scans.scan import Scan, record_of
 
 _PATTERN = "The pattern that is reached"
 _DIAGRAM = "The bifurcation diagram"

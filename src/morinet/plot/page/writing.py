@@ -24,8 +24,8 @@ from morinet.plot.page.scans import scan_page
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.explanation import Explanation
-from morinet.studies.gamma import GammaStudy
-from morinet.studies.scanning import Scan
+from morinet.studies.gamma.study import GammaStudy
+from morinet.studies.scans.scan import Scan
 
 Result: TypeAlias = Explanation | Memory | PathMemory | Scan | GammaStudy
 

@@ -16,9 +16,9 @@ from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Stalled
-from morinet.numerics.monodromy import monodromy
-from morinet.numerics.scales import typical_levels
-from morinet.numerics.varying import VaryingSystem
+from morinet.numerics.linear_algebra.scales import typical_levels
+from morinet.numerics.linear_systems.monodromy import monodromy
+from morinet.numerics.linear_systems.time_varying import VaryingSystem
 from morinet.projection.along.kernel import MONODROMY, Kernel
 from morinet.projection.links.ranking import Influences
 

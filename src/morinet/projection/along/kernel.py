@@ -16,10 +16,10 @@ from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL, Path
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, Indices
-from morinet.numerics.graphs import on_paths, reachable
 from morinet.numerics.integration import Stalled
-from morinet.numerics.monodromy import UNCHANGED, kept_totals, monodromy
-from morinet.numerics.varying import VaryingSystem
+from morinet.numerics.linear_algebra.graphs import on_paths, reachable
+from morinet.numerics.linear_systems.monodromy import UNCHANGED, kept_totals, monodromy
+from morinet.numerics.linear_systems.time_varying import VaryingSystem
 
 MONODROMY = 1e-8  # the tolerance of that matrix, for the bulk
 _USUAL_RATE = 100  # times one over the length of the path. A far greater one belongs to a fast reaction

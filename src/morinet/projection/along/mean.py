@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.numerics.arrays import TINY, Array
+from morinet.numerics.linear_algebra.scales import ladder
 from morinet.numerics.piecewise import Cells, Piecewise, weights_from
-from morinet.numerics.scales import ladder
 from morinet.projection.along.kernel import Kernel, Reading
 
 _RTOL = 1e-8  # of each backward run

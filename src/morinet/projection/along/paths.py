@@ -9,8 +9,8 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing
 from morinet.model.network import Network
-from morinet.numerics.linear import magnitudes
-from morinet.numerics.scales import safe_levels, typical_levels
+from morinet.numerics.linear_algebra.scales import safe_levels, typical_levels
+from morinet.numerics.linear_algebra.solvers import magnitudes
 
 _SAME_RATES = 1e-9  # two networks are one if their rates agree to this share, as they do after saving and loading
 _PROBES = 20  # states at which those are compared

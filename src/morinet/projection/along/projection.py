@@ -10,7 +10,7 @@ import numpy as np
 from morinet.dynamics.paths.path import CheckedPath
 from morinet.errors import ModelError, finite, warn
 from morinet.numerics.arrays import Array, Indices
-from morinet.numerics.noise import denoised
+from morinet.numerics.linear_systems.rounding import denoised
 from morinet.projection.along.kernel import Kernel, Reading
 from morinet.projection.along.mean import Mean, Shape, shape_of
 

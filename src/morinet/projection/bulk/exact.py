@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from morinet.numerics.arrays import Array, Indices
-from morinet.numerics.entries import Entries
-from morinet.numerics.exponential import MatrixExponential
-from morinet.numerics.graphs import on_paths
-from morinet.numerics.linear import balanced
-from morinet.numerics.state_space import StateSpace
+from morinet.numerics.linear_algebra.exponential import MatrixExponential
+from morinet.numerics.linear_algebra.graphs import on_paths
+from morinet.numerics.linear_algebra.solvers import balanced
+from morinet.numerics.linear_algebra.triplets import Entries
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.observables import Coefficients
 

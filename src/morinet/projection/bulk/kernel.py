@@ -3,7 +3,7 @@
 from functools import cached_property
 from typing import NamedTuple
 
-from morinet.numerics.state_space import StateSpace, rounding_error
+from morinet.numerics.linear_systems.state_space import StateSpace, rounding_error
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.exact import ExactBulk, count_observables
 from morinet.projection.bulk.krylov import fills_the_bulk, reduce_bulk

@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.exponential import MatrixExponential
-from morinet.numerics.krylov import Basis, spread_poles, without_spurious_modes
-from morinet.numerics.linear import Solver, dense_if_small, shifted
-from morinet.numerics.scales import rate_range, transit_rate
-from morinet.numerics.state_space import StateSpace
+from morinet.numerics.linear_algebra.exponential import MatrixExponential
+from morinet.numerics.linear_algebra.scales import rate_range, transit_rate
+from morinet.numerics.linear_algebra.solvers import Solver, dense_if_small, shifted
+from morinet.numerics.linear_systems.rational_krylov import Basis, spread_poles, without_spurious_modes
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.products import Products
 from morinet.projection.bulk.units import krylov_units

@@ -16,9 +16,9 @@ import scipy.linalg as la
 import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array, Numbers
-from morinet.numerics.exponential import MatrixExponential
-from morinet.numerics.linear import Solver, dense, shifted
-from morinet.numerics.lyapunov import solve_lyapunov
+from morinet.numerics.linear_algebra.exponential import MatrixExponential
+from morinet.numerics.linear_algebra.lyapunov import solve_lyapunov
+from morinet.numerics.linear_algebra.solvers import Solver, dense, shifted
 from morinet.projection.blocks import Blocks
 from morinet.projection.observables import Coefficients
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.numerics.state_space import StateSpace
+from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.bulk.kernel import Kernel
 from morinet.projection.observables import Coefficients
 

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.scales import rate_range
+from morinet.numerics.linear_algebra.scales import rate_range
 from morinet.projection.blocks import Blocks
 
 _LEAST_LEVEL = 1e-6  # of the highest. A level nearer to zero says nothing about how far that species can be moved

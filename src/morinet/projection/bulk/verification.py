@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Matrix, Numbers
-from morinet.numerics.linear import Solvers, shifted
-from morinet.numerics.scales import ladder, rate_range, transit_rate
-from morinet.numerics.state_space import StateSpace, Survey, worst
+from morinet.numerics.linear_algebra.scales import ladder, rate_range, transit_rate
+from morinet.numerics.linear_algebra.solvers import Solvers, shifted
+from morinet.numerics.linear_systems.state_space import StateSpace, Survey, worst
 from morinet.projection.blocks import Blocks
 from morinet.projection.observables import Coefficients
 

@@ -13,12 +13,12 @@ import scipy.sparse as sp
 
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix
-from morinet.numerics.entries import Entries
-from morinet.numerics.frequencies import Sweep
-from morinet.numerics.graphs import strong_components
-from morinet.numerics.linear import dense, dense_if_small, magnitudes, rescaled
-from morinet.numerics.scales import rate_range
-from morinet.numerics.stacks import Resolvents, portions, solve_each
+from morinet.numerics.linear_algebra.batched import Resolvents, portions, solve_each
+from morinet.numerics.linear_algebra.graphs import strong_components
+from morinet.numerics.linear_algebra.scales import rate_range
+from morinet.numerics.linear_algebra.solvers import dense, dense_if_small, magnitudes, rescaled
+from morinet.numerics.linear_algebra.triplets import Entries
+from morinet.numerics.linear_systems.frequency_response import Sweep
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.totals import Sums
 

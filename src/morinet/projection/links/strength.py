@@ -15,11 +15,11 @@ import numpy as np
 
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, Indices, Mask, Matrix, Numbers
-from morinet.numerics.graphs import reachable
-from morinet.numerics.linear import Solver, dense, jittered, rescaled, shifted
-from morinet.numerics.loops import Loops
-from morinet.numerics.scales import rate_range
-from morinet.numerics.series import CIRCLE, Series
+from morinet.numerics.linear_algebra.graphs import reachable
+from morinet.numerics.linear_algebra.scales import rate_range
+from morinet.numerics.linear_algebra.solvers import Solver, dense, jittered, rescaled, shifted
+from morinet.numerics.linear_systems.laurent_series import CIRCLE, Series
+from morinet.numerics.linear_systems.loop_gains import Loops
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Kernel
 from morinet.projection.bulk.totals import Totals

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear import Solver, dense
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
+from morinet.numerics.linear_algebra.solvers import Solver, dense
 from morinet.projection.quasi_steady.path import Local, Path
 
 

@@ -13,7 +13,7 @@ from morinet.model.definition import Definition
 from morinet.model.expressions import Expr, number
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.elimination import Vector
+from morinet.numerics.linear_algebra.elimination import Vector
 from morinet.projection.quasi_steady.shared_totals import SharedTotals
 
 _BEHAVIOURS = {"oscillation": "oscillates", "growth": "grows without bound"}

@@ -11,10 +11,10 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.integration import Integrator, Stalled
-from morinet.numerics.invariants import Chart, Laws
-from morinet.numerics.linear import dense
-from morinet.numerics.scales import safe_levels
-from morinet.numerics.spectra import Spectrum
+from morinet.numerics.linear_algebra.invariants import Chart, Laws
+from morinet.numerics.linear_algebra.scales import safe_levels
+from morinet.numerics.linear_algebra.solvers import dense
+from morinet.numerics.linear_algebra.spectra import Spectrum
 from morinet.projection.quasi_steady.held import HeldBulk
 
 _RTOL = 1e-10  # `b*` is carried along, not solved for, so its errors add up

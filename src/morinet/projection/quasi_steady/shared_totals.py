@@ -17,8 +17,8 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
-from morinet.numerics.elimination import Vector
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.elimination import Vector
+from morinet.numerics.linear_algebra.scales import typical_levels
 
 _KEPT = 1e-9  # a total counts as kept if it changes by less than this share of its terms
 _TOTAL_WEIGHT = 1e8  # of a total against a level in a fit; its square keeps the total to rounding error

@@ -13,8 +13,8 @@ import scipy.sparse as sp
 
 from morinet._deadline import check_time
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask
-from morinet.numerics.graphs import strong_components
-from morinet.numerics.stacks import shift_each, solve_each
+from morinet.numerics.linear_algebra.batched import shift_each, solve_each
+from morinet.numerics.linear_algebra.graphs import strong_components
 from morinet.studies.explaining.couplings import Couplings
 
 _MOST_SPECIES = 200  # the best connected ones. The others are held still, so that the work is bounded

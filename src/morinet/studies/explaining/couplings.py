@@ -15,8 +15,8 @@ from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.dynamics.weakening import Weakening
 from morinet.numerics.arrays import Array, ComplexArray, Mask
-from morinet.numerics.graphs import reachable
-from morinet.numerics.scales import rate_range, typical_levels
+from morinet.numerics.linear_algebra.graphs import reachable
+from morinet.numerics.linear_algebra.scales import rate_range, typical_levels
 
 _SAMPLES = 50  # along a path
 _ONE_SIGN = 0.99  # a link has a sign if the size of its mean slope is this share of its mean size

@@ -9,8 +9,8 @@ from morinet._deadline import check_time
 from morinet._types import Link
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
+from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.numerics.ordering import greatest_first
-from morinet.numerics.scales import typical_levels
 from morinet.studies.explaining.behaviour import Behaviour
 from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.effects import HARDLY

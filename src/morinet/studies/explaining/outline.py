@@ -15,7 +15,7 @@ from morinet.dynamics.system import System
 from morinet.dynamics.waste import unread_states
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, Mask
-from morinet.numerics.scales import rate_range, safe_levels
+from morinet.numerics.linear_algebra.scales import rate_range, safe_levels
 
 # The run goes in stretches, each of which doubles the time since the last stimulus.
 _RTOL = 1e-7

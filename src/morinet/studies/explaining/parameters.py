@@ -19,8 +19,8 @@ from morinet.model.network import Network, definition_of
 from morinet.model.roles import Roles
 from morinet.model.unlinking import is_input
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear import Solver, dense_if_small, shifted
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
+from morinet.numerics.linear_algebra.solvers import Solver, dense_if_small, shifted
 from morinet.studies.explaining.behaviour import Behaviour, part_since
 from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.effects import fate_of_variant

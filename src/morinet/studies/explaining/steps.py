@@ -15,7 +15,6 @@ from morinet.projection.along.memory import PathMemory
 from morinet.projection.links.ranking import Influences, unbounded_remarks
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
-from morinet.studies.explaining.appeal import appeal_of
 from morinet.studies.explaining.behaviour import Behaviour, find_behaviour
 from morinet.studies.explaining.candidates import Candidate, candidates
 from morinet.studies.explaining.couplings import Couplings
@@ -33,9 +32,10 @@ from morinet.studies.explaining.projecting import (
 )
 from morinet.studies.explaining.schedule import DEFAULT_BUDGET, Listener, Schedule, check_budget
 from morinet.studies.explaining.sentences import behaviours, cuts, memories
+from morinet.studies.explaining.species_weights import appeal_of
 from morinet.studies.explaining.words import Words
-from morinet.studies.parameter_study import parameter_study
-from morinet.studies.sampling import sample_parameters
+from morinet.studies.parameter_sets.sampling import sample_parameters
+from morinet.studies.parameter_sets.study import parameter_study
 
 # Each step gets such a share of the time that is left. What it does not use goes to the later ones.
 _TO_CHOOSE = 0.3

@@ -13,7 +13,6 @@ from morinet.errors import ModelError, counted, listing
 from morinet.model.network import Network
 from morinet.model.tables import with_names
 from morinet.projection.projector import Projector
-from morinet.studies.explaining.appeal import appeal_of
 from morinet.studies.explaining.behaviour import Behaviour, Kind, find_behaviour
 from morinet.studies.explaining.candidates import candidates
 from morinet.studies.explaining.couplings import Couplings
@@ -25,6 +24,7 @@ from morinet.studies.explaining.projecting import (
 )
 from morinet.studies.explaining.schedule import Schedule, quietly
 from morinet.studies.explaining.sentences.behaviours import WHERE
+from morinet.studies.explaining.species_weights import appeal_of
 
 if TYPE_CHECKING:
     import pandas

@@ -6,7 +6,7 @@ import numpy as np
 
 from morinet._display import cell
 from morinet.studies.explaining.words import joined, number, percent
-from morinet.studies.gamma import GammaStudy
+from morinet.studies.gamma.study import GammaStudy
 
 _NEARLY_FIRST_ORDER = 0.1  # a fitted order within this of 1 is the one that theory gives
 _FALLING = 0.1  # at a lower order, ten times the speed removes less than a fifth of the error

@@ -13,8 +13,8 @@ from morinet.dynamics.steady.diagram import NO_BRANCH, Diagram
 from morinet.errors import counted
 from morinet.numerics.arrays import Array
 from morinet.studies.explaining.words import Words, joined, number, told_apart
-from morinet.studies.scan_record import Found
-from morinet.studies.scanning import Scan, record_of
+from morinet.studies.scans.record import Found
+from morinet.studies.scans.scan import Scan, record_of
 
 _MOST_SPECIES = 3  # that get a sentence each
 _CHANGES = 1e-6  # a level whose range is below this share of its size is the same everywhere, as far as is known

@@ -12,7 +12,7 @@ import numpy as np
 from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.errors import counted
-from morinet.numerics.scales import typical_levels
+from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
