@@ -57,11 +57,12 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
+from morinet.dynamics.attractors.all_states import SteadyStates, steady_states
+from morinet.dynamics.attractors.limit_cycle import limit_cycle
+from morinet.dynamics.attractors.steady_state import steady_state
+from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.all_states import SteadyStates, steady_states
 from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
-from morinet.dynamics.steady.reached import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.stochastic.ensemble import Ensemble, simulate_stochastic
 from morinet.dynamics.trajectory import Trajectory

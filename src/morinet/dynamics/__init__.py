@@ -23,10 +23,11 @@ What is computed from them:
     trajectory        its result, Trajectory
     tellurium_engine  runs of the exported SBML in Tellurium
     inputs/           what inputs and events do in the long run, and the final network that is left
-    steady/           `steady_state`, `steady_states` and `bifurcations`
-    multistart/       the stable states of many parameter sets at once, for `parameter_study`
+    steady/           fixed points, and their stability
     paths/            small disturbances of a run that changes in time
-    cycles/           `limit_cycle`
+    cycles/           periodic orbits, their multipliers and their phase responses
+    attractors/       where a run ends, and what else is stable: `steady_state`, `steady_states` and `limit_cycle`
+    bifurcations/     `bifurcations`: the fixed points along a parameter
     stochastic/       `simulate_stochastic`
     regulation        who acts on whom and with which sign, for drawings
     weakening         what weakening one link does to `J`, for the influence of links

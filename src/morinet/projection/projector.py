@@ -7,11 +7,12 @@ import numpy as np
 
 from morinet._display import Displayed, Summary
 from morinet._types import Levels
+from morinet.dynamics.attractors.accumulation import possible_waste, rest_of
+from morinet.dynamics.attractors.given_state import as_steady_state
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.attractors.steady_state import steady_state, warn_of_watching_events
 from morinet.dynamics.inputs.final import ending_of
-from morinet.dynamics.steady.accumulation import possible_waste, rest_of
-from morinet.dynamics.steady.given import as_steady_state
-from morinet.dynamics.steady.reached import is_driven, reach, steady_state, warn_of_watching_events
-from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.steady.requirements import is_driven, require_dynamics
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
@@ -165,7 +166,7 @@ class Projector(Displayed):
         """
         system = System(self.network)
         if is_driven(system):
-            system = reach(system, system.start()).run.system
+            system = find_attractor(system, system.start()).require_run().system
             warn_of_watching_events(system.network)
         waste = possible_waste(system)
         if set(waste) < set(self.bulk):  # in the bulk, it could have no quasi-steady state

@@ -5,22 +5,20 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
-from morinet.dynamics.steady.newton import same_point
-from morinet.dynamics.steady.reached import reach
-from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.attractors.attractor import FixedPoint
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.steady.requirements import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, levels_of, waste_remarks, with_origin
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, Reason, SteadyStateError, items
+from morinet.errors import ModelError, Reason, items
 from morinet.model.network import Network
 from morinet.model.tables import labelled, with_names
-from morinet.numerics.arrays import Array
 from morinet.studies.running import run_all
 from morinet.studies.values import as_values
 
@@ -31,7 +29,6 @@ Starts: TypeAlias = Mapping[str, ArrayLike] | Iterable[Levels]
 
 FATE_COLUMNS = ("fate", "count", "share")
 SPECIES_SHOWN = 8  # in a summary of fates, so that one of a large network fits on a screen
-_SAME_SETTING = 1e-6  # values that events have set are equal if they agree to this share. They may come from a solver
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -142,15 +139,18 @@ def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progr
     outcomes = run_all(partial(_settle, network), points, n_jobs, "Settling", progress)
     ends = [outcome.error if outcome.value is None else outcome.value for outcome in outcomes]
     if all(isinstance(end, str) and end == "time" for end in ends):
-        reach(system, system.start(points[0]))  # it raises the error that says which input never ends
+        find_attractor(system, system.start(points[0])).require_run()  # its error says which input never ends
 
-    distinct: list[tuple[System, _End]] = []
+    distinct: list[tuple[FixedPoint, System]] = []
     for end in ends:
-        if isinstance(end, _End) and not any(end.is_at(*other) for other in distinct):
-            distinct.append((system if end.final is None else System(end.final), end))
-    distinct.sort(key=lambda pair: [*pair[1].levels, *pair[1].settings])
-    fates = [end if isinstance(end, str) else end.index_in(distinct) for end in ends]
-    states = [with_origin(SteadyState(final, end.levels), network) for final, end in distinct]
+        if isinstance(end, FixedPoint) and not any(end.is_same(*other) for other in distinct):
+            distinct.append((end, system if end.final is None else System(end.final)))
+    distinct.sort(key=lambda pair: [*pair[0].levels, *pair[0].settings])
+    fates = [
+        end if isinstance(end, str) else next(i for i, other in enumerate(distinct) if end.is_same(*other))
+        for end in ends
+    ]
+    states = [with_origin(SteadyState(final, end.levels), network) for end, final in distinct]
     return Basins(network, states, points, fates)
 
 
@@ -165,37 +165,8 @@ def _read_starts(system: System, starts: Starts) -> list[dict[str, float]]:
     return points
 
 
-class _End(NamedTuple):
-    """The steady state that a run reaches, and the scale of each species on the way."""
-
-    levels: Array
-    scale: Array
-    final: Network | None  # the network that the state belongs to, if that is not the model itself
-    settings: Array  # the values of the model's other states there: what events have set, and nan for waste
-
-    def is_at(self, system: System, other: "_End") -> bool:
-        """Whether it is the same as another end, whose final network is that of `system`."""
-        if self.final is not None or other.final is not None:
-            if self.final is None or other.final is None or self.final.species != other.final.species:
-                return False
-            if not np.allclose(self.settings, other.settings, rtol=_SAME_SETTING, atol=0, equal_nan=True):
-                return False
-        return same_point(system, self.levels, other.levels, self.scale)
-
-    def index_in(self, distinct: list[tuple[System, "_End"]]) -> int:
-        return next(i for i, other in enumerate(distinct) if self.is_at(*other))
-
-
-def _settle(network: Network, start: dict[str, float]) -> _End | Reason:
+def _settle(network: Network, start: dict[str, float]) -> FixedPoint | Reason:
     """Where one start ends, or why it does not."""
     system = System(network)
-    try:
-        run, outcome = reach(system, system.start(start))
-    except SteadyStateError as error:
-        return error.reason
-    if isinstance(outcome, SteadyStateError):
-        return outcome.reason
-    if outcome.network is network:
-        return _End(outcome.values, run.scale, None, np.zeros(0))
-    others = [key for key in system.states if key not in run.system.definition.equations.changes]
-    return _End(outcome.values, run.scale, outcome.network, levels_of(outcome, others))
+    attractor = find_attractor(system, system.start(start))
+    return attractor.reason or FixedPoint.of(attractor, system)

@@ -33,7 +33,7 @@ def test_a_point_beyond_the_reach_is_refused():
 
 @pytest.mark.parametrize("relax", [False, True])
 def test_the_approach_from_afar_ends_at_the_positive_root(relax):
-    (end,) = exchange().approach(np.array([[1e-3, 300.0]]), np.array([relax]))
+    (end,) = exchange().pseudo_transient(np.array([[1e-3, 300.0]]), np.array([relax]))
     assert end == pytest.approx([GOLDEN, 1 - GOLDEN], 1e-5)
 
 
@@ -66,7 +66,7 @@ def test_starts_that_step_together_end_where_each_would_alone():
     starts[3] = np.nan
     starts[5, 0] = -4.0  # it leads to the negative root
     relax = np.arange(12) % 2 == 0
-    alone = np.vstack([exchange().approach(starts[[i]], relax[[i]]) for i in range(12)])
-    together = replace(exchange(), stacked=StackedExchange()).approach(starts, relax)
+    alone = np.vstack([exchange().pseudo_transient(starts[[i]], relax[[i]]) for i in range(12)])
+    together = replace(exchange(), stacked=StackedExchange()).pseudo_transient(starts, relax)
     np.testing.assert_allclose(together, alone, rtol=1e-9)
     assert together[2:6, 0] == pytest.approx([GOLDEN, np.nan, GOLDEN, -1 - GOLDEN], nan_ok=True)

@@ -10,7 +10,7 @@ from support.clocks import ring, rotor
 from support.networks import antimony, odes
 
 import morinet as mn
-from morinet.dynamics.steady.reached import reach
+from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.system import System
 from morinet.studies.explaining.fates import Scatter
 
@@ -106,7 +106,7 @@ def test_a_link_that_keeps_a_network_from_oscillating():
 def test_scattered_starts_end_where_full_runs_do(tube, position):
     net = tube.with_parameters({"position": position}).without_link("Olig2", "Pax6")
     system = System(net)
-    end = reach(system, system.start())
+    end = find_attractor(system, system.start())
     scatter = Scatter(end)
     fates = scatter.fates(end)
     exact = mn.basins(net, [dict(zip(net.species, start, strict=True)) for start in scatter._starts[:40]])

@@ -13,7 +13,7 @@ from morinet.cli.output import state_data
 from morinet.cli.progress import News
 from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
-from morinet.dynamics.steady.all_states import search_states
+from morinet.dynamics.attractors.all_states import search_states
 from morinet.projection.projector import Order
 
 
@@ -31,7 +31,7 @@ def states(
     network = load_network(model)
     with results(network, as_json, as_csv, names) as out:
         with meanwhile() as news:  # what a quick search leaves here is dropped, since the table has it all
-            found = search_states(network, tell=None if as_json or as_csv else News(news).tell)
+            found = search_states(network, callback=None if as_json or as_csv else News(news).tell)
         out.show(lambda: _states_summary(network, found), "Judging the stability of each state")
         out.give(data=lambda: _states_data(network, found), table=found.to_dataframe)
 

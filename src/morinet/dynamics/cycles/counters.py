@@ -9,10 +9,6 @@ from morinet.dynamics.waste import unread_states
 from morinet.model.expressions import TIME, names
 from morinet.numerics.arrays import Array
 
-_PROBES = 20  # states of a cycle, at which the rates are read again with a clock
-_PERIODS_AHEAD = np.array([1e1, 1e2, 1e3, 1e4, 1e6, 1e9])  # put forward by so many periods
-_CHANGED = 1e-3  # a rate has changed if it differs by this share of its largest size
-
 
 def read_counters(system: System, values: Array, accumulating: list[str], is_driven: bool) -> list[str]:
     """Those of a cycle's accumulating states that could end it. `values` has the rows of one period.
@@ -36,8 +32,9 @@ def _is_in_a_test(system: System, key: str) -> bool:
 def _changes_rates(system: System, values: Array, key: str) -> bool:
     """Whether the rates will be others, once a state has run on for many periods."""
     state, returning = system.symbolic.index[key], must_return(system)
-    now = values[:: len(values) // _PROBES]
-    later = np.array([now] * len(_PERIODS_AHEAD))
-    later[..., state] += _PERIODS_AHEAD[:, None] * (values[-1, state] - values[0, state])
+    now = values[:: len(values) // 20]
+    periods_ahead = np.array([1e1, 1e2, 1e3, 1e4, 1e6, 1e9])
+    later = np.array([now] * len(periods_ahead))
+    later[..., state] += periods_ahead[:, None] * (values[-1, state] - values[0, state])
     rates, later_rates = system.rates(now)[:, returning], system.rates(later)[..., returning]
-    return bool(np.any(np.abs(later_rates - rates) > _CHANGED * np.abs(rates).max(axis=0)))
+    return bool(np.any(np.abs(later_rates - rates) > 1e-3 * np.abs(rates).max(axis=0)))

@@ -1,4 +1,4 @@
-"""`limit_cycle`, and the LimitCycle that it returns."""
+"""LimitCycle, the public face of a periodic orbit."""
 
 import math
 from functools import cached_property
@@ -6,75 +6,31 @@ from functools import cached_property
 import numpy as np
 
 from morinet._display import Summary, cell
-from morinet._types import Levels, Link
+from morinet._types import Link
 from morinet.dynamics.cycles.counters import read_counters
 from morinet.dynamics.cycles.floquet import must_return
-from morinet.dynamics.cycles.orbit import NEUTRAL, Orbit
 from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
-from morinet.dynamics.cycles.search import find_orbit
+from morinet.dynamics.cycles.shooting import MOVING, NEUTRAL, Orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory, faint_remarks, look_up
 from morinet.dynamics.waste import unread_states
-from morinet.errors import ModelError, listing, positive, warn
-from morinet.model.network import Network, definition_of, naming_of
+from morinet.errors import ModelError, listing, warn
+from morinet.model.network import definition_of, naming_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.rounding import denoised, denoised_levels
 from morinet.numerics.ordering import greatest_first
 
-_FEWEST_INTERVALS = 500  # between the times of a cycle
-_MOST_INTERVALS = 8000
-_DRAWN_WELL = 2e-3  # straight lines between those times should follow each level to this share of its range
-_MOVES = 1e-4  # a level takes part in the cycle if its range is over this share of its peak
-_GAINS = 1e-4  # one that need not return accumulates if a period adds over this share of its range
-_UNSTABLE = 1.003  # a multiplier above this is clearly so. Without friction, errors split a double 1 by less
-_TRUSTED = 1e-3  # multipliers and phase responses with a larger error get a warning
+_MAX_ERROR = 1e-3  # multipliers and phase responses with a larger error get a warning
 _DIGITS = 7  # links in series have one sensitivity, and rounding errors must not decide their order
 
 
-def limit_cycle(network: Network, initial: Levels | None = None, period: float | None = None) -> "LimitCycle":
-    """The oscillation that a network's dynamics reach from its initial levels.
-
-    It is the cycle on which `simulate` would end, polished until it closes. Conserved totals keep their initial
-    values. A step, a pulse or an event that happens only once is over before the cycle begins.
-
-    Parameters
-    ----------
-    network : Network
-        The model.
-    initial : dict, optional
-        Species id or name -> a starting level that replaces the model's own. Other species keep theirs.
-    period : float, optional
-        The period of an input that drives the network, such as 24 for light and dark. By default it is read from
-        the model's formulas and events. One that is rounded to three digits or more stands for the exact one. The
-        cycle may last several periods of its input.
-
-    Returns
-    -------
-    LimitCycle
-        One period, with its stability.
-
-    Raises
-    ------
-    ModelError
-        If the network reaches no cycle. The message says whether it seems to be damped, quasi-periodic or chaotic.
-
-    Warns
-    -----
-    ModelWarning
-        If the cycle is not stable, as in a model without friction or after an exactly symmetric start.
-
-    Examples
-    --------
-    >>> cycle = mn.limit_cycle(mn.load("repressilator"))
-    >>> round(cycle.period, 4), cycle.stable
-    (4.9583, True)
-    """
+def cycle_of(orbit: Orbit, start: Array) -> "LimitCycle":
+    """The LimitCycle that a run from some start has reached. It warns of whatever needs care."""
+    network = orbit.path.network
     system = System(network)
-    start = system.start(initial)
-    orbit = find_orbit(system, start, None if period is None else positive("period", period))
     cycle = LimitCycle(orbit, start)
-    if np.abs(orbit.others).max(initial=0.0) > _UNSTABLE:
+    if np.abs(orbit.others).max(initial=0.0) > 1.003:  # without friction, errors split a double 1 by less
         warn(
             f"The cycle that {network.name} reaches is unstable: any disturbance can lead away from it. The initial "
             "levels may be exactly symmetric or zero. Change them slightly to reach a stable one."
@@ -89,7 +45,7 @@ def limit_cycle(network: Network, initial: Levels | None = None, period: float |
             f"This cycle may come to an end, since the model reads {naming_of(network).listing(counters)}, which "
             "counts on from period to period. Use simulate to see how long it lasts."
         )
-    if orbit.linear_error > _TRUSTED:
+    if orbit.linear_error > _MAX_ERROR:
         warn(
             f"The multipliers of this cycle may be wrong: the linear equation behind them misses a real small kick by "
             f"{orbit.linear_error:.1%}. An event with a delay, or a law without a derivative, can cause that."
@@ -120,7 +76,7 @@ class LimitCycle(Trajectory):
     accumulating : list of str
         The ids of the states that gain or lose in each period, such as waste, which starts at its initial level.
     error : float
-        How far a run through two further periods strays from this one, as a share of a level's range.
+        How far a run through two further periods strays from this one, as a fraction of a level's range.
 
     Examples
     --------
@@ -142,7 +98,7 @@ class LimitCycle(Trajectory):
         self.error = orbit.closure
 
         gains = path.net_change
-        accumulates = ~must_return(system) & (np.abs(gains) > _GAINS * np.ptp(path.states.samples, axis=(0, 1)))
+        accumulates = ~must_return(system) & (np.abs(gains) > MOVING * np.ptp(path.states.samples, axis=(0, 1)))
         self.accumulating = [key for key, is_so in zip(system.states, accumulates, strict=True) if is_so]
         times = np.linspace(0, self.period, _intervals(path, accumulates) + 1)
         values = path.levels(orbit.origin + times)
@@ -236,7 +192,7 @@ class LimitCycle(Trajectory):
                 "This cycle is not stable, so a kick or a lag can lead away from it, and shifts it by no fixed amount."
             )
         response = phase_response(self._orbit, self._orbit.path.wrapped(self.times, self._orbit.origin))
-        if not response.error <= _TRUSTED:
+        if not response.error <= _MAX_ERROR:
             warn(f"Phase responses and lag sensitivities of this cycle may be off by {response.error:.1%} or more.")
         return response
 
@@ -256,7 +212,7 @@ class LimitCycle(Trajectory):
 def level_row(cycle: LimitCycle, key: str) -> tuple[object, ...]:
     """The row of a species or an input in a cycle's table."""
     levels = cycle[key]
-    moves = np.ptp(levels) > _MOVES * np.abs(levels).max()
+    moves = np.ptp(levels) > MOVING * np.abs(levels).max()
     peak_time = cycle.times[np.argmax(levels[:-1])] if moves else math.nan
     mean = denoised(levels[:-1].mean(), np.abs(levels).mean())
     levels = denoised_levels(levels)
@@ -270,12 +226,11 @@ def path_of(cycle: LimitCycle) -> CheckedPath:
 
 
 def _intervals(path: Path, is_left_out: Array) -> int:
-    """So many even steps that they miss no spike, if that can be had."""
-    allowed = np.where(
-        is_left_out, np.inf, _DRAWN_WELL * np.ptp(path.states.samples, axis=(0, 1)) + _MOVES * path.scale
-    )
+    """So many even steps that straight lines follow each level to 0.2% of its range, if that can be had."""
+    least, most = 500, 8000
+    allowed = np.where(is_left_out, np.inf, 2e-3 * np.ptp(path.states.samples, axis=(0, 1)) + MOVING * path.scale)
     bends = np.abs(path.states.slopes.slopes.samples).mean(axis=1)
-    is_wide = path.states.cells.widths > path.duration / _MOST_INTERVALS
+    is_wide = path.states.cells.widths > path.duration / most
     # A straight line over the step h misses a curve by up to h² |x″| / 8.
     needed = path.duration * math.sqrt((bends[is_wide] / (8 * allowed)).max(initial=0.0))
-    return min(_FEWEST_INTERVALS * max(1, math.ceil(needed / _FEWEST_INTERVALS)), _MOST_INTERVALS)
+    return min(least * max(1, math.ceil(needed / least)), most)

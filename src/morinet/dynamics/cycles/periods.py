@@ -17,8 +17,8 @@ _REPEATS_AFTER = {se.sin: 2 * math.pi, se.cos: 2 * math.pi, se.tan: math.pi, se.
 _EXACT = 1e-9  # two periods that agree to this fraction are the same
 _ROUNDED = 5e-3  # a period that is rounded to three digits is off by no more than this fraction
 _DIGITS = 13  # of a period that is found, so that 24 is not 24.000000000000004
-_FEWEST_REPEATS = 3  # of the time from one firing to a later one, which show that an event is periodic
-MOST_MULTIPLES = 32  # of an input's period that a cycle may last, and of the firings of one event in a period
+_MIN_REPEATS = 3  # of the time from one firing to a later one, which show that an event is periodic
+MAX_MULTIPLES = 32  # of an input's period that a cycle may last, and of the firings of one event in a period
 
 
 def clocks(system: System) -> Mask:
@@ -70,7 +70,7 @@ def common_period(periods: Sequence[float]) -> float | None:
     longest = max(periods, default=None)
     if longest is None:
         return None
-    for multiple in longest * np.arange(1, MOST_MULTIPLES + 1):
+    for multiple in longest * np.arange(1, MAX_MULTIPLES + 1):
         if all(math.isclose(round(multiple / period) * period, multiple, rel_tol=_EXACT) for period in periods):
             return _rounded(multiple)
     return longest
@@ -87,8 +87,8 @@ def firing_periods(course: Course) -> dict[str, float]:
 
 def _period_of(times: Array) -> float:
     """Zero if there is none. One period may hold several firings, as with doses at 8 and at 18 o'clock."""
-    for count in range(1, MOST_MULTIPLES + 1):
-        needed = max(_FEWEST_REPEATS, count, len(times) // 2)
+    for count in range(1, MAX_MULTIPLES + 1):
+        needed = max(_MIN_REPEATS, count, len(times) // 2)
         spans = (times[count:] - times[:-count])[-needed:]
         if len(spans) == needed and np.allclose(spans, spans[-1], rtol=_EXACT, atol=0):
             return _rounded(spans.mean())
@@ -121,7 +121,7 @@ def unrounded(given: float, periods: Iterable[float]) -> float | None:
         exact = period * ratio if given > period else period / ratio
         if math.isclose(exact, given, rel_tol=_EXACT):
             return given
-        if abs(exact - given) <= _ROUNDED * exact and (given > period or ratio <= MOST_MULTIPLES):
+        if abs(exact - given) <= _ROUNDED * exact and (given > period or ratio <= MAX_MULTIPLES):
             matches.append((ratio, abs(exact - given), _rounded(exact)))
     return min(matches)[-1] if matches else None
 

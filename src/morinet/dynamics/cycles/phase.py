@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.cycles.orbit import Orbit
+from morinet.dynamics.cycles.shooting import Orbit
 from morinet.dynamics.paths.links import PathLinks
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
 from morinet.numerics.arrays import TINY, Array

@@ -23,23 +23,22 @@ RUN = (
     "Projector.project_along or --until T."
 )
 _DROP_EVENTS = "To leave out its events, load it with drop_events=True or --drop-events."
-_SHORT_OF = 0.9  # a run that is advised ends at this share of the time at which the solver failed
-_MOST_HELD = 8  # names in the advice to hold them
+_MAX_HELD = 8  # names in the advice to hold them
 
 
 def holding(definition: Definition, ids: Sequence[str]) -> str:
     """The calls that hold some quantities, as the end of a sentence."""
     naming = definition.naming
-    shown = [naming.label(key) for key in ids[:_MOST_HELD]]
+    shown = [naming.label(key) for key in ids[:_MAX_HELD]]
     entries = ", ".join(f"{label!r}: VALUE" for label in shown)
     flags = " ".join(f"--hold {shlex.quote(f'{label}=VALUE')}" for label in shown)
-    others = f", and likewise {naming.listing(ids[_MOST_HELD:])}" if len(ids) > _MOST_HELD else ""
+    others = f", and likewise {naming.listing(ids[_MAX_HELD:])}" if len(ids) > _MAX_HELD else ""
     return f"network.holding({{{entries}}}) or {flags}{others}"
 
 
 def run_before(time: float) -> str:
     """The advice for a run that the solver cannot take beyond some time."""
-    return f"To see what happens before that, use simulate or `morinet simulate --until {_SHORT_OF * time:.3g}`."
+    return f"To see what happens before that, use simulate or `morinet simulate --until {0.9 * time:.3g}`."
 
 
 def without_inputs(definition: Definition) -> str:

@@ -8,7 +8,7 @@ from morinet._types import Levels
 from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.diagram import Diagram
 from morinet.dynamics.steady.family import final_family, in_family
-from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.steady.requirements import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, waste_remarks
 from morinet.dynamics.steady.tracing import trace_diagram
 from morinet.dynamics.system import System

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from morinet.dynamics.steady.newton import polish, same_point
+from morinet.dynamics.steady.polishing import polish, same_point
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.model.network import Network, definition_of

@@ -8,12 +8,14 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from morinet.dynamics.attractors.accumulation import possible_waste, rest_of
+from morinet.dynamics.attractors.all_states import hidden_waste
+from morinet.dynamics.attractors.attractor import Attractor
+from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.inputs.final import ending_of, with_starts_of, without_waste
 from morinet.dynamics.steady import advice
-from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
-from morinet.dynamics.steady.all_states import hidden_waste
 from morinet.dynamics.steady.diagram import system_at
-from morinet.dynamics.steady.reached import is_driven, reach
+from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
@@ -41,7 +43,7 @@ def final_family(
     values = low * (high / low) ** shares if spans_decades(bounds) else low + (high - low) * shares
     ends = _ends(network, parameter, values.tolist())
     finals = {value: System(state.network) for value, state in reached.items()}
-    finals |= {value: end.run.system for value, end in ends.items()}
+    finals |= {value: end.require_run().system for value, end in ends.items()}
     waste = {key for end in ends.values() for key in hidden_waste(end, _STARTS)}
     endings = [ending_of(final.definition) for final in finals.values()]
     waste.update(key for ending in endings for key in ending.accumulating)
@@ -71,13 +73,14 @@ def in_family(state: SteadyState, family: Network, parameter: str, value: float)
     return SteadyState(system_at(family, parameter, value), levels_of(state, family.species))
 
 
-def _ends(network: Network, parameter: str, values: list[float]) -> dict[float, End]:
+def _ends(network: Network, parameter: str, values: list[float]) -> dict[float, Attractor]:
     """How the runs at some values end. A value at which the model is undefined is passed over, unless all are such."""
     ends = {}
     for value in values:
         system = system_at(network, parameter, value)
         try:
-            ends[value] = reach(system, system.start())
+            ends[value] = find_attractor(system, system.start())
+            ends[value].require_run()
         except ModelError as error:
             if isinstance(error, SteadyStateError) or (not ends and value == values[-1]):
                 raise

@@ -25,8 +25,6 @@ from morinet.numerics.linear_systems.rounding import NOISE, denoised
 if TYPE_CHECKING:
     import pandas
 
-_NEIGHBOUR = 1e-9  # a neighbour differs by this share of each level: enough to get off a kink, and no more
-
 
 class Linearisation:
     """The dynamics of small disturbances of a steady state that keep its conserved totals.
@@ -59,7 +57,7 @@ class Linearisation:
 
 
 def _jacobian_of_less_stable_neighbour(system: System, x: Array) -> Matrix:
-    nudge = _NEIGHBOUR * typical_levels(x)
+    nudge = 1e-9 * typical_levels(x)  # enough to get off a kink, and no more
     above = x + nudge
     below = np.where(x > 0, x - nudge, above)  # a law may be undefined below zero
     return max(system.jacobian(above), system.jacobian(below), key=lambda jacobian: Spectrum(jacobian).growing)

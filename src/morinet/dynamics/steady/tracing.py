@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.steady.all_states import all_states
+from morinet.dynamics.attractors.all_states import all_states
+from morinet.dynamics.attractors.multistart.fixed_points import Doubt
 from morinet.dynamics.steady.diagram import Branch, Diagram, SpecialPoint, system_at
-from morinet.dynamics.steady.search import Doubt
 from morinet.dynamics.steady.state import SteadyState, linearisation_of
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, warn

@@ -12,23 +12,15 @@ import numpy as np
 
 from morinet._deadline import check_time
 from morinet.numerics.arrays import TINY, Array, Indices, Mask
-from morinet.numerics.linear_algebra.batched import shift_each, solve_each
+from morinet.numerics.linear_algebra.batched import rescale_each, shift_each, solve_each
 
 RowFunction: TypeAlias = Callable[[Array], Array]  # of a stack of states, with one result for each
 
-# The error of a step, as a share of each variable. Implicit steps damp oscillations more, so they get less room.
-_EXPLICIT_TOLERANCE = 1e-2
-_IMPLICIT_TOLERANCE = 2e-3
-
-_FIRST_CHANGE = 0.5  # the first step changes no variable by more than about this share of its size
-_SAFETY = 0.85  # of the step that would just meet the tolerance, so that few are rejected
-_LEAST_FACTOR = 0.2  # between one step size and the next,
-_MOST_FACTOR = 5.0  # since an estimate of the error holds only near the size for which it was made
-_DAMPING_STEP = 2.0  # over the fastest rate. At the explicit method's limit of 2.8, fast modes would never die out
+_MIN_FACTOR = 0.2  # between one step size and the next. An estimate of the error holds only near its own size
 
 
 @dataclass
-class Swarm:
+class BatchedODE:
     """The trajectories, a row each. Arrays are kept column by column, which is far quicker if there are few variables.
 
     Attributes
@@ -50,22 +42,22 @@ class Swarm:
     changes: Array
 
     @classmethod
-    def starting(cls, x: Array, rates: Array, least: Array, sizes: Array) -> "Swarm":
-        """At some starts. `sizes` are those that the variables may reach."""
+    def starting(cls, x: Array, rates: Array, least: Array, sizes: Array) -> "BatchedODE":
+        """At some starts. A first step changes no variable by over half of the `sizes` that they may reach."""
         x, rates, least = map(np.asfortranarray, (x, rates, least))
         speeds = (np.abs(rates) / (np.abs(x) + sizes)).max(axis=1)
-        return cls(x, rates, least, _FIRST_CHANGE / np.where(speeds > 0, speeds, 1.0), np.full(len(x), np.inf))
+        return cls(x, rates, least, 0.5 / np.where(speeds > 0, speeds, 1.0), np.full(len(x), np.inf))
 
-    def take(self, rows: Indices) -> "Swarm":
+    def take(self, rows: Indices) -> "BatchedODE":
         """A copy of some of the trajectories."""
-        return Swarm(*(getattr(self, field.name).T.take(rows, axis=-1).T for field in fields(self)))
+        return BatchedODE(*(getattr(self, field.name).T.take(rows, axis=-1).T for field in fields(self)))
 
-    def put(self, rows: Indices, part: "Swarm") -> None:
+    def put(self, rows: Indices, part: "BatchedODE") -> None:
         """Replace some of the trajectories."""
         for field in fields(self):
             getattr(self, field.name).T[..., rows] = getattr(part, field.name).T
 
-    def step_explicitly(self, rate: RowFunction, lowest: Array) -> None:
+    def step_explicitly(self, rate: RowFunction, lowest: Array, rtol: float = 1e-2) -> None:
         """Try one step of the classical Runge-Kutta method. `lowest` is each variable's bound: zero, or −inf."""
         check_time()
         x, k1, h = self.x, self.rates, self.steps[:, None]
@@ -80,16 +72,16 @@ class Swarm:
         # The last two rates belong to one time. Their gap gives both the error and the fastest rate that is at work.
         gaps = _largest(k5 - k4, units)
         fastest = gaps / (_largest(ends - predicted, units) + TINY)
-        errors = self.steps / 6 * gaps / _EXPLICIT_TOLERANCE
-        self._accept(ends, k5, units, lowest, np.sqrt(np.sqrt(errors)))
-        self.steps = np.fmin(self.steps, np.maximum(_DAMPING_STEP / fastest, _LEAST_FACTOR * self.steps))
+        self._accept(ends, k5, units, lowest, np.sqrt(np.sqrt(self.steps / 6 * gaps / rtol)))
+        # At the method's limit of stability, which is 2.8 over the fastest rate, fast modes would never die out.
+        self.steps = np.fmin(self.steps, np.maximum(2 / fastest, _MIN_FACTOR * self.steps))
 
-    def step_implicitly(self, rate: RowFunction, jacobian: RowFunction, lowest: Array) -> None:
-        """Try one step of Rodas3, a Rosenbrock method of order 3 that suits stiff equations."""
+    def step_implicitly(self, rate: RowFunction, jacobian: RowFunction, lowest: Array, rtol: float = 2e-3) -> None:
+        """Try one step of Rodas3, a stiff Rosenbrock method. It damps cycles, so needs a finer rtol."""
         check_time()
         x, h = self.x, self.steps[:, None]
         sizes = np.abs(x) + self.least
-        matrices = shift_each(jacobian(x) * (sizes[:, None, :] / sizes[:, :, None]), 2 / h)
+        matrices = shift_each(rescale_each(jacobian(x), sizes), 2 / h)
         inverses = solve_each(matrices, np.eye(x.shape[1]))
 
         def solved(right: Array) -> Array:
@@ -102,7 +94,7 @@ class Swarm:
         k4 = solved(rate(predicted) + (k1 - k2 - 8 / 3 * k3) / h)
         ends = predicted + k4
         units = self._units(ends)
-        self._accept(ends, rate(ends), units, lowest, np.cbrt(_largest(k4, units) / _IMPLICIT_TOLERANCE))
+        self._accept(ends, rate(ends), units, lowest, np.cbrt(_largest(k4, units) / rtol))
 
     def _units(self, ends: Array) -> Array:
         return np.maximum(np.abs(self.x), np.abs(ends)) + self.least
@@ -114,8 +106,8 @@ class Swarm:
         self.changes = np.where(is_good, _largest(ends - self.x, units), self.changes)
         self.x = np.where(is_good[:, None], np.maximum(ends, lowest), self.x)
         self.rates = np.where(is_good[:, None], rates, self.rates)
-        factors = np.clip(_SAFETY / excess, _LEAST_FACTOR, _MOST_FACTOR)
-        self.steps = self.steps * np.where(is_usable, factors, _LEAST_FACTOR)
+        factors = np.clip(0.85 / excess, _MIN_FACTOR, 5.0)  # a little short, so that few steps are rejected
+        self.steps = self.steps * np.where(is_usable, factors, _MIN_FACTOR)
 
 
 def _largest(values: Array, units: Array) -> Array:

@@ -42,6 +42,11 @@ def solve_each(matrices: Numbers, right: Numbers) -> Numbers:
         return np.where(is_singular, np.nan, np.linalg.solve(regular, right))
 
 
+def rescale_each(matrices: Array, units: Array) -> Array:
+    """Each Jacobian for variables in the units of its row. That changes no eigenvalue."""
+    return matrices * (units[:, None, :] / units[:, :, None])
+
+
 def shift_each(matrices: Numbers, diagonals: Numbers) -> Numbers:
     """`diag(d) − matrix` for each row `d` of `diagonals`. One matrix may serve all rows, and one column all of `d`."""
     size = matrices.shape[-1]

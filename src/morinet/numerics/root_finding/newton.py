@@ -1,51 +1,56 @@
-"""Newton's method for a fixed point of `x′ = f(x)` on one conservation class.
+"""Newton's method for a fixed point of `x′ = f(x)`, and pseudo-transient continuation.
 
 With a *shift* σ, a step solves `(σ I − J) δx = f(x)`. That is an implicit Euler step over the time 1/σ, so a large
-shift follows the dynamics, and a shift of zero gives Newton's own step. From afar, many starts take their steps
-together, as the rows of one array.
+shift follows the dynamics, and a shift of zero gives Newton's own step. All three iterations take that step:
+
+    Newton.refine            from nearby down to rounding error, on one conservation class, at any size
+    Newton.pseudo_transient  from many starts afar, with a shift that fades
+    refine_batch             from nearby, for many small systems at once
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from morinet._deadline import check_time
-from morinet.numerics.arrays import TINY, Array, Mask, Matrix
-from morinet.numerics.linear_algebra.batched import shift_each, solve_each, solve_once
+from morinet.numerics.arrays import TINY, Array, Indices, Mask, Matrix
+from morinet.numerics.linear_algebra.batched import rescale_each, shift_each, solve_each, solve_once
 from morinet.numerics.linear_algebra.invariants import Chart
 from morinet.numerics.linear_algebra.scales import rate_range, rate_ranges
 from morinet.numerics.linear_algebra.solvers import rescaled, shifted
 
-LEAST_SHIFT = 1e-13  # of the slowest rate. It keeps a singular Jacobian solvable, and hardly alters any other step
-ROUNDING_STEP = 1e-13  # a step that changes no variable by more than this share is rounding error
+BatchFunction: TypeAlias = Callable[[Array, Indices], Array]  # of some states, and the rows that they belong to
 
-_LEAST_UNIT = 1e-9  # each variable is solved for in units of itself, but of no less than this share of its scale
+MIN_SHIFT = 1e-13  # times the slowest rate. It keeps a singular Jacobian solvable, and hardly alters any other step
+ROUNDING_STEP = 1e-13  # a step that changes no variable by more than this fraction is rounding error
+MAX_FALL = 3  # one step divides a positive variable by at most e to this power, about twenty
+_MIN_UNIT = 1e-9  # each variable is solved for in units of itself, but of no less than this fraction of its scale
 
-# From nearby. The size of a step is the greatest relative change that it makes.
-_MOST_REFINEMENTS = 60  # at a multiple root, each step removes only a fixed share of the error
-_NEGLIGIBLE = 1e-14  # a variable below this share of its scale may be heading for zero, so its changes count less
-_SMALL_STEP = 1e-9  # below this size, the way in which steps shrink shows whether another one would help
-_FAST_SHRINKING = 1e-4  # a step this much smaller than the last shows quadratic convergence
 
-# From afar
-_MOST_STEPS = 40  # a start that needs more is given up, to leave the work for other starts
-_MOST_RELAXED_STEPS = 70  # a start that first follows the dynamics needs more, while its shift fades
-_NEAR = 1e-6  # after a step of this size, `refine` can take over
-_FADED = 1e-3  # a shift below this share of the slowest rate no longer makes the steps look smaller than they are
-_CALM = 0.01  # after a step of this size, the shift can fade quickly
-_SLOW_FADING = 0.6  # the factor on the shift after a larger step
-_QUICK_FADING = 0.05  # and after a smaller one
-_DEEPEST_FALL = 3  # one step divides a variable by at most e to this power, about twenty
+@dataclass(frozen=True)
+class _PseudoTransientOptions:
+    """The size of a step is the greatest relative change that it makes."""
+
+    max_steps: int = 40  # a start that needs more is given up, to leave the work for other starts
+    max_shifted_steps: int = 70  # one that first follows the dynamics needs more, while its shift fades
+    final_step: float = 1e-6  # after a step of this size, `refine` can take over
+    final_shift: float = 1e-3  # times the slowest rate. A smaller one no longer makes steps look smaller than they are
+    small_step: float = 0.01  # after a step of this size, the shift can fade quickly
+    slow_fading: float = 0.6  # the factor on the shift after a larger step
+    quick_fading: float = 0.05  # and after a smaller one
+
+
+_OPTIONS = _PseudoTransientOptions()
 
 
 def has_converged(size: float, previous: float) -> bool:
     """Whether no step can improve on one of this relative size. `previous` is that of the one before, or inf."""
-    is_converging_fast = math.isfinite(previous) and size < _FAST_SHRINKING * previous
+    is_quadratic = math.isfinite(previous) and size < 1e-4 * previous
     has_stalled = previous <= size
-    return size < ROUNDING_STEP or (size < _SMALL_STEP and (is_converging_fast or has_stalled))
+    return size < ROUNDING_STEP or (size < 1e-9 and (is_quadratic or has_stalled))
 
 
 class Stacked(Protocol):
@@ -73,7 +78,7 @@ class Newton:
     non_negative : ndarray of bool
         The variables that are never pushed through zero, where `rate` may stop making sense.
     stacked : Stacked, optional
-        The same system, if its matrices are dense. It makes `approach` far quicker, and changes no step.
+        The same system, if its matrices are dense. It makes `pseudo_transient` far quicker, and changes no step.
     """
 
     rate: Callable[[Array], Array]
@@ -88,9 +93,10 @@ class Newton:
         """Iterate from near a fixed point down to rounding error. None if that leads further than `reach · scale`."""
         x = start
         previous = math.inf
-        least_units, negligible, furthest = _LEAST_UNIT * self.scale, _NEGLIGIBLE * self.scale, reach * self.scale
+        least_units, furthest = _MIN_UNIT * self.scale, reach * self.scale
+        negligible = 1e-14 * self.scale  # a lower variable may be heading for zero, so its changes count less
         with np.errstate(all="ignore"):
-            for _ in range(_MOST_REFINEMENTS):
+            for _ in range(60):  # at a multiple root, each step removes only a fixed fraction of the error
                 step = self._step(x, np.maximum(np.abs(x), least_units), shift)
                 moved = x + step
                 if not math.isfinite(moved.sum()):
@@ -106,35 +112,35 @@ class Newton:
                 previous = size
         return x
 
-    def approach(self, starts: Array, relax: Mask) -> Array:
+    def pseudo_transient(self, starts: Array, relax: Mask) -> Array:
         """Iterate from each of some starts, anywhere, to near a fixed point. A row that gets to none is nan.
 
         Where `relax` is true, the first steps follow the dynamics, which leads towards a stable point. The
         memory is that of a Jacobian for each start.
         """
         with np.errstate(all="ignore"):
-            return self._approach(starts, relax)
+            return self._pseudo_transient(starts, relax)
 
-    def _approach(self, x: Array, relax: Mask) -> Array:
+    def _pseudo_transient(self, x: Array, relax: Mask) -> Array:
         ends = np.full(x.shape, math.nan)
         rows = np.arange(len(x))  # those that are still on their way. The other arrays hold only these
         slowest, fastest = self._rate_ranges(x)
         shifts = np.where(relax, np.sqrt(slowest * fastest), 0.0)
-        least_units = _LEAST_UNIT * self.scale
-        for taken in range(1, _MOST_RELAXED_STEPS + 1):
+        least_units = _MIN_UNIT * self.scale
+        for taken in range(1, _OPTIONS.max_shifted_steps + 1):
             check_time()
             units = np.maximum(np.abs(x), least_units)
-            steps = self._steps(x, units, shifts + LEAST_SHIFT * slowest)
+            steps = self._steps(x, units, shifts + MIN_SHIFT * slowest)
             sizes = np.abs(steps / units).max(axis=1)
             x = self._moved(x, steps)
-            has_arrived = (sizes <= _NEAR) & (shifts < _FADED * slowest)
+            has_arrived = (sizes <= _OPTIONS.final_step) & (shifts < _OPTIONS.final_shift * slowest)
             goes_on = np.isfinite(sizes) & ~has_arrived
-            if taken in (_MOST_STEPS, _MOST_RELAXED_STEPS):
+            if taken in (_OPTIONS.max_steps, _OPTIONS.max_shifted_steps):
                 # Beside a variable that is heading for zero, steps may never get small. So its scale decides.
-                is_last = ~relax[rows] | (taken == _MOST_RELAXED_STEPS)
-                has_arrived |= is_last & (np.abs(steps) <= _NEAR * self.scale).all(axis=1)
+                is_last = ~relax[rows] | (taken == _OPTIONS.max_shifted_steps)
+                has_arrived |= is_last & (np.abs(steps) <= _OPTIONS.final_step * self.scale).all(axis=1)
                 goes_on &= ~is_last
-            shifts *= np.where(sizes > _CALM, _SLOW_FADING, _QUICK_FADING)
+            shifts *= np.where(sizes > _OPTIONS.small_step, _OPTIONS.slow_fading, _OPTIONS.quick_fading)
             if not goes_on.all():
                 ends[rows[has_arrived]] = x[has_arrived]
                 rows, x, shifts, slowest = rows[goes_on], x[goes_on], shifts[goes_on], slowest[goes_on]
@@ -145,7 +151,7 @@ class Newton:
     def _moved(self, x: Array, steps: Array) -> Array:
         """A fall is applied as a factor, which keeps the variable positive."""
         is_falling = self.non_negative & (steps < 0) & (x >= 0)
-        factors = np.exp(np.maximum(steps / np.maximum(x, TINY), -_DEEPEST_FALL))
+        factors = np.exp(np.maximum(steps / np.maximum(x, TINY), -MAX_FALL))
         return np.where(is_falling, x * factors, x + steps)
 
     def _rate_ranges(self, states: Array) -> tuple[Array, Array]:
@@ -183,6 +189,33 @@ class Newton:
         return steps @ chart.link.T + repairs
 
 
+def refine_batch(
+    rates: BatchFunction,
+    jacobians: BatchFunction,
+    starts: Array,
+    units: Array,
+    reach: Array,
+    max_steps: int,
+    rtol: float = ROUNDING_STEP,
+) -> tuple[Array, Array]:
+    """Newton's method from each row of `starts`, until no step changes a variable by more than `rtol` of itself.
+
+    The systems have no conservation laws, and are solved in `units`. It gives the last iterates and the sizes of their
+    last steps. Those are nan in a row that has gone further from its start than `reach`.
+    """
+    x = np.array(starts, order="C")
+    last_steps = np.full(x.shape, np.inf)
+    for _ in range(max_steps):
+        rows = np.flatnonzero((last_steps > rtol * np.abs(x)).any(axis=1))
+        if not rows.size:
+            break
+        steps = _each_solved(jacobians(x[rows], rows), rates(x[rows], rows), units[rows], np.zeros(len(rows)))
+        x[rows] += steps
+        is_in_reach = (np.abs(x[rows] - starts[rows]) <= reach[rows]).all(axis=1, keepdims=True)
+        last_steps[rows] = np.where(is_in_reach, np.abs(steps), np.nan)
+    return x, last_steps
+
+
 def _solved(jacobian: Matrix, rate: Array, units: Array, shift: float) -> Array:
     """`(shift − jacobian)⁻¹ rate`, solved for in some units."""
     return units * solve_once(shifted(rescaled(jacobian, units), shift), rate / units)
@@ -190,5 +223,5 @@ def _solved(jacobian: Matrix, rate: Array, units: Array, shift: float) -> Array:
 
 def _each_solved(jacobians: Array, rates: Array, units: Array, shifts: Array) -> Array:
     """`_solved` for each row."""
-    matrices = shift_each(jacobians * (units[:, None, :] / units[:, :, None]), shifts[:, None])
+    matrices = shift_each(rescale_each(jacobians, units), shifts[:, None])
     return units * solve_each(matrices, (rates / units)[:, :, None])[:, :, 0]

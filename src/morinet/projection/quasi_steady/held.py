@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import symengine as se
 
-from morinet.dynamics.steady.settling import Settling
+from morinet.dynamics.attractors.relaxation import relax
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, listing
 from morinet.model.definition import Definition
@@ -53,7 +53,7 @@ class HeldBulk:
             return x
         remedy = "Move the species responsible into the subnetwork."
         try:
-            state = Settling(System(Network(self._held_at(x, reservoirs))), x[settling]).settle()
+            state = relax(System(Network(self._held_at(x, reservoirs))), x[settling]).require_state()
         except SteadyStateError as error:
             behaviour = _BEHAVIOURS.get(error.reason, "does not settle")
             raise ModelError(

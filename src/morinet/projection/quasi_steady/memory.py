@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame
 from morinet._types import Levels
-from morinet.dynamics.steady.search import require_autonomous
+from morinet.dynamics.steady.requirements import require_autonomous
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, listing, warn

@@ -12,7 +12,7 @@ import networkx as nx
 import numpy as np
 from scipy.optimize import lsq_linear
 
-from morinet.dynamics.steady.settling import Settling
+from morinet.dynamics.attractors.relaxation import relax
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing
 from morinet.model.network import Network
@@ -53,10 +53,7 @@ class SharedTotals:
         system = System(self._network)
         peaks = np.zeros(system.size)
         with contextlib.suppress(ModelError):
-            run = Settling(system, system.start())
-            with contextlib.suppress(ModelError):
-                run.settle()
-            peaks = run.peaks
+            peaks = relax(system, system.start()).require_run().peaks
         return peaks
 
     def _sizes(self, x: Array) -> Array:

@@ -9,19 +9,20 @@ import numpy as np
 
 from morinet._deadline import time_left, time_limit
 from morinet._progress import doing
-from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
+from morinet.dynamics.attractors.attractor import Attractor
+from morinet.dynamics.attractors.limit_cycle import limit_cycle
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.attractors.transient import MOVES, Transient
+from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.cycles.periods import wave_periods
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.accumulation import End
-from morinet.dynamics.steady.reached import is_driven, reach
-from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.steady.requirements import is_driven, require_dynamics
 from morinet.dynamics.steady.state import SteadyState, levels_of, with_origin
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError, Reason, SteadyStateError
+from morinet.errors import ModelError, Reason
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array, Mask
-from morinet.studies.explaining.outline import MOVES, Outline
 from morinet.studies.explaining.schedule import Schedule, quietly, within
 
 Kind: TypeAlias = Literal["steady", "cycle", "transient"]
@@ -55,7 +56,7 @@ class Fate:
     `end` is the run that shows it, unless the inputs never end.
     """
 
-    end: End | None = None
+    end: Attractor | None = None
     state: SteadyState | None = None
     cycle: LimitCycle | None = None
     cause: Cause | None = None
@@ -116,7 +117,7 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
         fate = settled(network, _TO_SETTLE)
         final = None if fate.state is None else levels_of(fate.state, system.states)
         with time_limit(_TO_OUTLINE * time_left()):
-            outline = Outline(system, final)
+            outline = Transient(system, final)
     if len(outline.times) == 1:
         raise _no_run(network)
     if fate.cause == "unknown":
@@ -143,14 +144,12 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
 def settled(network: Network, share: float) -> Fate:
     """The steady state that a network reaches within a share of the time that is left, or why it reaches none."""
     system = System(network)
-    end = within(share, lambda: reach(system, system.start()))
-    if isinstance(end, SteadyStateError):
-        return Fate(cause=end.reason)
-    if not isinstance(end, End):
+    end = within(share, lambda: find_attractor(system, system.start()))
+    if not isinstance(end, Attractor):
         return Fate(cause="solver" if isinstance(end, ModelError) else "unknown")
-    if isinstance(end.outcome, SteadyStateError):
-        return Fate(end, cause=end.outcome.reason)
-    return Fate(end, with_origin(end.outcome, network))
+    if end.state is None:
+        return Fate(None if end.run is None else end, cause=end.reason)
+    return Fate(end, with_origin(end.state, network))
 
 
 def _no_run(network: Network) -> ModelError:
@@ -163,7 +162,7 @@ def _no_run(network: Network) -> ModelError:
     )
 
 
-def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule) -> Fate:
+def _with_cycle(system: System, fate: Fate, outline: Transient, schedule: Schedule) -> Fate:
     """The fate of a network that reaches no steady state, with its cycle if it has one."""
     equations = system.definition.equations
     keeps_firing = len(outline.firings) > len(system.network.events)
@@ -178,7 +177,7 @@ def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule
     return fate if cycle is None else Fate(fate.end, cycle=cycle)
 
 
-def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Sequence[str]) -> Cause | None:
+def _why_trivial(state: SteadyState, outline: Transient, system: System, focus: Sequence[str]) -> Cause | None:
     """What makes a final state say less than the way to it, if anything does."""
     final = System(state.network)
     places = system.positions(final.states)
@@ -189,7 +188,7 @@ def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Se
     with np.errstate(all="ignore"):
         greatest = np.fmax.reduce([final.turnover(x) for x in values[:: 1 + len(values) // _TURNOVER_SAMPLES]])
         has_stopped = final.turnover(state.values) <= _STOPPED * greatest
-    was_active = outline.counts[places] & (greatest > 0)
+    was_active = outline.observed[places] & (greatest > 0)
     if was_active.any() and has_stopped[was_active].mean() > _MOSTLY_STOPPED:
         return "stops"
     if any(_is_back(state, outline, system, time) for time in {0.0, outline.onset}):
@@ -200,19 +199,19 @@ def _why_trivial(state: SteadyState, outline: Outline, system: System, focus: Se
     return None
 
 
-def _is_back(state: SteadyState, outline: Outline, system: System, time: float) -> bool:
+def _is_back(state: SteadyState, outline: Transient, system: System, time: float) -> bool:
     """Whether most levels that move after some time end where they were just before it."""
     places = system.positions(state.keys())
     first = int(outline.times.searchsorted(time))
     before = outline.values[max(first - 1, 0), places]
     excursions = np.abs(outline.values[first:, places] - before).max(axis=0)
-    moves = outline.counts[places] & (excursions > MOVES * outline.peaks[places])
+    moves = outline.observed[places] & (excursions > MOVES * outline.peaks[places])
     gaps = np.abs(state.values - before)
     is_same_level = gaps <= _SAME_LEVEL * np.maximum(np.abs(before), np.abs(state.values)) + MOVES * excursions
     return bool(moves.any() and ((gaps < _BACK * excursions) & is_same_level)[moves].mean() >= _MOSTLY_BACK)
 
 
-def _run(network: Network, outline: Outline, duration: float) -> Trajectory:
+def _run(network: Network, outline: Transient, duration: float) -> Trajectory:
     """A fine run of some length, or what the outline has of it if there is no time for one."""
     onset = outline.onset if outline.onset < duration else 0.0
     shares = np.r_[np.linspace(0, 1, _EVEN_TIMES + 1), _EARLY_TIMES]

@@ -9,7 +9,8 @@ import numpy as np
 
 from morinet._deadline import OutOfTime
 from morinet._types import Link
-from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
+from morinet.dynamics.attractors.limit_cycle import limit_cycle
+from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.state import levels_of
 from morinet.dynamics.system import System

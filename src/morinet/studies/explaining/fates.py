@@ -5,15 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from morinet.dynamics.attractors.accumulation import start_without_waste
+from morinet.dynamics.attractors.attractor import Attractor
+from morinet.dynamics.attractors.multistart.stable_states import (
+    Findings,
+    find_stable_states,
+    follow_unconverged,
+    is_crowded,
+)
+from morinet.dynamics.attractors.multistart.stack import SystemStack
+from morinet.dynamics.attractors.multistart.starts import draw_starts, survey
 from morinet.dynamics.inputs.final import ending_of
-from morinet.dynamics.multistart.leftovers import follow_leftovers
-from morinet.dynamics.multistart.ranges import reachable_ranges
-from morinet.dynamics.multistart.search import Findings, search_from
-from morinet.dynamics.multistart.stack import SystemStack
-from morinet.dynamics.multistart.starts import draw_starts
-from morinet.dynamics.multistart.survey import survey
-from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
-from morinet.dynamics.steady.newton import same_point
+from morinet.dynamics.steady.polishing import same_point
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Indices
@@ -26,8 +29,6 @@ SEARCH_LIMIT = "A search from scattered starts can miss stable states, and its s
 _MOST_STARTS = 100
 _FEWEST_STARTS = 20
 _LEVELS = 2000  # starts times species, between those two
-_SEED = 0
-_CROWDED = 0.1  # with more states than this share of the starts, some were found only by luck, and others missed
 _NEARLY_ALL = 0.9  # of the starts must be followed to their end before their shares mean much
 
 
@@ -60,7 +61,7 @@ class Fates:
 
     @property
     def is_crowded(self) -> bool:
-        return len(self.states) > _CROWDED * len(self.ends) + 1
+        return is_crowded(len(self.states), len(self.ends))
 
     @property
     def has_shares(self) -> bool:
@@ -89,49 +90,40 @@ def scattered(behaviour: Behaviour, schedule: Schedule, share: float) -> "tuple[
     return schedule.step("Searching for other stable states", share, search)
 
 
-def can_scatter(end: End | None) -> bool:
+def can_scatter(end: Attractor | None) -> bool:
     """Whether other starts can be tried. They cannot if an input never ends, or if they could trigger events."""
-    return end is not None and not ending_of(end.run.system.definition).watching
+    return end is not None and not ending_of(end.require_run().system.definition).watching
 
 
 class Scatter:
     """Starts that cover the levels of a network, once its inputs have ended. All have its conserved totals."""
 
-    def __init__(self, end: End) -> None:
-        self._system, self._anchor = _without_waste(end)
+    def __init__(self, end: Attractor) -> None:
+        self._system, self._anchor = start_without_waste(end.require_run())
         stack = SystemStack([self._system], self._anchor[None])
         count = min(max(_LEVELS // self._system.size, _FEWEST_STARTS), _MOST_STARTS)
-        with np.errstate(all="ignore"):
-            self._survey = survey(self._system, self._anchor)
-            self._ranges, is_bounded = reachable_ranges(stack, self._survey)
-            (starts,) = draw_starts(stack, self._survey, self._ranges, is_bounded, count + 1, _SEED)
-        self._starts = starts[1:]  # the first is the model's own
+        self._drawn = draw_starts(stack, survey(self._system, self._anchor), count + 1, seed=0)
+        self._starts = self._drawn.points[0, 1:]  # the first is the model's own
 
-    def suits(self, end: End) -> bool:
+    def suits(self, end: Attractor) -> bool:
         """Whether the network of another run has the same species and totals, so that the starts are its own too."""
-        system, anchor = _without_waste(end)
+        system, anchor = start_without_waste(end.require_run())
         if system.states != self._system.states or system.laws.vectors != self._system.laws.vectors:
             return False
         return not system.laws.vectors or np.allclose(_totals(system, anchor), _totals(system, self._anchor), atol=0)
 
-    def fates(self, end: End, guesses: Sequence[Array] = ()) -> Fates:
+    def fates(self, end: Attractor, guesses: Sequence[Array] = ()) -> Fates:
         """Follow the starts in the network of some run. `guesses` are further ones, which count for no share."""
-        system, anchor = _without_waste(end)
+        system, anchor = start_without_waste(end.require_run())
         own = [levels_of(end.state, system.states)] if end.state is not None else []
         starts = np.vstack([anchor, self._starts, *own, *guesses])  # the search trusts that the first has a meaning
-        (found,) = search_from(SystemStack([system], anchor[None]), self._survey, self._ranges, starts[None])
-        others = follow_leftovers(found)
+        (found,) = find_stable_states(SystemStack([system], anchor[None]), self._drawn._replace(points=starts[None]))
+        others = follow_unconverged(found)
         reached = _index_of(found, own[0]) if own else None
         of_guesses = [fate for fate in found.fates[len(starts) - len(guesses) :].tolist() if fate >= 0]
         merged = len(of_guesses) - len(set(of_guesses))
         ends = found.fates[1 : 1 + len(self._starts)].copy()
         return Fates(system.states, found.states, ends, reached, others, merged)
-
-
-def _without_waste(end: End) -> tuple[System, Array]:
-    final = end.run.system
-    rest = rest_of(final, possible_waste(final))
-    return rest, end.run.start[final.positions(rest.states)]
 
 
 def _totals(system: System, x: Array) -> list[float]:

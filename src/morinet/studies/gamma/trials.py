@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from morinet.dynamics.attractors.relaxation import relax
 from morinet.dynamics.simulation import Engine, simulate
-from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, SteadyStateError
@@ -90,7 +90,7 @@ def bracket(trials: list[Trial], tolerance: float) -> tuple[Trial | None, Trial 
 def fate_of(system: System, x: Array) -> Array | None:
     """The levels of the steady state that is reached from `x`, or None if there is none."""
     try:
-        return Settling(system, x).settle().values
+        return relax(system, x).require_state().values
     except SteadyStateError:
         return None
 
@@ -126,7 +126,7 @@ def _ends_elsewhere(system: System, run: Trajectory, fate: Array) -> bool:
     """Whether a run of the expanded network leads away from the `fate` of the thermodynamic `system`."""
     expanded = System(run.network)
     try:
-        end = Settling(expanded, run.values[-1]).settle().values
+        end = relax(expanded, run.values[-1]).require_state().values
     except SteadyStateError as error:
         if error.reason in ("oscillation", "growth"):
             return True

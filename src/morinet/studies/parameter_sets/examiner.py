@@ -8,16 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet._types import Link
+from morinet.dynamics.attractors.accumulation import possible_waste, rest_of, start_without_waste
+from morinet.dynamics.attractors.attractor import Attractor
+from morinet.dynamics.attractors.multistart.stable_states import (
+    Findings,
+    find_stable_states,
+    follow_unconverged,
+    is_crowded,
+)
+from morinet.dynamics.attractors.multistart.stack import SystemStack
+from morinet.dynamics.attractors.multistart.starts import Survey, draw_starts, survey
+from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.inputs.final import ending_of
-from morinet.dynamics.multistart.leftovers import follow_leftovers
-from morinet.dynamics.multistart.search import Findings, search
-from morinet.dynamics.multistart.stack import SystemStack
-from morinet.dynamics.multistart.survey import Survey, survey
-from morinet.dynamics.steady.accumulation import End, possible_waste, rest_of
-from morinet.dynamics.steady.reached import is_driven, reach
+from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, counted, listing, warn
+from morinet.errors import ModelError, counted, listing, warn
 from morinet.model.garbage import collector_paused
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
@@ -26,12 +32,9 @@ from morinet.studies.running import Outcome, attempt, run_all
 
 # A batch goes to one worker. Its size changes no result.
 _BATCH_LEVELS = 100_000  # sets times starts times species. With fewer, the last slow starts take most of the time
-_MOST_SETS = 500  # in a batch, also where there are few starts
-_MOST_SLOW_SETS = 20  # the same where each set needs a run or a projection of its own
-_FEWEST_BATCHES = 8  # so that progress shows, and workers can share the sets
-
-_CROWDED = 0.1  # with more states than this share of the starts, some were found only by luck, and others missed
-_FEW_STATES = 3  # so many are no sign of that, however few the starts
+_MAX_SETS = 500  # in a batch, also where there are few starts
+_MAX_SLOW_SETS = 20  # the same where each set needs a run or a projection of its own
+_MIN_BATCHES = 8  # so that progress shows, and workers can share the sets
 
 
 @dataclass
@@ -100,9 +103,9 @@ class SetExaminer:
         self, sets: Sequence[Mapping[str, float]], n_jobs: int | None, progress: bool | None
     ) -> Iterator[SetRecord]:
         """A record for each set, in order."""
-        most = _MOST_SLOW_SETS if self._subnetwork or self._survey is None else _MOST_SETS
+        most = _MAX_SLOW_SETS if self._subnetwork or self._survey is None else _MAX_SETS
         fitting = math.ceil(_BATCH_LEVELS / (self._starts * len(self._network.species)))
-        length = min(most, fitting, math.ceil(len(sets) / _FEWEST_BATCHES))
+        length = min(most, fitting, math.ceil(len(sets) / _MIN_BATCHES))
         batches = [sets[first : first + length] for first in range(0, len(sets), length)]
         outcomes = run_all(self._examine, batches, n_jobs, "Studying", progress, size_of=len)
         for batch, outcome in zip(batches, outcomes, strict=True):
@@ -131,37 +134,36 @@ class SetExaminer:
             rest = rest_of(system, self._waste) if self._waste else system
             record.final = rest.network if self._waste else None
             return _Task(record, rest, rest.initial, self._survey)
-        try:
-            end = reach(system, start)
-        except SteadyStateError as error:
-            record.unsettled = [error.reason]
+        attractor = find_attractor(system, start)
+        if attractor.run is None:
+            record.unsettled = [str(attractor.reason)]
             return None
-        final = end.run.system
-        if ending_of(final.definition).watching:
-            self._keep_only_reached(record, end)
+        if ending_of(attractor.run.system.definition).watching:
+            self._keep_only_reached(record, attractor)
             return None
-        rest = rest_of(final, possible_waste(final))
+        rest, anchor = start_without_waste(attractor.run)
         record.final = rest.network
-        anchor = end.run.start[final.positions(rest.states)]
         return _Task(record, rest, anchor, survey(rest, anchor))
 
-    def _keep_only_reached(self, record: SetRecord, end: End) -> None:
+    def _keep_only_reached(self, record: SetRecord, attractor: Attractor) -> None:
         """As in `steady_states`, no other state is sought where the levels can still trigger an event."""
-        final = end.run.system
+        final = attractor.require_run().system
         watching = final.definition.naming.listing(ending_of(final.definition).watching)
         warn(f"The levels decide whether {watching} fires, so only the state that is reached is counted.")
-        if isinstance(end.outcome, SteadyStateError):
-            record.unsettled = [end.outcome.reason]
-        elif not end.outcome.stable:
-            record.unsettled = [end.outcome.stability]
+        if attractor.state is None:
+            record.unsettled = [str(attractor.reason)]
+        elif not attractor.state.stable:
+            record.unsettled = [attractor.state.stability]
         else:
             record.final = final.network
-            record.states = [end.outcome.values]
+            record.states = [attractor.state.values]
             self._project(record, final)
 
     def _search(self, tasks: list[_Task]) -> None:
         stack = SystemStack([task.system for task in tasks], np.array([task.anchor for task in tasks]))
-        outcome = attempt(search, stack, tasks[0].survey, self._starts, self._seed)
+        outcome = attempt(
+            lambda: find_stable_states(stack, draw_starts(stack, tasks[0].survey, self._starts, self._seed))
+        )
         if len(tasks) > 1 and (outcome.error or outcome.warning):
             for task in tasks:  # to learn which set it is about
                 self._search([task])
@@ -171,9 +173,9 @@ class SetExaminer:
             task.record.note(attempt(self._finish, task.record, findings))
 
     def _finish(self, record: SetRecord, findings: Findings) -> None:
-        record.unsettled = follow_leftovers(findings)
+        record.unsettled = follow_unconverged(findings)
         record.states = sorted(findings.states, key=np.ndarray.tolist)
-        if len(record.states) > max(_CROWDED * self._starts, _FEW_STATES):
+        if is_crowded(len(record.states), self._starts):
             warn(
                 f"Only {counted(self._starts, 'start')} led to {counted(len(record.states), 'stable state')}, "
                 "so there are probably more. Raise starts."

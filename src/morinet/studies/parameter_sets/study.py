@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from morinet._display import Displayed, Summary, cell, frame, tabulate
-from morinet.dynamics.steady.reached import reach
-from morinet.dynamics.steady.search import require_dynamics
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.steady.requirements import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted, items, warn
@@ -339,7 +339,7 @@ def parameter_study(
         raise ModelError(f"No parameter set can be run. The first fails with: {records[0].error}")
     if all(record.unsettled == ["time"] for record in records):
         system = System(network.with_parameters(given[0]))
-        reach(system, system.start())  # it raises the error that says which input never ends
+        find_attractor(system, system.start()).require_run()  # its error says which input never ends
     for remark in _problem_remarks(records):
         warn(remark)
     return ParameterStudy(network, given, chosen, records)

@@ -14,10 +14,12 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels
+from morinet.dynamics.attractors.accumulation import possible_waste
+from morinet.dynamics.attractors.given_state import as_steady_state
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.attractors.steady_state import steady_state, warn_of_watching_events
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.accumulation import possible_waste
-from morinet.dynamics.steady.given import as_steady_state
-from morinet.dynamics.steady.reached import is_driven, reach, steady_state, warn_of_watching_events
+from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
@@ -217,7 +219,7 @@ def _after_inputs(projector: Projector, state: SteadyState | None) -> tuple[Proj
         return projector, state
     if state is not None:
         state = as_steady_state(system, state)
-    final = reach(system, system.start()).run.system.network if state is None else state.network
+    final = find_attractor(system, system.start()).require_run().system.network if state is None else state.network
     if not is_driven(system) and not set(projector.subnetwork) < set(final.species):
         return projector, state  # the quasi-steady reductions can still follow waste, and the others say why not
     warn_of_watching_events(final)

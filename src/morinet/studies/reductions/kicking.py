@@ -9,9 +9,10 @@ import numpy as np
 from morinet._display import Summary, summary_of
 from morinet._progress import doing
 from morinet._types import Levels
+from morinet.dynamics.attractors.run import Run
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.attractors.steady_state import steady_state_of
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.reached import reach, state_at_end
-from morinet.dynamics.steady.settling import Settling
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError, choose, listing, positive
@@ -108,8 +109,8 @@ def kick(projector: Projector, start: Levels | None, until: float | None, bulk: 
     state = None
     try:
         with doing("Finding the steady state"):
-            end = reach(system, system.start())
-            state = with_origin(state_at_end(end, unstable=True), network)
+            attractor = find_attractor(system, system.start())
+            state = with_origin(steady_state_of(attractor, unstable=True), network)
     except SteadyStateError:
         if not given or duration is None:  # with both, the quasi-steady reductions can do without a state
             raise
@@ -117,7 +118,7 @@ def kick(projector: Projector, start: Levels | None, until: float | None, bulk: 
         if waste := [network.label(key) for key in projector.subnetwork if key not in state.network.species]:
             raise ModelError(f"{listing(waste)} has no steady level to be kicked from. Choose another subnetwork.")
         if not given:
-            given, how = _kicked(state, projector.subnetwork, end.run)
+            given, how = _kicked(state, projector.subnetwork, attractor.require_run())
             choices.append(how)
         if duration is None:
             with doing("Choosing the duration"):
@@ -127,7 +128,7 @@ def kick(projector: Projector, start: Levels | None, until: float | None, bulk: 
         return Kick(compare_reductions(projector, _times(duration), given, state=state, bulk=bulk), choices)
 
 
-def _kicked(state: SteadyState, subnetwork: list[str], run: Settling) -> tuple[dict[str, float], str]:
+def _kicked(state: SteadyState, subnetwork: list[str], run: Run) -> tuple[dict[str, float], str]:
     """A start for the subnetwork, and a sentence on it. The `run` is the one that led to the state."""
     highest = dict(zip(run.system.states, np.abs(run.peaks).tolist(), strict=True))
     greatest = max(highest.values())

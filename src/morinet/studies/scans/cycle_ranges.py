@@ -8,7 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from morinet.dynamics.cycles.cycle import limit_cycle
+from morinet.dynamics.attractors.attractor import Attractor
+from morinet.dynamics.attractors.search import find_cycle
 from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.steady.diagram import Diagram
 from morinet.dynamics.steady.state import SteadyState
@@ -21,9 +22,8 @@ from morinet.studies.running import attempt, run_all
 
 _Stop: TypeAlias = tuple[float, SteadyState | None]  # a value of the parameter, and the state that is reached there
 
-_NUDGE = 1e-2  # a run starts off an unstable state by up to this share of each level
 _VALUES_IN_RANGE = 16  # at which a diagram's cycles are sought, between two of its special points
-_MOST_MISSES = 3  # in a row, after which such a range is given up. Each miss may take many seconds
+_MAX_FAILURES = 3  # in a row, after which such a range is given up. Each miss may take many seconds
 
 
 class CycleRange(NamedTuple):
@@ -61,7 +61,8 @@ def _cycle_at(network: Network, parameter: str, diagram: Bifurcations | None, st
     """The cycle that is reached, or else one around an unstable state."""
     value, reached = stop
     if _may_move_on(reached):
-        found = attempt(_range_of, network.with_parameters({parameter: value}), None, value).value
+        known = Attractor("unknown") if reached is None else None  # the search for a steady state has failed already
+        found = attempt(_range_of, network.with_parameters({parameter: value}), None, value, known).value
         if found is not None or reached is None:
             return found
     states = [] if diagram is None else list(diagram.states_at(value).values())
@@ -85,7 +86,7 @@ def cycles_of_diagram(diagram: Diagram) -> list[list[CycleRange]]:
     runs: list[list[CycleRange]] = []
     for start, end in itertools.pairwise(ends):
         runs.append([])
-        misses = 0
+        failures = 0
         for value in _values_between(start, end, (start == low, end == high), diagram.is_logarithmic):
             outward = list(filter(_spirals_outward, diagram.states_at(value).values()))
             found = attempt(_cycle_beside, outward, value).value
@@ -93,8 +94,8 @@ def cycles_of_diagram(diagram: Diagram) -> list[list[CycleRange]]:
                 runs.append([])
             else:
                 runs[-1].append(found)
-            misses = misses + 1 if outward and found is None else 0
-            if misses == _MOST_MISSES:
+            failures = failures + 1 if outward and found is None else 0
+            if failures == _MAX_FAILURES:
                 break
     return [run for run in runs if run]
 
@@ -108,8 +109,8 @@ def unbroken_runs(cycles: Sequence[CycleRange], values: Array) -> list[list[Cycl
 
 def _values_between(start: float, end: float, is_bound: tuple[bool, bool], is_logarithmic: bool) -> list[float]:
     """They crowd at the ends, since a cycle grows as the root of the distance from a Hopf point. That is left out."""
-    shares = (1 - np.cos(np.linspace(0, np.pi, _VALUES_IN_RANGE + 1))) / 2
-    values = start * (end / start) ** shares if is_logarithmic else start + (end - start) * shares
+    fractions = (1 - np.cos(np.linspace(0, np.pi, _VALUES_IN_RANGE + 1))) / 2
+    values = start * (end / start) ** fractions if is_logarithmic else start + (end - start) * fractions
     has_first, has_last = is_bound
     return np.clip(values, start, end)[0 if has_first else 1 : None if has_last else -1].tolist()
 
@@ -120,21 +121,24 @@ def _spirals_outward(state: SteadyState) -> bool:
 
 
 def _nudged(state: SteadyState) -> dict[str, float]:
-    """Levels near a state that have its conserved totals."""
+    """Levels within 1% of a state that have its conserved totals."""
     system, x = System(state.network), state.values
     chart = system.laws.chart(x)
     step = chart.lift((np.random.default_rng(0).uniform(-1, 1, system.size) * np.abs(x))[chart.free])
-    share = np.max(np.abs(step) / typical_levels(x)) or 1.0
+    largest = np.max(np.abs(step) / typical_levels(x)) or 1.0
     # A variable that rests at zero, and is no species, has no level of its own to go by.
-    shifts = np.where((x == 0) & ~system.is_species & (chart.link is None), typical_levels(x), step / share)
-    return dict(zip(system.states, system.clipped(x + _NUDGE * shifts).tolist(), strict=True))
+    shifts = np.where((x == 0) & ~system.is_species & (chart.link is None), typical_levels(x), step / largest)
+    return dict(zip(system.states, system.clipped(x + 0.01 * shifts).tolist(), strict=True))
 
 
-def _range_of(network: Network, start: dict[str, float] | None, value: float) -> CycleRange | None:
-    cycle = limit_cycle(network, start)
-    if not cycle.stable:
+def _range_of(
+    network: Network, start: dict[str, float] | None, value: float, known: Attractor | None = None
+) -> CycleRange | None:
+    system = System(network)
+    attractor = find_cycle(system, system.start(start), known=known)
+    if attractor.cycle is None or not attractor.cycle.stable:
         return None
-    levels = {key: cycle[key] for key in cycle.species if key not in cycle.accumulating}
-    lows = {key: float(column.min()) for key, column in levels.items()}
-    highs = {key: float(column.max()) for key, column in levels.items()}
-    return CycleRange(value, start is None, cycle.period, lows, highs)
+    species = [key for key in system.states if key not in attractor.cycle.accumulating]
+    _, low, high, period = attractor.extent(species)
+    lows, highs = (dict(zip(species, levels.tolist(), strict=True)) for levels in (low, high))
+    return CycleRange(value, start is None, period, lows, highs)

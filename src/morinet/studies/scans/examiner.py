@@ -7,7 +7,6 @@ from typing import NamedTuple
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH
 from morinet.dynamics.steady.family import in_family
-from morinet.dynamics.steady.foresight import improved_guesses
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
@@ -17,6 +16,7 @@ from morinet.projection.projector import Order, Projector
 from morinet.projection.term import channel_sizes
 from morinet.studies.running import Outcome, attempt, attempt_in_turns, run_all
 from morinet.studies.scans.record import Found
+from morinet.studies.scans.warm_start import improved_guesses
 
 # Values times species. A batch holds all its memories at once and goes to one worker, so only tiny networks get one.
 _BATCH_SIZE = 128

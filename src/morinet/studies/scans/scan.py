@@ -14,14 +14,15 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, summary_of
 from morinet._types import Levels
+from morinet.dynamics.attractors.run import Window
+from morinet.dynamics.attractors.search import find_attractor
+from morinet.dynamics.attractors.steady_state import steady_state_of
 from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
 from morinet.dynamics.steady.diagram import system_at
-from morinet.dynamics.steady.foresight import foresee
-from morinet.dynamics.steady.reached import is_driven, reach, state_at_end
+from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
-from morinet.dynamics.steady.transient import Window
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, SteadyStateError, choose, listing, warn
+from morinet.errors import ModelError, choose, listing, warn
 from morinet.model.network import Network
 from morinet.model.tables import with_names
 from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
@@ -31,12 +32,13 @@ from morinet.studies.running import attempt, run_all
 from morinet.studies.scans.cycle_ranges import cycles_of_scan
 from morinet.studies.scans.examiner import Examiner, Stop
 from morinet.studies.scans.record import Problem, ScanRecord
+from morinet.studies.scans.warm_start import first_windows
 from morinet.studies.values import as_values
 
 if TYPE_CHECKING:
     import pandas
 
-_SINGLE_VALUE_RANGE = 1e-6  # a diagram needs a range, so a scan of one value gets one this wide, as a share of it
+_SINGLE_VALUE_RANGE = 1e-6  # a diagram needs a range, so a scan of one value gets one this wide, relative to it
 _PROBLEMS_SHOWN = 3  # in a summary, where one fault at many values would otherwise bury the results
 
 
@@ -310,7 +312,7 @@ def scan(
     check_order(order)
     record = ScanRecord(network)
 
-    starts = list(zip(grid, foresee(network, key, grid), strict=True))
+    starts = list(zip(grid, first_windows(network, key, grid), strict=True))
     arrivals = list(run_all(partial(_reach, network, key, unstable), starts, n_jobs, "Settling", progress))
     stops = [Stop(value, arrival.value) for value, arrival in zip(grid, arrivals, strict=True)]
     _refuse_if_hopeless(network, key, stops, members)
@@ -329,13 +331,13 @@ def scan(
 
 
 def _reach(network: Network, parameter: str, unstable: bool, start: tuple[float, list[Window]]) -> SteadyState:
-    value, foreseen = start
+    value, warm_start = start
     system = System(network.with_parameters({parameter: value}))
-    end = reach(system, system.start(), foreseen)
-    if foreseen and isinstance(end.outcome, SteadyStateError) and end.outcome.reason in ("drift", "solver"):
+    attractor = find_attractor(system, system.start(), warm_start)
+    if warm_start and attractor.reason in ("drift", "solver"):
         # On a special point, rounding errors decide this. A scan must not fail where `steady_state` succeeds.
-        end = reach(system, system.start())
-    return state_at_end(end, unstable)
+        attractor = find_attractor(system, system.start())
+    return steady_state_of(attractor, unstable)
 
 
 def _refuse_if_hopeless(network: Network, parameter: str, stops: list[Stop], members: list[str]) -> None:
@@ -343,7 +345,7 @@ def _refuse_if_hopeless(network: Network, parameter: str, stops: list[Stop], mem
     finals = [stop.reached.network for stop in stops if stop.reached is not None]
     if not finals and is_driven(System(network)):
         first = system_at(network, parameter, stops[0].value)
-        reach(first, first.start())
+        find_attractor(first, first.start()).require_run()
     if finals and not any(set(members).issubset(final.species) for final in finals):
         Projector(finals[0], members)
 
