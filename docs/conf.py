@@ -1,7 +1,8 @@
 """Build the manual as a site: sphinx-build -W docs docs/_build
 
 The pages are plain Markdown, so that they also read well on a git host. What only the site needs is added here as
-they are read: the sidebar to index.md, and the entries to api.md. Nothing is fetched, to build the site or to read it.
+they are read: the sidebar to index.md, and the API's entries to reference.md. Nothing is fetched, to build the site or
+to read it.
 """
 
 import inspect
@@ -38,7 +39,7 @@ napoleon_use_rtype = False
 napoleon_custom_sections = [("Attributes", "params_style")]  # so that one entry can name several attributes
 toc_object_entries_show_parents = "hide"
 
-# The sections of the API page, by the package that defines a name. Any other package gets a section of its own.
+# The sections of the API's entries, by the package that defines a name. Any other package gets a section of its own.
 API_SECTIONS = {
     "io": "Reading and writing",
     "model": "Networks",
@@ -70,7 +71,7 @@ def api_entries():
             directive = "autoclass" if inspect.isclass(item) else "autofunction"
             entries[package] += f".. {directive}:: {module.__name__}.{name}\n"
     return "".join(
-        f"\n## {API_SECTIONS.get(package, package.capitalize())}\n\n```{{eval-rst}}\n{directives}```\n"
+        f"\n### {API_SECTIONS.get(package, package.capitalize())}\n\n```{{eval-rst}}\n{directives}```\n"
         for package, directives in entries.items()
     )
 
@@ -78,7 +79,7 @@ def api_entries():
 def complete_page(app, page, source):
     if page == "index":
         source[0] += sidebar(source[0])
-    elif page == "api":
+    elif page == "reference":
         source[0] += api_entries()
 
 

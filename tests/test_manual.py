@@ -19,7 +19,14 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES = ROOT / "docs/examples"
 TEACHING = runpy.run_path(str(EXAMPLES / "teaching_figures.py"))
-DRAW_THEIR_IMAGES = TEACHING["PAGES"] + TEACHING["CORPUS_PAGES"]
+DRAW_THEIR_IMAGES = TEACHING["PAGES"]
+# The sections that need the corpus are a case of their own, so that the rest of their page runs without it.
+TEXTS = [
+    pytest.param(page, text, id=page.name + suffix)
+    for page in PAGES
+    for text, suffix in zip(TEACHING["split_page"](page), ("", "-corpus"), strict=True)
+    if text
+]
 BLOCK = re.compile(r"^```(?P<kind>[^\n]+)\n(?P<body>.*?)^```\n*", re.S | re.M)
 LINK = re.compile(r"\]\((?!https://doi\.org/)([^)]+)\)")
 
@@ -68,14 +75,14 @@ def resolves(page, link):
     return anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_code_blocks_run_and_links_resolve(page, tmp_path, monkeypatch, capsys, request):
+@pytest.mark.parametrize(("page", "text"), TEXTS)
+def test_code_blocks_run_and_links_resolve(page, text, tmp_path, monkeypatch, capsys, request):
     """A block that opens with "```text output" must also equal what the code directly above it prints.
 
     On the teaching pages, each Python block must draw as many figures as there are images before the next one.
     """
-    text, names = page.read_text("utf-8"), {}
-    for name in re.findall(r'load\("(BIOMD\d+\.xml\.gz)"', text):
+    names = {}
+    for name in TEACHING["CORPUS_FILE"].findall(text):
         shutil.copy(request.getfixturevalue("corpus") / "biomodels" / name, tmp_path)
     monkeypatch.chdir(tmp_path)
     printed, end_of_code, figures = "", None, [0]
@@ -113,7 +120,6 @@ def test_example_scripts_draw_their_figures(script, size, count, tmp_path, monke
 
 
 def test_the_images_of_teaching_pages_are_saved_under_the_names_that_they_show(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)  # so that it is restored, since the script changes it
     run_script("teaching_figures.py", monkeypatch, tmp_path, "memory.md")
     texts = [(ROOT / "docs" / page).read_text("utf-8") for page in ("introduction.md", "memory.md")]
     assert {path.name for path in tmp_path.iterdir()} == set(images_in("".join(texts)))

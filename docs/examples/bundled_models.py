@@ -11,7 +11,7 @@ def neural_tube():
     """Cohen, Page, Perez-Carrasco, Barnes and Briscoe (2014), as used by Herrera-Delgado et al. (2018)."""
     b = mn.NetworkBuilder("neural_tube")
     b.parameters(position=0.5, alpha=2, beta=2, k_OS=180, k_NS=373)
-    # The 2018 appendix omits the two divisors, which normalise the Gli site. See docs/paper.md.
+    # The 2018 appendix omits the two divisors, which normalise the Gli site. See docs/validation.md.
     b.parameters(w_P=3.84, w_O=38.24 / 19, w_N=21.92 / 38.3, w_I=18.72)
     b.parameters(k_PO=1.9, k_PN=26.7, k_ON=60.6, k_OI=28.4, k_NP=4.8, k_NO=27.1, k_NI=47.1, k_IO=58.8, k_IN=76.2)
     b.input("Shh", "exp(-position / 0.15)")

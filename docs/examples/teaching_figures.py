@@ -2,13 +2,16 @@
 
 The first page's picture is drawn here, from the model that the page builds. The pictures of the other pages are what
 their own code blocks draw: each figure of a block is saved under the name of the next image after that block.
+Sections that load BioModels files are drawn only if MORINET_CORPUS names the folder of the corpus.
 """
 
 import contextlib
 import io
 import os
 import re
+import shutil
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -18,16 +21,25 @@ from matplotlib.figure import Figure
 import morinet as mn
 
 DOCS = Path(__file__).resolve().parents[1]
-PAGES = ["tutorial.md", "memory.md", "states.md", "cycles.md"]
-CORPUS_PAGES = ["clock.md", "figures.md"]  # they load files from the folder that MORINET_CORPUS names, and need that
+PAGES = ["tutorial.md", "memory.md", "states.md", "cycles.md", "results.md"]
+CORPUS_FILE = re.compile(r'load\("(BIOMD\d+\.xml\.gz)"')
 BLUE, ORANGE, PURPLE, GREY = "#0072B2", "#D55E00", "#6A3D9A", "#666666"
 DPI = 110
 
 
-def run_page(page):
-    """Run a page's Python blocks. Give the names that they define, and image file name -> figure."""
+def split_page(page):
+    """A page as two texts that each run alone: the `##` sections that load no file of the corpus, and those that do."""
+    sections = re.split(r"^(?=## )", page.read_text("utf-8"), flags=re.M)
+    return (
+        "".join(section for section in sections if not CORPUS_FILE.search(section)),
+        "".join(section for section in sections if CORPUS_FILE.search(section)),
+    )
+
+
+def run_blocks(text):
+    """Run a text's Python blocks. Give the names that they define, and image file name -> figure."""
     names, figures = {}, {}
-    for part in (DOCS / page).read_text("utf-8").split("```python\n")[1:]:
+    for part in text.split("```python\n")[1:]:
         code, text_after = part.split("```", 1)
         with contextlib.redirect_stdout(io.StringIO()):
             exec(code, names)
@@ -84,7 +96,7 @@ def draw_recovery(ax, full, memory, kick):
 
 def introduction():
     """What a memory function is, in four panels."""
-    names, _ = run_page("introduction.md")
+    names, _ = run_blocks((DOCS / "introduction.md").read_text("utf-8"))
     memory, kick = names["memory"], names["kick"]
     times = np.linspace(0, 10, 201)
     full = mn.simulate(memory.network, times, memory.state.to_dict() | kick)
@@ -107,9 +119,14 @@ if __name__ == "__main__":
     folder.mkdir(parents=True, exist_ok=True)
     introduction().savefig(folder / "introduction.png", dpi=DPI)
     corpus = os.environ.get("MORINET_CORPUS")
-    if corpus:
-        os.chdir(Path(corpus, "biomodels"))
-    for page in sys.argv[2:] or PAGES + (CORPUS_PAGES if corpus else []):
-        _, figures = run_page(page)
+    for page in sys.argv[2:] or PAGES:
+        text, corpus_text = split_page(DOCS / page)
+        with tempfile.TemporaryDirectory() as scratch:  # the examples write files
+            if corpus:
+                text += corpus_text
+                for name in CORPUS_FILE.findall(text):
+                    shutil.copy(Path(corpus, "biomodels", name), scratch)
+            with contextlib.chdir(scratch):
+                _, figures = run_blocks(text)
         for name, figure in figures.items():
             figure.savefig(folder / name, dpi=DPI)

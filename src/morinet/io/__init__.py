@@ -33,7 +33,7 @@ To add a format:
    warning. It raises ModelError for what it cannot read, and `load` adds the file's name. Choose it with a branch in
    `formats.read_network`, and take it out of `foreign` if it is there.
 3. Its writer takes a Network and returns text. List it under its suffixes in `formats.WRITERS`.
-4. Name the format in the docstrings of `load` and `save`, and in docs/importing.md and docs/files.md.
+4. Name the format in the docstrings of `load` and `save`, and in docs/files.md.
 
 Neither opens a file, so every format gets gzip, encodings and safe writing without further work. To be found inside a
 zip file, it must also be known to `archives`. If it is a package of SBML, `sbml.unsupported` must not refuse it.

@@ -21,8 +21,8 @@ from morinet.model.qualitative.ids import ids_for
 from morinet.model.qualitative.probability import MOST_REGULATORS, probability
 from morinet.model.qualitative.rules import LogicalModel, names_in
 
-# docs/logical.md says how many Boolean fixed points of published models these keep. A steeper exponent keeps no more,
-# and leaves less feedback to measure. Without basal production, a gene that is off would pass on no small signal.
+# docs/validation.md says how many Boolean fixed points of published models these keep. A steeper exponent keeps no
+# more, and leaves less feedback to measure. Without basal production, a gene that is off would pass on no small signal.
 DEFAULTS = {"hill": 6.0, "threshold": 0.5, "basal": 0.02}
 
 _SPLIT_IT = "Give a part of it to a gene of its own."
