@@ -12,7 +12,7 @@ from morinet.dynamics.steady.diagram import Diagram
 from morinet.errors import ModelError
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.continuation.points import SpecialKind
+from morinet.numerics.continuation.problem import SpecialKind
 from morinet.numerics.linear_algebra.spectra import Stability
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import (

@@ -81,13 +81,13 @@ def test_a_krylov_basis_is_orthonormal_and_interpolates_at_its_poles():
     a, rng = stable(40, 0), np.random.default_rng(1)
     b, poles = rng.normal(size=(40, 1)), spread_poles(0.1, 100, 6)
     basis = Basis(b, lambda pole, block: la.solve(pole * np.eye(40) - a, block))
-    v = basis.grow(poles, len(poles), most=40)
+    v = basis.grow(poles, len(poles), max_vectors=40)
     assert v.T @ v == pytest.approx(np.eye(len(poles) + 1), abs=1e-12)
     assert not basis.is_capped
     for pole in poles:
         small = v @ la.solve(pole * np.eye(v.shape[1]) - v.T @ a @ v, v.T @ b)
         assert small == pytest.approx(la.solve(pole * np.eye(40) - a, b), abs=1e-10)
-    assert basis.grow(poles, 20, most=8).shape[1] == 8
+    assert basis.grow(poles, 20, max_vectors=8).shape[1] == 8
     assert basis.is_capped
 
 

@@ -139,8 +139,8 @@ def test_a_bulk_that_never_forgets_can_have_finite_gains():
 
 
 def test_running_out_of_samples_is_reported(monkeypatch, tube_memory):
-    monkeypatch.setattr(frequency_response, "_MOST_SAMPLES", 10)
-    monkeypatch.setattr(frequency_response, "_FINE_START", 1)  # or else the first round is enough
+    monkeypatch.setattr(frequency_response, "_MAX_SAMPLES", 10)
+    monkeypatch.setattr(frequency_response, "_MIN_INTERVALS", 1)  # or else the first round is enough
     with pytest.warns(mn.ModelWarning, match="may be too low"):
         tube_memory(0.5).influence()
 

@@ -13,9 +13,8 @@ from morinet.dynamics.events.formulas import EventFormulas
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Exhausted, Integrator
-from morinet.numerics.integration.implicit import ImplicitSteps
+from morinet.numerics.integration.bdf import BdfLinearSolver, Step, bdf_steps
 from morinet.numerics.integration.run import Run
-from morinet.numerics.integration.stepping import Step, steps_of
 from morinet.numerics.root_finding.zero_crossings import Change, Sample, Watch
 
 _SAME_TIME = 1e-14  # a stretch within this share of its start is too short for a solver, and the state stays as it is
@@ -50,7 +49,7 @@ class HybridRun:
         self._system = system
         self._formulas = system.definition.equations.cached(EventFormulas)
         self._rate = system.solver_rate()
-        self._implicit = ImplicitSteps(system.solver_jacobian, system.size, is_dense=False)
+        self._implicit = BdfLinearSolver(system.solver_jacobian, system.size, is_dense=False)
         self._rtol = rtol
         self._atol = atol
         self.pace = Pace(len(self._formulas.events), system.definition.naming)
@@ -157,7 +156,7 @@ class HybridRun:
             self._rate, self._system.solver_jacobian, times, self._rtol, self._atol, limit, budget, [x], self.time, x
         )
         try:
-            with contextlib.closing(steps_of(run, self._implicit)) as steps:
+            with contextlib.closing(bdf_steps(run, self._implicit)) as steps:
                 for step in steps:
                     self._follow(step, goal, run, rows)
                     if self._is_interrupted(goal):

@@ -11,8 +11,7 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.continuation.coordinates import Coordinates
-from morinet.numerics.continuation.points import SpecialKind
+from morinet.numerics.continuation.problem import Coordinates, SpecialKind
 from morinet.numerics.linear_algebra.scales import rate_range
 from morinet.numerics.linear_algebra.spectra import Stability
 

@@ -18,7 +18,7 @@ from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, SteadyStateError
 from morinet.model.network import Network, definition_of
-from morinet.numerics.continuation.coordinates import spans_decades
+from morinet.numerics.continuation.problem import spans_decades
 from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.numerics.linear_algebra.solvers import magnitudes
 

@@ -21,11 +21,9 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError, listing, warn
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.continuation.coordinates import Coordinates, spans_decades
-from morinet.numerics.continuation.corrector import correct
-from morinet.numerics.continuation.curves import Curves
-from morinet.numerics.continuation.family import Family
-from morinet.numerics.continuation.points import Point
+from morinet.numerics.continuation.branch_switching import Curves
+from morinet.numerics.continuation.problem import Coordinates, Family, Point, spans_decades
+from morinet.numerics.continuation.pseudo_arclength import correct
 from morinet.numerics.linear_algebra.scales import typical_levels
 
 # The searches

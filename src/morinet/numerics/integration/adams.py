@@ -14,14 +14,7 @@ from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.run import Run
 
-_STEPS_AT_ONCE = 2000  # LSODA returns after so many, so that the budget is checked
-_TOO_MANY_STEPS = -1  # its return code for that, which is no failure
-# Started on a smooth path, it can miss that a system is stiff, and creep for ever. So it is started afresh after so
-# many evaluations.
-_EVALUATIONS_AT_ONCE = 3000
-# Now and then it asks without cause. A system is stiff once it has asked more often than the sum of these.
-_IDLE_REQUESTS = 6
-_IDLE_REQUESTS_PER_EVALUATION = 1 / 200
+_TOO_MANY_STEPS = -1  # LSODA's return code at the end of its `nsteps`, which is no failure
 
 
 class _Stiff(Exception):
@@ -44,7 +37,7 @@ def advance_by_adams(run: Run) -> bool:
     def no_jacobian(elapsed: float, state: Array) -> Array:
         nonlocal requests
         requests += 1
-        if requests > _IDLE_REQUESTS + _IDLE_REQUESTS_PER_EVALUATION * used:
+        if requests > 6 + (1 / 200) * used:  # LSODA also asks without cause, but less often than this
             raise _Stiff
         return zeros[None, :]
 
@@ -54,7 +47,7 @@ def advance_by_adams(run: Run) -> bool:
         rtol=run.rtol,
         atol=run.atol,  # type: ignore[arg-type]  # the stubs leave out a tolerance for each variable
         max_step=run.max_step,
-        nsteps=_STEPS_AT_ONCE,
+        nsteps=2000,  # it returns after so many, so that the budget is checked
         lband=0,  # so that it sets no room aside for a full Jacobian
         uband=0,
     )
@@ -71,7 +64,8 @@ def advance_by_adams(run: Run) -> bool:
                     run.time, run.state = start + solver.t, state.copy()
                     return solver.get_return_code() == _TOO_MANY_STEPS and run.time != start
                 run.reach(goal, state.copy())
-                if used > min(_EVALUATIONS_AT_ONCE, run.budget):
+                # Started on a smooth path, it can miss that a system is stiff, and creep for ever. So it is restarted.
+                if used > min(3000, run.budget):
                     break
     except _Stiff:
         return False

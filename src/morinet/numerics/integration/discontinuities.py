@@ -12,10 +12,6 @@ import numpy as np
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Integrator
 
-_SAMPLES = 2001  # times that are looked at first. A pulse that begins and ends between two of them is missed
-_LOCATED = 1e-13  # a bracket as narrow as this share of the largest time is not far from its rounding error
-_SAME_TIME = 1e-14  # a time within this share of the start would make the solver refuse its first step
-
 
 class Switch(NamedTuple):
     """The instants just before and just after a jump."""
@@ -36,8 +32,9 @@ def find_switches(
 
     Unless a reading `can_return` to an earlier value, the two ends show all, and no pulse is too short to be found.
     """
-    width = _LOCATED * max(abs(start), abs(end))
-    samples = [_Sample(time, read(time)) for time in np.linspace(start, end, _SAMPLES if can_return else 2).tolist()]
+    width = 1e-13 * max(abs(start), abs(end))  # not far from the rounding error of the times
+    grid_size = 2001  # a pulse that begins and ends between two of these times is missed
+    samples = [_Sample(time, read(time)) for time in np.linspace(start, end, grid_size if can_return else 2).tolist()]
     brackets = list(itertools.pairwise(samples))
     brackets.reverse()  # it is a stack, with the earliest on top
     while brackets:
@@ -67,7 +64,7 @@ def integrate_between(
     for end, restart in [*switches, Switch(times[-1], times[-1])]:
         # This stretch holds times[first:last]. Those before `due` cannot be told from its start.
         first, last = np.searchsorted(times, [start, end], "right")
-        rounding = _SAME_TIME * abs(start)
+        rounding = 1e-14 * abs(start)  # a nearer time would make the solver refuse its first step
         due = first + np.searchsorted(times[first:last], start + rounding, "right")
         values[first:] = x
         if end - start > rounding:

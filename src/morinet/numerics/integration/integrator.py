@@ -8,9 +8,8 @@ from numpy.typing import ArrayLike
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration.adams import advance_by_adams
-from morinet.numerics.integration.implicit import ImplicitSteps
+from morinet.numerics.integration.bdf import BdfLinearSolver, finish_by_bdf
 from morinet.numerics.integration.run import Jacobian, Rate, Run
-from morinet.numerics.integration.stiff import finish_by_cvode
 
 
 def as_times(times: ArrayLike) -> Array:
@@ -35,12 +34,12 @@ def run_if_easy(rate: Rate, x: Array, times: Array, rtol: float, atol: Array, bu
 
 
 class Integrator:
-    """Runs of one system. Once it has proved stiff, later runs go straight to the stiff method.
+    """Runs of one system. Once it has proved stiff, later runs go straight to BDF.
 
     Parameters
     ----------
     jacobian : callable or None
-        Without one, the stiff method takes differences.
+        Without one, BDF takes finite differences.
     budget : float
         The evaluations that all its runs together may use.
     is_dense : bool
@@ -51,7 +50,7 @@ class Integrator:
         self._rate = rate
         self._jacobian = jacobian
         self._is_dense = is_dense
-        self._implicit: ImplicitSteps | None = None
+        self._linear_solver: BdfLinearSolver | None = None
         self.budget = budget
 
     def run(self, x: Array, times: Array, rtol: float, atol: Array | float, max_step: float = math.inf) -> Array:
@@ -68,9 +67,9 @@ class Integrator:
         return np.array(run.rows)
 
     def _finish(self, run: Run) -> None:
-        while self._implicit is None and not run.is_done:
+        while self._linear_solver is None and not run.is_done:
             if not advance_by_adams(run):
-                self._implicit = ImplicitSteps(self._jacobian, len(run.state), self._is_dense)
+                self._linear_solver = BdfLinearSolver(self._jacobian, len(run.state), self._is_dense)
             run.check_budget()
-        if self._implicit is not None:
-            finish_by_cvode(run, self._implicit)
+        if self._linear_solver is not None:
+            finish_by_bdf(run, self._linear_solver)

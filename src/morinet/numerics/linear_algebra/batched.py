@@ -13,13 +13,10 @@ from morinet._deadline import check_time
 from morinet.numerics.arrays import Array, Matrix, Numbers
 from morinet.numerics.linear_algebra.solvers import Solver, Solvers
 
-_MOST_NUMBERS = 2_000_000  # in one stack, which bounds the memory
-_MOST_STACKED_ROWS = 24  # above this, to factorise a matrix once for two solves saves more than a stack does
-
 
 def portions(count: int, numbers_each: int) -> Iterator[slice]:
     """Cut so many problems into stacks of a bounded size."""
-    length = max(_MOST_NUMBERS // max(numbers_each, 1), 1)
+    length = max(2_000_000 // max(numbers_each, 1), 1)  # this bounds the memory
     return (slice(start, start + length) for start in range(0, count, length))
 
 
@@ -61,7 +58,8 @@ class Resolvents:
     def both_ways(self, diagonals: Numbers, right: Numbers, left: Numbers) -> tuple[Numbers, Numbers]:
         """A stack of the solutions for `right`, and one of the solutions for `left` with the transposed matrices."""
         matrix = self._matrix
-        if isinstance(matrix, np.ndarray) and len(matrix) <= _MOST_STACKED_ROWS:
+        # For a larger matrix, to factorise it once for two solves saves more than a stack does.
+        if isinstance(matrix, np.ndarray) and len(matrix) <= 24:
             stack = shift_each(matrix, diagonals)
             return solve_each(stack, right), solve_each(stack.transpose(0, 2, 1), left)
         for_right, for_left = [], []

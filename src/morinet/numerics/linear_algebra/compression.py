@@ -8,9 +8,6 @@ from scipy.sparse.csgraph import shortest_path
 
 from morinet.numerics.arrays import Array, Indices, Mask
 
-_LEAST_SIZE = 40  # for a smaller matrix, dense methods are quicker
-_MOST_GROUPS = 0.75  # as a fraction of the columns. With more, little is saved, and sparse factors may fill in
-
 
 class ColumnGroups(NamedTuple):
     """The entries of a square matrix that can be other than zero, and the group of each column."""
@@ -38,13 +35,13 @@ def flow_groups(acts: Mask) -> ColumnGroups:
     Where grouping would not pay, each column is its own group.
     """
     size = len(acts)
-    if size >= _LEAST_SIZE:
+    if size >= 40:  # for a smaller matrix, dense methods are quicker
         pattern = np.isfinite(shortest_path(sp.csr_array(acts), unweighted=True, method="D"))
         taken = np.zeros_like(pattern)  # by group, then row
         groups = np.zeros(size, dtype=np.intp)
         for column, rows in enumerate(pattern.T):
             groups[column] = np.argmin(taken[:, rows].any(axis=1))
             taken[groups[column]] |= rows
-        if groups.max() + 1 <= _MOST_GROUPS * size:
+        if groups.max() + 1 <= 0.75 * size:  # with more, little is saved, and sparse factors may fill in
             return ColumnGroups(pattern, groups)
     return ColumnGroups(np.ones_like(acts), np.arange(size))

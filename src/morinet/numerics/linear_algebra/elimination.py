@@ -7,9 +7,6 @@ from typing import TypeAlias
 Vector: TypeAlias = dict[int, float]
 Preference: TypeAlias = Callable[[int, float], float]  # (column, entry) -> how much it is wanted as a pivot
 
-_LEAST_PIVOT = 0.5  # of the largest entry in its row. Smaller pivots let rounding errors grow until they hide the rank
-_CANCELLED = 1e-10  # an entry that a subtraction shrinks to this share of itself is rounding error
-
 
 def echelon(vectors: Iterable[Vector], preference: Preference | None = None) -> dict[int, Vector]:
     """The reduced row echelon form, as pivot -> the other entries of its row, where the pivot's own entry is 1.
@@ -56,14 +53,15 @@ def _subtract(row: Vector, factor: float, other: Vector) -> None:
         old = row.pop(column, 0.0)
         new = old - factor * entry
         # An entry is judged against its own terms, so that the scale of its column does not matter.
-        if abs(new) > _CANCELLED * abs(old):
+        if abs(new) > 1e-10 * abs(old):  # or else it has cancelled to rounding error
             row[column] = new
 
 
 def _choose_pivot(row: Vector, holders: defaultdict[int, set[int]], preference: Preference | None) -> int:
     if preference is None:
-        least = _LEAST_PIVOT * max(map(abs, row.values()))
-        large = [column for column, entry in row.items() if not abs(entry) < least]  # with nan, this is never empty
+        # Threshold pivoting. Smaller pivots let rounding errors grow until they hide the rank.
+        threshold = 0.5 * max(map(abs, row.values()))
+        large = [column for column, entry in row.items() if not abs(entry) < threshold]  # with nan, this is never empty
         return min(large, key=lambda column: len(holders[column]))
 
     def rank(column: int) -> float:

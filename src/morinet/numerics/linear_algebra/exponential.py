@@ -1,4 +1,7 @@
-"""The exponential of a dense matrix that may be stiff, defective, singular or unstable."""
+"""The exponential of a dense matrix that may be stiff, defective, singular or unstable.
+
+It is found by scaling and squaring, from a Taylor series. An ordered Schur form splits off the modes that do not decay.
+"""
 
 import contextlib
 import math
@@ -14,29 +17,8 @@ from morinet.numerics.linear_algebra.graphs import on_paths
 from morinet.numerics.linear_algebra.scales import ZERO_RATE
 from morinet.numerics.linear_algebra.spectra import eigenvalues
 
-# Squaring
-_TICKS_PER_NORM = 16  # the first step, one tick, has ‖A t‖ ≤ 1/16
+_STEPS_PER_NORM = 16  # the base step has ‖A t‖ ≤ 1/16
 _TAYLOR_TERMS = 9  # enough for rounding error over such a step
-# One series for all lags pays from so many variables on, if this fraction of the lags is no whole number of ticks.
-_LEAST_SHARING = 100
-_SHARING_FRACTION = 0.7
-_DECAYED = 0.5  # below this norm, exp(A t) itself has more good digits than exp(A t) − I
-_UNDERFLOW = 1e-150  # smaller entries are dropped, since their subnormal products are a hundred times slower
-_MOST_CACHED = 2e7  # numbers in the cache of propagated outputs, which is 160 MB
-
-# Modes that do not decay
-_WIDENINGS = 10.0 ** np.arange(14)  # of the edge between them and the others; the last takes in every mode
-_LASTING_SAMPLES = 4  # times at which their response is looked at, since it may pass through zero at some
-_REMNANT_NOISE = 1e-9  # a response of theirs below this share of the terms that make it up is rounding error
-
-# The horizon
-_DECAY_TIMES = 32  # exp(−32) is near rounding error
-_GROWTH_TIMES = 8  # by exp(8), growth hides all else
-_MOST_DOUBLINGS = 8  # of the horizon, for a long cascade
-_DIED_OUT = 1e-9  # what may be left of a random vector there
-
-_LEAST_PER_OCTAVE = 2  # lags, however smooth the response
-_MOST_PER_OCTAVE = 4096  # and however sharp its peaks
 
 
 class Lasting(NamedTuple):
@@ -57,14 +39,14 @@ class _Power(NamedTuple):
 class MatrixExponential:
     """exp(A t), for any lags t. Throughout, `c` holds outputs as rows and `b` holds inputs as columns.
 
-    It is made by squaring one short step, the tick, again and again. A lag is then a sum of powers of two.
+    It is made by squaring one short base step again and again. A lag is then a sum of powers of two.
     """
 
     def __init__(self, matrix: Array) -> None:
         self.matrix = matrix
         self.size = len(matrix)
         norm = float(np.abs(matrix).sum(axis=0).max(initial=0.0)) or 1.0
-        self._tick = 2.0 ** -math.ceil(math.log2(_TICKS_PER_NORM * norm))
+        self._base_step = 2.0 ** -math.ceil(math.log2(_STEPS_PER_NORM * norm))
         self._powers: list[_Power] = []
         self._parts: dict[bytes, MatrixExponential] = {}
         self._propagated: dict[tuple[bytes, bytes], Array] = {}
@@ -81,7 +63,7 @@ class MatrixExponential:
     @cached_property
     def fastest(self) -> float:
         """The size of the largest eigenvalue; of the matrix itself if they are all zero."""
-        return float(np.abs(self.eigenvalues).max(initial=0.0)) or 1 / (_TICKS_PER_NORM * self._tick)
+        return float(np.abs(self.eigenvalues).max(initial=0.0)) or 1 / (_STEPS_PER_NORM * self._base_step)
 
     @cached_property
     def slowest(self) -> float:
@@ -109,9 +91,9 @@ class MatrixExponential:
         edge = -ZERO_RATE * self.fastest
         if self.eigenvalues.real.max(initial=-math.inf) < edge:
             return None
-        for widened in edge * _WIDENINGS:
+        for widened in edge * 10.0 ** np.arange(14):  # the last takes in every mode
             with contextlib.suppress(la.LinAlgError):  # rounding can move an eigenvalue across the edge
-                form, basis, k = _schur_from_the_right(self.matrix, widened)
+                form, basis, k = _ordered_schur(self.matrix, widened)
                 break
         if not k:
             return None
@@ -145,12 +127,12 @@ class MatrixExponential:
         right, matrix, left = self.lasting
         seen, excited = c @ right, left @ b
         step = la.expm(matrix / max(self.slowest, la.norm(matrix, 1)))
-        for steps in range(min(len(matrix), _LASTING_SAMPLES)):
+        for steps in range(min(len(matrix), 4)):  # several times, since it may pass through zero at some
             size = np.maximum(size, np.abs(seen @ np.linalg.matrix_power(step, steps) @ excited))
         # Rounding error is judged against the terms that cancel, and against the slow part of the response.
         cancelled = np.abs(seen @ left) @ np.abs(b)
         slow = self.slowest * np.abs(c @ self.inverse) @ np.abs(b)
-        return np.where(size > _REMNANT_NOISE * (cancelled + slow), size, 0.0)
+        return np.where(size > 1e-9 * (cancelled + slow), size, 0.0)
 
     def between(self, c: Array, b: Array) -> tuple["MatrixExponential", Mask]:
         """The exponential for only the variables on a path from the inputs to the outputs, and which those are."""
@@ -169,22 +151,23 @@ class MatrixExponential:
         """`c exp(A t)`, indexed by lag, then output, then variable."""
         rows = np.tile(c, (len(lags), 1))
         remaining = np.repeat(lags, len(c))  # the time by which each row has still to be advanced
-        highest = int(math.log2(max(remaining.max(initial=0.0) / self._tick, 1))) + 1
+        highest = int(math.log2(max(remaining.max(initial=0.0) / self._base_step, 1))) + 1
         with np.errstate(all="ignore"):
-            fractions = np.fmod(lags, self._tick)
-            if self.size >= _LEAST_SHARING and np.count_nonzero(fractions) > _SHARING_FRACTION * len(lags):
-                rows = self._within_a_tick(c, fractions)
+            fractions = np.fmod(lags, self._base_step)
+            # One series for all lags pays for a large matrix, if most lags are no whole number of base steps.
+            if self.size >= 100 and np.count_nonzero(fractions) > 0.7 * len(lags):
+                rows = self._within_base_step(c, fractions)
                 remaining = np.repeat(lags - fractions, len(c))
             for level in range(highest, -1, -1):
                 check_time()
-                step = self._tick * 2.0**level
+                step = self._base_step * 2.0**level
                 due = np.flatnonzero(remaining >= step)
                 if due.size:
                     matrix, lacks_identity = self._power(level)
                     part = rows[due]
                     rows[due] = part + part @ matrix if lacks_identity else part @ matrix
                     remaining[due] -= step
-            # What is left is less than a tick, and takes a Taylor series.
+            # What is left is less than a base step, and takes a Taylor series.
             due = np.flatnonzero(remaining)
             if due.size:
                 term = rows[due]
@@ -193,19 +176,19 @@ class MatrixExponential:
                     rows[due] += term
         return rows.reshape(len(lags), len(c), self.size)
 
-    def _within_a_tick(self, c: Array, lags: Array) -> Array:
+    def _within_base_step(self, c: Array, lags: Array) -> Array:
         """As `propagate`, with one row for each lag and output. All lags share the terms of one Taylor series."""
         terms = [c]
         for k in range(1, _TAYLOR_TERMS + 1):
-            terms.append((terms[-1] @ self.matrix) * (self._tick / k))
-        weights = np.vander(lags / self._tick, len(terms), increasing=True)
+            terms.append((terms[-1] @ self.matrix) * (self._base_step / k))
+        weights = np.vander(lags / self._base_step, len(terms), increasing=True)
         return (weights @ np.reshape(terms, (len(terms), -1))).reshape(-1, self.size)
 
     def values(self, c: Array, b: Array, lags: Array) -> Array:
         """`c exp(A t) b` for one output and one input. All the inputs to one output share the work."""
         cache, key = self._propagated, (c.tobytes(), lags.tobytes())
         if key not in cache:
-            while sum(rows.size for rows in cache.values()) > _MOST_CACHED:
+            while sum(rows.size for rows in cache.values()) > 2e7:  # 160 MB
                 oldest = next(iter(cache))
                 del cache[oldest]
             cache[key] = self.propagate(c[None], lags)[:, 0]
@@ -226,9 +209,9 @@ class MatrixExponential:
         return -(c @ self.inverse) @ self.decaying(b)
 
     def _power(self, level: int) -> _Power:
-        """exp(A · tick · 2^level)."""
+        """exp(A · base step · 2^level)."""
         if not self._powers:
-            step = self.matrix * self._tick
+            step = self.matrix * self._base_step
             series = step
             for k in range(_TAYLOR_TERMS, 1, -1):  # by Horner's rule
                 series = step + step @ series / k
@@ -237,12 +220,12 @@ class MatrixExponential:
             matrix, lacks_identity = self._powers[-1]
             if lacks_identity:
                 whole = matrix + np.eye(self.size)
-                if la.norm(whole, 1, check_finite=False) < _DECAYED:
+                if la.norm(whole, 1, check_finite=False) < 0.5:  # exp(A t) itself then has more good digits
                     matrix, lacks_identity = whole, False
             if not lacks_identity and not matrix.any():  # all higher powers are zero too
                 return _Power(matrix, lacks_identity=False)
             square = matrix @ matrix + 2 * matrix if lacks_identity else matrix @ matrix
-            square[np.abs(square) < _UNDERFLOW] = 0.0
+            square[np.abs(square) < 1e-150] = 0.0  # subnormal products are a hundred times slower
             self._powers.append(_Power(square, lacks_identity))
         return self._powers[level]
 
@@ -251,17 +234,17 @@ class MatrixExponential:
     @cached_property
     def horizon(self) -> float:
         """A lag by which all that decays has died out, or by which what grows has taken over."""
-        first = max(math.ceil(math.log2(_DECAY_TIMES / self.slowest / self._tick)), 0)
+        first = max(math.ceil(math.log2(32 / self.slowest / self._base_step)), 0)  # exp(−32) is near rounding error
         if self.growth:
-            return min(self._tick * 2.0**first, _GROWTH_TIMES / self.growth)
+            return min(self._base_step * 2.0**first, 8 / self.growth)  # by exp(8), growth hides all else
         # A long cascade outlasts the slowest of its rates.
         probe = self.decaying(np.random.default_rng(0).normal(size=(self.size, 1)))
-        for level in range(first, first + _MOST_DOUBLINGS):
+        for level in range(first, first + 8):
             matrix, lacks_identity = self._power(level)
             left_over = matrix @ probe + probe if lacks_identity else matrix @ probe
-            if np.abs(self.decaying(left_over)).max(initial=0.0) < _DIED_OUT:
+            if np.abs(self.decaying(left_over)).max(initial=0.0) < 1e-9:
                 break
-        return self._tick * 2.0**level
+        return self._base_step * 2.0**level
 
     def lags(self, per_octave: int) -> Array:
         """From zero to the horizon: even steps that double in each octave, which are cheap to evaluate."""
@@ -277,11 +260,11 @@ class MatrixExponential:
         A chain of n steps gives a peak that is √n times as late as it is wide.
         """
         sharpness = max(self.ringing, math.sqrt(self.size))
-        per_octave = np.clip(per_width * sharpness, _LEAST_PER_OCTAVE, _MOST_PER_OCTAVE)
+        per_octave = np.clip(per_width * sharpness, 2, 4096)
         return self.lags(2 ** math.ceil(math.log2(per_octave)))
 
 
-def _schur_from_the_right(matrix: Array, edge: float) -> tuple[Array, Array, int]:
+def _ordered_schur(matrix: Array, edge: float) -> tuple[Array, Array, int]:
     """The real Schur form and its basis, led by the eigenvalues with a real part of `edge` or more; and their count."""
 
     def leads(eigenvalue: complex, *imaginary_part: float) -> bool:  # LAPACK may pass the two parts separately

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from morinet.numerics.arrays import Indices, Mask
 
-_KEPT = 16  # answers; one projection with its links asks about half as many questions
+_CACHE_SIZE = 16  # answers; one projection with its links asks about half as many questions
 
 
 def reachable(size: int, tails: Indices, heads: Indices, seeds: Indices | Sequence[int]) -> Mask:
@@ -38,13 +38,13 @@ def strong_components(size: int, tails: Indices, heads: Indices) -> Indices:
     return _strong_components(size, _packed(tails), _packed(heads)).copy()
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _on_paths(size: int, *packed: bytes) -> Mask:
     tails, heads, starts, ends = map(_unpacked, packed)
     return reachable(size, tails, heads, starts) & reachable(size, heads, tails, ends)
 
 
-@lru_cache(_KEPT)
+@lru_cache(_CACHE_SIZE)
 def _strong_components(size: int, *packed: bytes) -> Indices:
     tails, heads = map(_unpacked, packed)
     graph = sp.csr_array((np.ones(len(tails)), (heads, tails)), shape=(size, size))

@@ -15,8 +15,6 @@ from morinet.numerics.arrays import Array, Indices, Matrix
 from morinet.numerics.linear_algebra.elimination import Vector, echelon
 from morinet.numerics.linear_algebra.triplets import Entries
 
-_LEAST_LEVEL = 1e-150  # is added to each level, so that among variables at zero the weights still choose the pivot
-
 
 @dataclass(frozen=True)
 class Chart:
@@ -125,4 +123,4 @@ def _as_entries(solved: dict[int, Vector]) -> Entries:
 
 
 def _floored_levels(x: Array) -> list[float]:
-    return (np.abs(x) + _LEAST_LEVEL).tolist()
+    return (np.abs(x) + 1e-150).tolist()  # so that among variables at zero the weights still choose the pivot

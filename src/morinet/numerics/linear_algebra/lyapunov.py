@@ -1,18 +1,17 @@
-"""Lyapunov equations. LAPACK solves them an entry at a time, so large ones are halved until the parts are small."""
+"""Lyapunov equations, by a recursive blocked form of the Bartels-Stewart method.
+
+LAPACK solves them an entry at a time, so large ones are halved until the parts are small.
+"""
 
 import numpy as np
 import scipy.linalg as la
 
 from morinet.numerics.arrays import Array
 
-# Up to these numbers of rows, halving costs more in calls than its matrix products save.
-_SMALL_LYAPUNOV = 32
-_SMALL_SYLVESTER = 40
-
 
 def solve_lyapunov(a: Array, right: Array) -> Array:
     """`y` with `a y + y aᵀ = right`, for a real Schur form `a` and a symmetric `right`."""
-    if len(a) <= _SMALL_LYAPUNOV:
+    if len(a) <= 32:  # halving would cost more in calls than its matrix products save
         return _solve_sylvester(a, a, right)
     k = _middle(a)
     y = np.empty_like(right)
@@ -36,7 +35,7 @@ def _solve_sylvester(a: Array, b: Array, right: Array) -> Array:
     """`y` with `a y + y bᵀ = right`, for two real Schur forms."""
     if len(a) < len(b):
         return _solve_sylvester(b, a, right.T).T
-    if len(a) <= _SMALL_SYLVESTER:
+    if len(a) <= 40:  # as in `solve_lyapunov`
         y, scale, _ = la.lapack.dtrsyl(a, b, right, tranb="T")
         return y / scale
     k = _middle(a)

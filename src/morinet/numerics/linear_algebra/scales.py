@@ -7,9 +7,7 @@ import numpy as np
 from morinet.numerics.arrays import Array, Matrix
 from morinet.numerics.linear_algebra.solvers import magnitudes
 
-ZERO_RATE = 1e-12  # a rate below this share of the fastest one cannot be told from zero
-_LEAST_BORROWED = 1e-9  # of the others' scale; a finer tolerance would chase their rounding errors
-_LEAST_SAFE = 1e-3  # of the highest level. Below it, a level may be the rounding error of a law such as 1 − f(x)
+ZERO_RATE = 1e-12  # a rate below this fraction of the fastest one cannot be told from zero
 
 
 def typical_levels(x: Array) -> Array:
@@ -18,14 +16,15 @@ def typical_levels(x: Array) -> Array:
     if levels.all():
         return levels
     median = float(np.median(levels[levels > 0])) if levels.any() else 1.0
-    borrowed = min(median, max(1.0, _LEAST_BORROWED * median))
+    borrowed = min(median, max(1.0, 1e-9 * median))  # a finer tolerance would chase the others' rounding errors
     return np.where(levels > 0, levels, borrowed)
 
 
 def safe_levels(x: Array) -> Array:
     """Scales for a solver's tolerances that it can always meet."""
     highest = float(np.abs(x).max(initial=0.0))
-    return np.maximum(typical_levels(x), _LEAST_SAFE * min(highest, 1.0))
+    # A level far below the highest may be the rounding error of a law such as 1 − f(x).
+    return np.maximum(typical_levels(x), 1e-3 * min(highest, 1.0))
 
 
 def rate_range(matrix: Matrix) -> tuple[float, float]:

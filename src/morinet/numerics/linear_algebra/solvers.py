@@ -10,12 +10,7 @@ import scipy.sparse.linalg as spla
 from morinet.numerics.arrays import Array, Indices, Matrix, Numbers
 
 DENSE = 400  # up to this many rows, dense factors are quicker than sparse methods
-_TOLERANCE = 1e-13  # of an iterative solve, which then is about as good as a direct one
-_MOST_ITERATIONS = 150  # where BiCGSTAB needs more, sparse LU is quicker
-_MOST_UNKNOWNS = 50_000  # in columns that are iterated together, whose vectors then stay in the processor's cache
-_RESIDUAL_MARGIN = 100  # by which the true residual may exceed the one that BiCGSTAB believes it has reached
-_GUESS_NOISE = 0.1  # the size of the noise in a first guess, where each right-hand side has size 1
-_NOISE_PERIOD = 997  # the noise repeats, to be cheap; a prime keeps it out of step with the columns
+_ITERATIVE_RTOL = 1e-13  # of an iterative solve, which then is about as good as a direct one
 
 
 def is_sparse(matrix: Matrix) -> bool:
@@ -62,11 +57,11 @@ def balanced(matrix: Array) -> tuple[Array, Array]:
     return result, units
 
 
-def jittered(matrix: Matrix, share: float, generator: np.random.Generator) -> Matrix:
-    """With each entry changed at random by about a share of itself, to measure what rounding errors can do."""
+def jittered(matrix: Matrix, fraction: float, generator: np.random.Generator) -> Matrix:
+    """With each entry changed at random by about a fraction of itself, to measure what rounding errors can do."""
     result = matrix.copy()
     entries = result if isinstance(result, np.ndarray) else result.data
-    entries *= 1 + share * generator.standard_normal(entries.shape)
+    entries *= 1 + fraction * generator.standard_normal(entries.shape)
     return result
 
 
@@ -82,8 +77,8 @@ class Solver:
     """Solves with one matrix, real or complex. The result is not finite if the matrix is singular.
 
     The large matrices here have the pattern of an expander graph, whose LU factors fill in almost completely. But
-    their diagonal is strong, so a diagonally scaled iteration converges in a number of steps that does not grow
-    with size or stiffness. Sparse LU takes over where it does not.
+    their diagonal is strong, so BiCGSTAB with a Jacobi preconditioner converges in a number of steps that does not
+    grow with size or stiffness. Sparse LU takes over where it does not.
 
     Attributes
     ----------
@@ -91,7 +86,7 @@ class Solver:
         Whether the matrix is large, and iteration has not failed on it so far.
     """
 
-    def __init__(self, matrix: Matrix, tolerance: float = _TOLERANCE, iterate: bool = True) -> None:
+    def __init__(self, matrix: Matrix, tolerance: float = _ITERATIVE_RTOL, iterate: bool = True) -> None:
         is_large = is_sparse(matrix) and matrix.shape[0] > DENSE
         self._matrix: Matrix = sp.csr_array(matrix) if is_large else dense(matrix)
         self._tolerance = tolerance
@@ -132,7 +127,7 @@ class Solver:
 
     def _by_iteration(self, right: Numbers, transposed: bool) -> Numbers | None:
         """A few columns at a time; None if some do not converge."""
-        width = max(_MOST_UNKNOWNS // len(right), 1)
+        width = max(50_000 // len(right), 1)  # so that the vectors stay in the processor's cache
         parts = []
         for start in range(0, right.shape[1], width):
             part = self._iterated_together(right[:, start : start + width], transposed)
@@ -157,21 +152,24 @@ class Solver:
 
         # Noise in the first guess avoids the breakdown that a sparse right-hand side causes in BiCGSTAB.
         # It goes through the off-diagonal part, so that an unknown which is exactly zero stays so.
-        noise = np.resize(np.random.default_rng(0).normal(size=_NOISE_PERIOD), flat.size)
-        noise *= _GUESS_NOISE / math.sqrt(len(right))
+        # The noise repeats, to be cheap. A prime period keeps it out of step with the columns.
+        noise = np.resize(np.random.default_rng(0).normal(size=997), flat.size)
+        noise *= 0.1 / math.sqrt(len(right))  # each right-hand side has size 1
         guess = flat + (apply(noise) - noise)
         operator = spla.LinearOperator((flat.size, flat.size), apply, dtype=flat.dtype)
         with np.errstate(all="ignore"):
-            result, _ = spla.bicgstab(operator, flat, guess, rtol=self._tolerance, maxiter=_MOST_ITERATIONS)
+            # Where BiCGSTAB needs more iterations, sparse LU is quicker.
+            result, _ = spla.bicgstab(operator, flat, guess, rtol=self._tolerance, maxiter=150)
             residual = np.linalg.norm(apply(result) - flat)
-            has_converged = residual <= _RESIDUAL_MARGIN * self._tolerance * np.linalg.norm(flat)
+            # The true residual may exceed the one that BiCGSTAB believes it has reached.
+            has_converged = residual <= 100 * self._tolerance * np.linalg.norm(flat)
         return result.reshape(shape) * sizes if has_converged else None
 
 
 class Solvers:
     """Makes Solvers for a family of similar matrices. Once iteration has failed for one, the rest are factorised."""
 
-    def __init__(self, tolerance: float = _TOLERANCE) -> None:
+    def __init__(self, tolerance: float = _ITERATIVE_RTOL) -> None:
         self._tolerance = tolerance
         self._latest: Solver | None = None
 

@@ -14,8 +14,6 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.lyapunov import gramian_factor
 from morinet.numerics.linear_systems.state_space import StateSpace
 
-_NEGLIGIBLE = 1e-13  # a Hankel singular value below this share of the largest is rounding error
-
 
 class Truncated(NamedTuple):
     """`x′ = a x + b u` and `y = c x + direct u`."""
@@ -76,6 +74,6 @@ def _balancing_bases(a: Array, b: Array, c: Array, weights: Array) -> tuple[Arra
     reached = gramian_factor(a, b * input_weights)
     observed = gramian_factor(a.T, c.T * output_weights)
     u, hankel, vt = la.svd(observed.T @ reached)
-    count = int(np.sum(hankel > _NEGLIGIBLE * hankel.max()))
+    count = int(np.sum(hankel > 1e-13 * hankel.max()))  # smaller Hankel singular values are rounding error
     roots = np.sqrt(hankel[:count])
     return (observed @ u[:, :count] / roots).T, reached @ vt[:count].T / roots

@@ -9,19 +9,9 @@ from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix
 from morinet.numerics.linear_algebra.scales import rate_range
 from morinet.numerics.linear_algebra.solvers import magnitudes
 
-# A position is asinh(frequency / slowest rate): linear near zero, and logarithmic above.
-_FIRST_STEP = 0.8  # about three positions a decade, each interval of which is then checked in its middle
-# A round of samples has a fixed cost of about fifty samples of a tiny system. A finer start saves such rounds.
-_MOST_TINY_ROWS = 8
-_FINE_START = 32  # intervals, at least
-_NARROWEST = 1e-10  # as a share of the position. Nearer than this to a pole, solves are mostly rounding error
-_NARROWEST_AT_ZERO = 1e-60  # a species at a trace level can make a mode that is slower than any other by decades
-_MOST_SAMPLES = 4000  # each costs a solve, so a sweep that needs more gives up
-_POINTS_BETWEEN = 16  # of the interpolant in each interval, when looking for a peak
-_BEYOND_EIGENVALUES = 4  # every response only fades above this multiple of the largest eigenvalue
+_MIN_INTERVALS = 32  # the fewest intervals with which the sweep of a tiny system starts
+_MAX_SAMPLES = 4000  # each costs a solve, so a sweep that needs more gives up
 _NEIGHBOURS = np.arange(-1, 3)  # the four samples of an interval's cubic, counted from its lower end
-_OWN_PLACE = np.eye(len(_NEIGHBOURS))  # leaves a sample out of the product of its distances from the others
-_HALF = np.array([1 / 2])
 
 
 class Sweep:
@@ -29,6 +19,8 @@ class Sweep:
 
     Each interval is checked in its middle against a cubic through the samples around it, and halved until
     the two agree. A narrow resonance is found from afar, since the phase turns by half a cycle across it.
+
+    Samples are placed by their *position*, asinh(frequency / slowest rate): linear near zero, and logarithmic above.
 
     Parameters
     ----------
@@ -54,8 +46,10 @@ class Sweep:
         sizes = magnitudes(matrix)
         norm = min(sizes.sum(axis=0).max(), sizes.sum(axis=1).max())  # no eigenvalue exceeds it
         largest_eigenvalue = max(norm, slowest)
-        end = math.asinh(_BEYOND_EIGENVALUES * largest_eigenvalue / slowest)
-        step = min(_FIRST_STEP, end / _FINE_START) if matrix.shape[0] <= _MOST_TINY_ROWS else _FIRST_STEP
+        end = math.asinh(4 * largest_eigenvalue / slowest)  # above this, every response only fades
+        max_step = 0.8  # about three positions a decade, each interval of which is then checked in its middle
+        # A round of samples has a fixed cost of about fifty samples of a tiny system. A finer start saves such rounds.
+        step = min(max_step, end / _MIN_INTERVALS) if matrix.shape[0] <= 8 else max_step
         steps = math.ceil(end / step)
         # Index 0 mirrors index 2: the response at a negative frequency is the conjugate. So every cubic has room.
         self._positions = step * np.arange(-1, steps + 1)
@@ -70,7 +64,7 @@ class Sweep:
         while True:
             missed = np.abs(found - self._midway(unchecked)) > allowed(found, peaks)
             unchecked = self._halve(unchecked, middles, found, missed)
-            if not unchecked.size or len(self.samples) + unchecked.size > _MOST_SAMPLES:
+            if not unchecked.size or len(self.samples) + unchecked.size > _MAX_SAMPLES:
                 break
             middles = self._middles(unchecked)
             found = respond(slowest * np.sinh(middles))
@@ -89,8 +83,9 @@ class Sweep:
         # Resolved as it is, no response doubles between two samples.
         is_high = 2 * np.maximum(sizes[:-1], sizes[1:]) > result
         intervals, responses = is_high.nonzero()
-        shares = np.arange(1, _POINTS_BETWEEN) / _POINTS_BETWEEN
-        nodes, weights = self._cubic(np.arange(1, len(sizes)), shares)
+        points = 16  # of the interpolant in each interval
+        fractions = np.arange(1, points) / points
+        nodes, weights = self._cubic(np.arange(1, len(sizes)), fractions)
         neighbours = self._samples[nodes[intervals], responses[:, None]]
         interpolated = weights[intervals] @ neighbours[:, :, None]
         np.maximum.at(result, responses, np.abs(interpolated).max(axis=(1, 2)))
@@ -102,7 +97,9 @@ class Sweep:
     def _halve(self, intervals: Indices, middles: Array, found: ComplexArray, missed: Mask) -> Indices:
         """Add the samples in the middles of some intervals, and give the halves that must be checked in turn."""
         low, high = self._positions[intervals], self._positions[intervals + 1]
-        is_narrow = high - low < _NARROWEST * high + _NARROWEST_AT_ZERO
+        # Nearer than this to a pole, solves are mostly rounding error. At zero there is next to no limit, since a
+        # species at a trace level can make a mode that is slower than any other by decades.
+        is_narrow = high - low < 1e-10 * high + 1e-60
         if is_narrow.any():
             self.has_pole |= missed[is_narrow].any(axis=0)
 
@@ -117,15 +114,16 @@ class Sweep:
 
     def _midway(self, intervals: Indices) -> ComplexArray:
         """Every response, interpolated in the middle of some intervals."""
-        nodes, weights = self._cubic(intervals, _HALF)
+        nodes, weights = self._cubic(intervals, np.array([1 / 2]))
         return (weights @ self._samples[nodes])[:, 0]
 
-    def _cubic(self, intervals: Indices, shares: Array) -> tuple[Indices, Array]:
-        """The four samples around each interval, and their Lagrange weights by interval, share and sample."""
+    def _cubic(self, intervals: Indices, fractions: Array) -> tuple[Indices, Array]:
+        """The four samples around each interval, and their Lagrange weights by interval, fraction and sample."""
         last_with_room = len(self._positions) - 1 - _NEIGHBOURS[-1]
         nodes = np.minimum(intervals, last_with_room)[:, None] + _NEIGHBOURS
         at = self._positions[nodes][:, None, :]
         low, high = self._positions[intervals, None], self._positions[intervals + 1, None]
-        distances = (low + (high - low) * shares)[:, :, None] - at
-        spacings = (at.transpose(0, 2, 1) - at + _OWN_PLACE).prod(axis=2)
+        distances = (low + (high - low) * fractions)[:, :, None] - at
+        # The identity leaves each sample out of the product of its distances from the others.
+        spacings = (at.transpose(0, 2, 1) - at + np.eye(len(_NEIGHBOURS))).prod(axis=2)
         return nodes, distances.prod(axis=2, keepdims=True) / distances / spacings[:, None, :]

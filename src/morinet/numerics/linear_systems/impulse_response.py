@@ -10,17 +10,6 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.exponential import Lasting, MatrixExponential
 from morinet.numerics.linear_systems.state_space import StateSpace
 
-_CANCELLED = 1e-14  # an integral below this share of its terms is rounding error
-_OSCILLATING = 1e-6  # a lasting mode keeps changing sign if its frequency is above this share of the slowest rate
-_LATE = 20  # e-folding times after which the fastest-growing mode alone decides the sign
-
-_PER_OCTAVE = 32  # lags, for Simpson's rule on a response that does not ring
-_MILD_RINGING = 3  # radians in a decay time; each doubling beyond this doubles the lags, for a dozen to a period
-_MOST_DOUBLINGS = 7  # which bounds the work on a mode that is all but undamped
-
-_SHOWN_TIMESCALES = 5  # by then exp(−t/τ) is below 1% of its start
-_SHOWN_LAGS = 201  # enough for a smooth curve
-
 
 class ImpulseResponse:
     """The response of a system with one input and one output. Nothing is computed until it is asked for."""
@@ -86,7 +75,7 @@ class ImpulseResponse:
     def natural_lags(self) -> Array:
         """Evenly spaced lags that show its shape."""
         timescale = self.timescale if 0 < self.timescale < math.inf else 1 / self._leading_rate
-        return np.linspace(0, _SHOWN_TIMESCALES * timescale, _SHOWN_LAGS)
+        return np.linspace(0, 5 * timescale, 201)  # by then exp(−t/τ) is below 1% of its start
 
     @property
     def _leading_rate(self) -> float:
@@ -96,17 +85,20 @@ class ImpulseResponse:
     def _profile(self) -> tuple[Array, Array]:
         """Lags that cover every rate, and the response's size there."""
         exponential = self._system.exponential
-        doublings = math.ceil(math.log2(max(exponential.ringing / _MILD_RINGING, 1)))
-        lags = exponential.lags(_PER_OCTAVE * 2 ** min(doublings, _MOST_DOUBLINGS))
+        # Beyond 3 radians in a decay time, the lags double with the ringing, so that a period has a dozen.
+        doublings = math.ceil(math.log2(max(exponential.ringing / 3, 1)))
+        # Simpson's rule takes 32 to an octave. The cap bounds the work on a mode that is all but undamped.
+        lags = exponential.lags(32 * 2 ** min(doublings, 7))
         return lags, np.abs(self(lags))
 
     def _divergent_integral(self, lasting: Lasting) -> float:
         exponential, b, c = self._system
         modes = np.linalg.eigvals(lasting.matrix)
-        if abs(modes[np.argmax(modes.real)].imag) > _OSCILLATING * exponential.slowest:
+        if abs(modes[np.argmax(modes.real)].imag) > 1e-6 * exponential.slowest:  # it keeps changing sign
             return math.nan
         seen, excited = (c @ lasting.right)[0], (lasting.left @ b)[:, 0]
-        (late_value,) = MatrixExponential(lasting.matrix).values(seen, excited, np.array([_LATE / self._leading_rate]))
+        # After so many e-folding times, the fastest-growing mode alone decides the sign.
+        (late_value,) = MatrixExponential(lasting.matrix).values(seen, excited, np.array([20 / self._leading_rate]))
         return math.copysign(math.inf, late_value)
 
 
@@ -122,4 +114,5 @@ def _finite_integrals(system: StateSpace) -> Array:
     exponential, b, c = system
     weights = -(c @ exponential.inverse)
     totals = weights @ b
-    return np.where(np.abs(totals) > _CANCELLED * (np.abs(weights) @ np.abs(b)), totals, 0.0)
+    # Where the terms cancel to rounding error, the integral is zero.
+    return np.where(np.abs(totals) > 1e-14 * (np.abs(weights) @ np.abs(b)), totals, 0.0)

@@ -9,7 +9,6 @@ from morinet.numerics.arrays import Array, ComplexArray, Indices
 CIRCLE = np.exp(1j * np.pi * np.arange(1, 8, 2) / 8)  # with their conjugates, eight points evenly spread
 _LOWEST_POWER = -2
 _POWERS = np.arange(_LOWEST_POWER, 2)  # of z, in the series that those points give
-_LEAST_NOISE = 1e-9  # the least error of a term of that series, as a share of the sum
 
 
 class Leading(NamedTuple):
@@ -38,7 +37,7 @@ class Series:
         self._terms = np.tensordot(CIRCLE ** -_POWERS[:, None], values, 1).real / len(CIRCLE)
         # The power below the lowest does not occur, so its term shows how far higher powers spill into the others.
         spill = np.abs(np.tensordot(CIRCLE ** -(_POWERS[0] - 1), values, 1).real) / len(CIRCLE)
-        self._noise = spill + (np.abs(again - values) + _LEAST_NOISE * np.abs(values)).max(axis=0)
+        self._noise = spill + (np.abs(again - values) + 1e-9 * np.abs(values)).max(axis=0)
 
     def leading(self, margin: float, lowest: int = _LOWEST_POWER) -> Leading:
         """The leading term of each row, among those that exceed `margin` times their noise, from `z^lowest` up."""

@@ -13,12 +13,8 @@ from morinet.numerics.linear_algebra.solvers import Solver, Solvers, shifted
 from morinet.numerics.linear_algebra.triplets import Entries
 from morinet.numerics.linear_systems.frequency_response import Sweep
 
-_SOLVE_TOLERANCE = 1e-10  # far below what a gain is needed to, and quicker than full accuracy
-_COLUMNS_AT_ONCE = 32  # right-hand sides in one solve, which bounds its memory
 _PROBES = 32  # random right-hand sides. They pay only where the exact gains would need twice as many
-_STANDARD_ERRORS = 4  # added to an estimated loop gain before it is judged
-_HARMLESS_GAIN = 0.9  # a loop whose gain stays below 1 at every frequency cannot decide stability
-_TOLERANCE = 0.1  # of an interpolated return difference, which is enough to follow its phase
+_SWEEP_RTOL = 0.1  # of an interpolated return difference, which is enough to follow its phase
 
 
 class Loops:
@@ -46,7 +42,7 @@ class Loops:
         self._targets, self._regulators = number[links[self._is_looping].T]
         self._matrix = Entries(number[rows], number[columns], values).matrix(len(self._component), len(self._component))
         self._entries = self._matrix[self._targets, self._regulators]
-        self._solvers = Solvers(_SOLVE_TOLERANCE)
+        self._solvers = Solvers(tolerance=1e-10)  # far below what a gain is needed to, and quicker than full accuracy
 
     def gains(self, z: complex) -> Numbers:
         """`a K[j, i]` of every link, which is zero for a link on no loop."""
@@ -69,7 +65,7 @@ class Loops:
             # The reciprocal resonates where the difference passes close to zero, which calls for more samples.
             return np.hstack([differences, 1 / differences])
 
-        sweep = Sweep(respond, self._matrix, lambda samples, peaks: _TOLERANCE * np.abs(samples))
+        sweep = Sweep(respond, self._matrix, lambda samples, peaks: _SWEEP_RTOL * np.abs(samples))
         if not sweep.is_complete:
             self.is_resolved = False
         # The phase ends at zero. It starts at half a turn for each eigenvalue that grows.
@@ -94,7 +90,7 @@ class Loops:
         """`a K[j, i]`, at the cost of one solve for each target in the largest component."""
         solver = self._solver(z)
         result = np.zeros(len(links), dtype=type(z))
-        batches, columns = np.divmod(self._columns(links), _COLUMNS_AT_ONCE)
+        batches, columns = np.divmod(self._columns(links), 32)  # this bounds the memory of a solve
         for batch in range(batches.max() + 1):
             due = np.flatnonzero(batches == batch)
             units = np.zeros((len(self._component), columns[due].max() + 1))
@@ -122,8 +118,10 @@ class Loops:
         sweep = Sweep(
             lambda frequencies: np.array([mean_and_error(offset + 1j * w) for w in frequencies.tolist()]),
             self._matrix,
-            lambda samples, peaks: _TOLERANCE * np.maximum(peaks, 1.0),
+            lambda samples, peaks: _SWEEP_RTOL * np.maximum(peaks, 1.0),
         )
         means, errors = np.hsplit(np.abs(sweep.samples), 2)
-        is_harmless = np.all(means + _STANDARD_ERRORS * errors < _HARMLESS_GAIN, axis=0)
+        # By the small-gain theorem, a loop whose gain stays below 1 at every frequency cannot decide stability.
+        # The estimate gets four standard errors, and a margin besides.
+        is_harmless = np.all(means + 4 * errors < 0.9, axis=0)
         return ~(is_harmless & sweep.is_complete)

@@ -1,6 +1,6 @@
 """The matrix that takes any solution of `y′ = A(t) y` from the start to the end: for one period, the monodromy.
 
-It is a product of steps by Radau's collocation, which is accurate for slow modes and wipes out those that are too
+It is a product of steps by Radau IIA collocation, which is accurate for slow modes and wipes out those that are too
 fast for its steps. All steps are solved as one stack, which is far quicker than a run for each column.
 
 Where most variables act on few others, as reporters do, most of the matrix is zero. Columns that share no row then go
@@ -26,17 +26,17 @@ from morinet.numerics.piecewise import Cells
 UNCHANGED = 1e-5  # an effect below this may be the error of a jump's matrix, which is measured by differences
 
 _STAGES = 5  # for the order 9, which matches that of the polynomials in a cell
-_MOST_HALVINGS = 6  # of the steps. They help only where A has oscillations that are too quick for its own cells
 
 # Where the stages lie in a step of length 1, and the weights that integrate from 0 to each of them.
-_PLACES = (np.sort(legendre.legroots([0] * (_STAGES - 1) + [-1, 1]).real) + 1) / 2
-_WEIGHTS = polynomial.polyval(_PLACES, polynomial.polyint(np.linalg.inv(np.vander(_PLACES, increasing=True)))).T
+_NODES = (np.sort(legendre.legroots([0] * (_STAGES - 1) + [-1, 1]).real) + 1) / 2
+_WEIGHTS = polynomial.polyval(_NODES, polynomial.polyint(np.linalg.inv(np.vander(_NODES, increasing=True)))).T
 
 
 def monodromy(system: VaryingSystem, tolerance: float) -> Array:
-    """The matrix, with steps so short that to halve them changed no entry by more than a share of the largest or 1."""
+    """The matrix, with steps so short that to halve them changed no entry by over `tolerance` of the largest or 1."""
     matrix = rough_monodromy(system)
-    for halvings in range(1, _MOST_HALVINGS + 1):
+    max_halvings = 6  # they help only where A has oscillations that are too quick for its own cells
+    for halvings in range(1, max_halvings + 1):
         coarser, matrix = matrix, rough_monodromy(system, 2**halvings)
         if not np.abs(matrix - coarser).max() > tolerance * max(np.abs(matrix).max(), 1.0):
             break
@@ -112,5 +112,5 @@ def _sparse_steps(system: VaryingSystem, steps: Cells) -> Iterator[Callable[[Arr
 def _stage_entries(system: VaryingSystem, starts: Array, widths: Array) -> Array:
     """Those of `h A_j`, indexed by step, stage and entry."""
     # The last stage keeps just inside its step, so that rounding cannot put it across a gap.
-    times = starts[:, None] + widths[:, None] * np.minimum(_PLACES, 1 - 1e-9)
+    times = starts[:, None] + widths[:, None] * np.minimum(_NODES, 1 - 1e-9)
     return system.entries(times) * widths[:, None, None]

@@ -10,11 +10,6 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.scales import ladder
 from morinet.numerics.linear_systems.state_space import StateSpace
 
-# What must be left of a unit vector, outside the basis, for it to count as a new direction
-_NEW_DIRECTION = 1e-13  # at first: more than rounding error
-_STILL_NEW = 0.5  # and in the second pass, which restores orthogonality: most of it
-_GOLDEN_RATIO = 0.618034  # its multiples, modulo 1, spread evenly however many are taken
-
 
 class Basis:
     """An orthonormal basis that holds a block of vectors, and its images under `(σ − A)⁻¹` for poles σ in turn.
@@ -37,9 +32,9 @@ class Basis:
         self.is_capped = False
         self._add(start)
 
-    def grow(self, poles: Array, steps: int, most: int) -> Array:
-        """The vectors, after `steps` solves in all, or once there are `most` of them."""
-        while self._wants_more(steps) and self.vectors.shape[1] < most:
+    def grow(self, poles: Array, steps: int, max_vectors: int) -> Array:
+        """The vectors, after `steps` solves in all, or once there are `max_vectors` of them."""
+        while self._wants_more(steps) and self.vectors.shape[1] < max_vectors:
             check_time()
             pole = float(poles[self._steps % len(poles)])
             self._add(self._solve(pole, self._latest))
@@ -55,11 +50,13 @@ class Basis:
         sizes = np.linalg.norm(block, axis=0)
         is_usable = (sizes > 0) & np.isfinite(sizes)
         block = block[:, is_usable] / sizes[is_usable]
-        for least in (_NEW_DIRECTION, _STILL_NEW):
+        # Gram-Schmidt, twice. To count as a new direction, a unit vector must keep more than rounding error outside the
+        # basis at first, and most of its length in the second pass, which restores orthogonality.
+        for min_norm in (1e-13, 0.5):
             if block.size:
                 outside = block - self.vectors @ (self.vectors.T @ block)
                 block, triangle, _ = la.qr(outside, mode="economic", pivoting=True, check_finite=False)
-                block = block[:, np.abs(np.diag(triangle)) > least]
+                block = block[:, np.abs(np.diag(triangle)) > min_norm]
         self._latest: Array = block
         self.vectors = np.hstack([self.vectors, block])
 
@@ -67,7 +64,7 @@ class Basis:
 def spread_poles(slowest: float, fastest: float, ratio: float) -> Array:
     """Poles no more than `ratio` apart, in an order in which any first few cover the whole range."""
     poles = ladder(slowest, fastest, ratio)
-    places = np.arange(len(poles)) * _GOLDEN_RATIO % 1
+    places = np.arange(len(poles)) * 0.618034 % 1  # multiples of the golden ratio spread evenly, however many
     ranks = np.argsort(np.argsort(places))
     return poles[ranks]
 

@@ -12,18 +12,9 @@ from morinet.numerics.arrays import Array, Mask
 from morinet.numerics.linear_algebra.scales import ladder
 from morinet.numerics.linear_systems.state_space import StateSpace
 
-# A result that is no more than this share of its terms has no digit to trust. In published models, the integrals that
-# are noise reach about 4e-15 of their terms, and all others lie above 1e-10.
+# A result that is no more than this fraction of its terms has no digit to trust. In published models, the integrals
+# that are noise reach about 4e-15 of their terms, and all others lie above 1e-10.
 NOISE = 1e-14
-
-_OVERSHOOT = 1e-10  # a solver may take a level below zero by this share of its peak
-_PROBES = (
-    1e-8,
-    1e-6,
-)  # changes of a formula's arguments: far above rounding, and small enough to act linearly
-_PROPORTIONAL = 10  # the larger probe must move the result this many times as far, or a switch has flipped
-_FAINT = 1e-8  # a response that reaches this share of |c| |b| is no noise, and needs no further test
-_RATE_RATIO = 10  # between the points at which a faint response's transform is tested
 
 
 def denoised(value: float, terms: float) -> float:
@@ -41,7 +32,7 @@ def denoised_levels(levels: Array) -> Array:
     if not 0 < peak < np.inf:
         return levels
     is_noise = np.abs(levels) <= NOISE * (abs(levels[0]) or peak)
-    if levels[0] >= 0 and levels.min() >= -_OVERSHOOT * peak:
+    if levels[0] >= 0 and levels.min() >= -1e-10 * peak:  # a solver may overshoot zero by so much
         is_noise |= levels < 0
     return np.where(is_noise, 0.0, levels)
 
@@ -49,14 +40,15 @@ def denoised_levels(levels: Array) -> Array:
 def cancels(formulas: Callable[[float], Array]) -> Mask:
     """Which values of some formulas are the rounding error of their own terms.
 
-    `formulas(share)` evaluates them with each argument changed by about that share, always in the same direction. How
-    far a value moves then shows the size of its terms.
+    `formulas(fraction)` evaluates them with each argument changed by about that fraction, always in the same direction.
+    How far a value moves then shows the size of its terms.
     """
-    small, large = _PROBES
+    small, large = 1e-8, 1e-6  # changes of the arguments: far above rounding, and small enough to act linearly
+    margin = 10  # the larger change must move the result about in proportion, or a switch has flipped
     with np.errstate(all="ignore"):
         values = formulas(0.0)
-        near, far = (np.abs(formulas(share) - values) for share in _PROBES)
-        is_smooth = np.isfinite(far) & (far > _PROPORTIONAL * near) & (far < _PROPORTIONAL * near * large / small)
+        near, far = (np.abs(formulas(fraction) - values) for fraction in (small, large))
+        is_smooth = np.isfinite(far) & (far > margin * near) & (far < margin * near * large / small)
         return is_smooth & (np.abs(values) <= NOISE * near / small)
 
 
@@ -70,9 +62,9 @@ def integral_terms(system: StateSpace) -> float:
 def vanishes(system: StateSpace, peak: float) -> bool:
     """Whether the paths of one response that decays cancel at every lag. `peak` is its largest computed size."""
     exponential, b, c = system
-    if peak > _FAINT * np.abs(b).sum() * np.abs(c).sum():
+    if peak > 1e-8 * np.abs(b).sum() * np.abs(c).sum():  # too large to be noise
         return False
-    for z in ladder(exponential.slowest, exponential.fastest, _RATE_RATIO):
+    for z in ladder(exponential.slowest, exponential.fastest, ratio=10):
         matrix = z * np.eye(exponential.size) - exponential.matrix
         heard, driven = exponential.resolvent(c, z), np.linalg.solve(matrix, b)
         if denoised((heard @ b).item(), (np.abs(heard) @ np.abs(matrix) @ np.abs(driven)).item()):

@@ -9,11 +9,6 @@ from morinet.numerics.arrays import TINY, Array, Numbers
 from morinet.numerics.linear_algebra.exponential import MatrixExponential
 from morinet.numerics.linear_algebra.solvers import balanced, dense, jittered
 
-_SURVEY_PER_WIDTH = 0.25  # lags in the width of a peak, which is enough to see its flank
-_SAME_GROWTH = 1e-4  # systems whose rates of growth differ by more than this share drift apart without bound
-_ROUNDING = 1e-15  # the relative error of a few operations
-_WORTH_MEASURING = 1e-9  # a bound on the rounding error below this is reported as it is
-
 
 class StateSpace(NamedTuple):
     """A matrix of responses `c exp(A t) b`, with a column of `b` for each input and a row of `c` for each output."""
@@ -56,7 +51,7 @@ class StateSpace(NamedTuple):
 
     def survey(self) -> "Survey":
         """The responses at just enough lags to miss no peak."""
-        lags = self.exponential.resolving_lags(_SURVEY_PER_WIDTH)
+        lags = self.exponential.resolving_lags(per_width=0.25)  # enough to see the flank of a peak
         return Survey(self, lags, self.responses(lags))
 
     def essential(self) -> "StateSpace":
@@ -92,7 +87,7 @@ class Survey(NamedTuple):
     def distance(self, other: StateSpace) -> float:
         """The largest difference in values or integrals, relative to the largest of each."""
         growth = self.model.exponential.growth
-        if abs(growth - other.exponential.growth) > _SAME_GROWTH * growth:
+        if abs(growth - other.exponential.growth) > 1e-4 * growth:  # they drift apart without bound
             return math.inf
         in_integrals = np.abs(self.model.decaying_integrals() - other.decaying_integrals()).max(initial=0.0)
         in_values = np.abs(self.responses - other.responses(self.lags)).max(initial=0.0)
@@ -113,11 +108,13 @@ def rounding_error(model: StateSpace) -> float:
     exponential, b, c = model
     # The integrals `c A⁻¹ A A⁻¹ b`, if none of their terms cancelled
     terms = np.abs(c @ exponential.inverse) @ np.abs(exponential.damped.matrix) @ np.abs(exponential.inverse @ b)
-    uncertainty = _ROUNDING * float(terms.max(initial=0.0))
+    rounding = 1e-15  # the relative error of a few operations
+    uncertainty = rounding * float(terms.max(initial=0.0))
     integral = float(np.abs(model.decaying_integrals()).max(initial=0.0))
-    from_stiffness = _ROUNDING * exponential.fastest / exponential.slowest
-    is_stiff = not from_stiffness < _WORTH_MEASURING
-    if not is_stiff and uncertainty <= _WORTH_MEASURING * integral:
+    from_stiffness = rounding * exponential.fastest / exponential.slowest
+    worth_measuring = 1e-9  # a bound on the rounding error below this is reported as it is
+    is_stiff = not from_stiffness < worth_measuring
+    if not is_stiff and uncertainty <= worth_measuring * integral:
         from_cancellation = uncertainty / integral if uncertainty else 0.0
         return max(from_stiffness, from_cancellation)
     survey = model.survey()

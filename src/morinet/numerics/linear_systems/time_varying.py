@@ -15,12 +15,6 @@ from morinet.numerics.integration import Integrator
 from morinet.numerics.linear_algebra.triplets import Entries
 from morinet.numerics.piecewise import DEGREE, Cells, Piecewise
 
-# Narrow cells mark a brief change of A, which a solver could step over. So it starts afresh wherever the widths have
-# changed by more than this factor, and no step is longer than so many of the widest cells in between.
-_WIDTH_RATIO = 16
-_CELLS_IN_A_STEP = 2
-_BUDGET = 2e7  # evaluations in one run. A linear system never chatters, so this only keeps a run from hanging
-_SAME_TIME = 1e-13  # a time within this share of the present would make the solver refuse its first step
 _EXPONENTS = np.arange(DEGREE + 1.0)
 
 
@@ -144,17 +138,21 @@ class VaryingSystem:
 
     @cached_property
     def _stretches(self) -> list[_Stretch]:
+        """Narrow cells mark a brief change of A, which a solver could step over.
+
+        So it starts afresh wherever the widths have changed much, and no step is longer than two of the widest cells.
+        """
         cells = self.entries.cells
         widths = cells.widths.tolist()
         stretches = []
         first, narrowest, widest = 0, widths[0], widths[0]
         for cell, width in enumerate(widths[1:], 1):
             is_after_gap = cells.lows[cell] > cells.highs[cell - 1]
-            if is_after_gap or max(widest, width) > _WIDTH_RATIO * min(narrowest, width):
-                stretches.append(_Stretch(first, cell - 1, _CELLS_IN_A_STEP * widest))
+            if is_after_gap or max(widest, width) > 16 * min(narrowest, width):
+                stretches.append(_Stretch(first, cell - 1, 2 * widest))
                 first, narrowest, widest = cell, width, width
             narrowest, widest = min(narrowest, width), max(widest, width)
-        return [*stretches, _Stretch(first, len(widths) - 1, _CELLS_IN_A_STEP * widest)]
+        return [*stretches, _Stretch(first, len(widths) - 1, 2 * widest)]
 
     @cached_property
     def _solver(self) -> "_Solver":
@@ -179,10 +177,12 @@ class _Solver:
     def run(self, y: Array, start: float, goals: Array, stretch: _Stretch, rtol: float, atol: float) -> Array:
         """The solution at each goal. One that is not after `start` gets `y`."""
         self._stretch, self._latest = stretch, (math.nan, np.zeros(0))
-        times, place = np.unique(np.where(goals > start + _SAME_TIME * abs(start), goals, start), return_inverse=True)
+        # A time too near the start would make the solver refuse its first step.
+        times, place = np.unique(np.where(goals > start + 1e-13 * abs(start), goals, start), return_inverse=True)
         from_start = times if times[0] == start else np.r_[start, times]
         # Each run chooses its method afresh, so that no result depends on what was asked before.
-        integrator = Integrator(self._rate, self._jacobian, _BUDGET)
+        # A linear system never chatters, so the budget only keeps a run from hanging.
+        integrator = Integrator(self._rate, self._jacobian, budget=2e7)
         return integrator.run(y, from_start, rtol, atol, stretch.max_step)[-len(times) :][place]
 
     def _entries(self, time: float) -> Array:

@@ -1,4 +1,4 @@
-"""Following the signs of some functions along a path, and finding the first instant at which one changes.
+"""Event location: following the signs of some functions along a path, to the first instant at which one changes.
 
 The signs at the ends of a stretch do not show a function that crosses zero and comes back. So its slopes are read too,
 and the stretch is halved until each function is seen either to keep away from zero, or to run one way.
@@ -16,11 +16,6 @@ import numpy as np
 from morinet.numerics.arrays import Array, Mask
 
 ROUNDING = 4e-15  # of a function's size. A value that is closer to zero may have either sign by accident
-_BRISK = 100  # a function creeps if, at its slope, it would have moved by fewer of its errors since the start
-_SLIGHTEST_BEND = 1e-9  # of its size. A slighter one may be the error of a slope that was found from differences
-_FINEST = 1e-8  # of a stretch. Within a shorter piece, a smooth function bends by less than its rounding error
-_ONE_WAY = 0.5  # a function runs one way if the slopes at both ends are within this share of the mean slope
-_MARGIN_GROWTH = 4  # each guess of a crossing keeps so much further from the ends, so that a bracket soon closes
 
 
 class Sample(NamedTuple):
@@ -108,7 +103,8 @@ class Watch(NamedTuple):
     def first_change(self, end: Sample, read: Callable[[float], Sample]) -> Change | None:
         """The first change of a sign or a count up to `end`. `read` gives the sample at any time in between."""
         early, stack = self.latest, [end]
-        finest = _FINEST * (end.time - early.time)
+        # Within a shorter piece, a smooth function bends by less than its rounding error.
+        finest = 1e-8 * (end.time - early.time)
         margin = 1.0
         while stack:
             late = stack[-1]
@@ -123,7 +119,7 @@ class Watch(NamedTuple):
             elif can_split:
                 guess = _guess_crossing(early, late, has_crossed, margin)
                 stack.append(read(guess if early.time < guess < late.time else middle))
-                margin *= _MARGIN_GROWTH
+                margin *= 4  # each guess keeps further from the ends, so that the bracket soon closes
             else:
                 return Change(early, late)
         return None
@@ -141,7 +137,8 @@ class Watch(NamedTuple):
         change = signs - self.signs
         turns_back = change * self.headings < 0
         flickers = was_close & (change * direction < 0) & (np.abs(sample.values) <= ROUNDING * sample.sizes)
-        is_slow = np.abs(sample.slopes) * (sample.time - self.start) < _BRISK * sample.errors
+        # A function is slow if, at its slope, it would have moved by under a hundred of its errors since the start.
+        is_slow = np.abs(sample.slopes) * (sample.time - self.start) < 100 * sample.errors
         creeps = is_slow & ~self.is_placed & (self.signs != 0)
         return np.where(sample.is_unsure & (turns_back | flickers | creeps), self.signs, signs)
 
@@ -159,7 +156,8 @@ def _may_hide_a_crossing(early: Sample, late: Sample) -> bool:
     span = late.time - early.time
     rise = late.values - early.values
     bend = np.maximum(np.abs(span * early.slopes - rise), np.abs(span * late.slopes - rise))
-    may_turn = bend > _ONE_WAY * np.abs(rise) + _SLIGHTEST_BEND * np.maximum(early.sizes, late.sizes)
+    # It runs one way if both slopes are near the mean slope. A very slight bend may be a finite difference's error.
+    may_turn = bend > 0.5 * np.abs(rise) + 1e-9 * np.maximum(early.sizes, late.sizes)
     if not may_turn.any():
         return False
     is_near_zero = (bend > np.minimum(np.abs(early.values), np.abs(late.values))) | (early.values * late.values < 0)

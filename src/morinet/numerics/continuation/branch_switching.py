@@ -1,27 +1,63 @@
-"""All the curves of fixed points: each traced once, joined at branch points, and cut into pieces."""
+"""Branch switching, and the set of curves that it connects.
+
+At each branch point, the corrector looks for other curves on planes that lie a little way off, in the directions of
+the critical eigenvectors. `Curves` traces each of those once, and cuts them all at their special points.
+"""
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.continuation.branching import leaving
-from morinet.numerics.continuation.corrector import correct
-from morinet.numerics.continuation.family import Family
-from morinet.numerics.continuation.points import Point, between
-from morinet.numerics.continuation.walking import trace
+from morinet.numerics.continuation.problem import ZERO_LEVEL, Family, Point, hermite
+from morinet.numerics.continuation.pseudo_arclength import OPTIONS, correct, trace
 
-_SAME_SPECIAL = 1e-4  # special points nearer than this are one; the curves through it each give an estimate
-_SAME_POINT = 1e-6  # ordinary points are known better, and are one if they are nearer than this
-_ONE_VALUE = 1e-12  # values of the scaled parameter that are this near differ by rounding error
-_MOST_PIECES = 100  # a piece that covers one part in so many of the range is real, however short it is
-_BULGE = 0.1  # a curve strays from the chord of a step by less than this share of its length
-_INTERPOLATION = 1e-3  # and from the cubic by less than this share
-_NEIGHBOURS = 8  # bisection crowds points around a special one, so it is looked for this many to each side of a step
+_SPECIAL_POINT_ATOL = 1e-4  # special points nearer than this are one; the curves through it each give an estimate
+_POINT_ATOL = 1e-6  # ordinary points are known better, and are one if they are nearer than this
+_HERMITE_RTOL = 1e-3  # a curve strays from the cubic of a step by less than this fraction of its length
 
 
-class _Foot(NamedTuple):
+def _switch_branches(family: Family, branch_point: Point) -> Iterator[Point]:
+    """Points on the other curves through a branch point. Several may lie on one curve."""
+    positive = family.must_stay_positive(branch_point)
+    for direction in _transverse_directions(family, branch_point):
+        found = _curve_towards(family, branch_point, direction)
+        if found is None:
+            continue
+        is_continuum = found.spectrum.neutral > 0 or abs(found.parameter_slope) < OPTIONS.vertical_slope
+        if not is_continuum and np.all(found.position[:-1][positive] > -ZERO_LEVEL):
+            yield found
+
+
+def _curve_towards(family: Family, branch_point: Point, direction: Array) -> Point | None:
+    """Where a curve cuts a plane that lies a little way off in one direction."""
+    for radius in (1e-2, 1e-3, 1e-4):  # the nearer planes suit narrow bounds
+        found = correct(family, branch_point.position + radius * direction, direction)
+        if found is not None and found.distance(branch_point.position) <= OPTIONS.max_step:
+            return found
+    return None
+
+
+def _transverse_directions(family: Family, branch_point: Point) -> Iterator[Array]:
+    """Unit vectors across the known curve, from random mixtures of the critical modes and from the parameter's axis."""
+    count = max(branch_point.crossings, 1)
+    basis, _ = np.linalg.qr(family.critical_modes(branch_point.position, count))
+    # Where n modes cross at once, as under a symmetry, there can be 2ⁿ curves. The cap may miss some of very many.
+    tries = 1 if count == 1 else min(6 * 2**count, 200)
+    mixtures = basis @ np.random.default_rng(0).normal(size=(count, tries))
+    directions = [np.r_[mixture, 0.0] for mixture in mixtures.T]
+    directions.append(family.coordinates.parameter_axis())
+    for direction in directions:
+        across = direction - (direction @ branch_point.tangent) * branch_point.tangent
+        size = np.linalg.norm(across)
+        if size > 1e-3 * np.linalg.norm(direction):  # or it would only find the known curve again
+            yield across / size
+            yield -across / size
+
+
+class _Projection(NamedTuple):
     """Where one step of a curve passes nearest to some position."""
 
     step: int  # it leads from the point with this number to the next
@@ -40,19 +76,20 @@ class _Curve:
         self._chords = np.diff(self.positions, axis=0)
         self._lengths = np.linalg.norm(self._chords, axis=1)
 
-    def feet(self, position: Array) -> list[_Foot]:
-        """One foot for each step that passes near a position."""
+    def projections(self, position: Array) -> list[_Projection]:
+        """The projection of a position onto each step that passes near it."""
         gaps = position - self.positions[:-1]
         with np.errstate(all="ignore"):
-            shares = np.clip(np.sum(gaps * self._chords, axis=1) / self._lengths**2, 0, 1)
-        distances = np.linalg.norm(gaps - shares[:, None] * self._chords, axis=1)
-        feet = []
-        for step in np.flatnonzero(distances < _BULGE * self._lengths + _SAME_POINT).tolist():
-            nearest, tangent = between(self.points[step], self.points[step + 1], shares[step])
-            if 0 < shares[step] < 1:  # a share of the chord is not quite that share of the cubic
+            fractions = np.clip(np.sum(gaps * self._chords, axis=1) / self._lengths**2, 0, 1)
+        distances = np.linalg.norm(gaps - fractions[:, None] * self._chords, axis=1)
+        projections = []
+        # A curve strays from the chord of a step by less than a tenth of its length.
+        for step in np.flatnonzero(distances < 0.1 * self._lengths + _POINT_ATOL).tolist():
+            nearest, tangent = hermite(self.points[step], self.points[step + 1], fractions[step])
+            if 0 < fractions[step] < 1:  # a fraction of the chord is not quite that fraction of the cubic
                 nearest = nearest + tangent * (tangent @ (position - nearest))
-            feet.append(_Foot(step, self._lengths[step], nearest, tangent))
-        return feet
+            projections.append(_Projection(step, self._lengths[step], nearest, tangent))
+        return projections
 
     def innermost(self) -> Point:
         """The point that is furthest from both ends."""
@@ -97,11 +134,11 @@ class Curves:
             self._curves.append(_Curve(curve.points))
             self._stuck += curve.stuck
             for point in curve.points:
-                if point.is_special and self._is_news(point):
+                if point.is_special and self._improves(point):
                     self._special = [other for other in self._special if not _is_at(point.position, other)]
                     self._special.append(point)
                     if point.kind == "branch point":
-                        pending += leaving(self.family, point)
+                        pending += _switch_branches(self.family, point)
 
     def pieces(self) -> list[list[Point]]:
         """The stretches between special points, each once, even if two traces ran out of a branch point along it."""
@@ -114,15 +151,15 @@ class Curves:
         return [piece.points for piece in kept]
 
     def _lies_on(self, curve: _Curve, position: Array) -> bool:
-        for foot in curve.feet(position):
-            if np.linalg.norm(position - foot.position) < _INTERPOLATION * foot.length + _SAME_POINT:
+        for projection in curve.projections(position):
+            if np.linalg.norm(position - projection.position) < _HERMITE_RTOL * projection.length + _POINT_ATOL:
                 return True
-            point = correct(self.family, foot.position, foot.tangent)
-            if point is not None and point.distance(position) < _SAME_POINT:
+            point = correct(self.family, projection.position, projection.tangent)
+            if point is not None and point.distance(position) < _POINT_ATOL:
                 return True
         return False
 
-    def _is_news(self, special: Point) -> bool:
+    def _improves(self, special: Point) -> bool:
         """Whether a special point is a new one, or a better estimate of a known one."""
         estimates = [other for other in self._special if _is_at(special.position, other)]
         return all(_rank(special) > _rank(other) for other in estimates)
@@ -130,8 +167,9 @@ class Curves:
     def _is_negligible(self, piece: _Curve) -> bool:
         """Whether a piece lies between two estimates of one special point, or in a continuum at one value."""
         extent = np.ptp(piece.positions, axis=0)
-        shortest = min(_SAME_SPECIAL, self.family.coordinates.length / _MOST_PIECES)
-        return extent.max() < shortest or extent[-1] < _ONE_VALUE
+        # A piece that covers a hundredth of the range is real, however short it is.
+        shortest = min(_SPECIAL_POINT_ATOL, self.family.coordinates.length / 100)
+        return extent.max() < shortest or extent[-1] < 1e-12  # which is rounding error
 
     def _repeats(self, piece: _Curve, others: list[_Curve]) -> bool:
         if len(piece.points) == 2:  # it has only its ends, which different pieces may share
@@ -146,8 +184,9 @@ class Curves:
         """
         points = [self._best_estimate(point) if point.is_special else point for point in curve.points]
         passed = self._branch_points_on(curve)
+        neighbours = 8  # bisection crowds points around a special one, so it is looked for this far to each side
         for step in sorted(passed, reverse=True):  # from the end, so that an insertion moves no later one
-            nearby = points[max(step - _NEIGHBOURS, 0) : step + 2 + _NEIGHBOURS]
+            nearby = points[max(step - neighbours, 0) : step + 2 + neighbours]
             if not any(point is passed[step] for point in nearby):
                 points.insert(step + 1, passed[step])
         for end in (0, -1):
@@ -161,9 +200,9 @@ class Curves:
         for special in self._special:
             if special.kind != "branch point":
                 continue
-            for foot in curve.feet(special.position):
-                if special.distance(foot.position) < max(_INTERPOLATION * foot.length, _SAME_POINT):
-                    passed[foot.step] = special
+            for projection in curve.projections(special.position):
+                if special.distance(projection.position) < max(_HERMITE_RTOL * projection.length, _POINT_ATOL):
+                    passed[projection.step] = special
         return passed
 
     def _best_estimate(self, point: Point) -> Point:
@@ -185,7 +224,7 @@ def _cut(points: list[Point]) -> list[list[Point]]:
 
 
 def _is_at(position: Array, special: Point) -> bool:
-    return special.distance(position) < _SAME_SPECIAL
+    return special.distance(position) < _SPECIAL_POINT_ATOL
 
 
 def _rank(special: Point) -> tuple[bool, int]:

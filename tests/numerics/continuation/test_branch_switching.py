@@ -3,10 +3,9 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
-from morinet.numerics.continuation.coordinates import Coordinates
-from morinet.numerics.continuation.corrector import correct
-from morinet.numerics.continuation.curves import Curves
-from morinet.numerics.continuation.family import Family
+from morinet.numerics.continuation.branch_switching import Curves
+from morinet.numerics.continuation.problem import Coordinates, Family
+from morinet.numerics.continuation.pseudo_arclength import correct
 from morinet.numerics.linear_algebra.invariants import Laws
 
 
