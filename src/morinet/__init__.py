@@ -57,10 +57,10 @@ import importlib
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from morinet.dynamics.bifurcations.result import Bifurcations, bifurcations
 from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.all_states import SteadyStates, steady_states
-from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
 from morinet.dynamics.steady.reached import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.stochastic.ensemble import Ensemble, simulate_stochastic

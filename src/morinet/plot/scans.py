@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.typing import LineStyleType
 
-from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
+from morinet.dynamics.bifurcations.result import Bifurcations, diagram_of
 from morinet.dynamics.steady.diagram import Diagram
 from morinet.errors import ModelError
 from morinet.model.network import Network, definition_of

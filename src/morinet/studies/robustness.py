@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels, Link
-from morinet.dynamics.steady.bifurcation import prepared
+from morinet.dynamics.bifurcations.result import prepared
 from morinet.errors import ModelError, items, link_pair, listing
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import labelled, with_names

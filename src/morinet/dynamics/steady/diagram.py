@@ -17,14 +17,6 @@ from morinet.numerics.linear_algebra.spectra import Stability
 
 NO_BRANCH = -1  # the number of the branch of a state that is on none
 
-_REACH = 3.0  # in units of each level. Near a fold, a straight line between two points of a branch is a poor guess
-_SHIFT = 1e-6  # of the slowest rate. It holds a state still along a mode whose eigenvalue is zero
-
-# In the scaled parameter. Branches that meet may end at slightly different estimates of their special point.
-_SLIVER = 1e-6  # an overlap no longer than this is not a range with several stable states
-_CRACK = 1e-5  # and a gap shorter than this does not part two such ranges
-_AT_END = 1e-9  # a value this near to the end of a branch is tried on it too
-
 
 @dataclass(frozen=True)
 class Branch:
@@ -126,7 +118,7 @@ class Diagram:
 
     def _ends_at(self, branch: Branch, value: float) -> bool:
         """A special point is only estimated, so a branch can stop just short of the value at which it really ends."""
-        return bool(np.abs(branch.positions[[0, -1], -1] - self.coordinates.scaled(float(value))).min() < _AT_END)
+        return bool(np.abs(branch.positions[[0, -1], -1] - self.coordinates.scaled(float(value))).min() < 1e-9)
 
     def _number_among(self, system: System, x: Array, points: Mapping[int, Array]) -> int:
         """The number of the branch whose point is `x`, or NO_BRANCH."""
@@ -141,16 +133,19 @@ class Diagram:
     def multistable(self) -> list[tuple[float, float]]:
         """The ranges (low, high) of the parameter with more than one stable state."""
         scaled = self.coordinates.scaled
+        # Branches that meet may end at slightly different estimates of their special point. In the scaled parameter:
+        min_overlap = 1e-6  # a shorter overlap is not a range with several stable states
+        min_gap = 1e-5  # and a shorter gap does not part two such ranges
         stable = [branch for branch in self.branches if branch.stability == "stable"]
         edges = sorted({float(branch.values[end]) for branch in stable for end in (0, -1)})
         ranges: list[tuple[float, float]] = []
         for low, high in itertools.pairwise(edges):
             count = sum(branch.covers(low) and branch.covers(high) for branch in stable)
-            if count < 2 or scaled(high) - scaled(low) <= _SLIVER:
+            if count < 2 or scaled(high) - scaled(low) <= min_overlap:
                 continue
             if ranges:
                 previous_low, previous_high = ranges[-1]
-                if scaled(low) - scaled(previous_high) < _CRACK:
+                if scaled(low) - scaled(previous_high) < min_gap:
                     ranges[-1] = previous_low, high
                     continue
             ranges.append((low, high))
@@ -160,11 +155,13 @@ class Diagram:
 def _polished(system: System, guess: Array, anchor: Array, scale: Array) -> Array | None:
     """At a branch point the Jacobian is singular, and rounding errors can throw Newton's plain steps far away."""
     scale = np.maximum(np.abs(guess), scale)
-    point = polish(system, guess, anchor, scale, reach=_REACH)
+    reach = 3.0  # in units of each level. Near a fold, a straight line between two points of a branch is a poor guess
+    point = polish(system, guess, anchor, scale, reach=reach)
     if point is not None:
         return point
     slowest, _ = rate_range(system.jacobian(guess))
-    return polish(system, guess, anchor, scale, shift=_SHIFT * slowest, reach=_REACH)
+    # The shift holds the state still along a mode whose eigenvalue is zero.
+    return polish(system, guess, anchor, scale, shift=1e-6 * slowest, reach=reach)
 
 
 def system_at(network: Network, parameter: str, value: float) -> System:

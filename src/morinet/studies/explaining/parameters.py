@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 
 from morinet._deadline import check_time
+from morinet.dynamics.bifurcations.result import Bifurcations, bifurcations
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
 from morinet.dynamics.steady.state import levels_of
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet._display import cell
+from morinet.dynamics.bifurcations.result import diagram_of
 from morinet.dynamics.regulation import regulation
-from morinet.dynamics.steady.bifurcation import diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH, Diagram
 from morinet.errors import counted
 from morinet.numerics.arrays import Array

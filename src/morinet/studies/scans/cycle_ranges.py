@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from morinet.dynamics.bifurcations.result import Bifurcations
 from morinet.dynamics.cycles.cycle import limit_cycle
-from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.steady.diagram import Diagram
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of
+from morinet.dynamics.bifurcations.family import in_family
+from morinet.dynamics.bifurcations.result import Bifurcations, diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH
-from morinet.dynamics.steady.family import in_family
 from morinet.dynamics.steady.foresight import improved_guesses
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.model.garbage import collector_paused

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from morinet._display import Displayed, Summary, frame, summary_of
 from morinet._types import Levels
-from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
+from morinet.dynamics.bifurcations.result import Bifurcations, diagram_of, prepared, trace_bifurcations
 from morinet.dynamics.steady.diagram import system_at
 from morinet.dynamics.steady.foresight import foresee
 from morinet.dynamics.steady.reached import is_driven, reach, state_at_end

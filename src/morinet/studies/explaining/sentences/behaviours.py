@@ -4,7 +4,7 @@ from collections.abc import Sequence, Sized
 
 import numpy as np
 
-from morinet.dynamics.steady.bifurcation import Bifurcations
+from morinet.dynamics.bifurcations.result import Bifurcations
 from morinet.dynamics.steady.state import levels_of
 from morinet.errors import counted
 from morinet.numerics.arrays import TINY, Array

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from morinet._display import Displayed
-from morinet.dynamics.steady.bifurcation import Bifurcations
+from morinet.dynamics.bifurcations.result import Bifurcations
 from morinet.dynamics.trajectory import Trajectory
 from morinet.model.definition import Provenance
 from morinet.model.naming import Naming

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from morinet._display import Displayed, Summary, frame, tabulate
 from morinet._types import Levels
+from morinet.dynamics.bifurcations.family import final_family, in_family
+from morinet.dynamics.bifurcations.tracing import trace_diagram
 from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.diagram import Diagram
-from morinet.dynamics.steady.family import final_family, in_family
 from morinet.dynamics.steady.search import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, waste_remarks
-from morinet.dynamics.steady.tracing import trace_diagram
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, finite, listing
 from morinet.model.network import Network, definition_of
@@ -18,8 +18,6 @@ from morinet.model.tables import labelled, with_names
 
 if TYPE_CHECKING:
     import pandas
-
-_COLUMNS_SHOWN = 10  # of the table of special points, so that the summary of a large network fits on a screen
 
 
 class Bifurcations(Displayed):
@@ -152,7 +150,8 @@ class Bifurcations(Displayed):
         ranges = [f"{start:.4g} to {end:.4g}" for start, end in self.multistable]
         remarks = [f"More than one stable state from {listing(ranges)}."] if ranges else []
         remarks += waste_remarks(self.network, ending_of(definition_of(self.network)).accumulating)
-        return tabulate(title, labelled(self.points.iloc[:, :_COLUMNS_SHOWN], self.network), remarks)
+        # Only the first columns, so that the summary of a large network fits on a screen.
+        return tabulate(title, labelled(self.points.iloc[:, :10], self.network), remarks)
 
 
 def diagram_of(result: Bifurcations) -> Diagram:

@@ -8,6 +8,7 @@ nearer to zero than any search, it is all done again with searches down to there
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -26,21 +27,26 @@ from morinet.numerics.continuation.problem import Coordinates, Family, Point, sp
 from morinet.numerics.continuation.pseudo_arclength import correct
 from morinet.numerics.linear_algebra.scales import typical_levels
 
-# The searches
-_SEARCHES = 9  # values of the parameter. A closed curve that lies between two of them is missed
-_STARTS = 16  # for each search; few, since a curve need only be found at one of the values
-_OFF_ROUND = 1.0137  # moves a search off the round values at which special points tend to lie
-_SAME_START = 1e-2  # a state that moves further than this when it is corrected was not on that curve
 
-# The detail: the smallest size of the parameter at which something is expected to happen
-_FINEST = 1e-12  # the model's own value adds searches down to this share of their spacing, and no further
-_BELOW_DETAIL = 10  # where the bounds hold zero, the parameter's scale is logarithmic down to this far below it
-_ZOOM = 100  # a special point this many times nearer to zero than the detail calls for a closer look
-_ZERO = 1e-8  # unless it is as near as this share of it, which is zero to within the accuracy of a special point
-_MOST_ZOOMS = 3  # each traces the whole diagram again
+@dataclass(frozen=True)
+class _TracingOptions:
+    """Where to search for the states from which curves start."""
 
-_START_DIGITS = 6  # branches whose scaled starts agree this far are numbered by their levels, and not by rounding
-_GAPS_SHOWN = 4  # values in the warning about gaps
+    searches: int = 9  # values of the parameter. A closed curve that lies between two of them is missed
+    starts: int = 16  # for each search; few, since a curve need only be found at one of the values
+    detuning: float = 1.0137  # moves a search off the round values at which special points tend to lie
+
+    # The *detail* is the smallest size of the parameter at which something is expected to happen.
+    min_detail: float = 1e-12  # the model's own value adds searches down to this fraction of their spacing
+    floor_ratio: float = 10  # where the bounds hold zero, the scale is logarithmic down to this far below the detail
+    refinement_ratio: float = (
+        100  # a special point this many times nearer to zero than the detail calls for a finer pass
+    )
+    zero_rtol: float = 1e-8  # unless it is within this fraction of the detail, which is zero to its accuracy
+    max_passes: int = 3  # each traces the whole diagram again
+
+
+_OPTIONS = _TracingOptions()
 
 
 class _Searched(NamedTuple):
@@ -65,12 +71,12 @@ def trace_diagram(
     detail = _spacing(bounds)
     own_size = abs(definition_of(network).values[parameter])
     if own_size > 0:
-        detail = min(detail, max(own_size, _FINEST * detail))
-    for _ in range(_MOST_ZOOMS):
+        detail = min(detail, max(own_size, _OPTIONS.min_detail * detail))
+    for _ in range(_OPTIONS.max_passes):
         curves, gaps, searches = _trace(network, parameter, bounds, seeds, detail)
         special_points = _special_points(curves)
         sizes = [abs(point.value) for point in special_points]
-        hidden = [size for size in sizes if _ZERO * detail < size < detail / _ZOOM]
+        hidden = [size for size in sizes if _OPTIONS.zero_rtol * detail < size < detail / _OPTIONS.refinement_ratio]
         if not hidden or spans_decades(bounds):
             break
         detail = min(hidden)
@@ -79,7 +85,7 @@ def trace_diagram(
     if gaps:
         values = dict.fromkeys(f"{value:.4g}" for value in sorted(gaps))
         warn(
-            f"The steady states near {network.label(parameter)} = {listing(values, _GAPS_SHOWN)} could not be "
+            f"The steady states near {network.label(parameter)} = {listing(values, most=4)} could not be "
             "followed to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the "
             "way."
         )
@@ -113,7 +119,7 @@ def _trace(
     if not states:
         raise ModelError(f"No steady state was found for {network.label(parameter)} from {low:g} to {high:g}.")
     holds_zero = low <= 0 <= high
-    parameter_floor = detail / _BELOW_DETAIL if holds_zero else min(abs(low), abs(high))
+    parameter_floor = detail / _OPTIONS.floor_ratio if holds_zero else min(abs(low), abs(high))
     coordinates = Coordinates(bounds, _lowest_typical_levels(groups or [states]), parameter_floor)
     family = Family(partial(system_at, network, parameter), coordinates, System(network).is_species)
     return _Traced(*_follow(family, parameter, states), searches)
@@ -121,18 +127,18 @@ def _trace(
 
 def _spacing(bounds: tuple[float, float]) -> float:
     low, high = bounds
-    return (high - low) / (_SEARCHES - 1)
+    return (high - low) / (_OPTIONS.searches - 1)
 
 
 def _search_values(bounds: tuple[float, float], detail: float) -> list[float]:
     """Even steps between the bounds, and one in each decade that those pass over, down to `detail`."""
     low, high = bounds
-    shares = np.linspace(0, 1, _SEARCHES)[1:-1] * _OFF_ROUND
+    fractions = np.linspace(0, 1, _OPTIONS.searches)[1:-1] * _OPTIONS.detuning
     if spans_decades(bounds):
-        return [low, *(low * (high / low) ** shares).tolist(), high]
-    even = [low, *(low + (high - low) * shares).tolist(), high]
+        return [low, *(low * (high / low) ** fractions).tolist(), high]
+    even = [low, *(low + (high - low) * fractions).tolist(), high]
     decades = math.ceil(math.log10(_spacing(bounds) / detail))
-    near_zero = [sign * _OFF_ROUND * detail * 10.0**decade for decade in range(decades) for sign in (-1, 1)]
+    near_zero = [sign * _OPTIONS.detuning * detail * 10.0**decade for decade in range(decades) for sign in (-1, 1)]
     return even + [value for value in near_zero if low < value < high]
 
 
@@ -143,7 +149,7 @@ def _search(network: Network, parameter: str, values: list[float]) -> tuple[list
     for seed, value in enumerate(values):
         try:
             system = system_at(network, parameter, value)
-            searches.append(_Searched(value, *all_states(system, system.start(), _STARTS, seed)))
+            searches.append(_Searched(value, *all_states(system, system.start(), _OPTIONS.starts, seed)))
         except ModelError as error:
             errors.append(error)
     return searches, errors
@@ -176,7 +182,7 @@ def _follow(family: Family, parameter: str, states: list[SteadyState]) -> tuple[
             continue
         is_singular = linearisation_of(state).spectrum.neutral > 0
         start = None if is_singular else correct(family, position, coordinates.parameter_axis())
-        if start is not None and np.abs(start.position - position).max() < _SAME_START:
+        if start is not None and np.abs(start.position - position).max() < 1e-2:  # or it was not on that curve
             curves.add(start)
             has_curve = True
         elif not (has_curve and state.degenerate):  # a continuum at one value is no gap in a curve
@@ -202,7 +208,8 @@ def _branches(curves: Curves) -> list[Branch]:
     coordinates = curves.family.coordinates
 
     def order(branch: Branch) -> tuple[float, list[float]]:
-        return round(coordinates.scaled(branch.values[0]), _START_DIGITS), branch.levels.mean(axis=0).tolist()
+        # Starts that differ only by rounding count as equal.
+        return round(coordinates.scaled(branch.values[0]), 6), branch.levels.mean(axis=0).tolist()
 
     return sorted((_branch(coordinates, piece) for piece in curves.pieces()), key=order)
 

@@ -22,11 +22,7 @@ from morinet.numerics.continuation.problem import spans_decades
 from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.numerics.linear_algebra.solvers import magnitudes
 
-_SHARES = np.array([0, 0.137, 0.331, 0.513, 0.709, 0.873, 1])  # of the range, off the round values at which laws switch
-_SHARES_FOR_WASTE = _SHARES[::3]  # fewer will do where the runs need only show what accumulates
-_STARTS = 16  # in the search for states at which waste accumulates
-_PROBES = (0.31, 2.3)  # the rates are compared at these multiples of the typical levels
-_SAME = 1e-6  # rates or totals that differ by this share of their terms are equal, as they may come from a solver
+_RTOL = 1e-6  # rates or totals that differ by this fraction of their terms are equal, as they may come from a solver
 
 
 def final_family(
@@ -37,12 +33,14 @@ def final_family(
     if not is_driven(system) and not possible_waste(system):
         return network
     low, high = bounds
-    shares = _SHARES if is_driven(system) else _SHARES_FOR_WASTE
-    values = low * (high / low) ** shares if spans_decades(bounds) else low + (high - low) * shares
+    fractions = np.array([0, 0.137, 0.331, 0.513, 0.709, 0.873, 1])  # off the round values at which laws switch
+    if not is_driven(system):
+        fractions = fractions[::3]  # fewer will do where the runs need only show what accumulates
+    values = low * (high / low) ** fractions if spans_decades(bounds) else low + (high - low) * fractions
     ends = _ends(network, parameter, values.tolist())
     finals = {value: System(state.network) for value, state in reached.items()}
     finals |= {value: end.run.system for value, end in ends.items()}
-    waste = {key for end in ends.values() for key in hidden_waste(end, _STARTS)}
+    waste = {key for end in ends.values() for key in hidden_waste(end, starts=16)}
     endings = [ending_of(final.definition) for final in finals.values()]
     waste.update(key for ending in endings for key in ending.accumulating)
     if not is_driven(system):
@@ -98,9 +96,9 @@ def _are_alike(first: System, second: System) -> bool:
         return False
     levels = typical_levels(np.maximum(np.abs(first.initial), np.abs(second.initial)))
     with np.errstate(all="ignore"):
-        for x in (probe * levels for probe in _PROBES):
-            if not np.isclose(first.rate(x), second.rate(x), _SAME, _SAME * second.turnover(x), equal_nan=True).all():
+        for x in (factor * levels for factor in (0.31, 2.3)):  # two arbitrary states
+            if not np.isclose(first.rate(x), second.rate(x), _RTOL, _RTOL * second.turnover(x), equal_nan=True).all():
                 return False
     totals = first.laws.chart(levels).totals
     sizes = magnitudes(totals) @ (np.abs(first.initial) + np.abs(second.initial))
-    return bool(np.all(np.abs(totals @ (first.initial - second.initial)) <= _SAME * sizes))
+    return bool(np.all(np.abs(totals @ (first.initial - second.initial)) <= _RTOL * sizes))
