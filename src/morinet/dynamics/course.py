@@ -6,7 +6,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet.dynamics.events.agenda import Firing, Pending
+from morinet.dynamics.events.event_queue import Firing, Pending
 from morinet.dynamics.events.hybrid import HybridRun
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
@@ -77,7 +77,7 @@ class Course:
     @property
     def pending(self) -> list[Pending]:
         """The events that have been triggered and wait for their delay to pass, with the earliest first."""
-        return [] if self.hybrid is None else sorted(self.hybrid.agenda.pending, key=lambda pending: pending.time)
+        return [] if self.hybrid is None else sorted(self.hybrid.queue.pending, key=lambda pending: pending.time)
 
     @property
     def due_times(self) -> list[float]:
@@ -87,7 +87,7 @@ class Course:
     @property
     def trigger_times(self) -> list[float]:
         """The times at which events have been triggered, whether or not they have fired."""
-        return [] if self.hybrid is None else self.hybrid.agenda.trigger_times
+        return [] if self.hybrid is None else self.hybrid.queue.trigger_times
 
     def advance(self, times: ArrayLike, max_step: float = math.inf) -> Array:
         """Go on to the last of some rising times, none of which lies before `time`, and return the state at each.

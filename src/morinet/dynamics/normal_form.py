@@ -24,13 +24,12 @@ Sum: TypeAlias = dict[Monomial, float]  # monomial -> its coefficient
 
 _CONSTANT: Monomial = ()
 
-_MOST_MONOMIALS = 64  # a term that grows beyond this is left as it is, since products of sums grow exponentially
-_ROUNDING = 1e-13  # coefficients that agree to this share are equal
-_EXPONENT_DIGITS = 10  # exponents are rounded to these, so that 0.1 + 0.2 and 0.3 give the same monomial
+_MAX_MONOMIALS = 64  # a term that grows beyond this is left as it is, since products of sums grow exponentially
+_RTOL = 1e-13  # coefficients that agree to this fraction are equal
 
 
 class _TooLarge(Exception):
-    """A term cannot be multiplied out within `_MOST_MONOMIALS`."""
+    """A term cannot be multiplied out within `_MAX_MONOMIALS`."""
 
 
 class _SumFactor(NamedTuple):
@@ -50,14 +49,15 @@ def collected(items: Iterable[tuple[Key, float]]) -> dict[Key, float]:
 
 def _cancel(values: list[float]) -> bool:
     size = sum(map(abs, values))
-    return math.isfinite(size) and abs(sum(values)) <= _ROUNDING * size
+    return math.isfinite(size) and abs(sum(values)) <= _RTOL * size
 
 
 def _times(first: Monomial, second: Monomial, power: float = 1.0) -> Monomial:
     """`first · second^power`."""
     exponents = dict(first)
     for factor, exponent in second:
-        exponents[factor] = round(exponents.get(factor, 0.0) + power * exponent, _EXPONENT_DIGITS)
+        # Rounded, so that 0.1 + 0.2 and 0.3 give the same monomial.
+        exponents[factor] = round(exponents.get(factor, 0.0) + power * exponent, 10)
     return tuple(sorted((factor, exponent) for factor, exponent in exponents.items() if exponent != 0))
 
 
@@ -71,7 +71,7 @@ def _alone(factor: int) -> Monomial:
 
 
 def _product(first: Sum, second: Sum) -> Sum:
-    if len(first) * len(second) > _MOST_MONOMIALS:
+    if len(first) * len(second) > _MAX_MONOMIALS:
         raise _TooLarge
     return collected((_times(left, right), first[left] * second[right]) for left in first for right in second)
 
@@ -79,7 +79,7 @@ def _product(first: Sum, second: Sum) -> Sum:
 def _agree(first: Sum, second: Sum) -> bool:
     if first.keys() != second.keys():
         return False
-    return all(math.isclose(first[monomial], second[monomial], rel_tol=_ROUNDING) for monomial in first)
+    return all(math.isclose(first[monomial], second[monomial], rel_tol=_RTOL) for monomial in first)
 
 
 class NormalForm:
@@ -140,7 +140,7 @@ class NormalForm:
         base = self._expanded(base_formula)
         power, symbolic = split_coefficient(exponent_formula)
         is_integer = symbolic.is_Number and power.is_integer()
-        if is_integer and 0 < power <= _MOST_MONOMIALS:
+        if is_integer and 0 < power <= _MAX_MONOMIALS:
             return functools.reduce(_product, [base] * int(power))
         if not base:
             return self._as_one_factor(expr)
@@ -196,7 +196,7 @@ class NormalForm:
         pending = list(total.items())
         done: list[tuple[Monomial, float]] = []
         while pending:
-            if len(pending) + len(done) > _MOST_MONOMIALS:
+            if len(pending) + len(done) > _MAX_MONOMIALS:
                 raise _TooLarge
             monomial, value = pending.pop()
             divisor = self._divisor(monomial)

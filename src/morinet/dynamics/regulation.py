@@ -24,9 +24,6 @@ from morinet.model.rounding import ROUNDING, magnitude
 from morinet.model.unlinking import expose, is_input
 from morinet.numerics.arrays import Array
 
-_SAMPLES = 128  # a species that starts at zero has no scale, and gets about three for each decade
-_NEARBY = (-1.5, 1.0)  # the decades around its initial level in which any other species is sampled
-_RAISED = 1.1  # a regulator is raised by this factor: enough to beat rounding, too little to step over a peak
 _INPUT = "#input:"  # marks an input whose rule, if it has one, must not be written out
 
 
@@ -190,10 +187,11 @@ class _Sampler:
         if not self._varies(key):
             return self._definition.values[key]
         level = abs(self._network.evaluate(se.Symbol(key.removeprefix(_INPUT))))
+        samples = 128  # a species that starts at zero has no scale, and gets about three for each decade
         if level > 0:
-            low, high = _NEARBY
-            return level * 10 ** (low + (high - low) * draws(key, _SAMPLES))
-        return any_levels(key)[:: STATES // _SAMPLES]
+            low, high = -1.5, 1.0  # decades around its initial level
+            return level * 10 ** (low + (high - low) * draws(key, samples))
+        return any_levels(key)[:: STATES // samples]
 
     def _any_levels(self, key: str) -> Array | float:
         return any_levels(key) if self._varies(key) else self._definition.values[key]
@@ -205,7 +203,7 @@ def _responses(formula: Expr, regulators: list[str], levels: Callable[[str], Arr
     columns = {key: levels(key) for key in names(formula)}
     for row, key in enumerate(regulators, start=1):
         factors = np.ones((len(regulators) + 1, 1))
-        factors[row] = _RAISED
+        factors[row] = 1.1  # enough to beat rounding, too little to step over a peak
         columns[key] = factors * columns[key]
     # The magnitude of a nested product repeats each factor at every level.
     values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns, share=True)

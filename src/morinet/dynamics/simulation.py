@@ -20,24 +20,9 @@ from morinet.numerics.linear_algebra.scales import safe_levels
 
 Engine: TypeAlias = Literal["scipy", "tellurium"]
 
-_FINEST_RTOL = 1e-13  # rounding errors keep the solvers from meeting a finer one
-_FULLY_ACCURATE = 1e-4  # a level keeps its relative tolerance down to this share of its scale
 
-# The second, finer run
 LEAST_SCALE = 1e-100  # of any species, so that a solver's weights, and their squares, stay within the range of floats
-_FAR_BELOW = 1e-5  # a species whose own size is below this share of its scale has missed its relative tolerance
-_FINER_RUN_COST = 10  # if it takes this many times the work of the first run, it is chasing rounding errors
-_FINER_RUN_ALLOWANCE = 3e4  # evaluations that it may use besides, since the first run may have taken almost none
-
-# A solver that sees nothing happen takes huge steps, so a run has at least so many.
-_FEWEST_STEPS = 50
-_FEWEST_STEPS_WITH_PULSES = 1000  # where time or a state can trigger a pulse
-
-# A level is truly negative, and no overshoot of the solver, if it is below zero by more than the sum of these.
-OVERSHOOT_OF_PEAK = 1e-6  # times its own peak
-_OVERSHOOT_OF_TOLERANCE = 1e3  # times its absolute tolerance
-
-_JUST_AFTER = 1e-9  # a solver stops just short of the time at which a law fails, so that law is tested this much later
+OVERSHOOT_OF_PEAK = 1e-6  # a solver can take a level below zero by this fraction of its peak
 
 
 class _Solution(NamedTuple):
@@ -111,7 +96,7 @@ def simulate(
     choose("engine", engine, get_args(Engine))
     system = System(network)
     times = as_times(times)
-    rtol = max(positive("rtol", rtol), _FINEST_RTOL)
+    rtol = max(positive("rtol", rtol), 1e-13)  # rounding errors keep the solvers from meeting a finer one
     x = system.start(initial)
     system.check_defined(x, times[0])
 
@@ -119,7 +104,7 @@ def simulate(
     forecast = Forecast(system.definition.naming, float(times[-1]))
 
     def solve(scale: Array, budget: float) -> _Solution:
-        atol = _FULLY_ACCURATE * rtol * scale
+        atol = 1e-4 * rtol * scale  # a level keeps its relative tolerance down to this fraction of its scale
         if engine == "tellurium" and not network.events:
             return _Solution(run_tellurium(system, x, times, rtol, atol, budget), work=0, firings=[])
         course = Course(system, x, times[0], rtol, atol, budget, integrator)
@@ -135,11 +120,12 @@ def simulate(
     solution = solve(scale, BUDGET)
     # Species far below their scale get a second, finer run, unless that proves to be chasing rounding errors.
     own_scale = np.where(x != 0, np.abs(x), np.abs(solution.values).max(axis=0))
-    is_far_below = (own_scale > 0) & (own_scale < _FAR_BELOW * scale) & ~system.is_discrete
+    is_far_below = (own_scale > 0) & (own_scale < 1e-5 * scale) & ~system.is_discrete
     if is_far_below.any():
         finer_scale = np.where(is_far_below, np.maximum(own_scale, LEAST_SCALE), scale)
         with contextlib.suppress(ModelError):
-            solution = solve(finer_scale, _FINER_RUN_COST * solution.work + _FINER_RUN_ALLOWANCE)
+            # The budget has a floor, since the first run may have taken almost no work.
+            solution = solve(finer_scale, budget=10 * solution.work + 3e4)
     if solution.own_values is not None:
         warn_if_events_differ(times, solution.values, solution.own_values, [time for time, _ in solution.firings])
     return Trajectory(network, system.states, times, solution.values, solution.firings)
@@ -149,7 +135,8 @@ def _follow(course: Course, times: Array, atol: Array) -> _Solution:
     system, budget = course.system, course.budget
     is_timed = system.definition.equations.time_dependence is not None
     can_pulse = is_timed or bool(system.symbolic.with_switches) or bool(system.definition.events)
-    max_step = (times[-1] - times[0]) / (_FEWEST_STEPS_WITH_PULSES if can_pulse else _FEWEST_STEPS)
+    # A solver that sees nothing happen takes huge steps, and could pass over a pulse.
+    max_step = (times[-1] - times[0]) / (1000 if can_pulse else 50)
     try:
         values = course.advance(times, max_step)
     except Stalled as stall:
@@ -157,7 +144,7 @@ def _follow(course: Course, times: Array, atol: Array) -> _Solution:
 
     # `System.rate` reads a negative level as zero where a law is undefined, which is right only for an overshoot.
     peaks = np.abs(values).max(axis=0)
-    is_truly_negative = values < -OVERSHOOT_OF_PEAK * peaks - _OVERSHOOT_OF_TOLERANCE * atol
+    is_truly_negative = values < -OVERSHOOT_OF_PEAK * peaks - 1e3 * atol
     for row in np.flatnonzero(is_truly_negative.any(axis=1)):
         system.check_defined(values[row], times[row])
     return _Solution(values, budget - course.budget, [(firing.time, firing.event) for firing in course.firings])
@@ -166,7 +153,8 @@ def _follow(course: Course, times: Array, atol: Array) -> _Solution:
 def explain_stall(system: System, stall: Stalled) -> ModelError:
     """The error that says, in the model's own terms, why the solver stopped."""
     try:
-        system.check_defined(system.clipped(stall.state), stall.time + _JUST_AFTER * abs(stall.time))
+        # A solver stops just short of the time at which a law fails, so that law is tested a little later.
+        system.check_defined(system.clipped(stall.state), stall.time + 1e-9 * abs(stall.time))
     except ModelError as undefined:
         return ModelError(f"{stall} {undefined}")
     if isinstance(stall, Exhausted):

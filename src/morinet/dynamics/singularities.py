@@ -11,12 +11,7 @@ from morinet.model.calculus import Differentiable
 from morinet.model.expressions import Expr, evaluate, names, number, substitute
 from morinet.numerics.arrays import Array
 
-_LARGEST_EXACT = 12  # whole values up to this, such as Hill coefficients, are put in exactly; larger powers can explode
-_ON_SWITCH = 1e-10  # the sides of a switch are equal if they agree to this share, which allows for rounding in a state
-_NUDGE = 1e-7  # a level is moved by this share of itself to get off a switch, well beyond that rounding
-_NUDGE_FROM_ZERO = 1e-12  # a level of zero has no size of its own, and is moved by this much
-_SAME_ON_BOTH_SIDES = 1e-7  # derivatives that agree to this share are equal
-_NEGLIGIBLE = 1e-9  # and so are those that differ by this share of the largest one, since they may be zero
+_SWITCH_RTOL = 1e-10  # the sides of a switch are equal if they agree to this fraction, as a state has rounding errors
 
 
 def careful_derivative(flux: Expr, by: list[str], values: Mapping[str, float]) -> float:
@@ -34,7 +29,8 @@ def careful_derivative(flux: Expr, by: list[str], values: Mapping[str, float]) -
 
 
 def _exact_if_small(value: float) -> Expr:
-    is_small_and_whole = abs(value) <= _LARGEST_EXACT and value == int(value)
+    # Small whole values, such as Hill coefficients, are put in exactly. Larger powers can explode.
+    is_small_and_whole = abs(value) <= 12 and value == int(value)
     return se.Integer(int(value)) if is_small_and_whole else number(value)
 
 
@@ -46,24 +42,25 @@ def state_on_kink(flux: Differentiable, states: list[str], values: Mapping[str, 
         if involved and _are_equal(left, right, values):
             on_switch |= involved
     for state in sorted(on_switch):
-        nudge = _NUDGE * abs(values[state]) or _NUDGE_FROM_ZERO
-        below = _one_sided(flux, {**values, state: values[state] - nudge}, states, values, order)
-        above = _one_sided(flux, {**values, state: values[state] + nudge}, states, values, order)
+        # It leads off the switch, well beyond the rounding of a state. A level of zero has no size of its own.
+        offset = 1e-7 * abs(values[state]) or 1e-12
+        below = _one_sided(flux, {**values, state: values[state] - offset}, states, values, order)
+        above = _one_sided(flux, {**values, state: values[state] + offset}, states, values, order)
         largest = np.nanmax(np.abs(np.r_[below, above, 0.0]))
-        if not np.allclose(below, above, rtol=_SAME_ON_BOTH_SIDES, atol=_NEGLIGIBLE * largest, equal_nan=True):
+        if not np.allclose(below, above, rtol=1e-7, atol=1e-9 * largest, equal_nan=True):
             return state
     return None
 
 
 def _are_equal(left: Expr, right: Expr, values: Mapping[str, float]) -> bool:
     """Whether two formulas are equal but for rounding, also where both are near zero because their terms cancel."""
-    if math.isclose(evaluate(left, values), evaluate(right, values), rel_tol=_ON_SWITCH):
+    if math.isclose(evaluate(left, values), evaluate(right, values), rel_tol=_SWITCH_RTOL):
         return True
     difference = left - right
     if not isinstance(difference, se.Add):
         return False
     terms = [evaluate(term, values) for term in difference.args]
-    return abs(sum(terms)) <= _ON_SWITCH * max(map(abs, terms))
+    return abs(sum(terms)) <= _SWITCH_RTOL * max(map(abs, terms))
 
 
 def _one_sided(

@@ -23,11 +23,6 @@ from morinet.numerics.integration.discontinuities import Switch, find_switches
 from morinet.numerics.linear_algebra.invariants import Laws
 from morinet.numerics.linear_algebra.solvers import DENSE, magnitudes
 
-_MOST_DENSE_ENTRIES = 20_000  # in the stoichiometry. Up to here, a dense product saves the overhead of a sparse one
-_CALLS_TO_COMPILE = 600  # by then, the rates have taken about as long as it takes to turn them into machine code
-_MOST_SWITCHES = 100_000  # in one run. Each takes a bisection and a fresh start of the solver
-_LEVELS_SHOWN = 6  # in the message about a law that has no value, which must stay readable
-
 
 class Derivatives(NamedTuple):
     """The entries of J or H that are not zero by their form."""
@@ -87,7 +82,7 @@ class System:
     def _assemble_stoichiometry(self) -> Matrix:
         places = self.symbolic.rows, self.symbolic.columns
         flux_count = len(self.symbolic.fluxes)
-        if self.size * flux_count > _MOST_DENSE_ENTRIES:
+        if self.size * flux_count > 20_000:  # up to here, a dense product saves the overhead of a sparse one
             return sp.csr_array((self.entries, places), shape=(self.size, flux_count))
         stoichiometry = np.zeros((self.size, flux_count))
         np.add.at(stoichiometry, places, self.entries)
@@ -168,7 +163,7 @@ class System:
         A small model goes over to machine code once its run is long.
         """
         size, plain_rate = self.size, self.rate
-        calls_left = 0 if will_be_long else _CALLS_TO_COMPILE
+        calls_left = 0 if will_be_long else 600  # so many calls take about as long as compiling does
         write: Callable[[Array, Array], None] | None = None
         arguments = np.zeros(0)
         results = np.zeros(size + 1)
@@ -219,12 +214,17 @@ class System:
         result[..., rows, columns] = first.assemble(entries, derivatives)
         return result
 
-    def _stacked(self, states: Array, constants: Array | None) -> tuple[Array, Array]:
-        """The arguments of the compiled formulas, and the entries of `N`."""
+    def stacked_arguments(self, states: Array, constants: Array | None = None) -> Array:
+        """`arguments` at time zero, as a new array, for states and constants as `rates` takes them."""
         given = self._buffer[self.size + 1 :] if constants is None else constants
         values = np.zeros((*np.broadcast_shapes(states.shape[:-1], given.shape[:-1]), len(self._buffer)))
         values[..., : self.size] = states
         values[..., self.size + 1 :] = given
+        return values
+
+    def _stacked(self, states: Array, constants: Array | None) -> tuple[Array, Array]:
+        """The arguments of the compiled formulas, and the entries of `N`."""
+        values = self.stacked_arguments(states, constants)
         return values, self.entries if constants is None else self.symbolic.stoichiometry(values)
 
     def turnover(self, x: Array) -> Array:
@@ -301,7 +301,7 @@ class System:
         flux = _first_undefined(fluxes)
         if flux is not None:
             used = self.symbolic.states_in(flux)
-            levels = ", ".join(f"{self.label(j)} = {x[j]:.4g}" for j in used[:_LEVELS_SHOWN])
+            levels = ", ".join(f"{self.label(j)} = {x[j]:.4g}" for j in used[:6])  # few, to stay readable
             where = f" ({levels})" if levels else ""
             raise ModelError(
                 f"The rate of {self.title(flux)} is {fluxes[flux]} at time {time:g}{where}. "
@@ -320,9 +320,10 @@ class System:
             self._buffer[self.symbolic.index[TIME]] = time
             return (clock.readings(self._buffer) + 0.0).tobytes()
 
-        switches = list(itertools.islice(find_switches(read, start, end, clock.can_return), _MOST_SWITCHES + 1))
-        if len(switches) > _MOST_SWITCHES:
-            raise ModelError(f"The model switches over {_MOST_SWITCHES:,} times in this run. Simulate a shorter time.")
+        max_switches = 100_000  # each takes a bisection and a fresh start of the solver
+        switches = list(itertools.islice(find_switches(read, start, end, clock.can_return), max_switches + 1))
+        if len(switches) > max_switches:
+            raise ModelError(f"The model switches over {max_switches:,} times in this run. Simulate a shorter time.")
         return switches
 
 

@@ -24,13 +24,7 @@ from morinet.numerics.arrays import Array
 
 RoadRunner: TypeAlias = Any  # a model that Tellurium has loaded. It ships no type information
 
-_QUOTED_FAILURE = 300  # characters of Tellurium's own message that are passed on, so that ours stays readable
-_EVALUATIONS_PER_STEP = 4  # a budget counts evaluations of the rates, but Tellurium can only limit its steps
-_TOO_CLOSE = 1e-12  # Tellurium cannot go from one time to another that differs by less than this share
-
-# Two runs of a level are apart, by far more than any solver's error, if they differ by over the sum of these.
-_APART = 0.01  # times its own peak
-_NEGLIGIBLE = 1e-7  # times the highest peak of any level
+_TIME_RTOL = 1e-12  # Tellurium cannot go from one time to another that differs by less than this fraction
 
 
 def import_tellurium() -> ModuleType:
@@ -108,7 +102,7 @@ def loaded(network: Network) -> Iterator[RoadRunner]:
     try:
         yield tellurium.loadSBMLModel(write_sbml(network, bare=True))
     except RuntimeError as error:
-        raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:_QUOTED_FAILURE]}") from None
+        raise ModelError(f"Tellurium could not run {network.name}: {str(error)[:300]}") from None
 
 
 def run_tellurium(
@@ -134,7 +128,7 @@ def run_tellurium(
     }
     with loaded(network) as runner:
         runner.integrator.relative_tolerance = rtol
-        runner.integrator.maximum_num_steps = int(budget / _EVALUATIONS_PER_STEP)
+        runner.integrator.maximum_num_steps = int(budget / 4)  # a step takes about four evaluations
         _set_absolute_tolerances(runner, tolerances)
         rows = runner.simulate(times=(visited - start).tolist(), selections=[_selection(state) for state in states])
     return np.array(rows)[np.searchsorted(visited, times)]
@@ -142,10 +136,11 @@ def run_tellurium(
 
 def warn_if_events_differ(times: Array, values: Array, own_values: Array, firing_times: Sequence[float]) -> None:
     """Warn if Tellurium's run with events has left morinet's own, other than at the very instant of a firing."""
-    gap = _TOO_CLOSE * np.abs(times).max()
+    gap = _TIME_RTOL * np.abs(times).max()
     is_at_firing = np.searchsorted(firing_times, times - gap) < np.searchsorted(firing_times, times + gap)
     peaks = np.abs(own_values).max(axis=0)
-    is_off = np.abs(values - own_values) > _APART * peaks + _NEGLIGIBLE * peaks.max(initial=0.0)
+    # These differences are far greater than any solver's error.
+    is_off = np.abs(values - own_values) > 0.01 * peaks + 1e-7 * peaks.max(initial=0.0)
     differs = is_off.any(axis=1) & ~is_at_firing
     if differs.any():
         warn(
@@ -158,7 +153,7 @@ def _with_stops(times: Array, stops: Sequence[float]) -> Array:
     """The times, and those of the stops that are not too close to an earlier choice."""
     if not stops:
         return times
-    gap = _TOO_CLOSE * np.abs(times).max()
+    gap = _TIME_RTOL * np.abs(times).max()
     extra = np.unique(stops)
     extra = extra[np.diff(extra, prepend=-np.inf) > gap]
     is_apart = np.searchsorted(times, extra - gap) == np.searchsorted(times, extra + gap)

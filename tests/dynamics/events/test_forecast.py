@@ -12,7 +12,7 @@ SAWTOOTH = "A' = 1; A = 0; e1: at A > 1e-5: A = 0"
 
 @pytest.fixture(autouse=True)
 def _short_sample(monkeypatch):
-    monkeypatch.setattr(forecast, "_SAMPLE", 20)
+    monkeypatch.setattr(forecast, "_WINDOW", 20)
 
 
 @pytest.mark.parametrize(
@@ -25,7 +25,7 @@ def test_the_cost_of_frequent_events_is_said_early(end, words):
 
 
 def test_a_run_warns_once_and_only_above_the_threshold(monkeypatch):
-    monkeypatch.setattr(forecast, "_COSTLY", 60)
+    monkeypatch.setattr(forecast, "_COSTLY_FIRINGS", 60)
     net = antimony(SAWTOOTH)
     assert len(mn.simulate(net, [0, 59.5e-5]).firings) == 59
     with pytest.warns(mn.ModelWarning, match="about 62 firings") as caught:

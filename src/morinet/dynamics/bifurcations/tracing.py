@@ -39,9 +39,7 @@ class _TracingOptions:
     # The *detail* is the smallest size of the parameter at which something is expected to happen.
     min_detail: float = 1e-12  # the model's own value adds searches down to this fraction of their spacing
     floor_ratio: float = 10  # where the bounds hold zero, the scale is logarithmic down to this far below the detail
-    refinement_ratio: float = (
-        100  # a special point this many times nearer to zero than the detail calls for a finer pass
-    )
+    refinement_ratio: float = 100  # a special point this much nearer to zero than the detail calls for a finer pass
     zero_rtol: float = 1e-8  # unless it is within this fraction of the detail, which is zero to its accuracy
     max_passes: int = 3  # each traces the whole diagram again
 

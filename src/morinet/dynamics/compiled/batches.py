@@ -17,7 +17,7 @@ class Batch:
     """Formulas in the symbols of a Group, for all its instances. The results are listed instance by instance.
 
     Many instances, or a stack of values, are worth machine code. A single one is interpreted, and if it
-    `is_seldom_used`, it is not even worth the search for shared parts.
+    `is_seldom_used`, it is not even worth the search for common subexpressions.
     """
 
     def __init__(self, group: Group, formulas: Sequence[Expr], is_seldom_used: bool = False) -> None:

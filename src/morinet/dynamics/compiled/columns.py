@@ -162,7 +162,7 @@ def _schedule(parts: list[_Part]) -> tuple[list[_Call], Indices]:
 
 
 def _as_lines(lines: Indices) -> _Lines:
-    """A slice, if the lines rise at an even pace."""
+    """A slice, if the lines rise with an even stride."""
     first, last = int(lines[0]), int(lines[-1])
-    pace = int(lines[1]) - first if len(lines) > 1 else 1
-    return slice(first, last + 1, pace) if pace > 0 and (np.diff(lines) == pace).all() else lines
+    stride = int(lines[1]) - first if len(lines) > 1 else 1
+    return slice(first, last + 1, stride) if stride > 0 and (np.diff(lines) == stride).all() else lines

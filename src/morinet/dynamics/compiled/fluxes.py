@@ -19,9 +19,6 @@ from morinet.model.expressions import Expr
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.chain_rule import Curvature, Tree
 
-# With fewer pieces than this, they serve only the derivatives, since the whole laws are quicker to evaluate.
-_FEWEST_FOR_VALUES = 5000
-
 
 class SparseDerivatives(NamedTuple):
     """The derivatives of one order that are not zero by their form."""
@@ -71,7 +68,7 @@ class Fluxes:
         self.values: Function
         if not pieces:
             self.values = stages[-1].values
-        elif len(pieces) < _FEWEST_FOR_VALUES:
+        elif len(pieces) < 5000:  # so few serve only the derivatives, since whole laws are quicker to evaluate
             self.values = compile_formulas(laws, index)
         else:
             self.values = lambda given: stages[-1].values(self._extended(given))

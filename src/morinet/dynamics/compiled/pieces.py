@@ -16,10 +16,7 @@ import symengine as se
 from morinet.dynamics.compiled.operands import operands_of, with_operands
 from morinet.model.expressions import INTERNAL, Expr, names
 
-_MOST_VARIABLES = 4  # in one piece. With more, there are too many shapes, and with fewer, too many pieces
-# Pieces are slower to evaluate than a few whole laws. So laws are cut only if the larger ones together would have more
-# second derivatives than this, as a single one with 63 regulators has.
-_MOST_SECOND_DERIVATIVES = 2000
+_MAX_VARIABLES = 4  # in one piece. With more, there are too many shapes, and with fewer, too many pieces
 
 
 class Piece(NamedTuple):
@@ -48,9 +45,11 @@ def size_name(piece: int) -> str:
 def cut_hubs(laws: Sequence[Expr], variables: Set[str]) -> Cut:
     """Cut the laws that have many `variables`, if that is worth while."""
     counts = [len(names(law) & variables) for law in laws]
-    hubs = [law for law, count in enumerate(counts) if count > _MOST_VARIABLES]
+    hubs = [law for law, count in enumerate(counts) if count > _MAX_VARIABLES]
     result = Cut(list(laws), [])
-    if sum(counts[law] * (counts[law] + 1) // 2 for law in hubs) > _MOST_SECOND_DERIVATIVES:
+    # Pieces are slower to evaluate than a few whole laws. So laws are cut only if the larger ones together would have
+    # very many second derivatives, as a single one with 63 regulators has.
+    if sum(counts[law] * (counts[law] + 1) // 2 for law in hubs) > 2000:
         for law in hubs:
             result.laws[law] = _Cutter(law, variables, result.pieces).cut(laws[law]).formula
     return result
@@ -71,7 +70,7 @@ class _Cutter:
 
     def cut(self, expr: Expr) -> _Part:
         """An expression with few variables and pieces in it. Cases stay whole, as one not taken may be undefined."""
-        if len(self._variables_in(expr)) <= _MOST_VARIABLES or isinstance(expr, se.Piecewise):
+        if len(self._variables_in(expr)) <= _MAX_VARIABLES or isinstance(expr, se.Piecewise):
             return _Part(expr, 0)
         if isinstance(expr, se.Add | se.Mul):
             return self._cut_sum_or_product(expr)
@@ -85,10 +84,10 @@ class _Cutter:
         constants = [_Part(operand, 0) for operand in by_variables.pop(frozenset(), [])]
         parts = []
         for used, operands in by_variables.items():
-            together = [with_operands(expr, operands)] if len(used) <= _MOST_VARIABLES else operands
+            together = [with_operands(expr, operands)] if len(used) <= _MAX_VARIABLES else operands
             parts += [self._as_piece(self.cut(operand), used) for operand in together]
-        while len(parts) > _MOST_VARIABLES:
-            few = [parts[start : start + _MOST_VARIABLES] for start in range(0, len(parts), _MOST_VARIABLES)]
+        while len(parts) > _MAX_VARIABLES:
+            few = [parts[start : start + _MAX_VARIABLES] for start in range(0, len(parts), _MAX_VARIABLES)]
             parts = [self._new_piece(_joined(expr, some)) for some in few]
         return _joined(expr, parts + constants)
 

@@ -14,12 +14,11 @@ from morinet.model.equations import Entry
 from morinet.model.expressions import TIME, ZERO, Expr, lambdify, names
 from morinet.numerics.arrays import Array
 
-_MOST_IDS = 2000  # in all the laws. With more, compiling takes longer than it saves, and shapes serve as well
-
 
 def is_small(fluxes: Sequence[Expr]) -> bool:
     """Whether these laws are few and short enough for WholeRates."""
-    return len(fluxes) <= _MOST_IDS and sum(len(flux.free_symbols) for flux in fluxes) <= _MOST_IDS
+    max_ids = 2000  # in all the laws. With more, compiling takes longer than it saves, and shapes serve as well
+    return len(fluxes) <= max_ids and sum(len(flux.free_symbols) for flux in fluxes) <= max_ids
 
 
 class WholeRates:

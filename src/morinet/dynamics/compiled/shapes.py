@@ -16,14 +16,6 @@ from morinet.model.calculus import NOT_SMOOTH, may_switch
 from morinet.model.expressions import INTERNAL, Expr
 from morinet.numerics.arrays import Array, Indices
 
-# To evaluate a shape as an array has a fixed cost. It pays once its instances have so many ids and numbers in all.
-_FEWEST_LEAVES = 300
-_FEWEST_INSTANCES = 8  # and fewer than these save less than it costs to compile the shape
-_FEWEST_FORMULAS = 100  # a model with fewer has too little to gain, and is not even sorted
-# symengine finds each symbol by a linear search. So the other formulas are compiled in groups with about so many.
-_MOST_SYMBOLS = 400
-_MOST_FORMULAS = 200  # in such a group, since the search for their shared parts grows with the square of this
-
 # The outlines of the three kinds of leaf. Any other outline is an operation, or an exact number.
 _VARIABLE, _CONSTANT, _LITERAL = range(3)
 
@@ -47,7 +39,7 @@ class Group(NamedTuple):
 
 def group_by_shape(formulas: Sequence[Expr], index: Mapping[str, int], variables: Container[int] = ()) -> list[Group]:
     """Groups that hold each formula once. `index` gives the position of each id, and `variables` are positions."""
-    if len(formulas) < _FEWEST_FORMULAS:
+    if len(formulas) < 100:  # a smaller model has too little to gain, and is not even sorted
         return list(_as_they_are(formulas, range(len(formulas)), index))
     outlines = _Outlines(index, variables)
     by_outline: dict[int, list[tuple[int, _Leaves]]] = {}
@@ -68,7 +60,8 @@ def group_by_shape(formulas: Sequence[Expr], index: Mapping[str, int], variables
 
 
 def _is_common(leaves: Array) -> bool:
-    return len(leaves) >= _FEWEST_INSTANCES and leaves.size >= _FEWEST_LEAVES
+    """Whether a shape has enough instances to repay compiling it, and enough leaves to repay an array operation."""
+    return len(leaves) >= 8 and leaves.size >= 300
 
 
 def _as_they_are(formulas: Sequence[Expr], members: Sequence[int], index: Mapping[str, int]) -> Iterator[Group]:
@@ -78,7 +71,9 @@ def _as_they_are(formulas: Sequence[Expr], members: Sequence[int], index: Mappin
     for member in members:
         taken.append(member)
         symbols.update((index[symbol.name], symbol) for symbol in formulas[member].free_symbols)
-        if len(symbols) >= _MOST_SYMBOLS or len(taken) == _MOST_FORMULAS or member == members[-1]:
+        # Groups stay small: symengine finds each symbol by a linear search, and its search for common subexpressions
+        # grows with the square of the number of formulas.
+        if len(symbols) >= 400 or len(taken) == 200 or member == members[-1]:
             positions = sorted(symbols)
             order = FixedOrder()
             yield Group(

@@ -5,8 +5,7 @@ a comparison cross. So a run follows the sign of their difference, and stops at 
 
     hybrid       a run that goes from one such stop to the next; start here
     forecast     warns early of a run with very many firings, and shows its progress
-    agenda       what happens at a stop: events are triggered, wait, are called off, and fire in their order
-    endless      tells events that fire without end
-    formulas     the triggers, delays, priorities and assignments, compiled
-    comparisons  the comparisons in the triggers, compiled with their slopes
+    event_queue  what happens at a stop: events are triggered, wait, are called off, and fire in their order
+    zeno         detects events that fire without end: chattering and Zeno behaviour
+    formulas     the triggers, delays, priorities and assignments, compiled, and the comparisons with their slopes
 """

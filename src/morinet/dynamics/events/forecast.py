@@ -9,8 +9,8 @@ from morinet.dynamics.events.hybrid import HybridRun
 from morinet.errors import warn
 from morinet.model.naming import Naming
 
-_SAMPLE = 500  # firings, over which their pace is measured. They take about a second
-_COSTLY = 50_000  # firings in one run, which take minutes
+_WINDOW = 500  # firings, over which their pace is measured. They take about a second
+_COSTLY_FIRINGS = 50_000  # firings in one run, which take minutes
 
 
 class Forecast:
@@ -36,11 +36,11 @@ class Forecast:
         def on_firing() -> None:
             nonlocal step, last_count, last_time, last_budget
             count, budget = len(run.firings), run.integrator.budget
-            if count - last_count >= _SAMPLE and run.time > last_time:
+            if count - last_count >= _WINDOW and run.time > last_time:
                 gap = (run.time - last_time) / (count - last_count)
                 needed = (self._end - run.time) / gap
                 affordable = budget * (count - last_count) / max(last_budget - budget, 1)
-                if count + needed > _COSTLY and not self._has_warned:
+                if count + needed > _COSTLY_FIRINGS and not self._has_warned:
                     self._warn(run, gap, count + needed, run.time + affordable * gap)
                 if step is None:
                     shown.enter_context(showing(None))
@@ -54,7 +54,7 @@ class Forecast:
 
     def _warn(self, run: HybridRun, gap: float, total: float, exhausted: float) -> None:
         self._has_warned = True
-        events = self._naming.listing(sorted({firing.event for firing in run.firings[-_SAMPLE:]}))
+        events = self._naming.listing(sorted({firing.event for firing in run.firings[-_WINDOW:]}))
         limit = f", and would use up the solver's steps near time {exhausted:.2g}" if exhausted < self._end else ""
         warn(
             f"Events fire about every {gap:.1g} time units ({events}). At that pace this run needs about "

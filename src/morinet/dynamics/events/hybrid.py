@@ -1,4 +1,4 @@
-"""A run with events: smooth stretches, and the stops between them."""
+"""A run of a hybrid system: smooth stretches, and the stops between them."""
 
 import contextlib
 import copy
@@ -7,21 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from morinet.dynamics.events.agenda import Agenda, Firing
-from morinet.dynamics.events.endless import Pace
+from morinet.dynamics.events.event_queue import EventQueue, Firing
 from morinet.dynamics.events.formulas import EventFormulas
+from morinet.dynamics.events.zeno import ZenoDetector
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Exhausted, Integrator
 from morinet.numerics.integration.bdf import BdfLinearSolver, Step, bdf_steps
 from morinet.numerics.integration.run import Run
-from morinet.numerics.root_finding.zero_crossings import Change, Sample, Watch
-
-_SAME_TIME = 1e-14  # a stretch within this share of its start is too short for a solver, and the state stays as it is
-_SHORTEST_STRETCH = 1e-150  # so is a shorter one near time zero, such as that up to the first instant of `time > 0`
-_COST_OF_A_STOP = 20  # evaluations of the rates that take about as long
-_FEWEST_PIECES = 20  # in which a curved function of time is searched for its next crossing
-_UNEVEN = 0.9549  # it shortens those pieces, so that they do not keep step with a period that is a round number
+from morinet.numerics.root_finding.zero_crossings import Change, Sample, SignTracker
 
 
 class _Rows:
@@ -49,28 +43,28 @@ class HybridRun:
         self._system = system
         self._formulas = system.definition.equations.cached(EventFormulas)
         self._rate = system.solver_rate()
-        self._implicit = BdfLinearSolver(system.solver_jacobian, system.size, is_dense=False)
+        self._linear_solver = BdfLinearSolver(system.solver_jacobian, system.size, is_dense=False)
         self._rtol = rtol
         self._atol = atol
-        self.pace = Pace(len(self._formulas.events), system.definition.naming)
+        self.zeno = ZenoDetector(len(self._formulas.events), system.definition.naming)
         self._end = time  # of the present call
         self.integrator = integrator
         self.time = time
         self.state = x
-        self.agenda = Agenda(system, self._formulas)
+        self.queue = EventQueue(system, self._formulas)
         self.firings: list[Firing] = []
         self.on_firing: Callable[[], None] | None = None  # it is called after each
         with np.errstate(all="ignore"):
-            self._clock = Watch.starting_at(self._read_clock(time), self._formulas.of_time.is_equality)
-            self._levels = Watch.starting_at(self._read_levels_now(), self._formulas.of_levels.is_equality)
+            self._clock = SignTracker.starting_at(self._read_clock(time), self._formulas.of_time.is_equality)
+            self._levels = SignTracker.starting_at(self._read_levels_now(), self._formulas.of_levels.is_equality)
             self._fire_all()
 
     def fork(self, integrator: Integrator, state: Array | None) -> "HybridRun":
         """An independent copy. Another `state` counts as a jump, which can trigger events."""
         result = copy.copy(self)
         result.integrator = integrator
-        result.agenda = self.agenda.copy()
-        result.pace = self.pace.copy()
+        result.queue = self.queue.copy()
+        result.zeno = self.zeno.copy()
         result.firings = list(self.firings)
         result.on_firing = None
         if state is not None:
@@ -104,8 +98,8 @@ class HybridRun:
         change = self._next_on_clock(max_step)
         last = self._end if change is None else change.before.time
         while self.time < last:
-            self._move(min(last, self.agenda.next_time), rows, max_step)
-            if change is not None and self.time == last < self.agenda.next_time:
+            self._move(min(last, self.queue.next_time), rows, max_step)
+            if change is not None and self.time == last < self.queue.next_time:
                 break  # what is due in the next instant must meet the events that the crossing triggers
             self._stop()
             if not np.array_equal(self.state[states_read], settings):
@@ -122,7 +116,8 @@ class HybridRun:
         if comparisons.is_empty:
             return None
         span = self._end - self.time
-        piece = span if comparisons.is_straight else _UNEVEN * min(max_step, span / _FEWEST_PIECES)
+        # A curved function is searched in pieces, whose odd length does not keep step with a round period.
+        piece = span if comparisons.is_straight else 0.9549 * min(max_step, span / 20)
         while clock.latest.time < self._end:
             time = max(clock.latest.time + piece, math.nextafter(clock.latest.time, math.inf))
             sample = self._read_clock(min(time, self._end))
@@ -136,7 +131,9 @@ class HybridRun:
 
     def _move(self, goal: float, rows: _Rows, max_step: float) -> None:
         """Integrate until `goal`, or until the levels trigger an event. Fill in the rows before that time."""
-        shortest = max(_SAME_TIME * abs(self.time), _SHORTEST_STRETCH)
+        # A solver cannot take a shorter stretch, such as that from zero to the first instant of `time > 0`. The state
+        # then stays as it is.
+        shortest = max(1e-14 * abs(self.time), 1e-150)
         if goal - self.time <= shortest or self._system.is_discrete.all():
             rows.fill(self.state, goal)
             self.time = goal
@@ -156,7 +153,7 @@ class HybridRun:
             self._rate, self._system.solver_jacobian, times, self._rtol, self._atol, limit, budget, [x], self.time, x
         )
         try:
-            with contextlib.closing(bdf_steps(run, self._implicit)) as steps:
+            with contextlib.closing(bdf_steps(run, self._linear_solver)) as steps:
                 for step in steps:
                     self._follow(step, goal, run, rows)
                     if self._is_interrupted(goal):
@@ -177,7 +174,7 @@ class HybridRun:
             change = self._levels.first_change(last, read)
             reached = last
             if change is not None:
-                self.pace.note_crossing(change.after.time, self._levels.doubt_in_time(change))
+                self.zeno.note_crossing(change.after.time, self._levels.time_uncertainty(change))
                 self._levels, reached = self._levels.moved_to(change.before), change.after
             rows.states += map(step.state, rows.due_before(reached.time))
             self.time, self.state = reached.time, step.state(reached.time)
@@ -186,13 +183,13 @@ class HybridRun:
                 self._review()
 
     def _is_interrupted(self, goal: float) -> bool:
-        return self.agenda.next_time < goal
+        return self.queue.next_time < goal
 
     # Stops
 
     def _stop(self) -> None:
         """Bring the signs up to the present time, and fire what is due."""
-        self._spend(_COST_OF_A_STOP)
+        self._spend(20)  # a stop takes about as long as so many evaluations of the rates
         self._clock = self._clock.moved_to(self._read_clock(self.time))
         if not self._formulas.of_levels.is_empty:
             self._levels = self._levels.moved_to(self._read_levels_now())
@@ -201,16 +198,16 @@ class HybridRun:
     def _fire_all(self) -> None:
         """Each firing can trigger further events, or call them off."""
         self._review()
-        while firing := self.agenda.fire_next(self.state, self.time):
+        while firing := self.queue.fire_next(self.state, self.time):
             self.firings.append(firing)
-            self.pace.check(self.firings, self._end)
+            self.zeno.check(self.firings, self._end)
             if self.on_firing is not None:
                 self.on_firing()
             self._jump_to(firing.after)
             self._review()
 
     def _review(self) -> None:
-        self.agenda.review(self.state, self.time, np.concatenate([self._clock.signs, self._levels.signs]))
+        self.queue.review(self.state, self.time, np.concatenate([self._clock.signs, self._levels.signs]))
 
     def _jump_to(self, state: Array) -> None:
         clock = self._read_clock(self.time)

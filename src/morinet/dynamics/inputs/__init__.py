@@ -5,10 +5,10 @@ has come as near to its limit as matters. A quiet stretch of a run never shows t
 
 Each module builds on those above it.
 
-    trends      how an input behaves for late times: its sign, and how fast it grows or fades
-    limits      the formula that is left once its inputs have ended
-    timetable   when inputs switch or peak, and when they have faded
-    final       the final network, in which every input has its last value and no event is left
-    tail        whether what is left of a fading input still matters
-    triggers    which events can still fire
+    asymptotics  how an input behaves for late times: its sign, and how fast it grows or fades
+    limits       the formula that is left once its inputs have ended
+    timetable    when inputs switch or peak, and when they have faded
+    final        the final network, in which every input has its last value and no event is left
+    tail         whether what is left of a fading input still matters
+    triggers     which events can still fire
 """

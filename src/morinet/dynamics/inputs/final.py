@@ -11,17 +11,14 @@ from dataclasses import replace
 
 import symengine as se
 
+from morinet.dynamics.inputs.asymptotics import NoLimit
 from morinet.dynamics.inputs.limits import Limits
 from morinet.dynamics.inputs.timetable import Timetable
-from morinet.dynamics.inputs.trends import Endless
 from morinet.model.definition import Definition, Ending
 from morinet.model.equations import Equations
 from morinet.model.expressions import TIME, ZERO, Expr, names, number, substitute
 from morinet.model.holding import as_constants
 from morinet.model.unlinking import expose
-
-_SAME_VALUE = 1e-12  # a formula gave a value if the two agree to this share
-_MOST_VARIANTS = 16  # forms of one model whose compiled equations are kept. A scan meets one or two
 
 
 def final_definition(
@@ -89,7 +86,7 @@ def final_value(definition: Definition, formula: Expr, levels: Mapping[str, floa
     of_time = substitute(formula, {key: number(level) for key, level in levels.items()})
     try:
         return definition.constant_value(Limits(definition).of(of_time))
-    except Endless:
+    except NoLimit:
         return math.nan
 
 
@@ -111,7 +108,7 @@ def _formula_of_discrete(
     assigned = (definition.events[event].assignments.get(key) for event in reversed(fired))
     latest = next((formula for formula in assigned if formula is not None), se.Symbol(key))
     formula = substitute(definition.equations.resolve(latest), {key: starts[key]})
-    is_fitting = math.isclose(definition.constant_value(formula), value, rel_tol=_SAME_VALUE)
+    is_fitting = math.isclose(definition.constant_value(formula), value, rel_tol=1e-12)
     return formula if is_fitting else number(value)
 
 
@@ -123,7 +120,7 @@ def _at_limits(definition: Definition) -> Definition:
     def late_form(formula: Expr) -> Expr:
         if formula not in late_forms:
             late_forms[formula] = expose(definition, formula, TIME)
-            with contextlib.suppress(Endless):
+            with contextlib.suppress(NoLimit):
                 late_forms[formula] = limits.of(late_forms[formula])
         return late_forms[formula]
 
@@ -153,7 +150,7 @@ def _at_limits(definition: Definition) -> Definition:
 def _variant(original: Equations, change: object, changed: Equations) -> Equations:
     """The equations that came first of this change to the original, so that a scan compiles them only once."""
     known = original.cached(_no_variants)
-    if len(known) >= _MOST_VARIANTS:
+    if len(known) >= 16:  # a scan meets only one or two
         known.clear()
     return known.setdefault(change, changed)
 

@@ -6,7 +6,7 @@ import math
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
-from morinet.dynamics.inputs.trends import Endless, Trends
+from morinet.dynamics.inputs.asymptotics import NoLimit, Trends
 from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, ZERO, Expr, names
 from morinet.model.rounding import branches
@@ -36,7 +36,7 @@ class Limits:
         while True:  # one may lie inside another
             outcomes = {}
             for test in filter(self.is_input, expr.atoms(types.Relational)):
-                with contextlib.suppress(Endless):
+                with contextlib.suppress(NoLimit):
                     left, right = test.args
                     outcomes[test] = test.func(se.Integer(self.trends.sign(left - right)), ZERO)
             if not outcomes:
@@ -44,7 +44,7 @@ class Limits:
             expr = expr.xreplace(outcomes)
 
     def of(self, expr: Expr) -> Expr:
-        """The limit of a formula for late times, at fixed states. It raises Endless if its form shows none."""
+        """The limit of a formula for late times, at fixed states. It raises NoLimit if its form shows none."""
         return self._limit(self.after_switches(expr))
 
     def _limit(self, expr: Expr) -> Expr:
@@ -53,7 +53,7 @@ class Limits:
         if expr not in self._known:
             try:
                 self._known[expr] = self._from_parts(expr)
-            except Endless:
+            except NoLimit:
                 self._known[expr] = self._as_whole(expr)
         return self._known[expr]
 
@@ -61,18 +61,18 @@ class Limits:
         """The operation on the limits of its operands, which keeps even the parameters that are zero."""
         is_input = self.is_input(expr)
         if expr.is_Symbol or (is_input and isinstance(expr, types.Relational | se.floor | se.ceiling)):
-            raise Endless
+            raise NoLimit
         try:
             if isinstance(expr, se.Piecewise):
                 result = se.Piecewise(*((self._limit(case), self._limit(test)) for case, test in branches(expr)))
             else:
                 result = expr.func(*map(self._limit, expr.args))
         except RuntimeError:  # symengine refuses to compare or round nan and complex values
-            raise Endless from None
+            raise NoLimit from None
         if (result.atoms(se.Number) - expr.atoms(se.Number)) & _NOT_FINITE:
-            raise Endless
+            raise NoLimit
         if is_input and not math.isfinite(self._definition.constant_value(result)):
-            raise Endless
+            raise NoLimit
         return result
 
     def _as_whole(self, expr: Expr) -> Expr:
@@ -80,12 +80,12 @@ class Limits:
         if self.is_input(expr):
             return self.trends.of(expr).limit
         if not isinstance(expr, se.Add | se.Mul):
-            raise Endless
+            raise NoLimit
         equations = self._definition.equations
         stateless = [arg for arg in expr.args if equations.is_constant(arg) or self.is_input(arg)]
         joined = expr.func(*stateless)
         if isinstance(expr, se.Mul):
-            with contextlib.suppress(Endless):
+            with contextlib.suppress(NoLimit):
                 if self.trends.of(joined).sign == 0:
                     return ZERO
         return expr.func(self._limit(joined), *(self._limit(arg) for arg in expr.args if arg not in stateless))

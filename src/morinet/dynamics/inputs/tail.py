@@ -4,11 +4,6 @@ import numpy as np
 
 from morinet.numerics.arrays import TINY, Array
 
-_SAME_STATE = 1e-7  # two states agree to this share of each level,
-_UNRESOLVED = 1e-9  # plus this share of its peak, which is the solver's error
-_PATIENCE = 2  # otherwise, in so many takeovers,
-_LEAST_GAIN = 5  # the shift from one state to the next must fall by this factor
-
 
 class Tail:
     """The steady states that the final network reaches when it takes over ever later, while the inputs fade."""
@@ -19,7 +14,7 @@ class Tail:
 
     def add(self, levels: Array, peaks: Array) -> None:
         if self._levels is not None:
-            tolerated = _SAME_STATE * np.abs(levels) + _UNRESOLVED * peaks + TINY
+            tolerated = 1e-7 * np.abs(levels) + 1e-9 * peaks + TINY  # the second term is the solver's error
             self._shifts.append(float(np.nan_to_num(np.abs(levels - self._levels) / tolerated).max()))
         self._levels = levels
 
@@ -29,5 +24,5 @@ class Tail:
 
     @property
     def is_hopeless(self) -> bool:
-        """Whether the shifts shrink too slowly, as where an inflow of 1/t adds up without bound."""
-        return len(self._shifts) > _PATIENCE and self._shifts[-1] > self._shifts[-1 - _PATIENCE] / _LEAST_GAIN
+        """Whether the shifts shrink less than fivefold in two steps, as where an inflow of 1/t adds up for ever."""
+        return len(self._shifts) > 2 and self._shifts[-1] > self._shifts[-3] / 5

@@ -14,20 +14,14 @@ import numpy as np
 import symengine as se
 from symengine.lib import symengine_wrapper as types
 
+from morinet.dynamics.inputs.asymptotics import CLOCK, NoLimit
 from morinet.dynamics.inputs.limits import Limits
-from morinet.dynamics.inputs.trends import CLOCK, Endless
 from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, Expr, as_value, lambdify, names
 from morinet.numerics.arrays import Array
 
-_SCALES = np.geomspace(1e-12, 1e60, 72 * 8 + 1)  # times that cover any unit, eight to each power of ten
-_CLOSEST = 1e-9  # the grid comes as near to a landmark as this share of it, which a solver's clock still resolves
-_OFFSETS = np.geomspace(_CLOSEST, 1, 9 * 4 + 1)  # from a landmark, as shares of it
-_OFFSETS_OF_STOPS = _OFFSETS[:-1:4]  # one to each power of ten is enough to guide a solver
-_BISECTIONS = 50  # from the spacing of the grid down to rounding error
-_MOST_CROSSINGS = 8  # of one formula, the last of which are kept. More come from a wave, whose course a solver sees
-_STILL = 1e-9  # an input that moves by less than this share of its size is at rest
-_ROUNDING = 1e-15  # and one that is within this share of its limit has reached it
+_MIN_OFFSET = 1e-9  # the grid comes within this fraction of a landmark, which a solver's clock still resolves
+_OFFSETS = np.geomspace(_MIN_OFFSET, 1, 9 * 4 + 1)  # from a landmark, as fractions of it
 
 _Reader = Callable[[Array], Array]  # from times to the values of some formulas, indexed by time, then formula
 
@@ -50,26 +44,26 @@ class Timetable:
         self._formulas = [formula for formula in formulas if TIME in names(formula)]
         self._inputs = self._inputs_in(self._formulas)
         self.landmarks = np.array(sorted(frozenset().union(*map(self._landmarks, self._inputs))))
-        self.end = float(self.landmarks.max(initial=0.0)) * (1 + _CLOSEST)
+        self.end = float(self.landmarks.max(initial=0.0)) * (1 + _MIN_OFFSET)
 
     def stops(self) -> Array:
         """Rising times, between which no input can rise and fall unseen by a solver that takes some tens of steps."""
         marks = self.landmarks
         if not marks.size:
             return marks
-        near = _around(marks, _OFFSETS_OF_STOPS)
+        near = _around(marks, _OFFSETS[:-1:4])  # one to each power of ten is enough to guide a solver
         values = self._reader(self._inputs)(near)
         with np.errstate(all="ignore"):
             sizes = np.abs(np.nan_to_num(values, posinf=0, neginf=0)).max(axis=0)
-            moves = (np.abs(np.diff(values, axis=0)) > _STILL * sizes).any(axis=1)
+            moves = (np.abs(np.diff(values, axis=0)) > 1e-9 * sizes).any(axis=1)
         beside_a_move = np.r_[moves, False] | np.r_[False, moves]
         return np.unique(np.r_[near[beside_a_move], _midpoints(marks), self.end])
 
-    def faded(self, share: float, since: float) -> float:
-        """From when on every input stays nearer to its limit than this share of its size, and inf if it never does.
+    def faded(self, fraction: float, since: float) -> float:
+        """From when on every input stays within this fraction of its size from its limit, and inf if it never does.
 
-        The size of one that fades to zero is its peak `since` a time. With a share of zero, it is when they can no
-        longer be told from their limits.
+        The size of one that fades to zero is its peak `since` a time. With a fraction of zero, it is when they can
+        no longer be told from their limits.
         """
         late = [self._limits.after_switches(formula) for formula in self._formulas]
         tests = [test for formula in self._formulas for test in formula.atoms(types.Relational)]
@@ -82,14 +76,14 @@ class Timetable:
             gaps = np.abs(self._reader(inputs)(times) - limits)
         gaps[~np.isfinite(gaps)] = 0.0  # as when both halves of exp(t) / (1 + exp(t)) overflow
         sizes = np.where(limits != 0, np.abs(limits), gaps[times >= max(self.end, since)].max(axis=0, initial=0.0))
-        (off,) = (gaps > share * sizes + _ROUNDING * np.abs(limits)).any(axis=1).nonzero()
+        (off,) = (gaps > fraction * sizes + 1e-15 * np.abs(limits)).any(axis=1).nonzero()
         return float(np.r_[times, math.inf][off[-1] + 1]) if off.size else 0.0
 
     def _has_limit(self, part: Expr) -> bool:
         """An input may lack one, and its formula have one, where a factor of zero has switched it off."""
         try:
             self._limits.of(part)
-        except Endless:
+        except NoLimit:
             return False
         return True
 
@@ -129,13 +123,13 @@ class Timetable:
             inner = frozenset().union(*(self._landmarks(arg) for arg in expr.args if TIME in names(arg)))
             own: list[float] = []
             for gap in _gaps(expr):
-                with contextlib.suppress(Endless):  # a wave has no last crossing
+                with contextlib.suppress(NoLimit):  # a wave has no last crossing
                     own += self._crossings(gap, inner) if TIME in names(gap) else []
             self._landmarks_of[expr] = inner | {time for time in own if 0 < time < math.inf}
         return self._landmarks_of[expr]
 
     def _crossings(self, gap: Expr, near: frozenset[float]) -> list[float]:
-        """The times at which a formula changes its sign. It raises Endless if those never end."""
+        """The times at which a formula changes its sign. It raises NoLimit if those never end."""
         trends, value = self._limits.trends, self._definition.constant_value
         if not gap.atoms(se.Piecewise, se.Function, types.Max, types.Min) and TIME not in names(gap.diff(CLOCK)):
             slope = value(gap.diff(CLOCK))
@@ -146,9 +140,10 @@ class Timetable:
         signs = np.sign(read(times)[:, 0])
         # Zeros at the end may be underflow, and tell of no crossing.
         count = len(np.trim_zeros(np.nan_to_num(signs), "b"))
-        changes = np.flatnonzero(np.abs(np.diff(signs[:count])) > 0)[-_MOST_CROSSINGS:]
+        # Only the last few are kept. More come from a wave, whose course a solver sees.
+        changes = np.flatnonzero(np.abs(np.diff(signs[:count])) > 0)[-8:]
         early, late = times[changes], times[changes + 1]
-        for _ in range(_BISECTIONS if changes.size else 0):
+        for _ in range(50 if changes.size else 0):  # from the spacing of the grid down to rounding error
             middle = (early + late) / 2
             is_before = np.sign(read(middle)[:, 0]) == signs[changes]
             early, late = np.where(is_before, middle, early), np.where(is_before, late, middle)
@@ -168,7 +163,7 @@ def _gaps(expr: Expr) -> Iterator[Expr]:
 
 def _midpoints(marks: Array) -> Array:
     """A time between each two landmarks that can be told apart."""
-    return ((marks[:-1] + marks[1:]) / 2)[np.diff(marks) > 2 * _CLOSEST * marks[1:]]
+    return ((marks[:-1] + marks[1:]) / 2)[np.diff(marks) > 2 * _MIN_OFFSET * marks[1:]]
 
 
 def _around(marks: Array, offsets: Array) -> Array:
@@ -178,4 +173,5 @@ def _around(marks: Array, offsets: Array) -> Array:
 
 
 def _grid(marks: Array) -> Array:
-    return np.union1d(_SCALES, _around(marks, _OFFSETS))
+    scales = np.geomspace(1e-12, 1e60, 72 * 8 + 1)  # times that cover any unit, eight to each power of ten
+    return np.union1d(scales, _around(marks, _OFFSETS))

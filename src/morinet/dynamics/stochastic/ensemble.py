@@ -24,8 +24,6 @@ from morinet.numerics.integration import as_times
 if TYPE_CHECKING:
     import pandas
 
-_SEED_LIMIT = 2**31  # the engine's seeds stay below this, so that they fit a signed integer of 32 bits
-
 
 class Ensemble(Displayed):
     """Stochastic runs of one network, as `simulate_stochastic` returns them. Levels are in the model's own units.
@@ -186,7 +184,7 @@ def simulate_stochastic(
         limited = LimitedRuns(engine, network, molecules, levels, times)
         for generator in np.random.default_rng(seed).spawn(runs):
             counts = _draw_start(system, start, generator)
-            paths.append(limited.run(counts, seed=int(generator.integers(1, _SEED_LIMIT))))
+            paths.append(limited.run(counts, seed=int(generator.integers(1, 2**31))))  # a signed integer of 32 bits
     is_assumed = molecules_per_unit is None and not definition.is_expanded
     check_scale(definition, start, paths, limited.activity, is_assumed)
     per_level = molecules.count(np.ones(system.size))

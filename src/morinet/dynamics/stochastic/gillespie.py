@@ -24,8 +24,8 @@ from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction
 from morinet.numerics.arrays import Array
 
-_INFINITE = 1e200  # a greater propensity counts as undefined
-_ALARM = 1e300  # so far above that, that no other event comes first
+_MAX_PROPENSITY = 1e200  # a greater propensity counts as undefined
+_ALARM_PROPENSITY = 1e300  # so far above that, that no other event comes first
 
 # The model's own species go by their `safe_id`, so no id of a user's can collide with these or the engine's.
 _RUNNING = "running"  # 1 until the alarm fires, and then 0. Every propensity has it as a factor
@@ -83,13 +83,13 @@ class Gillespie:
         """Raise an error that names the step, if any, whose propensity is invalid in a state."""
         propensities = self.propensities(counts)
         roundings = self._roundings(counts)
-        is_surely_valid = self._is_safe & (propensities <= _INFINITE)
+        is_surely_valid = self._is_safe & (propensities <= _MAX_PROPENSITY)
         for i in np.flatnonzero(~is_surely_valid).tolist():
             self._check_step(self._steps[i], propensities[i], roundings[i], counts, when)
 
     def _check_step(self, step: Step, propensity: float, rounding: float, counts: Array, when: str) -> None:
         lacking = [key for key, change in step.changes.items() if counts[self._index[key]] + change < 0]
-        if math.isnan(propensity) or abs(propensity) > _INFINITE:
+        if math.isnan(propensity) or abs(propensity) > _MAX_PROPENSITY:
             fault = "is undefined or infinite"
             remedy = "Look for a division by zero, and give the law a value there, such as 0."
         elif propensity < -rounding:
@@ -136,9 +136,9 @@ def _with_alarm(species: Sequence[str], steps: Sequence[Step]) -> Network:
         if not step.is_safe:
             faults.append(_one_if(_is_invalid(rate, substitute(step.rounding, symbols), used)))
             # Whatever its law does, the step must neither run backward nor get ahead of the alarm.
-            rate = se.Piecewise((ONE, abs(rate) > _INFINITE), (abs(rate), True))
+            rate = se.Piecewise((ONE, abs(rate) > _MAX_PROPENSITY), (abs(rate), True))
         reactions.append(Reaction(f"step{i}", reactants=used, products=made | {_EVENTS: ONE}, rate=running * rate))
-    reactions.append(Reaction("alarm", reactants={_RUNNING: ONE}, rate=_ALARM * running * se.Add(*faults)))
+    reactions.append(Reaction("alarm", reactants={_RUNNING: ONE}, rate=_ALARM_PROPENSITY * running * se.Add(*faults)))
     return Network(Definition(quantities, reactions, Provenance()))
 
 
@@ -148,7 +148,7 @@ def _one_if(condition: Expr) -> Expr:
 
 def _is_invalid(propensity: Expr, rounding: Expr, used: dict[str, Expr]) -> Expr:
     """The condition that a propensity is negative or infinite, or uses up molecules that are not there."""
-    conditions = [propensity + rounding < 0, abs(propensity) > _INFINITE]
+    conditions = [propensity + rounding < 0, abs(propensity) > _MAX_PROPENSITY]
     if used:
         is_lacking = se.Or(*(se.Symbol(key) < count for key, count in used.items()))
         conditions.append(se.And(is_lacking, propensity > rounding))

@@ -17,14 +17,8 @@ from morinet.errors import ModelError
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import Array
 
-_MOST_EVENTS = 1e9  # in one run; so many take minutes
+_MAX_EVENTS = 1e9  # in one run; so many take minutes
 _TRIAL_EVENTS = 1e6  # a fraction of a second, after which it pays to estimate the length of a run
-_UNFORESEEN_EVENTS = 3e7  # a few seconds, for a run whose differential equations blow up or are undefined
-
-# The estimate, which need only have the right order of magnitude
-_SAMPLES = 101  # even steps through the run, and as many logarithmic ones, which see a fast start
-_EARLIEST = 1e-12  # the first of those, as a share of the run
-_RTOL = 1e-5  # of the run of the differential equations
 
 
 class LimitedRuns:
@@ -61,11 +55,12 @@ class LimitedRuns:
     @cached_property
     def _expected_events(self) -> float:
         """The total propensity, integrated along the differential equations. It is nan if they cannot be followed."""
-        shares = np.union1d(np.linspace(0, 1, _SAMPLES), np.geomspace(_EARLIEST, 1, _SAMPLES))
-        times = shares * self._duration
+        # Even steps, and logarithmic ones that see a fast start.
+        fractions = np.union1d(np.linspace(0, 1, 101), np.geomspace(1e-12, 1, 101))
+        times = fractions * self._duration
         initial = dict(zip(self._network.species, self._levels, strict=True))
         try:
-            path = simulate(self._network, times, initial, rtol=_RTOL).values
+            path = simulate(self._network, times, initial, rtol=1e-5).values  # only the order of magnitude matters
         except ModelError:
             return math.nan
         propensities = [self._engine.propensities(self._molecules.count(levels)) for levels in np.maximum(path, 0)]
@@ -75,12 +70,12 @@ class LimitedRuns:
     def _limit(self) -> float:
         """The events that a long run may take. One that cannot end gets enough to show a faulty propensity."""
         if math.isnan(self._expected_events):
-            return _UNFORESEEN_EVENTS
-        return _MOST_EVENTS if self._expected_events <= _MOST_EVENTS else _TRIAL_EVENTS
+            return 3e7  # a few seconds, where the differential equations blow up or are undefined
+        return _MAX_EVENTS if self._expected_events <= _MAX_EVENTS else _TRIAL_EVENTS
 
     def _too_many_events(self) -> ModelError:
-        if self._expected_events > _MOST_EVENTS:
-            need = f"about {self._expected_events:.0e} events, and the limit is {_MOST_EVENTS:.0e}"
+        if self._expected_events > _MAX_EVENTS:
+            need = f"about {self._expected_events:.0e} events, and the limit is {_MAX_EVENTS:.0e}"
         else:
             need = f"over {self._limit:.0e} events"
         return ModelError(

@@ -7,9 +7,6 @@ from morinet.model.definition import Definition
 from morinet.model.nodes import DNAConformation, amount_factor
 from morinet.numerics.arrays import Array
 
-_HOPELESS = 1e-3  # with fewer expected events in all runs, the units are at fault and not chance
-_FRACTION = 0.1  # an initial amount below this share of a molecule suggests that amounts are not molecules
-
 
 def molecules_per_amount(definition: Definition, molecules_per_unit: float | None) -> float:
     """The molecules in a unit of amount. In an expanded network, each gene must come to one molecule."""
@@ -50,14 +47,16 @@ def check_scale(
     remedy = f"Set {scale_keyword(definition)}: micromolar levels in one femtolitre have 602 molecules per unit."
     is_counted = [not isinstance(definition.quantities[key], DNAConformation) for key in species]
     is_empty = not any(path[:, is_counted].any() for path in paths)
-    should_have_some = start[is_counted].any() or 0 < activity * len(paths) < _HOPELESS
+    # With so few expected events in all runs, the units are at fault and not chance.
+    should_have_some = start[is_counted].any() or 0 < activity * len(paths) < 1e-3
     if is_empty and should_have_some:
         message = f"The levels of {definition.name} round to no molecules at all, and no run made any. {remedy}"
         if is_assumed:
             raise ModelError(message)
         warn(message)
     elif is_assumed:
-        lost = [key for key, count in zip(species, start, strict=True) if 0 < count < _FRACTION]
+        # So small a part of a molecule suggests that amounts are not molecules.
+        lost = [key for key, count in zip(species, start, strict=True) if 0 < count < 0.1]
         if lost:
             warn(
                 f"One unit of amount counts as one molecule, so the start of {definition.naming.listing(lost)} was "

@@ -169,7 +169,7 @@ class Curves:
         extent = np.ptp(piece.positions, axis=0)
         # A piece that covers a hundredth of the range is real, however short it is.
         shortest = min(_SPECIAL_POINT_ATOL, self.family.coordinates.length / 100)
-        return extent.max() < shortest or extent[-1] < 1e-12  # which is rounding error
+        return extent.max() < shortest or extent[-1] < 1e-12  # the latter is rounding error
 
     def _repeats(self, piece: _Curve, others: list[_Curve]) -> bool:
         if len(piece.points) == 2:  # it has only its ends, which different pieces may share

@@ -46,7 +46,7 @@ class Change(NamedTuple):
     after: Sample
 
 
-class Watch(NamedTuple):
+class SignTracker(NamedTuple):
     """The signs that some functions have, as of their `latest` sample. An undefined one has the sign nan.
 
     Attributes
@@ -71,20 +71,22 @@ class Watch(NamedTuple):
     is_placed: Mask
 
     @classmethod
-    def starting_at(cls, sample: Sample, seeks_zero: Mask) -> "Watch":
+    def starting_at(cls, sample: Sample, seeks_zero: Mask) -> "SignTracker":
         return cls(seeks_zero, sample.time, sample, np.sign(sample.values), np.zeros(len(seeks_zero)), sample.is_unsure)
 
-    def moved_to(self, sample: Sample) -> "Watch":
-        """The watch further along the path."""
+    def moved_to(self, sample: Sample) -> "SignTracker":
+        """The tracker further along the path."""
         if sample.time == self.latest.time:
             return self
         signs, is_unsure = self._signs_at(sample), sample.is_unsure
         has_stayed = signs == self.signs
         headings = np.where(has_stayed, self.headings, np.sign(signs - self.signs)) * is_unsure
-        return Watch(self.seeks_zero, self.start, sample, signs, headings, self.is_placed & has_stayed & is_unsure)
+        return SignTracker(
+            self.seeks_zero, self.start, sample, signs, headings, self.is_placed & has_stayed & is_unsure
+        )
 
-    def after_jump(self, before: Sample, after: Sample) -> "Watch":
-        """The watch after a jump of the path. A function whose value this has left alone keeps its sign."""
+    def after_jump(self, before: Sample, after: Sample) -> "SignTracker":
+        """The tracker after a jump of the path. A function whose value this has left alone keeps its sign."""
         has_jumped = after.values != before.values
         is_disturbed = has_jumped | (after.slopes != before.slopes)
         return self._replace(
@@ -94,7 +96,7 @@ class Watch(NamedTuple):
             is_placed=np.where(is_disturbed, after.is_unsure, self.is_placed),
         )
 
-    def doubt_in_time(self, change: Change) -> float:
+    def time_uncertainty(self, change: Change) -> float:
         """By how much the errors could shift the time of a change."""
         after = change.after
         has_crossed = _differ(self._signs_at(after), self.signs) & after.is_close & (after.errors > 0)

@@ -1,4 +1,4 @@
-"""What events do at one instant, by the rules of SBML Level 3."""
+"""The event queue: what events do at one instant, by the rules of SBML Level 3."""
 
 import copy
 import math
@@ -12,8 +12,6 @@ from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.model.naming import Naming
 from morinet.numerics.arrays import Array
-
-_SAME_TIME = 1e-15  # times that differ by this share are one, as 0.1 + 0.2 and 0.3 are
 
 
 class Firing(NamedTuple):
@@ -33,8 +31,8 @@ class Pending(NamedTuple):
     values: Array | None
 
 
-class Agenda:
-    """The memory of a run's events.
+class EventQueue:
+    """The state of a run's triggers, and the events that are waiting to fire.
 
     Attributes
     ----------
@@ -57,7 +55,7 @@ class Agenda:
         self.pending: list[Pending] = []
         self.trigger_times: list[float] = []
 
-    def copy(self) -> "Agenda":
+    def copy(self) -> "EventQueue":
         result = copy.copy(self)
         result.pending = list(self.pending)
         result.trigger_times = list(self.trigger_times)
@@ -85,7 +83,8 @@ class Agenda:
 
     def fire_next(self, x: Array, time: float) -> Firing | None:
         """Fire the first of the events that are due, if there is one."""
-        due = [i for i, pending in enumerate(self.pending) if pending.time <= time + _SAME_TIME * abs(time)]
+        # Times that differ by rounding error are one, as 0.1 + 0.2 and 0.3 are.
+        due = [i for i, pending in enumerate(self.pending) if pending.time <= time + 1e-15 * abs(time)]
         if not due:
             return None
         values = self._system.arguments(x, time)

@@ -1,4 +1,4 @@
-"""How a formula of time and constants behaves for late times, by the calculus of leading terms."""
+"""How a formula of time and constants behaves for late times, by leading-order asymptotics."""
 
 import math
 from functools import reduce
@@ -13,9 +13,7 @@ from morinet.model.rounding import rounded
 
 CLOCK = se.Symbol(TIME)
 
-_SLIGHT = 1e-100  # as a power, it stands for a logarithm. As a rate, for an exponent that grows more slowly than time
-_LARGEST_EXPONENT = 100  # a factor such as the exp(−1000) of exp(t − 1000) is beyond floats, and so is kept as a symbol
-_SAME_ORDER = 1e-12  # orders that cancel to this share are equal, as those of t^0.3 and t^0.1 · t^0.2 are
+_EPSILON = 1e-100  # as a power, it stands for a logarithm. As a rate, for an exponent that grows more slowly than time
 
 # The limit of each at +∞. All are odd.
 _SATURATING = {se.tanh: ONE, se.coth: ONE, se.atan: se.pi / 2}
@@ -29,7 +27,7 @@ _STEPS = (se.floor, se.ceiling)
 _LINEAR_AT_ZERO = (se.sin, se.tan, se.asin, se.atan, se.sinh, se.tanh, se.asinh, se.atanh)
 
 
-class Endless(Exception):
+class NoLimit(Exception):
     """A formula has no limit for late times, or none that its form shows."""
 
 
@@ -42,14 +40,14 @@ class Order(NamedTuple):
     def times(self, other: "Order") -> "Order":
         rate = _added(self.rate, other.rate)
         if math.isinf(self.rate) and not rate:  # each outruns every exponential, and either may win
-            raise Endless
+            raise NoLimit
         return Order(rate, _added(self.power, other.power))
 
     def raised(self, exponent: float) -> "Order":
         return Order(self.rate * exponent, self.power * exponent)
 
 
-_LEVEL = Order(0.0, 0.0)
+_ORDER_ONE = Order(0.0, 0.0)
 
 
 class Trend(NamedTuple):
@@ -61,11 +59,11 @@ class Trend(NamedTuple):
 
     @property
     def grows(self) -> bool:
-        return self.order > _LEVEL
+        return self.order > _ORDER_ONE
 
     @property
     def fades(self) -> bool:
-        return self.order < _LEVEL
+        return self.order < _ORDER_ONE
 
     @property
     def has_known_factor(self) -> bool:
@@ -73,20 +71,20 @@ class Trend(NamedTuple):
 
     @property
     def limit(self) -> Expr:
-        """The constant that it approaches. It raises Endless if there is none."""
+        """The constant that it approaches. It raises NoLimit if there is none."""
         if self.fades:
             return ZERO
         if self.grows or not self.has_known_factor:
-            raise Endless
+            raise NoLimit
         return self.factor
 
 
 _NOTHING = Trend(Order(-math.inf, -math.inf), 0, ZERO)  # exactly zero from some time on
-_BOUNDED = Trend(_LEVEL, None)
+_BOUNDED = Trend(_ORDER_ONE, None)
 
 
 class Trends:
-    """The trends of formulas, where `value` gives that of each constant. Each method may raise Endless."""
+    """The trends of formulas, where `value` gives that of each constant. Each method may raise NoLimit."""
 
     def __init__(self, value: ConstantValue) -> None:
         self._value = value
@@ -104,16 +102,16 @@ class Trends:
         if sign is None:  # terms may have cancelled, as in a (1 − exp(−t)) − a
             sign = self.of(se.expand(expr)).sign
         if sign is None:
-            raise Endless
+            raise NoLimit
         return sign
 
     def _constant(self, expr: Expr) -> Trend:
         value = rounded(expr, self._value)
         if math.isnan(value):
-            raise Endless
+            raise NoLimit
         if math.isinf(value):  # a time that never comes
             return Trend(Order(math.inf, math.inf), int(np.sign(value)))
-        return Trend(_LEVEL, int(np.sign(value)), expr) if value else _NOTHING
+        return Trend(_ORDER_ONE, int(np.sign(value)), expr) if value else _NOTHING
 
     def _timed(self, expr: Expr) -> Trend:
         if expr == CLOCK:
@@ -130,7 +128,7 @@ class Trends:
         if isinstance(expr, se.Piecewise):  # it keeps switching between its cases
             return Trend(max(self.of(case).order for case in expr.args[::2]), None)
         if isinstance(expr, types.Boolean) or len(expr.args) != 1:
-            raise Endless
+            raise NoLimit
         return self._function(type(expr), expr.args[0])
 
     def _sum(self, terms: list[Trend]) -> Trend:
@@ -145,7 +143,7 @@ class Trends:
             total = self._constant(se.Add(*(term.factor for term in leading)))
             if total.sign:
                 return total._replace(order=order)
-            return Trend(order.times(Order(0.0, -_SLIGHT)), None)  # all that is known is that less is left
+            return Trend(order.times(Order(0.0, -_EPSILON)), None)  # all that is known is that less is left
         signs = {term.sign for term in leading}
         return Trend(order, signs.pop() if len(signs) == 1 else None)
 
@@ -154,12 +152,12 @@ class Trends:
         for factor in factors:
             try:
                 known.append(self.of(factor))
-            except Endless:
+            except NoLimit:
                 continue  # another factor may yet be zero
         if _NOTHING in known:
             return _NOTHING
         if len(known) < len(factors):
-            raise Endless
+            raise NoLimit
         return reduce(_times, known)
 
     def _power(self, base: Expr, exponent: Expr) -> Trend:
@@ -173,26 +171,27 @@ class Trends:
         if trend.sign == 0 and value > 0:
             return _NOTHING
         if not trend.sign or not math.isfinite(value) or (trend.sign < 0 and not value.is_integer()):
-            raise Endless
+            raise NoLimit
         sign = -1 if trend.sign < 0 and value % 2 else 1
         return Trend(trend.order.raised(value), sign, None if trend.factor is None else trend.factor**exponent)
 
     def _exponential(self, exponent: Expr) -> Trend:
         trend = self.of(exponent)
         if not trend.grows:
-            return Trend(_LEVEL, 1, se.exp(trend.limit) if trend.fades or trend.has_known_factor else None)
+            return Trend(_ORDER_ONE, 1, se.exp(trend.limit) if trend.fades or trend.has_known_factor else None)
         if trend.sign is None:
-            raise Endless
+            raise NoLimit
         if trend.order != Order(0.0, 1.0):
-            return Trend(Order(trend.sign * (math.inf if trend.order > Order(0.0, 1.0) else _SLIGHT), 0.0), 1)
+            return Trend(Order(trend.sign * (math.inf if trend.order > Order(0.0, 1.0) else _EPSILON), 0.0), 1)
         if not trend.has_known_factor:
-            raise Endless
+            raise NoLimit
         order = Order(self._value(trend.factor), 0.0)
         try:
             offset = self.of(se.expand(exponent - trend.factor * CLOCK)).limit
-        except Endless:
+        except NoLimit:
             return Trend(order, 1)
-        is_in_range = abs(self._value(offset)) < _LARGEST_EXPONENT
+        # A factor such as the exp(−1000) of exp(t − 1000) is beyond floats, and so is kept as a symbol.
+        is_in_range = abs(self._value(offset)) < 100
         return Trend(order, 1, se.exp(offset) if is_in_range else se.Symbol(f"{INTERNAL}exp({offset})"))
 
     def _function(self, kind: type, inside: Expr) -> Trend:
@@ -204,7 +203,7 @@ class Trends:
             return Trend(trend.order, sign, None if trend.factor is None else abs(trend.factor))
         if kind in _STEPS:
             return trend if trend.grows else self._step(kind, inside)
-        if kind is se.log and trend.order != _LEVEL:
+        if kind is se.log and trend.order != _ORDER_ONE:
             return _logarithm(trend)
         if trend.fades and kind in _LINEAR_AT_ZERO:
             return trend
@@ -216,21 +215,22 @@ class Trends:
             return _BOUNDED
         at_limit = self._constant(kind(trend.limit))
         if at_limit.grows:
-            raise Endless
-        return at_limit if at_limit.sign else Trend(Order(0.0, -_SLIGHT), None)
+            raise NoLimit
+        return at_limit if at_limit.sign else Trend(Order(0.0, -_EPSILON), None)
 
     def _step(self, kind: type, inside: Expr) -> Trend:
         """A floor or a ceiling of something bounded. If that tends to a whole number, its side decides."""
         try:
             limit = self.of(inside).limit
             side = self.sign(inside - limit) if self._value(limit).is_integer() else 0
-        except Endless:
+        except NoLimit:
             return _BOUNDED
         return self._constant(kind(limit + se.Rational(side, 2)))
 
 
 def _added(first: float, second: float) -> float:
-    return 0.0 if math.isclose(first, -second, rel_tol=_SAME_ORDER) else first + second
+    # Orders that cancel to rounding error are equal, as those of t^0.3 and t^0.1 · t^0.2 are.
+    return 0.0 if math.isclose(first, -second, rel_tol=1e-12) else first + second
 
 
 def _times(first: Trend, second: Trend) -> Trend:
@@ -242,5 +242,5 @@ def _times(first: Trend, second: Trend) -> Trend:
 def _logarithm(trend: Trend) -> Trend:
     """The logarithm of something that grows or fades."""
     if trend.sign != 1 or math.isinf(trend.order.rate):
-        raise Endless
-    return Trend(Order(0.0, 1.0 if trend.order.rate else _SLIGHT), 1 if trend.grows else -1)
+        raise NoLimit
+    return Trend(Order(0.0, 1.0 if trend.order.rate else _EPSILON), 1 if trend.grows else -1)
