@@ -24,30 +24,6 @@ from morinet.plot.style import (
 )
 from morinet.plot.text import literal, wrapped
 
-_MOST_X_INTERVALS = 6  # between ticks. With more, long tick labels would touch
-_ZERO_LINE_WIDTH = 0.8
-_ZERO_LINE_COLOUR = "#CCCCCC"
-_LONG_TITLE = 44  # characters, from which a title needs a smaller font to fit
-_LONG_TITLE_FONT_SIZE = 8.5
-
-# The characters that fit in one line. Longer text is wrapped.
-_TITLE_LINE = 56
-_X_LABEL_LINE = 52
-_Y_LABEL_LINE = 40
-_ROW_LINE = 52
-_LEGEND_LINE = 48
-
-# A figure with a row for each link or outcome grows with its labels and its rows.
-_WIDTH_PER_LETTER = 0.07  # inches
-_HEIGHT_WITHOUT_ROWS = 1.0  # inches
-_ROW_MARGIN = 0.6  # rows, from the middle of the first and of the last one to the edge
-
-# A legend's size is estimated, since it cannot be measured before the figure is drawn.
-_LEGEND_SAMPLE_WIDTH = 34  # points, for an entry's line and the gaps around it
-_LEGEND_LETTER_WIDTH = 4.9  # points
-_LEGEND_ROW_HEIGHT = 0.2  # inches
-_LEGEND_DROP = 0.48  # inches below the axes, which clears the ticks and the label of the x axis
-
 
 class LegendEntry(NamedTuple):
     """A line, and what it stands for."""
@@ -70,20 +46,21 @@ def labelled_axes(ax: Axes | None, xlabel: str, ylabel: str, inches: tuple[float
     """Axes that are ready for a chart."""
     ax = sized_axes(ax, inches)
     ax.spines[["top", "right"]].set_visible(False)
-    ax.set(xlabel=wrapped(xlabel, _X_LABEL_LINE), ylabel=wrapped(ylabel, _Y_LABEL_LINE))
+    ax.set(xlabel=wrapped(xlabel, width=52), ylabel=wrapped(ylabel, width=40))
     if ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=_MOST_X_INTERVALS)
+        ax.locator_params(axis="x", nbins=6)  # with more, long tick labels would touch
     return ax
 
 
 def row_axes(ax: Axes | None, xlabel: str, ylabel: str, labels: Sequence[str], width: float, row_height: float) -> Axes:
     """Axes with a row for each label, from the top down. A new figure is `width` inches wide, without the labels."""
-    labels = [wrapped(label, _ROW_LINE) for label in labels]
+    labels = [wrapped(label, width=52) for label in labels]
     letters, lines = _extent(labels)
-    inches = width + _WIDTH_PER_LETTER * letters, _HEIGHT_WITHOUT_ROWS + row_height * lines * len(labels)
+    inches = width + 0.07 * letters, 1.0 + row_height * lines * len(labels)
     ax = labelled_axes(ax, xlabel, ylabel, inches)
     ax.set_yticks(range(len(labels)), labels, fontsize=LABEL_FONT_SIZE)
-    ax.set_ylim(bottom=len(labels) - 1 + _ROW_MARGIN, top=-_ROW_MARGIN)
+    margin = 0.6  # rows, from the middle of the first and of the last one to the edge
+    ax.set_ylim(bottom=len(labels) - 1 + margin, top=-margin)
     return ax
 
 
@@ -94,13 +71,13 @@ def top_label(measure: str, shown: int, total: int) -> str:
 
 def add_title(ax: Axes, text: str) -> None:
     """A title that may hold a model's names. A long one gets a smaller font, and is wrapped."""
-    font_size = FONT_SIZE if len(text) < _LONG_TITLE else _LONG_TITLE_FONT_SIZE
-    ax.set_title(wrapped(literal(text), _TITLE_LINE), fontsize=font_size, pad=TITLE_PAD)
+    font_size = FONT_SIZE if len(text) < 44 else 8.5
+    ax.set_title(wrapped(literal(text), width=56), fontsize=font_size, pad=TITLE_PAD)
 
 
 def zero_line(ax: Axes) -> None:
     """A faint line at zero, for curves whose sign matters."""
-    ax.axhline(0, color=_ZERO_LINE_COLOUR, linewidth=_ZERO_LINE_WIDTH)
+    ax.axhline(0, color="#CCCCCC", linewidth=0.8)
 
 
 def legend_entry(label: str, color: str = INK, linestyle: LineStyleType = SOLID, **style: Any) -> LegendEntry:
@@ -117,20 +94,24 @@ def add_legend(ax: Axes, entries: Sequence[LegendEntry]) -> None:
     """Put a legend below the axes, where it can hide nothing, in as many columns as fit."""
     if not entries:
         return
-    labels = [wrapped(entry.label, _LEGEND_LINE) for entry in entries]
+    labels = [wrapped(entry.label, width=48) for entry in entries]
     letters, lines = _extent(labels)
     figure = ax.figure.figure  # the whole figure, also where the axes are in a subfigure
     room = POINTS_PER_INCH * ax.bbox.width / figure.dpi
-    column_width = _LEGEND_SAMPLE_WIDTH + _LEGEND_LETTER_WIDTH * letters
+    # An estimate in points, since a legend cannot be measured before the figure is drawn: an entry's line with its
+    # gaps, and then the letters.
+    column_width = 34 + 4.9 * letters
     columns = max(1, min(len(labels), int(room // column_width)))
     rows = math.ceil(len(labels) / columns)
-    _resize(ax, (FIGURE_WIDTH, FIGURE_HEIGHT + _LEGEND_ROW_HEIGHT * lines * rows))
+    row_height = 0.2  # inches
+    _resize(ax, (FIGURE_WIDTH, FIGURE_HEIGHT + row_height * lines * rows))
+    drop = 0.48  # inches below the axes, which clears the ticks and the label of the x axis
     ax.legend(
         [entry.line for entry in entries],
         labels,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        bbox_transform=ax.transAxes + ScaledTranslation(0, -_LEGEND_DROP, figure.dpi_scale_trans),
+        bbox_transform=ax.transAxes + ScaledTranslation(0, -drop, figure.dpi_scale_trans),
         ncols=columns,
         frameon=False,
         fontsize=LABEL_FONT_SIZE,

@@ -18,7 +18,7 @@ from morinet.model.network import Network, definition_of
 from morinet.model.nodes import DNAConformation, Gene
 from morinet.numerics.arrays import Array
 from morinet.plot.arguments import as_names, require_type
-from morinet.plot.drawing.canvas import BACK_LAYER, Canvas, Pen
+from morinet.plot.drawing.canvas import Canvas, Layer, Pen
 from morinet.plot.drawing.geometry import Box, arc
 from morinet.plot.drawing.key import KeyEntry, add_key, link_entry
 from morinet.plot.drawing.nodes import draw_node, half_size_for
@@ -28,37 +28,15 @@ from morinet.plot.text import shortened
 
 # In one drawing. More cannot be read, and the number of conformations grows exponentially with a gene's sites.
 MOST_CONFORMATIONS = 200
-_MOST_GENES = 12
+_MAX_GENES = 12
 
 # A conformation is a strip of DNA, with a row of molecules on it.
 _MOLECULE_RADIUS = 4.6
 _MOLECULE_HALF_WIDTH = _MOLECULE_RADIUS + 0.3  # with the gap to its neighbour
-_MOLECULE_FONT_SIZE = 6
-_STRIP_PADDING = 3  # at each end
-_STRIP_HALF_HEIGHT = _MOLECULE_RADIUS + 2.5
 _STRIP_OUTLINE = Pen("#777777", 0.7)
 _PRODUCING_FILL = "#FFF3C4"
 _SILENT_FILL = "#EFEFEF"
-
-_STEP_WIDTH = 1.0
-_PRODUCTION_PEN = Pen("#777777", 0.8, SOLID, BACK_LAYER)
-_PRODUCTION_BEND = -0.12  # upwards, away from the strips
-
-# A panel hangs from its upper left corner. Its heading holds the title on the left, and the product on the right.
-_TITLE_DEPTH = 6
-_PRODUCT_DEPTH = 20
-_HEADING_HEIGHT = 50
-_FIRST_ROW_DEPTH = 58
-_ROW_HEIGHT = 23.0
-_COLUMN_GAP = 22
-_TITLE_LETTER_WIDTH = 7.2
-_TITLE_EXTRA_WIDTH = 50  # for the word "gene", and a gap before the product
-
-# Panels are set in rows, like words, to make a drawing that is somewhat wider than high.
-_PANEL_GAP = 26
-_PANEL_ROW_GAP = 16
-_WIDTH_OVER_SQUARE = 1.25  # the width to aim for, against that of a square with the area of all panels
-_ROW_OVERRUN = 1.2  # a row may be this much wider than that, before the next one starts
+_PRODUCTION_PEN = Pen("#777777", 0.8, SOLID, Layer.BACK)
 
 
 class _Ligand(NamedTuple):
@@ -70,7 +48,7 @@ class _Ligand(NamedTuple):
 
     def draw(self, canvas: Canvas, at: Array) -> None:
         canvas.dot(at, _MOLECULE_RADIUS, self.colour)
-        canvas.text(at, self.letter, _MOLECULE_FONT_SIZE, "white", weight="bold")
+        canvas.text(at, self.letter, size=6, colour="white", weight="bold")
 
 
 class _Panel(NamedTuple):
@@ -159,7 +137,7 @@ def _those_that_fit(genes: list[Gene]) -> list[Gene]:
     shown: list[Gene] = []
     room = MOST_CONFORMATIONS
     for gene in genes:
-        if len(shown) < _MOST_GENES and gene.conformation_count <= room:
+        if len(shown) < _MAX_GENES and gene.conformation_count <= room:
             shown.append(gene)
             room -= gene.conformation_count
     return shown
@@ -207,6 +185,13 @@ def _panel(network: Network, gene: Gene) -> _Panel:
     upper_rows = max(sum(conformation.polymerase for conformation in column) for column in columns)
     lower_rows = max(sum(not conformation.polymerase for conformation in column) for column in columns)
 
+    # A panel hangs from its upper left corner. Its heading holds the title on the left, and the product on the right.
+    heading_height = 50
+    first_row_depth = 58
+    row_height = 23.0
+    column_gap = 22
+    half_height = _MOLECULE_RADIUS + 2.5  # of a strip
+
     strips = {}
     left = 0.0
     for column in columns:
@@ -214,18 +199,19 @@ def _panel(network: Network, gene: Gene) -> _Panel:
         lower_count = len(column) - upper_count
         first_lower_row = upper_rows + (lower_rows - lower_count) / 2
         rows = [*range(upper_count), *(first_lower_row + step for step in range(lower_count))]
-        half_width = max(len(_molecules(column[0])), 1) * _MOLECULE_HALF_WIDTH + _STRIP_PADDING
+        half_width = max(len(_molecules(column[0])), 1) * _MOLECULE_HALF_WIDTH + 3  # with padding at each end
         for conformation, row in zip(column, rows, strict=True):
-            centre = np.array([left + half_width, -_FIRST_ROW_DEPTH - _ROW_HEIGHT * row])
-            strips[conformation] = Box(centre, np.array([half_width, _STRIP_HALF_HEIGHT]))
-        left += 2 * half_width + _COLUMN_GAP
+            centre = np.array([left + half_width, -first_row_depth - row_height * row])
+            strips[conformation] = Box(centre, np.array([half_width, half_height]))
+        left += 2 * half_width + column_gap
 
     product_half_size = half_size_for(_gene_name(network, gene))
     product_half_width, _ = product_half_size
-    heading_width = _TITLE_LETTER_WIDTH * len(_gene_name(network, gene)) + _TITLE_EXTRA_WIDTH + 2 * product_half_width
-    width = max(left - _COLUMN_GAP, heading_width)
-    product = Box(np.array([width - product_half_width, -_PRODUCT_DEPTH]), product_half_size)
-    return _Panel(gene, strips, product, width, _HEADING_HEIGHT + _ROW_HEIGHT * (lower_rows + upper_rows))
+    # The title by its letters, the word "gene" with a gap, and the product.
+    heading_width = 7.2 * len(_gene_name(network, gene)) + 50 + 2 * product_half_width
+    width = max(left - column_gap, heading_width)
+    product = Box(np.array([width - product_half_width, -20]), product_half_size)
+    return _Panel(gene, strips, product, width, heading_height + row_height * (lower_rows + upper_rows))
 
 
 def _gene_name(network: Network, gene: Gene) -> str:
@@ -237,15 +223,16 @@ def _in_rows(panels: list[_Panel]) -> Iterator[tuple[_Panel, Array]]:
     """Each panel with its upper left corner. They go by height, so that those of one row waste little room."""
     area = sum(panel.width * panel.height for panel in panels)
     widest = max(panel.width for panel in panels)
-    row_width = _ROW_OVERRUN * max(widest, _WIDTH_OVER_SQUARE * math.sqrt(area))
+    # Panels are set in rows, like words, to make a drawing that is somewhat wider than high. A row may overrun.
+    row_width = 1.2 * max(widest, 1.25 * math.sqrt(area))
 
     left = top = bottom = 0.0
     for panel in sorted(panels, key=lambda panel: panel.height):
         if left > 0 and left + panel.width > row_width:
             left = 0.0
-            top = bottom - _PANEL_ROW_GAP
+            top = bottom - 16  # with a gap between rows
         yield panel, np.array([left, top])
-        left += panel.width + _PANEL_GAP
+        left += panel.width + 26  # and between panels
         bottom = min(bottom, top - panel.height)
 
 
@@ -253,17 +240,17 @@ def _draw_panel(canvas: Canvas, network: Network, panel: _Panel, corner: Array, 
     gene = panel.gene
     strips = {conformation: box.moved(corner) for conformation, box in panel.strips.items()}
     product = panel.product.moved(corner)
-    canvas.text(corner - [0, _TITLE_DEPTH], f"{_gene_name(network, gene)} gene", align="left", weight="bold")
+    canvas.text(corner - [0, 6], f"{_gene_name(network, gene)} gene", align="left", weight="bold")
 
     for free, bound in binding_steps(gene.conformations):
         gained = list((contents(bound) - contents(free)).elements())
-        pen = Pen(ligands[gained[0]].colour, _STEP_WIDTH, SOLID if len(gained) == 1 else "--")
+        pen = Pen(ligands[gained[0]].colour, width=1.0, dashes=SOLID if len(gained) == 1 else "--")
         canvas.line(np.array([strips[free].right, strips[bound].left]), pen)
 
     for conformation, strip in strips.items():
         produces = _produces(network, conformation)
         if produces:
-            canvas.link(arc(strip, product, _PRODUCTION_BEND), 1, _PRODUCTION_PEN)
+            canvas.link(arc(strip, product, bend=-0.12), 1, _PRODUCTION_PEN)  # upwards, away from the strips
         canvas.box(strip, _PRODUCING_FILL if produces else _SILENT_FILL, _STRIP_OUTLINE, is_square=True)
         molecules = _molecules(conformation)
         for place, key in enumerate(molecules):

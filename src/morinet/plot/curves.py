@@ -37,10 +37,6 @@ from morinet.studies.reductions.comparison import Comparison
 
 Runs: TypeAlias = Trajectory | Mapping[str, Trajectory] | Iterable[Trajectory]
 
-_PATH_WIDTH = 1.3  # in a phase plane
-_REFERENCE_PATH_ALPHA = 0.5  # it is grey, and so paler already than a reference in a species' colour
-_LEAST_ERROR = 1e-18  # stands in for an error of zero, which a logarithmic axis cannot show
-
 
 class _Run(NamedTuple):
     """One trajectory of a figure, and how it is told from the others."""
@@ -176,9 +172,9 @@ def phase_plane(runs: Runs, x: str, y: str, *, speed: float | None = None, ax: A
             coloured = _coloured_by_speed(points, run.trajectory.times, speed)
             ax.add_collection(coloured)
         else:
-            (line,) = ax.plot(*points.T, color=INK, linestyle=run.dashes, linewidth=_PATH_WIDTH)
+            (line,) = ax.plot(*points.T, color=INK, linestyle=run.dashes, linewidth=1.3)
             if run.is_reference:
-                line.set(color=GREY, linewidth=REFERENCE_WIDTH, alpha=_REFERENCE_PATH_ALPHA)
+                line.set(color=GREY, linewidth=REFERENCE_WIDTH, alpha=0.5)  # grey is pale already
             if run.name:
                 entries.append(LegendEntry(line, literal(run.name)))
         ax.plot(*points[0], "o", color=INK, markerfacecolor="white", markersize=MARKER_SIZE)
@@ -327,7 +323,7 @@ def convergence(study: GammaStudy, *, ax: Axes | None = None) -> Axes:
     ax = labelled_axes(ax, "γ", "largest error")
     rising = np.argsort(study.gammas)
     gammas = study.gammas[rising]
-    errors = np.maximum(study.errors[rising], _LEAST_ERROR)
+    errors = np.maximum(study.errors[rising], 1e-18)  # a logarithmic axis cannot show zero
     is_astray = np.isin(gammas, study.different_state)
 
     (guide,) = ax.loglog(gammas, errors[-1] * gammas[-1] / gammas, color=GREY, linestyle=DASHED)

@@ -15,10 +15,8 @@ from morinet.plot.species import select_species
 from morinet.plot.style import CURVE_WIDTH, DOTTED, INK, PLAIN_POWERS
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 
-_MAP_TIMES = 81  # columns of a map, each of which takes a run of the bulk
 _SIGNED_COLOURS = "RdBu_r"  # white at zero, and safe for colour-blind readers
 _UNKNOWN_COLOUR = "#DDDDDD"  # for a lag that reaches back past the start of a run
-_COLOUR_LIMIT = 99.5  # the percentile at which the colours end, so that one brief spike does not bleach the rest
 
 
 def cycle(result: LimitCycle, species: Iterable[str] | None = None, *, ax: Axes | None = None) -> Axes:
@@ -137,7 +135,8 @@ def memory_map(
     term = path_term_of(function)
     projection = term.projection
     lags = term.natural_lags() if lags is None else np.asarray(lags, dtype=float)
-    times = np.linspace(*projection.span, _MAP_TIMES) if times is None else np.asarray(times, dtype=float)
+    # Each column of the map takes a run of the bulk.
+    times = np.linspace(*projection.span, 81) if times is None else np.asarray(times, dtype=float)
     if any(axis.ndim != 1 or axis.size < 2 or np.any(np.diff(axis) <= 0) for axis in (lags, times)):
         raise ModelError("A memory map takes at least two lags and two times, each in rising order.")
     values = np.full((len(lags), len(times)), np.nan)
@@ -149,7 +148,7 @@ def memory_map(
     add_title(ax, function.label)
     ax.set_facecolor(_UNKNOWN_COLOUR)
     sizes = np.abs(values[np.abs(values) > 0])
-    limit = float(np.percentile(sizes, _COLOUR_LIMIT)) if sizes.size else 1.0
+    limit = float(np.percentile(sizes, 99.5)) if sizes.size else 1.0  # so that one spike does not bleach the rest
     mesh = ax.pcolormesh(times, lags, values, cmap=_SIGNED_COLOURS, vmin=-limit, vmax=limit, rasterized=True)
     bar = ax.figure.colorbar(mesh, ax=ax, label="memory", extend="both")
     bar.ax.ticklabel_format(scilimits=PLAIN_POWERS)

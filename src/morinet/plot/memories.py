@@ -42,23 +42,6 @@ from morinet.studies.scans.scan import Scan
 if TYPE_CHECKING:
     import pandas
 
-# A memory function.
-_MOST_CHANNELS = 5  # a large bulk has many, and the rest would hide the leading ones
-_TOTAL_ALPHA = 0.35
-
-# A drift map.
-_MOST_BANDS = 12  # of colour
-_ARROWS_ACROSS = 10
-_SPAN_IN_ARROWS = 16  # an arrow is this many times shorter than the map is wide, so that neighbours do not touch
-
-# A ranking. Its figure grows with the labels and the bars, in inches.
-_RANKING_WIDTH = 3.6
-_HEIGHT_PER_BAR = 0.24
-_BAR_THICKNESS = 0.68  # as a share of a row
-_INFINITE_ALPHA = 0.45  # a bar without an end is pale
-_LEAST_SHARE = 1e-8  # of the largest value. A smaller one would stretch the axis until the leading bars looked alike
-_BAR_OVERHANG = 3  # the bars span this factor more than the values at each end, so that the least and ∞ both show
-_VALUE_ROOM = 0.12  # the share of that span which is added on the right, for the numbers
 
 # A plot of accuracy: the marker and the dashes for no memory, linear memory and quadratic memory.
 _ACCURACY_STYLES = (("o", DOTTED), ("s", DASHED), ("^", SOLID))
@@ -111,10 +94,10 @@ def memory_function(
     add_title(ax, function.label)
     zero_line(ax)
 
-    (total,) = ax.plot(lags, function(lags), color=INK, linewidth=REFERENCE_WIDTH, alpha=_TOTAL_ALPHA)
+    (total,) = ax.plot(lags, function(lags), color=INK, linewidth=REFERENCE_WIDTH, alpha=0.35)
     entries = [LegendEntry(total, "total")]
     channels = function.channels()
-    for style in species_styles(network, leading[:_MOST_CHANNELS]):
+    for style in species_styles(network, leading[:5]):  # more would hide the leading ones
         channel = channels[style.id]
         (line,) = ax.plot(lags, channel(lags), color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH)
         entries.append(LegendEntry(line, f"via {style.label}"))
@@ -179,7 +162,7 @@ def drift(
 
     ax = labelled_axes(ax, label_of(network, x_key), label_of(network, y_key))
     scale_top = top or size.max() or 1  # a drift that is zero everywhere still needs a scale
-    boundaries = MaxNLocator(_MOST_BANDS).tick_values(0, scale_top)
+    boundaries = MaxNLocator(nbins=12).tick_values(0, scale_top)
     bands = ax.contourf(x, y, size, boundaries, cmap=COLOUR_MAP, extend="max" if top else "neither")
     ax.figure.colorbar(bands, ax=ax, label="effective drift")
     _draw_directions(ax, x, y, rates[x_key], rates[y_key])
@@ -197,7 +180,7 @@ def _draw_directions(ax: Axes, x: Array, y: Array, x_rate: Array, y_rate: Array)
     y_span = np.ptp(y)
     across = x_rate[chosen] / x_span
     upward = y_rate[chosen] / y_span
-    divisor = _SPAN_IN_ARROWS * np.maximum(np.hypot(across, upward), TINY)
+    divisor = 16 * np.maximum(np.hypot(across, upward), TINY)  # so short that neighbours do not touch
     ax.quiver(
         x[chosen],
         y[chosen],
@@ -214,7 +197,8 @@ def _draw_directions(ax: Axes, x: Array, y: Array, x_rate: Array, y_rate: Array)
 
 def _arrow_places(count: int) -> Indices:
     """Evenly spread places among the levels of one axis. The two ends are left out, where arrows would be cut."""
-    with_ends = np.linspace(0, count - 1, _ARROWS_ACROSS + 2).round().astype(int)
+    arrows = 10
+    with_ends = np.linspace(0, count - 1, arrows + 2).round().astype(int)
     return with_ends[1:-1]
 
 
@@ -272,7 +256,7 @@ def link_ranking(
     labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in shown]
 
     axis_label = top_label(f"greatest {by}" if isinstance(source, Scan) else by, len(shown), len(ranked))
-    ax = row_axes(ax, axis_label, "link", labels, _RANKING_WIDTH, _HEIGHT_PER_BAR)
+    ax = row_axes(ax, axis_label, "link", labels, width=3.6, row_height=0.24)
     _draw_bars(ax, network, shown, by)
     ax.tick_params(axis="x", which="minor", labelbottom=False)
     return ax
@@ -293,15 +277,17 @@ def _ranked_links(source: Memory | PathMemory | Scan, by: Measure) -> Mapping[Li
 def _draw_bars(ax: Axes, network: Network, sizes: Mapping[Link, float], by: Measure) -> None:
     """Draw a bar for each link, from the top down. A logarithmic axis has no zero, so they start below the least."""
     finite = [size for size in sizes.values() if 0 < size < math.inf] or [1.0]
-    low = max(min(finite), _LEAST_SHARE * max(finite)) / _BAR_OVERHANG
-    high = max(finite) * _BAR_OVERHANG
+    overhang = 3  # the bars span this factor more than the values at each end, so that the least and ∞ both show
+    # A far smaller value would stretch the axis until the leading bars looked alike.
+    low = max(min(finite), 1e-8 * max(finite)) / overhang
+    high = max(finite) * overhang
     for row, ((regulator, _), size) in enumerate(sizes.items()):
         end = np.clip(size, low, high)
-        alpha = _INFINITE_ALPHA if math.isinf(size) else 1
-        ax.barh(row, end - low, left=low, color=colour_of(network, regulator), height=_BAR_THICKNESS, alpha=alpha)
+        alpha = 0.45 if math.isinf(size) else 1  # a bar without an end is pale
+        ax.barh(row, end - low, left=low, color=colour_of(network, regulator), height=0.68, alpha=alpha)
         text = _value_text(size, by)
         ax.annotate(text, (end, row), xytext=(3, 0), textcoords="offset points", va="center", fontsize=SMALL_FONT_SIZE)
-    ax.set(xscale="log", xlim=(low, high * (high / low) ** _VALUE_ROOM))
+    ax.set(xscale="log", xlim=(low, high * (high / low) ** 0.12))  # with room for the numbers
 
 
 def _value_text(size: float, by: Measure) -> str:

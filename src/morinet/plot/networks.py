@@ -12,7 +12,7 @@ from morinet.dynamics.regulation import Interaction, regulation
 from morinet.errors import ModelError, choose, counted
 from morinet.model.network import Network, definition_of
 from morinet.plot.arguments import as_names, require_type
-from morinet.plot.drawing.canvas import BACK_LAYER, Canvas, Pen
+from morinet.plot.drawing.canvas import Canvas, Layer, Pen
 from morinet.plot.drawing.geometry import Box
 from morinet.plot.drawing.key import KeyEntry, add_key, link_entry
 from morinet.plot.drawing.layout import place
@@ -34,9 +34,7 @@ from morinet.projection.along.memory import PathMemory
 from morinet.projection.links.ranking import MEANINGS, Influences, Measure
 from morinet.projection.memory import Memory, projection_of
 
-_MANY_BOXES = 12  # among more, the focus or the subnetwork is marked, since a bold outline no longer stands out
-_MANY_LINKS = 60  # lines. More cross so often that each needs a colour by which to follow it
-_USED_UP_PEN = Pen("#BBBBBB", 0.7, DOTTED, BACK_LAYER)
+_USED_UP_PEN = Pen("#BBBBBB", 0.7, DOTTED, Layer.BACK)
 _SIGN_MEANINGS = {1: "activation", -1: "repression", 0: "either sign"}
 _ROLES_IN_KEY: tuple[Role, ...] = ("subnetwork", "bulk", "input")
 
@@ -190,8 +188,10 @@ def _view(
     inputs, input_notes = _inputs(net, links, part.species, part.centre)
     roles = {key: _role(key, part.species, subnetwork) for key in part.species + inputs}
     shown = {link: links[link] for link in links if all(key in roles for key in link)}
-    marked = part.centre if focus or len(roles) > _MANY_BOXES else []
-    is_coloured = len({frozenset(link) for link in shown if not _uses_up(shown[link])}) > _MANY_LINKS
+    # Among many boxes, a bold outline no longer stands out.
+    marked = part.centre if focus or len(roles) > 12 else []
+    # Many lines cross so often that each needs a colour by which to follow it.
+    is_coloured = len({frozenset(link) for link in shown if not _uses_up(shown[link])}) > 60
 
     notes = ["A link has the colour of its regulator."] if is_coloured else []
     if isinstance(sizes, Influences) and sizes.relays:

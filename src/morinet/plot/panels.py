@@ -20,15 +20,8 @@ from morinet.projection.along.influence import PathInfluences
 from morinet.projection.links.ranking import Influences, shown_influences
 
 LINE = 52  # characters
-_AXIS_HEIGHT = 0.4  # for the ticks and the label below a chart
-_TEXT_HEIGHT = 0.17  # of one line
-_CHART_HEIGHT = 0.75
-_GAP = 0.14  # above a chart and its title
 _BAR_HEIGHT = 0.1
 _BAR_GAP = 0.06
-_MOST_Y_INTERVALS = 3  # between the ticks of a chart that is so low
-_MOST_X_INTERVALS = 5
-_LEAST_GAIN_SHOWN = 1e-3  # the axis reaches at least this far, since less changes no response that can be measured
 
 
 class Stack:
@@ -45,11 +38,11 @@ class Stack:
 
     def add(self, height: float) -> Axes:
         """A bare chart."""
-        self._height += _GAP + height
+        self._height += 0.14 + height  # with a gap above it and its title
         chart = self.ax.inset_axes((0, 0, 1, 1))
         chart.spines[["top", "right"]].set_visible(False)
         chart.tick_params(labelsize=SMALL_FONT_SIZE)
-        chart.locator_params(axis="x", nbins=_MOST_X_INTERVALS)
+        chart.locator_params(axis="x", nbins=5)
         self._charts.append((chart, self._height, height))
         return chart
 
@@ -57,11 +50,11 @@ class Stack:
         """A chart for curves. The title must be safe for matplotlib."""
         title = wrapped(title, LINE)
         self.skip(text_height([title]))
-        chart = self.add(_CHART_HEIGHT)
+        chart = self.add(height=0.75)
         chart.set_title(title, loc="left", fontsize=LABEL_FONT_SIZE, fontweight="bold", pad=4)
         chart.set_ylabel(ylabel, fontsize=SMALL_FONT_SIZE)
         chart.margins(x=0, y=0.08)
-        chart.locator_params(axis="y", nbins=_MOST_Y_INTERVALS)
+        chart.locator_params(axis="y", nbins=3)
         chart.yaxis.set_major_formatter("{x:g}")  # a shared power of ten would stand where the title is
         return chart
 
@@ -69,7 +62,7 @@ class Stack:
         """Label the x axis of the latest chart, and leave room for that."""
         chart, _, _ = self._charts[-1]
         chart.set_xlabel(label, fontsize=LABEL_FONT_SIZE)
-        self.skip(_AXIS_HEIGHT)
+        self.skip(0.4)  # for the ticks and the label
 
     def finish(self) -> Axes:
         _, total, _ = self._charts[-1]  # the layout finds room for what hangs below the last chart
@@ -80,12 +73,12 @@ class Stack:
 
 
 def _place(ax: Axes, bounds: Bbox, *_: object) -> Bbox:
-    """Where some shares of the axes lie in the figure. Matplotlib asks as it draws, since those axes may yet move."""
+    """Where a part of the axes lies in the figure. Matplotlib asks as it draws, since those axes may yet move."""
     return bounds.transformed(ax.transAxes - ax.figure.transSubfigure)
 
 
 def text_height(texts: Sequence[str]) -> float:
-    return _TEXT_HEIGHT * sum(len(text.splitlines()) for text in texts)
+    return 0.17 * sum(len(text.splitlines()) for text in texts)
 
 
 def arrow(sign: int | None) -> str:
@@ -127,6 +120,6 @@ def add_bars(
         depth += _BAR_HEIGHT + _BAR_GAP
     chart.set(ylim=(depth, 0), yticks=[])
     if not isinstance(influences, PathInfluences):  # a gain has no units, so a faint one can be made to look faint
-        chart.set_xlim(0, max(chart.get_xlim()[1], _LEAST_GAIN_SHOWN))
+        chart.set_xlim(0, max(chart.get_xlim()[1], 1e-3))  # a smaller gain changes nothing measurable
     chart.xaxis.set_major_formatter("{x:g}")
     stack.label_x("influence" if len(sizes) == len(ranked) else f"influence ({len(sizes)} of {len(ranked):,} links)")

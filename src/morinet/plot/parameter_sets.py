@@ -19,15 +19,8 @@ from morinet.studies.parameter_sets.study import ParameterStudy
 _WIDTH = 3.8
 _HEIGHT_PER_ROW = 0.26
 
-_BAR_THICKNESS = 0.68  # as a share of a row
-_ROOM_FOR_LABELS = 0.3  # beyond the longest bar, as a share of it
-_BOX_WIDTH = 6  # points, of the line that spans the middle half of the influences
-_ZERO_SHARE = 0.1  # of the least value above zero. That is where a logarithmic axis shows a zero
-_MOST_TICKS = 6  # on a logarithmic x axis, whose labels would otherwise touch
-_MOST_COLOURS = 5  # for the numbers of stable states. The last stands for that many or more
-_MOST_OPAQUE = 200  # points. More of them are drawn paler and smaller, so that their density shows
-_LEAST_ALPHA = 0.25
-_LEAST_LOADING = 0.3  # of the greatest, for a species to be named at the lower end of a principal component
+_MAX_TICKS = 6  # on a logarithmic x axis, whose labels would otherwise touch
+_MAX_COLOURS = 5  # for the numbers of stable states. The last stands for that many or more
 
 
 def state_shares(study: ParameterStudy, *, ax: Axes | None = None) -> Axes:
@@ -59,11 +52,11 @@ def state_shares(study: ParameterStudy, *, ax: Axes | None = None) -> Axes:
     axis_label = f"share of {counted(len(study.sets), 'parameter set')}"
     ax = row_axes(ax, axis_label, "outcome", list(shares["outcome"]), _WIDTH, _HEIGHT_PER_ROW)
     colours = [_colour(count) for count in shares["stable_states"]]
-    bars = ax.barh(range(len(shares)), shares["share"], _BAR_THICKNESS, color=colours)
+    bars = ax.barh(range(len(shares)), shares["share"], height=0.68, color=colours)
     values = [f"{share:.1%} ({count:,})" for share, count in zip(shares["share"], shares["count"], strict=True)]
     ax.bar_label(bars, values, padding=3, fontsize=SMALL_FONT_SIZE)
     longest = shares["share"].max()
-    ax.set_xlim(0, (1 + _ROOM_FOR_LABELS) * longest)
+    ax.set_xlim(0, 1.3 * longest)  # with room for the labels
     ax.set_xticks([tick for tick in ax.get_xticks() if tick <= min(ax.get_xlim()[1], 1)])
     ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     return ax
@@ -123,12 +116,13 @@ def state_map(study: ParameterStudy, species: Iterable[str] | None = None, *, ax
     ax = labelled_axes(ax, labels[0], labels[1])
     ax.set(xscale=scales[0], yscale=scales[1])
     if scales[0] == "log":
-        ax.locator_params(axis="x", numticks=_MOST_TICKS)
-    counts = np.minimum(study.stable_counts[table["set"]], _MOST_COLOURS)
-    alpha = max(min(_MOST_OPAQUE / len(counts), 1.0) ** 0.5, _LEAST_ALPHA)
+        ax.locator_params(axis="x", numticks=_MAX_TICKS)
+    counts = np.minimum(study.stable_counts[table["set"]], _MAX_COLOURS)
+    # Many points are drawn paler and smaller, so that their density shows.
+    alpha = max(min(200 / len(counts), 1.0) ** 0.5, 0.25)
     x, y = columns
     ax.scatter(x, y, s=alpha * (1.5 * MARKER_SIZE) ** 2, c=list(map(_colour, counts)), alpha=alpha, linewidths=0)
-    names = {count: counted(count, "state") + (" or more" if count == _MOST_COLOURS else "") for count in set(counts)}
+    names = {count: counted(count, "state") + (" or more" if count == _MAX_COLOURS else "") for count in set(counts)}
     add_legend(ax, [legend_entry(names[count], _colour(count), "none", marker="o") for count in sorted(names)])
     return ax
 
@@ -182,11 +176,11 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
     rows = np.arange(len(shown))
     colours = [colour_of(network, regulator) for regulator, _ in links]
     ax.hlines(rows, lowest, highest, colors=colours, linewidth=1)
-    ax.hlines(rows, low, high, colors=colours, linewidth=_BOX_WIDTH)
+    ax.hlines(rows, low, high, colors=colours, linewidth=6)
     ax.scatter(median, rows, s=MARKER_SIZE**2, facecolors="white", edgecolors=INK, zorder=3)
     if quantiles.any():
         ax.set_xscale("log")
-        ax.locator_params(axis="x", numticks=_MOST_TICKS)
+        ax.locator_params(axis="x", numticks=_MAX_TICKS)
         ax.tick_params(axis="x", which="minor", labelbottom=False)
         if not shown["q05"].all():
             ax.set_xlim(left=lowest.min())
@@ -200,7 +194,7 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
 
 
 def _colour(stable_states: int) -> str:
-    return PALETTE[min(stable_states, _MOST_COLOURS) - 1] if stable_states else GREY
+    return PALETTE[min(stable_states, _MAX_COLOURS) - 1] if stable_states else GREY
 
 
 def _two_species(study: ParameterStudy, species: Iterable[str], with_levels: list[str]) -> list[str]:
@@ -219,7 +213,7 @@ def _for_log_axis(values: Array) -> Array:
     """Give the zeros a place, unless some value is negative or none is positive."""
     if np.nanmin(values) < 0 or np.nanmax(values) == 0:
         return values
-    return np.maximum(values, _ZERO_SHARE * values[values > 0].min())
+    return np.maximum(values, 0.1 * values[values > 0].min())
 
 
 def _principal_components(names: list[str], columns: list[Array]) -> tuple[list[str], list[Array]]:
@@ -236,7 +230,7 @@ def _principal_components(names: list[str], columns: list[Array]) -> tuple[list[
     for number in (0, 1):
         loadings = directions[number] * np.sign(directions[number, np.abs(directions[number]).argmax()])
         label = f"PC {number + 1} ({variances[number]:.0%})"
-        if loadings.min() < -_LEAST_LOADING * loadings.max() and varies.any():
+        if loadings.min() < -0.3 * loadings.max() and varies.any():  # a species is named at the lower end too
             label = f"{names[loadings.argmin()]} ← {label}"
         labels.append(f"{label} → {names[loadings.argmax()]}" if varies.any() else label)
         scores.append(standard @ loadings)

@@ -13,7 +13,6 @@ from morinet.studies.scans.cycle_ranges import CycleRange
 
 _BAND_ALPHA = 0.18  # the bands of several species overlap, and the branches must show through them
 _BAR_WIDTH = 7  # of the band at a value that has no neighbour, and in the legend
-_ABOVE_LONGEST = 1.1  # the axis of the period starts at zero, and ends at this many times the longest
 
 
 def cycle_extremes(runs: Sequence[Sequence[CycleRange]], key: str) -> Array:
@@ -40,7 +39,7 @@ def draw_cycles(ax: Axes, runs: Sequence[Sequence[CycleRange]], styles: Sequence
         marker = "o" if len(run) == 1 else ""
         look = {"linestyle": DASH_DOT, "linewidth": CURVE_WIDTH, "marker": marker, "markersize": MARKER_SIZE}
         periods.plot(values, [cycle.period for cycle in run], color=GREY, **look)  # type: ignore[arg-type]
-    periods.set(ylabel="period", ylim=(0, _ABOVE_LONGEST * max(cycle.period for run in runs for cycle in run)))
+    periods.set(ylabel="period", ylim=(0, 1.1 * max(cycle.period for run in runs for cycle in run)))
     return [
         legend_entry("range of the cycle", INK, linewidth=_BAR_WIDTH, alpha=_BAND_ALPHA),
         legend_entry("period", GREY, DASH_DOT),

@@ -10,14 +10,6 @@ from matplotlib.ticker import FixedLocator, NullLocator
 from matplotlib.transforms import Transform
 from numpy.typing import ArrayLike
 
-_WIDEST_LINEAR = 30  # the ratio of the highest peak to the lowest. Beyond it, a curve is lost in the line of the axis
-# A species whose peak is a smaller share of the highest counts as zero, and gets no room of its own.
-_ROUNDING = 1e-15  # if the user named it
-_SOLVER_NOISE = 1e-9  # otherwise
-_DEEPEST_TROUGH = 0.01  # of the lowest peak. A logarithmic axis that went further down would crowd the peaks
-_LINEAR_WIDTH = 0.1  # of the lowest peak. The axis turns linear below this, and so gives that species over a decade
-_MOST_TICKS = 8
-
 # Axes -> the scale that was chosen here, and the peaks that it serves. Any other scale is the user's.
 _CHOSEN: WeakKeyDictionary[Axes, tuple[Transform, list[float]]] = WeakKeyDictionary()
 
@@ -35,16 +27,18 @@ def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: boo
         peaks += earlier
         ax.set_yscale("linear")
     highest = max(peaks, default=0)
-    noise = highest * (_ROUNDING if are_named else _SOLVER_NOISE)
+    # A peak counts as zero at rounding error if the user named the species, and otherwise at a solver's error.
+    noise = highest * (1e-15 if are_named else 1e-9)
     lowest = min((peak for peak in peaks if peak > noise), default=0)
-    if highest <= _WIDEST_LINEAR * lowest or ax.get_yscale() != "linear":
+    # With peaks that are further apart, a curve is lost in the line of the axis.
+    if highest <= 30 * lowest or ax.get_yscale() != "linear":
         return
     least = ax.dataLim.y0  # of all that the axes hold, so that a logarithm hides nothing of the user's
-    if least >= _DEEPEST_TROUGH * lowest:
+    if least >= 0.01 * lowest:  # an axis that went further down would crowd the peaks
         ax.set_yscale("log")
     else:
         # Unlike "symlog", this scale has no kink, which would look like an event in a curve.
-        width = _LINEAR_WIDTH * lowest
+        width = 0.1 * lowest  # this gives the lowest species over a decade
         ax.set_yscale("asinh", linear_width=width)
         ax.yaxis.set_major_locator(FixedLocator(_ticks(width, highest, is_signed=least < -width)))
         ax.yaxis.set_minor_locator(NullLocator())
@@ -55,7 +49,8 @@ def show_each(ax: Axes, curves: Iterable[Sequence[ArrayLike]], *, are_named: boo
 def _ticks(width: float, highest: float, is_signed: bool) -> list[float]:
     """Zero and powers of ten, far enough from each other to be read. matplotlib's own crowd around zero."""
     decades = math.log10(2 * highest / width)  # on the page, from zero to the highest peak
-    step = math.ceil(decades * (2 if is_signed else 1) / _MOST_TICKS)
+    max_ticks = 8
+    step = math.ceil(decades * (2 if is_signed else 1) / max_ticks)
     first = round(math.log10(width / 2) + step)
     powers = 10.0 ** np.arange(first, math.log10(highest) + step, step)
     return [*-powers[::-1], 0.0, *powers]

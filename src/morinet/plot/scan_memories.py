@@ -12,7 +12,7 @@ from morinet.plot.charts import add_legend, add_title, labelled_axes, legend_ent
 from morinet.plot.species import colour_of, label_of, name_of
 from morinet.plot.style import (
     INK,
-    MOST_CURVES,
+    MAX_CURVES,
     REACHED_WIDTH,
     REFERENCE_ALPHA,
     REFERENCE_WIDTH,
@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     import pandas
 
 _UNREACHED_WIDTH = 0.6
-_TOTAL_BREADTH = 2.2  # a total's lines are this many times as wide as a channel's
 
 
 def amplitudes(
@@ -83,7 +82,7 @@ def amplitudes(
 
     ax = labelled_axes(ax, label_of(network, scan.parameter), "size of the amplitude" if log else "amplitude")
     add_title(ax, _function_title(network, source, target))
-    _draw_amplitudes(ax, rows[rows["channel"] == "total"], log, INK, _TOTAL_BREADTH, REFERENCE_ALPHA)
+    _draw_amplitudes(ax, rows[rows["channel"] == "total"], log, INK, breadth=2.2, alpha=REFERENCE_ALPHA)
     entries = [legend_entry("total", INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA)]
     for key in channels:
         colour = colour_of(network, key)
@@ -130,7 +129,7 @@ def _largest_channels(rows: "pandas.DataFrame") -> list[str]:
     """The entry species whose amplitudes are anywhere other than zero, with the highest peak first."""
     peaks = rows["amplitude"].abs().groupby(rows["channel"]).max().sort_values(ascending=False)
     channels = [key for key in peaks.index if key != "total" and peaks[key] > 0]
-    return channels[:MOST_CURVES]
+    return channels[:MAX_CURVES]
 
 
 def _draw_amplitudes(

@@ -37,8 +37,6 @@ from morinet.studies.scans.cycle_ranges import CycleRange, cycles_of_diagram, un
 from morinet.studies.scans.scan import Scan, record_of
 
 # In a bifurcation diagram.
-_STABLE_WIDTH = 1.9
-_NOT_STABLE_WIDTH = 1.1
 _BRANCH_DASHES: dict[Stability, LineStyleType] = {"stable": SOLID, "unstable": SHORT_DASHED, "degenerate": DOTTED}
 _POINT_MARKERS: dict[SpecialKind, str] = {"fold": "o", "hopf": "D", "branch point": "s"}
 _POINT_SIZE = 4.5
@@ -218,7 +216,7 @@ def _cycles_of(source: Bifurcations | Scan) -> list[list[CycleRange]]:
 def _draw_branches(ax: Axes, diagram: Diagram, column: int, colour: str) -> None:
     """Draw one species' level along each branch, and at each special point."""
     for branch in diagram.branches:
-        width = _STABLE_WIDTH if branch.stability == "stable" else _NOT_STABLE_WIDTH
+        width = 1.9 if branch.stability == "stable" else 1.1
         dashes = _BRANCH_DASHES[branch.stability]
         ax.plot(branch.values, branch.levels[:, column], color=colour, linestyle=dashes, linewidth=width)
     for point in diagram.special_points:

@@ -8,8 +8,8 @@ from matplotlib.typing import LineStyleType
 
 from morinet.model.network import Network, definition_of
 from morinet.plot.arguments import as_names
-from morinet.plot.style import GREY, MOST_CURVES, PALETTE, SOLID, nth_dashes
-from morinet.plot.text import LONGEST_NAME, literal, shortened
+from morinet.plot.style import GREY, MAX_CURVES, PALETTE, SOLID, nth_dashes
+from morinet.plot.text import MAX_NAME_LENGTH, literal, shortened
 
 
 class SpeciesStyle(NamedTuple):
@@ -43,7 +43,7 @@ def name_of(network: Network, key: str) -> str:
     """
     label = network.label(key)
     name = shortened(label)
-    if len(label) <= LONGEST_NAME:
+    if len(label) <= MAX_NAME_LENGTH:
         return name
     alike = [other for other in map(network.label, definition_of(network).quantities) if shortened(other) == name]
     return f"{name} #{alike.index(label) + 1}" if len(alike) > 1 else name
@@ -80,7 +80,7 @@ def select_species(
     """
     if asked is None:
         others = [key for key in available if key not in subnetwork]
-        chosen = {*subnetwork, *others[: max(MOST_CURVES - len(subnetwork), 0)]}
+        chosen = {*subnetwork, *others[: max(MAX_CURVES - len(subnetwork), 0)]}
         keys = [key for key in available if key in chosen]
     else:
         naming = definition_of(network).naming

@@ -1,6 +1,6 @@
 """The look that all figures share, on screen and in files.
 
-Widths and font sizes are in points. A number that only one module uses is at the top of that module.
+Widths and font sizes are in points. A number that only one module uses is in that module.
 """
 
 import io
@@ -58,7 +58,7 @@ SMALL_FONT_SIZE = 8  # the key of a drawing, and the values beside bars
 TITLE_PAD = 14  # leaves room for the power of ten that matplotlib may write above the y axis
 PLAIN_POWERS = (-3, 4)  # beyond these powers of ten, the ticks share a factor and so stay short
 
-MOST_CURVES = 8  # species or channels in one chart, unless the user names them. More are hard to tell apart
+MAX_CURVES = 8  # species or channels in one chart, unless the user names them. More are hard to tell apart
 
 POINTS_PER_INCH = 72
 FIGURE_WIDTH = 4.8  # inches
@@ -66,9 +66,6 @@ FIGURE_HEIGHT = 3.4  # inches, without a legend
 FIGURE_SIZE = (FIGURE_WIDTH, FIGURE_HEIGHT)
 RESIZABLE = "morinet"  # the gid of axes that morinet made. Their figure is resized to fit, and a user's never is
 
-_DOTS_PER_INCH = 200
-_LEAST_DOTS_PER_INCH = 100  # at which names can still be read
-_MOST_PIXELS = 12e6  # a larger figure gets fewer dots per inch, so that it is written and opened quickly
 _UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # metadata that leaves out the time of writing
 
 
@@ -90,10 +87,11 @@ def render(draw: Callable[[Axes], object], format: str) -> bytes:
     figure = Figure(figsize=FIGURE_SIZE, layout="constrained")
     ax = figure.add_subplot(gid=RESIZABLE)
     buffer = io.BytesIO()
+    max_pixels = 12e6  # a larger figure gets fewer dots per inch, so that it is written and opened quickly
     with ignoring_missing_glyphs():
         draw(ax)
-        fitting = int((_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
-        dpi = min(max(fitting, _LEAST_DOTS_PER_INCH), _DOTS_PER_INCH)
+        fitting = int((max_pixels / figure.get_size_inches().prod()) ** 0.5)
+        dpi = min(max(fitting, 100), 200)  # at 100, names can still be read
         figure.savefig(buffer, format=format, dpi=dpi, metadata=_UNDATED.get(format))
     return buffer.getvalue()
 

@@ -18,21 +18,10 @@ from morinet.plot.drawing.routing import MUTUAL_BEND, Router
 from morinet.plot.species import colour_of, name_of
 from morinet.projection.memory import Memory
 
-_MOST_NODES = 40  # the memory links nearly every two species, so more cannot be read
+_MAX_NODES = 40  # the memory links nearly every two species, so more cannot be read
 
-# The boxes lie on a circle, which grows with their widths.
-_LEAST_RADIUS = 62.0
-_BOX_MARGIN = 32  # on each side of a box, for the links
-_RADIUS_PER_HALF_WIDTH = 0.3  # about 1/π, at which the boxes and their margins fill the circumference
 
 _MEMORY_PEN = Pen("#6A3D9A", 1.6, (0, (3, 1.2)))  # this width is that of the sample in the key
-# A memory's width is a flatter function of its size than a link's in the regulatory view.
-_MEMORY_BASE_WIDTH = 0.3
-_MEMORY_WIDTH_SCALE = 0.6
-# A memory bends further than the direct link beside it. Between only two boxes there is room for a wide bow.
-_MEMORY_BEND = 0.26
-_PAIR_MEMORY_BEND = 0.6
-_MEMORY_LOOP_RADIUS = 17
 
 
 def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
@@ -73,7 +62,7 @@ def projected(memory: Memory, *, ax: Axes | None = None) -> Axes:
     """
     require_type(memory, Memory)
     network = memory.network
-    angles = _angles(memory.subnetwork[:_MOST_NODES])
+    angles = _angles(memory.subnetwork[:_MAX_NODES])
     boxes = _boxes_on_circle(network, angles)
 
     canvas = Canvas()
@@ -97,8 +86,8 @@ def _angles(keys: list[str]) -> dict[str, float]:
 
 def _boxes_on_circle(network: Network, angles: Mapping[str, float]) -> dict[str, Box]:
     half_sizes = {key: node_half_size(network, key) for key in angles}
-    half_circumference = sum(half_width + _BOX_MARGIN for half_width, _ in half_sizes.values())
-    radius = max(_LEAST_RADIUS, _RADIUS_PER_HALF_WIDTH * half_circumference)
+    half_circumference = sum(half_width + 32 for half_width, _ in half_sizes.values())  # with room for links
+    radius = max(62.0, 0.3 * half_circumference)  # the factor is about 1/π, at which the boxes fill the circle
     return {
         key: Box(radius * np.array([math.cos(angle), math.sin(angle)]), half_sizes[key])
         for key, angle in angles.items()
@@ -129,10 +118,11 @@ def _draw_memories(
         source, target = link
         if source == target:
             outward = angles[source] if len(boxes) > 1 else math.pi / 2
-            curve = router.taken(loop(boxes[source], outward, _MEMORY_LOOP_RADIUS))
+            curve = router.taken(loop(boxes[source], outward, radius=17))
         else:
-            curve = router.link(link, _MEMORY_BEND if len(boxes) > 2 else _PAIR_MEMORY_BEND)
-        width = _MEMORY_BASE_WIDTH + _MEMORY_WIDTH_SCALE * widths[link]
+            # It bends further than the direct link beside it. Between only two boxes there is room for a wide bow.
+            curve = router.link(link, 0.26 if len(boxes) > 2 else 0.6)
+        width = 0.3 + 0.6 * widths[link]  # it varies less than a link's in the regulatory view
         canvas.link(curve, _sign(integral), _MEMORY_PEN._replace(width=width))
 
 

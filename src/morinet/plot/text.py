@@ -5,27 +5,25 @@ import re
 
 from morinet._display import cell
 
-# In characters. Longer text would crowd out the data.
-LONGEST_NAME = 96
-_LONGEST_PHRASE = 320  # has room for three names
+MAX_NAME_LENGTH = 96  # characters. Longer text would crowd out the data
 
 # Where a line may end, from the best place to the worst: at a space, after a separator, before a bracket.
 _BREAKS = (re.compile(r" "), re.compile(r"(?<=[-_.,:;/)\]])|(?=[(\[])"), re.compile(r"(?<!\\)"))
 
 
-def shortened(text: str, most: int = LONGEST_NAME) -> str:
+def shortened(text: str, max_length: int = MAX_NAME_LENGTH) -> str:
     """Text without control characters. Where it is too long the middle goes, since names often differ at the end."""
     text = cell(text)
-    if len(text) <= most:
+    if len(text) <= max_length:
         return text
-    head = most // 2
+    head = max_length // 2
     tail = head - 1
     return f"{text[:head]}…{text[-tail:]}"
 
 
-def literal(text: str, most: int = _LONGEST_PHRASE) -> str:
+def literal(text: str, max_length: int = 320) -> str:  # room for three names
     """Shortened text for a chart, where matplotlib would otherwise read a dollar sign as the start of mathematics."""
-    return shortened(text, most).replace("$", r"\$")
+    return shortened(text, max_length).replace("$", r"\$")
 
 
 def wrapped(text: str, width: int) -> str:

@@ -1,5 +1,6 @@
 """A surface to draw on in points, so that boxes, names and arrows keep their proportions on axes of any size."""
 
+from enum import IntEnum
 from typing import Any, Literal, NamedTuple, TypeAlias, cast
 
 import numpy as np
@@ -20,32 +21,16 @@ from morinet.plot.style import FONT_SIZE, INK, LINK_WIDTH, POINTS_PER_INCH, SOLI
 
 Weight: TypeAlias = Literal["normal", "bold"]
 
-# What lies on top of what, as matplotlib's zorder.
-_HALO_LAYER = 0
-BACK_LAYER = 1
-_LINK_LAYER = 2
-_BOX_LAYER = 3
-_DOT_LAYER = 4
-_TEXT_LAYER = 5
 
-# The head of a link grows with the line's width. Its parts are given as shares of its length.
-_HEAD_LENGTH = 4.6
-_HEAD_LENGTH_PER_WIDTH = 1.5
-_SHAFT_GAP = 0.8  # the line stops this far from an arrow's tip, which it would otherwise blunt
-_ARROW_HALF_WIDTH = 0.4
-_BAR_HALF_LENGTH = 0.68
-_DOT_RADIUS = 0.38
-_DOT_SETBACK = 0.2
-_BAR_WIDTH = 1  # in points, and it too grows with the line's width
-_BAR_WIDTH_PER_WIDTH = 0.6
-_SHORTEST_SHAFT = 1e-9  # keeps a curve of no length from dividing by zero
+class Layer(IntEnum):
+    """What lies on top of what, as matplotlib's zorder."""
 
-_SQUARE_CORNER_RADIUS = 1.5
-_SMALLEST_FONT = 1  # matplotlib draws none that is smaller
-_TEXT_SLACK = 1.03  # text can come out a little wider than it was measured
-_LINE_MARGIN = 5  # around a line, for its width and its head
-_MARGIN = 6  # around the whole drawing
-_FIGURE_PADDING = 0.1  # inches, for what matplotlib's layout keeps free around the axes
+    HALO = 0
+    BACK = 1
+    LINK = 2
+    BOX = 3
+    DOT = 4
+    TEXT = 5
 
 
 class Pen(NamedTuple):
@@ -54,7 +39,7 @@ class Pen(NamedTuple):
     colour: str = INK
     width: float = LINK_WIDTH
     dashes: LineStyleType = SOLID
-    layer: float = _LINK_LAYER
+    layer: float = Layer.LINK
 
 
 def text_width(text: str, size: float, weight: Weight = "normal") -> float:
@@ -80,7 +65,7 @@ class _ScalingText(Text):
         self._natural_size = size
 
     def draw(self, renderer: RendererBase) -> None:
-        self.set_fontsize(max(self._natural_size * _zoom(self), _SMALLEST_FONT))
+        self.set_fontsize(max(self._natural_size * _zoom(self), 1))  # matplotlib draws none that is smaller
         super().draw(renderer)
 
 
@@ -131,17 +116,18 @@ class Canvas:
             weight=weight,
             parse_math=False,
             usetex=False,
-            zorder=_TEXT_LAYER,
+            zorder=Layer.TEXT,
         )
         x, y = at
         width = text_width(text, size, weight)
         left = x - width / 2 if align == "center" else x
-        self._add(label, np.array([left, y - size / 2]), np.array([left + _TEXT_SLACK * width, y + size / 2]))
+        # Text can come out a little wider than it was measured.
+        self._add(label, np.array([left, y - size / 2]), np.array([left + 1.03 * width, y + size / 2]))
         return width
 
     def box(self, box: Box, fill: ColorType, outline: Pen, is_square: bool = False) -> None:
         """Draw a box. Its corners are rounded unless it is square."""
-        corner_radius = _SQUARE_CORNER_RADIUS if is_square else box.radius
+        corner_radius = 1.5 if is_square else box.radius
         lower_left = box.centre - box.half_size
         width, height = 2 * box.half_size
         patch = FancyBboxPatch(
@@ -153,21 +139,22 @@ class Canvas:
             edgecolor=outline.colour,
             linewidth=outline.width,
             linestyle=outline.dashes,
-            zorder=_BOX_LAYER,
+            zorder=Layer.BOX,
         )
         self._add(patch, lower_left, box.centre + box.half_size)
 
     def halo(self, box: Box, colour: str) -> None:
         """Fill the ellipse that fits a box, behind all else."""
         width, height = 2 * box.half_size
-        patch = Ellipse(tuple(box.centre), width, height, facecolor=colour, linewidth=0, zorder=_HALO_LAYER)
+        patch = Ellipse(tuple(box.centre), width, height, facecolor=colour, linewidth=0, zorder=Layer.HALO)
         self._add(patch, box.centre - box.half_size, box.centre + box.half_size)
 
-    def dot(self, at: Array, radius: float, colour: str, layer: float = _DOT_LAYER) -> None:
+    def dot(self, at: Array, radius: float, colour: str, layer: float = Layer.DOT) -> None:
         self._add(Circle(tuple(at), radius, facecolor=colour, linewidth=0, zorder=layer), at - radius, at + radius)
 
     def line(self, points: Array, pen: Pen) -> None:
-        self._add(_ScalingLine(points, pen), points.min(axis=0) - _LINE_MARGIN, points.max(axis=0) + _LINE_MARGIN)
+        margin = 5  # for its width and its head
+        self._add(_ScalingLine(points, pen), points.min(axis=0) - margin, points.max(axis=0) + margin)
 
     def link(self, points: Array, sign: int, pen: Pen, both_ends: bool = False) -> None:
         """Draw a line that ends in an arrowhead, a bar or a dot, for a sign of 1, −1 or 0."""
@@ -179,10 +166,12 @@ class Canvas:
     def show(self, ax: Axes | None) -> Axes:
         """Put the drawing on the given axes, or at its natural size on new ones."""
         low, high = self.bounds
-        left, bottom = low - _MARGIN
-        right, top = high + _MARGIN
-        width = (right - left) / POINTS_PER_INCH + _FIGURE_PADDING
-        height = (top - bottom) / POINTS_PER_INCH + _FIGURE_PADDING
+        margin = 6  # around the whole drawing
+        left, bottom = low - margin
+        right, top = high + margin
+        padding = 0.1  # inches, for what matplotlib's layout keeps free around the axes
+        width = (right - left) / POINTS_PER_INCH + padding
+        height = (top - bottom) / POINTS_PER_INCH + padding
         ax = sized_axes(ax, (width, height))
         for artist in self._artists:
             artist.set_in_layout(False)  # its size follows that of the axes, and so must not decide it
@@ -197,23 +186,23 @@ class Canvas:
 
     def _head(self, points: Array, sign: int, pen: Pen) -> Array:
         """Draw the head at the end of a curve. Returns the part of the curve that is still to be drawn."""
-        length = _HEAD_LENGTH + _HEAD_LENGTH_PER_WIDTH * pen.width
+        length = 4.6 + 1.5 * pen.width  # the head grows with the line's width
         tip = points[-1]
-        shaft = points[np.linalg.norm(points - tip, axis=1) > _SHAFT_GAP * length]
+        shaft = points[np.linalg.norm(points - tip, axis=1) > 0.8 * length]  # the line would blunt an arrow's tip
         if not len(shaft):
             shaft = points[:1]
-        along = (tip - shaft[-1]) / max(np.linalg.norm(tip - shaft[-1]), _SHORTEST_SHAFT)
+        along = (tip - shaft[-1]) / max(np.linalg.norm(tip - shaft[-1]), 1e-9)  # a curve may have no length
         across = np.array([-along[1], along[0]])
 
         if sign > 0:
             base = tip - length * along
-            wing = _ARROW_HALF_WIDTH * length * across
+            wing = 0.4 * length * across
             self._add(Polygon([tip, base + wing, base - wing], facecolor=pen.colour, linewidth=0, zorder=pen.layer))
             return shaft
         if sign < 0:
-            wing = _BAR_HALF_LENGTH * length * across
-            bar_pen = Pen(pen.colour, _BAR_WIDTH + _BAR_WIDTH_PER_WIDTH * pen.width, SOLID, pen.layer)
+            wing = 0.68 * length * across
+            bar_pen = Pen(pen.colour, 1 + 0.6 * pen.width, SOLID, pen.layer)
             self.line(np.array([tip + wing, tip - wing]), bar_pen)
         else:
-            self.dot(tip - _DOT_SETBACK * length * along, _DOT_RADIUS * length, pen.colour, pen.layer)
+            self.dot(tip - 0.2 * length * along, radius=0.38 * length, colour=pen.colour, layer=pen.layer)
         return points

@@ -11,25 +11,13 @@ from morinet.numerics.arrays import Array, Mask
 
 # A curve is cut off at a box by dropping points, so it needs enough of them to end close to the edge.
 _ARC_SPACING = 0.75
-_LEAST_POINTS = 8
 _LOOP_POINTS = 160
 
-_CORNER_RADIUS = 11  # of a box. The ends of one that holds a single line are fully rounded
 
 WAVES = np.array([2, 3, 4, 5])  # the number of bulges in each of the sine waves by which a link can wind
 
 TAIL_GAP = 1.5  # between an arc and the box that it leaves
 HEAD_GAP = 3.5  # between an arc and the box that it points at
-_LOOP_GAP = 3.0  # between a loop and its box, at both ends
-_AIM_INSET = 9  # an arc that aims at the end of a box aims this far inside it
-_LANE_OFFSET = 5.0  # a bent arc is also moved to its side, so that it never meets the opposite one, even at its ends
-
-_SKIRT_GAP = 10  # between a box and a link that goes round it. It is under half of the clearance between boxes
-_SMOOTHING = 14  # points of such a link on each side, over which it is averaged
-
-_LOOP_RADIUS = 13.0
-_LOOP_LIFT = 0.65  # how far a loop's centre lies outside the box, in radii
-_LONGEST_REACH = 300  # from a box's centre to its edge. Names are wrapped, so no box is as large
 
 
 @dataclass(frozen=True)
@@ -46,7 +34,7 @@ class Box:
     @property
     def radius(self) -> float:
         """Of its corners."""
-        return min(self.half_size.min(), _CORNER_RADIUS)
+        return min(self.half_size.min(), 11)  # the ends of a box that holds a single line are fully rounded
 
     @property
     def left(self) -> Array:
@@ -81,8 +69,9 @@ def course_lines(start: Box, end: Box, courses: Array, spacing: float) -> Array:
     chords = _aimed_at(end, courses[:, 1]) - first
     lengths = np.abs(chords)
     bends = courses[:, 2:3]
-    progress = np.linspace(0, 1, int(lengths.max() / spacing) + _LEAST_POINTS)
-    bulges = 2 * progress * (1 - progress) * bends * lengths + np.sign(bends) * _LANE_OFFSET
+    progress = np.linspace(0, 1, int(lengths.max() / spacing) + 8)
+    # A bent arc is also moved to its side, so that it never meets the opposite one, even at its ends.
+    bulges = 2 * progress * (1 - progress) * bends * lengths + np.sign(bends) * 5.0
     rightward = bulges + courses[:, 3:] @ np.sin(np.pi * WAVES[:, None] * progress)
     points = first + chords * (progress - 1j * rightward / lengths)
     return np.stack([points.real, points.imag], axis=-1)
@@ -90,7 +79,7 @@ def course_lines(start: Box, end: Box, courses: Array, spacing: float) -> Array:
 
 def _aimed_at(box: Box, aims: Array) -> NDArray[np.complex128]:
     """A column of points, each as the complex number x + iy, which a factor of −i turns to the right."""
-    return complex(*box.centre) + aims[:, None] * (box.half_width - _AIM_INSET) + 0j
+    return complex(*box.centre) + aims[:, None] * (box.half_width - 9) + 0j  # an aim of ±1 lies a little inside the box
 
 
 def clipped(start: Box, end: Box, course: Array) -> Array:
@@ -113,15 +102,17 @@ def skirting(curve: Array, box: Box) -> Array:
     """A curve that goes the shorter way round a box, if it touched that before. Its ends must lie well outside."""
     if not box.holds(curve, TAIL_GAP).any():
         return curve
-    first, last = np.flatnonzero(box.holds(curve, _SKIRT_GAP))[[0, -1]]
-    outline = _outline(box, _SKIRT_GAP)
+    gap = 10  # between the box and the curve. It is under half of the clearance between boxes
+    first, last = np.flatnonzero(box.holds(curve, gap))[[0, -1]]
+    outline = _outline(box, gap)
     entry, leaving = (np.linalg.norm(outline - curve[index], axis=1).argmin() for index in (first, last))
     ways = [np.arange(step * (leaving - entry) % len(outline) + 1) * step + entry for step in (1, -1)]
     points = np.vstack([curve[:first], outline[min(ways, key=len) % len(outline)], curve[last + 1 :]])
 
+    half_window = 14  # points
     # A running mean rounds off the two kinks.
-    padded = np.pad(points, ((_SMOOTHING, _SMOOTHING), (0, 0)), "reflect", reflect_type="odd")
-    return sliding_window_view(padded, 2 * _SMOOTHING + 1, axis=0).mean(axis=-1)
+    padded = np.pad(points, ((half_window, half_window), (0, 0)), "reflect", reflect_type="odd")
+    return sliding_window_view(padded, 2 * half_window + 1, axis=0).mean(axis=-1)
 
 
 def _outline(box: Box, gap: float) -> Array:
@@ -135,12 +126,12 @@ def _outline(box: Box, gap: float) -> Array:
     return np.column_stack([np.interp(even, travelled, coordinates) for coordinates in closed.T])
 
 
-def loop(box: Box, angle: float, radius: float = _LOOP_RADIUS) -> Array:
+def loop(box: Box, angle: float, radius: float = 13.0) -> Array:
     """Part of a circle, from a box back to itself, on the side that lies at an angle from the x axis."""
     outward = np.array([math.cos(angle), math.sin(angle)])
-    ray = box.centre + np.arange(0.0, _LONGEST_REACH)[:, None] * outward
+    ray = box.centre + np.arange(0.0, 300)[:, None] * outward  # names are wrapped, so no box is as large
     edge = ray[~box.holds(ray)][0]
-    centre = edge + _LOOP_LIFT * radius * outward
+    centre = edge + 0.65 * radius * outward
     turn = angle + np.linspace(-math.pi, math.pi, _LOOP_POINTS)
     points = centre + radius * np.column_stack([np.cos(turn), np.sin(turn)])
-    return points[~box.holds(points, _LOOP_GAP)]
+    return points[~box.holds(points, margin=3.0)]

@@ -9,20 +9,7 @@ from morinet.numerics.arrays import Array
 from morinet.plot.drawing.canvas import Canvas, Pen, text_width
 from morinet.plot.style import SMALL_FONT_SIZE
 
-_LEAST_WIDTH = 250  # so that the key of a narrow drawing does not become a tall column
-_GAP_ABOVE = 18
-_ROW_HEIGHT = 15
-
 _SAMPLE_HALF_WIDTH = 12
-_SAMPLE_POINTS = 30  # an arrowhead replaces the last points of a line, so even a straight one needs many
-# From the left edge of an entry: where its meaning starts, and the room that it takes besides that meaning.
-_MEANING_INDENT = 29
-_ENTRY_WIDTH = 30
-_ENTRY_WIDTH_WITH_GAP = 42
-
-_GAP_ABOVE_NOTES = 3
-_NOTE_LINE_HEIGHT = 13
-_NOTE_COLOUR = "#555555"
 
 
 class KeyEntry(NamedTuple):
@@ -46,29 +33,34 @@ def link_entry(meaning: str, sign: int, pen: Pen, both_ends: bool = False) -> Ke
 def add_key(canvas: Canvas, entries: Sequence[KeyEntry], notes: Sequence[str]) -> None:
     """Write the key below a finished drawing, in rows as wide as that."""
     (drawing_left, drawing_bottom), (drawing_right, _) = canvas.bounds
-    width = max(drawing_right - drawing_left, _LEAST_WIDTH)
+    width = max(drawing_right - drawing_left, 250)  # so that a narrow drawing's key is no tall column
     left = (drawing_left + drawing_right - width) / 2
 
+    row_height = 15
+    note_line_height = 13
+    meaning_indent = 29  # from the left edge of an entry
+
     x = left
-    y = drawing_bottom - _GAP_ABOVE
+    y = drawing_bottom - 18
     for entry in entries:
-        overflows = x + _ENTRY_WIDTH + text_width(entry.meaning, SMALL_FONT_SIZE) > left + width
+        overflows = x + 30 + text_width(entry.meaning, SMALL_FONT_SIZE) > left + width
         if overflows and x > left:
             x = left
-            y -= _ROW_HEIGHT
+            y -= row_height
         entry.draw(canvas, np.array([x + _SAMPLE_HALF_WIDTH, y]))
-        meaning_width = canvas.text(np.array([x + _MEANING_INDENT, y]), entry.meaning, SMALL_FONT_SIZE, align="left")
-        x += _ENTRY_WIDTH_WITH_GAP + meaning_width
+        meaning_width = canvas.text(np.array([x + meaning_indent, y]), entry.meaning, SMALL_FONT_SIZE, align="left")
+        x += 42 + meaning_width  # the sample, the meaning and a gap
 
-    y -= _GAP_ABOVE_NOTES
+    y -= 3  # a gap above the notes
     for note in notes:
         for line in _wrapped(note, width):
-            y -= _NOTE_LINE_HEIGHT
-            canvas.text(np.array([left, y]), line, SMALL_FONT_SIZE, _NOTE_COLOUR, align="left")
+            y -= note_line_height
+            canvas.text(np.array([left, y]), line, SMALL_FONT_SIZE, colour="#555555", align="left")
 
 
 def _sample_line(at: Array) -> Array:
-    return at + np.linspace(-_SAMPLE_HALF_WIDTH, _SAMPLE_HALF_WIDTH, _SAMPLE_POINTS)[:, None] * [1, 0]
+    # An arrowhead replaces the last points of a line, so even a straight one needs many.
+    return at + np.linspace(-_SAMPLE_HALF_WIDTH, _SAMPLE_HALF_WIDTH, 30)[:, None] * [1, 0]
 
 
 def _wrapped(note: str, width: float) -> list[str]:

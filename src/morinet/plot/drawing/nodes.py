@@ -19,25 +19,12 @@ from morinet.plot.text import wrapped
 
 Role: TypeAlias = Literal["subnetwork", "bulk", "input", "plain"]  # a species is plain where there is no subnetwork
 
-_HALF_HEIGHT = 11
-_LEAST_HALF_WIDTH = 14
-_LONGEST_LINE = 24  # characters
-_LINE_HEIGHT = 12
-_NAME_PADDING = 8  # on each side
-_EDGE_PER_LINK = 14  # the length of a box's edge that the end of a link needs
-_MOST_GROWTH = 20  # of a box with many links, on each side
+_MAX_LINE_LENGTH = 24  # characters
 _SAMPLE_HALF_SIZE = (11, 5)  # of a box in the key
 
-_OUTLINE_WIDTH = 1.3
-_SUBNETWORK_OUTLINE_WIDTH = 2.2
 _INPUT_FILL = "#F0F0F0"
-_TINT = 0.32  # the share of a species' colour in its fill. The rest is white, so that its name can be read
 
 _HALO_COLOUR = "#FFF08C"
-_HALO_MARGIN = np.array([22, 18])
-
-_THINNEST_LINK = 0.5
-_WIDTH_DECADES = 3  # a link gains a point of width for each. The notes in the keys say "three decades"
 
 
 def node_half_size(network: Network, key: str) -> Array:
@@ -47,28 +34,34 @@ def node_half_size(network: Network, key: str) -> Array:
 
 def half_size_for(name: str) -> Array:
     """The same for any name. A long one takes several lines."""
-    lines = wrapped(name, _LONGEST_LINE)
-    half_width = max(text_width(lines, FONT_SIZE, "bold") / 2 + _NAME_PADDING, _LEAST_HALF_WIDTH)
-    return np.array([half_width, _HALF_HEIGHT + lines.count("\n") * _LINE_HEIGHT / 2])
+    lines = wrapped(name, _MAX_LINE_LENGTH)
+    padding = 8  # on each side
+    line_height = 12
+    half_width = max(text_width(lines, FONT_SIZE, "bold") / 2 + padding, 14)
+    half_height = 11 + lines.count("\n") * line_height / 2
+    return np.array([half_width, half_height])
 
 
 def with_room_for(half_size: Array, link_ends: int) -> Array:
     """A box that has grown, if need be, so that the ends of its links fit side by side along its edge."""
-    lacking = _EDGE_PER_LINK * link_ends - 4 * half_size.sum()
-    return half_size + np.clip(lacking / 8, 0, _MOST_GROWTH)  # each point of growth adds two to each of four sides
+    edge_per_link = 14  # the length of a box's edge that the end of a link needs
+    lacking = edge_per_link * link_ends - 4 * half_size.sum()
+    return half_size + np.clip(lacking / 8, 0, 20)  # each point of growth adds two to each of four sides
 
 
 def draw_node(canvas: Canvas, box: Box, colour: str, role: Role, name: str = "") -> None:
     """The subnetwork is filled and bold, the bulk is hollow and dashed, and an input is square."""
+    outline_width = 1.3
+    saturation = 0.32  # the rest of the fill is white, so that the name can be read
     if role == "bulk":
-        canvas.box(box, "white", Pen(colour, _OUTLINE_WIDTH, "--"))
+        canvas.box(box, "white", Pen(colour, outline_width, "--"))
     elif role == "input":
-        canvas.box(box, _INPUT_FILL, Pen(colour, _OUTLINE_WIDTH), is_square=True)
+        canvas.box(box, _INPUT_FILL, Pen(colour, outline_width), is_square=True)
     else:
-        tint = tuple(1 - _TINT + _TINT * np.array(to_rgb(colour)))
-        canvas.box(box, tint, Pen(colour, _SUBNETWORK_OUTLINE_WIDTH if role == "subnetwork" else _OUTLINE_WIDTH))
+        tint = tuple(1 - saturation + saturation * np.array(to_rgb(colour)))
+        canvas.box(box, tint, Pen(colour, 2.2 if role == "subnetwork" else outline_width))
     if name:
-        canvas.text(box.centre, wrapped(name, _LONGEST_LINE), weight="bold" if role == "subnetwork" else "normal")
+        canvas.text(box.centre, wrapped(name, _MAX_LINE_LENGTH), weight="bold" if role == "subnetwork" else "normal")
 
 
 def role_entry(role: Role) -> KeyEntry:
@@ -77,8 +70,8 @@ def role_entry(role: Role) -> KeyEntry:
 
 
 def draw_halo(canvas: Canvas, box: Box) -> None:
-    """Mark a box, so that it is found at a glance among many."""
-    canvas.halo(Box(box.centre, box.half_size + _HALO_MARGIN), _HALO_COLOUR)
+    """Mark a box, so that it is quickly found among many."""
+    canvas.halo(Box(box.centre, box.half_size + np.array([22, 18])), _HALO_COLOUR)
 
 
 def halo_entry(meaning: str) -> KeyEntry:
@@ -89,8 +82,9 @@ def halo_entry(meaning: str) -> KeyEntry:
 def link_widths(sizes: Mapping[Link, float]) -> dict[Link, float]:
     """Widths on a logarithmic scale that ends at the largest finite size. An infinite size is as wide as that one."""
     largest = max((size for size in sizes.values() if 0 < size < math.inf), default=1.0)
-    widths = dict.fromkeys(sizes, _THINNEST_LINK)
+    widths = dict.fromkeys(sizes, 0.5)  # the thinnest
+    decades = 3  # a link gains a point of width for each. The notes in the keys say "three decades"
     for link, size in sizes.items():
         if size > 0:
-            widths[link] += float(np.clip(_WIDTH_DECADES + math.log10(size / largest), 0, _WIDTH_DECADES))
+            widths[link] += float(np.clip(decades + math.log10(size / largest), 0, decades))
     return widths
