@@ -10,8 +10,8 @@ import numpy as np
 
 from morinet.dynamics.attractors.attractor import Attractor
 from morinet.dynamics.attractors.search import find_cycle
-from morinet.dynamics.steady.bifurcation import Bifurcations
-from morinet.dynamics.steady.diagram import Diagram
+from morinet.dynamics.bifurcations.diagram import Diagram
+from morinet.dynamics.bifurcations.result import Bifurcations
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from morinet._types import Link
-from morinet.dynamics.steady.diagram import NO_BRANCH
+from morinet.dynamics.bifurcations.diagram import NO_BRANCH
 from morinet.dynamics.steady.state import waste_remarks
 from morinet.errors import counted, listing
 from morinet.model.network import Network

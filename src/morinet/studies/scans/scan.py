@@ -17,8 +17,8 @@ from morinet._types import Levels
 from morinet.dynamics.attractors.run import Window
 from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.attractors.steady_state import steady_state_of
-from morinet.dynamics.steady.bifurcation import Bifurcations, diagram_of, prepared, trace_bifurcations
-from morinet.dynamics.steady.diagram import system_at
+from morinet.dynamics.bifurcations.diagram import system_at
+from morinet.dynamics.bifurcations.result import Bifurcations, diagram_of, prepared, trace_bifurcations
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System

@@ -14,7 +14,7 @@ import numpy as np
 from morinet.dynamics.attractors.multistart.stack import SystemStack
 from morinet.dynamics.attractors.relaxation import FINE, SAMPLES
 from morinet.dynamics.attractors.run import WINDOW_GROWTH, Window, time_range
-from morinet.dynamics.steady.diagram import Diagram, system_at
+from morinet.dynamics.bifurcations.diagram import Diagram, system_at
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.system import System
 from morinet.errors import ModelError

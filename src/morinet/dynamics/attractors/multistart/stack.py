@@ -40,7 +40,7 @@ class SystemStack:
 
     def _arguments(self, states: Array, owners: Indices) -> Array:
         """The arguments of the compiled formulas."""
-        return np.hstack([states, np.zeros((len(states), 1)), self._constants[owners]])
+        return self.first.stacked_arguments(states, self._constants[owners])
 
     def rates(self, states: Array, owners: Indices) -> Array:
         """f, for a single use."""
