@@ -58,6 +58,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 from morinet.dynamics.cycles.cycle import LimitCycle, limit_cycle
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.all_states import SteadyStates, steady_states
 from morinet.dynamics.steady.bifurcation import Bifurcations, bifurcations
@@ -120,6 +121,7 @@ __all__ = [
     "Projector",
     "Protein",
     "QuasiSteadyMemory",
+    "Ranking",
     "Reaction",
     "Repressor",
     "Robustness",

@@ -1,28 +1,26 @@
 """MemoryFunction, the public face of one memory term."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, caveats_of, frame
+from morinet._display import Summary
 from morinet._types import Link
 from morinet.errors import ModelError, choose
-from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array, Numbers
 from morinet.projection.numbering import Source
+from morinet.projection.protocol import MemoryFunctionBase, as_lags
 from morinet.projection.rounding import Shown
 from morinet.projection.term import ChannelKind, Term
 
 if TYPE_CHECKING:
     import pandas
 
-_MOST_SHARES = 50  # links by default, since each costs a projection of its own
 
-
-class MemoryFunction(Displayed):
+class MemoryFunction(MemoryFunctionBase[Term]):
     """How strongly a source's deviation, a time lag ago, acts on a target's rate of change now.
 
     It is one entry of `M(t) = L^{S,B} exp(L^{B,B} t) L^{B,S}`, Eq. (7) of the paper, or one channel of such an entry.
@@ -45,15 +43,10 @@ class MemoryFunction(Displayed):
     """
 
     def __init__(self, term: Term) -> None:
+        super().__init__(term)
         numbering = term.projection.numbering
-        self._term = term
         self.source = numbering.key(term.source)
         self.target = numbering.ids[term.target]
-
-    @property
-    def label(self) -> str:
-        """Its source, target and channel, in display names."""
-        return self._term.label
 
     @overload
     def __call__(self, lags: float) -> float: ...  # type: ignore[overload-overlap]
@@ -200,7 +193,7 @@ class MemoryFunction(Displayed):
                 f"The {of} of {self.label} is {whole:g}, so it has no shares. Choose another function or measure."
             )
         if links is None:
-            links = list(projection.strengths(relative=False))[:_MOST_SHARES]
+            links = list(projection.strengths(relative=False))[:50]  # each costs a projection of its own
         size_without = term.integral_without if is_integral else term.amplitude_without
         ids, shares = projection.numbering.ids, {}
         for link in links:
@@ -224,32 +217,12 @@ class MemoryFunction(Displayed):
             The columns ``lag`` and ``total``, and one for each entry species.
         """
         times = self._term.response.natural_lags() if lags is None else np.atleast_1d(lags)
-        channels = self.channels()
-        values = np.column_stack([times, self(times), *(channel(times) for channel in channels.values())])
-        table = frame(values, columns=["lag", "total", [str(entry) for entry in channels]])
-        return with_names(table, self._term.projection.network, names)
-
-    def _caveats(self) -> Sequence[str]:
-        return caveats_of(self._term.projection.network)
+        channels = {str(entry): channel(times) for entry, channel in self.channels().items()}
+        return self._frame(times, self(times), channels, names)
 
     def _summary(self) -> Summary:
-        network = self._term.projection.network
-        parts = [("total", self._term)]
-        parts += [(f"via {network.label(key)}", channel) for key, channel in self._term.main_channels().items()]
-        shown = Shown(self._term.projection)
-        rows = [(name, *shown.sizes(part)) for name, part in parts]
+        rows = self._rows(Shown(self._term.projection).sizes)
         return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)
-
-
-def as_lags(lags: ArrayLike) -> Array:
-    """Check the lags at which a user calls a memory function."""
-    try:
-        result = np.asarray(lags, dtype=float)
-    except (TypeError, ValueError):
-        result = np.array(math.nan)
-    if not np.all(np.isfinite(result) & (result >= 0)):
-        raise ModelError("A memory function takes finite time lags of zero or more.")
-    return result
 
 
 def term_of(function: MemoryFunction) -> Term:

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
-from morinet._types import Levels, Link
+from morinet._display import Summary, frame
+from morinet._types import Levels
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import choose, finite, positive
@@ -24,7 +25,8 @@ from morinet.projection.function import MemoryFunction
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Source
 from morinet.projection.observables import Coefficients, Observable
-from morinet.projection.projection import MemoryKind, Projection, highest_order
+from morinet.projection.projection import Projection, highest_order
+from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
 from morinet.projection.reduction import reduced_network
 from morinet.projection.term import whole_terms
 
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     import pandas
 
 
-class Memory(Displayed):
+class Memory(MemoryBase):
     """What the bulk does to a subnetwork near one steady state. `Projector.project` makes one.
 
     The subnetwork's deviations from that state obey Eqs. (3) and (8) of the paper::
@@ -69,11 +71,9 @@ class Memory(Displayed):
     """
 
     def __init__(self, projection: Projection) -> None:
+        super().__init__(projection.network, projection.numbering.subnetwork, projection.numbering.bulk)
         self._projection = projection
-        self.network = projection.network
         self.state = projection.state
-        self.subnetwork = list(projection.numbering.subnetwork)
-        self.bulk = list(projection.numbering.bulk)
         self.order = projection.order
         self.tolerance = projection.tolerance
         self.error = projection.error
@@ -153,7 +153,7 @@ class Memory(Displayed):
         numbering = self._projection.numbering
         return self._functions[numbering.source(source, self.order), numbering.member(target)]
 
-    def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: MemoryKind = "full") -> Trajectory:
+    def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: MemoryChoice = "full") -> Trajectory:
         """Solve the projected equations, Eq. (3) or (8).
 
         Parameters
@@ -163,8 +163,8 @@ class Memory(Displayed):
         initial : dict, optional
             Species -> level at the start. Species that are left out start at the steady state. Bulk species that
             start elsewhere add the linear random force.
-        memory : {"full", "linear", "none"}
-            Which memory terms to keep. The rate terms are always those of `order`.
+        memory : {"full", "linear", "none"} or bool
+            Which memory terms to keep. True is "full", and False "none". The rate terms are always those of `order`.
 
         Returns
         -------
@@ -181,7 +181,7 @@ class Memory(Displayed):
         >>> memory.simulate([0, 4], {"g1Prot": 1.0}, memory="none")["g1Prot"].round(3)
         array([1.   , 0.621])
         """
-        times = as_times(times)
+        kind, times = memory_kind(memory), as_times(times)
         projection, n_s = self._projection, len(self.subnetwork)
         kick = np.zeros(len(projection.levels))
         for key, level in System(self.network).read(initial).items():
@@ -189,13 +189,13 @@ class Memory(Displayed):
             kick[i] = level - projection.levels[i]
         in_bulk: Coefficients = {(i,): float(kick[i]) for i in np.flatnonzero(kick).tolist() if i >= n_s}
         force = projection.random_force(in_bulk) if in_bulk else None
-        # Each species may move by as large a share as any was kicked, but by no more than the largest kick.
+        # Each species may move by as large a fraction as any was kicked, but by no more than the largest kick.
         levels = safe_levels(projection.levels)
         scale = np.minimum(np.max(np.abs(kick) / levels) * levels[:n_s], np.abs(kick).max())
-        deviations = projection.equations(memory).solve(kick[:n_s], times, scale, force)
-        return Trajectory(self.network, self.subnetwork, times, projection.levels[:n_s] + deviations)
+        deviations = projection.equations(kind).solve(kick[:n_s], times, scale, force)
+        return self._trajectory(times, projection.levels[:n_s] + deviations)
 
-    def drift(self, levels: Mapping[str, ArrayLike], time: float, *, memory: MemoryKind = "full") -> dict[str, Array]:
+    def drift(self, levels: Mapping[str, ArrayLike], time: float, *, memory: MemoryChoice = "full") -> dict[str, Array]:
         """The effective rates of change a short time after a kick: `u (Ω + time · M(0))`, Eq. (B.3).
 
         Parameters
@@ -205,8 +205,8 @@ class Memory(Displayed):
             Species that are left out stay at the steady state.
         time : float
             The time since the kick. It should be short against the timescales of the memory.
-        memory : {"full", "linear", "none"}
-            Which memory terms to keep.
+        memory : {"full", "linear", "none"} or bool
+            Which memory terms to keep. True is "full", and False "none".
 
         Returns
         -------
@@ -227,7 +227,7 @@ class Memory(Displayed):
         steady = projection.levels
         deviations = np.broadcast_arrays(*(given.get(i, steady[i]) - steady[i] for i in members))
         observables = np.array([math.prod(deviations[i] for i in source) for source in projection.sources])
-        highest = highest_order(memory)
+        highest = highest_order(memory_kind(memory))
         amplitudes = np.zeros_like(projection.rates)
         for j, source in enumerate(projection.sources):
             if len(source) <= highest:
@@ -257,7 +257,7 @@ class Memory(Displayed):
         """
         return copy.copy(self._projection.influences)
 
-    def links(self, *, relative: bool = False) -> dict[Link, float]:
+    def links(self, *, relative: bool = False) -> Ranking:
         """Rank the links by their strength.
 
         The strength is the summed absolute change in the integrals of the linear memory functions when
@@ -271,8 +271,9 @@ class Memory(Displayed):
 
         Returns
         -------
-        dict
-            (regulator, target) -> strength, strongest first, for each link between two species that touches the bulk.
+        Ranking
+            A dict of (regulator, target) -> strength, strongest first, for each link between two species that
+            touches the bulk.
 
         Examples
         --------
@@ -280,7 +281,7 @@ class Memory(Displayed):
         >>> {link: round(strength, 4) for link, strength in memory.links().items()}
         {('g1Prot', 'g2Prot'): 0.0481, ('g2Prot', 'g1Prot'): 0.0481}
         """
-        return dict(self._projection.strengths(relative))
+        return copy.copy(self._projection.strengths(relative))
 
     def equations(self, format: Literal["text", "latex"] = "text") -> str:
         """Write out the projected equations, with their numbers.

@@ -7,10 +7,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from morinet._types import Link
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.weakening import link_effects
-from morinet.errors import ModelError, choose, link_pair, listing, warn
+from morinet.errors import ModelError, link_pair, listing, warn
 from morinet.numerics.linear_algebra.triplets import Entries
 from morinet.numerics.linear_systems.impulse_response import ImpulseResponse
 from morinet.numerics.linear_systems.state_space import StateSpace
@@ -21,10 +22,10 @@ from morinet.projection.bulk.totals import Totals, renumbered_laws
 from morinet.projection.links.influence import link_influences
 from morinet.projection.links.ranking import (
     LINKS_NAMED,
+    RELATIVE_STRENGTH,
+    STRENGTH,
     Influences,
-    in_order,
     link_label,
-    mark_noise,
     unbounded_remarks,
 )
 from morinet.projection.links.strength import link_strengths
@@ -34,12 +35,10 @@ from morinet.projection.projected import ProjectedEquations
 
 MemoryKind: TypeAlias = Literal["none", "linear", "full"]
 
-_HIGHEST_ORDER: dict[MemoryKind, int] = {"none": 0, "linear": 1, "full": 2}
-
 
 def highest_order(kind: MemoryKind) -> int:
-    """The highest order of the sources whose memory a user wants to keep."""
-    return _HIGHEST_ORDER[choose("kind of memory", kind, _HIGHEST_ORDER)]
+    """The highest order of the sources whose memory is kept."""
+    return {"none": 0, "linear": 1, "full": 2}[kind]
 
 
 class Projection:
@@ -77,7 +76,7 @@ class Projection:
         self.rates = np.concatenate([blocks.rates(n) for n in orders], axis=1)
         self.kernels = [Kernel(blocks, totals, n, blocks.inputs(n), blocks.outputs(n), tolerance) for n in orders]
         self.error = max(kernel.whole.error for kernel in self.kernels)
-        self._strengths: dict[bool, dict[Link, float]] = {}
+        self._strengths: dict[bool, Ranking] = {}
         self._shared: dict[int, dict[Observable, StateSpace | None]] = {}  # by target, then source
         self._warn_if_inaccurate(self.error, "memory functions")
 
@@ -156,6 +155,10 @@ class Projection:
         ids = self.numbering.ids
         return [(ids[regulator], ids[target]) for target, regulator in self.blocks.links.positions.tolist()]
 
+    @cached_property
+    def _signs(self) -> dict[Link, int]:
+        return dict(zip(self.links, np.sign(self.blocks.links.values).astype(int).tolist(), strict=True))
+
     def link(self, link: Link) -> tuple[int, int]:
         """The numbers of the regulator and the target of a link that a user names."""
         regulator_name, target_name = link_pair(link)
@@ -183,19 +186,20 @@ class Projection:
             dict(zip(links, values.tolist(), strict=True)),
             relays=itertools.compress(links, blocks.core.has_link & (values == 0)),
             unbounded=itertools.compress(links, is_unbounded),
+            signs=self._signs,
+            noise=itertools.compress(links, is_noise),
         )
-        mark_noise(result, itertools.compress(links, is_noise))
         for remark in unbounded_remarks(self.network, result.unbounded):
             warn(remark)
         return result
 
-    def strengths(self, relative: bool) -> dict[Link, float]:
+    def strengths(self, relative: bool) -> Ranking:
         """As `Memory.links` describes them."""
         if relative not in self._strengths:
             self._strengths[relative] = self._measure_strengths(relative)
         return self._strengths[relative]
 
-    def _measure_strengths(self, relative: bool) -> dict[Link, float]:
+    def _measure_strengths(self, relative: bool) -> Ranking:
         n_s = self.blocks.subnetwork_size
         units = np.abs(self.levels[:n_s]) if relative else np.ones(n_s)
         if not units.all():
@@ -207,9 +211,10 @@ class Projection:
         may_be_singular = bool(self.totals.laws) or self.state.degenerate or bulk.lasting is not None
         strengths, in_doubt = link_strengths(self.blocks, units, bulk.slowest, may_be_singular, self.tolerance)
         if in_doubt.any():
-            labels = [link_label(self.network, link) for link in itertools.compress(self.links, in_doubt)]
+            labels = [link_label(self.network, link, self._signs) for link in itertools.compress(self.links, in_doubt)]
             warn(
                 f"Rounding errors leave the strength of {listing(labels, LINKS_NAMED)} in doubt: without such a link, "
                 "a conserved total changes too slowly to measure. Rank by influence instead."
             )
-        return in_order(dict(zip(self.links, strengths.tolist(), strict=True)))
+        values = dict(zip(self.links, strengths.tolist(), strict=True))
+        return Ranking(self.network, values, RELATIVE_STRENGTH if relative else STRENGTH, self._signs)

@@ -11,6 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
+from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.impulse_response import ImpulseResponse, integrals_of
 from morinet.numerics.linear_systems.state_space import StateSpace
@@ -47,8 +48,12 @@ class Term:
         return overlap(self.sent, self.read)
 
     @property
+    def network(self) -> Network:
+        return self.projection.network
+
+    @property
     def label(self) -> str:
-        return self.spelled(self.projection.network.label)
+        return self.spelled(self.network.label)
 
     def spelled(self, name_of: Callable[[str], str]) -> str:
         """Its source, target and route, where `name_of` turns an id into text."""

@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from morinet._display import Summary, cell
-from morinet._types import Levels, Link
+from morinet._types import Levels
 from morinet.dynamics.cycles.counters import read_counters
 from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.orbit import NEUTRAL, Orbit
 from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
 from morinet.dynamics.cycles.search import find_orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory, faint_remarks, look_up
 from morinet.dynamics.waste import unread_states
@@ -20,7 +21,6 @@ from morinet.errors import ModelError, listing, positive, warn
 from morinet.model.network import Network, definition_of, naming_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.rounding import denoised, denoised_levels
-from morinet.numerics.ordering import greatest_first
 
 _FEWEST_INTERVALS = 500  # between the times of a cycle
 _MOST_INTERVALS = 8000
@@ -193,7 +193,7 @@ class LimitCycle(Trajectory):
         key = definition_of(self.network).naming.state(species)
         return self._response.at_times[:, self.species.index(key)].copy()
 
-    def links(self) -> dict[Link, float]:
+    def links(self) -> Ranking:
         """How much longer the period would be for a small lag in each link, per unit of that lag.
 
         This *lag sensitivity* has no units. It is large for the links of the loops that set the period, and zero for a
@@ -201,8 +201,8 @@ class LimitCycle(Trajectory):
 
         Returns
         -------
-        dict
-            (regulator, target) -> d period / d lag, with the greatest in size first.
+        Ranking
+            A dict of (regulator, target) -> d period / d lag, with the greatest in size first.
 
         Raises
         ------
@@ -215,14 +215,13 @@ class LimitCycle(Trajectory):
         >>> [round(value, 3) for value in cycle.links().values()]
         [5.935, 5.935, 5.935]
         """
-        values = lag_sensitivities(self._orbit, self._response)
+        ranking = lag_sensitivities(self._orbit, self._response)
         if self._orbit.path.jump_times:
             warn(
                 "This cycle has events, or rates that jump at a threshold. Its lag sensitivities leave out what a lag "
                 "would do at those instants."
             )
-        order = greatest_first({link: abs(value) for link, value in values.items()}, _DIGITS)
-        return {link: values[link] for link in order}
+        return ranking
 
     @cached_property
     def _response(self) -> PhaseResponse:

@@ -1,7 +1,8 @@
 """What shifts the phase of a free-running cycle.
 
-The phase response `Z(t)` is the periodic solution of `Z′ = −Jᵀ Z` with `Z · f = 1`. If the link j → i acted with a
-small lag τ, the period would grow by `τ ∫ Z · u f_j dt` over one period, with `u` as in `weakening`.
+The infinitesimal phase response curve `Z(t)` is the periodic solution of the adjoint equation `Z′ = −Jᵀ Z` with
+`Z · f = 1`. If the link j → i acted with a small lag τ, the period would grow by `τ ∫ Z · u f_j dt` over one period,
+with `u` as in `weakening`.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,16 @@ import numpy as np
 from morinet.dynamics.cycles.orbit import Orbit
 from morinet.dynamics.paths.links import PathLinks
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
+from morinet.dynamics.ranking import DIMENSIONLESS, LinkMeasure, Ranking
 from morinet.numerics.arrays import TINY, Array
+
+LAG_SENSITIVITY = LinkMeasure(
+    "lag sensitivity",
+    DIMENSIONLESS,
+    "how much longer the period gets for each unit of lag in the link",
+    column="lag_sensitivity",
+    tie_digits=7,  # it comes from an integrator, which leaves fewer digits than a linear solve
+)
 
 
 class PhaseResponse(NamedTuple):
@@ -33,9 +43,10 @@ def phase_response(orbit: Orbit, times: Array) -> PhaseResponse:
 
     at_nodes = response[len(times) :]
     products = np.sum(at_nodes * path.states.slopes.samples.reshape(at_nodes.shape), axis=1)
-    shares = cells.weights.ravel() / cells.weights.sum()
-    mean = shares @ products
-    return PhaseResponse(response[: len(times)] / mean, at_nodes / mean, float(shares @ np.abs(products / mean - 1)))
+    time_weights = cells.weights.ravel() / cells.weights.sum()
+    mean = time_weights @ products
+    error = float(time_weights @ np.abs(products / mean - 1))
+    return PhaseResponse(response[: len(times)] / mean, at_nodes / mean, error)
 
 
 def _for_kept_totals(orbit: Orbit, response: Array) -> Array:
@@ -47,15 +58,16 @@ def _for_kept_totals(orbit: Orbit, response: Array) -> Array:
     if not len(totals):
         return response
     means = np.abs(path.states.integrals) / path.duration
-    givers = totals * (np.maximum(means, TINY) / path.scale**2)  # both factors are in units of the scale
-    givers /= np.abs(givers).max(axis=1, keepdims=True)
-    return response - response @ givers.T @ np.linalg.lstsq(totals @ givers.T, totals)[0]
+    compensation = totals * (np.maximum(means, TINY) / path.scale**2)  # both factors are in units of the scale
+    compensation /= np.abs(compensation).max(axis=1, keepdims=True)
+    return response - response @ compensation.T @ np.linalg.lstsq(totals @ compensation.T, totals)[0]
 
 
-def lag_sensitivities(orbit: Orbit, response: PhaseResponse) -> dict[tuple[str, str], float]:
+def lag_sensitivities(orbit: Orbit, response: PhaseResponse) -> Ranking:
     """(regulator, target) -> the growth of the period for each unit of lag."""
     path = orbit.path
     links = PathLinks(path)
     velocities = path.states.slopes.samples.reshape(response.at_nodes.shape)
     integrands = links.felt(response.at_nodes) * velocities[:, links.regulators]
-    return dict(zip(links.ids, (path.states.cells.weights.ravel() @ integrands).tolist(), strict=True))
+    values = path.states.cells.weights.ravel() @ integrands
+    return Ranking(path.network, dict(zip(links.ids, values.tolist(), strict=True)), LAG_SENSITIVITY, links.signs)

@@ -1,23 +1,21 @@
 """PathMemoryFunction, the public face of one memory function along a path."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, caveats_of, frame
+from morinet._display import Summary
 from morinet.errors import choose
-from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.projection.along.projection import HEADINGS, PathTerm
-from morinet.projection.function import as_lags
+from morinet.projection.protocol import MemoryFunctionBase, as_lags
 
 if TYPE_CHECKING:
     import pandas
 
 
-class PathMemoryFunction(Displayed):
+class PathMemoryFunction(MemoryFunctionBase[PathTerm]):
     """How strongly a source's deviation from a path, a time lag ago, acts on a target's rate of change now.
 
     Along a cycle or a transient that also depends on when "now" is. So `f(lags, time=t)` gives `M(t, t − lag)`, and
@@ -41,15 +39,10 @@ class PathMemoryFunction(Displayed):
     """
 
     def __init__(self, term: PathTerm) -> None:
-        self._term = term
+        super().__init__(term)
         ids = term.projection.ids
         self.source = ids[term.source]
         self.target = ids[term.reading.target]
-
-    @property
-    def label(self) -> str:
-        """Its source, target and channel, in display names."""
-        return self._term.label
 
     @overload
     def __call__(self, lags: float, time: float | None = None) -> float: ...  # type: ignore[overload-overlap]
@@ -148,17 +141,11 @@ class PathMemoryFunction(Displayed):
             The columns ``lag`` and ``total``, and one for each entry species.
         """
         times = self._term.natural_lags(time) if lags is None else np.atleast_1d(lags)
-        channels = self.channels()
-        values = np.column_stack([times, self(times, time), *(channel(times, time) for channel in channels.values())])
-        return with_names(frame(values, columns=["lag", "total", list(channels)]), self._term.projection.network, names)
-
-    def _caveats(self) -> Sequence[str]:
-        return caveats_of(self._term.projection.network)
+        channels = {entry: channel(times, time) for entry, channel in self.channels().items()}
+        return self._frame(times, self(times, time), channels, names)
 
     def _summary(self) -> Summary:
-        network = self._term.projection.network
-        parts = {"total": self._term} | {f"via {network.label(k)}": c for k, c in self._term.main_channels().items()}
-        rows = [(name, *part.shown) for name, part in parts.items()]
+        rows = self._rows(lambda term: term.shown)
         return Summary(f"Mean memory function {self.label}", ["channel", *HEADINGS], rows)
 
 

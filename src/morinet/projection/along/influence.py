@@ -13,6 +13,7 @@ import numpy as np
 from morinet._display import Summary
 from morinet.dynamics.paths.links import PathLinks
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
+from morinet.dynamics.ranking import PER_TIME, LinkMeasure
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import Stalled
@@ -22,13 +23,16 @@ from morinet.numerics.linear_systems.time_varying import VaryingSystem
 from morinet.projection.along.kernel import MONODROMY, Kernel
 from morinet.projection.links.ranking import Influences
 
-MEANING = "the memory that passes through the link, per unit of time and in shares of each level's peak"
+_MEANING = "the memory that passes through the link, per unit of time and in shares of each level's peak"
+PATH_INFLUENCE = LinkMeasure("path influence", PER_TIME, _MEANING, column="influence")
 LASTING = 1 - 1e-6  # a disturbance that one period multiplies by this, or by more, does not fade
 _LEAKY = 0.5  # a bulk in which one does not is given a leak, with which one period multiplies it by this
 
 
 class PathInfluences(Influences):
     """Influences that say what they mean along a path."""
+
+    _measure = PATH_INFLUENCE
 
     def _summary(self) -> Summary:
         rows = [(*map(self.network.label, link), value) for link, value in self.items()]
@@ -37,7 +41,7 @@ class PathInfluences(Influences):
         )
         remarks = [leak] if self.unbounded else []
         return Summary(
-            f"Links that touch the bulk, by influence: {MEANING}", ["regulator", "target", "influence"], rows, remarks
+            f"Links that touch the bulk, by influence: {_MEANING}", ["regulator", "target", "influence"], rows, remarks
         )
 
 
@@ -73,9 +77,8 @@ def path_influences(kernel: Kernel) -> Influences:
     by_link = {
         link: value for link, value, is_so in zip(links.ids, values.tolist(), touches_bulk, strict=True) if is_so
     }
-    return PathInfluences(
-        path.network, by_link, relays=[], unbounded=[link for link in by_link if lasts and by_link[link]]
-    )
+    unbounded = [link for link in by_link if lasts and by_link[link]]
+    return PathInfluences(path.network, by_link, relays=[], unbounded=unbounded, signs=links.signs)
 
 
 def _responses(kernel: Kernel, loops: VaryingSystem, times: Array) -> Array:

@@ -3,18 +3,18 @@
 import copy
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Summary, frame
 from morinet._types import Levels, Link
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError, choose, listing, warn
+from morinet.errors import ModelError, listing, warn
 from morinet.model.network import Network, naming_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import TINY
@@ -26,6 +26,7 @@ from morinet.projection.along.paths import checked_path
 from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Numbering
+from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
 
 if TYPE_CHECKING:
     import pandas
@@ -34,7 +35,7 @@ _MOST_CHANNELS = 4  # of one function in the table
 _NAMED = 6  # species in the table's title, and jumps in a warning
 
 
-class PathMemory(Displayed):
+class PathMemory(MemoryBase):
     """What the bulk does to a subnetwork along a cycle or a transient. `Projector.project_along` makes one.
 
     Small deviations of the subnetwork from that path obey::
@@ -69,10 +70,9 @@ class PathMemory(Displayed):
         system = System(network)
         places = system.positions(subnetwork)
         _check_subnetwork(system, subnetwork, path)
-        self.network = network
+        bulk = [key for i, key in enumerate(system.states) if key not in subnetwork and not system.is_discrete[i]]
+        super().__init__(network, subnetwork, bulk)
         self.path = path
-        self.subnetwork = list(subnetwork)
-        self.bulk = [k for i, k in enumerate(system.states) if k not in subnetwork and not system.is_discrete[i]]
         self.tolerance = tolerance
         self._numbering = Numbering(network, subnetwork, [key for key in system.states if key not in subnetwork])
         self._projection = PathProjection(checked, places, tolerance)
@@ -157,9 +157,7 @@ class PathMemory(Displayed):
         values = entry.integrals / path.duration if time is None else entry(projection.instant(time))
         return float(values.sum() * path.scale[i] / path.scale[j])
 
-    def simulate(
-        self, times: ArrayLike, initial: Levels | None = None, *, memory: Literal["full", "linear", "none"] = "full"
-    ) -> Trajectory:
+    def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: MemoryChoice = "full") -> Trajectory:
         """Solve the projected equations, for a start that lies a little off the path.
 
         Parameters
@@ -169,8 +167,8 @@ class PathMemory(Displayed):
         initial : dict, optional
             Species -> level at the start. Species that are left out start on the path. Bulk species that start
             elsewhere add the random force.
-        memory : {"full", "linear", "none"}
-            Whether to keep the memory, all of which is linear here.
+        memory : {"full", "linear", "none"} or bool
+            Whether to keep the memory, all of which is linear here. True is "full", and False "none".
 
         Returns
         -------
@@ -187,7 +185,7 @@ class PathMemory(Displayed):
         >>> bool(abs(projected["A"][-1] - full["A"][-1]) < 1e-3)
         True
         """
-        choose("kind of memory", memory, ("full", "linear", "none"))
+        kind = memory_kind(memory)
         projection, path = self._projection, self._projection.path
         asked = as_times(times)
         on_path = projection.on_path(asked)
@@ -200,12 +198,12 @@ class PathMemory(Displayed):
         if isinstance(self.path, LimitCycle):  # nothing reads waste, and a clock's level is known only up to periods
             kick[system.positions(self.path.accumulating)] = 0.0
 
-        members = places if memory == "none" else np.arange(system.size)
+        members = places if kind == "none" else np.arange(system.size)
         linear = path.disturbances.among(members)
         start = (kick / path.scale)[members]
         atol = LINEAR_ATOL * np.abs(start).max() + TINY**0.5
         levels[:, members] += linear.run(start, on_path[0], on_path, LINEAR_RTOL, atol) * path.scale[members]
-        return Trajectory(self.network, self.subnetwork, asked, levels[:, places])
+        return self._trajectory(asked, levels[:, places])
 
     def influence(self) -> Influences:
         """Rank the links by the memory that passes through them.

@@ -9,6 +9,7 @@ import numpy as np
 
 from morinet.dynamics.paths.path import CheckedPath
 from morinet.errors import ModelError, finite, warn
+from morinet.model.network import Network
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.linear_systems.rounding import denoised
 from morinet.projection.along.kernel import Kernel, Reading
@@ -123,8 +124,12 @@ class PathTerm:
     entry: int | None = None
 
     @property
+    def network(self) -> Network:
+        return self.projection.network
+
+    @property
     def label(self) -> str:
-        return self.spelled(self.projection.network.label)
+        return self.spelled(self.network.label)
 
     def spelled(self, name_of: Callable[[str], str]) -> str:
         """Its source, target and route, where `name_of` turns an id into text."""

@@ -1,17 +1,13 @@
-"""The links in order of their influence, for people to read."""
+"""The two measures of links at a steady state, and their tables and remarks."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Summary
 from morinet._types import Link
+from morinet.dynamics.ranking import DIMENSIONLESS, PER_TIME, LinkMeasure, Ranking, in_order, signs_of
 from morinet.errors import listing
 from morinet.model.network import Network
-from morinet.model.tables import with_names
-from morinet.numerics.ordering import greatest_first
-
-if TYPE_CHECKING:
-    import pandas
 
 Measure: TypeAlias = Literal["influence", "strength"]
 
@@ -19,13 +15,12 @@ MEANINGS: dict[Measure, str] = {
     "influence": "the gain of the feedback loops through both the link and the subnetwork",
     "strength": "how far the integrals of the linear memory move without the link",
 }
+INFLUENCE = LinkMeasure("influence", DIMENSIONLESS, MEANINGS["influence"], column="influence")
+# A strength sums over the memory functions, each of which has the units of its own source and target.
+STRENGTH = LinkMeasure("strength", "level/(level·time)", MEANINGS["strength"], column="strength")
+RELATIVE_STRENGTH = LinkMeasure("relative strength", PER_TIME, MEANINGS["strength"], column="strength")
+
 LINKS_NAMED = 4  # in a warning
-_DIGITS = 10  # links in series have one influence, and rounding errors must not decide their order
-
-
-def in_order(values: Mapping[Link, float]) -> dict[Link, float]:
-    """The greatest first, and equal ones by their ids."""
-    return {link: values[link] for link in greatest_first(values, _DIGITS)}
 
 
 def definitions() -> list[str]:
@@ -33,21 +28,25 @@ def definitions() -> list[str]:
     return [f"A link's {name} is {meaning}." for name, meaning in MEANINGS.items()]
 
 
-def link_label(network: Network, link: Link) -> str:
-    """A link in display names."""
-    return " → ".join(map(network.label, link))
+def link_label(network: Network, link: Link, signs: Mapping[Link, int] | None = None) -> str:
+    """A link in display names: with ⊣ if `signs` say that it lowers its target, and otherwise with →."""
+    arrow = " ⊣ " if signs and signs.get(link) == -1 else " → "
+    return arrow.join(map(network.label, link))
 
 
-def relay_remarks(network: Network, relays: Iterable[Link]) -> list[str]:
+def relay_remarks(network: Network, relays: Iterable[Link], signs: Mapping[Link, int] | None = None) -> list[str]:
     """A sentence on the links that matter although their influence is zero, if there are any."""
-    labels = listing(link_label(network, link) for link in relays)
+    labels = listing(link_label(network, link, signs) for link in relays)
     if not labels:
         return []
     return [f"These links relay one subnetwork species to another, but close no loop, so have no influence: {labels}."]
 
 
 def unbounded_remarks(network: Network, unbounded: Iterable[Link]) -> list[str]:
-    """A sentence on the links whose gain has no greatest value, if there are any."""
+    """A sentence on the links whose gain has no greatest value, if there are any.
+
+    It writes no signs, since an Explanation holds it among its limits, and checkpoints hold a digest of those.
+    """
     labels = listing((link_label(network, link) for link in unbounded), LINKS_NAMED)
     if not labels:
         return []
@@ -57,8 +56,8 @@ def unbounded_remarks(network: Network, unbounded: Iterable[Link]) -> list[str]:
     ]
 
 
-class Influences(Displayed, dict[Link, float]):
-    """A dict of (regulator, target) -> influence, greatest first. `Memory.influence` makes one.
+class Influences(Ranking):
+    """A Ranking of (regulator, target) -> influence, greatest first. `Memory.influence` makes one.
 
     Attributes
     ----------
@@ -79,39 +78,25 @@ class Influences(Displayed, dict[Link, float]):
     {('g1Prot', 'g2Prot'): 0.106, ('g2Prot', 'g1Prot'): 0.106}
     """
 
-    _noise: frozenset[Link] = frozenset()  # the links whose values are rounding errors
+    _measure = INFLUENCE
 
     def __init__(
-        self, network: Network, values: Mapping[Link, float], relays: Iterable[Link], unbounded: Iterable[Link]
+        self,
+        network: Network,
+        values: Mapping[Link, float],
+        relays: Iterable[Link],
+        unbounded: Iterable[Link],
+        *,
+        signs: Mapping[Link, int] | None = None,
+        noise: Iterable[Link] = (),
     ) -> None:
-        super().__init__(in_order(values))
-        self.network = network
+        super().__init__(network, values, self._measure, signs or {})
         self.relays = sorted(relays)
         self.unbounded = sorted(unbounded)
-
-    def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
-        """The influences as a table.
-
-        Parameters
-        ----------
-        names : bool
-            Follow each column of ids by one of names, such as `target_name`, safe to open in a spreadsheet.
-
-        Returns
-        -------
-        DataFrame
-            A row for each link, with the columns ``regulator``, ``target`` and ``influence``.
-        """
-        table = frame([(*link, value) for link, value in self.items()], columns=["regulator", "target", "influence"])
-        return with_names(table, self.network, names)
+        self._noise = frozenset(noise)  # the links whose values are rounding errors
 
     def _summary(self) -> Summary:
         return link_table(self)
-
-
-def mark_noise(influences: Influences, links: Iterable[Link]) -> None:
-    """Note in new Influences which of their values are rounding errors."""
-    influences._noise = frozenset(links)  # noqa: SLF001
 
 
 def noise_of(influences: Influences) -> frozenset[Link]:
@@ -135,6 +120,7 @@ def link_table(
         measures["strength"] = strengths
     by = by if by in measures else "influence"
     rows = [(*map(network.label, link), *(values[link] for values in measures.values())) for link in measures[by]]
-    remarks = relay_remarks(network, influences.relays) + unbounded_remarks(network, influences.unbounded)
+    remarks = relay_remarks(network, influences.relays, signs_of(influences))
+    remarks += unbounded_remarks(network, influences.unbounded)
     title = f"Links that touch the bulk, by {by}: {MEANINGS[by]}"
     return Summary(title, ["regulator", "target", *measures], rows, remarks)

@@ -8,7 +8,7 @@ at `x`. With everything evaluated at `(x, b*(x))`, let
 
 Then `m`, the bulk's distance from `b*`, gives three descriptions, which `memory.QuasiSteadyMemory` offers:
 
-    quasi-steady state     x′ = v                                                    simulate(memory=False)
+    quasi-steady state     x′ = v                                                    simulate(memory="none")
     self-consistent        x′ = v + F m,   m′ = c + K m                              simulate
     memory function        M(x, τ) = F(φ_τ) U(τ) c(x),   U′ = K(φ_τ) U,   U(0) = I   function
 

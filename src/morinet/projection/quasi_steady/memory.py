@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Summary, frame
 from morinet._types import Levels
 from morinet.dynamics.steady.search import require_autonomous
 from morinet.dynamics.system import System
@@ -16,6 +16,7 @@ from morinet.errors import ModelError, listing, warn
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import as_times
+from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
 from morinet.projection.quasi_steady.channels import ChannelValue, channel_values
 from morinet.projection.quasi_steady.held import HeldBulk
 from morinet.projection.quasi_steady.path import Local, Path
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _ROUNDING = 1e-9  # a level this far below zero, as a share of its scale, is zero
 
 
-class QuasiSteadyMemory(Displayed):
+class QuasiSteadyMemory(MemoryBase):
     """The subnetwork's dynamics far from a steady state. `Projector.project_quasi_steady` makes one.
 
     The bulk's quasi-steady state is where it would settle if the subnetwork were held still. The real bulk trails
@@ -54,9 +55,7 @@ class QuasiSteadyMemory(Displayed):
     def __init__(self, network: Network, subnetwork: Sequence[str]) -> None:
         require_autonomous(System(network))
         self._held = HeldBulk(network, subnetwork)
-        self.network = network
-        self.subnetwork = list(self._held.subnetwork)
-        self.bulk = list(self._held.bulk)
+        super().__init__(network, self._held.subnetwork, self._held.bulk)
 
     def bulk_state(self, levels: Levels | None = None) -> dict[str, float]:
         """Find where the bulk settles while the subnetwork is held still and every conserved total is kept.
@@ -94,7 +93,7 @@ class QuasiSteadyMemory(Displayed):
             )
         return dict(zip(self.bulk, path.nearest[path.b].tolist(), strict=True))
 
-    def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: bool = True) -> Trajectory:
+    def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: MemoryChoice = "full") -> Trajectory:
         """Solve the subnetwork's equations, with the self-consistent memory or without any.
 
         With it they are `x′ = v + F m` and `m′ = c + K m`, where `m` is the bulk's distance from its quasi-steady
@@ -106,8 +105,9 @@ class QuasiSteadyMemory(Displayed):
             Increasing times. The run starts at the first.
         initial : dict, optional
             Species -> level at the start.
-        memory : bool
-            If False, the bulk follows at once, which is the usual quasi-steady-state approximation `x′ = v`.
+        memory : {"full", "none"} or bool
+            With "none", the bulk follows at once, which is the usual quasi-steady-state approximation `x′ = v`.
+            True is "full", and False "none".
 
         Returns
         -------
@@ -119,18 +119,17 @@ class QuasiSteadyMemory(Displayed):
         >>> far = mn.Projector(mn.load("cross_repression"), ["g1Prot"]).project_quasi_steady()
         >>> far.simulate([0, 6], {"g1Prot": 10.0})["g1Prot"].round(2)
         array([10.  ,  1.19])
-        >>> far.simulate([0, 6], {"g1Prot": 10.0}, memory=False)["g1Prot"].round(2)
+        >>> far.simulate([0, 6], {"g1Prot": 10.0}, memory="none")["g1Prot"].round(2)
         array([10.  ,  1.13])
         """
-        if not isinstance(memory, bool | np.bool_):
-            raise ModelError(f"memory must be True or False, not {memory!r}.")
+        kind = memory_kind(memory, has_linear=False)
         path = Path(self._held, initial)
         times = as_times(times)
-        if memory:
+        if kind == "full":
             states, _ = path.follow(times, path.offset, _self_consistent)
         else:
             states, _ = path.follow(times, np.zeros(0), _without_memory)
-        return Trajectory(self.network, self.subnetwork, times, states[:, path.s])
+        return self._trajectory(times, states[:, path.s])
 
     def function(self, lags: ArrayLike, levels: Levels | None = None) -> dict[str, Array]:
         """The memory function `M(x, τ)`: the effect on each rate now of the subnetwork having been at `x` a lag τ ago.
@@ -156,6 +155,11 @@ class QuasiSteadyMemory(Displayed):
         >>> far.function([0, 2], {"g1Prot": 10.0})["g1Prot"].round(4)
         array([0.0233, 0.0065])
         """
+        if isinstance(levels, str):  # as in function(source, target)
+            raise ModelError(
+                "The quasi-steady memory depends on the whole subnetwork's levels, so it has no function from one "
+                "source to one target. Call function(lags, levels), or use Projector.project or project_along."
+            )
         path = Path(self._held, levels)
         lags = as_times(np.atleast_1d(lags))
         if lags[0] < 0:

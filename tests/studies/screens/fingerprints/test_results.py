@@ -47,6 +47,7 @@ MAKERS = {
     mn.PathMemory: along,
     mn.PathMemoryFunction: lambda n: along(n).function("g1Prot", "g1Prot"),
     mn.QuasiSteadyMemory: lambda n: mn.Projector(network(), [f"g{n}Prot"]).project_quasi_steady(),
+    mn.Ranking: lambda n: memory(n).links(),
     mn.Robustness: lambda n: mn.robustness(network(), ("g1Prot", "g2Prot"), "w1", [n]),
     mn.Scan: lambda n: mn.scan(network(), "w1", [1, 2], ["g1Prot"], order=n, all_states=False),
     mn.SteadyState: lambda n: mn.steady_state(mn.load("toggle"), {"A": 1.5, "B": n}),
@@ -59,6 +60,11 @@ each_kind = pytest.mark.parametrize("kind", MAKERS, ids=lambda kind: kind.__name
 @functools.cache
 def made(kind, n=1):
     return MAKERS[kind](n)
+
+
+class Holder(Displayed):
+    def __init__(self, held):
+        self.held = held
 
 
 def digests(value):
@@ -157,6 +163,30 @@ def test_a_screen_resumes_after_the_result_that_it_holds_was_used(tmp_path):
     assert list(run(used)["value"]) == [2]
     with pytest.raises(mn.ModelError, match=r"These differ: analysis\.held\."):
         run(memory(2))
+
+
+@pytest.mark.parametrize(
+    "holding",
+    [lambda links: links, lambda links: [links, links], lambda links: links.get, Holder],
+    ids=["alone", "twice", "by a method", "within a result"],
+)
+def test_a_ranking_counts_as_the_dict_that_checkpoints_know(holding):
+    for ranking in (made(mn.Ranking), made(mn.LimitCycle).links()):
+        assert digests(holding(ranking)) == digests(holding(dict(ranking)))
+
+
+def test_rankings_keep_the_digests_that_checkpoints_hold():
+    """The model is linear, so that its strengths are exact."""
+    builder = mn.NetworkBuilder()
+    builder.species("x", decay=2)
+    builder.species("b", decay=1)
+    builder.reaction("-> b", "x")
+    builder.reaction("-> x", "b")
+    links = mn.Projector(builder.build(), ["x"]).project({"x": 0, "b": 0}, order=1).links()
+    assert links == {("b", "x"): 1, ("x", "b"): 1}
+    assert digests(links) == {"held": "cc452c43a8cba6fd"}
+    influences = mn.Influences(mn.load("toggle"), {("A", "B"): 0.5}, [], [])
+    assert digests(influences.to_dataframe) == {"held": "741d888e559b495e", "held.self": "f52c3539833dc940"}
 
 
 def test_a_projector_keeps_the_digests_that_checkpoints_hold():

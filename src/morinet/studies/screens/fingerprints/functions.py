@@ -22,10 +22,11 @@ from typing import Any, TypeAlias
 import numpy as np
 import symengine as se
 
+from morinet.dynamics.ranking import Ranking
 from morinet.model.equations import Equations
 from morinet.model.network import Network
 from morinet.studies.screens.fingerprints.networks import canonical_formula, network_digest
-from morinet.studies.screens.fingerprints.results import counts, is_result, public_content
+from morinet.studies.screens.fingerprints.results import counted_type, counts, is_result, public_content
 
 # A name and an object. One with a name gets a digest of its own, so that a refusal can say what differs.
 _Member: TypeAlias = tuple[str | None, object]
@@ -40,6 +41,9 @@ _MOST_NAME_DEPTH = 5
 _DIGEST_LENGTH = 16  # hexadecimal digits: too many to agree by chance, and few enough to keep a header short
 _PICKLE_PROTOCOL = 4  # it is fixed, since Python's default changes between versions
 _PICKLE_PARTS = 5  # of what `__reduce_ex__` returns: the maker, its arguments, the state, list items and dict items
+
+# Checkpoints know these inherited methods by the name of a subclass.
+_NAMES_IN_CHECKPOINTS = {(Ranking.__module__, "Ranking.to_dataframe"): "Influences.to_dataframe"}
 
 _PLAIN = (type(None), bool, int, float, complex, str, bytes)
 _MORINET_FOLDER = str(Path(__file__).parents[3])
@@ -66,7 +70,7 @@ def function_digests(function: object, name: str) -> dict[str, str]:
             first_paths[id(value)] = path
             visited.append(value)
         summary, members = _describe(value)
-        hashes[path].update(ascii((type(value).__name__, summary, [key for key, _ in members])).encode())
+        hashes[path].update(ascii((counted_type(value).__name__, summary, [key for key, _ in members])).encode())
         for key, member in members:
             is_named = key is not None and path.count(".") < _MOST_NAME_DEPTH
             pending.append((f"{path}.{key}" if is_named else path, member))
@@ -98,7 +102,7 @@ def _describe_data(value: object) -> _Description | None:
             return None, _unnamed(sorted(value, key=repr))
         case list() | tuple() if type(value) in (list, tuple):
             return None, _unnamed(value)
-        case dict() | types.MappingProxyType() if type(value) in (dict, types.MappingProxyType):
+        case dict() | types.MappingProxyType() if counted_type(value) in (dict, types.MappingProxyType):
             if len(value) <= _MOST_NAMED_KEYS and all(isinstance(key, str) for key in value):
                 return None, list(value.items())
             return None, _unnamed(value.items())
@@ -141,7 +145,8 @@ def _describe_function(function: types.FunctionType) -> _Description:
     reached = _closure(function)
     if _is_library(module):
         # The closure still counts, because a library's decorator holds the user's function there.
-        return (_package(module), code.co_qualname), list(reached.items())
+        name = _NAMES_IN_CHECKPOINTS.get((module, code.co_qualname), code.co_qualname)
+        return (_package(module), name), list(reached.items())
 
     instructions = list(_instructions(code))
     variables = [step.argval for step in instructions if step.opname in ("LOAD_GLOBAL", "LOAD_NAME")]

@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from morinet._display import Displayed
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.steady.bifurcation import Bifurcations
 from morinet.dynamics.trajectory import Trajectory
 from morinet.model.definition import Provenance
@@ -32,9 +33,14 @@ _LATER_ATTRIBUTES = {(Trajectory, "firings"), (Provenance, "ending")}
 _DISPLAY_ATTRIBUTES = {(Provenance, "labels"), (Gene, "_label"), (Naming, "_reactions"), (Naming, "_inherited")}
 
 
+def counted_type(value: object) -> type:
+    """The class by which something counts. Checkpoints know the results of `links()` as plain dicts."""
+    return dict if type(value) is Ranking else type(value)
+
+
 def is_result(value: object) -> bool:
     """Whether something is a result. A Network and a Projector show themselves as results do, but users make those."""
-    return isinstance(value, Displayed) and not isinstance(value, Network | Projector)
+    return issubclass(counted_type(value), Displayed) and not isinstance(value, Network | Projector)
 
 
 def counts(owner: object, attribute: str) -> bool:
