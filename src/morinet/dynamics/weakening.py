@@ -19,8 +19,6 @@ from morinet.numerics.grouping import Sums, matches
 from morinet.numerics.linear_algebra.solvers import magnitudes
 from morinet.numerics.linear_algebra.triplets import Entries
 
-_CANCELLED = 1e-9  # a change of a total below this share of its terms is rounding error
-
 
 class _Terms(NamedTuple):
     """The processes that are single terms of a law."""
@@ -110,7 +108,7 @@ def _leaking_fluxes(system: System, x: Array) -> Mask:
     totals = system.laws.chart(x).totals
     changes = totals @ system.stoichiometry
     sizes = magnitudes(totals) @ magnitudes(system.stoichiometry)
-    return (magnitudes(changes) > _CANCELLED * sizes).sum(axis=0) > 0
+    return (magnitudes(changes) > 1e-9 * sizes).sum(axis=0) > 0  # a smaller change is rounding error
 
 
 def _terms_as_processes(system: System, is_chosen: Mask) -> _Terms:

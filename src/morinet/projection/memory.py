@@ -267,7 +267,7 @@ class Memory(MemoryBase):
         Parameters
         ----------
         relative : bool
-            Measure deviations as shares of the steady state, so that units do not matter.
+            Measure deviations as fractions of the steady state, so that units do not matter.
 
         Returns
         -------
@@ -317,7 +317,7 @@ class Memory(MemoryBase):
         Parameters
         ----------
         tolerance : float
-            The largest change allowed in the response to a kick, as a share of that kick.
+            The largest change allowed in the response to a kick, as a fraction of that kick.
 
         Returns
         -------

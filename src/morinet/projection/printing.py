@@ -10,13 +10,12 @@ from morinet.numerics.arrays import Array
 from morinet.projection.numbering import Numbering
 from morinet.projection.observables import Observable
 from morinet.projection.projection import Projection
-from morinet.projection.rounding import Shown, Sizes, shown_sum
+from morinet.projection.rounding import Shown, Sizes, denoised_sum
 from morinet.projection.term import Term, whole_terms
 
 _Row: TypeAlias = tuple[object, ...]
 
-_MOST_CHANNELS = 3  # of one function in the table; the rest share a row
-_BULK_NAMED = 6  # species in the table's title
+_MAX_CHANNELS = 3  # of one function in the table; the rest share a row
 _LATEX_SPECIAL = "&%$#_{}"  # a backslash makes each of these plain
 _LATEX_WORDS = {
     "\\": r"\textbackslash{}",
@@ -30,13 +29,13 @@ _LATEX_WORDS = {
 
 def summary(projection: Projection) -> Summary:
     """A row for each term that is not zero, with its main channels below it."""
-    # Quadratic channels of a large bulk each need a reduction of their own, which is too slow for a glance.
+    # Quadratic channels of a large bulk each need a reduction of their own, which is too slow for a summary.
     splits_all = projection.order == 1 or projection.kernels[1].is_exact
     has_plateau = False
     rows: list[_Row] = []
-    shown = Shown(projection)
+    rounding = Shown(projection)
     for term in whole_terms(projection).values():
-        rate, sizes = shown.rate(term.source, term.target), shown.sizes(term)
+        rate, sizes = rounding.rate(term.source, term.target), rounding.sizes(term)
         if not sizes.timescale:  # the function is zero
             if rate:
                 rows.append((term.label, rate, "", "", ""))
@@ -44,7 +43,7 @@ def summary(projection: Projection) -> Summary:
         rows.append((term.label, rate, *sizes))
         if splits_all or term.order == 1:
             channels = {projection.network.label(key): channel for key, channel in term.main_channels().items()}
-            rows += _channel_rows({name: shown.sizes(channel) for name, channel in channels.items()})
+            rows += _channel_rows({name: rounding.sizes(channel) for name, channel in channels.items()})
             if not term.response.lasts and any(channel.response.lasts for channel in channels.values()):
                 has_plateau = True
 
@@ -61,7 +60,7 @@ def summary(projection: Projection) -> Summary:
 def _title(projection: Projection) -> str:
     network, numbering = projection.network, projection.numbering
     subnetwork = listing(map(network.label, numbering.subnetwork))
-    bulk = listing(map(network.label, numbering.bulk), _BULK_NAMED)
+    bulk = listing(map(network.label, numbering.bulk), 6)
     return f"Memory of {subnetwork} in {network.name}, at order {projection.order}; bulk: {bulk}"
 
 
@@ -70,12 +69,12 @@ def _channel_rows(channels: dict[str, Sizes]) -> list[_Row]:
     if len(channels) == 1:
         return [(f"    memory all via {name}", "", "", "", "") for name in channels]
     rows: list[_Row] = [(f"    via {name}", "", *sizes) for name, sizes in channels.items()]
-    if len(channels) <= _MOST_CHANNELS + 1:
+    if len(channels) <= _MAX_CHANNELS + 1:
         return rows
-    others = list(channels.values())[_MOST_CHANNELS:]
-    amplitude = shown_sum([channel.amplitude for channel in others])
-    integral = shown_sum([channel.integral for channel in others])
-    return [*rows[:_MOST_CHANNELS], (f"    {len(others)} other channels together", "", amplitude, integral, "")]
+    others = list(channels.values())[_MAX_CHANNELS:]
+    amplitude = denoised_sum([channel.amplitude for channel in others])
+    integral = denoised_sum([channel.integral for channel in others])
+    return [*rows[:_MAX_CHANNELS], (f"    {len(others)} other channels together", "", amplitude, integral, "")]
 
 
 def text_equations(projection: Projection) -> str:
@@ -90,14 +89,14 @@ def text_equations(projection: Projection) -> str:
         return f"{factors[0]}²" if _is_square(source) else " ".join(factors)
 
     equations, levels, legend = [], [], []
-    shown = Shown(projection)
-    for target, terms in enumerate(_memory_terms(projection, shown)):
-        rates = shown.rates[target]
+    rounding = Shown(projection)
+    for target, terms in enumerate(_memory_terms(projection, rounding)):
+        rates = rounding.rates[target]
         parts = _rate_parts(projection, rates, lambda size, source: f"{size:.4g} {product(source)}")
         for term in terms:
             function = f"M[{cell(term.label)}]"
             parts.append(f"+ ∫ {function}(t - s) {product(term.source, '(s)')} ds")
-            amplitude, _, timescale = shown.sizes(term)
+            amplitude, _, timescale = rounding.sizes(term)
             legend.append(f"    {function}: amplitude {amplitude:.4g}, timescale {timescale:.4g}")
         equations.append(f"d {product((target,))}/dt =\n    " + _sum(parts, "\n    "))
         levels.append(f"    {product((target,))} = {name(target)} - {projection.levels[target]:.4g}")
@@ -115,10 +114,10 @@ def latex_equations(projection: Projection) -> str:
         return f"{factors[0]}^2" if _is_square(source) else r"\,".join(factors)
 
     equations, levels = [], []
-    shown = Shown(projection)
-    for target, terms in enumerate(_memory_terms(projection, shown)):
+    rounding = Shown(projection)
+    for target, terms in enumerate(_memory_terms(projection, rounding)):
         parts = _rate_parts(
-            projection, shown.rates[target], lambda size, source: rf"{_latex_number(size)}\,{product(source)}"
+            projection, rounding.rates[target], lambda size, source: rf"{_latex_number(size)}\,{product(source)}"
         )
         for term in terms:
             index = r"\cdot".join(map(name, term.source)) + rf"\to {name(target)}"
@@ -129,9 +128,9 @@ def latex_equations(projection: Projection) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(equations + levels) + "\n\\end{aligned}"
 
 
-def _memory_terms(projection: Projection, shown: Shown) -> list[list[Term]]:
+def _memory_terms(projection: Projection, rounding: Shown) -> list[list[Term]]:
     """For each target, the memory terms that are not zero."""
-    terms = [term for term in whole_terms(projection).values() if shown.sizes(term).timescale]
+    terms = [term for term in whole_terms(projection).values() if rounding.sizes(term).timescale]
     return [[term for term in terms if term.target == i] for i in range(projection.blocks.subnetwork_size)]
 
 

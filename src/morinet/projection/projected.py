@@ -12,11 +12,6 @@ from morinet.numerics.integration import Integrator, Stalled
 from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.observables import Observable
 
-_RTOL = 1e-10  # far below the error of the expansion, even for the small kicks that measure its order
-_ATOL = 1e-11  # as a share of each variable's scale
-_BUDGET = 3e5  # evaluations; equations that need more are diverging
-_OFF_ROUND = 1.618  # keeps a rate off the round values at which an eigenvalue may lie
-
 
 @dataclass(frozen=True)
 class ProjectedEquations:
@@ -94,9 +89,11 @@ def _integrate(equations: ProjectedEquations, start: Array, times: Array, scale:
         result[:, :n_s] += quadratic @ (is_first * y[second, None] + is_second * y[first, None])
         return result
 
-    atol = _ATOL * np.r_[scale, _memory_scales(equations, scale, times[-1] - times[0])]
+    # The tolerances are far below the error of the expansion, even for the small kicks that measure its order.
+    rtol, atol = 1e-10, 1e-11 * np.r_[scale, _memory_scales(equations, scale, times[-1] - times[0])]
+    max_evaluations = 3e5  # equations that need more are diverging
     try:
-        return Integrator(rate, jacobian, _BUDGET, is_dense=True).run(start, times, _RTOL, atol)
+        return Integrator(rate, jacobian, max_evaluations, is_dense=True).run(start, times, rtol, atol)
     except Stalled as stall:
         raise ModelError(
             f"The projected equations diverge near time {stall.time:.4g}: the start is too far from the steady "
@@ -107,7 +104,7 @@ def _integrate(equations: ProjectedEquations, start: Array, times: Array, scale:
 def _memory_scales(equations: ProjectedEquations, scale: Array, duration: float) -> Array:
     """For each memory variable, the size at which it can move the subnetwork by its `scale` within the run."""
     a, c = equations.a, equations.c
-    slow = _OFF_ROUND / duration
+    slow = 1.618 / duration  # off the round values at which an eigenvalue may lie
     fast = slow + np.abs(a).sum(axis=0).max(initial=0.0)
     rates = slow, math.sqrt(slow * fast), fast
     effects = sum(np.abs(np.linalg.solve(z * np.eye(len(a)) - a.T, c.T)) for z in rates)

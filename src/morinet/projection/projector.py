@@ -30,8 +30,6 @@ from morinet.projection.term import whole_terms
 
 Order: TypeAlias = Literal[1, 2]
 
-_FUNCTIONS_NAMED = 3  # in a warning
-
 
 def check_order(order: int) -> None:
     """Refuse an order that a user gives, unless it is 1 or 2."""
@@ -282,7 +280,7 @@ def _warn_if_lasting(projection: Projection) -> None:
         cause = f"products of deviations {'grow' if grows else 'persist'} at this {projection.state.stability} state"
         remedy = "The linear memory does decay, and order 1 gives it alone."
     behaviour = "grows with the lag" if grows else "does not decay"
-    labels = listing((term.label for term in lasting), _FUNCTIONS_NAMED)
+    labels = listing((term.label for term in lasting), 3)
     warn(
         f"The memory {behaviour} in {labels}, since {cause}. Such functions have no finite integral or timescale. "
         f"{remedy}"

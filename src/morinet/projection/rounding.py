@@ -18,10 +18,6 @@ from morinet.projection.observables import Coefficients, Observable, overlap
 from morinet.projection.projection import Projection
 from morinet.projection.term import Term
 
-_MOST_AREA = 4  # times peak · timescale. Half of a function's area lies within twice its mean lag
-_PER_OCTAVE = 2  # lags, for an area that need only have the right order of size
-_SUSPECT = 1e-6  # a channel's integral is tested only below this share of its area, since that takes its own system
-
 
 class Sizes(NamedTuple):
     """The measures of a memory function or a channel. The timescale is 0 only if the whole function is zero."""
@@ -80,14 +76,15 @@ class Shown:
         if not (sent and read and response.timescale):
             return Sizes(0.0, 0.0, 0.0)
         amplitude = denoised(overlap(sent, read), overlap(_absolute(sent), _absolute(read)))
-        most_area = _MOST_AREA * response.peak * response.timescale
-        if response.lasts or (term.route and abs(response.integral) > _SUSPECT * most_area):
+        max_area = 4 * response.peak * response.timescale  # half of the area lies within twice the mean lag
+        # A channel's integral is tested only if it is tiny, since that takes a system of its own.
+        if response.lasts or (term.route and abs(response.integral) > 1e-6 * max_area):
             return Sizes(amplitude, response.integral, response.timescale)
 
         system = self._system(term)
         terms = integral_terms(system)
-        if abs(response.integral) <= NOISE * most_area:  # its own lobes may cancel, too
-            lags = system.exponential.lags(_PER_OCTAVE)
+        if abs(response.integral) <= NOISE * max_area:  # its own lobes may cancel, too
+            lags = system.exponential.lags(2)  # to an octave; the area need only have the right order of size
             terms += float(np.trapezoid(np.abs(response(lags)), lags))
         integral = denoised(response.integral, terms)
         if not amplitude and not integral and vanishes(system, response.peak):
@@ -102,7 +99,7 @@ class Shown:
         return kernel.whole.model.entry(term.target, column).essential()
 
 
-def shown_sum(values: list[float]) -> float:
+def denoised_sum(values: list[float]) -> float:
     """The sum of some channels' measures. It is nan if they hold both infinities."""
     total = sum(values)
     return denoised(total, sum(map(abs, values))) if math.isfinite(total) else total
@@ -118,8 +115,8 @@ def _real_derivatives(system: System, x: Array, order: int) -> Monomials:
     arguments = system.arguments(x, 0.0).copy()
     direction = np.random.default_rng(0).standard_normal(len(arguments))
 
-    def entries(share: float) -> Array:
-        return table.assemble(system.entries, table.values(arguments * (1 + share * direction)))
+    def entries(step: float) -> Array:
+        return table.assemble(system.entries, table.values(arguments * (1 + step * direction)))
 
     derivatives = system.flux_derivatives(x, order)
     values = table.assemble(system.entries, derivatives)

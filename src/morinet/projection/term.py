@@ -23,8 +23,6 @@ from morinet.projection.projection import Projection
 
 ChannelKind: TypeAlias = Literal["entry", "exit", "observable"]
 
-_NEGLIGIBLE_CHANNEL = 1e-12  # as a share of the largest one: it is rounding error
-
 
 @dataclass(frozen=True, eq=False)
 class Term:
@@ -73,12 +71,12 @@ class Term:
     def main_channels(self) -> dict[str, "Term"]:
         """Entry species' id -> channel, for those that carry anything. A high peak or a large integral comes first."""
         channels = list(self.channels().items())
-        peaks = _shares_of_largest([channel.response.peak for _, channel in channels])
-        integrals = _shares_of_largest([channel.response.integral for _, channel in channels])
+        peaks = _relative_sizes([channel.response.peak for _, channel in channels])
+        integrals = _relative_sizes([channel.response.integral for _, channel in channels])
         importance = np.maximum(peaks, integrals)
         # The sum decides between the channel with the highest peak and the one with the largest integral.
         ranking = np.lexsort((-(peaks + integrals), -importance))
-        ranked = [channels[i] for i in ranking if importance[i] > _NEGLIGIBLE_CHANNEL]
+        ranked = [channels[i] for i in ranking if importance[i] > 1e-12]  # the others are rounding errors
         return {self.projection.numbering.ids[entry]: channel for (entry,), channel in ranked}
 
     def amplitude_without(self, regulator: int, target: int) -> float:
@@ -170,8 +168,8 @@ def _channel_integrals(projection: Projection, order: int, groups: list[list[Coe
         yield from integrals_of(projection.channels(order, group, kernel.outputs)).T.tolist()
 
 
-def _shares_of_largest(values: list[float]) -> Array:
-    """Each size as a share of the largest finite one. A value that is not finite counts as 1."""
+def _relative_sizes(values: list[float]) -> Array:
+    """Each size as a fraction of the largest finite one. A value that is not finite counts as 1."""
     sizes = np.abs(values)
     is_finite = np.isfinite(sizes)
     largest = sizes[is_finite].max(initial=0.0)

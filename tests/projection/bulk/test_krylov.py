@@ -14,7 +14,7 @@ LAGS = np.r_[0, np.geomspace(1e-3, 100, 8)]
 
 @pytest.fixture
 def always_reduce(monkeypatch):
-    monkeypatch.setattr(kernel, "MOST_EXACT", {1: 0, 2: 0})
+    monkeypatch.setattr(kernel, "MAX_EXACT", {1: 0, 2: 0})
 
 
 @pytest.mark.parametrize(("seed", "decades"), [(0, 1), (1, 5), (2, 5)])
@@ -49,7 +49,7 @@ def test_a_large_bulk_meets_its_tolerance_and_passes_the_kick_test(decades):
 
 
 def test_a_tolerance_out_of_reach_is_reported(monkeypatch):
-    monkeypatch.setattr(krylov, "_MOST_VECTORS", 12)
+    monkeypatch.setattr(krylov, "_MAX_VECTORS", 12)
     with pytest.warns(mn.ModelWarning, match="misses the tolerance"):
         assert mn.Projector(random_network(60), SUBNETWORK).project().error > 1e-7
 
@@ -123,7 +123,7 @@ def test_paths_that_short_bases_miss_are_found(case):
     assert blocks.error(blocks.ours(memory, np.linspace(0, 20, 81)), expected) < 1e-7
 
 
-@pytest.mark.parametrize(("case", "limit"), [(1, "_MOST_VECTORS"), (3, "_MOST_BULK")])
+@pytest.mark.parametrize(("case", "limit"), [(1, "_MAX_VECTORS"), (3, "_MAX_BULK")])
 def test_bases_too_short_for_a_path_are_reported(case, limit, monkeypatch):
     rates, order = list(HIDDEN_PATHS.values())[case]
     net = odes(rates)

@@ -25,7 +25,7 @@ def hubs(targets):
 @pytest.mark.parametrize(("targets", "is_shared"), [(2, False), (3, True)])
 def test_channels_equal_those_of_the_exact_bulk(monkeypatch, targets, is_shared):
     exact = hubs(targets).project()
-    monkeypatch.setitem(kernel.MOST_EXACT, 2, 0)
+    monkeypatch.setitem(kernel.MAX_EXACT, 2, 0)
     reduced = hubs(targets).project()
     assert (projection_of(reduced).shared_channels((1, 1), 0) is not None) == is_shared
     for key, function in exact.functions.items():
@@ -37,7 +37,7 @@ def test_channels_equal_those_of_the_exact_bulk(monkeypatch, targets, is_shared)
 
 
 def test_a_source_that_is_drowned_by_another_is_not_shared(monkeypatch):
-    monkeypatch.setitem(kernel.MOST_EXACT, 2, 0)
+    monkeypatch.setitem(kernel.MAX_EXACT, 2, 0)
     quadratic = projection_of(hubs(10).project()).kernels[1]
     parts = list(split(quadratic.inputs[0], 2).values())
     loud, faint = shared_parts(quadratic, [Source(parts, 1), Source(parts, 1e15)], quadratic.outputs[0], 1e-7)

@@ -11,8 +11,7 @@ from morinet.dynamics.cycles.floquet import Floquet
 from morinet.dynamics.cycles.origin import natural_origin
 from morinet.dynamics.cycles.shooting import Closed, close
 from morinet.dynamics.cycles.stretch import Stretch
-from morinet.dynamics.paths.path import Path, kick_error, linearise
-from morinet.dynamics.paths.sampling import run_through
+from morinet.dynamics.paths.path import Path, kick_error, linearise, run_through
 from morinet.numerics.arrays import Array, ComplexArray
 from morinet.numerics.linear_systems.monodromy import monodromy
 

@@ -10,8 +10,7 @@ from morinet.dynamics.cycles.drive import check_period, exact_period, pass_input
 from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.orbit import NotFree, Orbit, orbit_near
 from morinet.dynamics.cycles.stretch import LEAST_SWING, Return, Stretch
-from morinet.dynamics.paths.path import exact
-from morinet.dynamics.paths.sampling import FEWEST_STEPS
+from morinet.dynamics.paths.path import FEWEST_STEPS, exact
 from morinet.dynamics.simulation import explain_stall
 from morinet.dynamics.steady.settling import first_and_last_end
 from morinet.dynamics.system import System

@@ -9,8 +9,7 @@ import numpy as np
 
 from morinet.dynamics.course import Course
 from morinet.dynamics.cycles.floquet import Floquet, must_return
-from morinet.dynamics.paths.path import linearise
-from morinet.dynamics.paths.sampling import FEWEST_STEPS
+from morinet.dynamics.paths.path import FEWEST_STEPS, linearise
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.monodromy import rough_monodromy

@@ -6,11 +6,10 @@ The Jacobian is then a function of time. With `∂Φ/∂t = J_bb(t) Φ` and `Φ(
 
 On a constant solution this is Eq. (3) of the paper. Each module builds on those above it.
 
-    paths       the Path behind a cycle or a run that a user gives
-    kernel      `M(t, s)` for all `s`, from one backward run
-    mean        `M(t, t − lag)` averaged over the path, with its error
+    kernel      `M(t, s)` for all `s`, from one backward run of the adjoint equation
+    mean        `M(t, t − lag)` averaged over the path by adaptive quadrature, with its error
     influence   the memory that passes through each link
-    projection  the user's clock, and what is computed only once
+    projection  the user's path and clock, and what is computed only once
     function    PathMemoryFunction, the public face of one function
     memory      PathMemory, which `Projector.project_along` returns; start here
 """

@@ -20,13 +20,12 @@ from morinet.numerics.integration import Stalled
 from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.numerics.linear_systems.monodromy import monodromy
 from morinet.numerics.linear_systems.time_varying import VaryingSystem
-from morinet.projection.along.kernel import MONODROMY, Kernel
+from morinet.projection.along.kernel import MONODROMY_RTOL, Kernel
 from morinet.projection.links.ranking import Influences
 
 _MEANING = "the memory that passes through the link, per unit of time and in shares of each level's peak"
 PATH_INFLUENCE = LinkMeasure("path influence", PER_TIME, _MEANING, column="influence")
 LASTING = 1 - 1e-6  # a disturbance that one period multiplies by this, or by more, does not fade
-_LEAKY = 0.5  # a bulk in which one does not is given a leak, with which one period multiplies it by this
 
 
 class PathInfluences(Influences):
@@ -50,12 +49,12 @@ def path_influences(kernel: Kernel) -> Influences:
     path, count = kernel.path, len(kernel.subnetwork)
     loops, members = kernel.loops, np.r_[kernel.subnetwork, kernel.carriers]
     lasts = path.repeats and kernel.persistence >= LASTING
-    if lasts:
-        loops = loops.leaking(np.arange(count, loops.size), math.log(kernel.persistence / _LEAKY) / path.duration)
+    if lasts:  # the bulk is given a leak, with which a disturbance halves in each period
+        loops = loops.leaking(np.arange(count, loops.size), math.log(kernel.persistence / 0.5) / path.duration)
     times = path.states.cells.nodes.ravel()
     try:
-        followed = _responses(kernel, loops, times)
-        awaited = _responses(kernel, loops.adjoint, -times[::-1])[:, ::-1]
+        forward = _responses(kernel, loops, times)
+        adjoint = _responses(kernel, loops.adjoint, -times[::-1])[:, ::-1]
     except (Stalled, np.linalg.LinAlgError):
         raise ModelError(
             "The links cannot be ranked, since the memory grows beyond the range of numbers. Move the species that "
@@ -65,10 +64,10 @@ def path_influences(kernel: Kernel) -> Influences:
     links = PathLinks(path)
     in_peaks = (typical_levels(path.peaks) / path.scale)[kernel.subnetwork]
     in_model = np.zeros((len(times), len(path.scale)))
-    in_model[:, members] = np.tensordot(in_peaks, np.abs(followed), 1) * path.scale[members]
+    in_model[:, members] = np.tensordot(in_peaks, np.abs(forward), 1) * path.scale[members]
     sent = in_model[:, links.regulators]
     felt = np.zeros_like(sent)
-    for weights, peak in zip(awaited, in_peaks, strict=True):
+    for weights, peak in zip(adjoint, in_peaks, strict=True):
         in_model[:, members] = weights / (peak * path.scale[members])
         felt += np.abs(links.felt(in_model))
     values = path.states.cells.weights.ravel() @ (sent * felt) / path.duration
@@ -90,7 +89,7 @@ def _responses(kernel: Kernel, loops: VaryingSystem, times: Array) -> Array:
     held = loops.holding(count)
     starts = np.eye(held.size)[:, :count]
     if held.repeats and len(kernel.carriers):
-        matrix, basis = monodromy(held, MONODROMY)[count:], kernel.free_directions
+        matrix, basis = monodromy(held, MONODROMY_RTOL)[count:], kernel.free_directions
         kept = basis.T @ matrix[:, count:] @ basis
         starts[count:] = basis @ np.linalg.solve(np.eye(len(kept)) - kept, basis.T @ matrix[:, :count])
     return np.array([held.run(start, held.start, times, LINEAR_RTOL, LINEAR_ATOL) for start in starts.T])

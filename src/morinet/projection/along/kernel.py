@@ -1,7 +1,7 @@
 """The two-time memory `M(t, s) = J_sb(t) Φ(t, s) J_bs(s)`.
 
-For one target and one time `t`, the row `w(s) = J_sb(t) Φ(t, s)` obeys `−w′ = w J_bb(s)`. So one backward run gives the
-memory at all earlier times, for every source and every entry channel.
+For one target and one time `t`, the row `w(s) = J_sb(t) Φ(t, s)` obeys the adjoint equation `−w′ = w J_bb(s)`. So one
+backward run gives the memory at all earlier times, for every source and every entry channel.
 """
 
 import math
@@ -21,13 +21,7 @@ from morinet.numerics.linear_algebra.graphs import on_paths, reachable
 from morinet.numerics.linear_systems.monodromy import UNCHANGED, kept_totals, monodromy
 from morinet.numerics.linear_systems.time_varying import VaryingSystem
 
-MONODROMY = 1e-8  # the tolerance of that matrix, for the bulk
-_USUAL_RATE = 100  # times one over the length of the path. A far greater one belongs to a fast reaction
-_ROUGH = 1e-5  # the tolerance of the run that tells whether the bulk is unstable
-_GROWN = 10  # it is, if a disturbance grows by this factor in each half of the run
-_CELLS_IN_FIRST_PART = 100  # of a backward run, which are about two oscillations
-_PART_GROWTH = 2  # each further part ends this many times as far back
-_NOTHING_LEFT = 1e-2  # it stops below this share of its absolute tolerance
+MONODROMY_RTOL = 1e-8  # of the bulk's monodromy matrix
 
 
 class Reading(NamedTuple):
@@ -105,8 +99,8 @@ class Kernel:
         start[self._place[self.exits[is_read]]] = self._read.entries_at(np.array(time))[is_read]
         if not start.any() or not len(lags):
             return np.zeros((len(lags), len(self._sends)))
-        # A fast reaction makes `w` start far above the level at which it goes on.
-        size = min(np.abs(start).max(), _USUAL_RATE / self.path.duration)
+        # A fast reaction makes `w` start far above the level at which it goes on, which is that of the slow rates.
+        size = min(np.abs(start).max(), 100 / self.path.duration)
         try:
             rows = self._run_back(start, time, lags, rtol, atol * size)
         except Stalled:
@@ -119,11 +113,11 @@ class Kernel:
         return rows[:, places] * self._sent.entries_at(time - lags) * units
 
     def _run_back(self, row: Array, time: float, lags: Array, rtol: float, atol: float) -> Array:
-        """`w` at some lags. It goes in ever longer parts, and stops once nothing is left."""
+        """`w` at some lags. It goes in parts that double, and stops once it is far below `atol`."""
         rows = np.zeros((len(lags), len(row)))
         done, reached = 0, 0.0
-        while done < len(lags) and np.abs(row).max() > _NOTHING_LEFT * atol:
-            goal = max(_PART_GROWTH * reached, self._first_part)
+        while done < len(lags) and np.abs(row).max() > 1e-2 * atol:
+            goal = max(2 * reached, self._first_part)
             until = max(int(np.searchsorted(lags, goal, "right")), done + 1)
             rows[done:until] = self._bulk.adjoint.run(row, reached - time, lags[done:until] - time, rtol, atol)
             row, done, reached = rows[until - 1], until, float(lags[until - 1])
@@ -132,19 +126,20 @@ class Kernel:
     @cached_property
     def _first_part(self) -> float:
         cells = self.path.states.cells
-        return self.path.duration * min(1.0, _CELLS_IN_FIRST_PART / len(cells))
+        return self.path.duration * min(1.0, 100 / len(cells))  # so many cells are about two oscillations
 
     @cached_property
     def grows(self) -> bool:
-        """Whether a disturbance of the held bulk does, all through a run that does not repeat."""
+        """Whether a disturbance of the held bulk grows tenfold in each half of a run that does not repeat."""
         if not len(self.carriers):
             return False
         start, lags = np.ones(len(self.carriers)), self.path.duration * np.array([0.5, 1.0])
+        rtol = 1e-5  # only the order of size matters
         try:
-            half, whole = np.abs(self._run_back(start, self.path.end, lags, _ROUGH, _ROUGH**2)).max(axis=1)
+            half, whole = np.abs(self._run_back(start, self.path.end, lags, rtol, rtol**2)).max(axis=1)
         except Stalled:
             return True
-        return bool(half > _GROWN and whole > _GROWN * half)
+        return bool(half > 10 and whole > 10 * half)
 
     def transform(self, source: int, leak: float, periods: int) -> Array:
         """For each target, the mean over the path of `∫ M(t, s) exp(−leak (t − s)) ds`, from one forward run.
@@ -167,7 +162,7 @@ class Kernel:
 
     @cached_property
     def _monodromy(self) -> Array:
-        return monodromy(self._bulk, MONODROMY)
+        return monodromy(self._bulk, MONODROMY_RTOL)
 
     @cached_property
     def free_directions(self) -> Array:
@@ -177,7 +172,7 @@ class Kernel:
 
     @cached_property
     def persistence(self) -> float:
-        """The factor by which one period of a cycle multiplies the most lasting disturbance of the held bulk."""
+        """The size of the held bulk's largest Floquet multiplier, on a cycle."""
         if not len(self.carriers):
             return 0.0
         if not np.isfinite(self._monodromy).all():

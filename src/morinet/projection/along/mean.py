@@ -1,13 +1,15 @@
 """The mean memory: `M(t, t − lag)` averaged over the times `t` of a path.
 
-It is integrated over panels of time, with one backward run for each node, and tabulated as polynomials in the lag. On
-a run that does not repeat, a lag counts only from the time at which it no longer reaches back past the start.
+It is integrated by adaptive quadrature over panels of time, with one backward run for each node, and tabulated as
+polynomials in the lag. On a run that does not repeat, a lag counts only from the time at which it no longer reaches
+back past the start.
 
 Three things make up its error. A cruder rule shows that of the panels, and the polynomials' last terms show theirs.
 Both could miss a brief pulse, so the table is also compared with `Kernel.transform`, which uses neither.
 """
 
 import math
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -17,35 +19,40 @@ from morinet.numerics.linear_algebra.scales import ladder
 from morinet.numerics.piecewise import Cells, Piecewise, weights_from
 from morinet.projection.along.kernel import Kernel, Reading
 
-_RTOL = 1e-8  # of each backward run
-_ATOL = 1e-9  # as a share of its start. It may be this coarse, since errors count against the function's peak
-_MOST_PANELS = 130  # that are computed for one table, besides one for each cell of the path. Each takes nine runs
 
-# The first panels
-_FEWEST_PANELS = 8
-_CELLS_IN_PANEL = 8  # at most, of the path's own, which are narrow wherever something happens quickly
+@dataclass(frozen=True)
+class _Options:
+    """For the quadrature over time, and the table over the lag."""
 
-# The table
-_FADED = 0.03  # on a cycle it reaches until the most lasting disturbance has shrunk to this share of the tolerance,
-_FEWEST_PERIODS = 2  # and at least this far, since a signal may take a period to cross the bulk and then vanish,
-_MOST_PERIODS = 10  # but no further than this
-_PERIODS_IF_LASTING = 3  # and only this far if that does not shrink at all
-_GONE = 1e-14  # beyond its reach the memory is zero, if that disturbance has shrunk by this factor
-_LAG_RATIO = 2.0  # between the ends of one of its first cells, which so resolve every rate of decay
-_CELLS_IN_PERIOD = 8  # but there are at least so many in each period, or in the whole run
-_AT_A_KINK = 8  # a cell's error can be this many times its last terms, where the path has a jump
-_OF_RIPPLES = 0.35  # but they may hold this share of the panels' error, which is counted already
-_FINEST = 1e-5  # a cell is cut while its error exceeds this, and also the error of the panels
-_SLIVER = 1e-6  # a share of a length that counts as nothing
-_LAG_PARTS = 4  # into which it is cut
-_MOST_LAG_ROUNDS = 4
+    # Each backward run
+    rtol: float = 1e-8
+    atol: float = 1e-9  # relative to its start. It may be this coarse, since errors count against the function's peak
 
-_AREA_SHARE = 0.1  # an error counts against the function's peak, or against its area spread over this share of the lag
-_NEGLIGIBLE = 1e-5  # a function below this share of its target's largest is judged by that share
-_FORGOTTEN = 14.0  # the check's leak wipes out a disturbance by this many factors of e within the table's reach
-_TAIL = 0.2  # a function has faded if this last share of the table holds
-_IN_TAIL = 2e-3  # no more than this share of its area
-_FINE_PARTS = 8  # cells are cut into so many for integrals of a function's size, which has kinks at its zeros
+    # The panels of time
+    min_panels: int = 8
+    max_panels: int = 130  # that are computed for one table, besides one for each cell of the path. Each is nine runs
+    max_cells_in_panel: int = 8  # of the path's own, which are narrow wherever something happens quickly
+    length_rtol: float = 1e-6  # a fraction of a length that counts as nothing
+
+    # The table's reach on a cycle
+    min_periods: int = 2  # a signal may take a period to cross the bulk and then vanish
+    max_periods: int = 10
+    periods_if_lasting: int = 3  # where some disturbance does not shrink at all
+    tail_fraction: float = 0.2  # a function has faded if this last part of the table holds
+    max_tail_area: float = 2e-3  # no more than this fraction of its area
+
+    # The table's cells
+    lag_ratio: float = 2.0  # between the ends of one of the first cells, which so resolve every rate of decay
+    min_cells: int = 8  # in each period, or in the whole run
+    table_rtol: float = 1e-5  # a cell is cut while its error exceeds this, and also the error of the panels
+    parts: int = 4  # into which it is cut
+    max_refinements: int = 4
+    fine_parts: int = 8  # of each cell, for integrals of a function's size, which has kinks at its zeros
+
+    negligible: float = 1e-5  # a function below this fraction of its target's largest is judged by that fraction
+
+
+_OPTIONS = _Options()
 
 
 class _Panel(NamedTuple):
@@ -75,18 +82,20 @@ class Mean:
         self._periods = _periods(kernel, tolerance)
         self.reach = kernel.path.duration * self._periods
         self._spans = _first_spans(kernel)
-        self._panels_left = _MOST_PANELS + len(kernel.path.states.cells)
+        self._panels_left = _OPTIONS.max_panels + len(kernel.path.states.cells)
         cells = _first_lag_cells(kernel, self.reach)
-        for _ in range(_MOST_LAG_ROUNDS):
+        for _ in range(_OPTIONS.max_refinements):
             of_panels, last_terms = self._integrate(cells, tolerance)
             # Errors of the panels ripple the mean, and finer cells would only follow those ripples.
             ripples = of_panels.reshape(len(cells), -1).max(axis=1)
-            of_table = np.maximum(last_terms, _AT_A_KINK * (last_terms - _OF_RIPPLES * ripples))
-            is_rough = of_table > np.maximum(min(_FINEST, tolerance), ripples)
-            is_worth_it = of_table.max() > tolerance or of_panels.max() < _FINEST
+            # Where the path has a jump, a cell's error can be eight times its last terms. About a third of the panels'
+            # error may be in those, and that is counted already.
+            of_table = np.maximum(last_terms, 8 * (last_terms - 0.35 * ripples))
+            is_rough = of_table > np.maximum(min(_OPTIONS.table_rtol, tolerance), ripples)
+            is_worth_it = of_table.max() > tolerance or of_panels.max() < _OPTIONS.table_rtol
             if not (is_rough.any() and is_worth_it) or self._panels_left < 0:
                 break
-            cells = cells.split(np.where(is_rough, _LAG_PARTS, 1))
+            cells = cells.split(np.where(is_rough, _OPTIONS.parts, 1))
         self.error = max(float(of_panels.max()), float(of_table.max()), self._transform_error())
 
     def _integrate(self, cells: Cells, tolerance: float) -> tuple[Array, Array]:
@@ -111,8 +120,8 @@ class Mean:
         (beyond,) = (lags > self.reach).nonzero()
         if beyond.size:
             values[beyond] = 0.0
-            periods = lags[beyond] / self._kernel.path.duration - _FEWEST_PERIODS
-            beyond = beyond[min(self._kernel.persistence, 1.0) ** periods > _GONE]
+            periods = lags[beyond] / self._kernel.path.duration - _OPTIONS.min_periods
+            beyond = beyond[min(self._kernel.persistence, 1.0) ** periods > 1e-14]  # at all others, nothing is left
             far, place = np.unique(lags[beyond], return_inverse=True)
             values[beyond] = np.sum([self._panel(*span, far).integral for span in self._spans], axis=0)[place]
         return values
@@ -124,15 +133,15 @@ class Mean:
             firsts, lengths = np.full(len(lags), -1.0), np.full(len(lags), path.duration)
         else:
             # The longest lag fits only at the very end, where its mean is the limit of those before it.
-            lengths = np.maximum(path.duration - lags, _SLIVER * (high - low))
+            lengths = np.maximum(path.duration - lags, _OPTIONS.length_rtol * (high - low))
             firsts = np.clip(2 * (path.end - lengths - low) / (high - low) - 1, -1.0, 1.0)
         count = np.count_nonzero(firsts < 1)
         times = Cells(np.array([low]), np.array([high])).nodes[0]
         values = np.zeros((len(times), len(lags), len(kernel.sources)))
         for row, time in zip(values, times.tolist(), strict=True):
-            row[:count] = kernel.history(self._reading, time, lags[:count], _RTOL, _ATOL)
-        shares = ((high - low) / (2 * lengths))[:, None]
-        fine, crude = (np.einsum("ln,nls->ls", weights_from(firsts, step), values) * shares for step in (1, 2))
+            row[:count] = kernel.history(self._reading, time, lags[:count], _OPTIONS.rtol, _OPTIONS.atol)
+        factors = ((high - low) / (2 * lengths))[:, None]
+        fine, crude = (np.einsum("ln,nls->ls", weights_from(firsts, step), values) * factors for step in (1, 2))
         return _Panel(low, high, fine, fine - crude)
 
     def _tabulate(self, cells: Cells, panels: list[_Panel]) -> tuple[Array, Array]:
@@ -149,19 +158,21 @@ class Mean:
         cells = self.table.cells
         lags, heights = cells.nodes.reshape(-1, 1), np.abs(self.table.samples).reshape(cells.nodes.size, -1)
         areas = cells.weights.ravel() @ heights @ self._by_source
-        sizes = np.minimum((heights @ self._by_source).max(axis=0), areas / (_AREA_SHARE * lags + TINY**0.5))
+        # The function's peak, or its area spread over a tenth of the lag.
+        sizes = np.minimum((heights @ self._by_source).max(axis=0), areas / (0.1 * lags + TINY**0.5))
         scale = self._kernel.path.scale[self._kernel.subnetwork]
-        return np.maximum(sizes, _NEGLIGIBLE * (sizes * scale).max(axis=1, keepdims=True) / scale) + TINY
+        return np.maximum(sizes, _OPTIONS.negligible * (sizes * scale).max(axis=1, keepdims=True) / scale) + TINY
 
     def _transform_error(self) -> float:
         kernel, path = self._kernel, self._kernel.path
         if self._reading.exit is not None or not self.table.samples.any():
             return 0.0
-        cells = self.table.cells.split(np.full(len(self.table.cells), _FINE_PARTS))
+        cells = self.table.cells.split(np.full(len(self.table.cells), _OPTIONS.fine_parts))
         lags = cells.nodes.ravel()
         if path.repeats:
             periods = self._periods
-            leak = max(_FORGOTTEN + periods * math.log(max(kernel.persistence, TINY)), 0.0) / self.reach
+            # The leak shrinks any disturbance by exp(−14) within the table's reach.
+            leak = max(14.0 + periods * math.log(max(kernel.persistence, TINY)), 0.0) / self.reach
             weights = cells.weights.ravel() * np.exp(-leak * lags)
         else:
             periods, leak = 0, 0.0
@@ -171,7 +182,8 @@ class Mean:
         target = kernel.subnetwork.tolist().index(self._reading.target)
         expected = np.array([kernel.transform(source, leak, periods)[target] for source in kernel.subnetwork.tolist()])
         scale = path.scale[kernel.subnetwork]
-        return float(np.max(np.abs(found - expected) / np.maximum(areas, _NEGLIGIBLE * (areas * scale).max() / scale)))
+        sizes = np.maximum(areas, _OPTIONS.negligible * (areas * scale).max() / scale)
+        return float(np.max(np.abs(found - expected) / sizes))
 
 
 class Shape(NamedTuple):
@@ -187,7 +199,7 @@ class Shape(NamedTuple):
 def shape_of(mean: Mean, weights: Array) -> Shape:
     """The measures of some sum of the sends."""
     table = Piecewise(mean.table.cells, mean.table.samples @ weights[:, None])
-    cells = table.cells.split(np.full(len(table.cells), _FINE_PARTS))
+    cells = table.cells.split(np.full(len(table.cells), _OPTIONS.fine_parts))
     lags = cells.nodes.ravel()
     values = table(lags)[:, 0]
     parts = cells.weights.ravel() * np.abs(values)
@@ -198,7 +210,7 @@ def shape_of(mean: Mean, weights: Array) -> Shape:
     near = np.linspace(lags[max(highest - 2, 0)], lags[min(highest + 2, len(lags) - 1)], len(lags))
     peak_lag = float(near[np.argmax(np.abs(table(near)))])
     peak = float(table(peak_lag)[0])
-    if parts[lags > (1 - _TAIL) * mean.reach].sum() > _IN_TAIL * area:
+    if parts[lags > (1 - _OPTIONS.tail_fraction) * mean.reach].sum() > _OPTIONS.max_tail_area * area:
         return Shape(math.nan, math.nan, area, peak, peak_lag)
     return Shape(float(table.integrals[0]), float(parts @ lags) / area, area, peak, peak_lag)
 
@@ -208,25 +220,27 @@ def _periods(kernel: Kernel, tolerance: float) -> int:
     if not kernel.path.repeats:
         return 1
     if kernel.persistence >= 1:
-        return _PERIODS_IF_LASTING
-    needed = math.log(_FADED * min(tolerance, _IN_TAIL)) / math.log(max(kernel.persistence, TINY))
-    return min(max(math.ceil(needed), _FEWEST_PERIODS), _MOST_PERIODS)
+        return _OPTIONS.periods_if_lasting
+    faded = 0.03 * min(tolerance, _OPTIONS.max_tail_area)  # to which the most lasting disturbance must shrink
+    needed = math.log(faded) / math.log(max(kernel.persistence, TINY))
+    return min(max(math.ceil(needed), _OPTIONS.min_periods), _OPTIONS.max_periods)
 
 
 def _first_lag_cells(kernel: Kernel, reach: float) -> Cells:
-    shortest = min(1 / kernel.fastest_rate, reach / _LAG_RATIO)
-    cells = Cells.between(np.r_[0.0, ladder(shortest, reach, _LAG_RATIO)])
-    return cells.split(np.ceil(cells.widths * _CELLS_IN_PERIOD / kernel.path.duration).astype(np.intp))
+    shortest = min(1 / kernel.fastest_rate, reach / _OPTIONS.lag_ratio)
+    cells = Cells.between(np.r_[0.0, ladder(shortest, reach, _OPTIONS.lag_ratio)])
+    return cells.split(np.ceil(cells.widths * _OPTIONS.min_cells / kernel.path.duration).astype(np.intp))
 
 
 def _first_spans(kernel: Kernel) -> list[tuple[float, float]]:
     """Panels that hold no gap, and that are narrow where the path's own cells are."""
     cells, duration = kernel.path.states.cells, kernel.path.duration
+    max_width = (1 + _OPTIONS.length_rtol) * duration / _OPTIONS.min_panels
     spans = []
     first = 0
     for cell in range(1, len(cells) + 1):
-        is_full = cell == len(cells) or cell - first == _CELLS_IN_PANEL or cells.lows[cell] > cells.highs[cell - 1]
-        if is_full or cells.highs[cell] - cells.lows[first] > (1 + _SLIVER) * duration / _FEWEST_PANELS:
+        is_last = cell == len(cells) or cells.lows[cell] > cells.highs[cell - 1]  # before the end or a gap
+        if is_last or cell - first == _OPTIONS.max_cells_in_panel or cells.highs[cell] - cells.lows[first] > max_width:
             spans.append((float(cells.lows[first]), float(cells.highs[cell - 1])))
             first = cell
     return spans

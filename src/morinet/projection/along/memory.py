@@ -22,8 +22,7 @@ from morinet.numerics.integration import as_times
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.influence import LASTING, path_influences
 from morinet.projection.along.kernel import Reading
-from morinet.projection.along.paths import checked_path
-from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm
+from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm, checked_path
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Numbering
 from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
@@ -31,8 +30,8 @@ from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
 if TYPE_CHECKING:
     import pandas
 
-_MOST_CHANNELS = 4  # of one function in the table
-_NAMED = 6  # species in the table's title, and jumps in a warning
+_MAX_CHANNELS = 4  # of one function in the table
+_MAX_LISTED = 6  # species in the table's title, and jumps in a warning
 
 
 class PathMemory(MemoryBase):
@@ -77,7 +76,7 @@ class PathMemory(MemoryBase):
         self._numbering = Numbering(network, subnetwork, [key for key in system.states if key not in subnetwork])
         self._projection = PathProjection(checked, places, tolerance)
         self.jumps = self._projection.jumps
-        for caveat in self._doubts():
+        for caveat in self._warnings():
             warn(caveat)
 
     @cached_property
@@ -93,7 +92,7 @@ class PathMemory(MemoryBase):
 
     @property
     def error(self) -> float:
-        """The larger of two measured errors, as a share of the size of what they concern.
+        """The larger of two measured errors, relative to the size of what they concern.
 
         One is how far the linear equations miss the effect of a real small kick to the full model. The other is that
         of the mean memory, which is checked against a separate run of the bulk.
@@ -257,7 +256,7 @@ class PathMemory(MemoryBase):
         table = frame(rows, columns=["source", "target", "channel" if channels else "rate", *Measures._fields])
         return with_names(table, self.network, names)
 
-    def _doubts(self) -> list[str]:
+    def _warnings(self) -> list[str]:
         """What a user must know before trusting the numbers."""
         projection, path = self._projection, self._projection.path
         caveats = []
@@ -267,9 +266,9 @@ class PathMemory(MemoryBase):
             causes += ["a law with a threshold"] if path.thresholds else []
             caveats.append(
                 f"Along this path, {' or '.join(causes)} makes the state jump, at time "
-                f"{listing((f'{time:.6g}' for time in self.jumps), _NAMED)}. The memory follows deviations of the bulk "
-                "across a jump. What a jump passes between the subnetwork and the bulk is only in the projected "
-                "equations."
+                f"{listing((f'{time:.6g}' for time in self.jumps), _MAX_LISTED)}. The memory follows deviations of "
+                "the bulk across a jump. What a jump passes between the subnetwork and the bulk is only in the "
+                "projected equations."
             )
         if path.repeats and projection.kernel.persistence >= LASTING:
             caveats.append(
@@ -301,7 +300,7 @@ class PathMemory(MemoryBase):
             along = f"along its cycle of period {self.path.period:.7g}"
         else:
             along = f"along a run from {self.path.times[0]:g} to {self.path.times[-1]:g}"
-        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _NAMED)
+        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _MAX_LISTED)
         return f"Mean memory of {subnetwork} in {self.network.name}, {along}; bulk: {bulk}"
 
     def _table(self) -> Summary:
@@ -318,15 +317,15 @@ class PathMemory(MemoryBase):
             if len(channels) == 1:
                 rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(HEADINGS))))
             else:
-                rows += [(f"    via {label(key)}", "", *part.shown) for key, part in channels[:_MOST_CHANNELS]]
-            if len(channels) > _MOST_CHANNELS:
-                rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
+                rows += [(f"    via {label(key)}", "", *part.shown) for key, part in channels[:_MAX_CHANNELS]]
+            if len(channels) > _MAX_CHANNELS:
+                rows.append((f"    and {len(channels) - _MAX_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
             has_unfaded |= any(math.isnan(part.shape.integral) for part in [term, *dict(channels).values()])
 
         remarks = [f"All are means over the path. Estimated error: {self.error:.1g}. Terms that are zero are left out."]
         if has_unfaded:
             remarks.append("A dash marks a function that has not faded within the run, or within ten periods.")
-        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._doubts()])
+        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._warnings()])
 
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:

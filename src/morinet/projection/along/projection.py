@@ -1,4 +1,4 @@
-"""What lies behind a PathMemory and its functions: the user's clock, the checks of times, and what is computed once."""
+"""What lies behind a PathMemory and its functions: the user's path and clock, and what is computed only once."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,19 +7,79 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from morinet.dynamics.paths.path import CheckedPath
-from morinet.errors import ModelError, finite, warn
+from morinet.dynamics.course import Course
+from morinet.dynamics.cycles.cycle import LimitCycle, path_of
+from morinet.dynamics.paths.path import CheckedPath, exact, kick_error, linearise
+from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import Trajectory
+from morinet.errors import ModelError, finite, listing, warn
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array, Indices
+from morinet.numerics.linear_algebra.scales import safe_levels, typical_levels
+from morinet.numerics.linear_algebra.solvers import magnitudes
 from morinet.numerics.linear_systems.rounding import denoised
 from morinet.projection.along.kernel import Kernel, Reading
 from morinet.projection.along.mean import Mean, Shape, shape_of
 
-_ROUNDING = 1e-9  # a time may lie outside a run by this share of its length
-_MOST_PERIODS = 200  # that a lag may last, each of which must be followed
-_NATURAL_LAGS = 401
-_VISIBLE = 0.005  # they reach as far as a function is above this share of its peak,
-_SHOWN_AREAS = (0.7, 0.999)  # but cover at least the first and at most the second share of its area
+_TIME_RTOL = 1e-9  # a time may lie outside a run by this fraction of its length
+_MAX_PERIODS = 200  # that a lag may last, each of which must be followed
+_REMEDY = "Get one from simulate(network, times) or limit_cycle(network)."
+
+
+def checked_path(network: Network, given: Trajectory) -> CheckedPath:
+    """The Path of a cycle or a run of this network."""
+    if not isinstance(given, Trajectory):
+        raise ModelError(
+            f"project_along takes a LimitCycle or a Trajectory, not {type(given).__name__}. {_REMEDY} "
+            "For a steady state, use project."
+        )
+    system = System(network)
+    _check_same_rates(system, given)
+    if isinstance(given, LimitCycle):
+        return path_of(given)
+    if len(given.times) < 2:
+        raise ModelError("This run has only one time, so nothing can be remembered along it. Simulate a longer one.")
+
+    first = given.values[0]
+    # The first levels are those after any events at the start, which must not act twice.
+    course = Course(system, first, given.times[0], rtol=1, atol=1).copy(first)
+    peaks = np.abs(given.values).max(axis=0)
+    course = exact(course, np.minimum(typical_levels(peaks), safe_levels(first)))
+    path = linearise(course, float(given.times[-1]))
+    gaps = np.abs(given.times[:, None] - np.array(path.jump_times)).min(axis=1, initial=np.inf)
+    misses = np.abs(path.levels(given.times) - given.values) / path.scale
+    # The two runs must agree, except beside a jump, where a slight delay looks large.
+    (wrong,) = (~(misses.max(axis=1) <= 1e-2) & (gaps > 1e-4 * path.duration)).nonzero()
+    if wrong.size:
+        row = wrong[0]
+        raise ModelError(
+            f"This run is not what {network.name} does from its first levels: {system.label(np.argmax(misses[row]))} "
+            f"differs at time {given.times[row]:g}. If it is chaotic, or was solved coarsely, simulate it again for a "
+            "shorter time or with a smaller rtol."
+        )
+    return CheckedPath(path, 0.0, kick_error(path, course))
+
+
+def _check_same_rates(system: System, given: Trajectory) -> None:
+    """A run of another Network object will do, if that has the same species, rates and events."""
+    if given.species != list(system.states):
+        missing = [system.network.label(key) for key in system.states if key not in given.species]
+        fault = f"lacks {listing(missing)}" if missing else "has other species than this network, or another order"
+        raise ModelError(f"This run {fault}. {_REMEDY}")
+    if given.network is system.network:
+        return
+    other, probes = System(given.network), 20
+    rows = np.linspace(0, len(given.times) - 1, probes).astype(int)
+    factors = np.random.default_rng(0).uniform(1, 2, (probes, system.size))  # they take the probes off a steady state
+    states = np.where(system.is_discrete, given.values[rows], factors * typical_levels(given.values[rows].max(axis=0)))
+    is_same = other.states == system.states and other.definition.events.keys() == system.definition.events.keys()
+    with np.errstate(all="ignore"):
+        for x, time in zip(states, given.times[rows], strict=True):
+            sizes = magnitudes(system.stoichiometry) @ np.abs(system.fluxes(x, time))
+            # Saving and loading a network changes its rates by less than this.
+            is_same = is_same and not np.any(np.abs(system.rate(x, time) - other.rate(x, time)) > 1e-9 * sizes)
+    if not is_same:
+        raise ModelError(f"This run belongs to another network, with other rates or other events. {_REMEDY}")
 
 
 class Measures(NamedTuple):
@@ -60,8 +120,8 @@ class PathProjection:
     @property
     def jumps(self) -> list[float]:
         """When a deviation jumps within that span."""
-        times = np.array(self.path.jump_times) - self.origin
-        return np.unique(times % self.path.duration if self.path.repeats else times).tolist()
+        path, times = self.path, np.array(self.path.jump_times)
+        return np.unique(path.phase(times, self.origin) if path.repeats else times - self.origin).tolist()
 
     def mean(self, reading: Reading) -> Mean:
         if reading not in self._means:
@@ -79,7 +139,7 @@ class PathProjection:
         path = self.path
         if path.repeats:
             return path.wrapped(float(times[0]), self.origin) + (times - times[0])
-        slack = _ROUNDING * path.duration
+        slack = _TIME_RTOL * path.duration
         if times[0] < path.start - slack or times[-1] > path.end + slack:
             outside = times[0] if times[0] < path.start - slack else times[-1]
             raise ModelError(
@@ -99,15 +159,15 @@ class PathProjection:
         """The longest that can be asked for at some time of the user's, or in the mean."""
         path = self.path
         if path.repeats:
-            return _MOST_PERIODS * path.duration
+            return _MAX_PERIODS * path.duration
         return path.duration if time is None else max(time - path.start, 0.0)
 
     def checked_lags(self, lags: Array, time: float | None = None) -> Array:
         longest, asked = self.longest_lag(time), lags.max(initial=0.0)
-        if asked <= longest + _ROUNDING * self.path.duration:
+        if asked <= longest + _TIME_RTOL * self.path.duration:
             return np.minimum(lags, longest)
         if self.path.repeats:
-            raise ModelError(f"The lag {asked:g} is over {_MOST_PERIODS} periods. Keep the lags below {longest:g}.")
+            raise ModelError(f"The lag {asked:g} is over {_MAX_PERIODS} periods. Keep the lags below {longest:g}.")
         raise ModelError(
             f"The lag {asked:g} reaches back past the start of the run at time {self.path.start:g}, before which "
             f"nothing is known. Keep the lags up to {longest:g}, or project along a run that starts earlier."
@@ -187,10 +247,11 @@ class PathTerm:
         cells = mean.table.cells
         heights = np.abs(mean.table.samples @ self._weights).ravel()
         areas = np.cumsum(cells.weights.ravel() * heights)
-        least, most = np.searchsorted(areas, np.array(_SHOWN_AREAS) * areas[-1])
-        last_visible = np.flatnonzero(heights >= _VISIBLE * heights.max())[-1]
-        last = cells.nodes.ravel()[np.clip(last_visible, least, most)] or self.projection.path.duration
-        return np.linspace(0, min(last, self.projection.longest_lag(time)), _NATURAL_LAGS)
+        # They reach as far as the function is visible beside its peak, but cover from 70% to 99.9% of its area.
+        earliest, latest = np.searchsorted(areas, np.array([0.7, 0.999]) * areas[-1])
+        last_visible = np.flatnonzero(heights >= 0.005 * heights.max())[-1]
+        last = cells.nodes.ravel()[np.clip(last_visible, earliest, latest)] or self.projection.path.duration
+        return np.linspace(0, min(last, self.projection.longest_lag(time)), 401)
 
     def channels(self, by: Literal["entry", "exit"]) -> dict[str, "PathTerm"]:
         kernel, ids = self.projection.kernel, self.projection.ids

@@ -12,7 +12,7 @@ from morinet.projection.observables import Coefficients, renumbered
 
 # The most bulk observables, by order, for which L^{B,B} is built. Its cost grows with their cube. A reduction is
 # dearer at order 2, so it pays later there.
-MOST_EXACT = {1: 300, 2: 1000}
+MAX_EXACT = {1: 300, 2: 1000}
 
 
 class Estimate(NamedTuple):
@@ -45,7 +45,7 @@ class Kernel:
         self._number = None if self._carrying.size == blocks.size else number.tolist()
         self._own_ends = self._translated(inputs, outputs)
         self._exact: ExactBulk | None = None
-        if count_observables(self._carrying, order) <= MOST_EXACT[order]:
+        if count_observables(self._carrying, order) <= MAX_EXACT[order]:
             self._exact = ExactBulk(self._carrying, order, *self._own_ends)
 
     @property

@@ -1,4 +1,4 @@
-"""A small stand-in for a large bulk, by rational Krylov projection.
+"""Model order reduction of a large bulk, by rational Krylov projection.
 
 `L^{B,B}` is never built. Its product observables are a symmetric matrix `X` with `X′ = J X + X Jᵀ`
 and `X_ss = 0`, and they drive the linear ones. First the bulk is projected onto two bases: `V` holds
@@ -10,9 +10,11 @@ agrees with direct solves.
 import itertools
 import math
 from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.exponential import MatrixExponential
@@ -22,32 +24,33 @@ from morinet.numerics.linear_systems.rational_krylov import Basis, spread_poles,
 from morinet.numerics.linear_systems.state_space import StateSpace
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.products import Products
-from morinet.projection.bulk.units import krylov_units
 from morinet.projection.bulk.verification import DirectCheck, ProductInput
 from morinet.projection.observables import Coefficients, overlap
 
-# The bases
-_MOST_VECTORS = 1200  # in the last basis, which becomes a dense matrix to exponentiate
-_MOST_BULK = 320  # in V and in W at order 2, where the work grows with the cube of their size
-_NEARLY_ALL = 0.8  # a basis that spans this share of the bulk is replaced by the species themselves
-_POLE_RATIO = 6  # between the poles of V and W
-_PRODUCT_POLE_RATIO = 15  # and of Z, whose every pole costs a solve for each product in S
-_SOLVE_TOLERANCE = 1e-11  # an inexact solve only tilts a basis a little, and the result is checked
+_MAX_VECTORS = 1200  # in the last basis, which becomes a dense matrix to exponentiate
+_MAX_BULK = 320  # in V and in W at order 2, where the work grows with the cube of their size
 
-# Their first sizes are those that random networks needed. Only the checks on the result are trusted.
-_FITTED_DIGITS = 7  # they are for this many digits, and are scaled to those that are asked for
-_LEAST_DIGITS = 3  # but smaller bases would save nothing
-_FIRST_STEPS = ((7, 1.9), (9.5, 3.3), (13, 5.6))  # for V, W and Z: a base, and more for each decade of rates
 
-# Their refinement
-_MOST_REFINEMENTS = 16  # by then the bases have grown thirtyfold
-_GROWTH = 1.25  # of the bases, from one refinement to the next
-_FAST_GROWTH = 1.6  # while the error is above:
-_FAR_OFF = 1e-3
-_LONG_PATH = 10  # bases that miss the direct solves by this many times their own change have overlooked a slow path
-_MUCH_SLOWER = 4  # feedback can make the bulk slower than any species; by this factor, and the poles must follow
-_PATIENCE = 3  # refinements over which an error must at least halve
-_ROUNDING_FLOOR = 1e-5  # if it does not and is below this, it is rounding error, which larger bases cannot mend
+@dataclass(frozen=True)
+class _Options:
+    """For the bases, and their refinement."""
+
+    max_span: float = 0.8  # a basis that spans more than this fraction of the bulk is replaced by the species
+    pole_ratio: float = 6  # between the poles of V and W
+    product_pole_ratio: float = 15  # and of Z, whose every pole costs a solve for each product in S
+    solve_rtol: float = 1e-11  # an inexact solve only tilts a basis a little, and the result is checked
+    # For V, W and Z: a base, and more for each decade of rates. Random networks needed these; only checks are trusted.
+    first_steps: tuple[tuple[float, float], ...] = ((7, 1.9), (9.5, 3.3), (13, 5.6))
+
+    max_refinements: int = 16  # by then the bases have grown thirtyfold
+    growth: float = 1.25  # of the bases, from one refinement to the next
+    fast_growth: float = 1.6  # while the error is above `large_error`
+    large_error: float = 1e-3
+    patience: int = 3  # refinements over which an error must at least halve
+    rounding_floor: float = 1e-5  # an error below this that does not is rounding, which larger bases cannot mend
+
+
+_OPTIONS = _Options()
 
 
 class _Steps(NamedTuple):
@@ -57,8 +60,8 @@ class _Steps(NamedTuple):
     observed: int
     products: int
 
-    def grown(self, factor: float, least: int) -> "_Steps":
-        return _Steps(*(math.ceil(max(count + least, factor * count)) for count in self))
+    def grown(self, factor: float, min_increase: int) -> "_Steps":
+        return _Steps(*(math.ceil(max(count + min_increase, factor * count)) for count in self))
 
 
 class _Reduced(NamedTuple):
@@ -78,12 +81,12 @@ def reduce_bulk(
     steps = _first_steps(fastest / slowest, tolerance)
     previous: StateSpace | None = None
     errors: list[float] = []
-    for _ in range(_MOST_REFINEMENTS):
-        poles = spread_poles(slowest, fastest, _POLE_RATIO)
+    for _ in range(_OPTIONS.max_refinements):
+        poles = spread_poles(slowest, fastest, _OPTIONS.pole_ratio)
         if previous is not None:
             # A refinement visits every pole. One that skipped some could change nothing, and pass for converged.
-            is_far_off = bool(errors) and errors[-1] > _FAR_OFF
-            steps = steps.grown(_FAST_GROWTH if is_far_off else _GROWTH, least=len(poles))
+            is_far_off = bool(errors) and errors[-1] > _OPTIONS.large_error
+            steps = steps.grown(_OPTIONS.fast_growth if is_far_off else _OPTIONS.growth, min_increase=len(poles))
         reduced = bulk.project(poles, steps, tolerance)
         if previous is not None:
             survey = reduced.model.survey()
@@ -92,13 +95,14 @@ def reduce_bulk(
             errors.append(max(change, missed))
             if errors[-1] <= tolerance:
                 return reduced.model, errors[-1]
-            if missed > max(_LONG_PATH * change, tolerance):
+            # Bases that miss the direct solves by far more than their own change have overlooked a slow path.
+            if missed > max(10 * change, tolerance):
                 slowest = min(slowest, transit_rate(bulk.matrix))
         if _has_stalled(errors):
-            return reduced.model, max(errors[-_PATIENCE:])
+            return reduced.model, max(errors[-_OPTIONS.patience :])
         if reduced.is_final:
             break
-        if reduced.slowest < slowest / _MUCH_SLOWER:
+        if reduced.slowest < slowest / 4:  # feedback can make the bulk slower than any species, and the poles follow
             slowest = 2 * reduced.slowest
         previous = reduced.model
     return reduced.model, errors[-1] if errors else math.inf
@@ -108,29 +112,30 @@ def fills_the_bulk(blocks: Blocks, sent: Coefficients) -> bool:
     """Whether the products in an input enter the bulk in so many places that `V` will be all of it."""
     size = blocks.size - blocks.subnetwork_size
     entries = {key[1] for key in sent if len(key) == 2}
-    fewest_steps, _ = _FIRST_STEPS[0]
-    return size <= min(_MOST_BULK, fewest_steps * len(entries))
+    min_steps, _ = _OPTIONS.first_steps[0]
+    return size <= min(_MAX_BULK, min_steps * len(entries))
 
 
 def _first_steps(stiffness: float, tolerance: float) -> _Steps:
     decades = math.log10(stiffness)
-    scale = max(-math.log10(tolerance), _LEAST_DIGITS) / _FITTED_DIGITS
-    return _Steps(*(math.ceil(scale * (base + slope * decades)) for base, slope in _FIRST_STEPS))
+    # They were fitted for seven digits. Below three, smaller bases would save nothing.
+    scale = max(-math.log10(tolerance), 3) / 7
+    return _Steps(*(math.ceil(scale * (base + slope * decades)) for base, slope in _OPTIONS.first_steps))
 
 
 def _has_stalled(errors: list[float]) -> bool:
     """Whether the errors are small, and no longer fall."""
-    if len(errors) < _PATIENCE:
+    if len(errors) < _OPTIONS.patience:
         return False
-    earlier, *later = errors[-_PATIENCE:]
-    return min(earlier, *later) < _ROUNDING_FLOOR and min(later) > earlier / 2
+    earlier, *later = errors[-_OPTIONS.patience :]
+    return min(earlier, *later) < _OPTIONS.rounding_floor and min(later) > earlier / 2
 
 
 class _Bulk:
     """The bulk in its Krylov units, with the bases that grow on it."""
 
     def __init__(self, blocks: Blocks, order: int, inputs: list[Coefficients], outputs: list[Coefficients]) -> None:
-        units, n_s = krylov_units(blocks), blocks.subnetwork_size
+        units, n_s = _krylov_units(blocks), blocks.subnetwork_size
         self.blocks = blocks.in_units(units)
         self.matrix = dense_if_small(self.blocks.jacobian[n_s:, n_s:])
         self._order = order
@@ -151,19 +156,19 @@ class _Bulk:
 
     def project(self, poles: Array, steps: _Steps, tolerance: float) -> _Reduced:
         """Grow the bases, and project the bulk onto them."""
-        w = self._grown(self._observed, poles, steps.observed, _MOST_VECTORS if self._order == 1 else _MOST_BULK)
+        w = self._grown(self._observed, poles, steps.observed, _MAX_VECTORS if self._order == 1 else _MAX_BULK)
         linear = StateSpace(MatrixExponential(w.T @ (self.matrix @ w)), w.T @ self._sent, self._read.T @ w)
         if self._order == 1:
             model = without_spurious_modes(linear, tolerance)
             return _Reduced(model, model, None, linear.exponential.slowest, self._observed.is_capped)
 
-        v = self._grown(self._excited, poles, steps.excited, _MOST_BULK)
+        v = self._grown(self._excited, poles, steps.excited, _MAX_BULK)
         products = Products(self.blocks, v, w, linear.exponential.matrix)
         slowest = min(products.slowest, linear.exponential.slowest if linear.exponential.size else math.inf)
         fastest = 2 * max(products.fastest, slowest)  # a product decays at the sum of its factors' rates
         read = products.vectors(self._outputs, linear.c.T, is_output=True)
         basis = Basis(read, products.solve)
-        z = basis.grow(spread_poles(slowest, fastest, _PRODUCT_POLE_RATIO), steps.products, _MOST_VECTORS)
+        z = basis.grow(spread_poles(slowest, fastest, _OPTIONS.product_pole_ratio), steps.products, _MAX_VECTORS)
         sent = products.inputs_in(z, self._inputs, linear.b)
         model = StateSpace(MatrixExponential(products.apply(z).T @ z), sent, read.T @ z)
         return _Reduced(
@@ -174,15 +179,15 @@ class _Bulk:
             is_final=self._observed.is_capped or self._excited.is_capped or basis.is_capped,
         )
 
-    def _grown(self, basis: Basis, poles: Array, steps: int, most: int) -> Array:
-        vectors = basis.grow(poles, steps, most)
-        return np.eye(self._size) if vectors.shape[1] > _NEARLY_ALL * self._size else vectors
+    def _grown(self, basis: Basis, poles: Array, steps: int, max_size: int) -> Array:
+        vectors = basis.grow(poles, steps, max_size)
+        return np.eye(self._size) if vectors.shape[1] > _OPTIONS.max_span * self._size else vectors
 
     def _solver(self, pole: float) -> Solver:
         """Each pole is met many times. Once iteration has failed at any of them, new ones are factorised."""
         if pole not in self._solvers:
             iterate = all(known.iterates for known in self._solvers.values())
-            self._solvers[pole] = Solver(shifted(self.matrix, pole), _SOLVE_TOLERANCE, iterate)
+            self._solvers[pole] = Solver(shifted(self.matrix, pole), _OPTIONS.solve_rtol, iterate)
         return self._solvers[pole]
 
 
@@ -206,3 +211,40 @@ def _excitation(blocks: Blocks, inputs: list[Coefficients]) -> Array:
         if cofactors:
             distinct[frozenset(cofactors.items())] = cofactors
     return np.hstack([blocks.jacobian[n_s:, :n_s].toarray(), _on_single_species(blocks, list(distinct.values()))])
+
+
+def _krylov_units(blocks: Blocks) -> Array:
+    """Units for the species in which an orthogonal projection stays stable, whatever the rates and the levels.
+
+    A projection of `J` is stable if `J + Jᵀ` is. That depends on the units, and holds best where decay outweighs
+    the couplings in every row and every column.
+    """
+    strength = abs(blocks.jacobian)
+    slowest, _ = rate_range(strength)
+    rates = np.maximum(strength.diagonal(), slowest)
+    return _with_curvature_one(blocks, rates, _balanced_units(strength, rates, blocks.levels))
+
+
+def _balanced_units(strength: sp.csr_array, rates: Array, levels: Array) -> Array:
+    """Osborne's balancing: units in which what comes into each species is as strong as what goes out of it."""
+    per_root_rate = sp.diags_array(rates ** (-1 / 2))
+    off_diagonal = strength - sp.diags_array(strength.diagonal())
+    coupling = sp.csr_array(per_root_rate @ off_diagonal @ per_root_rate).power(2)
+    # A level that is almost zero says nothing about how far that species can be moved.
+    squares = np.maximum(levels / levels.max(), 1e-6) ** 2 * rates  # of the units
+    squares /= np.exp(np.log(squares).mean())
+    weak = 0.01  # below this coupling there is nothing to balance, and the end of a chain would drift for ever
+    for _ in range(30):  # the units need be only roughly right
+        incoming = (coupling @ squares) / squares
+        outgoing = (coupling.T @ (1 / squares)) * squares
+        # This is half of the power that would balance one species, since its neighbours move too.
+        squares *= ((incoming + weak) / (outgoing + weak)) ** 0.25
+    return np.sqrt(squares)
+
+
+def _with_curvature_one(blocks: Blocks, rates: Array, units: Array) -> Array:
+    """The units times a common factor, with which the strongest quadratic term is as strong as decay."""
+    terms = blocks.in_units(units).quadratic
+    decays = np.sqrt(rates[terms.targets] * rates[terms.factors].sum(axis=1))
+    strongest = (np.abs(terms.values) / decays).max(initial=0.0)
+    return units / (strongest or 1.0)

@@ -18,8 +18,6 @@ from morinet.projection.observables import Coefficients, Observable
 
 Sums: TypeAlias = Mapping[int, Mapping[int, float]]  # species -> the weights of the species in its sum
 
-_CANCELLED = 1e-14  # a sum below this share of its terms is zero
-
 
 class Totals:
     """`laws` maps a species `d` to weights `c`, where `δx[d] + Σ c[f] δx[f]` is conserved and takes its place."""
@@ -69,4 +67,5 @@ def _rewritten(terms: Iterable[tuple[Observable, float]], sums: Sums, fixed: int
             factors = sorted(species for species, _ in choice)
             parts[(*key[:fixed], *factors)].append(value * math.prod(weight for _, weight in choice))
     totals = {key: math.fsum(values) for key, values in parts.items()}
-    return {key: total for key, total in totals.items() if abs(total) > _CANCELLED * sum(map(abs, parts[key]))}
+    # A sum that cancels but for rounding errors is zero.
+    return {key: total for key, total in totals.items() if abs(total) > 1e-14 * sum(map(abs, parts[key]))}

@@ -19,10 +19,7 @@ from morinet.projection.observables import Coefficients
 # Two matrices `p` and `q` -> the reduced model's input that sets the products to `p qᵀ + q pᵀ`
 ProductInput: TypeAlias = Callable[[Numbers, Numbers], Numbers]
 
-CHECK_TOLERANCE = 1e-12  # of the solves in a check, which must be better than what they check
-_DIRECTION = 0.05 + 1j  # of the points z: never a Krylov pole, since those are real, nor an undamped resonance
-_RATIO = 12  # between one point and the next; each point feels about a decade of rates
-_ROUNDING = 1e-13  # of a long chain of matrix products, relative to the sizes of its factors
+CHECK_RTOL = 1e-12  # of the solves in a check, which must be better than what they check
 
 
 class _Probe(NamedTuple):
@@ -47,9 +44,10 @@ class DirectCheck:
         self._blocks = blocks
         self._bulk = bulk
         self._amplitudes = amplitudes
-        self._solvers = Solvers(CHECK_TOLERANCE)
+        self._solvers = Solvers(CHECK_RTOL)
         _, fastest = rate_range(bulk)
-        self._points = (_DIRECTION * ladder(transit_rate(bulk), fastest, _RATIO)).tolist()
+        # Each point feels about a decade of rates. None is a Krylov pole, as those are real, nor an undamped resonance.
+        self._points = ((0.05 + 1j) * ladder(transit_rate(bulk), fastest, 12)).tolist()
         self._heard = [self._solve(z, read, transposed=True).T for z in self._points]  # readᵀ (z − J_bb)⁻¹
         self._transforms = np.array([heard @ sent for heard in self._heard])
         self._probes: list[_Probe] = []
@@ -81,10 +79,10 @@ class DirectCheck:
         damping = np.real(self._points)[:, None, None]
         misses = np.abs(np.array([linear.transform(z) for z in self._points]) - self._transforms)
         errors = [
-            _share(np.abs(whole.c @ whole.b - self._amplitudes), peak, self._amplitudes),
-            _share(misses, area, self._transforms),
+            _relative(np.abs(whole.c @ whole.b - self._amplitudes), peak, self._amplitudes),
+            _relative(misses, area, self._transforms),
             # An error of at most ε at every lag changes the transform by at most ε / Re z.
-            _share(damping * misses, peak, damping * self._transforms),
+            _relative(damping * misses, peak, damping * self._transforms),
         ]
         if product_input is not None:
             errors.append(self._product_error(whole, area, product_input))
@@ -96,9 +94,9 @@ class DirectCheck:
             heard = model.exponential.resolvent(model.c, z)
             readings = heard @ product_input(probe.inputs, probe.vectors[:, ::-1])
             # A probe can be far larger than any real input, and its own rounding error is no fault of the model.
-            rounding = _ROUNDING * np.linalg.norm(heard) * np.linalg.norm(probe.vectors) * np.linalg.norm(probe.inputs)
+            rounding = 1e-13 * np.linalg.norm(heard) * np.linalg.norm(probe.vectors) * np.linalg.norm(probe.inputs)
             misses.append(np.abs(readings - probe.outputs) - rounding)
-        return _share(np.array(misses), area, np.array([probe.outputs for probe in self._probes]))
+        return _relative(np.array(misses), area, np.array([probe.outputs for probe in self._probes]))
 
     def _solve(self, z: complex, right: Array, transposed: bool = False) -> ComplexArray:
         return self._solvers.of(shifted(self._bulk, z)).solve(right, transposed)
@@ -109,7 +107,7 @@ def _products(vectors: ComplexArray, first: Indices | int, second: Indices | int
     return vectors[first, 0] * vectors[second, 1] + vectors[first, 1] * vectors[second, 0]
 
 
-def _share(misses: Array, size: float, exact: Numbers) -> float:
+def _relative(misses: Array, size: float, exact: Numbers) -> float:
     """The largest miss, relative to a size of the reduced model, or to the exact values where those are larger."""
     largest = misses.max(initial=0.0)
     return largest / max(size, np.abs(exact).max()) if largest else 0.0

@@ -1,1 +1,1 @@
-"""Which links matter to the subnetwork: their `influence`, their `strength`, and the `ranking` that people read."""
+"""Which links matter to the subnetwork: their `influence`, their `strength`, and the tables of their `ranking`."""

@@ -4,9 +4,11 @@ Weakening the link j → i takes `u` out of column j of the Jacobian. With `K = 
 
     gain(z) = e_jᵀ [I; K J_bs] (z − Ωᵀ − M̂(z)ᵀ)⁻¹ [I, J_sb K] u,        influence = max over ω of |gain(iω)|,
 
-where `M̂` is the Laplace transform of the linear memory. The gain is the derivative of `ln det(z − Ω − M̂(z))`, so
-it has no units. Two block solves at a frequency serve every link.
+where `M̂` is the Laplace transform of the linear memory. So the influence is the gain's L∞ norm. The gain is the
+derivative of `ln det(z − Ω − M̂(z))`, so it has no units. Two block solves at a frequency serve every link.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 import scipy.sparse as sp
@@ -22,15 +24,22 @@ from morinet.numerics.linear_systems.frequency_response import Sweep
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.totals import Sums
 
-_TOLERANCE = 4e-3  # of an interpolated gain, as a share of its peak. Adding the checked sample gains a factor of 16
-_NEGLIGIBLE = 1e-9  # errors below this share of the greatest gain are not worth further samples
-_ROUNDING = 1e-13  # nor are errors below this, however small all gains are
-_NUDGE = 1e-15  # an extra decay that stands for rounding errors, as a share of the largest term in its row of J
-_TOLERATED_NOISE = 1e-6  # in the smallest gains, as a share of the greatest
-_NOISE_MARGIN = 10  # by which rounding errors at other frequencies may exceed those at zero
-_OFFSETS = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis, as shares of the slowest rate
-_LEAK = 1e-6  # an unbounded gain is reported as if every species lost this share of the slowest rate
-_FURTHER = 4  # a gain is unbounded if it more than halves this many times further from the axis
+
+@dataclass(frozen=True)
+class _Options:
+    """For the sweep over the frequency."""
+
+    rtol: float = 4e-3  # of an interpolated gain, against its peak. Adding the checked sample gains a factor of 16
+    negligible: float = 1e-9  # errors below this fraction of the greatest gain are not worth further samples
+    atol: float = 1e-13  # nor are errors below this, however small all gains are
+    max_noise: float = 1e-6  # in the smallest gains, as a fraction of the greatest
+    noise_margin: float = 10  # by which rounding errors at other frequencies may exceed those at zero
+    # These two are fractions of the slowest rate.
+    offsets: tuple[float, ...] = (0.0, 1e-24, 1e-18, 1e-13, 1e-10, 1e-7, 1e-4)  # from the imaginary axis
+    leak: float = 1e-6  # an unbounded gain is reported as if every species decayed faster by this
+
+
+_OPTIONS = _Options()
 
 
 def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: Entries) -> tuple[Array, Mask, Mask]:
@@ -51,16 +60,16 @@ def link_influences(blocks: Blocks, laws: Sums, regulators: Indices, effects: En
     with np.errstate(all="ignore"):
         offset, noise = _nearest_to_the_axis(gains)
         # Noise was measured at one point only, so each gain is also allowed some of the others'.
-        shared_noise = min(_NOISE_MARGIN * noise.max(), _TOLERATED_NOISE)
+        shared_noise = min(_OPTIONS.noise_margin * noise.max(), _OPTIONS.max_noise)
         peaks, has_pole = _peaks(gains, offset, noise + shared_noise)
         has_pole |= _has_pole_at_zero(gains, offset)
         if has_pole.any():
-            leaky_peaks, _ = _peaks(gains, max(offset, _LEAK * gains.slowest), shared_noise)
+            leaky_peaks, _ = _peaks(gains, max(offset, _OPTIONS.leak * gains.slowest), shared_noise)
             peaks = np.where(has_pole, leaky_peaks, peaks)
     values[looping] = peaks
     is_unbounded[looping] = has_pole
-    # In a stiff network the nudge overstates the noise, so it is believed only for the tiniest gains.
-    is_noise[looping] = peaks <= np.minimum(_NOISE_MARGIN * noise, _ROUNDING)
+    # In a stiff network the perturbation overstates the noise, so it is believed only for the tiniest gains.
+    is_noise[looping] = peaks <= np.minimum(_OPTIONS.noise_margin * noise, _OPTIONS.atol)
     return values, is_unbounded, is_noise
 
 
@@ -68,7 +77,7 @@ def _peaks(gains: "_Gains", offset: float, noise: Array | float) -> tuple[Array,
     """The largest size of each gain along `z = offset + iω`, and whether it has a pole there."""
 
     def allowed(samples: ComplexArray, peaks: Array) -> Array:
-        return _TOLERANCE * peaks + noise + _NEGLIGIBLE * min(peaks.max(), 1.0) + _ROUNDING
+        return _OPTIONS.rtol * peaks + noise + _OPTIONS.negligible * min(peaks.max(), 1.0) + _OPTIONS.atol
 
     sweep = Sweep(lambda frequencies: gains(offset + 1j * frequencies), gains.jacobian, allowed)
     if not sweep.is_complete:
@@ -95,12 +104,13 @@ def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
 
     It is zero, unless the state is degenerate or the bulk sums its input without ever forgetting it.
     """
-    for share in _OFFSETS:
-        offset = share * gains.slowest
-        values, nudged = gains.plain_and_nudged(offset)
+    for fraction in _OPTIONS.offsets:
+        offset = fraction * gains.slowest
+        values, perturbed = gains.plain_and_perturbed(offset)
         sizes = np.abs(values)
-        noise = np.abs(nudged - values)
-        if (noise <= _TOLERANCE * sizes + _TOLERATED_NOISE * min(sizes.max(), 1.0) + _NEGLIGIBLE).all():
+        noise = np.abs(perturbed - values)
+        allowed = _OPTIONS.rtol * sizes + _OPTIONS.max_noise * min(sizes.max(), 1.0) + _OPTIONS.negligible
+        if (noise <= allowed).all():
             break
     else:
         warn("The network's rates span so many decades that rounding errors blur the influences of its links.")
@@ -108,11 +118,11 @@ def _nearest_to_the_axis(gains: "_Gains") -> tuple[float, Array]:
 
 
 def _has_pole_at_zero(gains: "_Gains", offset: float) -> Mask:
-    """Which gains keep growing as 1/z towards zero."""
+    """Which gains keep growing as 1/z towards zero: they more than halve at four times the offset."""
     if not offset:
         return np.array(False)
-    near, far = np.abs(gains(np.array([offset, _FURTHER * offset], dtype=complex)))
-    return (near > 2 * far) & (near > _TOLERATED_NOISE)
+    near, far = np.abs(gains(np.array([offset, 4 * offset], dtype=complex)))
+    return (near > 2 * far) & (near > _OPTIONS.max_noise)
 
 
 class _Gains:
@@ -153,10 +163,10 @@ class _Gains:
         numbers = self._subnetwork_size * sum(self._effects.shape)
         return np.concatenate([self._batch(points[part, None] * self._e) for part in portions(len(points), numbers)])
 
-    def plain_and_nudged(self, z: float) -> ComplexArray:
-        """The gains at one point, and those with a slight extra decay of every species."""
+    def plain_and_perturbed(self, z: float) -> ComplexArray:
+        """The gains at one point, and those with an extra decay of every species that stands for rounding errors."""
         diagonal = z * self._e
-        return self._batch(np.array([diagonal, diagonal + _NUDGE * (self._e > 0)], dtype=complex))
+        return self._batch(np.array([diagonal, diagonal + 1e-15 * (self._e > 0)], dtype=complex))
 
     def _batch(self, diagonals: ComplexArray) -> ComplexArray:
         """The gains for some diagonals of `z E`."""

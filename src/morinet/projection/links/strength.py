@@ -1,6 +1,7 @@
 """A link's strength: how far the integrals of the linear memory move when one entry of J is set to zero.
 
-With `K = (z − J_bb)⁻¹`, removing `a = J[i, j]` changes the transposed Laplace transform of the memory by
+With `K = (z − J_bb)⁻¹`, removing `a = J[i, j]` is a rank-one update. By the Sherman-Morrison formula, it changes
+the transposed Laplace transform of the memory by
 
     −a (J_sb K)[:, i] (K J_bs)[j, :] / (1 + a K[j, i]),
 
@@ -23,17 +24,6 @@ from morinet.numerics.linear_systems.loop_gains import Loops
 from morinet.projection.blocks import Blocks
 from morinet.projection.bulk.kernel import Kernel
 from morinet.projection.bulk.totals import Totals
-
-_MARGINAL = 1e-7  # a denominator below this may be zero, so that the formula is 0/0
-_JITTER = 1e-14  # a relative change of the entries of J that stands for many rounding errors
-
-# Where the formula is singular at z = 0, it is evaluated on a small circle around that point.
-_RADIUS = 0.02  # as a share of the slowest rate of decay, so that no other pole is near
-_BESIDE_THE_AXIS = 1e-4  # how far right of the eigenvalues at zero stability is judged, as a share of the radius
-
-_SURE = 10  # a strength is in doubt if it rests on a term that is less than this many times its noise
-_SAME = 0.01  # unless, without that term, it changes by less than this share of itself
-_NEGLIGIBLE = 1e-4  # or of the greatest strength
 
 
 def link_strengths(
@@ -89,7 +79,7 @@ class _Cuts:
     def at_zero(self) -> _Found | None:
         """The formula at z = 0 itself; None if it is singular there."""
         denominators = self.denominators(0.0)
-        if not (np.abs(denominators) > _MARGINAL).all():
+        if not (np.abs(denominators) > 1e-7).all():  # one may be zero, so that the formula is 0/0
             return None
         heard, driven = self.factors(0.0)
         heard_again, driven_again = self._disturbed(seed=0).factors(0.0)
@@ -103,7 +93,7 @@ class _Cuts:
     def towards_zero(self, slowest: float) -> _Found:
         """The formula's limit, for a bulk that has eigenvalues at zero, with or without a link."""
         slowest_species, _ = rate_range(self._bulk)
-        radius = _RADIUS * min(slowest, slowest_species)
+        radius = 0.02 * min(slowest, slowest_species)  # of a circle around zero, which no other pole is near
         heard, driven, denominators = self._series(radius)
 
         def limit(margin: float) -> tuple[Array, Array]:
@@ -117,10 +107,11 @@ class _Cuts:
             return np.select([power > 0, power == 0], [0.0, ratio], np.inf), below.sums
 
         strengths, signs = limit(1.0)
-        surer, _ = limit(_SURE)
-        negligible = _NEGLIGIBLE * strengths[np.isfinite(strengths)].max(initial=0.0)
-        grows = self._growing(signs, _BESIDE_THE_AXIS * radius)
-        return _Found(strengths, grows, ~np.isclose(surer, strengths, rtol=_SAME, atol=negligible))
+        # A strength is in doubt if it changes noticeably without the terms that are less than ten times their noise.
+        surer, _ = limit(10)
+        negligible = 1e-4 * strengths[np.isfinite(strengths)].max(initial=0.0)
+        grows = self._growing(signs, 1e-4 * radius)  # just right of the eigenvalues at zero
+        return _Found(strengths, grows, ~np.isclose(surer, strengths, rtol=0.01, atol=negligible))
 
     def factors(self, z: complex) -> tuple[Numbers, Numbers]:
         """`[I, J_sb K]ᵀ` and `[I; K J_bs]`, each with a row for each species."""
@@ -143,11 +134,11 @@ class _Cuts:
 
     def _disturbed(self, seed: int) -> "_Cuts":
         """The same links in a matrix that differs by rounding errors, which shows what those can do."""
-        jacobian = jittered(self._jacobian, _JITTER, np.random.default_rng(seed))
+        jacobian = jittered(self._jacobian, 1e-14, np.random.default_rng(seed))
         return _Cuts(jacobian, self._subnetwork_size, self._links)
 
     def _series(self, radius: float) -> list[Series]:
-        """The two factors and the denominators, each as a series in z."""
+        """The two factors and the denominators, each as a Laurent series in z."""
 
         def parts(cuts: _Cuts, z: complex) -> tuple[Numbers, ...]:
             return *cuts.factors(z), cuts.denominators(z)[:, None]

@@ -12,6 +12,6 @@ Then `m`, the bulk's distance from `b*`, gives three descriptions, which `memory
     self-consistent        x′ = v + F m,   m′ = c + K m                              simulate
     memory function        M(x, τ) = F(φ_τ) U(τ) c(x),   U′ = K(φ_τ) U,   U(0) = I   function
 
-where `φ` is the flow of `v` from `x`. `path` finds `b*` and follows it, and `channels` splits `F m`. Where a total is
-shared with the subnetwork, the blocks are those that are left once `shared_totals` has eliminated its reservoir.
+where `φ` is the flow of `v` from `x`. `manifold` finds `b*`, follows it, and splits `F m` into channels. Where a total
+is shared with the subnetwork, the blocks are those that are left once `shared_totals` has eliminated its reservoir.
 """

@@ -17,14 +17,10 @@ from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.integration import as_times
 from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
-from morinet.projection.quasi_steady.channels import ChannelValue, channel_values
-from morinet.projection.quasi_steady.held import HeldBulk
-from morinet.projection.quasi_steady.path import Local, Path
+from morinet.projection.quasi_steady.manifold import Branch, ChannelValue, Expansion, HeldBulk, channel_values
 
 if TYPE_CHECKING:
     import pandas
-
-_ROUNDING = 1e-9  # a level this far below zero, as a share of its scale, is zero
 
 
 class QuasiSteadyMemory(MemoryBase):
@@ -83,15 +79,15 @@ class QuasiSteadyMemory(MemoryBase):
         >>> round(far.bulk_state({"g1Prot": 8.0})["g2Prot"], 6)
         0.2
         """
-        path = Path(self._held, levels)
-        is_lacking = path.rest < np.minimum(path.nearest, -_ROUNDING * path.scale)
+        branch = Branch(self._held, levels)
+        is_lacking = branch.rest < np.minimum(branch.nearest, -1e-9 * branch.scale)  # by more than rounding
         if is_lacking.any():
             lacking = map(self.network.label, itertools.compress(self.network.species, is_lacking))
             warn(
                 f"The subnetwork leaves too little of a conserved total for the bulk's quasi-steady state, in which "
                 f"{listing(lacking)} would be negative. This is the nearest bulk that keeps the total."
             )
-        return dict(zip(self.bulk, path.nearest[path.b].tolist(), strict=True))
+        return dict(zip(self.bulk, branch.nearest[branch.b].tolist(), strict=True))
 
     def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: MemoryChoice = "full") -> Trajectory:
         """Solve the subnetwork's equations, with the self-consistent memory or without any.
@@ -123,13 +119,13 @@ class QuasiSteadyMemory(MemoryBase):
         array([10.  ,  1.13])
         """
         kind = memory_kind(memory, has_linear=False)
-        path = Path(self._held, initial)
+        branch = Branch(self._held, initial)
         times = as_times(times)
         if kind == "full":
-            states, _ = path.follow(times, path.offset, _self_consistent)
+            states, _ = branch.follow(times, branch.offset, _self_consistent)
         else:
-            states, _ = path.follow(times, np.zeros(0), _without_memory)
-        return self._trajectory(times, states[:, path.s])
+            states, _ = branch.follow(times, np.zeros(0), _without_memory)
+        return self._trajectory(times, states[:, branch.s])
 
     def function(self, lags: ArrayLike, levels: Levels | None = None) -> dict[str, Array]:
         """The memory function `M(x, τ)`: the effect on each rate now of the subnetwork having been at `x` a lag τ ago.
@@ -160,16 +156,16 @@ class QuasiSteadyMemory(MemoryBase):
                 "The quasi-steady memory depends on the whole subnetwork's levels, so it has no function from one "
                 "source to one target. Call function(lags, levels), or use Projector.project or project_along."
             )
-        path = Path(self._held, levels)
+        branch = Branch(self._held, levels)
         lags = as_times(np.atleast_1d(lags))
         if lags[0] < 0:
             raise ModelError("A memory function takes time lags of zero or more.")
-        here = path.local(path.rest)
+        here = branch.local(branch.rest)
         c = here.g @ here.v
         # The solver's tolerances suit levels. U c is a rate, and is carried at the size of a level.
-        size = np.abs(c / path.bulk_scale).max(initial=0.0) or 1.0
-        states, carried = path.follow(np.unique(np.r_[0, lags]), c / size, _propagating)
-        values = size * np.array([path.local(x).f @ u for x, u in zip(states, carried, strict=True)])
+        size = np.abs(c / branch.bulk_scale).max(initial=0.0) or 1.0
+        states, carried = branch.follow(np.unique(np.r_[0, lags]), c / size, _propagating)
+        values = size * np.array([branch.local(x).f @ u for x, u in zip(states, carried, strict=True)])
         return dict(zip(self.subnetwork, values[-len(lags) :].T, strict=True))
 
     def channels(self, times: ArrayLike, initial: Levels | None = None) -> "pandas.DataFrame":
@@ -196,8 +192,8 @@ class QuasiSteadyMemory(MemoryBase):
            time  source   entry    exit  target  memory
         1   4.0  g1Prot  g2Prot  g2Prot  g1Prot   0.033
         """
-        path = Path(self._held, initial)
-        return frame(channel_values(path, as_times(times)), columns=ChannelValue._fields)
+        branch = Branch(self._held, initial)
+        return frame(channel_values(branch, as_times(times)), columns=ChannelValue._fields)
 
     def _summary(self) -> Summary:
         subnetwork = listing(map(self.network.label, self.subnetwork))
@@ -205,17 +201,17 @@ class QuasiSteadyMemory(MemoryBase):
         return Summary(f"Quasi-steady memory of {subnetwork} in {self.network.name}; bulk: {bulk}")
 
 
-def _without_memory(local: Local, nothing: Array) -> tuple[Array, Array]:
+def _without_memory(local: Expansion, nothing: Array) -> tuple[Array, Array]:
     """`x′ = v`."""
     return local.v, nothing
 
 
-def _self_consistent(local: Local, m: Array) -> tuple[Array, Array]:
+def _self_consistent(local: Expansion, m: Array) -> tuple[Array, Array]:
     """`x′ = v + F m`, and `m′ = c + K m`, which is `J_bb m + G x′`."""
     velocity = local.v + local.f @ m
     return velocity, local.bulk @ m + local.g @ velocity
 
 
-def _propagating(local: Local, u: Array) -> tuple[Array, Array]:
+def _propagating(local: Expansion, u: Array) -> tuple[Array, Array]:
     """`x′ = v` and `U′ = K U`."""
     return local.v, local.relaxation(u)

@@ -20,10 +20,6 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.elimination import Vector
 from morinet.numerics.linear_algebra.scales import typical_levels
 
-_KEPT = 1e-9  # a total counts as kept if it changes by less than this share of its terms
-_TOTAL_WEIGHT = 1e8  # of a total against a level in a fit; its square keeps the total to rounding error
-_SHARE_DIGITS = 2  # shares that agree this far are a tie, which the ids decide, and not the solver's noise
-
 
 class SharedTotals:
     """The conservation laws of a network, seen from one subnetwork. Species are numbered as in the network.
@@ -64,17 +60,18 @@ class SharedTotals:
         return np.where(self._peaks > 0, self._peaks, np.abs(x))
 
     def _solved(self, movable: set[int], x: Array) -> dict[int, Vector]:
-        """The laws, each solved for the one of `movable` that holds the greatest share of it."""
+        """The laws, each solved for the one of `movable` that holds the greatest fraction of it."""
         ids, sizes = self._network.species, self._sizes(x)
         # Going by ids keeps the choice the same in whatever order the species were declared.
         by_id = sorted(range(len(ids)), key=lambda key: ids[key])
-        shares = {key: 0.0 for key in by_id if key in movable}
-        for pivot, row in self._laws.solved_for([*shares, *by_id]).items():
+        fractions = {key: 0.0 for key in by_id if key in movable}
+        for pivot, row in self._laws.solved_for([*fractions, *by_id]).items():
             amounts = {key: abs(weight) * sizes[key] for key, weight in {pivot: 1.0, **row}.items() if key in movable}
             for key, amount in amounts.items():
-                share = amount / max(amounts.values()) if amount else 0.0
-                shares[key] = max(shares[key], round(share, _SHARE_DIGITS))
-        return self._laws.solved_for(sorted(shares, key=lambda key: -shares[key]))
+                fraction = amount / max(amounts.values()) if amount else 0.0
+                # Rounding makes a tie of near values, which the ids then decide, and not the solver's noise.
+                fractions[key] = max(fractions[key], round(fraction, 2))
+        return self._laws.solved_for(sorted(fractions, key=lambda key: -fractions[key]))
 
     def reservoirs(self, x: Array) -> dict[int, Vector]:
         """Reservoir -> the weights of the other species in its total, where its own weight is 1."""
@@ -108,7 +105,7 @@ class SharedTotals:
         if np.any(result[columns] < lowest):
             units = typical_levels(np.maximum(self._sizes(reference), np.abs(result)))[columns]
             result[columns] = _nearest_above(result[columns], lowest, units, totals[:, columns], typical_levels(terms))
-        broken = np.abs(totals @ (result - reference)) > _KEPT * terms
+        broken = np.abs(totals @ (result - reference)) > 1e-9 * terms  # by more than rounding
         if broken.any():
             raise self._excess(totals[broken], x, reference, held)
         return result
@@ -132,7 +129,8 @@ class SharedTotals:
 
 def _nearest_above(levels: Array, lowest: Array, units: Array, totals: Array, total_sizes: Array) -> Array:
     """The levels after the least change, in `units`, that brings them to `lowest` or above and keeps the totals."""
-    weights = totals * units * (_TOTAL_WEIGHT / total_sizes)[:, None]
+    # In the least squares a total has the weight 1e8 against a level, whose square keeps it to rounding error.
+    weights = totals * units * (1e8 / total_sizes)[:, None]
     matrix = np.vstack([weights, np.eye(len(levels))])
     fit = lsq_linear(matrix, matrix @ (levels / units), (lowest, np.inf), method="bvls")
     return np.maximum(fit.x * units, lowest)
