@@ -62,8 +62,8 @@ from morinet.dynamics.attractors.limit_cycle import limit_cycle
 from morinet.dynamics.attractors.steady_state import steady_state
 from morinet.dynamics.bifurcations.result import Bifurcations, bifurcations
 from morinet.dynamics.cycles.cycle import LimitCycle
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.simulation import simulate
-from morinet.dynamics.steady.reached import steady_state
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.stochastic.ensemble import Ensemble, simulate_stochastic
 from morinet.dynamics.trajectory import Trajectory
@@ -122,6 +122,7 @@ __all__ = [
     "Projector",
     "Protein",
     "QuasiSteadyMemory",
+    "Ranking",
     "Reaction",
     "Repressor",
     "Robustness",

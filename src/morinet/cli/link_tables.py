@@ -36,7 +36,7 @@ def links_at(memory: mn.Memory, relative: bool, by: Measure) -> LinkTables:
     """Both measures at one state, in the order of one of them. Strengths may be missing, unless they set the order."""
     influences = memory.influence()
     try:
-        strengths = memory.links(relative=relative)
+        strengths = dict(memory.links(relative=relative))
     except mn.ModelError as error:
         if by == "strength":
             raise mn.ModelError(f"{error} Or rank with --by influence.") from None

@@ -31,4 +31,5 @@ What is computed from them:
     stochastic/       `simulate_stochastic`
     regulation        who acts on whom and with which sign, for drawings
     weakening         what weakening one link does to `J`, for the influence of links
+    ranking           Ranking, the result of every method that ranks links
 """

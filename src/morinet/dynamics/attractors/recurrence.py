@@ -23,8 +23,7 @@ from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.forcing import check_period, exact_period, pass_inputs, period_of_inputs, period_of_run
 from morinet.dynamics.cycles.periods import MAX_MULTIPLES
 from morinet.dynamics.cycles.shooting import NotFree, Oscillation, orbit_near
-from morinet.dynamics.paths.path import exact
-from morinet.dynamics.paths.sampling import FEWEST_STEPS
+from morinet.dynamics.paths.path import FEWEST_STEPS, exact
 from morinet.dynamics.simulation import explain_stall
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.system import System

@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from morinet._display import Summary, cell
-from morinet._types import Link
 from morinet.dynamics.cycles.counters import read_counters
 from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
 from morinet.dynamics.cycles.shooting import MOVING, NEUTRAL, Orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
+from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory, faint_remarks, look_up
 from morinet.dynamics.waste import unread_states
@@ -19,10 +19,8 @@ from morinet.errors import ModelError, listing, warn
 from morinet.model.network import definition_of, naming_of
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.rounding import denoised, denoised_levels
-from morinet.numerics.ordering import greatest_first
 
 _MAX_ERROR = 1e-3  # multipliers and phase responses with a larger error get a warning
-_DIGITS = 7  # links in series have one sensitivity, and rounding errors must not decide their order
 
 
 def cycle_of(orbit: Orbit, start: Array) -> "LimitCycle":
@@ -109,7 +107,7 @@ class LimitCycle(Trajectory):
         # A clock that the rates read keeps its time. The day that a driven trigger waits for restarts with the time.
         restarts = accumulates & (unread_states(system) | (system.is_discrete & orbit.is_driven))
         values += restarts * (start - values[0])
-        firings = sorted((float((time - orbit.origin) % path.duration), event) for time, event in path.firings)
+        firings = sorted((float(path.phase(time, orbit.origin)), event) for time, event in path.firings)
         super().__init__(path.network, system.states, times, values, firings)
 
     def __getitem__(self, key: str) -> Array:
@@ -149,7 +147,7 @@ class LimitCycle(Trajectory):
         key = definition_of(self.network).naming.state(species)
         return self._response.at_times[:, self.species.index(key)].copy()
 
-    def links(self) -> dict[Link, float]:
+    def links(self) -> Ranking:
         """How much longer the period would be for a small lag in each link, per unit of that lag.
 
         This *lag sensitivity* has no units. It is large for the links of the loops that set the period, and zero for a
@@ -157,8 +155,8 @@ class LimitCycle(Trajectory):
 
         Returns
         -------
-        dict
-            (regulator, target) -> d period / d lag, with the greatest in size first.
+        Ranking
+            A dict of (regulator, target) -> d period / d lag, with the greatest in size first.
 
         Raises
         ------
@@ -171,14 +169,13 @@ class LimitCycle(Trajectory):
         >>> [round(value, 3) for value in cycle.links().values()]
         [5.935, 5.935, 5.935]
         """
-        values = lag_sensitivities(self._orbit, self._response)
+        ranking = lag_sensitivities(self._orbit, self._response)
         if self._orbit.path.jump_times:
             warn(
                 "This cycle has events, or rates that jump at a threshold. Its lag sensitivities leave out what a lag "
                 "would do at those instants."
             )
-        order = greatest_first({link: abs(value) for link, value in values.items()}, _DIGITS)
-        return {link: values[link] for link in order}
+        return ranking
 
     @cached_property
     def _response(self) -> PhaseResponse:

@@ -14,8 +14,7 @@ import numpy as np
 from morinet.dynamics.course import Course
 from morinet.dynamics.cycles.floquet import Floquet, must_return
 from morinet.dynamics.cycles.forcing import can_be_driven
-from morinet.dynamics.paths.path import Path, kick_error, linearise
-from morinet.dynamics.paths.sampling import FEWEST_STEPS, run_through
+from morinet.dynamics.paths.path import FEWEST_STEPS, Path, kick_error, linearise, run_through
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, ComplexArray
 from morinet.numerics.linear_systems.monodromy import monodromy, rough_monodromy

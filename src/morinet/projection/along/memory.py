@@ -3,18 +3,18 @@
 import copy
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Summary, frame
 from morinet._types import Levels, Link
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError, choose, listing, warn
+from morinet.errors import ModelError, listing, warn
 from morinet.model.network import Network, naming_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import TINY
@@ -22,19 +22,19 @@ from morinet.numerics.integration import as_times
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.influence import LASTING, path_influences
 from morinet.projection.along.kernel import Reading
-from morinet.projection.along.paths import checked_path
-from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm
+from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm, checked_path
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Numbering
+from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
 
 if TYPE_CHECKING:
     import pandas
 
-_MOST_CHANNELS = 4  # of one function in the table
-_NAMED = 6  # species in the table's title, and jumps in a warning
+_MAX_CHANNELS = 4  # of one function in the table
+_MAX_LISTED = 6  # species in the table's title, and jumps in a warning
 
 
-class PathMemory(Displayed):
+class PathMemory(MemoryBase):
     """What the bulk does to a subnetwork along a cycle or a transient. `Projector.project_along` makes one.
 
     Small deviations of the subnetwork from that path obey::
@@ -69,15 +69,14 @@ class PathMemory(Displayed):
         system = System(network)
         places = system.positions(subnetwork)
         _check_subnetwork(system, subnetwork, path)
-        self.network = network
+        bulk = [key for i, key in enumerate(system.states) if key not in subnetwork and not system.is_discrete[i]]
+        super().__init__(network, subnetwork, bulk)
         self.path = path
-        self.subnetwork = list(subnetwork)
-        self.bulk = [k for i, k in enumerate(system.states) if k not in subnetwork and not system.is_discrete[i]]
         self.tolerance = tolerance
         self._numbering = Numbering(network, subnetwork, [key for key in system.states if key not in subnetwork])
         self._projection = PathProjection(checked, places, tolerance)
         self.jumps = self._projection.jumps
-        for caveat in self._doubts():
+        for caveat in self._warnings():
             warn(caveat)
 
     @cached_property
@@ -93,7 +92,7 @@ class PathMemory(Displayed):
 
     @property
     def error(self) -> float:
-        """The larger of two measured errors, as a share of the size of what they concern.
+        """The larger of two measured errors, relative to the size of what they concern.
 
         One is how far the linear equations miss the effect of a real small kick to the full model. The other is that
         of the mean memory, which is checked against a separate run of the bulk.
@@ -157,9 +156,7 @@ class PathMemory(Displayed):
         values = entry.integrals / path.duration if time is None else entry(projection.instant(time))
         return float(values.sum() * path.scale[i] / path.scale[j])
 
-    def simulate(
-        self, times: ArrayLike, initial: Levels | None = None, *, memory: Literal["full", "linear", "none"] = "full"
-    ) -> Trajectory:
+    def simulate(self, times: ArrayLike, initial: Levels | None = None, *, memory: MemoryChoice = "full") -> Trajectory:
         """Solve the projected equations, for a start that lies a little off the path.
 
         Parameters
@@ -169,8 +166,8 @@ class PathMemory(Displayed):
         initial : dict, optional
             Species -> level at the start. Species that are left out start on the path. Bulk species that start
             elsewhere add the random force.
-        memory : {"full", "linear", "none"}
-            Whether to keep the memory, all of which is linear here.
+        memory : {"full", "linear", "none"} or bool
+            Whether to keep the memory, all of which is linear here. True is "full", and False "none".
 
         Returns
         -------
@@ -187,7 +184,7 @@ class PathMemory(Displayed):
         >>> bool(abs(projected["A"][-1] - full["A"][-1]) < 1e-3)
         True
         """
-        choose("kind of memory", memory, ("full", "linear", "none"))
+        kind = memory_kind(memory)
         projection, path = self._projection, self._projection.path
         asked = as_times(times)
         on_path = projection.on_path(asked)
@@ -200,12 +197,12 @@ class PathMemory(Displayed):
         if isinstance(self.path, LimitCycle):  # nothing reads waste, and a clock's level is known only up to periods
             kick[system.positions(self.path.accumulating)] = 0.0
 
-        members = places if memory == "none" else np.arange(system.size)
+        members = places if kind == "none" else np.arange(system.size)
         linear = path.disturbances.among(members)
         start = (kick / path.scale)[members]
         atol = LINEAR_ATOL * np.abs(start).max() + TINY**0.5
         levels[:, members] += linear.run(start, on_path[0], on_path, LINEAR_RTOL, atol) * path.scale[members]
-        return Trajectory(self.network, self.subnetwork, asked, levels[:, places])
+        return self._trajectory(asked, levels[:, places])
 
     def influence(self) -> Influences:
         """Rank the links by the memory that passes through them.
@@ -259,7 +256,7 @@ class PathMemory(Displayed):
         table = frame(rows, columns=["source", "target", "channel" if channels else "rate", *Measures._fields])
         return with_names(table, self.network, names)
 
-    def _doubts(self) -> list[str]:
+    def _warnings(self) -> list[str]:
         """What a user must know before trusting the numbers."""
         projection, path = self._projection, self._projection.path
         caveats = []
@@ -269,9 +266,9 @@ class PathMemory(Displayed):
             causes += ["a law with a threshold"] if path.thresholds else []
             caveats.append(
                 f"Along this path, {' or '.join(causes)} makes the state jump, at time "
-                f"{listing((f'{time:.6g}' for time in self.jumps), _NAMED)}. The memory follows deviations of the bulk "
-                "across a jump. What a jump passes between the subnetwork and the bulk is only in the projected "
-                "equations."
+                f"{listing((f'{time:.6g}' for time in self.jumps), _MAX_LISTED)}. The memory follows deviations of "
+                "the bulk across a jump. What a jump passes between the subnetwork and the bulk is only in the "
+                "projected equations."
             )
         if path.repeats and projection.kernel.persistence >= LASTING:
             caveats.append(
@@ -303,7 +300,7 @@ class PathMemory(Displayed):
             along = f"along its cycle of period {self.path.period:.7g}"
         else:
             along = f"along a run from {self.path.times[0]:g} to {self.path.times[-1]:g}"
-        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _NAMED)
+        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _MAX_LISTED)
         return f"Mean memory of {subnetwork} in {self.network.name}, {along}; bulk: {bulk}"
 
     def _table(self) -> Summary:
@@ -320,15 +317,15 @@ class PathMemory(Displayed):
             if len(channels) == 1:
                 rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(HEADINGS))))
             else:
-                rows += [(f"    via {label(key)}", "", *part.shown) for key, part in channels[:_MOST_CHANNELS]]
-            if len(channels) > _MOST_CHANNELS:
-                rows.append((f"    and {len(channels) - _MOST_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
+                rows += [(f"    via {label(key)}", "", *part.shown) for key, part in channels[:_MAX_CHANNELS]]
+            if len(channels) > _MAX_CHANNELS:
+                rows.append((f"    and {len(channels) - _MAX_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
             has_unfaded |= any(math.isnan(part.shape.integral) for part in [term, *dict(channels).values()])
 
         remarks = [f"All are means over the path. Estimated error: {self.error:.1g}. Terms that are zero are left out."]
         if has_unfaded:
             remarks.append("A dash marks a function that has not faded within the run, or within ten periods.")
-        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._doubts()])
+        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._warnings()])
 
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:

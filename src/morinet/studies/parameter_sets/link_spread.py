@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from morinet._types import Link
+from morinet.dynamics.ranking import in_order
 from morinet.numerics.arrays import Array, Mask
-from morinet.projection.links.ranking import in_order
 
 QUANTILES = {"influence": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 COLUMNS = ("regulator", "target", *QUANTILES, "share_first", "share_last")

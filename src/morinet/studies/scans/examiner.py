@@ -116,7 +116,7 @@ class Examiner:
             found.relays.extend(influences.relays)
             found.noise = noise_of(influences)
             yield
-            found.links["strength"] = memory.links(relative=self.relative)
+            found.links["strength"] = dict(memory.links(relative=self.relative))
 
 
 def _without_value(outcome: Outcome[object]) -> Outcome[None]:

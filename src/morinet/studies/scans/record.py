@@ -9,11 +9,12 @@ import numpy as np
 
 from morinet._types import Link
 from morinet.dynamics.bifurcations.diagram import NO_BRANCH
+from morinet.dynamics.ranking import in_order
 from morinet.dynamics.steady.state import waste_remarks
 from morinet.errors import counted, listing
 from morinet.model.network import Network
 from morinet.numerics.linear_algebra.spectra import Stability
-from morinet.projection.links.ranking import Measure, in_order, relay_remarks
+from morinet.projection.links.ranking import Measure, relay_remarks
 from morinet.projection.term import ChannelSize
 from morinet.studies.running import Outcome
 from morinet.studies.scans.cycle_ranges import CycleRange
