@@ -1,6 +1,7 @@
 """The status of long work: when it appears, what it looks like, and that other output stays whole."""
 
 import io
+import re
 import sys
 import threading
 from types import SimpleNamespace
@@ -29,13 +30,29 @@ class Stream(io.StringIO):
 
     def screen(self):
         """The lines that a terminal would show."""
-        lines = []
-        for line in self.getvalue().split("\n"):
-            shown = ""
-            for part in line.split("\r"):
-                shown = part + shown[len(part) :]
-            lines.append(shown.rstrip())
-        return lines
+        lines, row, column = [""], 0, 0
+        for part in re.split(r"(\r|\n|\x1b\[2K|\x1b\[1A)", self.getvalue()):
+            if part == "\r":
+                column = 0
+            elif part == "\n":
+                row, column = row + 1, 0
+                lines += [""] * (row + 1 - len(lines))
+            elif part == "\x1b[2K":  # erase the line
+                lines[row] = ""
+            elif part == "\x1b[1A":  # move up
+                row -= 1
+            else:
+                lines[row] = lines[row][:column].ljust(column) + part + lines[row][column + len(part) :]
+                column += len(part)
+        while len(lines) > row + 1 and not lines[-1]:
+            lines.pop()
+        return [line.rstrip() for line in lines]
+
+
+@pytest.fixture(autouse=True)
+def _usual_terminal(monkeypatch):
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "80")
 
 
 @pytest.fixture
@@ -130,10 +147,23 @@ def test_a_count_has_a_bar_and_a_forecast(monkeypatch):
 
 @pytest.mark.parametrize("columns", [1, 5, 20, 200])
 def test_the_line_never_wraps(monkeypatch, columns):
-    monkeypatch.setattr(_status._Terminal, "_columns", lambda self: columns)
+    monkeypatch.setenv("COLUMNS", str(columns))
     stream = Stream(is_terminal=True)
     screen_for(stream).show(Status((Step("蛋白" * 100, total=5),), 3))
     assert sum(2 if char in "蛋白" else 1 for char in stream.screen()[0]) < columns
+
+
+def test_names_are_not_read_as_markup_and_the_cursor_stays():
+    stream = Stream(is_terminal=True)
+    screen_for(stream).show(Status((Step("[bold]A[/x] :smile:"),), 3))
+    assert stream.screen() == ["[bold]A[/x] :smile: (3 s)"]  # any other escape sequence would show here
+
+
+def test_a_dumb_terminal_gets_plain_lines(monkeypatch):
+    monkeypatch.setenv("TERM", "dumb")
+    stream = Stream(is_terminal=True)
+    screen_for(stream).show(Status((Step("Working"),), 3))
+    assert stream.getvalue() == "Working (3 s)\n"
 
 
 def test_the_outer_caller_decides_and_a_count_hides_the_steps_of_its_items(clock, attach):
@@ -185,3 +215,8 @@ def test_text_is_printed_early_only_if_the_work_proves_long(clock, attach):
 def test_a_closed_stream_does_not_end_the_work(clock, attach):
     attach(is_terminal=False).close()
     assert [each.value for each in run_all(abs, [-1], None, "Items", True)] == [1]
+
+
+def test_a_terminal_that_closes_does_not_end_the_work(clock, attach):
+    stream = attach(is_terminal=True)
+    assert [each.error for each in run_all(lambda _: stream.close(), [1, 2], None, "Items", True)] == ["", ""]

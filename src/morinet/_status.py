@@ -4,15 +4,17 @@ import os
 import sys
 import time
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol, TextIO
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TextIO
 
 from morinet.errors import printable
 
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
 _BAR_CELLS = 12
-_USUAL_COLUMNS = 80  # of a terminal that does not tell its width
-_HEARTBEAT_SECONDS = 10.0  # after so long without a line, a log gets one, to show that the work goes on
-_HEARTBEAT_SHARE = 0.05  # or after this share of the time so far if that is longer, so that a night's log stays short
-_LEAST_SECONDS_TO_FORECAST = 2.0  # of a count. The first items also pay for imports and for starting the workers
 
 
 @dataclass(eq=False)
@@ -49,7 +51,7 @@ class Status(NamedTuple):
         bar = f" [{'#' * (_BAR_CELLS * done // step.total):-<{_BAR_CELLS}}]" if has_bar else ""
         times = _duration(self.seconds)
         spent = time.monotonic() - step.started
-        if 0 < done < step.total and spent >= _LEAST_SECONDS_TO_FORECAST:
+        if 0 < done < step.total and spent >= 2.0:  # the first items also pay for imports and for starting workers
             times += f", about {_duration(max(spent * (step.total - done) / done, 1))} left"
         return f"{bar} {done:,}/{step.total:,} ({times})"
 
@@ -79,7 +81,8 @@ def is_watched(stream: TextIO | None) -> bool:
 
 def screen_for(stream: TextIO) -> Screen:
     if _is_terminal(stream):
-        return _Terminal(stream)
+        is_dumb = os.environ.get("TERM", "").lower() in ("dumb", "unknown")  # there a live display shows nothing
+        return _Log(stream) if is_dumb else _Terminal(stream)
     return _Notebook() if _is_notebook() else _Log(stream)
 
 
@@ -96,41 +99,55 @@ def _is_notebook() -> bool:
 
 
 class _Terminal:
-    """One line that is written over. It needs only the carriage return, so no way of ending leaves a mode switched."""
+    """One line, which a live display of rich draws, redraws and erases."""
 
     def __init__(self, stream: TextIO) -> None:
         self._stream = stream
-        self._line = ""  # what is on the screen
-        self._cells = 0  # and its width
+        self._live: Live | None = None  # while a line is on the screen
 
     def show(self, status: Status) -> None:
-        from rich.cells import cell_len, set_cell_size  # slow to import
+        from rich.live import Live  # slow to import
 
-        room = self._columns() - 1  # a line that wraps cannot be written over
-        activity, figures = status.activity, status.figures(has_bar=True)
-        if cell_len(activity + figures) > room:
-            figures = status.figures(has_bar=False)[:room]
-        line = set_cell_size(activity, min(cell_len(activity), room - len(figures))) + figures
-        if line != self._line:
-            self._line, self._cells = line, min(max(self._cells, cell_len(line)), room)
-            print(f"\r{set_cell_size(line, self._cells)}", end="", file=self._stream, flush=True)
+        if self._live is None:
+            # Rich's own redirection would send standard output to this stream, and wrap its lines.
+            self._live = Live(
+                console=self._console, auto_refresh=False, transient=True, redirect_stdout=False, redirect_stderr=False
+            )
+            self._live.start()
+        line = self._line(status)
+        if line != self._live.get_renderable():
+            self._live.update(line, refresh=True)
 
     def keep(self, status: Status) -> None:
-        self.show(status)
-        self._line, self._cells = "", 0
-        print(file=self._stream, flush=True)
+        self.clear()
+        self._console.print(self._line(status))
 
     def clear(self) -> None:
-        if self._line:
-            cells = min(self._cells + len("^C"), self._columns() - 1)  # a terminal echoes Ctrl-C after the line
-            print(f"\r{' ' * cells}\r", end="", file=self._stream, flush=True)
-            self._line, self._cells = "", 0
+        live, self._live = self._live, None
+        if live is not None:
+            live.stop()
 
-    def _columns(self) -> int:
-        try:
-            return os.get_terminal_size(self._stream.fileno()).columns or _USUAL_COLUMNS
-        except (AttributeError, OSError, ValueError):
-            return _USUAL_COLUMNS
+    def _line(self, status: Status) -> "Text":
+        """In a narrow terminal the bar goes first, and then the end of the activity. Text is never read as markup."""
+        from rich.text import Text
+
+        width = self._console.width - 1  # some terminals wrap as soon as the last column is filled
+        line, figures = Text(status.activity), status.figures(has_bar=True)
+        if line.cell_len + len(figures) > width:
+            figures = status.figures(has_bar=False)[:width]
+        line.truncate(width - len(figures), overflow="crop")
+        return line.append(figures)
+
+    @cached_property
+    def _console(self) -> "Console":
+        from rich.console import Console
+
+        class StatusConsole(Console):
+            def show_cursor(self, show: bool = True) -> bool:
+                """Leave it alone, since a process that is killed or suspended could not bring it back."""
+                return False
+
+        return StatusConsole(file=self._stream, force_terminal=True, force_interactive=True, force_jupyter=False)
 
 
 class _Log:
@@ -142,8 +159,8 @@ class _Log:
         self._latest = 0.0  # the time of the last line
 
     def show(self, status: Status) -> None:
-        is_overdue = status.seconds - self._latest >= max(_HEARTBEAT_SECONDS, _HEARTBEAT_SHARE * status.seconds)
-        if is_overdue or status.activity not in self._announced:
+        heartbeat = max(10.0, 0.05 * status.seconds)  # it slows down, so that a night's log stays short
+        if status.seconds - self._latest >= heartbeat or status.activity not in self._announced:
             self.keep(status)
 
     def keep(self, status: Status) -> None:
@@ -157,7 +174,7 @@ class _Log:
 
 
 class _Notebook:
-    """One output of the cell, which is replaced."""
+    """One output of the cell, which is replaced. A live display of rich would need ipywidgets for that."""
 
     def __init__(self) -> None:
         self._handle: Any = None
