@@ -9,7 +9,7 @@ import pytest
 
 import morinet as mn
 from morinet.cli import app, main
-from morinet.cli.progress import News
+from morinet.cli.progress import SearchProgress
 from morinet.dynamics.steady.all_states import search_states
 
 COMMANDS = [command.callback.__name__ for command in app.registered_commands]
@@ -77,7 +77,7 @@ def test_the_output_does_not_depend_on_the_speed(run, slowly, line):
 
 def test_each_state_is_told_once_and_the_one_reached_first():
     texts = []
-    search_states(mn.load("toggle"), tell=News(texts).tell)
+    search_states(mn.load("toggle"), tell=SearchProgress(texts).tell)
     reached, *others = texts
     assert reached.startswith("Reached")
     assert sorted(text.split(",")[0].split()[-1] for text in others) == ["stable", "unstable"]

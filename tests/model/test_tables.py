@@ -10,6 +10,7 @@ from support.networks import antimony
 
 import morinet as mn
 from morinet._display import frame, spreadsheet_safe
+from morinet.cli.options import Format
 from morinet.cli.output import emit
 from morinet.model.tables import labelled, with_names
 
@@ -93,10 +94,10 @@ def test_other_text_is_left_alone_except_after_a_semicolon():
 @pytest.mark.parametrize("names", [False, True])
 def test_commands_add_names_only_on_request(net, capsys, names):
     table = frame([("A", -1.0, "=1+1 is in the bulk.")], ["species", "value", "error"])
-    result = {"data": lambda: {"source": "A*total"}, "table": lambda: table, "text": list, "names": names}
-    emit(net, True, False, **result)
+    result = {"data": lambda: {"source": "A*total"}, "table": lambda: table, "text": list}
+    emit(net, Format(as_json=True, names=names), **result)
     added = {"names": {"A": "=1+1", "total": "Sum"}} if names else {}
     assert json.loads(capsys.readouterr().out) == {"source": "A*total", **added}
-    emit(net, False, True, **result)
+    emit(net, Format(as_csv=True, names=names), **result)
     _, row = csv.reader(io.StringIO(capsys.readouterr().out))
     assert row == ["A", *["'=1+1"] * names, "-1.0", "'=1+1 is in the bulk."]

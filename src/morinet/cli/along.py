@@ -1,45 +1,26 @@
 """What `project` and `links` do with `--cycle` or `--until`."""
 
-from collections.abc import Mapping
-
 import morinet as mn
 from morinet._display import summary_of
 from morinet._progress import doing
-from morinet.cli.arguments import run_times, species_list
-from morinet.cli.link_tables import leading_links
+from morinet.cli.arguments import RUN_POINTS, run_times, species_list
+from morinet.cli.options import Along
 from morinet.cli.output import terms_data
 from morinet.cli.results import Results
-from morinet.cli.steps import levels_summary
+from morinet.cli.steps import levels_summary, show_memory
 from morinet.projection.along.function import path_term_of
 
-_POINTS = 501  # of the run, which a report draws
 
-
-def is_along(cycle: bool, period: float | None, until: float | None, others: Mapping[str, object]) -> bool:
-    """Whether the flags ask for a cycle or a run. `others` holds the values of those that need a steady state."""
-    is_cycle = cycle or period is not None
-    if is_cycle and until is not None:
-        raise mn.ModelError("Choose one of --cycle and --until: the memory is along either a cycle or a run.")
-    if not is_cycle and until is None:
-        return False
-    for flag, value in others.items():
-        if value:
-            raise mn.ModelError(f"{flag} needs a steady state. Leave it out along a cycle or a run.")
-    return True
-
-
-def project_along(
-    network: mn.Network, subnetwork: str, period: float | None, until: float | None, out: Results | None = None
-) -> mn.PathMemory:
+def project_along(network: mn.Network, subnetwork: str, along: Along, out: Results | None = None) -> mn.PathMemory:
     """The memory along the run until some time, or else along the cycle. `out` is shown that path before it."""
     projector = mn.Projector(network, species_list(network, subnetwork))
     path: mn.Trajectory
-    if until is None:
+    if along.until is None:
         with doing("Finding the cycle"):
-            path = mn.limit_cycle(network, period=period)
+            path = mn.limit_cycle(network, period=along.period)
     else:
         with doing("Running the model"):
-            path = mn.simulate(network, run_times(until, _POINTS))
+            path = mn.simulate(network, run_times(along.until, RUN_POINTS))
     if out is not None:
         members = [key for key in network.species if key in projector.subnetwork]
         out.show(lambda: levels_summary(path, members))
@@ -48,8 +29,7 @@ def project_along(
 
 
 def give_memory(memory: mn.PathMemory, out: Results) -> None:
-    out.show(lambda: leading_links(summary_of(memory.influence())), "Ranking the links")
-    out.show(lambda: summary_of(memory), "Measuring the memory functions")
+    show_memory(memory, out)
     out.give(data=lambda: _memory_data(memory), table=memory.to_dataframe)
 
 

@@ -13,8 +13,8 @@ from morinet.io.files import writable_target
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
 
+RUN_POINTS = 501  # the times of a run, in a figure or for a program
 _MOST_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
-_RANGE_DIGITS = 14  # of the values in a range, so that the table says 0.3 and not 0.30000000000000004
 
 
 def load_network(model: Model, output: Path | None = None) -> mn.Network:
@@ -54,7 +54,8 @@ def run_times(until: float, points: int) -> Array:
 
 
 def _rounded(grid: Array) -> list[float]:
-    return [float(f"{value:.{_RANGE_DIGITS}g}") for value in grid]
+    """To 14 digits, so that a table says 0.3 and not 0.30000000000000004."""
+    return [float(f"{value:.14g}") for value in grid]
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, float]:

@@ -1,14 +1,11 @@
 """The model that a command works on: its file, and the flags that every command has for reading and changing it."""
 
-import functools
-import inspect
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from morinet.cli.options import option
+from morinet.cli.options import FlagGroup, option
 
 
 def _repeated(flag: str, purpose: str) -> object:
@@ -20,8 +17,8 @@ def _column(flag: str, content: str) -> object:
 
 
 @dataclass(frozen=True)
-class Model:
-    """What the user typed. Each field's type declares its argument or its flag to typer."""
+class Model(FlagGroup):
+    """What the user typed for the model."""
 
     file: Annotated[
         str,
@@ -49,19 +46,3 @@ class Model:
         arguments += [part for flag, text in columns.items() if text is not None for part in (flag, text)]
         switches = {"--drop-events": self.drop_events, "--drop-unsigned": self.drop_unsigned}
         return arguments + [flag for flag, is_on in switches.items() if is_on]
-
-
-def with_model_options(command: Callable[..., None]) -> Callable[..., None]:
-    """A command whose first argument is a Model, as a function that takes the fields of that one by one."""
-    fields = inspect.signature(Model).parameters
-    file, *flags = fields.values()
-    _, *own = inspect.signature(command).parameters.values()
-
-    @functools.wraps(command)
-    def spelled_out(**values: Any) -> None:
-        command(Model(**{name: values.pop(name) for name in fields}), **values)
-
-    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in (file, *own, *flags)]
-    spelled_out.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    spelled_out.__annotations__ = {each.name: each.annotation for each in parameters}
-    return spelled_out

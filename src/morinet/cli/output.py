@@ -12,6 +12,7 @@ import numpy as np
 
 import morinet as mn
 from morinet._display import Summary, caveats_of, spreadsheet_safe
+from morinet.cli.options import Format
 from morinet.errors import printable
 from morinet.model.network import definition_of
 from morinet.model.tables import with_names
@@ -26,31 +27,27 @@ MOST_ROWS = 200  # of a table as text. It is more than Python shows, since a ter
 
 def emit(
     network: mn.Network,
-    as_json: bool,
-    as_csv: bool,
+    form: Format,
     *,
     data: Callable[[], Mapping[str, object]],
     table: Callable[[], "pandas.DataFrame"],
     text: Callable[[], list[Summary]],
-    names: bool = False,
 ) -> None:
     """Print a result's `data` as JSON, its `table` as CSV, or else its `text`.
 
     Each comes as a function, so that only the one that is printed is made. Each is given the caveats of the `network`
-    that the result is about. CSV has no place for those, so there they go to standard error. With `names`, JSON gets
-    a map from its ids to their names, and CSV gets what `to_dataframe(names=True)` adds. Text always shows names.
+    that the result is about. CSV has no place for those, so there they go to standard error. With `--names`, JSON
+    gets a map from its ids to their names, and CSV gets what `to_dataframe(names=True)` adds. Text always shows names.
     """
-    if as_json and as_csv:
-        raise mn.ModelError("Choose one of --json and --csv.")
     caveats = caveats_of(network)
-    if as_json:
+    if form.as_json:
         notes = {"notes": caveats} if caveats else {}
         content = {key: _for_json(value) for key, value in {**notes, **data()}.items()}
-        if names:
+        if form.names:
             content["names"] = _names_within(content, network)
         print(json.dumps(content, indent=2))
-    elif as_csv:
-        safe = spreadsheet_safe(with_names(table(), network, names))  # a message in a cell may start with a name
+    elif form.as_csv:
+        safe = spreadsheet_safe(with_names(table(), network, form.names))  # a message in a cell may start with a name
         print(safe.to_csv(index=False, lineterminator="\n"), end="")
         for caveat in caveats:
             print(printable(caveat), file=sys.stderr)

@@ -1,12 +1,13 @@
 """The `morinet` program: its commands, and how errors and warnings reach the user."""
 
+import functools
 import inspect
 import os
 import re
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Annotated
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any
 
 import typer
 
@@ -21,7 +22,8 @@ from morinet.cli.commands.projecting import links, project, reduce
 from morinet.cli.commands.running import cycle, simulate
 from morinet.cli.commands.sampling import sample
 from morinet.cli.commands.steady import scan, states
-from morinet.cli.model_options import with_model_options
+from morinet.cli.model_options import Model
+from morinet.cli.options import FlagGroup
 from morinet.cli.streams import guarded_streams
 from morinet.errors import printable
 
@@ -43,7 +45,6 @@ _COMMANDS = (
     reduce,
     reductions,
 )
-_BAD_INPUT = 2  # the exit status, which is also typer's own for a wrong flag
 
 
 def _help_of(command: Callable[..., None]) -> str:
@@ -52,8 +53,36 @@ def _help_of(command: Callable[..., None]) -> str:
 
 
 def _with_status(command: Callable[..., None]) -> Callable[..., None]:
-    """The command, which now shows what it is doing if it takes long. That goes to a file or a pipe too."""
+    """The command, which shows what it is doing if it takes long. That goes to a file or a pipe too."""
     return showing(True)(doing(f"Running morinet {command.__name__}")(command))
+
+
+def _with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer needs it, with the fields of each FlagGroup in place of that argument."""
+    groups: dict[str, type] = {}
+    parameters = []
+    for own in inspect.signature(command).parameters.values():
+        if own.annotation in FlagGroup.__subclasses__():
+            groups[own.name] = own.annotation
+            parameters += _fields(own.annotation).values()
+        else:
+            parameters.append(own)
+    model_flags = _fields(Model).keys() - {"file"}
+    parameters.sort(key=lambda each: each.name in model_flags)  # the help lists the command's own flags first
+
+    @functools.wraps(command)
+    def expanded(**values: Any) -> None:
+        grouped = {name: group(**{key: values.pop(key) for key in _fields(group)}) for name, group in groups.items()}
+        command(**grouped, **values)
+
+    parameters = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in parameters]
+    expanded.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    expanded.__annotations__ = {each.name: each.annotation for each in parameters}
+    return expanded
+
+
+def _fields(group: type) -> Mapping[str, inspect.Parameter]:
+    return inspect.signature(group).parameters
 
 
 app = typer.Typer(
@@ -66,7 +95,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _command in _COMMANDS:
-    app.command(help=_help_of(_command))(with_model_options(_with_status(_command)))
+    app.command(help=_help_of(_command))(_with_groups_expanded(_with_status(_command)))
 
 
 def _print_version(is_wanted: bool) -> None:
@@ -93,7 +122,7 @@ def main() -> None:
         except mn.ModelError as error:
             with guarded_streams():
                 print(f"Error: {error}", file=sys.stderr)
-            sys.exit(_BAD_INPUT)
+            sys.exit(2)  # as typer does for a wrong flag
         except Exception as error:
             if os.environ.get("MORINET_TRACEBACK"):
                 raise

@@ -6,12 +6,8 @@ import morinet as mn
 from morinet._display import cell, summary_of
 from morinet.errors import listing
 
-_MOST_DESCRIBED = 10  # states. After those, a line only counts them
-_COUNTED_EVERY = 100  # states
-_LEVELS_NAMED = 4  # in the line on one state
 
-
-class News:
+class SearchProgress:
     """Adds a text on each new state to a list."""
 
     def __init__(self, texts: list[str]) -> None:
@@ -24,14 +20,14 @@ class News:
         if is_reached:
             summary = summary_of(state)
             self._texts.append(replace(summary, title=f"Reached from the initial levels. {summary.title}").text())
-        elif self._count <= _MOST_DESCRIBED:
-            self._texts.append(f"Found a state that is {state.stability}, with {self._telling_levels(state)}")
-        elif self._count % _COUNTED_EVERY == 0:
+        elif self._count <= 10:  # later states are only counted
+            self._texts.append(f"Found a state that is {state.stability}, with {self._distinctive_levels(state)}")
+        elif self._count % 100 == 0:
             self._texts.append(f"Found {self._count:,} states so far")
         self._first = self._first or state.to_dict()
 
-    def _telling_levels(self, state: mn.SteadyState) -> str:
-        """The levels that differ most from those of the first state."""
+    def _distinctive_levels(self, state: mn.SteadyState) -> str:
+        """The few levels that differ most from those of the first state."""
         levels = state.to_dict()
         keys = sorted(levels, key=lambda key: -abs(levels[key] - self._first.get(key, 0.0)))
-        return listing(f"{state.network.label(key)} at {cell(levels[key])}" for key in keys[:_LEVELS_NAMED])
+        return listing(f"{state.network.label(key)} at {cell(levels[key])}" for key in keys[:4])

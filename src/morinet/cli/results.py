@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import morinet as mn
 from morinet._display import Summary, caveats_of
 from morinet._progress import doing, meanwhile
+from morinet.cli.options import Format
 from morinet.cli.output import MOST_ROWS, emit, write_figure
 from morinet.errors import picture_format
 
@@ -51,20 +52,19 @@ class Results:
 
 
 @contextmanager
-def results(network: mn.Network, as_json: bool, as_csv: bool, names: bool) -> Iterator[Results]:
+def results(network: mn.Network, form: Format) -> Iterator[Results]:
     """Print the results of the work inside.
 
     Once that work proves long, each table is printed as it comes. Until then they wait, so that a command which soon
     fails prints nothing but its error. JSON and CSV come only after all has gone well.
     """
-    if as_json and as_csv:
-        raise mn.ModelError("Choose one of --json and --csv.")
+    is_text = form.is_text()
     with meanwhile() as waiting:
-        given = Results(network, not (as_json or as_csv), waiting)
+        given = Results(network, is_text, waiting)
         yield given
-    if as_json or as_csv:
-        with doing("Making the JSON" if as_json else "Making the CSV"):
-            emit(network, as_json, as_csv, **given.for_programs, text=list, names=names)
+    if not is_text:
+        with doing("Making the JSON" if form.as_json else "Making the CSV"):
+            emit(network, form, **given.for_programs, text=list)
     elif waiting:
         print("\n".join(waiting))
 

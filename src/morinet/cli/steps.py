@@ -9,10 +9,9 @@ import morinet as mn
 from morinet._display import Summary, summary_of
 from morinet._progress import doing
 from morinet.cli import arguments
+from morinet.cli.link_tables import leading_links
 from morinet.cli.results import Results
 from morinet.projection.projector import Order, check_order
-
-_MOST_LEVELS_SHOWN = 12  # a larger network shows only the subnetwork's, so that they do not bury the memory
 
 load_network = doing("Reading the model")(arguments.load_network)
 
@@ -33,10 +32,16 @@ def project_onto(
         return projector.project(state, cast(Order, order))
 
 
+def show_memory(memory: mn.Memory | mn.PathMemory, out: Results) -> None:
+    """Add the leading links and the memory functions to the text."""
+    out.show(lambda: leading_links(summary_of(memory.influence())), "Ranking the links")
+    out.show(lambda: summary_of(memory), "Measuring the memory functions")
+
+
 def levels_summary(result: mn.SteadyState | mn.Trajectory, subnetwork: Sequence[str]) -> Summary:
     """The table of a state or a path, which for a large network has only the rows of the subnetwork."""
     summary = summary_of(result)
-    if len(summary.rows) <= _MOST_LEVELS_SHOWN:
+    if len(summary.rows) <= 12:  # more would bury the memory
         return summary
     rows = {row[0]: row for row in summary.rows}
     return replace(summary, rows=[rows[label] for label in map(result.network.label, subnetwork) if label in rows])

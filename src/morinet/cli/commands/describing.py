@@ -37,12 +37,10 @@ def info(
     with doing("Recognising promoters"), collector_paused():
         emit(
             network,
-            as_json,
-            as_csv=False,
+            options.Format(as_json, names=names),
             data=lambda: _network_data(network),
             table=network.to_dataframe,
             text=lambda: _summaries(network),
-            names=names,
         )
 
 

@@ -49,14 +49,13 @@ def expand(
 
 def compare(
     model: Model,
+    *,
     gammas: Annotated[str, option("--gamma", help="The values of γ.")] = "1e3,1e4,1e5",
     until: Annotated[float, option("--until", help=f"The last of {_COMPARED_TIMES} times.")] = 20.0,
     tolerance: Annotated[
         float | None, option("--tolerance", help="Also give the γ needed for this error.", metavar="NUMBER")
     ] = None,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     report: options.Report = None,
 ) -> None:
     """Compare finite γ with the thermodynamic model, in Tellurium.
@@ -69,7 +68,7 @@ def compare(
     times = np.linspace(0, positive("--until", until), _COMPARED_TIMES)
     if tolerance is not None:
         positive("tolerance", tolerance)
-    with results(network, as_json, as_csv, names) as out:
+    with results(network, form) as out:
         with doing("Running the model at each γ"):
             study = mn.compare_gamma(network, values, times)
         out.show(lambda: summary_of(study))

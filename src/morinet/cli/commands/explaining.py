@@ -26,13 +26,12 @@ _MOST_LEVELS_SHOWN = 12  # by `cut`: those that change most. CSV and JSON have a
 
 def explain(
     model: Model,
+    *,
     subnetwork: Annotated[
         str, option("--subnetwork", help="The species that you care about. By default two are chosen.", metavar="A,B")
     ] = "",
     budget: _Budget = DEFAULT_BUDGET,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     report: options.Report = None,
 ) -> None:
     """Find what a model does, which feedback matters, and what its links are for. Start here.
@@ -41,7 +40,7 @@ def explain(
       morinet explain repressilator
       morinet explain neural_tube --subnetwork Nkx2.2,Olig2 --set position=0.1
     """
-    is_text = _is_text(as_json, as_csv)
+    is_text = form.is_text()
     network = load_network(model, report)
     listener = _printer(title_of(network)) if is_text else None
     result = explain_aloud(network, species_list(network, subnetwork) or None, budget, listener)
@@ -51,7 +50,7 @@ def explain(
     save_report(result, report, commands)
     if not is_text:
         data = _explanation_data(result) | {"commands": commands}
-        emit(network, as_json, as_csv, data=lambda: data, table=result.to_dataframe, text=list, names=names)
+        emit(network, form, data=lambda: data, table=result.to_dataframe, text=list)
 
 
 def _explanation_data(result: mn.Explanation) -> dict[str, object]:
@@ -70,22 +69,21 @@ def _explanation_data(result: mn.Explanation) -> dict[str, object]:
 
 def cut(
     model: Model,
+    *,
     regulator: Annotated[str, typer.Argument(metavar="REGULATOR", help="The species or input that acts.")],
     target: Annotated[str, typer.Argument(metavar="TARGET", help="The species on which it should no longer act.")],
     subnetwork: Annotated[
         str, option("--subnetwork", help="The species to report on. By default, those that move most.", metavar="A,B")
     ] = "",
     budget: _Budget = DEFAULT_BUDGET,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
 ) -> None:
     """What if this link were missing? Compare the levels, the period, the stable states and their basins.
 
     Example:
       morinet cut neural_tube Olig2 Pax6 --set position=0.1
     """
-    is_text = _is_text(as_json, as_csv)
+    is_text = form.is_text()
     network = load_network(model)
     listener = _printer(title_of_cut(network)) if is_text else None
     result = cut_aloud(network, regulator, target, species_list(network, subnetwork) or None, budget, listener)
@@ -94,7 +92,7 @@ def cut(
         print("", *filter(None, [closing and f"{closing}\n", summary_of(result).text(_MOST_LEVELS_SHOWN)]), sep="\n")
         return
     data = {"model": network.name, **_cut_data(result), "levels": result.to_dataframe()}
-    emit(network, as_json, as_csv, data=lambda: data, table=result.to_dataframe, text=list, names=names)
+    emit(network, form, data=lambda: data, table=result.to_dataframe, text=list)
 
 
 def _cut_data(result: mn.Cut) -> dict[str, object]:
@@ -109,12 +107,6 @@ def _cut_data(result: mn.Cut) -> dict[str, object]:
         "limits": result.limits,
         "skipped": result.skipped,
     }
-
-
-def _is_text(as_json: bool, as_csv: bool) -> bool:
-    if as_json and as_csv:
-        raise mn.ModelError("Choose one of --json and --csv.")
-    return not (as_json or as_csv)
 
 
 def _printer(title: str) -> Listener:

@@ -19,13 +19,12 @@ _UNTIL_HELP = "The time at which the runs end. By default, once the subnetwork i
 
 def reductions(
     model: Model,
+    *,
     subnetwork: options.Subnetwork,
     start: Annotated[list[str] | None, option("--start", help=_START_HELP, metavar="NAME=VALUE")] = None,
     until: Annotated[float | None, option("--until", help=_UNTIL_HELP, metavar="TIME")] = None,
     bulk: Annotated[str, option("--bulk", help="Where the bulk starts: steady or quasi_steady.")] = "steady",
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     output: options.Figure = None,
     view: Annotated[str, option("--view", help="What the figure shows: levels or errors.")] = "levels",
 ) -> None:
@@ -42,7 +41,7 @@ def reductions(
     check_figure(output)
     shows_errors = choose("view", view, ("levels", "errors")) == "errors"
     projector = mn.Projector(network, species_list(network, subnetwork))
-    with results(network, as_json, as_csv, names) as out:
+    with results(network, form) as out:
         result = kick(projector, assignments("--start", start), until, cast(BulkStart, bulk))
         out.show(result.summary)
         out.give(data=lambda: _kick_data(network, result), table=result.comparison.to_dataframe)

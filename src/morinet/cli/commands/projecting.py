@@ -3,36 +3,33 @@
 from typing import Annotated, Literal, cast
 
 import morinet as mn
-from morinet._display import Summary, summary_of
+from morinet._display import Summary
 from morinet._progress import doing
 from morinet.cli import along, options
 from morinet.cli.arguments import parameter_range, species_list
-from morinet.cli.link_tables import leading_links, links_along, links_at
+from morinet.cli.link_tables import links_along, links_at
 from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.output import state_data, terms_data
 from morinet.cli.results import results, save_report
-from morinet.cli.steps import load_network, project_onto
+from morinet.cli.steps import load_network, project_onto, show_memory
 from morinet.errors import choose
 from morinet.projection.links.ranking import MEANINGS, Measure
 
 
 def project(
     model: Model,
+    *,
     subnetwork: options.Subnetwork,
     order: Annotated[
         int | None, option("--order", help="1 for linear memory, 2 (the default) to add quadratic.", metavar="1|2")
     ] = None,
     unstable: options.Unstable = False,
-    cycle: options.Cycle = False,
-    period: options.Period = None,
-    until: options.Until = None,
+    path: options.Along,
     equations: Annotated[
         str | None, option("--equations", help="Print the projected equations instead.", metavar="text|latex")
     ] = None,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     report: options.Report = None,
 ) -> None:
     """Give a subnetwork's leading links, rate terms, memory functions and channels.
@@ -45,9 +42,9 @@ def project(
     """
     network = load_network(model, report)
     steady_flags = {f"--order {order}": order not in (None, 1), "--unstable": unstable, "--equations": equations}
-    if along.is_along(cycle, period, until, steady_flags):
-        with results(network, as_json, as_csv, names) as out:
-            moving = along.project_along(network, subnetwork, period, until, out)
+    if path.is_chosen(steady_flags):
+        with results(network, form) as out:
+            moving = along.project_along(network, subnetwork, path, out)
             along.give_memory(moving, out)
             save_report(moving, report)
         return
@@ -58,10 +55,9 @@ def project(
             print(memory.equations(cast(Literal["text", "latex"], equations)))
         save_report(memory, report)
         return
-    with results(network, as_json, as_csv, names) as out:
+    with results(network, form) as out:
         memory = project_onto(network, subnetwork, order, unstable, out)
-        out.show(lambda: leading_links(summary_of(memory.influence())), "Ranking the links")
-        out.show(lambda: summary_of(memory), "Measuring the memory functions")
+        show_memory(memory, out)
         out.give(data=lambda: _memory_data(memory), table=memory.to_dataframe)
         save_report(memory, report)
 
@@ -86,6 +82,7 @@ def _function_data(function: mn.MemoryFunction) -> dict[str, float]:
 
 def links(
     model: Model,
+    *,
     subnetwork: options.Subnetwork,
     vary: options.Vary = "",
     by: Annotated[
@@ -98,13 +95,9 @@ def links(
     ] = None,
     relative: options.Relative = False,
     unstable: options.Unstable = False,
-    cycle: options.Cycle = False,
-    period: options.Period = None,
-    until: options.Until = None,
+    path: options.Along,
     jobs: options.Jobs = 1,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
 ) -> None:
     """Rank the links by their influence: at one state, over the states of --vary, or along a cycle or a run.
 
@@ -113,13 +106,13 @@ def links(
       morinet links toggle --subnetwork A --vary k=1,2,5
     """
     # Programs rely on the rows of JSON and CSV being in the order of their strength.
-    default = "strength" if relative or as_json or as_csv else "influence"
+    default = "strength" if relative or form.as_json or form.as_csv else "influence"
     measure = cast(Measure, choose("measure", by or default, MEANINGS))
     network = load_network(model)
     steady_flags = {"--vary": vary, "--by strength": by == "strength", "--relative": relative, "--unstable": unstable}
-    with results(network, as_json, as_csv, names) as out:
-        if along.is_along(cycle, period, until, steady_flags):
-            along.give_links(along.project_along(network, subnetwork, period, until), out)
+    with results(network, form) as out:
+        if path.is_chosen(steady_flags):
+            along.give_links(along.project_along(network, subnetwork, path), out)
             return
         if vary:
             parameter, values = parameter_range(vary)

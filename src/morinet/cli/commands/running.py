@@ -9,7 +9,7 @@ import morinet as mn
 from morinet._display import Summary, frame, summary_of
 from morinet._progress import doing
 from morinet.cli import options
-from morinet.cli.arguments import run_times, species_list
+from morinet.cli.arguments import RUN_POINTS, run_times, species_list
 from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     import pandas
 
 _POINTS_IN_TABLE = 11  # times that a terminal shows
-_POINTS = 501  # and those in a figure, or for a program
 _MOST_COLUMNS = 8  # species in a terminal's table, unless the user names them
 _LEADING_LINKS = 12  # in a terminal
 
@@ -31,14 +30,13 @@ _Species = Annotated[str, option("--species", help="The species to show.", metav
 
 def simulate(
     model: Model,
+    *,
     until: Annotated[float, option("--until", help="The time at which the run ends.")] = 100.0,
     points: Annotated[
         int | None, option("--points", help="Times to report: 11 in a table, and otherwise 501.", metavar="COUNT")
     ] = None,
     species: _Species = "",
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     output: options.Figure = None,
 ) -> None:
     """Run the model from time zero, and give its levels as a table, CSV, JSON or a figure.
@@ -49,10 +47,10 @@ def simulate(
     network = load_network(model, output)
     chosen = _chosen(network, species)
     check_figure(output)
-    rows = slice(None, None, (_POINTS - 1) // (_POINTS_IN_TABLE - 1) if points is None else 1)
-    with results(network, as_json, as_csv, names) as out:
+    rows = slice(None, None, (RUN_POINTS - 1) // (_POINTS_IN_TABLE - 1) if points is None else 1)
+    with results(network, form) as out:
         with doing("Running the model"):
-            run = mn.simulate(network, run_times(until, _POINTS if points is None else points))
+            run = mn.simulate(network, run_times(until, RUN_POINTS if points is None else points))
         keys = chosen or run.species
         out.show(lambda: _run_table(run, chosen, rows))
         out.give(data=lambda: _run_data(run, keys), table=lambda: _levels_frame(run, keys))
@@ -93,11 +91,10 @@ def _run_table(run: mn.Trajectory, chosen: list[str] | None, rows: slice) -> Sum
 
 def cycle(
     model: Model,
+    *,
     period: options.Period = None,
     species: _Species = "",
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     output: options.Figure = None,
 ) -> None:
     """Find the oscillation that the model reaches: its period, its levels and the links that set the period.
@@ -108,7 +105,7 @@ def cycle(
     network = load_network(model, output)
     chosen = _chosen(network, species)
     check_figure(output)
-    with results(network, as_json, as_csv, names) as out:
+    with results(network, form) as out:
         with doing("Finding the cycle"):
             found = mn.limit_cycle(network, period=period)
         keys = chosen or found.species

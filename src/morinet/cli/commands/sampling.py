@@ -25,6 +25,7 @@ _VIEW_HELP = "What the figure shows: states, shares or ranking. By default the r
 
 def sample(
     model: Model,
+    *,
     count: Annotated[int, option("--count", "-n", help="The number of parameter sets.")] = 100,
     seed: Annotated[int, option("--seed", help="The same seed gives the same sets.")] = 0,
     fold: Annotated[float | None, option("--fold", help=_FOLD_HELP, metavar="FACTOR")] = None,
@@ -32,9 +33,7 @@ def sample(
     subnetwork: options.Subnetwork = "",
     starts: Annotated[int, option("--starts", help="The number of starts for each set.")] = 100,
     jobs: options.Jobs = 1,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     output: Annotated[Path | None, option("--output", "-o", help="Also write a figure.", metavar="FILE")] = None,
     view: Annotated[str, option("--view", help=_VIEW_HELP, metavar="VIEW")] = "",
     species: Annotated[str, option("--species", help="Two species for the axes of the states.", metavar="A,B")] = "",
@@ -56,7 +55,7 @@ def sample(
         raise mn.ModelError("--species takes two species, for the axes of --view states.")
     check_figure(output)
 
-    with results(network, as_json, as_csv, names) as out:
+    with results(network, form) as out:
         with doing("Drawing the parameter sets"):
             sets = mn.sample_parameters(
                 network, count, seed=seed, fold=fold, parameters=species_list(network, parameters) or None

@@ -10,28 +10,23 @@ from morinet.cli.arguments import parameter_range, species_list
 from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.output import state_data
-from morinet.cli.progress import News
+from morinet.cli.progress import SearchProgress
 from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
 from morinet.dynamics.steady.all_states import search_states
 from morinet.projection.projector import Order
 
 
-def states(
-    model: Model,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
-) -> None:
+def states(model: Model, form: options.Format) -> None:
     """Find the stable and unstable steady states.
 
     Example:
       morinet states toggle
     """
     network = load_network(model)
-    with results(network, as_json, as_csv, names) as out:
-        with meanwhile() as news:  # what a quick search leaves here is dropped, since the table has it all
-            found = search_states(network, tell=None if as_json or as_csv else News(news).tell)
+    with results(network, form) as out:
+        with meanwhile() as texts:  # what a quick search leaves here is dropped, since the table has it all
+            found = search_states(network, tell=SearchProgress(texts).tell if form.is_text() else None)
         out.show(lambda: _states_summary(network, found), "Judging the stability of each state")
         out.give(data=lambda: _states_data(network, found), table=found.to_dataframe)
 
@@ -55,6 +50,7 @@ def _states_summary(network: mn.Network, found: mn.SteadyStates) -> Summary:
 
 def scan(
     model: Model,
+    *,
     vary: options.Vary,
     subnetwork: options.Subnetwork = "",
     order: options.Order = 2,
@@ -62,9 +58,7 @@ def scan(
     relative: options.Relative = False,
     unstable: options.Unstable = False,
     jobs: options.Jobs = 1,
-    as_json: options.Json = False,
-    as_csv: options.Csv = False,
-    names: options.Names = False,
+    form: options.Format,
     report: options.Report = None,
 ) -> None:
     """Follow the steady states and their memory along one parameter.
@@ -74,7 +68,7 @@ def scan(
     """
     network = load_network(model, report)
     parameter, values = parameter_range(vary)
-    with results(network, as_json, as_csv, names) as out:
+    with results(network, form) as out:
         with doing("Scanning"):
             result = mn.scan(
                 network,
