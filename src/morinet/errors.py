@@ -3,10 +3,12 @@
 import difflib
 import inspect
 import math
+import numbers
 import os
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal, TypeAlias, TypeVar
 
@@ -14,7 +16,7 @@ Reason: TypeAlias = Literal["oscillation", "growth", "drift", "time", "solver"]
 Option = TypeVar("Option", bound=str)
 Item = TypeVar("Item")
 
-# Where a study gathers the warnings of one item. Python's own warning filters are shared between threads.
+# The list of the innermost `record_warnings`. Python's own warning filters are shared between threads.
 COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 # Unicode's controls, formatting marks, surrogates and line separators. A terminal obeys these instead of showing them.
@@ -100,7 +102,7 @@ class ModelWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a ModelWarning that points at the user's own line of code, or hand it to the study that is collecting."""
+    """Issue a ModelWarning that points at the user's own line of code, or add it to those that are being recorded."""
     message = printable_lines(message)
     collected = COLLECTED.get()
     if collected is not None:
@@ -113,6 +115,17 @@ def warn(message: str) -> None:
         frame = frame.f_back
         level += 1
     warnings.warn(message, ModelWarning, stacklevel=level)
+
+
+@contextmanager
+def record_warnings() -> Iterator[list[str]]:
+    """A list that gets the messages of the ModelWarnings that this thread issues inside, none of which is shown."""
+    messages: list[str] = []
+    token = COLLECTED.set(messages)
+    try:
+        yield messages
+    finally:
+        COLLECTED.reset(token)
 
 
 # Phrases for messages
@@ -212,3 +225,10 @@ def positive(what: str, value: object) -> float:
     if result <= 0:
         raise ModelError(f"{what} must be above zero, not {value!r}.")
     return result
+
+
+def whole_number(what: str, value: object, minimum: int) -> int:
+    """Return `value` as an int, if it is an integer of at least the `minimum`."""
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < minimum:
+        raise ModelError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)

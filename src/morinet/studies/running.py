@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 from morinet._progress import doing, showing
-from morinet.errors import COLLECTED, ModelError
+from morinet.errors import ModelError, record_warnings
 
 if TYPE_CHECKING:
     import joblib
@@ -64,15 +64,15 @@ def attempt_in_turns(tasks: Sequence[Iterator[None]]) -> list[Outcome[None]]:
 
 def _caught(warnings: list[str], call: Callable[[], Value]) -> tuple[Value | None, str]:
     """The result of a call, and the message of its exception. Those of its ModelWarnings are added to a list."""
-    token = COLLECTED.set(warnings)
-    try:
-        return call(), ""
-    except ModelError as failure:
-        return None, str(failure)
-    except Exception as failure:  # a user's own analysis may raise anything
-        return None, f"{type(failure).__name__}: {failure}"
-    finally:
-        COLLECTED.reset(token)
+    with record_warnings() as recorded:
+        try:
+            return call(), ""
+        except ModelError as failure:
+            return None, str(failure)
+        except Exception as failure:  # a user's own analysis may raise anything
+            return None, f"{type(failure).__name__}: {failure}"
+        finally:
+            warnings += recorded
 
 
 def _joined(warnings: list[str]) -> str:

@@ -1,6 +1,5 @@
 """Stochastic runs of a network: the public call and its result."""
 
-import numbers
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,7 @@ from morinet.dynamics.stochastic.propensities import Molecules
 from morinet.dynamics.stochastic.scale import check_scale, molecules_per_amount
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError
+from morinet.errors import ModelError, whole_number
 from morinet.model.network import Network
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
@@ -172,8 +171,8 @@ def simulate_stochastic(
     if cause:
         law = definition.naming.title(cause)
         raise ModelError(f"Gillespie's method needs constant rates, but {law} depends on time. Make it constant.")
-    if not all(isinstance(value, numbers.Integral) for value in (runs, seed)) or runs < 1 or seed < 0:
-        raise ModelError("runs must be a whole number of at least 1, and seed one of at least 0.")
+    runs = whole_number("runs", runs, minimum=1)
+    seed = whole_number("seed", seed, minimum=0)
     levels = system.start(initial)
     if np.any(levels < 0):
         label = system.label(np.argmin(levels))

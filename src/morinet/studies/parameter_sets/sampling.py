@@ -1,12 +1,11 @@
 """Seeded random parameter sets, to ask whether a finding depends on the values of the constants."""
 
 import math
-import numbers
 from collections.abc import Iterable
 
 import numpy as np
 
-from morinet.errors import ModelError, finite, items, listing, warn
+from morinet.errors import ModelError, finite, items, listing, warn, whole_number
 from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition
 from morinet.model.network import Network, definition_of
@@ -105,8 +104,8 @@ def sample_parameters(
     """
     if not isinstance(network, Network):
         raise ModelError(f"sample_parameters takes a Network, such as mn.load gives, not {type(network).__name__}.")
-    if not all(isinstance(value, numbers.Integral) for value in (count, seed)) or count < 1 or seed < 0:
-        raise ModelError("count must be a whole number of at least 1, and seed one of at least 0.")
+    count = whole_number("count", count, minimum=1)
+    seed = whole_number("seed", seed, minimum=0)
     if fold is not None:
         fold = finite("fold", fold)
         if fold < 1:
@@ -116,7 +115,7 @@ def sample_parameters(
     ranges = _ranges(definition, fold, chosen)
 
     # Each set takes the next row of random numbers, so none depends on how many follow.
-    table = np.random.default_rng(seed).random((int(count), len(ranges)))
+    table = np.random.default_rng(seed).random((count, len(ranges)))
     for column, span in zip(table.T, ranges.values(), strict=True):
         column[:] = span.at(column)
     return [dict(zip(ranges, row.tolist(), strict=True)) for row in table]

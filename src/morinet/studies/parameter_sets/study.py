@@ -14,7 +14,7 @@ from morinet.dynamics.steady.reached import reach
 from morinet.dynamics.steady.search import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, counted, items, warn
+from morinet.errors import ModelError, counted, items, warn, whole_number
 from morinet.model.network import Network, as_mapping, definition_of
 from morinet.model.tables import with_names
 from morinet.projection.links.ranking import link_label
@@ -331,8 +331,8 @@ def parameter_study(
     """
     require_dynamics(System(network))
     chosen = [] if subnetwork is None else Projector(network, subnetwork).subnetwork
-    starts = _whole_number("starts", starts, least=1)
-    seed = _whole_number("seed", seed, least=0)
+    starts = whole_number("starts", starts, minimum=1)
+    seed = whole_number("seed", seed, minimum=0)
     given = _read_sets(network, sets)
     records = list(SetExaminer(network, chosen, starts, seed).examine_all(given, n_jobs, progress))
     if all(record.error and not record.states for record in records):
@@ -343,12 +343,6 @@ def parameter_study(
     for remark in _problem_remarks(records):
         warn(remark)
     return ParameterStudy(network, given, chosen, records)
-
-
-def _whole_number(what: str, value: object, least: int) -> int:
-    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < least:
-        raise ModelError(f"{what} must be a whole number of at least {least}, not {value!r}.")
-    return int(value)
 
 
 def _read_sets(network: Network, sets: Any) -> list[dict[str, float]]:
