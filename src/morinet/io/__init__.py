@@ -19,6 +19,9 @@ The formats:
 
 What several formats share:
 
+    tabular/     Rows of cells, and what their headers and signs mean
+    masking      Hiding comments, strings or brackets from a search of a text
+    xml_text     From a tree of XML to text, and names without their namespace
     operators    From MathML's operators to expressions
     trees        From expressions to trees of those operators, which the writers spell out
     isolated     Running the converters of libsbml and Antimony in a process of their own
@@ -150,7 +153,7 @@ def load(
     >>> mn.load("screen.csv", regulator="perturbed", target="readout", sign="shift").genes["B"].regulators
     ('A',)
     """
-    from morinet.io.wiring.headers import Chosen  # these wait, as all readers do
+    from morinet.io.tabular.headers import Chosen  # these wait, as all readers do
     from morinet.io.wiring.objects import is_table_or_graph, read_table_or_graph
 
     chosen = Chosen.from_arguments(regulator, target, sign)

@@ -15,6 +15,7 @@ from urllib.parse import unquote
 from xml.etree import ElementTree
 
 from morinet.errors import ModelError, listing
+from morinet.io.xml_text import local_name
 
 ANTIMONY_SUFFIXES = (".ant", ".antimony")
 RULE_SUFFIXES = (".bnet", ".boolnet", ".booleannet")
@@ -160,7 +161,7 @@ def _manifest_entries(archive: zipfile.ZipFile, files: list[str], read: _ReadMem
     for manifest in _outermost_manifests(files):
         for element in _elements(read(manifest), "content"):
             # ElementTree spells the name of an attribute that has a prefix as {namespace}name.
-            attributes = {key.rpartition("}")[2]: value.strip() for key, value in element.items()}
+            attributes = {local_name(key): value.strip() for key, value in element.items()}
             location = attributes.get("location", "")
             file_format = attributes.get("format", "").lower()
             is_master = attributes.get("master", "").lower() in ("true", "1")

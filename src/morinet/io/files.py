@@ -12,13 +12,14 @@ import uuid
 import zipfile
 import zlib
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
 
 from morinet._types import FilePath
 from morinet.errors import ModelError
 from morinet.io.archives import find_member, main_member
+from morinet.io.masking import without_prose
 
 _MEBIBYTE = 2**20
 # Once unpacked. Without a limit, a small archive could fill the memory. 100,000 genes take 300 to 700 MiB.
@@ -63,6 +64,11 @@ class Source:
     remarks: tuple[str, ...] = ()
     archive: zipfile.ZipFile | None = None
     member: str = ""
+
+    @cached_property
+    def code(self) -> str:
+        """The text with its strings and comments blanked out."""
+        return without_prose(self.text)
 
     @property
     def is_xml(self) -> bool:

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from morinet.errors import ModelError
-from morinet.io.antimony.text import without_prose
 from morinet.io.antimony.writer import write_antimony
 from morinet.io.files import Source
 from morinet.io.graphs import write_dot, write_graphml
@@ -14,7 +13,7 @@ from morinet.io.sbml.writer import write_sbml
 from morinet.model.network import Network
 
 if TYPE_CHECKING:
-    from morinet.io.wiring.headers import Chosen
+    from morinet.io.tabular.headers import Chosen
 
 WRITERS: dict[str, Callable[[Network], str]] = {
     ".xml": write_sbml,
@@ -32,7 +31,7 @@ def read_network(source: Source, chosen: "Chosen", drop_events: bool, drop_unsig
     """The network in a file of any format, and remarks on what was harmless but odd."""
     # The readers are slow to import, above all those that need libsbml. So they wait until a file is read.
     from morinet.io.foreign import refuse_other_text
-    from morinet.io.logical.lines import notation_of
+    from morinet.io.logical.lines import layout_of
     from morinet.io.logical.qual import is_qual, read_qual
     from morinet.io.logical.rules import read_rules
     from morinet.io.sbml.reader import read_sbml
@@ -48,9 +47,9 @@ def read_network(source: Source, chosen: "Chosen", drop_events: bool, drop_unsig
         return logical_network(model), remarks
     if source.is_xml:
         return read_sbml(source, drop_events)
-    refuse_other_text(source.text, without_prose(source.text))
-    if not has_columns and (notation := notation_of(source)):
-        model, remarks = read_rules(source, notation)
+    refuse_other_text(source.text, source.code)
+    if not has_columns and (layout := layout_of(source)):
+        model, remarks = read_rules(source, layout)
         return logical_network(model), remarks
     if has_columns or is_edge_list(source):
         return read_edge_list(source, chosen, drop_unsigned)
@@ -66,7 +65,7 @@ def _read_as_antimony(source: Source, drop_events: bool) -> tuple[Network, list[
     try:
         return read_antimony(source, drop_events)
     except ModelError:
-        if resembles_antimony(source.text):
+        if resembles_antimony(source.code):
             raise
     raise unknown_format(source.text)
 

@@ -7,7 +7,7 @@ import pytest
 
 import morinet as mn
 from morinet.io.files import Source
-from morinet.io.logical.lines import notation_of
+from morinet.io.logical.lines import layout_of
 
 PLAIN = "targets, factors\nA, B & !C\nB, maj(A, C, In) | C\nC, 1\n"
 
@@ -308,4 +308,4 @@ def test_faulty_rules_get_no_error_of_another_format(load, text, message):
     ],
 )
 def test_antimony_is_never_taken_for_rules(tmp_path, text):
-    assert notation_of(Source(tmp_path / "model.txt", text)) is None
+    assert layout_of(Source(tmp_path / "model.txt", text)) is None

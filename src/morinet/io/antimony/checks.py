@@ -9,8 +9,9 @@ import unicodedata
 from dataclasses import dataclass
 
 from morinet.errors import ModelError, listing
-from morinet.io.antimony.text import ARROW, Edit, apply_edits, blanked
+from morinet.io.antimony.text import ARROW, Edit, apply_edits
 from morinet.io.isolated import UNNAMED_MODEL
+from morinet.io.masking import blanked
 from morinet.io.messages import IDS_SHOWN, line_at
 
 # The converter's time grows with the square of the size. From here on it takes a minute or more, if it finishes.

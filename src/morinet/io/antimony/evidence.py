@@ -2,7 +2,7 @@
 
 import re
 
-from morinet.io.antimony.text import ARROW, without_prose
+from morinet.io.antimony.text import ARROW
 
 # What only a model with rate laws has, in one line of code.
 KINETICS = re.compile(
@@ -18,9 +18,8 @@ STATEMENT = re.compile(f"{_VALUE_OR_RULE}|{KINETICS.pattern}", re.VERBOSE)
 _DYNAMICS = re.compile(rf"({ARROW})[^;\n]*+;|\w'\s*+=|:=|^[ \t]*+(model|module) ++\*? *+\w++ *+(\(|$)", re.MULTILINE)
 
 
-def resembles_antimony(text: str) -> bool:
+def resembles_antimony(code: str) -> bool:
     """Whether Antimony's own complaint about a text would help: it has dynamics, or statements in half of its lines."""
-    code = without_prose(text)
     lines = [line for line in code.split("\n") if line.strip()]
     statements = sum(bool(STATEMENT.search(line) or re.search(ARROW, line)) for line in lines)
     return _DYNAMICS.search(code) is not None or 2 * statements >= len(lines) > 0

@@ -8,7 +8,7 @@ from morinet.io.antimony import checks
 from morinet.io.antimony.brackets import check_brackets
 from morinet.io.antimony.chains import check_chains
 from morinet.io.antimony.literals import protect_literals, restore_literals
-from morinet.io.antimony.text import ANNOTATION_MARK, Edit, apply_edits, without_prose
+from morinet.io.antimony.text import ANNOTATION_MARK, Edit, apply_edits
 from morinet.io.files import Source
 from morinet.io.sbml.annotation import Annotation
 from morinet.io.sbml.reader import read_sbml
@@ -36,8 +36,8 @@ def read_antimony(source: Source, drop_events: bool) -> tuple[Network, list[str]
 
 def _to_sbml(source: Source) -> tuple[str, list[str]]:
     """The SBML text of the main model, and remarks on what Antimony may take otherwise than it was meant."""
-    text = _without_typography(source.text)
-    code = without_prose(text)
+    typography_edits = _typography_edits(source.code)
+    text, code = apply_edits(source.text, typography_edits), apply_edits(source.code, typography_edits)
     checks.refuse_foreign_characters(code)
     checks.refuse_too_many_reactions(code)
     if source.archive is not None and re.search(r"\bimport\b", code):
@@ -54,9 +54,9 @@ def _to_sbml(source: Source) -> tuple[str, list[str]]:
     return restore_literals(sbml, exact_values), remarks
 
 
-def _without_typography(text: str) -> str:
+def _typography_edits(code: str) -> list[Edit]:
     """Replace the spaces and minus signs that word processors and web pages leave, which Antimony rejects."""
     edits = []
-    for found in re.finditer(f"[{_TYPOGRAPHIC_SPACES}{_TYPOGRAPHIC_MINUS}]", without_prose(text)):
+    for found in re.finditer(f"[{_TYPOGRAPHIC_SPACES}{_TYPOGRAPHIC_MINUS}]", code):
         edits.append(Edit(*found.span(), "-" if found.group() == _TYPOGRAPHIC_MINUS else " "))
-    return apply_edits(text, edits)
+    return edits

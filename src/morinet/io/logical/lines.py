@@ -13,17 +13,16 @@ import unicodedata
 from typing import NamedTuple
 
 from morinet.io.antimony.evidence import KINETICS
-from morinet.io.antimony.text import without_prose
 from morinet.io.archives import ANTIMONY_SUFFIXES, RULE_SUFFIXES
 from morinet.io.files import Source
 from morinet.io.logical.formulas import CONSTANTS
-from morinet.io.wiring.headers import Header, read_label
-from morinet.io.wiring.rows import NO_DATA, Row, split_rows, tidied
+from morinet.io.masking import without_brackets
+from morinet.io.tabular.headers import Header, read_label
+from morinet.io.tabular.rows import NO_DATA, Row, split_rows, tidied
 
 _LINES_JUDGED = 1000
 _LINES_ABOVE_A_HEADER = 20  # a title, and a few details such as a date
 _SEPARATOR = re.compile(r"[,;\t][\s,;]*")
-_BRACKETS = re.compile(r"\([^()]*\)")
 _NEXT_STEP = re.compile(r"(\*|[(\[] ?t ?\+ ?1 ?[)\]]|'|:) ?$")
 _RANK = re.compile(r"\d+ ?: ?")  # BooleanNet's order of updates, which means nothing in continuous time
 _AEON_RULE = re.compile(r"\$\s*(?P<gene>\w+)\s*:(?!=)(?P<formula>.*)")
@@ -71,7 +70,7 @@ class Notation(enum.Enum):
             found = _AEON_RULE.fullmatch(text)
             return found and Statement(found["gene"], found["formula"].strip())
         if self is not Notation.EQUATIONS:  # a comma within brackets is part of a name, as in PI(4,5)P2
-            found = _SEPARATOR.search(_outside_brackets(text))
+            found = _SEPARATOR.search(without_brackets(text))
             statement = found and Statement(text[: found.start()], text[found.end() :])
         else:
             gene, equals, formula = text.partition("=")
@@ -79,11 +78,18 @@ class Notation(enum.Enum):
             mark = found[1] if found else ""
             gene = gene.removesuffix(mark)
             statement = Statement(_RANK.sub("", gene, 1) if _RANK.match(gene) else gene, formula, mark)
-            if not equals or _SEPARATOR.search(_outside_brackets(statement.gene.strip())):
+            if not equals or _SEPARATOR.search(without_brackets(statement.gene.strip())):
                 return None
         if statement is None or not is_name(gene := " ".join(statement.gene.split())):
             return None
         return statement._replace(gene=gene, formula=statement.formula.strip())
+
+
+class Layout(NamedTuple):
+    """How a text gives its rules. A TABLE is known only by reading it, so it comes with its statements, by line."""
+
+    notation: Notation
+    table: dict[int, Statement] | None = None
 
 
 def is_name(text: str) -> bool:
@@ -92,14 +98,10 @@ def is_name(text: str) -> bool:
     return any(map(str.isalnum, text)) and is_balanced and not _NO_NAME.search(text) and text.lower() not in CONSTANTS
 
 
-def _outside_brackets(text: str) -> str:
-    return _BRACKETS.sub(lambda brackets: "_" * len(brackets.group()), text)
-
-
-def lines_of(text: str, most: int = -1) -> list[Line]:
+def lines_of(text: str, max_lines: int = -1) -> list[Line]:
     """The lines that say something, without comments, quotes and empty cells at either end."""
     lines = []
-    for number, line in enumerate(text.split("\n", most)[: most if most > 0 else None], start=1):
+    for number, line in enumerate(text.split("\n", max_lines)[: max_lines if max_lines > 0 else None], start=1):
         code = unicodedata.normalize("NFC", line).partition("#")[0].replace('"', "")
         content = tidied(code).strip(" \t,;")
         if content and not content.startswith("//") and not NO_DATA.fullmatch(line):
@@ -107,7 +109,7 @@ def lines_of(text: str, most: int = -1) -> list[Line]:
     return lines
 
 
-def table_of(text: str) -> dict[int, Statement]:
+def _table_of(text: str) -> dict[int, Statement]:
     """The number of a line -> its statement, if the text is a table with a column of genes and one of rules."""
     for (number, _), separator in itertools.product(lines_of(text, _LINES_ABOVE_A_HEADER), "\t,;"):
         lines = text.split("\n", number)
@@ -141,28 +143,28 @@ def _statements_below(header: Header, rows: list[Row]) -> dict[int, Statement]:
     return statements
 
 
-def notation_of(source: Source) -> Notation | None:
-    """The notation of a text's rules, and None if it is no text of rules."""
+def layout_of(source: Source) -> Layout | None:
+    """The layout of a text's rules, and None if it is no text of rules."""
     lines = [text for _, text in lines_of(source.text, _LINES_JUDGED)]
     cells, equations = ([*filter(None, map(each.split, lines))] for each in (Notation.CELLS, Notation.EQUATIONS))
-    has_kinetics = any(map(KINETICS.search, without_prose(source.text).split("\n")))
+    has_kinetics = any(map(KINETICS.search, source.code.split("\n")))
     if not has_kinetics and re.search(r"^[ \t\"]*\$ *\w+ *:(?!=)", source.text, re.MULTILINE):
-        return Notation.AEON
+        return Layout(Notation.AEON)
     headers = (Notation.CELLS.split(text) for text in lines[:_LINES_ABOVE_A_HEADER])
     if not has_kinetics and any(header and header.is_header for header in headers):
-        return Notation.CELLS
-    if not has_kinetics and table_of(source.text):
-        return Notation.TABLE
+        return Layout(Notation.CELLS)
+    if not has_kinetics and (table := _table_of(source.text)):
+        return Layout(Notation.TABLE, table)
     if source.suffix in RULE_SUFFIXES:
-        return Notation.EQUATIONS if len(equations) > len(cells) else Notation.CELLS
+        return Layout(Notation.EQUATIONS if len(equations) > len(cells) else Notation.CELLS)
     if has_kinetics:
         return None
     if 2 * len(equations) > len(lines) and _are_rules(equations, source.suffix):
-        return Notation.EQUATIONS
+        return Layout(Notation.EQUATIONS)
     # A third cell speaks for an edge list, and so does a header that names regulators and targets.
     pairs = [each for each in cells if not _SEPARATOR.search(each.formula.partition("(")[0])]
     if 2 * len(pairs) > len(lines) and not Header(Row("", cells[0][:2])).names_both_genes:
-        return Notation.CELLS if any(_OPERATOR.search(each.formula) for each in pairs) else None
+        return Layout(Notation.CELLS) if any(_OPERATOR.search(each.formula) for each in pairs) else None
     return None
 
 

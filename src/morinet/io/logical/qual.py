@@ -19,6 +19,7 @@ from morinet.errors import DefinitionError, ModelError, listing
 from morinet.io.files import Source
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
+from morinet.io.xml_text import local_name
 from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, TooTangled
 from morinet.model.qualitative.probability import MOST_REGULATORS
 from morinet.model.qualitative.rules import LogicalModel, Operator, Rule, gate, names_in, negated
@@ -214,16 +215,18 @@ class _Conditions:
         if len(formulas) != 1:
             raise ModelError("A term does not have exactly one condition. Give it one.")
         values: dict[Element, _Value] = {}
-        operators = {element[0] for element in formulas[0].iter() if _tag(element) == "apply" and len(element)}
+        operators = {
+            element[0] for element in formulas[0].iter() if local_name(element.tag) == "apply" and len(element)
+        }
         for element in reversed(list(formulas[0].iter())):  # the innermost first, with no recursion
             if element not in operators:
                 values[element] = self._value(element, values)
         return self._as_rule(values[formulas[0]])
 
     def _value(self, element: Element, values: dict[Element, _Value]) -> _Value:
-        tag, text = _tag(element), (element.text or "").strip()
+        tag, text = local_name(element.tag), (element.text or "").strip()
         if tag == "apply" and len(element):
-            return self._applied(_tag(element[0]), [values[operand] for operand in element[1:]])
+            return self._applied(local_name(element[0].tag), [values[operand] for operand in element[1:]])
         if tag in ("true", "false"):
             return tag == "true"
         if tag == "cn" and re.fullmatch(r"[+-]?\d+(\.\d*)?", text):
@@ -269,7 +272,7 @@ class _Conditions:
 
 def _reference(element: Element) -> _Reference:
     """In a Boolean model, the only threshold that tells anything is 1. An output's level has no such default."""
-    is_input = _tag(element) == "input"
+    is_input = local_name(element.tag) == "input"
     attribute = "thresholdLevel" if is_input else "outputLevel"
     level = _level(element, attribute) if _attribute(element, attribute) else 1 if is_input else None
     return _Reference(_attribute(element, "id"), _attribute(element, "qualitativeSpecies"), level, is_input)
@@ -305,13 +308,9 @@ def _unsupported(tag: str) -> ModelError:
     )
 
 
-def _tag(element: Element) -> str:
-    return element.tag.rpartition("}")[2]
-
-
 def _attribute(element: Element, name: str) -> str:
     """An attribute's text, whether or not it has the package's prefix, and empty if there is none."""
-    return next((text.strip() for key, text in element.items() if key.rpartition("}")[2] == name), "")
+    return next((text.strip() for key, text in element.items() if local_name(key) == name), "")
 
 
 def _level(element: Element, name: str) -> int:

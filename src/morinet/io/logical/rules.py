@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from morinet.errors import ModelError, listing
 from morinet.io.files import Source
 from morinet.io.logical.formulas import CONSTANTS, NAME, Parser, check_long_name
-from morinet.io.logical.lines import Line, Notation, Statement, is_name, lines_of, table_of
+from morinet.io.logical.lines import Layout, Line, Notation, Statement, is_name, lines_of
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.spellings import remarks_on_spellings
 from morinet.model.qualitative.ids import as_id
@@ -43,13 +43,11 @@ class _Content:
     levels: dict[str, bool | None] = field(default_factory=dict)
 
 
-def read_rules(source: Source, notation: Notation) -> tuple[LogicalModel, list[str]]:
+def read_rules(source: Source, layout: Layout) -> tuple[LogicalModel, list[str]]:
     """The rules of a file, and remarks on them."""
     readers = {Notation.CELLS: _read_cells, Notation.EQUATIONS: _read_equations, Notation.AEON: _read_aeon}
-    if notation is Notation.TABLE:
-        content = _Content(table_of(source.text))
-    else:
-        content = readers[notation](lines_of(source.text))
+    notation, table = layout
+    content = _Content(table) if table else readers[notation](lines_of(source.text))
     if not content.statements:
         raise ModelError(f"The file holds no rule. Give each gene a line such as {notation.value!r}.")
     parser = Parser({each.gene for each in content.statements.values()}, is_aeon=notation is Notation.AEON)

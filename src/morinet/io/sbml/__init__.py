@@ -26,7 +26,6 @@ Writing, which needs no libsbml:
     mathml_writer    From its expressions to formulas
     metadata         Copying the notes, annotations and units of the file that a network came from
     foreign_xml      Making those notes and annotations valid in their new place
-    xml_text         From the tree to text
 
 Both:
 

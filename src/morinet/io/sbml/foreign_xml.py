@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, SubElement, TreeBuilder
 from xml.parsers import expat
 
 from morinet.io.sbml.annotation import NAMESPACE
-from morinet.io.sbml.xml_text import local_name
+from morinet.io.xml_text import local_name
 
 NOT_SBML = ("notes", "annotation", "math")  # the elements whose content is in another language
 

@@ -14,8 +14,8 @@ from morinet.io.sbml.foreign_xml import NOT_SBML
 from morinet.io.sbml.mathml_writer import add_math
 from morinet.io.sbml.mentions import count_mentions
 from morinet.io.sbml.metadata import copy_metadata
-from morinet.io.sbml.xml_text import XML_DECLARATION, to_xml
 from morinet.io.trees import SMALLEST_LITERAL, number_text, to_tree
+from morinet.io.xml_text import XML_DECLARATION, to_xml
 from morinet.model.definition import Definition
 from morinet.model.events import Event
 from morinet.model.expressions import ONE, RATE_OF, Expr, as_float, names, substitute

@@ -5,7 +5,7 @@ from xml.parsers import expat
 
 from morinet.errors import ModelError
 from morinet.io.foreign import refuse_other_xml
-from morinet.io.sbml.xml_text import XML_DECLARATION, local_name
+from morinet.io.xml_text import XML_DECLARATION, local_name
 
 # libsbml recurses over nested elements, and takes the interpreter down with it when its stack runs out.
 MAX_NESTING = 1000

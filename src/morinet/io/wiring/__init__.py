@@ -7,12 +7,11 @@ change a link is guessed in silence: it is refused with its line, or is remarked
     objects       from a pandas table or a networkx graph
     evidence      whether a text is an edge list at all, what separates its cells, and where its header is
     tables        from rows to a diagram, with a header or without one
-    headers       what the name of a column means, and how a user refers to a column
     gene_columns  weighs the columns that may hold the regulators and the targets
     sign_columns  weighs those that may hold the signs
     diagram       joins the rows about each pair of genes, and makes the Network
     gates         the logical model of a list that has AND gates
     names         the genes that a cell names, which a spreadsheet may have damaged
-    signs         the ways to write a sign
-    rows          from text to rows of cells
+
+Rows, headers and the ways to write a sign are in `io.tabular`.
 """

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 from morinet.errors import ModelError, counted, listing
 from morinet.io.messages import IDS_SHOWN
+from morinet.io.tabular.rows import Row
+from morinet.io.tabular.signs import DEFINITE, Sign
 from morinet.io.wiring.gates import gated_model
 from morinet.io.wiring.names import gene_names, remarks_on_names
-from morinet.io.wiring.rows import Row
-from morinet.io.wiring.signs import DEFINITE, Sign
 from morinet.model.network import Network
 from morinet.model.qualitative.logical import logical_network
 from morinet.model.qualitative.wiring import SignedLink, wired_network

@@ -7,12 +7,12 @@ from collections.abc import Collection, Sequence
 
 from morinet.errors import ModelError
 from morinet.io.antimony.evidence import STATEMENT
-from morinet.io.antimony.text import ARROW, without_prose
+from morinet.io.antimony.text import ARROW
 from morinet.io.archives import EDGE_LIST_SUFFIXES
 from morinet.io.files import Source
-from morinet.io.wiring.headers import Header
-from morinet.io.wiring.rows import SPACES, Row, split_rows
-from morinet.io.wiring.signs import flag_in, is_link, is_number, is_sign
+from morinet.io.tabular.headers import Header
+from morinet.io.tabular.rows import SPACES, Row, split_rows
+from morinet.io.tabular.signs import flag_in, is_link, is_number, is_sign
 
 _SEPARATORS = ("\t", ",", ";", SPACES)  # of those that fit equally well, the first is taken
 _LINES_JUDGED = 1000  # enough to get past a licence in comments, and few enough to try each separator on
@@ -27,7 +27,7 @@ def is_edge_list(source: Source) -> bool:
     Neither has a mark to know it by. `A + B -> C; k` starts like a link, and so does `k = 1`, so the statements of
     Antimony are looked for first.
     """
-    code = without_prose(source.text).split("\n")
+    code = source.code.split("\n")
     others = [line for line in code if not STATEMENT.search(line) or _is_bare_header(line)]
     if statements := len(code) - len(others):
         others = [line for line in others if _INHIBITION not in line]

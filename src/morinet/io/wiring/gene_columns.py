@@ -9,10 +9,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from morinet.errors import ModelError
-from morinet.io.wiring.headers import Chosen, Content, GeneName, Header, Role, Side, option
+from morinet.io.tabular.headers import Chosen, Content, GeneName, Header, Role, Side, option
+from morinet.io.tabular.rows import Row
+from morinet.io.tabular.signs import is_value
 from morinet.io.wiring.names import looks_like_a_rule
-from morinet.io.wiring.rows import Row
-from morinet.io.wiring.signs import is_value
 
 # What the names of the regulators' and the targets' columns say -> the rank of that pair. The lowest is the best.
 _RANKS = {

@@ -6,10 +6,11 @@ import unicodedata
 from collections.abc import Collection, Mapping
 
 from morinet.errors import listing
+from morinet.io.masking import without_brackets
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.spellings import remarks_on_spellings
-from morinet.io.wiring.rows import SPREADSHEET_ERROR, Row
-from morinet.io.wiring.signs import is_fraction
+from morinet.io.tabular.rows import SPREADSHEET_ERROR, Row
+from morinet.io.tabular.signs import is_fraction
 
 # With the months that gene names turn into, as spreadsheets shorten them in some other languages.
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mrz|mär|mars|mrt|set|okt|ott|out|dez|dic|déc)\.?"
@@ -52,7 +53,7 @@ def _members(cell: str) -> list[str]:
         return [name for _, name in re.findall(r"""(["'])(.*?)\1""", printed["members"])]
     if not _LIST_SEPARATOR.search(cell):
         return [cell]
-    outside = re.sub(r"\([^()]*\)|\[[^\[\]]*\]", lambda brackets: "x" * len(brackets.group()), cell)
+    outside = without_brackets(cell, square_too=True)
     has_only_numbers = not any(map(str.isalpha, cell))
     cuts = [found.span() for found in _LIST_SEPARATOR.finditer(outside)]
     members: list[list[int]] = []  # where each starts and ends

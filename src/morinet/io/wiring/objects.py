@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeGuard
 import networkx as nx
 
 from morinet.errors import ModelError, listing
+from morinet.io.tabular.headers import Chosen, Header
+from morinet.io.tabular.rows import Row, tidied
+from morinet.io.tabular.signs import is_link
 from morinet.io.wiring.diagram import Diagram
 from morinet.io.wiring.evidence import header_position, is_spelled_apart
-from morinet.io.wiring.headers import Chosen, Header
-from morinet.io.wiring.rows import Row, tidied
-from morinet.io.wiring.signs import is_link
 from morinet.io.wiring.tables import (
     read_sign_after,
     read_sign_between,

@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 
 from morinet.io.files import Source
+from morinet.io.tabular.headers import Chosen, Content, Header, Side, option, read_label
+from morinet.io.tabular.rows import SPACES, Row, opening_comments, split_rows
+from morinet.io.tabular.signs import is_link, is_number, is_sign, not_a_sign, sign_of
 from morinet.io.wiring.diagram import Diagram
 from morinet.io.wiring.evidence import genes_recur, header_position, is_spelled_apart, separator_of
-from morinet.io.wiring.headers import Chosen, Content, Header, Side, option, read_label
-from morinet.io.wiring.rows import SPACES, Row, opening_comments, split_rows
-from morinet.io.wiring.signs import is_link, is_number, is_sign, not_a_sign, sign_of
 from morinet.io.wiring.tables import (
     NAME_THE_COLUMNS,
     positions_of,

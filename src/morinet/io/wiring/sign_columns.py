@@ -12,9 +12,9 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 from morinet.errors import ModelError
-from morinet.io.wiring.headers import NO_SIGNS, Content, Header, option
-from morinet.io.wiring.rows import Row
-from morinet.io.wiring.signs import (
+from morinet.io.tabular.headers import NO_SIGNS, Content, Header, option
+from morinet.io.tabular.rows import Row
+from morinet.io.tabular.signs import (
     CODES,
     DEFINITE,
     Sign,

@@ -5,12 +5,12 @@ import re
 from collections.abc import Collection, Sequence
 
 from morinet.errors import ModelError, counted, listing
+from morinet.io.tabular.headers import NO_SIGNS, Chosen, Header, option
+from morinet.io.tabular.rows import Row
+from morinet.io.tabular.signs import Sign, flag_in, is_fraction, is_number, is_regulation, is_sign, sign_of
 from morinet.io.wiring.diagram import Diagram
 from morinet.io.wiring.gene_columns import gene_columns
-from morinet.io.wiring.headers import NO_SIGNS, Chosen, Header, option
-from morinet.io.wiring.rows import Row
 from morinet.io.wiring.sign_columns import read_signs
-from morinet.io.wiring.signs import Sign, flag_in, is_fraction, is_number, is_regulation, is_sign, sign_of
 
 NAME_THE_COLUMNS = "Name the columns regulator, target and sign in a header."
 _WHOLE_LINK = re.compile(r"(?P<regulator>.+?) \((?P<sign>[^()]*)\) (?P<target>.+)")

@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Collection
 from functools import lru_cache
 
-from morinet.io.wiring.rows import Row
+from morinet.io.tabular.rows import Row
 
 
 class Sign(enum.Flag):

@@ -28,7 +28,6 @@ def to_xml(root: Element) -> str:
     return "".join(parts)
 
 
-def local_name(tag: str) -> str:
-    """A tag without its prefix: `math` for `mml:math`."""
-    _, _, name = tag.rpartition(":")
-    return name
+def local_name(name: str) -> str:
+    """A tag or an attribute's name without its prefix or its namespace: `math` for `mml:math` and for `{uri}math`."""
+    return name.rpartition("}")[2].rpartition(":")[2]

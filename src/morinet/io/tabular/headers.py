@@ -12,8 +12,8 @@ from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from morinet.errors import ModelError, listing
-from morinet.io.wiring.rows import Row, tidied
-from morinet.io.wiring.signs import DEFINITE, Sign, is_regulation, is_sign, sign_of
+from morinet.io.tabular.rows import Row, tidied
+from morinet.io.tabular.signs import DEFINITE, Sign, is_regulation, is_sign, sign_of
 
 Role: TypeAlias = Literal["regulator", "target", "sign"]
 NO_SIGNS = "none"  # as the choice of the column of signs
