@@ -5,11 +5,13 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import networkx as nx
 import symengine as se
 
 from morinet.errors import ModelError
+from morinet.model.assumed import FOR_WIRING_DIAGRAM
 from morinet.model.equations import Equations
 from morinet.model.events import Event
 from morinet.model.expressions import Expr, evaluate, is_internal, names, number, substitute
@@ -44,6 +46,11 @@ class Provenance:
     reduction_error: float | None = None
     ending: Ending | None = None
     labels: tuple[tuple[str, str], ...] = ()  # (id, label) where the parts alone do not give it. It is never saved
+    is_wiring_diagram: bool = False  # whether it was made from one. A file says so only in its notes
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from an earlier release says only in its notes that it was a wiring diagram."""
+        self.__dict__.update({"is_wiring_diagram": FOR_WIRING_DIAGRAM in state["notes"], **state})
 
 
 class Definition:

@@ -110,6 +110,12 @@ def test_the_diagram_survives_pickling_and_saving(circuit, tmp_path):
         assert wiring(net) is not None
 
 
+def test_a_pickle_from_an_earlier_release_is_known_by_its_notes(circuit):
+    earlier = pickle.loads(pickle.dumps(circuit))
+    del vars(definition_of(earlier).provenance)["is_wiring_diagram"]
+    assert wiring(pickle.loads(pickle.dumps(earlier))) == wiring(circuit)
+
+
 def test_other_networks_have_no_diagram(circuit, tmp_path):
     assert wiring(mn.load("toggle")) is None
     assert wiring(circuit.expand(100)) is None

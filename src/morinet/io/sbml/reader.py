@@ -27,6 +27,7 @@ from morinet.io.sbml.steps import Step, steps_of
 from morinet.io.sbml.submodels import flatten, has_submodels
 from morinet.io.sbml.units import remarks_on_units
 from morinet.io.sbml.unsupported import refuse_constructs
+from morinet.model.assumed import FOR_WIRING_DIAGRAM
 from morinet.model.definition import Definition, Provenance
 from morinet.model.events import Event, formulas_of
 from morinet.model.expressions import ONE, RATE_OF, ZERO, Expr, names, number
@@ -55,7 +56,8 @@ def read_sbml(
     quantities, reactions, provenance, remarks = model.quantities, model.reactions, model.provenance, model.remarks
     if stated := own_annotation or model.own_annotation:
         provenance = annotation.restore(stated, quantities, reactions, model.events, provenance, parts, remarks)
-    provenance = replace(provenance, notes=(*notes, *provenance.notes))
+    notes += provenance.notes
+    provenance = replace(provenance, notes=notes, is_wiring_diagram=FOR_WIRING_DIAGRAM in notes)
     return Network(Definition(quantities.values(), reactions.values(), provenance, events=model.events)), remarks
 
 

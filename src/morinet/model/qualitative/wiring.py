@@ -73,7 +73,9 @@ def wired_network(
     ]
     reactions = [reaction for gene in wired for reaction in _reactions(gene, taken)]
     key = claim_id(as_id(name), taken)  # in SBML, the model's id must differ from all others too
-    provenance = Provenance(key, "" if key == name else name, notes=(assumed.FOR_WIRING_DIAGRAM, *notes))
+    provenance = Provenance(
+        key, "" if key == name else name, notes=(assumed.FOR_WIRING_DIAGRAM, *notes), is_wiring_diagram=True
+    )
     return Network(Definition([*species, *parameters], reactions, provenance))
 
 
@@ -124,7 +126,7 @@ def wiring_of(definition: Definition) -> tuple[WiredGene, ...] | None:
     removed is left out too. If that was an activator, its target's law keeps the constant factor 1/λ.
     Each gene's links are in the alphabetical order of their regulators.
     """
-    if assumed.FOR_WIRING_DIAGRAM not in definition.provenance.notes or definition.events:
+    if not definition.provenance.is_wiring_diagram or definition.events:
         return None
     genes = []
     for key in definition.equations.states:

@@ -30,6 +30,8 @@ from morinet.studies.screens.fingerprints.networks import network_digest
 _LATER_ATTRIBUTES = {(Trajectory, "firings"), (Provenance, "ending")}
 # These only say how things are shown.
 _DISPLAY_ATTRIBUTES = {(Provenance, "labels"), (Gene, "_label"), (Naming, "_reactions"), (Naming, "_inherited")}
+# These follow from others that count, as this one does from the notes.
+_DERIVED_ATTRIBUTES = {(Provenance, "is_wiring_diagram")}
 
 
 def is_result(value: object) -> bool:
@@ -41,7 +43,7 @@ def counts(owner: object, attribute: str) -> bool:
     """Whether an attribute belongs in its owner's digest."""
     if (type(owner), attribute) in _LATER_ATTRIBUTES:
         return bool(getattr(owner, attribute))
-    return (type(owner), attribute) not in _DISPLAY_ATTRIBUTES and not _is_cache(owner, attribute)
+    return (type(owner), attribute) not in _DISPLAY_ATTRIBUTES | _DERIVED_ATTRIBUTES and not _is_cache(owner, attribute)
 
 
 def _is_cache(owner: object, attribute: str) -> bool:
