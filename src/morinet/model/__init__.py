@@ -56,7 +56,6 @@ Each imports only from those below it.
     promoters/    declares promoters, recognises them and lists their conformations
     laws/         divides a rate law into gain and loss
     equations     the differential equations, in symbols
-    changes       what can change a species: reactions, and the growth of its compartment
     events        Event, a sudden change
     nodes         Protein, Reaction, Gene, DNAConformation, Promoter and plain quantities
     calculus      derivatives, also of formulas with kinks

@@ -7,5 +7,4 @@ chains      Formulas that are too long for the converter
 literals    Numbers that the converter would round
 text        Searching and editing a text, apart from its strings and comments
 writer      From a Network to a text
-formulas    From an expression to the text of a formula
 """

@@ -11,7 +11,6 @@ Reading, in the order in which a file passes through:
     units            Remarking on the units that early SBML would have converted
     submodels        Joining a model that is made of submodels
     reader           From the model to a Network. This is the entry
-    event_reader     From its events to Events
     mathml_reader    From its formulas to expressions
 
 What those share:

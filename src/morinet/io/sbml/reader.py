@@ -20,7 +20,6 @@ from morinet.io.operators import SharedParts
 from morinet.io.sbml import annotation
 from morinet.io.sbml.documents import Parsed, parse
 from morinet.io.sbml.elements import Elements
-from morinet.io.sbml.event_reader import event_ids, read_event
 from morinet.io.sbml.mathml_reader import MathReader
 from morinet.io.sbml.records import ParameterRecord, ParticipantRecord, ReactionRecord, SpeciesRecord
 from morinet.io.sbml.steps import Step, steps_of
@@ -83,7 +82,7 @@ def _read_model(source: Source, drop_events: bool, from_antimony: bool, parts: S
         raise ModelError("The model is empty: it has no species, parameters or reactions.")
     provenance = _provenance(model, parsed.text, source, reader.taken)
     if drop_events and parsed.elements.events:
-        dropped = event_ids(parsed.elements, reader.taken)
+        dropped = _event_ids(parsed.elements, reader.taken)
         note = f"The model's {len(dropped)} events were left out. They are: {listing(dropped, len(dropped))}."
         events = (Named(key, event.getName()) for key, event in zip(dropped, parsed.elements.events, strict=True))
         provenance = replace(provenance, notes=(note,), labels=tuple((event.id, plain_name(event)) for event in events))
@@ -189,8 +188,8 @@ class _Reader:
         return expr
 
     def _read_events(self) -> None:
-        for element, key in zip(self.elements.events, event_ids(self.elements, self.taken), strict=True):
-            event = read_event(element, key, self.math)
+        for element, key in zip(self.elements.events, _event_ids(self.elements, self.taken), strict=True):
+            event = _read_event(element, key, self.math)
             self.events.append(event)
             self.taken.add(key)
             self.used |= {name.removeprefix(RATE_OF) for formula in formulas_of(event) for name in names(formula)}
@@ -345,3 +344,59 @@ class _Reader:
             self.remarks.append(f"compartments with no size were given size 1 ({listing(given_size_one, IDS_SHOWN)})")
         if started_at_zero:
             self.remarks.append(f"species with no initial value start at 0 ({listing(started_at_zero, IDS_SHOWN)})")
+
+
+# Events
+
+
+def _event_ids(elements: Elements, taken: set[str]) -> list[str]:
+    """An id for each event. One that has none, or one that is `taken`, gets a new one."""
+    own = [event.getId() for event in elements.events]
+    given = set(taken)
+    in_use = given | set(own)
+    ids = []
+    for key in own:
+        ids.append(key if key and key not in given else claim_id(key or "event", in_use))
+        given.add(key)
+    return ids
+
+
+def _read_event(element: libsbml.Event, key: str, math: MathReader) -> Event:
+    """The event, under the id `key`.
+
+    Level 2 has no priorities, and its triggers are persistent and start as true. Before its Version 4, new values are
+    always computed at the time of the trigger. Level 3 Version 2 lets any formula be missing, which leaves that out.
+    """
+    where = f"event {key}"
+
+    def formula(part: libsbml.SBase | None) -> Expr | None:
+        steps = _steps(part)
+        return None if steps is None else math.read(steps, where)
+
+    assignments = {}
+    for assignment in element.getListOfEventAssignments():
+        target, value = assignment.getVariable(), formula(assignment)
+        if value is not None:
+            if target in assignments:
+                raise DefinitionError(f"Event {key} sets {target} twice. Remove one of the assignments.", key)
+            assignments[target] = value
+
+    trigger = element.getTrigger()
+    condition = _steps(trigger)
+    has_flags = trigger is not None and element.getLevel() > 2
+    return Event(
+        key,
+        element.getName(),
+        trigger=se.false if condition is None else math.read_condition(condition, where),
+        assignments=assignments,
+        delay=formula(element.getDelay()),
+        priority=formula(element.getPriority()),
+        persistent=trigger.getPersistent() if has_flags else True,
+        initial_value=trigger.getInitialValue() if has_flags else True,
+        trigger_time_values=element.getUseValuesFromTriggerTime(),
+    )
+
+
+def _steps(part: libsbml.SBase | None) -> list[Step] | None:
+    root = None if part is None else part.getMath()
+    return None if root is None else steps_of(root)

@@ -9,8 +9,7 @@ change a link is guessed in silence: it is refused with its line, or is remarked
     tables        from rows to a diagram, with a header or without one
     gene_columns  weighs the columns that may hold the regulators and the targets
     sign_columns  weighs those that may hold the signs
-    diagram       joins the rows about each pair of genes, and makes the Network
-    gates         the logical model of a list that has AND gates
+    diagram       joins the rows about each pair of genes, and makes the Network, which is logical if it has AND gates
     names         the genes that a cell names, which a spreadsheet may have damaged
 
 Rows, headers and the ways to write a sign are in `io.tabular`.

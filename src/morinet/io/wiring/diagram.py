@@ -1,20 +1,23 @@
 """What the rows of an edge list state about each pair of genes, and the Network that follows from it."""
 
 import itertools
-from collections import Counter
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from morinet.errors import ModelError, counted, listing
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.tabular.rows import Row
 from morinet.io.tabular.signs import DEFINITE, Sign
-from morinet.io.wiring.gates import gated_model
 from morinet.io.wiring.names import gene_names, remarks_on_names
 from morinet.model.network import Network
 from morinet.model.qualitative.logical import logical_network
+from morinet.model.qualitative.rules import LogicalModel, Rule, gate, negated
 from morinet.model.qualitative.wiring import SignedLink, wired_network
 
 _MOST_LINKS_IN_A_ROW = 100_000  # more than a genome has genes. Two long lists in a small file would fill the memory
+_GATE = re.compile(r"and[_-]?\d*|\w+([+^]\w+)+=\w+", re.IGNORECASE)  # the second is a gate named for its rule
 
 
 @dataclass
@@ -72,7 +75,7 @@ class Diagram:
             if not drop_unsigned:
                 advice = "drop_unsigned=True or --drop-unsigned leaves such links out"
                 remarks.insert(0, f"activation was assumed for {unsigned} ({advice})")
-        if logical := gated_model(name, self.genes, links, notes):
+        if logical := _gated_model(name, self.genes, links, notes):
             return logical_network(logical), remarks
         return wired_network(self.genes, links, name, notes), remarks
 
@@ -100,3 +103,45 @@ class Diagram:
         else:
             return ""
         return f"{counted(unknown + conflicting, 'link')} of {len(self.signs)}, whose sign is {cause}"
+
+
+# CellNOpt's AND gates: nodes that are called `and1`, `and2` and so on, and that are not genes
+
+
+def _gated_model(
+    title: str, places: Mapping[str, str], links: Sequence[SignedLink], notes: Iterable[str]
+) -> LogicalModel | None:
+    """The logical model of an edge list, or None if it has no gate. `places` says where each node first appears.
+
+    A gate holds if all its inputs do, a gene is on if any of its inputs is, and a link that represses negates its
+    input. A gate has links both in and out. Without them the name is a gene's, as and1 is in fish.
+    """
+    candidates = list(filter(_GATE.fullmatch, places))
+    if not candidates:
+        return None
+    inputs = defaultdict(list)
+    for link in links:
+        inputs[link.target].append(link)
+    regulators = {link.regulator for link in links}
+    gates = [name for name in candidates if name in inputs and name in regulators]
+    if not gates:
+        return None
+    conjunctions: dict[str, Rule] = {}
+
+    def term(link: SignedLink) -> Rule:
+        value = conjunctions.get(link.regulator, link.regulator)
+        return value if link.activates else negated(value)
+
+    for name in gates:
+        if any(_GATE.fullmatch(link.regulator) and link.regulator in inputs for link in inputs[name]):
+            raise ModelError(
+                f"The AND gate {name} ({places[name]}) has another gate as an input. Give all their inputs to one gate."
+            )
+        conjunctions[name] = gate("and", map(term, inputs[name]))
+    genes = [name for name in places if name not in conjunctions]
+    rules = {gene: gate("or", map(term, inputs[gene])) for gene in genes if gene in inputs}
+    note = (
+        f"The edge list has AND gates ({listing(gates, IDS_SHOWN)}), so it was read as CellNOpt's rules: "
+        "a gene is on if any of its inputs is."
+    )
+    return LogicalModel(title, rules, display_names=dict.fromkeys(genes, ""), notes=(note, *notes))

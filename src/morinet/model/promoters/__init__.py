@@ -3,7 +3,6 @@
 sites         makes a promoter from the binding sites, or the table, that a user declares
 binding       the Hill function of logical models and wiring diagrams
 recognition   finds a promoter in a rate law that someone else wrote
-factoring     writes such a law as one fraction of polynomials
 genes         makes the Gene and the DNAConformations that a user sees of a promoter
 polynomials   counts and lists the terms of the polynomials
 """
