@@ -22,8 +22,8 @@ COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 # Unicode's controls, formatting marks, surrogates and line separators. A terminal obeys these instead of showing them.
 _CONTROL_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-_MOST_LISTED = 8  # names in one message, so that it stays short also for a large model
-_MOST_OPTIONS = 12  # a list to choose from may be longer, since the user needs one of its names
+_MAX_LISTED = 8  # names in one message, so that it stays short also for a large model
+_MAX_OPTIONS = 12  # a list to choose from may be longer, since the user needs one of its names
 
 
 class ModelError(Exception):
@@ -143,11 +143,11 @@ def printable_lines(text: str) -> str:
     return "\n".join(map(printable, text.split("\n")))
 
 
-def listing(names: Iterable[object], most: int = _MOST_LISTED) -> str:
+def listing(names: Iterable[object], max_shown: int = _MAX_LISTED) -> str:
     """Join names for a message, and count those that do not fit."""
     texts = [printable(str(name)) for name in names]
-    shown = ", ".join(texts[:most])
-    return f"{shown} and {len(texts) - most} more" if len(texts) > most else shown
+    shown = ", ".join(texts[:max_shown])
+    return f"{shown} and {len(texts) - max_shown} more" if len(texts) > max_shown else shown
 
 
 def counted(count: int, noun: str) -> str:
@@ -167,7 +167,7 @@ def unknown(kind: str, name: object, known: Iterable[str], aliases: Mapping[str,
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
         return ModelError(f"Unknown {kind} {name!r}. Did you mean {by_lower_case[nearest[0]]!r}?")
-    hint = f"Choose from {listing(names, _MOST_OPTIONS)}." if names else "There is none to choose from."
+    hint = f"Choose from {listing(names, _MAX_OPTIONS)}." if names else "There is none to choose from."
     return ModelError(f"Unknown {kind} {name!r}. {hint}")
 
 
@@ -178,7 +178,7 @@ def choose(kind: str, value: Option, options: Iterable[str]) -> Option:
     """Return `value` if it is one of `options`. It keeps its type, so a Literal stays one."""
     options = list(options)
     if value not in options:
-        raise ModelError(f"Unknown {kind} {value!r}. Choose from {listing(options, _MOST_OPTIONS)}.")
+        raise ModelError(f"Unknown {kind} {value!r}. Choose from {listing(options, _MAX_OPTIONS)}.")
     return value
 
 

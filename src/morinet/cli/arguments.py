@@ -14,7 +14,7 @@ from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
 
 RUN_POINTS = 501  # the times of a run, in a figure or for a program
-_MOST_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
+_MAX_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
 
 
 def load_network(model: Model, output: Path | None = None) -> mn.Network:
@@ -48,8 +48,8 @@ def _check_output(output: Path, model: Path) -> None:
 
 def run_times(until: float, points: int) -> Array:
     """The times of a run from zero, for `--until` and `--points`."""
-    if not 2 <= points <= _MOST_VALUES:
-        raise mn.ModelError(f"--points must be from 2 to {_MOST_VALUES:,}, not {points}.")
+    if not 2 <= points <= _MAX_VALUES:
+        raise mn.ModelError(f"--points must be from 2 to {_MAX_VALUES:,}, not {points}.")
     return np.array(_rounded(np.linspace(0, positive("--until", until), points)))
 
 
@@ -110,7 +110,7 @@ def parameter_range(text: str) -> tuple[str, list[float]]:
     match values.split(":"):
         case [listed] if name:
             return name.strip(), [finite(what, value) for value in comma_list(listed)]
-        case [first, last, count] if name and count.isdecimal() and 0 < int(count) <= _MOST_VALUES:
+        case [first, last, count] if name and count.isdecimal() and 0 < int(count) <= _MAX_VALUES:
             grid = np.linspace(finite(what, first), finite(what, last), int(count))
             return name.strip(), _rounded(grid)
     raise mn.ModelError(

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-MOST_ROWS = 200  # of a table as text. It is more than Python shows, since a terminal scrolls. JSON and CSV have all
+MAX_ROWS = 200  # of a table as text. It is more than Python shows, since a terminal scrolls. JSON and CSV have all
 
 
 def emit(
@@ -53,7 +53,7 @@ def emit(
             print(printable(caveat), file=sys.stderr)
     else:
         first, *others = text()
-        print("\n\n".join(summary.text(MOST_ROWS) for summary in [first.with_remarks(caveats), *others]))
+        print("\n\n".join(summary.text(MAX_ROWS) for summary in [first.with_remarks(caveats), *others]))
 
 
 def write_figure(draw: Callable[["Axes"], object], path: Path) -> None:

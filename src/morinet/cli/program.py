@@ -60,7 +60,7 @@ def _with_status(command: Callable[..., None]) -> Callable[..., None]:
 def _with_groups_expanded(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer needs it, with the fields of each FlagGroup in place of that argument."""
     groups: dict[str, type] = {}
-    parameters = []
+    parameters: list[inspect.Parameter] = []
     for own in inspect.signature(command).parameters.values():
         if own.annotation in FlagGroup.__subclasses__():
             groups[own.name] = own.annotation

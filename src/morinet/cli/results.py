@@ -9,7 +9,7 @@ import morinet as mn
 from morinet._display import Summary, caveats_of
 from morinet._progress import doing, meanwhile
 from morinet.cli.options import Format
-from morinet.cli.output import MOST_ROWS, emit, write_figure
+from morinet.cli.output import MAX_ROWS, emit, write_figure
 from morinet.errors import picture_format
 
 if TYPE_CHECKING:
@@ -41,9 +41,9 @@ class Results:
         if made is None:
             return
         if self._is_first:
-            self._waiting.append(made.with_remarks(caveats_of(self._network)).text(MOST_ROWS))
+            self._waiting.append(made.with_remarks(caveats_of(self._network)).text(MAX_ROWS))
         else:
-            self._waiting.append(f"\n{made.text(MOST_ROWS)}")
+            self._waiting.append(f"\n{made.text(MAX_ROWS)}")
         self._is_first = False
 
     def give(self, data: Callable[[], Mapping[str, object]], table: Callable[[], "pandas.DataFrame"]) -> None:

@@ -58,8 +58,6 @@ from morinet.model.network import Network, naming_of
 if TYPE_CHECKING:
     from morinet.io.wiring.objects import TableOrGraph
 
-_REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
-
 
 def load(
     model: "FilePath | TableOrGraph",
@@ -174,7 +172,7 @@ def load(
 
 def _warn_of(remarks: list[str], origin: str) -> None:
     if remarks:
-        warn(f"{origin} was read, with remarks: {listing(dict.fromkeys(remarks), _REMARKS_SHOWN)}.")
+        warn(f"{origin} was read, with remarks: {listing(dict.fromkeys(remarks), max_shown=5)}.")
 
 
 def _place_of(error: ModelError, source: Source) -> str:

@@ -6,7 +6,7 @@ from morinet.errors import ModelError
 from morinet.io.messages import line_at
 
 _HEAD_CHARACTERS = 200_000  # a format shows itself this early, so a large model need not be searched
-_LONGEST_QUOTE = 60
+_MAX_QUOTE_LENGTH = 60
 
 _AS_TABLE = "a CSV file with the columns regulator, target and sign"
 _AS_ANTIMONY = "Write its equations in Antimony, where an equation is x' = -k*x and a value is x = 1"
@@ -103,7 +103,7 @@ def unknown_format(text: str) -> ModelError:
     """The error for a text in no format that is known."""
     number = line_at(text, len(text) - len(text.lstrip()))
     first = text.lstrip().partition("\n")[0]
-    quoted = repr(first[:_LONGEST_QUOTE] + "…" * (len(first) > _LONGEST_QUOTE))
+    quoted = repr(first[:_MAX_QUOTE_LENGTH] + "…" * (len(first) > _MAX_QUOTE_LENGTH))
     return ModelError(
         f"Its format is not recognised, and line {number} is {quoted}. Give SBML, reactions such as 'A -> B; k * A', "
         f"Boolean rules such as 'A, B & !C', or {_AS_TABLE}. For a table of links in another layout, give "

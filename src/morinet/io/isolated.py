@@ -13,12 +13,6 @@ from morinet.io import worker
 
 UNNAMED_MODEL = "__main"  # the id that Antimony gives to the model made of the lines outside any model
 
-# The time limit grows with the model, so that a small one which hangs is given up soon, and a large one can finish.
-_LEAST_SECONDS = 30
-_CHARACTERS_PER_SECOND = 5000
-_CHARACTERS_PER_ELEMENT = 500  # stands in for the length of a flattened file, which is not known beforehand
-_LONGEST_REASON = 600  # characters of a converter's explanation that a message quotes
-
 
 def antimony_to_sbml(text: str, folder: Path) -> str:
     """The SBML for an Antimony text. The files that it imports are looked for in `folder`."""
@@ -37,13 +31,13 @@ def flatten(path: Path, element_count: int) -> str:
 
     The file and its parts must be copies in a folder of their own, because every SBML file there is rewritten.
     """
-    size = _CHARACTERS_PER_ELEMENT * element_count
+    size = 500 * element_count  # a guess at the characters of the flattened file
     return _run("flatten", path.name, path.parent, size=size, failure="Its submodels cannot be flattened.")
 
 
 def _run(task: worker.Task, given: str, folder: Path, *, size: int, failure: str) -> str:
     """Run a task in `folder`. The model's `size` in characters sets the time limit, and `failure` opens an error."""
-    seconds = _LEAST_SECONDS + size // _CHARACTERS_PER_SECOND
+    seconds = 30 + size // 5000  # a small model that hangs is given up soon, and a large one can finish
     # -P keeps the script's folder off the import path, where our antimony/ would hide the library of that name.
     command = [sys.executable, "-P", str(Path(worker.__file__).resolve()), task]
     try:
@@ -58,7 +52,7 @@ def _run(task: worker.Task, given: str, folder: Path, *, size: int, failure: str
     answer = process.stdout.split(worker.ANSWER_MARK)[-2].decode()
     if process.returncode == worker.BAD_INPUT:
         reason = " ".join(answer.split())
-        raise ModelError(f"{failure} {reason[:_LONGEST_REASON]}")
+        raise ModelError(f"{failure} {reason[:600]}")
     return answer
 
 

@@ -14,8 +14,7 @@ from symengine.lib import symengine_wrapper as types
 
 from morinet.model.expressions import ONE, ZERO, Expr, as_condition, as_float, as_value, number, power
 
-_MOST_SHARED = 256  # operations, or numbers, that were met lately. Those that recur mostly do so within one law
-_LARGEST_FACTORIAL = 170  # 171! overflows a float
+_CACHE_SIZE = 256  # operations, or numbers, that were met lately. Those that recur mostly do so within one law
 
 # symengine's classes of truth values.
 _CONDITIONS = {kind for kind in vars(types).values() if isinstance(kind, type) and issubclass(kind, types.Boolean)}
@@ -87,7 +86,7 @@ def _factorial(operand: Expr) -> Expr:
     if not operand.is_Number:
         return se.gamma(operand + 1.0)
     value = as_float(operand)
-    return number(math.gamma(value + 1) if 0 <= value <= _LARGEST_FACTORIAL else math.nan)
+    return number(math.gamma(value + 1) if 0 <= value <= 170 else math.nan)  # 171! overflows a float
 
 
 _NUMERIC: dict[str, Callable[..., Expr]] = {
@@ -122,8 +121,8 @@ class SharedParts:
 
     def __init__(self) -> None:
         self.symbol = cache(se.Symbol)
-        self.number = lru_cache(_MOST_SHARED)(number)
-        self.apply = lru_cache(_MOST_SHARED)(apply)
+        self.number = lru_cache(_CACHE_SIZE)(number)
+        self.apply = lru_cache(_CACHE_SIZE)(apply)
 
 
 def apply(operator: str, *operands: Expr) -> Expr:

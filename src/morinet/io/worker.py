@@ -20,7 +20,6 @@ Task: TypeAlias = Literal["antimony", "flatten"]
 BAD_INPUT = 3  # the exit status. Python itself uses 1 and 2
 ANSWER_MARK = b"\0"  # on both sides of the answer, since the libraries may print something too
 _MAX_MEMORY = 8 * 2**30  # bytes. A converter that runs away then fails before it fills the machine
-_ERRORS_QUOTED = 2  # of libsbml's, each of which is a paragraph
 _LATEST_LEVEL = 3
 _LATEST_VERSION = 2
 
@@ -54,7 +53,7 @@ def _flatten(path: str) -> str:
     complaints = [document.getError(i) for i in range(document.getNumErrors())]
     errors = [complaint.getMessage() for complaint in complaints if complaint.isError() or complaint.isFatal()]
     if errors or status != libsbml.LIBSBML_OPERATION_SUCCESS:
-        raise ValueError(" ".join(errors[:_ERRORS_QUOTED]) or "libsbml gave no reason.")
+        raise ValueError(" ".join(errors[:2]) or "libsbml gave no reason.")  # each error is a paragraph
     return libsbml.writeSBMLToString(document)
 
 

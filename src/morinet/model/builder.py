@@ -141,7 +141,7 @@ class NetworkBuilder:
         """Add a gene, the species that it makes, and the reaction `<product>_production`.
 
         Each way to occupy the sites is a conformation with a weight, and empty DNA has the weight 1. The gene
-        produces at `rate` times the active conformations' share of the total weight, plus `basal`. This is
+        produces at `rate` times the active conformations' fraction of the total weight, plus `basal`. This is
         Eqs. (1) and (2) of the paper. Weights and rates may depend on parameters, but not on species that change.
 
         Parameters

@@ -37,8 +37,6 @@ from morinet.model.nodes import DNAConformation, Protein, Quantity, Reaction, am
 
 Built = TypeVar("Built")
 
-_MOST_REMEMBERED = 4  # unpickled models that a process keeps, with their derivatives. More would only hold on to memory
-
 
 class Entry(NamedTuple):
     """An entry of the stoichiometry matrix `S`. Its value is a constant expression."""
@@ -96,7 +94,7 @@ class Equations:
         self._with_rate_rule = {key for reaction in rate_rules for key in reaction.products}
         self._rules = {key: quantity.rule for key, quantity in quantities.items() if quantity.rule is not None}
         self._formulas = self._rules | {key: reaction.rate for key, reaction in self._reactions.items()}
-        sums = net_stoichiometries(quantities, reactions.values())
+        sums = _net_stoichiometries(quantities, reactions.values())
         used = {key: names(formula) for key, formula in self._formulas.items()}
         mentioned = set().union(*used.values(), *map(names, self._other_formulas()))
         self._check_symbols(mentioned)
@@ -104,10 +102,10 @@ class Equations:
 
         changes = {key: self._acting(quantities[key], net) for key, net in sums.items()}
         reacting = {key for key, by_reaction in changes.items() if by_reaction}
-        self._diluted = diluted(quantities, self._rules, {*reacting, *reactions}) - self._with_rate_rule
+        self._diluted = _diluted_species(quantities, self._rules, {*reacting, *reactions}) - self._with_rate_rule
         self.has_dilution = bool(self._diluted)
         targets = self._targets()
-        resized = diluted(quantities, self._rules, {*targets, *reacting, *reactions}) if targets else set()
+        resized = _diluted_species(quantities, self._rules, {*targets, *reacting, *reactions}) if targets else set()
         self.resized = {key: amount_factor(quantities[key]) for key in sorted(resized)}
         self.continuous = {*reacting, *self._diluted, TIME}
         self.discrete = frozenset({*targets, *resized} - self.continuous)
@@ -369,7 +367,7 @@ def _unpickle(token: str, attributes: dict[str, object]) -> Equations:
         equations = Equations.__new__(Equations)
         equations.__dict__.update(attributes)
         _UNPICKLED[token] = equations
-        if len(_UNPICKLED) > _MOST_REMEMBERED:
+        if len(_UNPICKLED) > 4:  # more models, with their derivatives, would only hold on to memory
             _UNPICKLED.popitem(last=False)
     return _UNPICKLED[token]
 
@@ -382,7 +380,7 @@ def _circular(cycle: list[str]) -> ModelError:
 # What can change a species: the reactions that make or use it, and the growth of its compartment
 
 
-def net_stoichiometries(
+def _net_stoichiometries(
     quantities: Mapping[str, Quantity], reactions: Collection[Reaction]
 ) -> dict[str, dict[str, Expr]]:
     """Species id -> reaction id -> what that reaction makes of it, less what it uses."""
@@ -401,7 +399,7 @@ def net_stoichiometries(
     return sums
 
 
-def diluted(quantities: Mapping[str, Quantity], rules: Mapping[str, Expr], varying: set[str]) -> set[str]:
+def _diluted_species(quantities: Mapping[str, Quantity], rules: Mapping[str, Expr], varying: set[str]) -> set[str]:
     """The concentrations that no rule sets, in the compartments whose size can change.
 
     `varying` holds the ids of the reactions, and of all that they change.

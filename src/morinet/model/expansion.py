@@ -37,8 +37,6 @@ from morinet.model.promoters.polynomials import monomial
 _OffRateFunction: TypeAlias = Callable[[DNAConformation, DNAConformation], float]  # of the bound and the free one
 OffRates: TypeAlias = float | Mapping[str, float] | _OffRateFunction
 
-_MOST_REASONS = 10  # laws that one error explains. `Network.unrecognised` has them all
-
 
 def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_rates: OffRates) -> Definition:
     """The definition behind `Network.expand`."""
@@ -51,7 +49,7 @@ def expand(definition: Definition, gamma: float, gamma_prime: float | None, off_
         raise ModelError(
             f"{definition.name} has no promoter to expand. A promoter is a production law N/D, where N and D are "
             "polynomials in species with no negative coefficient, and each term of N occurs in D."
-            + "".join(f"\n- {naming.in_prose(line)}" for line in skipped[:_MOST_REASONS])
+            + "".join(f"\n- {naming.in_prose(line)}" for line in skipped[:10])  # `Network.unrecognised` has all
         )
     for promoter in promoters.values():
         gene = definition.genes[promoter.gene]

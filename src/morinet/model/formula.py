@@ -32,7 +32,6 @@ from morinet.model.expressions import (
 Formula: TypeAlias = str | float
 
 QUOTED_CHARACTERS = 200  # of a formula in a message, so that a long one does not bury the advice after it
-_MOST_REMEMBERED = 64  # formulas that were read lately. A promoter asks for each of its few again and again
 _PREFIX = "_"  # put before each name, which hides keywords such as lambda from Python's parser
 _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")  # not the e of 1e3 or 1.e3
 _MOLECULES = re.compile(r"(?P<count>\d+\.?\d*)?\s*(?P<id>[A-Za-z_]\w*)")
@@ -78,7 +77,7 @@ def parse(formula: Formula) -> Expr:
     return _parse_text(formula)
 
 
-@lru_cache(maxsize=_MOST_REMEMBERED)
+@lru_cache(maxsize=64)  # a promoter asks for each of its few formulas again and again
 def _parse_text(formula: str) -> Expr:
     if formula.isascii() and formula.isidentifier():
         return se.Symbol(formula)

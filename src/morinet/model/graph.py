@@ -22,7 +22,7 @@ from morinet.model.garbage import collector_paused
 from morinet.model.nodes import DNAConformation, Gene, Node, Protein, Quantity, Reaction
 
 # Of a gene that is not expanded. They double with each regulator, so a hub's would dwarf the rest of the graph.
-_MOST_CONFORMATIONS = 100
+_MAX_CONFORMATION_NODES = 100
 
 
 def wire(quantities: Mapping[str, Quantity], reactions: Iterable[Reaction]) -> "nx.DiGraph[Node]":
@@ -56,6 +56,6 @@ def full_graph(
         graph.add_edges_from(((quantities[key], gene) for key in gene.regulators), role="regulator")
         if gene.reaction is not None:
             graph.add_edge(gene, reactions[gene.reaction], role="drives")
-        if gene.reaction is None or gene.conformation_count <= _MOST_CONFORMATIONS:
+        if gene.reaction is None or gene.conformation_count <= _MAX_CONFORMATION_NODES:
             graph.add_edges_from(((gene, conformation) for conformation in gene.conformations), role="conformation")
     return nx.freeze(graph)

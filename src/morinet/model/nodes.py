@@ -83,7 +83,7 @@ class Protein(Quantity):
 class DNAConformation(Quantity):
     """One way in which a gene's promoter can be occupied.
 
-    The share of time that the promoter spends in a conformation is proportional to its weight times the level of
+    The fraction of time that the promoter spends in a conformation is proportional to its weight times the level of
     each bound molecule, which is Eq. (2) of the paper. Conformations that bind the same molecules are one,
     whichever sites hold them. Get them from `Gene.conformations`. After `Network.expand`, each is also a species
     with a level of its own.
@@ -240,7 +240,7 @@ class Reaction(Named):
 class Gene(Named):
     """A promoter: the regulators that bind it, the conformations that it can take, and the reaction that it drives.
 
-    Get it from `Network.genes`. It produces at the mean of its conformations' rates, each weighted by the share of
+    Get it from `Network.genes`. It produces at the mean of its conformations' rates, each weighted by the fraction of
     time spent in it, which is Eqs. (1) and (2) of the paper. One Reaction has that mean as its law.
     `Network.expand` replaces this reaction by the binding, unbinding and production of each conformation.
 

@@ -23,7 +23,7 @@ class Roles:
     built_in : set of str
         Those that decided which conformations an expanded network has, directly or through others.
     beside_one : set of str
-        Those whose difference from 1 is taken, as that of a share p in `1 − p`. Crossing 1 would change a sign.
+        Those whose difference from 1 is taken, as that of a fraction p in `1 − p`. Crossing 1 would change a sign.
     """
 
     def __init__(self, definition: Definition) -> None:

@@ -8,8 +8,6 @@ from morinet.model.expressions import ConstantValue, Expr
 
 # A sum that is this small beside its terms is zero. It leaves room for the rounding of many operations, at 1e-16 each.
 ROUNDING = 1e-12
-_FEW_SUMS = 3  # in a product. Even if each cancels to a hundredth, their magnitudes stay far below 1/ROUNDING times it
-_SMALL_SHARE = 1e-6  # small enough to act linearly, and large enough to leave ten digits in a difference
 
 
 def rounded(constant: Expr, value: ConstantValue) -> float:
@@ -39,14 +37,16 @@ def magnitude(expr: Expr) -> Expr:
 def _magnitude_of_product(product: Expr) -> Expr:
     """The errors of factors add up. Their magnitudes would multiply, and in a hub's law soon dwarf its value.
 
-    So where many factors are sums, this is how far the product moves when each moves by a small share of its magnitude.
+    So where many factors are sums, this is a finite difference, in which each moves by a fraction of its magnitude.
     """
     magnitudes = [magnitude(factor) for factor in product.args]
-    if sum(isinstance(factor, se.Add) for factor in product.args) <= _FEW_SUMS:
+    # Even if each of three sums cancels to a hundredth, their magnitudes stay far below the product over ROUNDING.
+    if sum(isinstance(factor, se.Add) for factor in product.args) <= 3:
         return se.Mul(*magnitudes)
     sizes = [abs(factor) for factor in product.args]
-    moved = se.Mul(*(size + _SMALL_SHARE * whole for size, whole in zip(sizes, magnitudes, strict=True)))
-    return abs(moved - se.Mul(*sizes)) / _SMALL_SHARE
+    step = 1e-6  # small enough to act linearly, and large enough to leave ten digits in a difference
+    moved = se.Mul(*(size + step * whole for size, whole in zip(sizes, magnitudes, strict=True)))
+    return abs(moved - se.Mul(*sizes)) / step
 
 
 def branches(piecewise: Expr) -> list[tuple[Expr, Expr]]:

@@ -10,7 +10,7 @@ import pytest
 from support.sbml import MATH
 
 import morinet as mn
-from morinet.io.sbml.repeats import SHORTEST_RUN
+from morinet.io.sbml.repeats import MIN_RUN_LENGTH
 from morinet.model.network import definition_of
 
 HEADS = {
@@ -40,7 +40,7 @@ def random_reaction(rng, level, number, size):
     ids = [f"S{rng.randrange(size)}", f"k{number}", "k0", "k1"]
     law = MATH.format(f"<apply><times/>{''.join(f'<ci>{key}</ci>' for key in ids)}</apply>")
     tag, holder = ("localParameter", "listOfLocalParameters") if level == 3 else ("parameter", "listOfParameters")
-    count = rng.choice([0, 0, 1, 2, SHORTEST_RUN])
+    count = rng.choice([0, 0, 1, 2, MIN_RUN_LENGTH])
     local = [element(rng, tag, {"id": f"k{i}", "value": rng.choice(VALUES)}, {"name": "local"}) for i in range(count)]
     law += f"<{holder}>{''.join(local)}</{holder}>" if local else ""
     content = f"{participants('Reactants')}{participants('Products')}<kineticLaw>{law}</kineticLaw>"
@@ -95,7 +95,7 @@ def parsed_texts(monkeypatch):
 
 
 @pytest.mark.parametrize("level", [2, 3])
-@pytest.mark.parametrize("size", [SHORTEST_RUN - 1, SHORTEST_RUN, 60])
+@pytest.mark.parametrize("size", [MIN_RUN_LENGTH - 1, MIN_RUN_LENGTH, 60])
 @pytest.mark.parametrize("seed", range(3))
 def test_repeats_read_as_if_libsbml_saw_them(tmp_path, parsed_texts, level, size, seed):
     text = random_model(random.Random(seed), level, size)
@@ -104,7 +104,7 @@ def test_repeats_read_as_if_libsbml_saw_them(tmp_path, parsed_texts, level, size
     assert shortened == outcome(without_runs(text), tmp_path)
     first, second = parsed_texts
     for key in ("S3", "J3"):
-        assert (f'id="{key}"' in first) == (size < SHORTEST_RUN)
+        assert (f'id="{key}"' in first) == (size < MIN_RUN_LENGTH)
         assert f'id="{key}"' in second
 
 
@@ -166,7 +166,7 @@ def test_a_run_outside_the_lists_is_no_part_of_the_model(tmp_path, frame):
 
 
 def test_level_1_keeps_its_names_and_formulas(tmp_path):
-    numbers = range(2 * SHORTEST_RUN)
+    numbers = range(2 * MIN_RUN_LENGTH)
     parameters = "".join(f'<parameter name="k_{i}" value="{i}"/>' for i in numbers)
     products = '<listOfProducts><speciesReference species="A"/></listOfProducts>'
     reactions = "".join(f'<reaction name="J{i}">{products}<kineticLaw formula="k_{i}"/></reaction>' for i in numbers)

@@ -20,7 +20,7 @@ def test_each_gene_in_a_list_gets_the_link(load, cell):
 
 
 def test_two_long_lists_are_refused(load, monkeypatch):
-    monkeypatch.setattr("morinet.io.wiring.diagram._MOST_LINKS_IN_A_ROW", 4)
+    monkeypatch.setattr("morinet.io.wiring.diagram._MAX_LINKS_IN_A_ROW", 4)
     assert len(links_of(load(f"{HEADER}A;B\tA;B\t+\nA\tB\t+\n"))) == 4
     with pytest.raises(mn.ModelError, match="Line 2: Its lists of genes make over 4 links"):
         load(f"{HEADER}A\tA;B;C;D;E\t+\n")

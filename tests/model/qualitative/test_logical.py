@@ -132,7 +132,7 @@ def test_a_tiny_probability_keeps_its_digits(logical):
 def test_rules_past_the_limits_are_refused_by_gene_and_line(logical, monkeypatch):
     with pytest.raises(mn.ModelError, match=r"line 2: The rule of X has over 300 regulators"):
         logical(f"Y, X\nX, {' | '.join(many(301))}")
-    for limit in ("_MOST_STEPS", "_MOST_MENTIONS"):
+    for limit in ("_MAX_STEPS", "_MAX_MENTIONS"):
         with monkeypatch.context() as patch:
             patch.setattr(probability, limit, 100)
             with pytest.raises(mn.ModelError, match="line 2: The rule of X is too tangled"):

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas
 
 _POINTS_IN_TABLE = 11  # times that a terminal shows
-_MOST_COLUMNS = 8  # species in a terminal's table, unless the user names them
+_MAX_COLUMNS = 8  # species in a terminal's table, unless the user names them
 _LEADING_LINKS = 12  # in a terminal
 
 _Species = Annotated[str, option("--species", help="The species to show.", metavar="A,B")]
@@ -76,7 +76,7 @@ def _run_data(run: mn.Trajectory, keys: list[str]) -> dict[str, object]:
 
 
 def _run_table(run: mn.Trajectory, chosen: list[str] | None, rows: slice) -> Summary:
-    keys = chosen or run.species[:_MOST_COLUMNS]
+    keys = chosen or run.species[:_MAX_COLUMNS]
     remarks = []
     if chosen is None and len(keys) < len(run.species):
         remarks.append(f"These are {len(keys)} of {len(run.species)} species. Choose with --species, or use --csv.")

@@ -13,7 +13,7 @@ from morinet.io.antimony.text import ARROW, Edit, apply_edits
 from morinet.io.messages import line_at
 from morinet.io.sbml.xml_check import MAX_NESTING, MAX_OPERANDS
 
-_MOST_LEVELS = MAX_NESTING - 10  # the rest are for the elements of SBML that hold the formula
+_MAX_LEVELS = MAX_NESTING - 10  # the rest are for the elements of SBML that hold the formula
 
 _STATEMENT = re.compile(r"(?:\\\n|[^;\n])++")  # a backslash continues a line
 _TOKEN = re.compile(rf"(?P<operand>(?:\d+\.?\d*|\.\d+)[eE][+-]?\d+|\w+)|{ARROW}|&&|\|\||[<>=!]=|[-+*/%^<>!(),=:]")
@@ -28,7 +28,7 @@ def check_chains(code: str) -> list[Edit]:
     edits = []
     for found in _STATEMENT.finditer(code):
         statement = found.group()
-        if len(statement) < _MOST_LEVELS or _excess(statement) is None:
+        if len(statement) < _MAX_LEVELS or _excess(statement) is None:
             continue
         sums = [Edit(start, start + 1, "+ -1*") for operator, start in _operators(statement) if operator == "-"]
         if excess := _excess(apply_edits(statement, sums)):
@@ -112,6 +112,6 @@ def _excess(statement: str) -> str | None:
                 chain.end()
             if not is_separator:
                 brackets[-1].chains[rank].add(operator)
-    if whole.levels > _MOST_LEVELS:
-        return f"is nested deeper than the limit of {_MOST_LEVELS} levels, where each division or power adds one"
+    if whole.levels > _MAX_LEVELS:
+        return f"is nested deeper than the limit of {_MAX_LEVELS} levels, where each division or power adds one"
     return f"passes the limit of {MAX_OPERANDS:,} chained operands" if whole.operands > MAX_OPERANDS else None

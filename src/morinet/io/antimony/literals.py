@@ -15,7 +15,6 @@ from morinet.io.trees import SMALLEST_LITERAL
 
 _KEPT_DIGITS = 15
 _SHORT_DECIMALS = Context(prec=_KEPT_DIGITS, rounding=ROUND_DOWN)
-_LONGEST_LITERAL = 30  # characters of a number that a message quotes; one that is out of range may have hundreds
 
 _IN_ANTIMONY = re.compile(r"(?<![\w.])(?P<mantissa>\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?")
 _IN_ATTRIBUTE = re.compile(
@@ -38,7 +37,7 @@ def protect_literals(code: str) -> tuple[list[Edit], dict[float, float]]:
         if not (is_zero or SMALLEST_LITERAL <= value < math.inf):
             # Antimony would read 1e400 as the number 1 in the unit e400.
             raise ModelError(
-                f"Line {line_at(code, literal.start())}: The number {literal.group()[:_LONGEST_LITERAL]} is out of "
+                f"Line {line_at(code, literal.start())}: The number {literal.group()[:30]} is out of "
                 "range. Use one between 1e-307 and 1e308, or 0, or inf."
             )
         if float(_rounded(value)) != value:

@@ -20,7 +20,7 @@ from morinet.io.masking import without_brackets
 from morinet.io.tabular.headers import Header, read_label
 from morinet.io.tabular.rows import NO_DATA, Row, split_rows, tidied
 
-_LINES_JUDGED = 1000
+_SAMPLE_LINES = 1000
 _LINES_ABOVE_A_HEADER = 20  # a title, and a few details such as a date
 _SEPARATOR = re.compile(r"[,;\t][\s,;]*")
 _NEXT_STEP = re.compile(r"(\*|[(\[] ?t ?\+ ?1 ?[)\]]|'|:) ?$")
@@ -145,7 +145,7 @@ def _statements_below(header: Header, rows: list[Row]) -> dict[int, Statement]:
 
 def layout_of(source: Source) -> Layout | None:
     """The layout of a text's rules, and None if it is no text of rules."""
-    lines = [text for _, text in lines_of(source.text, _LINES_JUDGED)]
+    lines = [text for _, text in lines_of(source.text, _SAMPLE_LINES)]
     cells, equations = ([*filter(None, map(each.split, lines))] for each in (Notation.CELLS, Notation.EQUATIONS))
     has_kinetics = any(map(KINETICS.search, source.code.split("\n")))
     if not has_kinetics and re.search(r"^[ \t\"]*\$ *\w+ *:(?!=)", source.text, re.MULTILINE):

@@ -20,8 +20,8 @@ from morinet.io.files import Source
 from morinet.io.messages import IDS_SHOWN
 from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
 from morinet.io.xml_text import local_name
-from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, TooTangled
-from morinet.model.qualitative.probability import MOST_REGULATORS
+from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, TooComplex
+from morinet.model.qualitative.probability import MAX_REGULATORS
 from morinet.model.qualitative.rules import LogicalModel, Operator, Rule, gate, names_in, negated
 
 _QUALITATIVE = re.compile(r"<(\w+:)?qualitativeSpecies\s")
@@ -37,7 +37,7 @@ _RELATIONS: dict[str, Callable[[float, float], bool]] = {
 }
 _PETRI_NET_EFFECTS = ("consumption", "production")
 
-_MOST_STEPS = 1_000_000  # to decide whether two conditions can hold at once, which stands for about five seconds
+_MAX_STEPS = 1_000_000  # to decide whether two conditions can hold at once, which stands for about five seconds
 
 
 @dataclass(frozen=True)
@@ -176,11 +176,11 @@ def _refuse_overlap(gene: str, both: Rule) -> None:
     names = names_in(both)
     advice = "SBML-qual gives its terms no order, so rewrite their conditions to exclude each other."
     try:
-        if len(names) > MOST_REGULATORS:
-            raise TooTangled
-        diagram = Diagram(names, _MOST_STEPS)
+        if len(names) > MAX_REGULATORS:
+            raise TooComplex
+        diagram = Diagram(names, _MAX_STEPS)
         function = diagram.read(both)
-    except TooTangled:
+    except TooComplex:
         raise DefinitionError(f"The terms of {gene} are too tangled to check. Keep those of one level.", gene) from None
     if function == FALSE:
         return

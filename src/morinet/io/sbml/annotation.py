@@ -40,7 +40,7 @@ _SHORT_TREE_OPERATIONS = 100
 # Two laws are compared at one random point for each entry, where every id is within so many decades of 1. Near 1, all
 # terms have a like size and none is hidden. Far from it, the lowest and the highest powers stand out.
 _SAMPLE_DECADES = (0.3, 0.3, 2, 2, 2, 2)
-_SAME_LAW_TOLERANCE = 1e-11  # relative. It allows for rounding, since the file may have the terms in another order
+_SAME_LAW_RTOL = 1e-11  # it allows for rounding, since the file may have the terms in another order
 _KINKS_AND_JUMPS = (types.Relational, types.Max, types.Min, types.Abs, types.floor, types.ceiling)
 
 _JsonObject: TypeAlias = dict[str, Any]
@@ -264,7 +264,7 @@ def _same_law(first: Expr, second: Expr) -> bool:
     generator = random.Random(0)
     for decades in _SAMPLE_DECADES:
         point = {key: 10 ** generator.uniform(-decades, decades) for key in keys}
-        if not math.isclose(evaluate(first, point), evaluate(second, point), rel_tol=_SAME_LAW_TOLERANCE):
+        if not math.isclose(evaluate(first, point), evaluate(second, point), rel_tol=_SAME_LAW_RTOL):
             return False
     return True
 

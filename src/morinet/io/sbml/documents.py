@@ -14,8 +14,6 @@ from morinet.io.sbml.steps import Step
 from morinet.io.sbml.unsupported import is_about_unused_package, refuse_packages, unused_namespaces
 from morinet.io.sbml.xml_check import check_xml, declared_as_utf8
 
-_LONGEST_DETAIL = 300  # characters of libsbml's complaint that a message quotes
-
 # Complaints that cannot change the equations: about prose, annotations, units and empty lists.
 _HARMLESS_TOPIC = re.compile(
     r"annotation|notes|xhtml|rdf|metaid|sboterm|\bunits?\b|empty|model ?history|layout|render|groups|ordering",
@@ -93,4 +91,4 @@ def _remark_or_refuse(complaint: libsbml.SBMLError) -> str:
     is_harmless = _HARMLESS_TOPIC.search(f"{summary} {complaint.getPackage()}") or _MISSING_FLAG.search(detail)
     if is_harmless and not _STRANGER_IN_LIST.search(summary):
         return f"libsbml complains ({summary})"
-    raise ModelError(f"Line {complaint.getLine()}: Invalid SBML. {summary}. {detail[:_LONGEST_DETAIL]}")
+    raise ModelError(f"Line {complaint.getLine()}: Invalid SBML. {summary}. {detail[:300]}")

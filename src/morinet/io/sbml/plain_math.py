@@ -16,8 +16,8 @@ from morinet.io.sbml.xml_check import MAX_NESTING, MAX_OPERANDS
 from morinet.model.expressions import number
 
 # `xml_check` does not see what is set aside, so a formula that comes near its limits stays in the text.
-_MOST_TOKENS = MAX_OPERANDS
-_MOST_NESTING = MAX_NESTING // 2
+_MAX_TOKENS = MAX_OPERANDS
+_MAX_PLAIN_NESTING = MAX_NESTING // 2
 
 # The operators of plain formulas -> the least and the most operands.
 _OPERAND_COUNTS = {
@@ -98,14 +98,14 @@ class _TokenReader:
 
     def steps(self, tokens: list[str]) -> list[Step]:
         """The steps of a plain formula."""
-        if len(tokens) > _MOST_TOKENS:
+        if len(tokens) > _MAX_TOKENS:
             raise _NotPlainError
         steps: list[Step] = []
         unfinished: list[tuple[int, int]] = []  # for each open application: its position, and the count around it
         count = 0  # of the operands so far in the innermost one
         for step in map(self._meaning, tokens):
             if step is _CLOSING:
-                if not 0 < len(unfinished) <= _MOST_NESTING:
+                if not 0 < len(unfinished) <= _MAX_PLAIN_NESTING:
                     raise _NotPlainError
                 position, outer_count = unfinished.pop()
                 steps[position] = self._completed(steps[position], count)
@@ -137,7 +137,7 @@ def _meaning(token: str) -> Step:
 
 
 def _completed(operation: Operation, operand_count: int) -> Operation:
-    least, most = _ARGUMENT_COUNTS if operation.kind == "call" else _OPERAND_COUNTS[operation.name]
-    if not least <= operand_count <= most:
+    minimum, maximum = _ARGUMENT_COUNTS if operation.kind == "call" else _OPERAND_COUNTS[operation.name]
+    if not minimum <= operand_count <= maximum:
         raise _NotPlainError
     return operation._replace(operand_count=operand_count)

@@ -34,8 +34,7 @@ from morinet.model.labels import plain_name
 from morinet.model.network import Network
 from morinet.model.nodes import Named, Protein, Quantity, Reaction, claim_id, free_id, rate_rule
 
-_COMPRESSION_LEVEL = 1  # zlib's fastest. Each load compresses the file's text, and only a later save needs it
-_CHARACTERS_AT_ONCE = 2**20  # are encoded for that, since a copy of the whole text would set the peak of memory
+_CHARACTERS_AT_ONCE = 2**20  # are encoded for compression, since a copy of the whole text would set the peak of memory
 
 
 def read_sbml(
@@ -111,7 +110,7 @@ def _provenance(model: libsbml.Model, text: str, source: Source, taken: set[str]
 
 
 def _compressed(text: str) -> bytes:
-    compressor = zlib.compressobj(_COMPRESSION_LEVEL)
+    compressor = zlib.compressobj(zlib.Z_BEST_SPEED)  # each load compresses, and only a later save needs it
     starts = range(0, len(text), _CHARACTERS_AT_ONCE)
     pieces = [compressor.compress(text[start : start + _CHARACTERS_AT_ONCE].encode()) for start in starts]
     return b"".join([*pieces, compressor.flush()])

@@ -24,7 +24,7 @@ from morinet.io.sbml.records import ParameterRecord, ReactionRecord, SpeciesReco
 
 Record = TypeVar("Record", ParameterRecord, SpeciesRecord, ReactionRecord)
 
-SHORTEST_RUN = 10  # for fewer elements, the specimens would cost as much as they save
+MIN_RUN_LENGTH = 10  # for fewer elements, the specimens would cost as much as they save
 
 _NUMBER_SLOTS = "value|initialAmount|initialConcentration"
 _SLOTS = f"id|species|metaid|name|{_NUMBER_SLOTS}"
@@ -93,7 +93,7 @@ class Repeats:
         kept = []
         position = 0
         for run in _runs_in(text):
-            if len(run.members) >= SHORTEST_RUN:
+            if len(run.members) >= MIN_RUN_LENGTH:
                 name = f"{prefix}{len(self._runs)}"
                 self._runs[name] = run
                 kept += [text[position : run.start], *(_specimen(shape, name) for shape in run.shapes)]

@@ -17,9 +17,7 @@ from morinet.io.tabular.signs import DEFINITE, Sign, is_regulation, is_sign, sig
 
 Role: TypeAlias = Literal["regulator", "target", "sign"]
 NO_SIGNS = "none"  # as the choice of the column of signs
-_LONGEST_NAME = 60  # of those that are understood. Any row is tried as a header, also one that holds whole sentences
-_NAMES_REMEMBERED = 1024
-_MOST_COLUMNS_LISTED = 20
+_MAX_NAME_LENGTH = 60  # of those that are understood. Any row is tried as a header, also one that holds whole sentences
 
 
 class Chosen(NamedTuple):
@@ -165,15 +163,15 @@ class Label(NamedTuple):
         return self.genes is not None or self.names_signs
 
 
-@lru_cache(_NAMES_REMEMBERED)
+@lru_cache(maxsize=1024)
 def read_label(cell: str) -> Label:
     """RegulonDB numbers its columns, as in `6)function`, and a remark may follow a name, as in `Type (1/2)`."""
     text = re.sub(r"^\d+\)", "", cell.lower())
     whole, plain = (re.sub(r"[\W_]", "", part) for part in (text, text.partition("(")[0] or text))
-    if len(plain) > _LONGEST_NAME:
+    if len(plain) > _MAX_NAME_LENGTH:
         return Label(plain, None, Content.UNFAMILIAR)
     content = next((kind for kind, names in _CONTENTS.items() if re.fullmatch(names, plain)), Content.UNFAMILIAR)
-    genes = (len(whole) <= _LONGEST_NAME and _gene_name(whole)) or _gene_name(plain)
+    genes = (len(whole) <= _MAX_NAME_LENGTH and _gene_name(whole)) or _gene_name(plain)
     return Label(plain, genes, content, _flag(plain))
 
 
@@ -225,7 +223,7 @@ class Header:
         """How a user refers to a column: by its name, or by its position if that does not single it out."""
         name = self.row.cells[column]
         is_unique = name and self.row.cells.count(name) == 1
-        if is_unique and self._are_numbers and len(name) < _LONGEST_NAME:
+        if is_unique and self._are_numbers and len(name) < _MAX_NAME_LENGTH:
             return int(name)
         return name if is_unique and not name.isdecimal() else column
 
@@ -236,7 +234,7 @@ class Header:
 
     def shown(self, columns: list[int] | tuple[int, ...] | range) -> str:
         """Columns for a message."""
-        return listing((repr(self.row.cells[column] or column) for column in columns), _MOST_COLUMNS_LISTED)
+        return listing((repr(self.row.cells[column] or column) for column in columns), max_shown=20)
 
     def matches(self, name: str) -> list[int]:
         """The columns of this name. Case and punctuation count only where they tell columns apart."""

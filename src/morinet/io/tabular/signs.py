@@ -27,7 +27,6 @@ DEFINITE = (Sign.ACTIVATES, Sign.REPRESSES)
 CODES = {1.0: Sign.ACTIVATES, -1.0: Sign.REPRESSES, 2.0: Sign.REPRESSES, 0.0: Sign.UNKNOWN}  # the 2 is RACIPE's
 
 _ADVICE = "Write + or -, 1 or -1, or a word such as activates or inhibits, and ? if it is unknown."
-_CELLS_REMEMBERED = 1024  # a column of signs has only a few different cells
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2015\u2212"), "-")
 _NUMBER = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d++)(e[+-]?\d++)?")
 _FURTHER_RACIPE_TYPES = (3, 4, 5, 6)
@@ -64,7 +63,7 @@ _ON_LOSS = re.compile(r"degrad|stabili[sz]")
 _FLAGS = dict.fromkeys(["true", "t", "yes", "y", 1], True) | dict.fromkeys(["false", "f", "no", "n", 0], False)
 
 
-@lru_cache(_CELLS_REMEMBERED)
+@lru_cache(maxsize=1024)  # a column of signs has only a few different cells
 def sign_of(cell: str) -> Sign | None:
     """The sign that a cell spells, and None if it spells none. An empty cell is an unknown sign."""
     text = _plain(cell)

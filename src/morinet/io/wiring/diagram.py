@@ -16,7 +16,7 @@ from morinet.model.qualitative.logical import logical_network
 from morinet.model.qualitative.rules import LogicalModel, Rule, gate, negated
 from morinet.model.qualitative.wiring import SignedLink, wired_network
 
-_MOST_LINKS_IN_A_ROW = 100_000  # more than a genome has genes. Two long lists in a small file would fill the memory
+_MAX_LINKS_IN_A_ROW = 100_000  # more than a genome has genes. Two long lists in a small file would fill the memory
 _GATE = re.compile(r"and[_-]?\d*|\w+([+^]\w+)+=\w+", re.IGNORECASE)  # the second is a gate named for its rule
 
 
@@ -52,8 +52,8 @@ class Diagram:
     def add_link(self, row: Row, regulator: str, target: str, sign: Sign) -> None:
         """Add a link from each gene in one cell to each gene in another."""
         regulators, targets = self.add_genes(row, regulator, "regulator"), self.add_genes(row, target, "target")
-        if len(regulators) * len(targets) > _MOST_LINKS_IN_A_ROW:
-            raise row.error(f"Its lists of genes make over {_MOST_LINKS_IN_A_ROW:,} links. Keep those that you need.")
+        if len(regulators) * len(targets) > _MAX_LINKS_IN_A_ROW:
+            raise row.error(f"Its lists of genes make over {_MAX_LINKS_IN_A_ROW:,} links. Keep those that you need.")
         for pair in itertools.product(regulators, targets):
             self.signs[pair] = self.signs.get(pair, Sign.UNKNOWN) | sign
 

@@ -15,9 +15,9 @@ from morinet.io.tabular.rows import SPACES, Row, split_rows
 from morinet.io.tabular.signs import flag_in, is_link, is_number, is_sign
 
 _SEPARATORS = ("\t", ",", ";", SPACES)  # of those that fit equally well, the first is taken
-_LINES_JUDGED = 1000  # enough to get past a licence in comments, and few enough to try each separator on
-_CHARACTERS_JUDGED = 500_000  # the same, where the lines are very long
-_MOST_TITLE_ROWS = 30  # above a header. Exports put a title there, and a few details such as their date
+_SAMPLE_LINES = 1000  # enough to get past a licence in comments, and few enough to try each separator on
+_SAMPLE_CHARACTERS = 500_000  # the same, where the lines are very long
+_MAX_TITLE_ROWS = 30  # above a header. Exports put a title there, and a few details such as their date
 _INHIBITION = "-|"  # in Antimony too, where it leads from a species to a reaction
 
 
@@ -31,11 +31,11 @@ def is_edge_list(source: Source) -> bool:
     others = [line for line in code if not STATEMENT.search(line) or _is_bare_header(line)]
     if statements := len(code) - len(others):
         others = [line for line in others if _INHIBITION not in line]
-        return max(_fit(_judged_rows(others, separator)) for separator in _SEPARATORS) > statements
+        return max(_fit(_sample_rows(others, separator)) for separator in _SEPARATORS) > statements
     if source.suffix in EDGE_LIST_SUFFIXES:
         return True
     lines = source.text.split("\n")
-    rows = _judged_rows(lines, separator_of(lines))
+    rows = _sample_rows(lines, separator_of(lines))
     if header_position(rows) is not None:
         return True
     # Lines such as `A -> B` alone may be reactions that lack their rates.
@@ -63,7 +63,7 @@ def separator_of(lines: Sequence[str], names: Sequence[str] = ()) -> str:
     """
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = _judged_rows(lines, separator)
+        rows = _sample_rows(lines, separator)
         fit = _fit(rows, names)
         return fit, 0 if fit else sum(row.width > 1 for row in rows)
 
@@ -72,7 +72,7 @@ def separator_of(lines: Sequence[str], names: Sequence[str] = ()) -> str:
 
 def header_position(rows: Sequence[Row], names: Sequence[str] = ()) -> int | None:
     """The position of the row that has these `names`, or else that names both genes, if one comes before any link."""
-    for position, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
+    for position, row in enumerate(rows[: _MAX_TITLE_ROWS + 1]):
         header = Header(row)
         if names:
             if all(map(header.matches, names)):
@@ -122,11 +122,11 @@ def _fit(rows: Sequence[Row], names: Sequence[str] = ()) -> int:
     return sum(len(row.cells) >= needed for row in rows[position:])
 
 
-def _judged_rows(lines: Sequence[str], separator: str) -> list[Row]:
+def _sample_rows(lines: Sequence[str], separator: str) -> list[Row]:
     """The rows of the first lines. A stray quote must not hide the separator, so it is left for later."""
-    first = [line for line in lines if line.strip()][:_LINES_JUDGED]
-    fitting = bisect.bisect(list(itertools.accumulate(map(len, first))), _CHARACTERS_JUDGED)
-    first = first[: max(fitting, 2 * _MOST_TITLE_ROWS)]
+    first = [line for line in lines if line.strip()][:_SAMPLE_LINES]
+    fitting = bisect.bisect(list(itertools.accumulate(map(len, first))), _SAMPLE_CHARACTERS)
+    first = first[: max(fitting, 2 * _MAX_TITLE_ROWS)]
     try:
         return split_rows(first, separator)
     except ModelError:

@@ -25,7 +25,7 @@ _RANKS = {
 }
 # Where the user gave one column, it ranks as a well-named one. It then pairs with these too.
 _BESIDE_A_GIVEN_ONE = {(Side.REGULATOR, Side.SECOND): 1, (Side.FIRST, Side.TARGET): 1}
-_ROWS_TRIED = 1000  # for whether a column can hold genes at all
+_SAMPLE_ROWS = 1000  # for whether a column can hold genes at all
 
 
 class _Pair(NamedTuple):
@@ -72,7 +72,7 @@ def _given(header: Header, rows: Sequence[Row], role: Role, key: str | None, sig
 
 
 def _may_hold_genes(rows: Sequence[Row], column: int) -> bool:
-    return not all(is_value(row.cell(column)) for row in rows[:_ROWS_TRIED])
+    return not all(is_value(row.cell(column)) for row in rows[:_SAMPLE_ROWS])
 
 
 def _pairs(
@@ -126,7 +126,7 @@ def _undecided(header: Header, first: tuple[int, int], second: tuple[int, int]) 
 def _not_named(
     header: Header, rows: Sequence[Row], regulators: dict[int, GeneName], targets: dict[int, GeneName]
 ) -> ModelError:
-    if any(looks_like_a_rule(cell) for row in rows[:_ROWS_TRIED] for cell in row.cells):
+    if any(looks_like_a_rule(cell) for row in rows[:_SAMPLE_ROWS] for cell in row.cells):
         return header.row.error(
             "This table seems to hold Boolean rules. Save only the genes and their rules, in a file with the header "
             "'targets, factors'."

@@ -23,9 +23,7 @@ STATES = 1024  # the number of probed states, which is about 25 for each decade 
 _DECADES = 18  # levels lie this far on both sides of 1, which spans every unit from moles to molecules
 _SPREADS = (1, 4, 18)  # the decades by which the species of one state differ, from alike to unrelated
 _SCARCE = 1e-70  # below any level at which a law changes its form, while its fourth power is still a float
-_GLANCE = 32  # one state in so many is usually enough to show both signs, and far quicker
 _ORDER_DIGITS = 6  # a measured order is rounded, so that a whole one compares equal
-_MOST_CACHED_IDS = 1024  # whose levels are kept for the next formula, at 8 kB each
 
 
 def draws(key: str, count: int) -> Array:
@@ -33,7 +31,7 @@ def draws(key: str, count: int) -> Array:
     return np.random.default_rng(zlib.crc32(key.encode())).random(count)
 
 
-@lru_cache(maxsize=_MOST_CACHED_IDS)
+@lru_cache(maxsize=1024)  # at 8 kB each
 def any_levels(key: str) -> Array:
     """The levels of a variable in the probed states. All variables rise together, and each scatters around that."""
     shared = np.linspace(-_DECADES, _DECADES, STATES)
@@ -154,7 +152,7 @@ class Probe:
     def _probed_sign(self, expr: Expr) -> int:
         if math.isfinite(self.value(expr)):  # a constant, such as 1 − p, is the same at every state
             return -1 if rounded(expr, self.value) < 0 else 1
-        for stride in (_GLANCE, 1):
+        for stride in (32, 1):  # one state in 32 is usually enough to show both signs, and far quicker
             values = self._sample(expr, {}, stride)
             if np.any(values < 0) and np.any(values > 0):
                 return 0

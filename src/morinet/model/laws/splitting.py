@@ -209,7 +209,7 @@ class RateLaw:
         )
 
     def _fills_a_capacity(self) -> bool:
-        """Whether it is a one-way `k·(T − X)`. That activates the free share of a total, and `k·X` is no loss."""
+        """Whether it is a one-way `k·(T − X)`. That activates the free part of a total, and `k·X` is no loss."""
         parts = [factor for factor in factors(self.formula) if not self._is_volume(factor)]
         not_positive = [factor for factor in parts if self._probe.sign(factor) <= 0]
         if len(parts) < 2 or len(not_positive) != 1:
@@ -285,7 +285,7 @@ class RateLaw:
         return [term for term in negative if any(self._turns_down(term, gain) for gain in gains)]
 
     def _turns_down(self, term: Expr, gain: Expr) -> bool:
-        """Whether a negative term takes away a share of a positive one, which rises from 0 to no more than 1."""
+        """Whether a negative term takes away a fraction of a positive one, which rises from 0 to no more than 1."""
         # Mass action, as in 2 − X, does not saturate. It is usual, and quick to see.
         if all(factor.is_Symbol or not self._probe.varies(factor) for factor in (*factors(term), *factors(gain))):
             return False
@@ -293,18 +293,18 @@ class RateLaw:
         if not self.made and not names(term / gain).isdisjoint(self.used):
             return False
         with np.errstate(all="ignore"):
-            shares = -self._values_of(term) / self._values_of(gain)
-        shares = shares[np.isfinite(shares)]
-        if not shares.size:
+            ratios = -self._values_of(term) / self._values_of(gain)
+        ratios = ratios[np.isfinite(ratios)]
+        if not ratios.size:
             return False
         # It can outweigh the gain, as in 1 − 2·X²/(1 + X²).
-        if shares.max() > 1 + _SATURATED:
+        if ratios.max() > 1 + _SATURATED:
             return False
-        # It never lets go, as in 4·X/(1 + X) − X/(2 + X), where its share stays between 1/8 and 1/4.
-        if shares.min() >= _SATURATED * shares.max():
+        # It never lets go, as in 4·X/(1 + X) − X/(2 + X), where the ratio stays between 1/8 and 1/4.
+        if ratios.min() >= _SATURATED * ratios.max():
             return False
         # It can just switch the gain off, as in 5 − 5·X/(1 + X). Decay would match the gain only by chance.
-        if shares.max() > 1 - _SATURATED:
+        if ratios.max() > 1 - _SATURATED:
             return True
         return not self._is_saturable_decay(term, gain)
 

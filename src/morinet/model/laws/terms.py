@@ -29,7 +29,7 @@ class TermFinder:
         `(5·Y − X·(2 + Y))/(2 + Y)` gives `5·Y/(2 + Y)` and `−X`.
         """
         as_written = summands(expr)
-        most = MAX_TERMS + sum(len(bracket.args) for bracket in expr.atoms(se.Add))  # a long law may stay long
+        limit = MAX_TERMS + sum(len(bracket.args) for bracket in expr.atoms(se.Add))  # a long law may stay long
         found = []
         pending = list(as_written)
         while pending:
@@ -39,7 +39,7 @@ class TermFinder:
                 found.append(term)
             else:
                 pending += [piece for part in opened for piece in summands(part)]
-            if len(found) + len(pending) > most:
+            if len(found) + len(pending) > limit:
                 return list(as_written)
         return found
 
@@ -69,7 +69,7 @@ class TermFinder:
         # A bracket that can have either sign holds a gain and a loss: Y·(2 − X).
         if self._probe.sign(bracket) == 0:
             return True
-        # One minus a share is a factor of regulation, and only scales its term: 5·(1 − 0.8·X/(1 + X)).
+        # One minus a fraction is a factor of regulation, and only scales its term: 5·(1 − 0.8·X/(1 + X)).
         if len(terms) == 2 and any(term.is_Number and as_float(term) == 1 for term in terms):
             return False
         # Another difference of one sign may hold a loss only if X is in it: Y·(2 − X/(1 + X)), not X·(2 − Y/(1 + Y)).

@@ -26,7 +26,7 @@ from morinet.model.rounding import rounded
 
 # The most that are listed for one gene. Each costs time and memory, and their number doubles with each further site.
 MAX_CONFORMATIONS = 100_000
-_MOST_PRODUCTS = 1_000_000  # that are multiplied out to look for a negative weight, which takes seconds
+_MAX_PRODUCTS = 1_000_000  # that are multiplied out to look for a negative weight, which takes seconds
 
 
 @dataclass(frozen=True)
@@ -215,4 +215,4 @@ def _negative_coefficients(polynomial: Expr, ligands: Sequence[str], value: Cons
 
 
 def _can_be_multiplied_out(expr: Expr, ligands: Sequence[str]) -> bool:
-    return count_products(expr, ligands) <= _MOST_PRODUCTS and count_monomials(expr, ligands) <= MAX_CONFORMATIONS
+    return count_products(expr, ligands) <= _MAX_PRODUCTS and count_monomials(expr, ligands) <= MAX_CONFORMATIONS

@@ -44,8 +44,7 @@ from morinet.model.promoters.polynomials import (
 )
 
 _MAX_LIGANDS = 100  # that do not bind independently. Counting their conformations recurses once for each
-_MOST_DECADES = 300  # between 1 and the weight of a site, which is then still a float
-MAX_EXPONENT = 100  # a power is worked out by that many multiplications
+_MAX_EXPONENT = 100  # a power is worked out by that many multiplications
 _MAX_FRACTIONS = 100  # in one sum, with different denominators. The work of joining them grows with the cube of this
 
 
@@ -159,9 +158,9 @@ class _Search:
         return (
             (link.regulator in self._states or link.regulator in self._inputs)
             and hill.is_integer()
-            and 1 <= hill <= MAX_EXPONENT
+            and 1 <= hill <= _MAX_EXPONENT
             and threshold > 0
-            and abs(hill * math.log10(threshold)) < _MOST_DECADES
+            and abs(hill * math.log10(threshold)) < 300  # the weight of the site is still a float
             and 1 <= fold < math.inf
         )
 
@@ -412,9 +411,9 @@ def factored_form(expr: Expr, species: set[str], value: ConstantValue, exponents
         if not names(exponent).isdisjoint(species):
             raise NotAPromoter(f"{min(used)} stands inside an exponent")
         power = value(exponent)
-        if not power.is_integer() or abs(power) > MAX_EXPONENT:
+        if not power.is_integer() or abs(power) > _MAX_EXPONENT:
             shown = f"{power:g}" if exponent.is_Number else f"{show(exponent)} = {power:g}"
-            raise NotAPromoter(f"the exponent {shown} is not a whole number up to {MAX_EXPONENT}")
+            raise NotAPromoter(f"the exponent {shown} is not a whole number up to {_MAX_EXPONENT}")
         exponents.update(names(exponent))
         return visit(base) ** int(power)
 

@@ -26,7 +26,6 @@ Cooperativity: TypeAlias = Mapping[tuple[str, str], Formula]  # two regulators -
 Table: TypeAlias = Mapping[str, tuple[Formula, Formula]]  # what is bound -> (weight, rate)
 
 _MAX_COPIES = 100  # of one site. Each is a slot of its own, so a mistyped number must not run for ever
-_MOST_IN_ONE_SUM = 8  # groups of activators. Their plain sum is easy to read, but its length grows as the square
 
 
 @dataclass(frozen=True)
@@ -324,8 +323,8 @@ def _factor_without_polymerase(occupancy: _Occupancy) -> Expr:
 def _active_by_logic(groups: list[_Group], logic: Logic) -> Expr:
     """The summed weight of the conformations that hold no repressor, and any or all of the activators."""
 
-    def with_activators(group: _Group, least: int) -> Expr:
-        return se.Add(*(way.weight for way in group if not way.is_repressed and way.activators >= least))
+    def with_activators(group: _Group, minimum: int) -> Expr:
+        return se.Add(*(way.weight for way in group if not way.is_repressed and way.activators >= minimum))
 
     most_activators = [max(occupancy.activators for occupancy in group) for group in groups]
     if logic == "all":
@@ -345,7 +344,8 @@ def _with_any_activator(activated: list[Expr], unrepressed: list[Expr]) -> Expr:
     """
     if len(activated) == 1:
         return activated[0]
-    half = len(activated) // 2 if len(activated) > _MOST_IN_ONE_SUM else 1
+    # The plain sum over a few groups is easy to read, but its length grows as the square of their number.
+    half = len(activated) // 2 if len(activated) > 8 else 1
     in_first = _with_any_activator(activated[:half], unrepressed[:half])
     in_second = _with_any_activator(activated[half:], unrepressed[half:])
     return se.Mul(in_first, *unrepressed[half:]) + in_second

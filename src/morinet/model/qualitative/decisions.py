@@ -18,7 +18,7 @@ FALSE: Function = 0
 TRUE: Function = 1
 
 
-class TooTangled(Exception):
+class TooComplex(Exception):
     """A rule takes more work than it was allowed."""
 
 
@@ -37,13 +37,13 @@ class Diagram:
     ----------
     nodes : list
         The first question of each function.
-    most_steps : int
-        The work that it may do, in all, before it raises TooTangled.
+    max_steps : int
+        The work that it may do, in all, before it raises TooComplex.
     """
 
-    def __init__(self, names: Sequence[str], most_steps: int) -> None:
+    def __init__(self, names: Sequence[str], max_steps: int) -> None:
         self.names = names
-        self.most_steps = most_steps
+        self.max_steps = max_steps
         self.nodes = [Node(-1, FALSE, FALSE), Node(-1, TRUE, TRUE)]
         self._numbers: dict[Node, Function] = {}
         self._chosen: dict[tuple[Function, Function, Function], Function] = {}
@@ -124,8 +124,8 @@ class Diagram:
         return sorted({self.nodes[question].variable for question in self.questions(function)})
 
     def _check_steps(self) -> None:
-        if self.steps > self.most_steps:
-            raise TooTangled
+        if self.steps > self.max_steps:
+            raise TooComplex
 
     def _answers(self, function: Function, variable: int) -> tuple[Function, Function]:
         """What is left of a function if a variable is off, and if it is on. It must ask for no higher one."""

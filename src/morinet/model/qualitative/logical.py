@@ -16,9 +16,9 @@ from morinet.model.labels import plain_name
 from morinet.model.network import Network
 from morinet.model.nodes import Protein, Quantity, Reaction, claim_id
 from morinet.model.promoters.binding import site
-from morinet.model.qualitative.decisions import TooTangled
+from morinet.model.qualitative.decisions import TooComplex
 from morinet.model.qualitative.ids import ids_for
-from morinet.model.qualitative.probability import MOST_REGULATORS, probability
+from morinet.model.qualitative.probability import MAX_REGULATORS, probability
 from morinet.model.qualitative.rules import LogicalModel, names_in
 
 # docs/logical.md says how many Boolean fixed points of published models these keep. A steeper exponent keeps no more,
@@ -43,11 +43,11 @@ def logical_network(model: LogicalModel) -> Network:
     shown = {protein.id: plain_name(protein) for protein in species}
     labels = []  # so that people see decay_p53, where the file's id for p53 is S_22
     for gene, rule in model.rules.items():
-        if len(regulators[gene]) > MOST_REGULATORS:
-            raise DefinitionError(f"The rule of {gene} has over {MOST_REGULATORS} regulators. {_SPLIT_IT}", gene)
+        if len(regulators[gene]) > MAX_REGULATORS:
+            raise DefinitionError(f"The rule of {gene} has over {MAX_REGULATORS} regulators. {_SPLIT_IT}", gene)
         try:
             holds = probability(rule, sites)
-        except TooTangled:
+        except TooComplex:
             raise DefinitionError(
                 f"The rule of {gene} is too tangled to become a rate law. {_SPLIT_IT}", gene
             ) from None

@@ -19,21 +19,18 @@ import symengine as se
 
 from morinet.model.expressions import ONE, ZERO, Expr
 from morinet.model.promoters.binding import Site
-from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, Function, TooTangled
+from morinet.model.qualitative.decisions import FALSE, TRUE, Diagram, Function, TooComplex
 from morinet.model.qualitative.rules import Rule, names_in
 
-MOST_REGULATORS = 300  # of one gene. A diagram is walked by recursion, which goes two levels deeper with each
+MAX_REGULATORS = 300  # of one gene. A diagram is walked by recursion, which goes two levels deeper with each
 # The limits on the work for one rule, and on the mentions of regulators in its formula. The hardest published rules
 # need a third of the first, which stands for about five seconds, and a sixth of the second.
-_MOST_STEPS = 1_000_000
-_MOST_MENTIONS = 30_000
-_FEW_STEPS = 200  # a diagram that takes no more is small, and no other order of its variables is tried
-_FURTHER_STEPS = 2  # a further order is given up once it has taken this many times the work of the best one
-_CUT_RANGE = 6  # a diagram is cut where it is narrowest, within this fraction (1/6) of its variables from the middle
+_MAX_STEPS = 1_000_000
+_MAX_MENTIONS = 30_000
 
 
 def probability(rule: Rule, sites: Mapping[str, Site]) -> Expr:
-    """`B`, given the site of each name. It raises TooTangled if there is no short formula, or none is found."""
+    """`B`, given the site of each name. It raises TooComplex if there is no short formula, or none is found."""
     diagram, function = _smallest_diagram(rule)
     return _Formulas(diagram, [sites[name] for name in diagram.names]).of(function).expr
 
@@ -41,19 +38,19 @@ def probability(rule: Rule, sites: Mapping[str, Site]) -> Expr:
 def _smallest_diagram(rule: Rule) -> tuple[Diagram, Function]:
     """The size of a diagram depends on the order of its variables, by factors of up to a hundred in published rules."""
     found: list[tuple[Diagram, Function]] = []
-    most_steps = _MOST_STEPS
+    max_steps = _MAX_STEPS
     for order in _orders(names_in(rule)):
-        diagram = Diagram(order, most_steps)
+        diagram = Diagram(order, max_steps)
         try:
             found.append((diagram, diagram.read(rule)))
-        except TooTangled:
+        except TooComplex:
             continue
-        most_steps = min(most_steps, _FURTHER_STEPS * diagram.steps)
-        diagram.most_steps = diagram.steps + _MOST_STEPS
-        if diagram.steps <= _FEW_STEPS:
+        max_steps = min(max_steps, 2 * diagram.steps)  # a further order gets twice the work of the best
+        diagram.max_steps = diagram.steps + _MAX_STEPS
+        if diagram.steps <= 200:  # so small a diagram needs no other order
             break
     if not found:
-        raise TooTangled
+        raise TooComplex
     return min(found, key=lambda pair: len(pair[0].questions(pair[1])))
 
 
@@ -91,8 +88,8 @@ class _Formulas:
 
         products = [[self.of(factor) for factor in case] for case in self._cases(function)]
         mentions = sum(factor.mentions for product in products for factor in product)
-        if mentions > _MOST_MENTIONS:
-            raise TooTangled
+        if mentions > _MAX_MENTIONS:
+            raise TooComplex
         return _Formula(se.Add(*(se.Mul(*(factor.expr for factor in product)) for product in products)), mentions)
 
     def _cases(self, function: Function) -> list[list[Function]]:
@@ -111,7 +108,7 @@ class _Formulas:
             return [[diagram.negation(first_fails)], [first_fails, diagram.negation(second_fails)]]
 
         variables = diagram.variables(function)
-        middle, reach = len(variables) // 2, len(variables) // _CUT_RANGE
+        middle, reach = len(variables) // 2, len(variables) // 6  # it is cut where it is narrowest, near the middle
         cuts = sorted(range(middle - reach, middle + reach + 1), key=lambda position: abs(position - middle))
         narrowest = min((self._ways_to(function, variables[cut]) for cut in cuts), key=len)
         return [[way, rest] for rest, way in narrowest.items()]

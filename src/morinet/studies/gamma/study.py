@@ -26,8 +26,6 @@ from morinet.studies.gamma.trials import RTOL, Experiment, Trial, bracket, fate_
 if TYPE_CHECKING:
     import pandas
 
-_NOISE = 30 * RTOL  # two runs can differ by this share of the largest level through the solver alone
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GammaStudy(Displayed):
@@ -70,7 +68,7 @@ class GammaStudy(Displayed):
         The fit leaves out `different_state`, and errors as small as the solver's noise. It is nan if fewer than two
         values of γ remain.
         """
-        is_usable = ~self._is_astray & (self.errors > self._noise)
+        is_usable = ~self._has_different_state & (self.errors > self._noise)
         gammas, errors = self.gammas[is_usable], self.errors[is_usable]
         if len(gammas) < 2:
             return math.nan
@@ -143,16 +141,17 @@ class GammaStudy(Displayed):
         pandas.DataFrame
             One row for each γ, with the columns `gamma`, `error` and `different_state`, which is True or False.
         """
-        table = frame({"gamma": self.gammas, "error": self.errors, "different_state": self._is_astray})
+        table = frame({"gamma": self.gammas, "error": self.errors, "different_state": self._has_different_state})
         return with_names(table, self.reference.network, names)
 
     @property
-    def _is_astray(self) -> Mask:
+    def _has_different_state(self) -> Mask:
         return np.isin(self.gammas, self.different_state)
 
     @property
     def _noise(self) -> float:
-        return _NOISE * float(np.abs(self.reference.values).max())
+        """How far two runs can differ through the solver alone."""
+        return 30 * RTOL * float(np.abs(self.reference.values).max())
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self.reference)
@@ -167,7 +166,7 @@ class GammaStudy(Displayed):
 
 def _best(trials: list[Trial], obstacle: str) -> Trial:
     """The trial with the least error, among those that end in the right state."""
-    right = [trial for trial in trials if not trial.is_astray]
+    right = [trial for trial in trials if not trial.has_different_state]
     if not right:
         raise ModelError(f"Every γ up to {max(trials).gamma:.3g} ends in a different steady state. {obstacle}")
     return min(right, key=lambda trial: trial.error)
@@ -243,9 +242,9 @@ def compare_gamma(
 
     runs = {gamma: experiment.run(gamma) for gamma in values}
     trials = [experiment.judge(gamma, run) for gamma, run in runs.items()]
-    astray = [trial.gamma for trial in trials if trial.is_astray]
-    if astray:
-        named = listing(f"{gamma:g}" for gamma in astray)
+    different_state = [trial.gamma for trial in trials if trial.has_different_state]
+    if different_state:
+        named = listing(f"{gamma:g}" for gamma in different_state)
         warn(f"At γ = {named}, {network.name} ends in a different steady state. Use a larger γ.")
     errors = np.array([trial.error for trial in trials])
-    return GammaStudy(np.array(values), errors, reference, runs, astray, experiment)
+    return GammaStudy(np.array(values), errors, reference, runs, different_state, experiment)

@@ -1,7 +1,8 @@
 """Single runs of an expanded network at a finite γ, and the search for the γ that meets a tolerance.
 
 At a large γ the error falls as 1/γ. At a small one it need not, and it jumps where the run ends in another steady
-state. So the search uses that law only to guess the next γ, and checks each guess with a run.
+state. So the search uses that law only to guess the next γ, and checks each guess with a run. Once the tolerance
+is bracketed, it is regula falsi on log error against log γ, safeguarded by bisection.
 """
 
 import math
@@ -21,17 +22,20 @@ from morinet.numerics.arrays import Array
 
 RTOL = 1e-10  # of every run, so that the solver's error stays far below the one that is measured
 
-# Two ends of runs are the same steady state if no level differs by more than the sum of these.
-_SAME_OF_OWN_LEVEL = 1e-3
-_SAME_OF_HIGHEST_LEVEL = 1e-6  # for the levels near zero
 
-# The search
-_AIM = 0.98  # of the tolerance, so that a slightly wrong estimate of γ still meets it
-_CLOSE = 0.96  # an error above this share of the tolerance, or a γ above this share of another, is near enough
-_BLIND_LEAP = 10.0  # the least factor by which γ rises when the error is no guide
-_LONGEST_LEAP = 1e3  # the largest factor by which γ rises between two runs
-_BLIND_EVERY = 3  # one run in so many distrusts the 1/γ law, which gets the search past a jump in the error
-_MOST_RUNS = 25  # enough to climb twenty decades and then bisect
+@dataclass(frozen=True)
+class _SearchOptions:
+    """The settings of the search for γ."""
+
+    target: float = 0.98  # the fraction of the tolerance to aim for, so that a slightly wrong estimate still meets it
+    close: float = 0.96  # an error above this fraction of the tolerance, or a γ above it of another, is near enough
+    min_safeguard_growth: float = 10.0  # the factor by which γ rises at least, when the error is no guide
+    max_growth: float = 1e3  # the factor by which γ rises at most, between two runs
+    safeguard_every: int = 3  # one run in so many ignores the 1/γ law, which gets past a jump in the error
+    max_runs: int = 25  # enough to climb twenty decades and then bisect
+
+
+_SEARCH = _SearchOptions()
 
 
 class Trial(NamedTuple):
@@ -39,10 +43,10 @@ class Trial(NamedTuple):
 
     gamma: float
     error: float  # the largest difference from the thermodynamic model
-    is_astray: bool  # whether it ends in another steady state than that model
+    has_different_state: bool  # whether it ends in another steady state than that model
 
     def meets(self, tolerance: float) -> bool:
-        return self.error <= tolerance and not self.is_astray
+        return self.error <= tolerance and not self.has_different_state
 
 
 @dataclass(frozen=True)
@@ -64,13 +68,13 @@ class Experiment:
         """Compare a run with the reference."""
         network = self.reference.network
         error = max(np.abs(run[key] - self.reference[key]).max() for key in network.species)
-        is_astray = self.fate is not None and _ends_elsewhere(System(network), run, self.fate)
-        return Trial(gamma, float(error), is_astray)
+        has_different_state = self.fate is not None and _ends_elsewhere(System(network), run, self.fate)
+        return Trial(gamma, float(error), has_different_state)
 
     def search(self, trials: list[Trial], tolerance: float) -> str:
         """Add to `trials` until one just meets the tolerance. It returns what stood in the way, if anything."""
-        for count in range(1, _MOST_RUNS + 1):
-            gamma = _next_gamma(trials, tolerance, is_blind=count % _BLIND_EVERY == 0)
+        for count in range(1, _SEARCH.max_runs + 1):
+            gamma = _next_gamma(trials, tolerance, is_safeguard=count % _SEARCH.safeguard_every == 0)
             if gamma is None:
                 return ""
             try:
@@ -103,23 +107,24 @@ def _gamma_id(expanded: Network) -> str:
     return key
 
 
-def _next_gamma(trials: list[Trial], tolerance: float, is_blind: bool) -> float | None:
-    """Where to run next, or None if a trial is near enough. A blind step does not rely on the size of the error."""
+def _next_gamma(trials: list[Trial], tolerance: float, is_safeguard: bool) -> float | None:
+    """Where to run next, or None if a trial is near enough. A safeguard step ignores the size of the error."""
     failing, enough = bracket(trials, tolerance)
     if failing is None:
         return None
-    is_blind = is_blind or failing.is_astray  # the error of a wrong fate says little about the γ that is needed
-    excess = failing.error / (_AIM * tolerance)
+    # The error of a run that ends in the wrong state says little about the γ that is needed.
+    is_safeguard = is_safeguard or failing.has_different_state
+    excess = failing.error / (_SEARCH.target * tolerance)
     if enough is None:
-        least = _BLIND_LEAP if is_blind else 1.0
-        return failing.gamma * min(max(excess, least), _LONGEST_LEAP)
-    if enough.error >= _CLOSE * tolerance or failing.gamma >= _CLOSE * enough.gamma:
+        min_growth = _SEARCH.min_safeguard_growth if is_safeguard else 1.0
+        return failing.gamma * min(max(excess, min_growth), _SEARCH.max_growth)
+    if enough.error >= _SEARCH.close * tolerance or failing.gamma >= _SEARCH.close * enough.gamma:
         return None
-    # Go a share of the way between the two, in log γ: half of it, or to where a power law through both meets the aim.
-    share = 0.5
-    if not is_blind and enough.error > 0:
-        share = math.log(excess) / math.log(failing.error / enough.error)
-    return failing.gamma * (enough.gamma / failing.gamma) ** share
+    # Bisect in log γ, or go to where a power law through both trials meets the target.
+    fraction = 0.5
+    if not is_safeguard and enough.error > 0:
+        fraction = math.log(excess) / math.log(failing.error / enough.error)
+    return failing.gamma * (enough.gamma / failing.gamma) ** fraction
 
 
 def _ends_elsewhere(system: System, run: Trajectory, fate: Array) -> bool:
@@ -131,7 +136,7 @@ def _ends_elsewhere(system: System, run: Trajectory, fate: Array) -> bool:
         if error.reason in ("oscillation", "growth"):
             return True
         end = run.values[-1]  # it is too stiff to follow further
-    # DNA holds a share of any conserved total, which shifts a state without making it another one.
+    # DNA holds a fraction of any conserved total, which shifts a state without making it another one.
     # So the thermodynamic model is given its own totals back, and asked where it goes from there.
     x = end[expanded.positions(system.states)]
     chart = system.laws.chart(fate)
@@ -139,4 +144,4 @@ def _ends_elsewhere(system: System, run: Trajectory, fate: Array) -> bool:
     again = fate_of(system, np.where(system.is_species, np.maximum(x, 0), x))
     if again is None:
         return True
-    return not np.allclose(again, fate, rtol=_SAME_OF_OWN_LEVEL, atol=_SAME_OF_HIGHEST_LEVEL * np.abs(fate).max())
+    return not np.allclose(again, fate, rtol=1e-3, atol=1e-6 * np.abs(fate).max())

@@ -23,13 +23,13 @@ from morinet.studies.parameter_sets.ranges import Range
 _PRODUCTION = Range(1, 100)
 _DECAY = Range(0.1, 1)
 _FOLD = Range(1, 100)
-_HILL = Range(1, 6, "whole")
+_HILL = Range(1, 6, "integer")
 _THRESHOLD = Range(0.02, 1.98)  # in units of the regulator's median level
 
 # Each link lowers a gene's median about threefold. Below this one, which takes some 20 links, the gene gets a unit in
 # which its median is 1. That changes no behaviour, and keeps the sixth power of a hub's threshold from underflowing.
-_LOWEST_MEDIAN = 1e-9
-_LOWEST_LOG_MEDIAN = math.log(1e-290)  # beyond it, the rate of production in that unit would overflow
+_MIN_MEDIAN = 1e-9
+_MIN_LOG_MEDIAN = math.log(1e-290)  # beyond it, the rate of production in that unit would overflow
 _QUANTILES = 300  # that stand for each distribution. They give the medians to about 0.1% for each link
 _STEP = 0.01  # of the grid of logarithms. It adds far less to the spread of a term than the term has itself
 
@@ -55,13 +55,13 @@ def _median_and_gain(gene: WiredGene) -> tuple[float, float]:
     """A gene's median level, and the factor on its production that gives it that median."""
     activators = sum(link.activates for link in gene.links)
     logarithm = log_median(activators, len(gene.links) - activators)
-    if logarithm < _LOWEST_LOG_MEDIAN:
+    if logarithm < _MIN_LOG_MEDIAN:
         raise ModelError(
             f"{gene.id} has {len(gene.links):,} regulators, and RACIPE's rules would put its level beyond the range "
             "of floating-point numbers. Give fold=2 to vary the constants around their present values."
         )
     median = math.exp(logarithm)
-    return (median, 1.0) if median >= _LOWEST_MEDIAN else (1.0, 1 / median)
+    return (median, 1.0) if median >= _MIN_MEDIAN else (1.0, 1 / median)
 
 
 @cache
@@ -70,11 +70,11 @@ def log_median(activators: int, repressors: int) -> float:
     counts = (1, activators, repressors)
     terms = _terms()
     start = sum(count * lowest for count, (lowest, _) in zip(counts, terms, strict=True))
-    length = sum(count * len(shares) for count, (_, shares) in zip(counts, terms, strict=True))
+    length = sum(count * len(masses) for count, (_, masses) in zip(counts, terms, strict=True))
     size = 2 ** length.bit_length()
-    spectra = [np.fft.rfft(shares, size) ** count for count, (_, shares) in zip(counts, terms, strict=True)]
+    spectra = [np.fft.rfft(masses, size) ** count for count, (_, masses) in zip(counts, terms, strict=True)]
     total = np.fft.irfft(np.prod(spectra, axis=0), size).clip(min=0)
-    below = np.cumsum(total) - total / 2  # half of the share at a grid point lies below it
+    below = np.cumsum(total) - total / 2  # half of the mass at a grid point lies below it
     return start + _STEP * float(np.interp(0.5, below, np.arange(size)))
 
 
@@ -82,11 +82,11 @@ def log_median(activators: int, repressors: int) -> float:
 def _terms() -> list[tuple[float, Array]]:
     """The distributions of the logarithms of g/k, of an activator's H and of a repressor's H, each `_on_grid`."""
     evenly = _midpoints(_QUANTILES)
-    levels = np.divide.outer(_PRODUCTION.at(evenly), _DECAY.at(evenly))
-    thresholds = np.median(levels) * _THRESHOLD.at(evenly)
+    levels = np.divide.outer(_PRODUCTION.quantile(evenly), _DECAY.quantile(evenly))
+    thresholds = np.median(levels) * _THRESHOLD.quantile(evenly)
     ratios = np.quantile(np.divide.outer(np.quantile(levels, evenly), thresholds), evenly)
     u = np.power.outer(ratios, np.arange(_HILL.low, _HILL.high + 1)).reshape(-1, 1)
-    folds = _FOLD.at(evenly)
+    folds = _FOLD.quantile(evenly)
     activated = (1 / folds + u) / (1 + u)
     repressed = (1 + u / folds) / (1 + u)
     return [_on_grid(np.log(values).ravel()) for values in (levels, activated, repressed)]
@@ -98,7 +98,7 @@ def _midpoints(count: int) -> Array:
 
 
 def _on_grid(values: Array) -> tuple[float, Array]:
-    """The lowest of equally likely values, and their shares at each `_STEP` from there.
+    """The lowest of equally likely values, and their masses at each `_STEP` from there.
 
     A value is divided between its two neighbours, so that the mean is kept and errors do not add up over links.
     """
@@ -107,5 +107,5 @@ def _on_grid(values: Array) -> tuple[float, Array]:
     left = position.astype(np.intp)
     beyond = position - left
     size = int(left.max()) + 2
-    shares = np.bincount(left, 1 - beyond, size) + np.bincount(left + 1, beyond, size)
-    return lowest, shares / values.size
+    masses = np.bincount(left, 1 - beyond, size) + np.bincount(left + 1, beyond, size)
+    return lowest, masses / values.size

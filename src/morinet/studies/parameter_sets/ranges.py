@@ -8,20 +8,20 @@ from morinet.numerics.arrays import Array
 
 
 class Range(NamedTuple):
-    """Values between two ends, spread evenly, evenly in their logarithm, or evenly over the whole numbers."""
+    """A distribution between two ends: uniform, log-uniform, or uniform over the integers."""
 
     low: float
     high: float
-    spread: Literal["even", "logarithmic", "whole"] = "even"
+    distribution: Literal["uniform", "log-uniform", "integer"] = "uniform"
 
-    def at(self, shares: Array) -> Array:
-        """The values below which these shares of the draws lie. A share is at least 0, and less than 1."""
-        if self.spread == "logarithmic":
-            return self.low * (self.high / self.low) ** shares
-        if self.spread == "whole":
-            return np.floor(self.low + (self.high + 1 - self.low) * shares)
-        return self.low + (self.high - self.low) * shares
+    def quantile(self, probabilities: Array) -> Array:
+        """The inverse of the distribution function. A probability is at least 0, and less than 1."""
+        if self.distribution == "log-uniform":
+            return self.low * (self.high / self.low) ** probabilities
+        if self.distribution == "integer":
+            return np.floor(self.low + (self.high + 1 - self.low) * probabilities)
+        return self.low + (self.high - self.low) * probabilities
 
     def times(self, factor: float) -> "Range":
         """The same range in another unit."""
-        return Range(factor * self.low, factor * self.high, self.spread)
+        return Range(factor * self.low, factor * self.high, self.distribution)

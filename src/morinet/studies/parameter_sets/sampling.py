@@ -61,7 +61,7 @@ def sample_parameters(
     Notes
     -----
     **Within a fold**, each constant is drawn independently, and uniformly in its logarithm. It keeps its sign. One
-    whose difference from 1 is taken, as that of a share p in `1 − p`, also stays on its side of 1, and so do the
+    whose difference from 1 is taken, as that of a fraction p in `1 − p`, also stays on its side of 1, and so do the
     fold change of a link in a wiring diagram and the threshold of a logical model. Inputs vary like any other
     constant. These stay as they are:
 
@@ -117,7 +117,7 @@ def sample_parameters(
     # Each set takes the next row of random numbers, so none depends on how many follow.
     table = np.random.default_rng(seed).random((count, len(ranges)))
     for column, span in zip(table.T, ranges.values(), strict=True):
-        column[:] = span.at(column)
+        column[:] = span.quantile(column)
     return [dict(zip(ranges, row.tolist(), strict=True)) for row in table]
 
 
@@ -192,4 +192,4 @@ def _within_fold(definition: Definition, key: str, fold: float, keeps_side_of_on
         high = min(high, 1.0)
     if keeps_side_of_one and value > 1:
         low = max(low, 1.0)
-    return Range(low, high, "logarithmic")
+    return Range(low, high, "log-uniform")

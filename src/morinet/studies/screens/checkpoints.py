@@ -29,7 +29,6 @@ _Line: TypeAlias = dict[str, Any]
 
 _FORMAT = "morinet screen"
 _VERSION = 2
-_DIFFERENCES_NAMED = 4  # in a refusal. One edit can change many digests, and a few are enough to find it
 
 
 class Finished(NamedTuple):
@@ -170,7 +169,7 @@ class _Checkpoint(Journal):
             raise self._refusal("The network differs")
         differing = self._differing(header["analysis"], self._analysis_digests)
         if differing:
-            raise self._refusal(f"These differ: {listing(differing, _DIFFERENCES_NAMED)}")
+            raise self._refusal(f"These differ: {listing(differing, max_shown=4)}")  # one edit can change many digests
         self._has_header = True
 
     def _check_version_1(self, header: _Line) -> None:
