@@ -3,10 +3,12 @@
 import difflib
 import inspect
 import math
+import numbers
 import os
 import unicodedata
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, Literal, TypeAlias, TypeVar
 
@@ -14,14 +16,14 @@ Reason: TypeAlias = Literal["oscillation", "growth", "drift", "time", "solver"]
 Option = TypeVar("Option", bound=str)
 Item = TypeVar("Item")
 
-# Where a study gathers the warnings of one item. Python's own warning filters are shared between threads.
+# The list of the innermost `record_warnings`. Python's own warning filters are shared between threads.
 COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 # Unicode's controls, formatting marks, surrogates and line separators. A terminal obeys these instead of showing them.
 _CONTROL_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
-_MOST_LISTED = 8  # names in one message, so that it stays short also for a large model
-_MOST_OPTIONS = 12  # a list to choose from may be longer, since the user needs one of its names
+_MAX_LISTED = 8  # names in one message, so that it stays short also for a large model
+_MAX_OPTIONS = 12  # a list to choose from may be longer, since the user needs one of its names
 
 
 class ModelError(Exception):
@@ -100,7 +102,7 @@ class ModelWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Issue a ModelWarning that points at the user's own line of code, or hand it to the study that is collecting."""
+    """Issue a ModelWarning that points at the user's own line of code, or add it to those that are being recorded."""
     message = printable_lines(message)
     collected = COLLECTED.get()
     if collected is not None:
@@ -113,6 +115,17 @@ def warn(message: str) -> None:
         frame = frame.f_back
         level += 1
     warnings.warn(message, ModelWarning, stacklevel=level)
+
+
+@contextmanager
+def record_warnings() -> Iterator[list[str]]:
+    """A list that gets the messages of the ModelWarnings that this thread issues inside, none of which is shown."""
+    messages: list[str] = []
+    token = COLLECTED.set(messages)
+    try:
+        yield messages
+    finally:
+        COLLECTED.reset(token)
 
 
 # Phrases for messages
@@ -130,11 +143,11 @@ def printable_lines(text: str) -> str:
     return "\n".join(map(printable, text.split("\n")))
 
 
-def listing(names: Iterable[object], most: int = _MOST_LISTED) -> str:
+def listing(names: Iterable[object], max_shown: int = _MAX_LISTED) -> str:
     """Join names for a message, and count those that do not fit."""
     texts = [printable(str(name)) for name in names]
-    shown = ", ".join(texts[:most])
-    return f"{shown} and {len(texts) - most} more" if len(texts) > most else shown
+    shown = ", ".join(texts[:max_shown])
+    return f"{shown} and {len(texts) - max_shown} more" if len(texts) > max_shown else shown
 
 
 def counted(count: int, noun: str) -> str:
@@ -154,7 +167,7 @@ def unknown(kind: str, name: object, known: Iterable[str], aliases: Mapping[str,
     nearest = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     if nearest:
         return ModelError(f"Unknown {kind} {name!r}. Did you mean {by_lower_case[nearest[0]]!r}?")
-    hint = f"Choose from {listing(names, _MOST_OPTIONS)}." if names else "There is none to choose from."
+    hint = f"Choose from {listing(names, _MAX_OPTIONS)}." if names else "There is none to choose from."
     return ModelError(f"Unknown {kind} {name!r}. {hint}")
 
 
@@ -165,7 +178,7 @@ def choose(kind: str, value: Option, options: Iterable[str]) -> Option:
     """Return `value` if it is one of `options`. It keeps its type, so a Literal stays one."""
     options = list(options)
     if value not in options:
-        raise ModelError(f"Unknown {kind} {value!r}. Choose from {listing(options, _MOST_OPTIONS)}.")
+        raise ModelError(f"Unknown {kind} {value!r}. Choose from {listing(options, _MAX_OPTIONS)}.")
     return value
 
 
@@ -212,3 +225,10 @@ def positive(what: str, value: object) -> float:
     if result <= 0:
         raise ModelError(f"{what} must be above zero, not {value!r}.")
     return result
+
+
+def whole_number(what: str, value: object, minimum: int) -> int:
+    """Return `value` as an int, if it is an integer of at least the `minimum`."""
+    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < minimum:
+        raise ModelError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)

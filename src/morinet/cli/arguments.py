@@ -13,8 +13,8 @@ from morinet.io.files import writable_target
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
 
-_MOST_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
-_RANGE_DIGITS = 14  # of the values in a range, so that the table says 0.3 and not 0.30000000000000004
+RUN_POINTS = 501  # the times of a run, in a figure or for a program
+_MAX_VALUES = 10**6  # in a range. More is a slip of the finger, which could fill the memory
 
 
 def load_network(model: Model, output: Path | None = None) -> mn.Network:
@@ -48,13 +48,14 @@ def _check_output(output: Path, model: Path) -> None:
 
 def run_times(until: float, points: int) -> Array:
     """The times of a run from zero, for `--until` and `--points`."""
-    if not 2 <= points <= _MOST_VALUES:
-        raise mn.ModelError(f"--points must be from 2 to {_MOST_VALUES:,}, not {points}.")
+    if not 2 <= points <= _MAX_VALUES:
+        raise mn.ModelError(f"--points must be from 2 to {_MAX_VALUES:,}, not {points}.")
     return np.array(_rounded(np.linspace(0, positive("--until", until), points)))
 
 
 def _rounded(grid: Array) -> list[float]:
-    return [float(f"{value:.{_RANGE_DIGITS}g}") for value in grid]
+    """To 14 digits, so that a table says 0.3 and not 0.30000000000000004."""
+    return [float(f"{value:.14g}") for value in grid]
 
 
 def assignments(flag: str, texts: list[str] | None) -> dict[str, float]:
@@ -109,7 +110,7 @@ def parameter_range(text: str) -> tuple[str, list[float]]:
     match values.split(":"):
         case [listed] if name:
             return name.strip(), [finite(what, value) for value in comma_list(listed)]
-        case [first, last, count] if name and count.isdecimal() and 0 < int(count) <= _MOST_VALUES:
+        case [first, last, count] if name and count.isdecimal() and 0 < int(count) <= _MAX_VALUES:
             grid = np.linspace(finite(what, first), finite(what, last), int(count))
             return name.strip(), _rounded(grid)
     raise mn.ModelError(

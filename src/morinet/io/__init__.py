@@ -19,6 +19,9 @@ The formats:
 
 What several formats share:
 
+    tabular/     Rows of cells, and what their headers and signs mean
+    masking      Hiding comments, strings or brackets from a search of a text
+    xml_text     From a tree of XML to text, and names without their namespace
     operators    From MathML's operators to expressions
     trees        From expressions to trees of those operators, which the writers spell out
     isolated     Running the converters of libsbml and Antimony in a process of their own
@@ -54,8 +57,6 @@ from morinet.model.network import Network, naming_of
 
 if TYPE_CHECKING:
     from morinet.io.wiring.objects import TableOrGraph
-
-_REMARKS_SHOWN = 5  # the rest are only counted, so that an untidy file still gives a warning that can be read
 
 
 def load(
@@ -150,7 +151,7 @@ def load(
     >>> mn.load("screen.csv", regulator="perturbed", target="readout", sign="shift").genes["B"].regulators
     ('A',)
     """
-    from morinet.io.wiring.headers import Chosen  # these wait, as all readers do
+    from morinet.io.tabular.headers import Chosen  # these wait, as all readers do
     from morinet.io.wiring.objects import is_table_or_graph, read_table_or_graph
 
     chosen = Chosen.from_arguments(regulator, target, sign)
@@ -171,7 +172,7 @@ def load(
 
 def _warn_of(remarks: list[str], origin: str) -> None:
     if remarks:
-        warn(f"{origin} was read, with remarks: {listing(dict.fromkeys(remarks), _REMARKS_SHOWN)}.")
+        warn(f"{origin} was read, with remarks: {listing(dict.fromkeys(remarks), max_shown=5)}.")
 
 
 def _place_of(error: ModelError, source: Source) -> str:

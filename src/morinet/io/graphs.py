@@ -5,9 +5,8 @@ import networkx as nx
 from morinet._display import cell
 from morinet.errors import warn
 from morinet.model.formula import show
-from morinet.model.graph import Node
 from morinet.model.network import Network, definition_of, naming_of
-from morinet.model.nodes import Gene, Reaction
+from morinet.model.nodes import Gene, Node, Reaction
 
 _DOT_SHAPES = {"Gene": "cds", "Protein": "ellipse", "DNAConformation": "box", "Reaction": "point"}
 

@@ -11,7 +11,6 @@ Reading, in the order in which a file passes through:
     units            Remarking on the units that early SBML would have converted
     submodels        Joining a model that is made of submodels
     reader           From the model to a Network. This is the entry
-    event_reader     From its events to Events
     mathml_reader    From its formulas to expressions
 
 What those share:
@@ -26,7 +25,6 @@ Writing, which needs no libsbml:
     mathml_writer    From its expressions to formulas
     metadata         Copying the notes, annotations and units of the file that a network came from
     foreign_xml      Making those notes and annotations valid in their new place
-    xml_text         From the tree to text
 
 Both:
 

@@ -1,12 +1,11 @@
 """Seeded random parameter sets, to ask whether a finding depends on the values of the constants."""
 
 import math
-import numbers
 from collections.abc import Iterable
 
 import numpy as np
 
-from morinet.errors import ModelError, finite, items, listing, warn
+from morinet.errors import ModelError, finite, items, listing, warn, whole_number
 from morinet.model.assumed import FOR_LOGICAL_MODEL
 from morinet.model.definition import Definition
 from morinet.model.network import Network, definition_of
@@ -62,7 +61,7 @@ def sample_parameters(
     Notes
     -----
     **Within a fold**, each constant is drawn independently, and uniformly in its logarithm. It keeps its sign. One
-    whose difference from 1 is taken, as that of a share p in `1 − p`, also stays on its side of 1, and so do the
+    whose difference from 1 is taken, as that of a fraction p in `1 − p`, also stays on its side of 1, and so do the
     fold change of a link in a wiring diagram and the threshold of a logical model. Inputs vary like any other
     constant. These stay as they are:
 
@@ -105,8 +104,8 @@ def sample_parameters(
     """
     if not isinstance(network, Network):
         raise ModelError(f"sample_parameters takes a Network, such as mn.load gives, not {type(network).__name__}.")
-    if not all(isinstance(value, numbers.Integral) for value in (count, seed)) or count < 1 or seed < 0:
-        raise ModelError("count must be a whole number of at least 1, and seed one of at least 0.")
+    count = whole_number("count", count, minimum=1)
+    seed = whole_number("seed", seed, minimum=0)
     if fold is not None:
         fold = finite("fold", fold)
         if fold < 1:
@@ -116,9 +115,9 @@ def sample_parameters(
     ranges = _ranges(definition, fold, chosen)
 
     # Each set takes the next row of random numbers, so none depends on how many follow.
-    table = np.random.default_rng(seed).random((int(count), len(ranges)))
+    table = np.random.default_rng(seed).random((count, len(ranges)))
     for column, span in zip(table.T, ranges.values(), strict=True):
-        column[:] = span.at(column)
+        column[:] = span.quantile(column)
     return [dict(zip(ranges, row.tolist(), strict=True)) for row in table]
 
 
@@ -193,4 +192,4 @@ def _within_fold(definition: Definition, key: str, fold: float, keeps_side_of_on
         high = min(high, 1.0)
     if keeps_side_of_one and value > 1:
         low = max(low, 1.0)
-    return Range(low, high, "logarithmic")
+    return Range(low, high, "log-uniform")
