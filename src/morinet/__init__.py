@@ -79,11 +79,10 @@ from morinet.projection.links.ranking import Influences
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
+from morinet.reporting.cut import Cut, cut
+from morinet.reporting.explanation import Explanation, explain
+from morinet.reporting.suggestions import Suggestions, suggest_subnetworks
 from morinet.studies.basins import Basins, basins
-from morinet.studies.explaining.cutting import Cut, cut
-from morinet.studies.explaining.explanation import Explanation
-from morinet.studies.explaining.steps import explain
-from morinet.studies.explaining.suggestions import Suggestions, suggest_subnetworks
 from morinet.studies.gamma.study import GammaStudy, compare_gamma
 from morinet.studies.parameter_sets.sampling import sample_parameters
 from morinet.studies.parameter_sets.study import ParameterStudy, parameter_study

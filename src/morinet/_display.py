@@ -109,8 +109,7 @@ class Summary:
         title = f"<p><strong>{escape(self.title)}</strong></p>"
         table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>" if rows else ""
         paragraphs = "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
-        # The two classes stop a notebook's MathJax from typesetting a $ in a name.
-        return f'<div class="tex2jax_ignore mathjax_ignore">{title}{table}{paragraphs}</div>'
+        return without_mathjax(title + table + paragraphs)
 
     def _formatted(self, most: int | None) -> _Formatted:
         shown = self.rows[:most]
@@ -119,6 +118,11 @@ class Summary:
         if len(shown) < len(self.rows):
             remarks.insert(0, f"… and {len(self.rows) - len(shown)} more rows")
         return _Formatted([list(map(cell, row)) for row in shown], is_numeric, remarks)
+
+
+def without_mathjax(html: str) -> str:
+    """Wrap some HTML so that a notebook's MathJax does not typeset a $ in a name."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{html}</div>'
 
 
 def _text_row(row: Iterable[str], widths: Iterable[int], is_numeric: Iterable[bool]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import morinet as mn
-from morinet.studies.reductions.kicking import kick
+from morinet.reporting.kick import kick
 
 LINEAR = "x' = {k} * (1 + b / 2 - x); b' = {k} * (x - b); x = 0; b = 0; k = {k}"
 

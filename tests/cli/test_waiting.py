@@ -63,7 +63,7 @@ def test_the_help_says_where_to_start(run):
     ],
 )
 def test_results_come_before_the_steps_that_follow_them(slowly, monkeypatch, line, order):
-    monkeypatch.setattr("morinet.plot.page.writing._html", lambda _: "")
+    monkeypatch.setattr("morinet.reporting.page.writing._html", lambda _: "")
     printed = slowly(line, merged=True)
     places = [printed.index(text) for text in order]
     assert places == sorted(places)

@@ -12,7 +12,7 @@ from plot.reading import dashes, legend
 from support.networks import odes
 
 import morinet as mn
-from morinet.plot.page import write_report
+from morinet.reporting.page.writing import write_report
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import morinet as mn
 from morinet._display import caveats_of
 from morinet._invocation import command_line
+from morinet.reporting.words import number
 from morinet.studies.explaining.parameters import scan_values
-from morinet.studies.explaining.words import number
 
 
 def deeper_commands(result: mn.Explanation, model: Sequence[str]) -> list[str]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas
     from matplotlib.axes import Axes
 
-    from morinet.plot.page.writing import Result
+    from morinet.reporting.page.writing import Result
 
 
 class Results:
@@ -79,7 +79,7 @@ def save_report(result: "Result", path: Path | None, commands: Sequence[str] = (
     """Write the page that `--report` asks for, if it does. That of an explanation lists `commands` that go deeper."""
     if path is not None:
         with doing("Preparing the report"):
-            from morinet.plot.page.writing import write_report  # matplotlib is slow to import
+            from morinet.reporting.page.writing import write_report  # matplotlib is slow to import
         write_report(result, path, commands)
 
 

@@ -19,7 +19,7 @@ The figures, by what they show::
     scan_memories   amplitudes: the memory along one parameter
     parameter_sets  state_shares, state_map and link_spread: results over many parameter sets
     explanations    explanation: the findings of an Explanation or a Cut, at a glance
-    page/           report: the HTML page. `page.write_report` also takes the commands that go deeper
+    overview        the figure with which the report of a Memory or a PathMemory opens
 
 What they share::
 
@@ -29,12 +29,13 @@ What they share::
     panels          small charts, one above the other, for findings at a glance
     ranges          the range and the period of cycles, for the figures along one parameter
     drawing/        boxes and arrows, for the three that show a network
+    rounding        a Memory without its rounding noise, so that a report's figures agree with its tables
     excerpts        which part of a large network is drawn
     species         which species a figure shows, and the colour, dashes and label of each
     text            shortens and wraps a model's names, and makes them safe for matplotlib
     arguments       checks of what the user gave
 
-A report gives the command that made it, which the program states with `morinet._invocation.invoked_with(arguments)`.
+`report` writes the HTML page of a result. It is defined in `morinet.reporting.page`, which builds on these figures.
 
 This package only shows results. It may pick from them, and take a difference, a size or a maximum for display. Whatever
 needs the model's equations belongs in a lower package, where it can be had as numbers too.
@@ -47,10 +48,12 @@ To add a figure:
    call `scales.show_each`. For boxes and arrows, fill a `drawing.canvas.Canvas`.
 3. Take colours and labels from `species`, and pass any other text of the model's through `text.literal`. A size or
    a colour that several modules use goes in `style`, and any other at the top of its own module.
-4. List it in `__all__` below and in docs/reference.md, and in `page` if the report should show it.
+4. List it in `__all__` below and in docs/reference.md, and in `reporting.page.pages` if reports should show it.
 5. Add it to `FIGURES` in tests/plot/test_figures.py. Then test what it draws, with the readers in
    tests/plot/reading.py, against numbers that were found in another way.
 """
+
+from typing import TYPE_CHECKING
 
 from morinet.plot.conformations import expanded
 from morinet.plot.curves import comparison, convergence, finite_gamma, phase_plane, trajectories
@@ -58,7 +61,6 @@ from morinet.plot.cycles import cycle, memory_map, phase_response
 from morinet.plot.explanations import explanation
 from morinet.plot.memories import accuracy, drift, link_ranking, memory_function
 from morinet.plot.networks import network
-from morinet.plot.page import report
 from morinet.plot.parameter_sets import link_spread, state_map, state_shares
 from morinet.plot.scan_memories import amplitudes
 from morinet.plot.scans import bifurcation, pattern
@@ -89,3 +91,18 @@ __all__ = [
     "state_shares",
     "trajectories",
 ]
+
+# The page imports these figures, so `report` is fetched on first use. No other import goes against the layers.
+if TYPE_CHECKING:
+    from morinet.reporting.page.writing import report
+else:
+
+    def __getattr__(name: str) -> object:
+        if name == "report":
+            from morinet.reporting.page.writing import report
+
+            return report
+        raise AttributeError(f"module 'morinet.plot' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -13,15 +13,14 @@ import networkx as nx
 
 from morinet._types import Link
 from morinet.errors import ModelError, listing
+from morinet.model.loops import Loops
 from morinet.model.network import Network
 from morinet.plot.species import name_of
 
 MOST_WHOLE = 150  # species. A larger network is drawn whole only on request
-_MOST_LINKS = 3000  # and so is one with more links, which would take a minute and hide each other
-_USUAL_PART = 24  # species. So many can be read at a glance
-_MOST_DRAWN = 500  # species. More take minutes, and fill a wall
-_MOST_NAMED = 4  # in a note
-_LEAST_SHARE = 1e-12  # of the greatest influence. A link with less is lost in rounding, and closes no loop
+_MAX_LINKS = 3000  # and so is one with more links, which would take a minute and hide each other
+_DEFAULT_SIZE = 24  # species. So many can be read at a glance
+_MAX_DRAWN = 500  # species. More take minutes, and fill a wall
 
 HOW_TO_CHANGE = "To see others, choose focus= and size= in Python, or --focus and --size with morinet draw."
 
@@ -46,8 +45,8 @@ def excerpt(
     species = network.species
     named = list(dict.fromkeys(focus + subnetwork))
     check_size(size, len(named), len(species))
-    usual = min(max(_USUAL_PART, 2 * len(named)), MOST_WHOLE)
-    is_too_dense = len(links) > _MOST_LINKS
+    usual = min(max(_DEFAULT_SIZE, 2 * len(named)), MOST_WHOLE)
+    is_too_dense = len(links) > _MAX_LINKS
     if len(species) <= (size or (usual if focus or is_too_dense else MOST_WHOLE)):
         return Excerpt(species, focus or subnetwork, [])
     if size is None and len(named) > MOST_WHOLE:
@@ -75,7 +74,7 @@ def excerpt(
         return Excerpt(species, centre, [])
 
     counts["more of the subnetwork"] = len(start) - len(centre)
-    around = listing([name_of(network, key) for key in centre], _MOST_NAMED)
+    around = listing([name_of(network, key) for key in centre], 4)
     others = " and ".join(f"{count} {kind}" for kind, count in counts.items() if count)
     what = f"{around}, with {others}" if others else around
     shown = f"Only {len(keys)} of {len(species):,} species are drawn: {what}. The rest and their links are left out."
@@ -90,8 +89,8 @@ def check_size(size: object, named: int, total: int) -> None:
         raise ModelError(f"The size is the most species to draw. Give a whole number from 1 up, not {size!r}.")
     if int(size) < named:
         raise ModelError(f"A size of {size} cannot hold the focus and the subnetwork. Give at least {named}.")
-    if min(int(size), total) > _MOST_DRAWN:
-        raise ModelError(f"A drawing can hold at most {_MOST_DRAWN} species. Give a smaller size, and choose a focus.")
+    if min(int(size), total) > _MAX_DRAWN:
+        raise ModelError(f"A drawing can hold at most {_MAX_DRAWN} species. Give a smaller size, and choose a focus.")
 
 
 def _default_focus(network: Network, graph: "nx.DiGraph[str]") -> tuple[list[str], list[str]]:
@@ -105,55 +104,23 @@ def _default_focus(network: Network, graph: "nx.DiGraph[str]") -> tuple[list[str
 def _influential_loops(graph: "nx.DiGraph[str]", centre: list[str], sizes: Mapping[Link, float]) -> Iterator[list[str]]:
     """A loop for each link, from the greatest size down. It is closed along the links that matter most.
 
-    A link costs the inverse of its share of the greatest size, so one weak link outweighs many strong ones. A link
+    A link costs the inverse of its fraction of the greatest size, so one weak link outweighs many strong ones. A link
     without a size lies within the subnetwork, and costs as little as any.
     """
     greatest = max((size for size in sizes.values() if 0 < size < float("inf")), default=1.0)
-    shares = {link: min(sizes.get(link, greatest) / greatest, 1.0) for link in graph.edges}
-    costs = {link: 1 / share for link, share in shares.items() if share > _LEAST_SHARE}
+    fractions = {link: min(sizes.get(link, greatest) / greatest, 1.0) for link in graph.edges}
+    # A link with less is lost in rounding, and closes no loop.
+    costs = {link: 1 / fraction for link, fraction in fractions.items() if fraction > 1e-12}
     ranked = sorted((link for link in costs if link in sizes), key=lambda link: -sizes[link])
     if ranked:
-        loops = _Loops(centre, costs)
-        yield from (loops.through(link) for link in ranked)
+        loops = Loops(centre, costs)
+        yield from (loops.closed_walk(link) for link in ranked)
 
 
 def _shortest_loops(graph: "nx.DiGraph[str]", centre: list[str]) -> Iterator[list[str]]:
     """A loop for each link, from the shortest onwards."""
-    loops = _Loops(centre, dict.fromkeys(graph.edges, 1.0))
-    return (loops.through(link) for link in sorted(graph.edges, key=lambda link: loops.cheapest(link)[0]))
-
-
-class _Loops:
-    """The cheapest ways from each species of the centre to every other, and back."""
-
-    def __init__(self, centre: list[str], costs: Mapping[Link, float]) -> None:
-        graph: nx.DiGraph[str] = nx.DiGraph()
-        graph.add_nodes_from(centre)
-        graph.add_weighted_edges_from((*link, cost) for link, cost in costs.items())
-        backwards = graph.reverse(copy=False)
-        self._outward = {key: nx.dijkstra_predecessor_and_distance(graph, key) for key in centre}
-        self._homeward = {key: nx.dijkstra_predecessor_and_distance(backwards, key) for key in centre}
-
-    def cheapest(self, link: Link) -> tuple[float, str]:
-        """The least cost of closing a loop through a link, which may be infinite, and the species where it closes."""
-        regulator, target = link
-        never = float("inf")
-        return min(
-            (distances.get(regulator, never) + self._homeward[key][1].get(target, never), key)
-            for key, (_, distances) in self._outward.items()
-        )
-
-    def through(self, link: Link) -> list[str]:
-        """The species on the cheapest way from the centre through a link and back. Without one there are none."""
-        cost, home = self.cheapest(link)
-        if cost == float("inf"):
-            return []
-        keys = []
-        for key, (previous, _) in zip(link, (self._outward[home], self._homeward[home]), strict=True):
-            while key != home:
-                keys.append(key)
-                key = previous[key][0]
-        return keys
+    loops = Loops(centre, dict.fromkeys(graph.edges, 1.0))
+    return (loops.closed_walk(link) for link in sorted(graph.edges, key=lambda link: loops.cheapest(link)[0]))
 
 
 def _with_loops(start: list[str], loops: Iterable[Sequence[str]], enough: int, most: int) -> list[str]:

@@ -27,16 +27,11 @@ from morinet.plot.style import (
 )
 from morinet.plot.text import wrapped
 from morinet.projection.links.ranking import Influences
-from morinet.studies.explaining.cutting import Cut
-from morinet.studies.explaining.explanation import Explanation
+from morinet.studies.explaining.protocols import Cut, Explanation
 from morinet.studies.findings.signs import signs_of
 
-_MOST_SPECIES = 4  # charts of levels. With more, the figure would not fit on a screen
-_FEWEST_SPECIES = 3  # a smaller subnetwork is filled up with the species that change most
-_CHANGES = 0.05  # but only with those that move by this share of their peak
-_RUNAWAY = 1e9  # a run that exceeds the whole model's peak by this factor leaves its chart, which it would flatten
-_HEADROOM = 2  # the chart then reaches this many times as far as the other runs
-_MOST_LEADING = 4  # links with a bar, besides those that were cut
+_MAX_SPECIES = 4  # charts of levels. With more, the figure would not fit on a screen
+_MIN_SPECIES = 3  # a smaller subnetwork is filled up with the species that change most
 
 
 class _Findings(NamedTuple):
@@ -91,7 +86,7 @@ def explanation(result: Explanation | Cut, *, ax: Axes | None = None) -> Axes:
     findings, signs, stack = _findings(result), signs_of(result), Stack(ax)
     _add_levels(stack, result.network, findings, signs)
     if findings.links is not None:
-        add_bars(stack, findings.links, signs, _MOST_LEADING, findings.cuts)
+        add_bars(stack, findings.links, signs, 4, findings.cuts)
     return stack.finish()
 
 
@@ -117,14 +112,15 @@ def _species(findings: _Findings) -> list[str]:
         return []
     others = [other for other in findings.cuts.values() if other is not None]
     changes = {key: _change(key, run, others) for key in run.species if key not in findings.subnetwork}
-    changing = sorted((key for key in changes if changes[key] > _CHANGES), key=lambda key: -changes[key])
-    chosen = [key for key in findings.subnetwork if key in run][:_MOST_SPECIES]
-    chosen += changing[: max(_FEWEST_SPECIES - len(chosen), 0)]
-    return chosen or run.species[:_FEWEST_SPECIES]
+    # One that moves by less than 5% of its peak is not worth a chart.
+    changing = sorted((key for key in changes if changes[key] > 0.05), key=lambda key: -changes[key])
+    chosen = [key for key in findings.subnetwork if key in run][:_MAX_SPECIES]
+    chosen += changing[: max(_MIN_SPECIES - len(chosen), 0)]
+    return chosen or run.species[:_MIN_SPECIES]
 
 
 def _change(key: str, run: Trajectory, others: Sequence[Trajectory]) -> float:
-    """The greatest difference from another run, or else the range, as a share of the highest level in any of them."""
+    """The greatest difference from another run, or else the range, over the highest level in any of them."""
     levels = run[key]
     compared = [np.interp(run.times, other.times, other[key]) for other in others]
     peak = float(np.abs([levels, *compared]).max())
@@ -165,8 +161,9 @@ def _draw_runs(chart: Axes, curves: Sequence[tuple[Array, Array]], colour: str) 
         chart.plot(*curve, color=colour, linestyle=nth_dashes(number), linewidth=CURVE_WIDTH)
     chart.update_datalim([(times[0], 0.0)])
     peak = np.abs(levels).max()
-    bounded = [heights for _, heights in curves if not 0 < _RUNAWAY * peak < np.abs(heights).max()]
+    # A run that diverges leaves its chart, which it would flatten. That then reaches twice as far as the other runs.
+    bounded = [heights for _, heights in curves if not 0 < 1e9 * peak < np.abs(heights).max()]
     if len(bounded) == len(curves):
         show_each(chart, [[levels], bounded])
     else:
-        chart.set_ylim(_HEADROOM * min(0, *map(np.min, bounded)), _HEADROOM * max(0, *map(np.max, bounded)))
+        chart.set_ylim(2 * min(0, *map(np.min, bounded)), 2 * max(0, *map(np.max, bounded)))

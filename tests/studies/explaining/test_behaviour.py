@@ -8,9 +8,10 @@ from support.clocks import divider, rotor
 from support.networks import antimony, odes
 
 import morinet as mn
+from morinet.reporting.sentences import finding_sentence, skipped_sentence
 from morinet.studies.explaining.behaviour import find_behaviour
+from morinet.studies.explaining.behaviour_findings import what_it_does
 from morinet.studies.explaining.schedule import Schedule
-from morinet.studies.explaining.sentences.behaviours import what_it_does
 
 LOOP = "species A = 0, B = 0; -> A; u/(1 + B); A -> ; A; -> B; A; B -> ; B\n"
 CASES = {
@@ -33,7 +34,11 @@ CASES = {
 
 
 def behaviour_of(net, focus=()):
-    return find_behaviour(net, Schedule(), focus)
+    return find_behaviour(net, Schedule(net), focus)
+
+
+def sentence_on(net):
+    return finding_sentence(net, what_it_does(behaviour_of(net)))
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -62,10 +67,11 @@ def test_the_period_of_a_cycle_is_found_without_help(make, period, is_driven):
 
 
 def test_an_input_that_only_seems_periodic_gives_a_transient():
-    schedule = Schedule()
-    found = find_behaviour(antimony(LOOP + "u := 2 + sin(time) + time/10"), schedule)
+    net = antimony(LOOP + "u := 2 + sin(time) + time/10")
+    schedule = Schedule(net)
+    found = find_behaviour(net, schedule)
     assert found.kind == "transient"
-    assert "no period was found" in schedule.skipped[0]
+    assert "no period was found" in skipped_sentence(net, schedule.skipped[0])
 
 
 def test_events_that_follow_the_levels_make_a_free_cycle():
@@ -114,9 +120,9 @@ def test_a_subnetwork_that_dies_out_is_studied_on_its_way():
 
 def test_an_unstable_state_and_a_state_of_rest_are_called_so():
     balanced = odes({"A": "10/(1 + B^2) - A", "B": "10/(1 + A^2) - B"})
-    assert "an unstable steady state" in what_it_does(behaviour_of(balanced))[0]
+    assert "an unstable steady state" in sentence_on(balanced)
     resting = odes({"A": "1 - A", "B": "A - B"}, {"A": 1, "B": 1})
-    assert what_it_does(behaviour_of(resting)) == ["The model starts in a stable steady state, and stays there."]
+    assert sentence_on(resting) == "The model starts in a stable steady state, and stays there."
 
 
 def test_a_model_that_cannot_run_is_refused_with_the_cause():

@@ -40,7 +40,7 @@ def test_the_stronger_of_two_loops_is_chosen():
         assert set(mn.suggest_subnetworks(odes(loop(strong, 0.6) | loop(weak, 0.01)), size=1)[0]) < set(strong)
 
 
-@pytest.mark.parametrize("bystanders", [candidates._MOST_SPECIES - 10, candidates._MOST_SPECIES + 10])
+@pytest.mark.parametrize("bystanders", [candidates._MAX_SPECIES - 10, candidates._MAX_SPECIES + 10])
 def test_the_loop_is_found_among_many_bystanders(bystanders):
     net = odes({f"g{i}": f"A - g{i}" for i in range(bystanders)} | loop("ABC", 0.5))
     assert set(mn.suggest_subnetworks(net, size=1)[0]) < set("ABC")

@@ -5,23 +5,24 @@ from typing import Annotated
 import typer
 
 import morinet as mn
-from morinet._display import caveats_of, cell, summary_of
+from morinet._display import cell, summary_of
 from morinet.cli import options
 from morinet.cli.arguments import species_list
 from morinet.cli.deeper import deeper_commands
 from morinet.cli.model_options import Model
 from morinet.cli.options import option
-from morinet.cli.output import emit
-from morinet.cli.results import save_report
+from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
-from morinet.studies.explaining.cutting import cut_aloud, title_of_cut
-from morinet.studies.explaining.explanation import afterword, title_of
-from morinet.studies.explaining.layout import as_text, bullet
-from morinet.studies.explaining.schedule import DEFAULT_BUDGET, Listener
-from morinet.studies.explaining.steps import explain_aloud
+from morinet.reporting.cut import afterword_of_cut, title_of_cut
+from morinet.reporting.explanation import afterword, explanation_of, title_of
+from morinet.reporting.layout import as_text, bullet
+from morinet.reporting.sentences import finding_sentence
+from morinet.studies.explaining.cutting import cut_link
+from morinet.studies.explaining.findings import Finding, Listener
+from morinet.studies.explaining.schedule import DEFAULT_BUDGET
+from morinet.studies.explaining.steps import explain_network
 
 _Budget = Annotated[float, option("--budget", help="The seconds that it may take. Steps that do not fit are skipped.")]
-_MOST_LEVELS_SHOWN = 12  # by `cut`: those that change most. CSV and JSON have all
 
 
 def explain(
@@ -43,15 +44,14 @@ def explain(
     """
     is_text = _is_text(as_json, as_csv)
     network = load_network(model, report)
-    listener = _printer(title_of(network)) if is_text else None
-    result = explain_aloud(network, species_list(network, subnetwork) or None, budget, listener)
-    commands = deeper_commands(result, model.arguments())
-    if is_text:
-        print("", as_text(afterword(result)), "", "To go deeper", *(f"  {line}" for line in commands), sep="\n")
-    save_report(result, report, commands)
-    if not is_text:
-        data = _explanation_data(result) | {"commands": commands}
-        emit(network, as_json, as_csv, data=lambda: data, table=result.to_dataframe, text=list, names=names)
+    with results(network, as_json, as_csv, names) as out:
+        listener = _printer(network, title_of(network), is_text)
+        result = explanation_of(explain_network(network, species_list(network, subnetwork) or None, budget, listener))
+        commands = deeper_commands(result, model.arguments())
+        if is_text:
+            print("", as_text(afterword(result)), "", "To go deeper", *(f"  {line}" for line in commands), sep="\n")
+        out.give(data=lambda: _explanation_data(result) | {"commands": commands}, table=result.to_dataframe)
+        save_report(result, report, commands)
 
 
 def _explanation_data(result: mn.Explanation) -> dict[str, object]:
@@ -87,14 +87,17 @@ def cut(
     """
     is_text = _is_text(as_json, as_csv)
     network = load_network(model)
-    listener = _printer(title_of_cut(network)) if is_text else None
-    result = cut_aloud(network, regulator, target, species_list(network, subnetwork) or None, budget, listener)
-    if is_text:
-        closing = as_text({"Limits": [*caveats_of(network), *result.limits], "Skipped": result.skipped})
-        print("", *filter(None, [closing and f"{closing}\n", summary_of(result).text(_MOST_LEVELS_SHOWN)]), sep="\n")
-        return
-    data = {"model": network.name, **_cut_data(result), "levels": result.to_dataframe()}
-    emit(network, as_json, as_csv, data=lambda: data, table=result.to_dataframe, text=list, names=names)
+    with results(network, as_json, as_csv, names) as out:
+        listener = _printer(network, title_of_cut(network), is_text)
+        focus = species_list(network, subnetwork) or None
+        result = mn.Cut(cut_link(network, regulator, target, focus, budget, listener))
+        if is_text:
+            levels = summary_of(result).text(12)  # those that change most. CSV and JSON have all
+            print("", "\n\n".join(filter(None, [as_text(afterword_of_cut(result)), levels])), sep="\n")
+        out.give(
+            data=lambda: {"model": network.name, **_cut_data(result), "levels": result.to_dataframe()},
+            table=result.to_dataframe,
+        )
 
 
 def _cut_data(result: mn.Cut) -> dict[str, object]:
@@ -117,12 +120,13 @@ def _is_text(as_json: bool, as_csv: bool) -> bool:
     return not (as_json or as_csv)
 
 
-def _printer(title: str) -> Listener:
-    """It prints each finding at once. The title waits for the first, so that an error leaves no half of a page."""
+def _printer(network: mn.Network, title: str, is_text: bool) -> Listener:
+    """In text, it prints each finding at once. The title waits for the first, so that an error leaves no half page."""
     headings = [cell(title)]
 
-    def listen(sentence: str) -> None:
-        print(*headings, bullet(sentence), sep="\n", flush=True)
-        headings.clear()
+    def listen(finding: Finding) -> None:
+        if is_text:
+            print(*headings, bullet(finding_sentence(network, finding)), sep="\n", flush=True)
+            headings.clear()
 
     return listen

@@ -10,8 +10,8 @@ from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
 from morinet.errors import choose
+from morinet.reporting.kick import Kick, kick
 from morinet.studies.reductions.comparison import BulkStart
-from morinet.studies.reductions.kicking import Kick, kick
 
 _START_HELP = "A level to start from, in place of the steady one. Repeat for more. By default the subnetwork is halved."
 _UNTIL_HELP = "The time at which the runs end. By default, once the subnetwork is nearly at rest."

@@ -21,6 +21,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError, Reason, SteadyStateError
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array, Mask
+from morinet.studies.explaining.limits import Skipped, Step
 from morinet.studies.explaining.outline import MOVES, Outline
 from morinet.studies.explaining.schedule import Schedule, quietly, within
 
@@ -120,9 +121,9 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
     if len(outline.times) == 1:
         raise _no_run(network)
     if fate.cause == "unknown":
-        schedule.skipped.append("The search for a steady state did not fit in the time budget.")
+        schedule.skipped.append(Skipped(Step("steady_state")))
     elif outline.ran_out_of_time:
-        schedule.skipped.append("Following the whole run did not fit in the time budget.")
+        schedule.skipped.append(Skipped(Step("outline")))
     since = 0.0
     if fate.state is None:
         fate = _with_cycle(system, fate, outline, schedule)
@@ -174,7 +175,7 @@ def _with_cycle(system: System, fate: Fate, outline: Outline, schedule: Schedule
         may_repeat = keeps_firing and equations.time_dependence is None
     if not may_repeat and fate.cause != "oscillation":
         return fate
-    cycle = schedule.step("Finding the cycle", _TO_CYCLE, partial(limit_cycle, system.network), heed=True)
+    cycle = schedule.step(Step("cycle"), _TO_CYCLE, partial(limit_cycle, system.network), keep_warnings=True)
     return fate if cycle is None else Fate(fate.end, cycle=cycle)
 
 

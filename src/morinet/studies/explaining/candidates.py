@@ -15,22 +15,28 @@ from morinet._deadline import check_time
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask
 from morinet.numerics.linear_algebra.batched import shift_each, solve_each
 from morinet.numerics.linear_algebra.graphs import strong_components
+from morinet.numerics.ordering import greatest_first
 from morinet.studies.explaining.couplings import Couplings
 
-_MOST_SPECIES = 200  # the best connected ones. The others are held still, so that the work is bounded
-_MOST_LINKS = 2000  # the same for the links that are scored
-_BEAM = 6  # sets of each size that are grown further
-_MOST_CANDIDATES = 40  # whose bulk is tested
-_FLOW_WEIGHT = 0.05  # a link that uses up its regulator counts less than true regulation, such as that of a gene
-_APART_WEIGHT = 0.5  # and a set counts less if no loop joins its members
-_DIGITS = 3  # scores that agree to so many are equal, so that the errors of the samples do not choose
-_GROWS = 1e-9  # an eigenvalue above this share of the fastest rate is no rounding error
+_MAX_SPECIES = 200  # the best connected ones. The others are held still, so that the work is bounded
 
-# Where genes are saturated, no subnetwork has feedback, and the loops of the wiring decide. In that stand-in for J,
-# the links into each species share one gain. It counts so little that any feedback of note outweighs it.
-_WIRING_GAIN = 0.9
-_WIRING_WEIGHT = 1e-4
-_REGULATORS_WEIGHT = 1e-6  # with no loop at all, the number of a species' regulators decides, at this share of that
+
+@dataclass(frozen=True)
+class _SearchOptions:
+    max_links: int = 2000  # that are scored
+    beam_width: int = 6  # sets of each size that are grown further
+    max_candidates: int = 40  # whose bulk is tested
+    digits: int = 3  # scores that agree to so many are equal, so that the errors of the samples do not choose
+    flow_weight: float = 0.05  # a link that uses up its regulator counts less than true regulation, as of a gene
+    apart_weight: float = 0.5  # and a set counts less if no loop joins its members
+    # Where genes are saturated, no subnetwork has feedback, and the loops of the wiring decide. In that stand-in for J,
+    # the links into each species divide one gain. It counts so little that any feedback of note outweighs it.
+    wiring_gain: float = 0.9
+    wiring_weight: float = 1e-4
+    regulators_weight: float = 1e-6  # of that. With no loop at all, the number of a species' regulators decides
+
+
+_OPTIONS = _SearchOptions()
 
 
 @dataclass(frozen=True)
@@ -52,14 +58,15 @@ class _Held:
 
 
 def candidates(
-    couplings: Couplings, appeal: Mapping[str, float], size: int, containing: Sequence[str]
+    couplings: Couplings, species_weights: Mapping[str, float], size: int, containing: Sequence[str]
 ) -> Iterator[Candidate]:
     """Sets of `size` species, best first. Those whose bulk is unstable under the mean Jacobian come last.
 
-    `appeal` has the species that may be chosen, each with the factor by which it multiplies the score of a set.
+    `species_weights` has the species that may be chosen, each with a factor for the score of its sets.
     """
     ids = couplings.system.states
-    scorer = _Scorer(couplings, np.array([appeal.get(key, 0.0) for key in ids]), couplings.system.positions(containing))
+    weights = np.array([species_weights.get(key, 0.0) for key in ids])
+    scorer = _Scorer(couplings, weights, couplings.system.positions(containing))
     unstable = []
     for members, is_by_wiring in scorer.best(size):
         candidate = Candidate(tuple(ids[i] for i in scorer.kept[list(members)]), is_by_wiring)
@@ -73,12 +80,12 @@ def candidates(
 class _Scorer:
     """Species are numbered by their place in `kept`."""
 
-    def __init__(self, couplings: Couplings, appeal: Array, given: Indices) -> None:
+    def __init__(self, couplings: Couplings, species_weights: Array, given: Indices) -> None:
         targets, regulators = couplings.links.T
         size = couplings.system.size
         component = strong_components(size, regulators, targets)
         is_looping = component[regulators] == component[targets]
-        self.kept = _best_connected(couplings, is_looping, appeal > 0, given)
+        self.kept = _best_connected(couplings, is_looping, species_weights > 0, given)
         place = np.full(size, -1)
         place[self.kept] = np.arange(len(self.kept))
         links = np.flatnonzero(is_looping & (place[targets] >= 0) & (place[regulators] >= 0))
@@ -87,15 +94,15 @@ class _Scorer:
         self._regulator_counts = np.bincount(targets, minlength=size)[self.kept]
         self._jacobian = couplings.jacobian[self.kept][:, self.kept].toarray()
         self._leak = couplings.leak
-        self._appeal = appeal[self.kept]
+        self._species_weights = species_weights[self.kept]
 
         wiring = np.zeros_like(self._jacobian)
         wiring[place[targets[links]], place[regulators[links]]] = 1.0
-        wiring *= _WIRING_GAIN / np.maximum(wiring.sum(axis=1, keepdims=True), 1)
-        links = links[:: 1 + len(links) // _MOST_LINKS]
+        wiring *= _OPTIONS.wiring_gain / np.maximum(wiring.sum(axis=1, keepdims=True), 1)
+        links = links[:: 1 + len(links) // _OPTIONS.max_links]
         self._targets, self._regulators = place[targets[links]], place[regulators[links]]
         effects: sp.csr_array = couplings.effects[self.kept][:, links]
-        self._weights = np.where(couplings.is_flow[links], _FLOW_WEIGHT, 1.0)
+        self._link_weights = np.where(couplings.is_flow[links], _OPTIONS.flow_weight, 1.0)
 
         identity = np.eye(len(self.kept))
         with np.errstate(all="ignore"):
@@ -119,15 +126,17 @@ class _Scorer:
         while True:
             options = self._options(beam)
             if not options or len(beam[0].members) + 1 == size:
-                return [((*held.members, member), flag) for held, member, flag in options[:_MOST_CANDIDATES]]
-            beam = [self._holding(held, member) for held, member, _ in options[:_BEAM]]
+                best = options[: _OPTIONS.max_candidates]
+                return [((*held.members, member), is_by_wiring) for held, member, is_by_wiring in best]
+            beam = [self._holding(held, member) for held, member, _ in options[: _OPTIONS.beam_width]]
 
     def leaves_growth(self, members: tuple[int, ...]) -> bool:
         check_time()
         is_bulk = np.isin(self._component, self._component[list(members)])
         is_bulk[list(members)] = False
         eigenvalues = np.linalg.eigvals(self._jacobian[is_bulk][:, is_bulk])
-        return bool(eigenvalues.real.max(initial=0.0) > self._leak + _GROWS * np.abs(eigenvalues).max(initial=0.0))
+        rounding = 1e-9 * np.abs(eigenvalues).max(initial=0.0)
+        return bool(eigenvalues.real.max(initial=0.0) > self._leak + rounding)
 
     def _options(self, beam: list[_Held]) -> list[tuple[_Held, int, bool]]:
         """Each distinct way of adding one species to a set in the beam, best first."""
@@ -135,17 +144,19 @@ class _Scorer:
         for held in beam:
             check_time()
             real, wired = self._scores(held)
-            totals = real + _WIRING_WEIGHT * (wired + _REGULATORS_WEIGHT * self._regulator_counts)
-            totals *= self._appeal * self._appeal[list(held.members)].prod()
+            totals = real + _OPTIONS.wiring_weight * (wired + _OPTIONS.regulators_weight * self._regulator_counts)
+            totals *= self._species_weights * self._species_weights[list(held.members)].prod()
             if held.members:
-                totals *= np.where(np.isin(self._component, self._component[list(held.members)]), 1, _APART_WEIGHT)
-            for member in np.flatnonzero(self._appeal).tolist():
+                is_joined = np.isin(self._component, self._component[list(held.members)])
+                totals *= np.where(is_joined, 1, _OPTIONS.apart_weight)
+            for member in np.flatnonzero(self._species_weights).tolist():
                 if member not in held.members:
-                    option = held, member, bool(real[member] <= _WIRING_WEIGHT * wired[member])
-                    scored.setdefault(
-                        frozenset([*held.members, member]), (float(f"{totals[member]:.{_DIGITS}g}"), option)
-                    )
-        return [option for _, option in sorted(scored.values(), key=lambda pair: -pair[0])]
+                    option = held, member, bool(real[member] <= _OPTIONS.wiring_weight * wired[member])
+                    scored.setdefault(frozenset([*held.members, member]), (totals[member], option))
+        options = [option for _, option in scored.values()]
+        scores = dict(enumerate(total for total, _ in scored.values()))
+        order: list[int] = greatest_first(scores, _OPTIONS.digits)  # type: ignore[arg-type, assignment]
+        return [options[i] for i in order]
 
     def _scores(self, held: _Held) -> tuple[Array, Array]:
         """For each further member, the score from the network's feedback, and the one from its wiring."""
@@ -156,7 +167,7 @@ class _Scorer:
         sizes /= 1 + sizes  # so that no single link decides
         is_member = np.eye(len(self.kept), dtype=bool)
         is_member[:, list(held.members)] = True
-        weights = self._weights * ~(is_member[:, self._targets] & is_member[:, self._regulators])
+        weights = self._link_weights * ~(is_member[:, self._targets] & is_member[:, self._regulators])
         return (sizes[:-1].max(axis=0) * weights).sum(axis=1), (sizes[-1] * weights).sum(axis=1)
 
     def _holding(self, held: _Held, member: int) -> _Held:
@@ -178,4 +189,4 @@ def _best_connected(couplings: Couplings, is_looping: Mask, is_eligible: Mask, g
     is_neighbour = np.isin(np.arange(size), links[is_looping & is_given[links].any(axis=1)])
     regulator_counts = np.bincount(links[:, 0], minlength=size)
     order = np.lexsort((regulator_counts, is_eligible, on_loops, is_neighbour, is_given))[::-1]
-    return np.sort(order[: max(_MOST_SPECIES, len(given))])
+    return np.sort(order[: max(_MAX_SPECIES, len(given))])

@@ -14,14 +14,10 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.dynamics.weakening import Weakening
+from morinet.model.links import SignedLink
 from morinet.numerics.arrays import Array, ComplexArray, Mask
 from morinet.numerics.linear_algebra.graphs import reachable
 from morinet.numerics.linear_algebra.scales import rate_range, typical_levels
-
-_SAMPLES = 50  # along a path
-_ONE_SIGN = 0.99  # a link has a sign if the size of its mean slope is this share of its mean size
-_NEAR_AXIS = 1e-3  # of the slowest rate: a leak that keeps conserved totals from making a matrix singular
-_RATE_QUANTILES = (0.25, 0.75)  # of the species' own rates, which stand for all frequencies
 
 
 class Couplings:
@@ -48,7 +44,7 @@ class Couplings:
             self.states, self.times, self._duration = around.values[None], np.zeros(1), math.inf
         else:
             origin = path_of(around).origin if isinstance(around, LimitCycle) else 0.0
-            rows = np.linspace(0, len(around.times) - 1, _SAMPLES, endpoint=False).astype(int)
+            rows = np.linspace(0, len(around.times) - 1, num=50, endpoint=False).astype(int)
             self.states, self.times = around.values[rows], origin + around.times[rows]
             self._duration = float(around.times[-1] - around.times[0])
         self.scale = np.maximum(typical_levels(np.abs(self.states).max(axis=0)), LEAST_SCALE)
@@ -61,7 +57,8 @@ class Couplings:
         scaled = mean * self.scale[columns] / self.scale[rows]
         self.jacobian = sp.csr_array((scaled, (rows, columns)), shape=(system.size, system.size))
         self.links = first.positions[rows != columns]
-        signs = np.where(np.abs(mean) >= _ONE_SIGN * np.abs(slopes).mean(axis=0), np.sign(mean), 0).astype(int)
+        # A link has a sign if hardly any of its slope cancels in the mean.
+        signs = np.where(np.abs(mean) >= 0.99 * np.abs(slopes).mean(axis=0), np.sign(mean), 0).astype(int)
         ids = system.states
         self.signs: dict[Link, int] = {
             (ids[j], ids[i]): sign
@@ -73,6 +70,15 @@ class Couplings:
         first = self.system.symbolic.first
         derivatives = np.nan_to_num(first.values(self.system.arguments(x, time)), posinf=0, neginf=0)
         return first.assemble(self.system.entries, derivatives)
+
+    def signed(self, link: Link) -> SignedLink:
+        return SignedLink(*link, self.signs.get(link, 0))
+
+    def rates(self, *, system: System | None = None, states: Array | None = None) -> Array:
+        """The rates at each sample, with a row for each. Another `system`, or other `states`, may stand in."""
+        system = self.system if system is None else system
+        states = self.states if states is None else states
+        return np.array([system.rate(x, time) for x, time in zip(states, self.times.tolist(), strict=True)])
 
     @cached_property
     def effects(self) -> sp.csr_array:
@@ -121,12 +127,16 @@ class Couplings:
 
     @property
     def leak(self) -> float:
-        """A rate below which nothing shows: one over the length of the path, or far below any species' own."""
+        """A rate below which nothing shows: one over the length of the path, or far below any species' own.
+
+        It keeps conserved totals from making a matrix singular.
+        """
         slowest, _ = rate_range(self.jacobian)
-        return 1 / self._duration if math.isfinite(self._duration) else _NEAR_AXIS * slowest
+        return 1 / self._duration if math.isfinite(self._duration) else 1e-3 * slowest
 
     def probes(self) -> ComplexArray:
         """A few points z, just right of the imaginary axis, at which `(z − J)⁻¹` shows the network's responses."""
         rates = np.abs(self.jacobian.diagonal())
-        typical = np.quantile(rates[rates > 0], _RATE_QUANTILES) if rates.any() else np.zeros(0)
+        # The quartiles of the species' own rates stand for all frequencies.
+        typical = np.quantile(rates[rates > 0], (0.25, 0.75)) if rates.any() else np.zeros(0)
         return self.leak + 1j * np.unique(np.r_[0, 2 * math.pi / self._duration, typical])

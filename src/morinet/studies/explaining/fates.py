@@ -18,9 +18,8 @@ from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Indices
 from morinet.studies.explaining.behaviour import Behaviour
+from morinet.studies.explaining.limits import Step
 from morinet.studies.explaining.schedule import Schedule
-
-SEARCH_LIMIT = "A search from scattered starts can miss stable states, and its shares depend on how they are spread."
 
 # A step of a stiff start costs the cube of the number of species, so a larger network gets fewer starts.
 _MOST_STARTS = 100
@@ -86,7 +85,7 @@ def scattered(behaviour: Behaviour, schedule: Schedule, share: float) -> "tuple[
         scatter = Scatter(end)
         return scatter, scatter.fates(end)
 
-    return schedule.step("Searching for other stable states", share, search)
+    return schedule.step(Step("stable_states"), share, search)
 
 
 def can_scatter(end: End | None) -> bool:

@@ -16,8 +16,6 @@ from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.effects import HARDLY
 from morinet.studies.explaining.fates import Fates
 
-_DIGITS = 6  # links whose holds agree to so many are equal, so that rounding errors do not choose
-
 
 def holding_links(
     behaviour: Behaviour, couplings: Couplings, members: Sequence[str], fates: Fates | None
@@ -41,16 +39,13 @@ def _at(behaviour: Behaviour, couplings: Couplings, members: Sequence[str], stat
     peaks = typical_levels(np.maximum(peaks, np.abs(states).max(axis=0)))
     turnover = (np.abs(couplings.jacobian.diagonal()) + couplings.leak) * peaks
 
-    def rates(states: Array) -> Array:
-        return np.array([system.rate(x, time) for x, time in zip(states, couplings.times.tolist(), strict=True)])
-
     holds = {}
     with np.errstate(all="ignore"):
-        before = rates(states)
+        before = couplings.rates(states=states)
         for target, regulator in couplings.links[np.isin(couplings.links[:, 0], system.positions(members))].tolist():
             check_time()
-            after = rates(states * (np.arange(system.size) != regulator))
+            after = couplings.rates(states=states * (np.arange(system.size) != regulator))
             hold = np.abs(after - before)[:, target].mean() / turnover[target]
             if HARDLY < hold < math.inf and not system.is_discrete[regulator]:
                 holds[system.states[regulator], system.states[target]] = hold
-    return greatest_first(holds, _DIGITS)
+    return greatest_first(holds, digits=6)

@@ -1,4 +1,4 @@
-"""A time budget that steps share, and the sentences that they produce."""
+"""A time budget that is divided among steps, and the records of their limits and of those that were skipped."""
 
 import contextlib
 import numbers
@@ -8,9 +8,10 @@ from typing import Literal, TypeAlias, TypeVar
 from morinet._deadline import OutOfTime, check_time, time_left, time_limit
 from morinet._progress import doing
 from morinet.errors import COLLECTED, ModelError
+from morinet.model.network import Network
+from morinet.studies.explaining.limits import Limit, Skipped, Step, Warned
 
 Value = TypeVar("Value")
-Listener: TypeAlias = Callable[[str], None]  # it hears each finding as soon as that is known
 Failure: TypeAlias = Literal["time"] | ModelError
 
 DEFAULT_BUDGET = 30.0  # seconds
@@ -34,10 +35,10 @@ def quietly() -> Iterator[list[str]]:
         COLLECTED.reset(token)
 
 
-def within(share: float, work: Callable[[], Value]) -> Value | Failure:
-    """The result of some work that gets a share of the time that is left, or why there is none."""
+def within(fraction: float, work: Callable[[], Value]) -> Value | Failure:
+    """The result of some work that gets a fraction of the time that is left, or why there is none."""
     try:
-        with time_limit(share * time_left()):
+        with time_limit(fraction * time_left()):
             check_time()
             return work()
     except OutOfTime:
@@ -47,44 +48,43 @@ def within(share: float, work: Callable[[], Value]) -> Value | Failure:
 
 
 class Schedule:
-    """Runs steps within the `time_limit` around it. One that fails or does not fit is named, and the others go on.
+    """Runs steps within the `time_limit` around it. One that fails or does not fit is recorded, and the others go on.
 
     Attributes
     ----------
-    findings, limits, skipped : list of str
-        What was found, how far it holds, and what was not done.
+    limits : list of Limit
+        How far the results hold.
+    skipped : list of Skipped
+        What was not done.
     was_out_of_time : bool
         Whether the last step was skipped for that reason.
     """
 
-    def __init__(self, listener: Listener | None = None) -> None:
-        self._listener = listener
-        self.findings: list[str] = []
-        self.limits: list[str] = []
-        self.skipped: list[str] = []
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self.limits: list[Limit] = []
+        self.skipped: list[Skipped] = []
         self.was_out_of_time = False
 
-    def step(self, activity: str, share: float, work: Callable[[], Value], *, heed: bool = False) -> Value | None:
-        """The result of one step, or None if it was skipped. With `heed`, its warnings become limits."""
-        with doing(activity), quietly() as warnings:
-            result = within(share, work)
+    def step(
+        self, step: Step, fraction: float, work: Callable[[], Value], *, keep_warnings: bool = False
+    ) -> Value | None:
+        """The result of a step that gets a fraction of the time that is left, or None if it was skipped.
+
+        With `keep_warnings`, its warnings become limits.
+        """
+        with doing(step.label(self._network)), quietly() as warnings:
+            result = within(fraction, work)
         self.was_out_of_time = isinstance(result, str)
         if isinstance(result, ModelError):
-            self.skipped.append(f"{activity} failed. {result}")
+            self.skipped.append(Skipped(step, str(result)))
         elif isinstance(result, str):
-            self.skipped.append(f"{activity} did not fit in the time budget.")
+            self.skipped.append(Skipped(step))
         else:
-            self.limit(warnings if heed else [])
+            self.limit(map(Warned, warnings if keep_warnings else []))
             return result
         return None
 
-    def find(self, sentences: Iterable[str]) -> None:
-        """Add some findings."""
-        for sentence in sentences:
-            self.findings.append(sentence)
-            if self._listener is not None:
-                self._listener(sentence)
-
-    def limit(self, sentences: Iterable[str]) -> None:
+    def limit(self, limits: Iterable[Limit]) -> None:
         """Add those of some limits that are new."""
-        self.limits = list(dict.fromkeys([*self.limits, *sentences]))
+        self.limits = list(dict.fromkeys([*self.limits, *limits]))

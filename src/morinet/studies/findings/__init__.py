@@ -1,10 +1,8 @@
-"""What a study has found, in the plain sentences with which its report opens.
+"""What a finished study has found, as the records with which its report opens. `reporting.sentences` words them.
 
-Every sentence is made from numbers that the result holds, and claims no more than they show.
+scans    `examine_scan`: the states, cycles and links along one parameter
+gammas   `examine_gammas`: how close finite binding rates come to the thermodynamic model
+signs    `signs_of`: which links of a result are written as repressions
 
-    scans    `scan_findings`: the states, cycles and links along one parameter
-    gammas   `gamma_findings`: how close finite binding rates come to the thermodynamic model
-    signs    `signs_of`: which links of a result are written as repressions
-
-The sentences on a Memory and a PathMemory are in `studies.explaining.sentences`.
+The findings on a Memory and a PathMemory are in `studies.explaining.memory_findings`.
 """

@@ -1,51 +1,71 @@
 """The findings of a GammaStudy."""
 
 import math
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from morinet._display import cell
-from morinet.studies.explaining.words import joined, number, percent
 from morinet.studies.gamma.study import GammaStudy
 
-_NEARLY_FIRST_ORDER = 0.1  # a fitted order within this of 1 is the one that theory gives
-_FALLING = 0.1  # at a lower order, ten times the speed removes less than a fifth of the error
+
+@dataclass(frozen=True)
+class Deviation:
+    """The largest `error` of the run at one `gamma`, the `species` that has it, and the `peak` level of that."""
+
+    gamma: float
+    error: float
+    species: str
+    peak: float
 
 
-def gamma_findings(study: GammaStudy) -> list[str]:
+@dataclass(frozen=True)
+class FastestBinding:
+    """The `deviation` at the greatest γ, at the times compared `until` the last."""
+
+    deviation: Deviation
+    until: float
+
+
+@dataclass(frozen=True)
+class SlowestBinding:
+    """The `deviation` at the least γ."""
+
+    deviation: Deviation
+
+
+@dataclass(frozen=True)
+class ConvergenceOrder:
+    """The fitted `order` of the error in 1/γ."""
+
+    order: float
+
+
+@dataclass(frozen=True)
+class DifferentState:
+    """The `gammas` at which the network ends in another steady state."""
+
+    gammas: tuple[float, ...]
+
+
+GammaFinding: TypeAlias = FastestBinding | SlowestBinding | ConvergenceOrder | DifferentState
+
+
+def examine_gammas(study: GammaStudy) -> list[GammaFinding]:
     """The error at the fastest and the slowest binding, how it falls, and where the network ends elsewhere."""
     fastest, slowest = float(study.gammas.max()), float(study.gammas.min())
-    until = number(study.reference.times[-1])
-    findings = [
-        f"With binding at the speed γ = {number(fastest)}, the expanded network differs from the thermodynamic model "
-        f"by at most {_error(study, fastest)} at the times compared, up to {until}."
-    ]
+    findings: list[GammaFinding] = [FastestBinding(_deviation(study, fastest), float(study.reference.times[-1]))]
     if slowest < fastest:
-        findings.append(f"At the slowest binding, γ = {number(slowest)}, it differs by up to {_error(study, slowest)}.")
+        findings.append(SlowestBinding(_deviation(study, slowest)))
     if not math.isnan(study.order):
-        findings.append(_order(study.order))
+        findings.append(ConvergenceOrder(study.order))
     if study.different_state:
-        astray = joined([number(gamma) for gamma in sorted(study.different_state)])
-        findings.append(f"At γ = {astray}, it ends in a different steady state, so binding that slow changes its fate.")
+        findings.append(DifferentState(tuple(sorted(study.different_state))))
     return findings
 
 
-def _error(study: GammaStudy, gamma: float) -> str:
-    """The largest difference, with the species that has it."""
+def _deviation(study: GammaStudy, gamma: float) -> Deviation:
     reference, run = study.reference, study.runs[gamma]
     errors = {key: float(np.abs(run[key] - reference[key]).max()) for key in reference.species}
     key = max(errors, key=errors.__getitem__)
-    if not errors[key]:
-        return "0"
-    name, peak = cell(reference.network.label(key)), float(np.abs(reference[key]).max())
-    share = f", where that is {percent(errors[key] / peak)} of its highest level" if peak else ""
-    return f"{number(errors[key])} (in {name}{share})"
-
-
-def _order(order: float) -> str:
-    if order < _FALLING:
-        return f"Over these γ the difference does not fall much, if at all: its fitted order in 1/γ is {order:.2f}."
-    fit = f"The difference falls with the fitted order {order:.2f} in 1/γ"
-    if abs(order - 1) <= _NEARLY_FIRST_ORDER:
-        return f"{fit}: binding that is ten times as fast leaves about a tenth of it."
-    return f"{fit}. The order for fast binding is 1, so do not extrapolate from these γ."
+    return Deviation(gamma, errors[key], key, float(np.abs(reference[key]).max()))

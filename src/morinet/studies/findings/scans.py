@@ -1,30 +1,162 @@
-"""The findings of a Scan."""
+"""The findings of a Scan. In each record, `at`, `values` and `bounds` are values of the parameter that is scanned."""
 
 import itertools
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from morinet._display import cell
 from morinet.dynamics.regulation import regulation
 from morinet.dynamics.steady.bifurcation import diagram_of
 from morinet.dynamics.steady.diagram import NO_BRANCH, Diagram
-from morinet.errors import counted
+from morinet.model.links import SignedLink
 from morinet.numerics.arrays import Array
-from morinet.studies.explaining.words import Words, joined, number, told_apart
+from morinet.studies.explaining.findings import Level, NoFeedback
 from morinet.studies.scans.record import Found
 from morinet.studies.scans.scan import Scan, record_of
 
-_MOST_SPECIES = 3  # that get a sentence each
-_CHANGES = 1e-6  # a level whose range is below this share of its size is the same everywhere, as far as is known
-_TIED = 1e-3  # influences are good to this share, so links that agree to it share a rank
-_AT_A_FOLD = 1e-6  # a branch ends at a fold that lies within this share of the scan's range
-_SPECIAL_POINTS = {
-    "fold": "Two steady states meet and vanish at a fold, at",
-    "hopf": "An oscillation, which need not be stable, branches off at a Hopf point, at",
-    "branch point": "Branches of steady states cross at",
-}
+_MAX_SPECIES = 3  # that get a finding each
+_RTOL = 1e-6  # a level whose range is below this fraction of its size is the same everywhere, as far as is known
+
+
+@dataclass(frozen=True)
+class StableCount:
+    """The number of stable states, in a scan of one value."""
+
+    at: float
+    count: int
+
+
+@dataclass(frozen=True)
+class Multistability:
+    """The `ranges` that have more than one stable state. There may be none."""
+
+    bounds: tuple[float, float]
+    ranges: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class BifurcationPoints:
+    """All those of one `kind`: "fold", "hopf" or "branch point"."""
+
+    kind: str
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Jumps:
+    """The `gaps` between neighbouring values across which the state that is reached changes its branch."""
+
+    gaps: tuple[tuple[float, float], ...]
+
+
+@dataclass(frozen=True)
+class NeverSettles:
+    """No stable steady state is reached at any value."""
+
+
+@dataclass(frozen=True)
+class SettlesAt:
+    """The leading `levels` at the only value where one is reached."""
+
+    at: float
+    levels: tuple[Level, ...]
+
+
+@dataclass(frozen=True)
+class SameLevels:
+    """No level of the state that is reached depends on the parameter."""
+
+
+@dataclass(frozen=True)
+class LevelAt:
+    """A point on the curve of one species."""
+
+    at: float
+    level: float
+
+
+@dataclass(frozen=True)
+class ConstantLevel:
+    """The `level` of one species does not depend on the parameter."""
+
+    species: str
+    level: float
+
+
+@dataclass(frozen=True)
+class MonotonicLevel:
+    """It only rises, or only falls, from the `first` value to the `last`."""
+
+    species: str
+    first: LevelAt
+    last: LevelAt
+
+
+@dataclass(frozen=True)
+class ExtremeLevels:
+    """It both rises and falls."""
+
+    species: str
+    highest: LevelAt
+    lowest: LevelAt
+
+
+@dataclass(frozen=True)
+class CycleRange:
+    """A stable cycle was found at `count` of the values `scanned`. `periods` has the shortest and the longest."""
+
+    count: int
+    scanned: int
+    bounds: tuple[float, float]
+    periods: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class HiddenCycles:
+    """So many of those cycles are not reached from the initial levels."""
+
+    count: int
+
+
+@dataclass(frozen=True)
+class MostFeedback:
+    """The `links` that tie for the greatest `influence` anywhere."""
+
+    links: tuple[SignedLink, ...]
+    influence: float
+    at: float
+
+
+@dataclass(frozen=True)
+class LeastFeedback:
+    """The `links` whose greatest `influence` is the least above zero."""
+
+    links: tuple[SignedLink, ...]
+    influence: float
+
+
+@dataclass(frozen=True)
+class Unresolved:
+    """Where the scan reached neither a stable steady state nor a cycle."""
+
+    values: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Problems:
+    """The number of problems that may leave gaps in the findings."""
+
+    count: int
+
+
+BranchFinding: TypeAlias = StableCount | Multistability | BifurcationPoints | Jumps
+LevelFinding: TypeAlias = NeverSettles | SettlesAt | SameLevels | ConstantLevel | MonotonicLevel | ExtremeLevels
+FeedbackFinding: TypeAlias = NoFeedback | MostFeedback | LeastFeedback
+ScanFinding: TypeAlias = (
+    BranchFinding | LevelFinding | CycleRange | HiddenCycles | FeedbackFinding | Unresolved | Problems
+)
 
 
 class _Course(NamedTuple):
@@ -35,12 +167,12 @@ class _Course(NamedTuple):
 
     @property
     def change(self) -> float:
-        """Its range, as a share of its greatest size."""
+        """Its range, as a fraction of its greatest size."""
         size = np.abs(self.levels).max(initial=0.0)
         return float(np.ptp(self.levels) / size) if size else 0.0
 
 
-def scan_findings(scan: Scan) -> list[str]:
+def examine_scan(scan: Scan) -> list[ScanFinding]:
     """How many stable states there are, what is reached, any cycles, the leading links, and any problems."""
     return [
         *_branches(scan),
@@ -56,26 +188,8 @@ def leading_species(scan: Scan) -> list[str]:
     """The subnetwork, or else the few species whose levels change most in the states that are reached."""
     if scan.subnetwork:
         return list(scan.subnetwork)
-    changes = {key: course.change for key, course in _courses(scan).items() if course.change > _CHANGES}
-    return sorted(changes, key=lambda key: -changes[key])[:_MOST_SPECIES]
-
-
-def _name(scan: Scan) -> str:
-    return cell(scan.network.label(scan.parameter))
-
-
-def _at(scan: Scan, value: float) -> str:
-    return f"{_name(scan)} = {_value(scan, value)}"
-
-
-def _value(scan: Scan, value: float) -> str:
-    """A value of the parameter, with enough digits to tell it from the nearest other value of the scan."""
-    others = scan.values[scan.values != value]
-    return told_apart(value, float(others[np.abs(others - value).argmin()]))[0] if others.size else number(value)
-
-
-def _span(scan: Scan, low: float, high: float) -> str:
-    return f"from {_value(scan, low)} to {_value(scan, high)}" if low < high else f"at {_value(scan, low)}"
+    changes = {key: course.change for key, course in _courses(scan).items() if course.change > _RTOL}
+    return sorted(changes, key=lambda key: -changes[key])[:_MAX_SPECIES]
 
 
 def _reached(scan: Scan) -> list[Found]:
@@ -92,36 +206,31 @@ def _courses(scan: Scan) -> dict[str, _Course]:
     return {key: _Course(values[is_known[:, i]], levels[is_known[:, i], i]) for i, key in enumerate(species)}
 
 
-def _branches(scan: Scan) -> list[str]:
+def _branches(scan: Scan) -> list[BranchFinding]:
     if scan.diagram is None:
         return []
     low, high = float(scan.values.min()), float(scan.values.max())
     if low == high:
         stable = {found.branch for found in record_of(scan).found if found.stability == "stable"}
-        return [f"At {_at(scan, low)}, the search found {counted(len(stable), 'stable steady state')}."]
-    if ranges := scan.diagram.multistable:
-        spans = joined([_span(scan, start, end) for start, end in ranges])
-        findings = [f"There is more than one stable steady state for {_name(scan)} {spans}."]
-    else:
-        span = _span(scan, *scan.diagram.bounds)
-        findings = [f"For {_name(scan)} {span}, the search nowhere found more than one stable steady state."]
+        return [StableCount(low, len(stable))]
+    findings: list[BranchFinding] = [Multistability(scan.diagram.bounds, tuple(scan.diagram.multistable))]
     points = diagram_of(scan.diagram).special_points
-    for kind, words in _SPECIAL_POINTS.items():
-        if values := list(dict.fromkeys(_value(scan, point.value) for point in points if point.kind == kind)):
-            findings.append(f"{words} {_name(scan)} = {joined(values)}.")
+    for kind in ("fold", "hopf", "branch point"):
+        if values := tuple(point.value for point in points if point.kind == kind):
+            findings.append(BifurcationPoints(kind, values))
     return findings
 
 
-def _jumps(scan: Scan) -> list[str]:
+def _jumps(scan: Scan) -> list[Jumps]:
     if scan.diagram is None:
         return []
     diagram, values = diagram_of(scan.diagram), np.unique(scan.values)
-    gaps = [
-        f"between {_value(scan, before.value)} and {_value(scan, after.value)}"
+    gaps = tuple(
+        (before.value, after.value)
         for before, after in itertools.pairwise(_reached(scan))
         if not np.any((before.value < values) & (values < after.value)) and _is_jump(diagram, before, after)
-    ]
-    return [f"The state that is reached jumps to another branch for {_name(scan)} {joined(gaps)}."] if gaps else []
+    )
+    return [Jumps(gaps)] if gaps else []
 
 
 def _is_jump(diagram: Diagram, before: Found, after: Found) -> bool:
@@ -129,93 +238,71 @@ def _is_jump(diagram: Diagram, before: Found, after: Found) -> bool:
     if before.branch == after.branch or NO_BRANCH in (before.branch, after.branch):
         return False
     old, new = diagram.branches[before.branch], diagram.branches[after.branch]
-    slack = _AT_A_FOLD * (diagram.coordinates.high - diagram.coordinates.low)
+    slack = 1e-6 * (diagram.coordinates.high - diagram.coordinates.low)  # a branch ends at a fold that is so near
     end, start = old.values[-1], new.values[0]
     folds = [point.value for point in diagram.special_points if point.kind == "fold"]
     return start < end - slack or any(min(abs(fold - end), abs(fold - start)) <= slack for fold in folds)
 
 
-def _levels(scan: Scan) -> list[str]:
+def _levels(scan: Scan) -> list[LevelFinding]:
     reached, courses = _reached(scan), _courses(scan)
     if not reached:
-        return ["From its initial levels, the model ends in a stable steady state at none of the values scanned."]
-    leading = [key for key in leading_species(scan)[:_MOST_SPECIES] if courses[key].levels.size]
+        return [NeverSettles()]
+    leading = [key for key in leading_species(scan)[:_MAX_SPECIES] if courses[key].levels.size]
     if len({found.value for found in reached}) == 1:
-        keys = leading or [key for key, course in courses.items() if course.levels.size][:_MOST_SPECIES]
-        levels = joined([f"{cell(scan.network.label(key))} at {number(courses[key].levels[0])}" for key in keys])
-        return [f"At {_at(scan, reached[0].value)}, the model settles with {levels}."]
-    if all(course.change <= _CHANGES for course in courses.values()):
-        return [f"The states that the scan reaches have the same levels at every value of {_name(scan)}."]
-    return [_course(scan, key, courses[key]) for key in leading]
+        keys = leading or [key for key, course in courses.items() if course.levels.size][:_MAX_SPECIES]
+        return [SettlesAt(reached[0].value, tuple(Level(key, float(courses[key].levels[0])) for key in keys))]
+    if all(course.change <= _RTOL for course in courses.values()):
+        return [SameLevels()]
+    return [_trend(key, courses[key]) for key in leading]
 
 
-def _course(scan: Scan, key: str, course: _Course) -> str:
+def _trend(key: str, course: _Course) -> LevelFinding:
     values, levels = course
-    subject = f"In the states that the scan reaches, {cell(scan.network.label(key))}"
-    if course.change <= _CHANGES:
-        return f"{subject} is at {number(levels[0])} at every value of {_name(scan)}."
-    steps, slack = np.diff(levels), _CHANGES * np.ptp(levels)
+    if course.change <= _RTOL:
+        return ConstantLevel(key, float(levels[0]))
+    points = [LevelAt(value, level) for value, level in zip(values.tolist(), levels.tolist(), strict=True)]
+    steps, slack = np.diff(levels), _RTOL * np.ptp(levels)
     if steps.min() >= -slack or steps.max() <= slack:
-        first, last = told_apart(levels[0], levels[-1])
-        verb = "rises" if levels[-1] > levels[0] else "falls"
-        return f"{subject} {verb} from {first} at {_at(scan, values[0])} to {last} at {_value(scan, values[-1])}."
-    highest, lowest = told_apart(levels.max(), levels.min())
-    return (
-        f"{subject} is highest at {_at(scan, values[levels.argmax()])}, with {highest}, "
-        f"and lowest at {_value(scan, values[levels.argmin()])}, with {lowest}."
-    )
+        return MonotonicLevel(key, points[0], points[-1])
+    return ExtremeLevels(key, points[levels.argmax()], points[levels.argmin()])
 
 
-def _cycles(scan: Scan) -> list[str]:
-    cycles = sorted(record_of(scan).cycles, key=lambda cycle: cycle.value)
+def _cycles(scan: Scan) -> list[CycleRange | HiddenCycles]:
+    cycles = record_of(scan).cycles
     if not cycles:
         return []
-    where = f"{len(cycles)} of the {len(scan.values)} values of {_name(scan)}"
-    shortest, longest = (number(extreme(cycle.period for cycle in cycles)) for extreme in (min, max))
-    period = shortest if shortest == longest else f"between {shortest} and {longest}"
-    span = _span(scan, cycles[0].value, cycles[-1].value)
-    findings = [f"A stable cycle was found at {where}, {span}. Its period is {period}."]
-    if hidden := sum(not cycle.reached for cycle in cycles):
-        findings.append(f"At {hidden} of those values, the initial levels do not lead to that cycle.")
-    return findings
+    values, periods = [cycle.value for cycle in cycles], [cycle.period for cycle in cycles]
+    found = CycleRange(len(cycles), len(scan.values), (min(values), max(values)), (min(periods), max(periods)))
+    hidden = sum(not cycle.reached for cycle in cycles)
+    return [found, HiddenCycles(hidden)] if hidden else [found]
 
 
-def _links(scan: Scan) -> list[str]:
+def _links(scan: Scan) -> list[FeedbackFinding]:
     peaks = record_of(scan).shown_peaks()
     sizes = {link: peak.size for link, peak in peaks.items() if peak.size > 0}
     if not sizes:
-        return ["No feedback runs through the bulk, in any state whose links were ranked."] if peaks else []
+        return [NoFeedback()] if peaks else []
 
     interactions = regulation(scan.network)
 
-    def tied_with(size: float) -> list[str]:
-        tied = [link for link in sizes if math.isclose(sizes[link], size, rel_tol=_TIED)]
-        words = Words(scan.network, {link: interactions[link].sign for link in tied if link in interactions})
-        return [words.chain(link) for link in tied]
+    def tied_with(size: float) -> tuple[SignedLink, ...]:
+        tied = [link for link in sizes if math.isclose(sizes[link], size, rel_tol=1e-3)]  # influences are no better
+        return tuple(SignedLink(*link, interactions[link].sign if link in interactions else 0) for link in tied)
 
     greatest, least = peaks[next(iter(sizes))], min(sizes.values())
-    leading = tied_with(greatest.size)
-    findings = [
-        f"The most feedback passes through {joined(leading)}, with an influence of "
-        f"{number(greatest.size)} at {_at(scan, greatest.at)}."
-    ]
-    if len(leading) < len(sizes):
-        findings.append(
-            f"Of the links that give any, the least passes through {joined(tied_with(least))}, with an influence of at "
-            f"most about {number(least)} at the values scanned."
-        )
-    return findings
+    most = MostFeedback(tied_with(greatest.size), greatest.size, greatest.at)
+    return [most, LeastFeedback(tied_with(least), least)] if len(most.links) < len(sizes) else [most]
 
 
-def _doubts(scan: Scan) -> list[str]:
+def _doubts(scan: Scan) -> list[Unresolved | Problems]:
     record = record_of(scan)
     cycling = {cycle.value for cycle in record.cycles if cycle.reached}
     known = cycling | {found.value for found in _reached(scan)}
-    findings = []
+    findings: list[Unresolved | Problems] = []
     if unknown := sorted(set(scan.values.tolist()) - known):
-        values = joined([_value(scan, value) for value in unknown])
-        findings.append(f"At {_name(scan)} = {values}, the scan reached neither a stable steady state nor a cycle.")
+        findings.append(Unresolved(tuple(unknown)))
     # Where there is a cycle, the lack of a steady state is a problem only for a projection.
     if problems := [problem for problem in record.problems if scan.subnetwork or problem.value not in cycling]:
-        findings.append(f"The scan met {counted(len(problems), 'problem')}, which may leave gaps in these findings.")
+        findings.append(Problems(len(problems)))
     return findings

@@ -8,8 +8,7 @@ from morinet.dynamics.trajectory import Trajectory
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.couplings import Couplings
-from morinet.studies.explaining.cutting import Cut
-from morinet.studies.explaining.explanation import Explanation
+from morinet.studies.explaining.protocols import Cut, Explanation
 
 
 def signs_of(result: Memory | PathMemory | Explanation | Cut) -> Mapping[Link, int]:
