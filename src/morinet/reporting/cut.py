@@ -32,8 +32,8 @@ class Cut(Displayed):
     findings, limits, skipped : list of str
         Sentences on what changes, on how far that holds, and on the steps that were not taken.
     change : float
-        The greatest change of those species, as a share of the highest level that each has with the link, or that of
-        a swing or the period if it is greater. It is inf if the network no longer settles, or no longer cycles.
+        The greatest change of those species, as a fraction of the highest level that each has with the link, or that
+        of a swing or the period if it is greater. It is inf if the network no longer settles, or no longer cycles.
     periods : pair
         The period with the link and without it. Each is None where there is no cycle.
     stable_counts : pair of int, or None
@@ -73,8 +73,8 @@ class Cut(Displayed):
         Returns
         -------
         pandas.DataFrame
-            A row for each `species`, with its level `with` the link and `without` it, and its `change` as a share of
-            its highest level. A level is the steady one, or the mean over a cycle. In a transient, it is that at the
+            A row for each `species`, with its level `with` the link and `without` it, and its `change` as a fraction
+            of its highest level. A level is the steady one, or the mean over a cycle. In a transient, it is that at the
             time when the two runs differ most.
         """
         changes = [self._changes.get(key, np.nan) for key in self.network.species]
