@@ -17,7 +17,7 @@ Option = TypeVar("Option", bound=str)
 Item = TypeVar("Item")
 
 # The list of the innermost `record_warnings`. Python's own warning filters are shared between threads.
-COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
+_COLLECTED: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 # Unicode's controls, formatting marks, surrogates and line separators. A terminal obeys these instead of showing them.
 _CONTROL_CATEGORIES = {"Cc", "Cf", "Cs", "Zl", "Zp"}
@@ -104,7 +104,7 @@ class ModelWarning(UserWarning):
 def warn(message: str) -> None:
     """Issue a ModelWarning that points at the user's own line of code, or add it to those that are being recorded."""
     message = printable_lines(message)
-    collected = COLLECTED.get()
+    collected = _COLLECTED.get()
     if collected is not None:
         collected.append(message)
         return
@@ -121,11 +121,11 @@ def warn(message: str) -> None:
 def record_warnings() -> Iterator[list[str]]:
     """A list that gets the messages of the ModelWarnings that this thread issues inside, none of which is shown."""
     messages: list[str] = []
-    token = COLLECTED.set(messages)
+    token = _COLLECTED.set(messages)
     try:
         yield messages
     finally:
-        COLLECTED.reset(token)
+        _COLLECTED.reset(token)
 
 
 # Phrases for messages

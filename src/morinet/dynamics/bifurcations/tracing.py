@@ -83,7 +83,7 @@ def trace_diagram(
     if gaps:
         values = dict.fromkeys(f"{value:.4g}" for value in sorted(gaps))
         warn(
-            f"The steady states near {network.label(parameter)} = {listing(values, most=4)} could not be "
+            f"The steady states near {network.label(parameter)} = {listing(values, max_shown=4)} could not be "
             "followed to the end, so the diagram may have gaps. They are degenerate, or a rate law has a kink on the "
             "way."
         )

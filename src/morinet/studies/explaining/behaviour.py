@@ -20,10 +20,11 @@ from morinet.dynamics.steady.requirements import is_driven, require_dynamics
 from morinet.dynamics.steady.state import SteadyState, levels_of, with_origin
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError, Reason
+from morinet.errors import ModelError, Reason, record_warnings
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array, Mask
-from morinet.studies.explaining.schedule import Schedule, quietly, within
+from morinet.studies.explaining.limits import Skipped, Step
+from morinet.studies.explaining.schedule import Schedule, within
 
 Kind: TypeAlias = Literal["steady", "cycle", "transient"]
 # Why there is only a transient: the network reaches no steady state, or a trivial one, or the time ran out first.
@@ -113,7 +114,7 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
     system = System(network)
     require_dynamics(system)
     system.check_defined(system.start())
-    with doing("Finding what the model does"), quietly():
+    with doing("Finding what the model does"), record_warnings():
         fate = settled(network, _TO_SETTLE)
         final = None if fate.state is None else levels_of(fate.state, system.states)
         with time_limit(_TO_OUTLINE * time_left()):
@@ -121,9 +122,9 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
     if len(outline.times) == 1:
         raise _no_run(network)
     if fate.cause == "unknown":
-        schedule.skipped.append("The search for a steady state did not fit in the time budget.")
+        schedule.skipped.append(Skipped(Step("steady_state")))
     elif outline.ran_out_of_time:
-        schedule.skipped.append("Following the whole run did not fit in the time budget.")
+        schedule.skipped.append(Skipped(Step("outline")))
     since = 0.0
     if fate.state is None:
         fate = _with_cycle(system, fate, outline, schedule)
@@ -173,7 +174,7 @@ def _with_cycle(system: System, fate: Fate, outline: Transient, schedule: Schedu
         may_repeat = keeps_firing and equations.time_dependence is None
     if not may_repeat and fate.cause != "oscillation":
         return fate
-    cycle = schedule.step("Finding the cycle", _TO_CYCLE, partial(limit_cycle, system.network), heed=True)
+    cycle = schedule.step(Step("cycle"), _TO_CYCLE, partial(limit_cycle, system.network), keep_warnings=True)
     return fate if cycle is None else Fate(fate.end, cycle=cycle)
 
 
@@ -216,7 +217,7 @@ def _run(network: Network, outline: Transient, duration: float) -> Trajectory:
     onset = outline.onset if outline.onset < duration else 0.0
     shares = np.r_[np.linspace(0, 1, _EVEN_TIMES + 1), _EARLY_TIMES]
     times = np.unique(np.r_[np.linspace(0, onset, _EVEN_TIMES // 10), onset + (duration - onset) * shares])
-    with doing("Running the model"), quietly():
+    with doing("Running the model"), record_warnings():
         run = within(_TO_RUN, lambda: simulate(network, times, rtol=_RTOL))
     if isinstance(run, Trajectory):
         return run

@@ -7,7 +7,7 @@ from functools import partial
 from morinet._deadline import OutOfTime
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.trajectory import Trajectory
-from morinet.errors import ModelError
+from morinet.errors import ModelError, record_warnings
 from morinet.projection.along.function import path_term_of
 from morinet.projection.along.influence import LASTING
 from morinet.projection.along.memory import PathMemory
@@ -16,7 +16,7 @@ from morinet.projection.projector import Projector
 from morinet.studies.explaining.behaviour import Behaviour
 from morinet.studies.explaining.candidates import Candidate
 from morinet.studies.explaining.couplings import Couplings
-from morinet.studies.explaining.schedule import Failure, quietly, within
+from morinet.studies.explaining.schedule import Failure, within
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def reference_of(behaviour: Behaviour) -> SteadyState | Trajectory:
 def project(behaviour: Behaviour, subnetwork: Sequence[str]) -> Projected:
     """Project onto a subnetwork, at the steady state or along the path."""
     projector, reference = Projector(behaviour.network, subnetwork), reference_of(behaviour)
-    with quietly() as warnings:
+    with record_warnings() as warnings:
         if isinstance(reference, SteadyState):
             memory = projector.project(reference, order=1)
             return Projected(memory, warnings, not projection_of(memory).linear_memory_lasts)
