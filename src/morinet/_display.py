@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     import pandas
 
-_MOST_ROWS = 40  # about one screen. A result's DataFrame has them all
+_MAX_ROWS = 40  # about one screen. A result's DataFrame has them all
 _OWN_HEADINGS = "morinet_headings"  # where the `attrs` of a wide DataFrame list the headings that are no ids
 # A spreadsheet runs a cell that starts with one of these signs. Where it expects semicolons, a cell starts after each.
 _FORMULA_START = re.compile(r"(?:^|(?<=;))(?=\s*[-=+@－＝＋＠\t\r])")
@@ -92,7 +92,7 @@ class Summary:
         """The summary with those of some remarks that it does not have yet."""
         return replace(self, remarks=[*self.remarks, *(remark for remark in remarks if remark not in self.remarks)])
 
-    def text(self, most: int | None = _MOST_ROWS) -> str:
+    def text(self, most: int | None = _MAX_ROWS) -> str:
         """The summary for a terminal, with up to `most` rows. None shows them all."""
         rows, is_numeric, remarks = self._formatted(most)
         table = [list(map(cell, self.columns)), *rows] if rows else []
@@ -100,7 +100,7 @@ class Summary:
         lines = [f"  {_text_row(row, widths, is_numeric)}" for row in table]
         return "\n".join([cell(self.title), *lines, *remarks])
 
-    def html(self, most: int | None = _MOST_ROWS) -> str:
+    def html(self, most: int | None = _MAX_ROWS) -> str:
         """The summary for a notebook or a report, with up to `most` rows. None shows them all."""
         rows, is_numeric, remarks = self._formatted(most)
         styles = [_NUMBER_STYLE if is_number else _TEXT_STYLE for is_number in is_numeric]

@@ -98,7 +98,7 @@ def test_values_and_derivatives_do_not_depend_on_how_often_a_shape_recurs(copies
 def test_machine_code_agrees_with_the_interpreter_also_where_a_law_is_undefined(law):
     symbols, formulas = [X, Y], [parse(law) if isinstance(law, str) else law]
     points = np.array(list(itertools.product([-2.5, -1, 0, 1, 2, 1e200, np.inf, np.nan], repeat=2)))
-    native, interpreted = (lambdify(symbols, formulas, share=True, native=native) for native in (True, False))
+    native, interpreted = (lambdify(symbols, formulas, cse=True, native=native) for native in (True, False))
     assert (type(native) is not type(interpreted)) == (se.have_llvm and "max" not in str(law))
     np.testing.assert_allclose(native(points), interpreted(points), rtol=1e-14)
 

@@ -11,7 +11,7 @@ from support.networks import binding_network, odes
 import morinet as mn
 from morinet._display import summary_of
 from morinet.numerics.linear_systems.rounding import cancels, denoised_levels
-from morinet.projection.links.ranking import shown_influences
+from morinet.projection.links.ranking import rounded_influences
 
 
 def rows(result):
@@ -87,7 +87,7 @@ def test_a_switch_that_a_probe_flips_is_no_sign_of_noise():
 
 def test_a_tiny_influence_is_kept():
     influences = at_zero({"X": "Y + g * Z - X", "Y": "X / 2 - Y", "Z": "X - Z"}, ["X"], g=1e-30).influence()
-    assert shown_influences(influences)["Z", "X"] == pytest.approx(2e-30, rel=1e-3, abs=0)
+    assert rounded_influences(influences)["Z", "X"] == pytest.approx(2e-30, rel=1e-3, abs=0)
 
 
 def test_noise_in_published_models(biomodel):
@@ -103,7 +103,7 @@ def test_a_stiff_model_keeps_a_small_influence_that_other_rounding_errors_do_not
     net = biomodel(85)
     net = net.with_parameters({key: value * factor for key, value in net.parameters.items() if value % 1})
     influences = mn.Projector(net, ["species_11", "species_10"]).project(order=1).influence()
-    assert shown_influences(influences)["species_2", "species_14"] == pytest.approx(5.15e-9, rel=1e-2, abs=0)
+    assert rounded_influences(influences)["species_2", "species_14"] == pytest.approx(5.15e-9, rel=1e-2, abs=0)
 
 
 def test_an_influence_that_is_noise_shows_as_zero_also_in_a_scan(biomodel):
@@ -111,7 +111,7 @@ def test_an_influence_that_is_noise_shows_as_zero_also_in_a_scan(biomodel):
     subnetwork = ["CycE", "CycA"]
     influences = pickle.loads(pickle.dumps(mn.Projector(net, subnetwork).project(order=1).influence()))
     assert 0 < influences["Emi1", "Cdh1"] < 1e-15
-    assert shown_influences(influences)["Emi1", "Cdh1"] == 0
+    assert rounded_influences(influences)["Emi1", "Cdh1"] == 0
     parameter, value = next(iter(net.parameters.items()))
     scan = mn.scan(net, parameter, [value], subnetwork, order=1, all_states=False)
     assert not re.search(r"Emi1 → Cdh1 +\S+e-", summary_of(scan).text(None))

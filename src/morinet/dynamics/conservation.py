@@ -17,7 +17,7 @@ from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.elimination import Vector, null_space
 from morinet.numerics.linear_algebra.invariants import Laws
-from morinet.numerics.linear_algebra.solvers import DENSE
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE
 
 
 class _Use(NamedTuple):
@@ -37,7 +37,7 @@ class Structure:
     """The stoichiometry of a model's distinct rate terms, for any values of its parameters.
 
     Models written as one rate rule or one reaction for each species hide their laws from the
-    reaction stoichiometry. Splitting those rates into terms shows which terms cancel. Up to DENSE
+    reaction stoichiometry. Splitting those rates into terms shows which terms cancel. Up to MAX_DENSE_SIZE
     species, the terms are also brought to a normal form, so that their spelling does not matter.
     """
 
@@ -49,7 +49,7 @@ class Structure:
 
         fluxes, _, _ = equations.system
         uses, split_off = _split_into_terms(equations)
-        to_normalise = _may_recur(split_off, fluxes) if self._size <= DENSE else set()
+        to_normalise = _may_recur(split_off, fluxes) if self._size <= MAX_DENSE_SIZE else set()
         self._uses: dict[Hashable, list[_Use]] = {}  # by term: a formula, or a monomial of the normal form
         for term, places in uses.items():
             parts = self._normal_form.of(term) if term in to_normalise else {term: 1.0}

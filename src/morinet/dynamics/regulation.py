@@ -16,7 +16,7 @@ import symengine as se
 from morinet._types import Link
 from morinet.model.definition import Definition
 from morinet.model.expressions import Expr, names, substitute
-from morinet.model.laws.probing import STATES, any_levels, draws, evaluate_on_arrays
+from morinet.model.laws.probing import PROBE_COUNT, any_levels, draws, evaluate_on_arrays
 from morinet.model.laws.splitting import RateLaws
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction
@@ -191,7 +191,7 @@ class _Sampler:
         if level > 0:
             low, high = -1.5, 1.0  # decades around its initial level
             return level * 10 ** (low + (high - low) * draws(key, samples))
-        return any_levels(key)[:: STATES // samples]
+        return any_levels(key)[:: PROBE_COUNT // samples]
 
     def _any_levels(self, key: str) -> Array | float:
         return any_levels(key) if self._varies(key) else self._definition.values[key]
@@ -206,7 +206,7 @@ def _responses(formula: Expr, regulators: list[str], levels: Callable[[str], Arr
         factors[row] = 1.1  # enough to beat rounding, too little to step over a peak
         columns[key] = factors * columns[key]
     # The magnitude of a nested product repeats each factor at every level.
-    values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns, share=True)
+    values, sizes = evaluate_on_arrays([formula, magnitude(formula)], columns, cse=True)
     with np.errstate(invalid="ignore", over="ignore"):
         return {
             key: _Response(values[row] - values[0], ROUNDING * (sizes[row] + sizes[0]))

@@ -21,7 +21,7 @@ from morinet.numerics.linear_algebra.scales import safe_levels
 Engine: TypeAlias = Literal["scipy", "tellurium"]
 
 
-LEAST_SCALE = 1e-100  # of any species, so that a solver's weights, and their squares, stay within the range of floats
+MIN_SCALE = 1e-100  # of any species, so that a solver's weights, and their squares, stay within the range of floats
 OVERSHOOT_OF_PEAK = 1e-6  # a solver can take a level below zero by this fraction of its peak
 
 
@@ -122,7 +122,7 @@ def simulate(
     own_scale = np.where(x != 0, np.abs(x), np.abs(solution.values).max(axis=0))
     is_far_below = (own_scale > 0) & (own_scale < 1e-5 * scale) & ~system.is_discrete
     if is_far_below.any():
-        finer_scale = np.where(is_far_below, np.maximum(own_scale, LEAST_SCALE), scale)
+        finer_scale = np.where(is_far_below, np.maximum(own_scale, MIN_SCALE), scale)
         with contextlib.suppress(ModelError):
             # The budget has a floor, since the first run may have taken almost no work.
             solution = solve(finer_scale, budget=10 * solution.work + 3e4)

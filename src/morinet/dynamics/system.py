@@ -21,7 +21,7 @@ from morinet.model.nodes import DNAConformation
 from morinet.numerics.arrays import Array, Indices, Mask, Matrix
 from morinet.numerics.integration.discontinuities import Switch, find_switches
 from morinet.numerics.linear_algebra.invariants import Laws
-from morinet.numerics.linear_algebra.solvers import DENSE, magnitudes
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE, magnitudes
 
 
 class Derivatives(NamedTuple):
@@ -34,8 +34,8 @@ class Derivatives(NamedTuple):
 class System:
     """`x′ = f(x, t) = N v(x, t)`, at one network's parameter values. It is cheap to make.
 
-    Square matrices are arrays up to DENSE states, and sparse above that. All evaluations go through one buffer,
-    so threads must not share a System.
+    Square matrices are arrays up to MAX_DENSE_SIZE states, and sparse above that. All evaluations go through one
+    buffer, so threads must not share a System.
 
     Attributes
     ----------
@@ -259,7 +259,7 @@ class System:
     def matrix(self, entries: Array) -> Matrix:
         """The matrix that has these entries at the positions of those of J."""
         rows, columns = self.symbolic.first.positions.T
-        if self.size > DENSE:
+        if self.size > MAX_DENSE_SIZE:
             return sp.csr_array((entries, (rows, columns)), shape=(self.size, self.size))
         result = np.zeros((self.size, self.size))
         result[rows, columns] = entries

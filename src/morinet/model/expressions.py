@@ -207,19 +207,19 @@ def evaluate(expr: Expr, values: Mapping[str, float]) -> float:
     return float(result[0])
 
 
-def lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], share: bool = False, native: bool = False) -> Lambdified:
+def lambdify(symbols: Sequence[Expr], exprs: Sequence[Expr], cse: bool = False, native: bool = False) -> Lambdified:
     """Compile expressions. One that has no real value gives nan.
 
     symengine needs at least one symbol, so with none the result still reads one value, and ignores it.
-    With `share`, common parts are evaluated once.
+    With `cse`, common subexpressions are evaluated once.
     With `native`, they become machine code if they can, which takes milliseconds and runs tens of times faster.
     """
-    arguments = (_without_clashes(symbols, exprs) if share else symbols) or [se.Symbol(TIME)]
+    arguments = (_without_clashes(symbols, exprs) if cse else symbols) or [se.Symbol(TIME)]
     if native and se.have_llvm and _suits_machine_code(exprs):
-        return se.Lambdify(arguments, exprs, backend="llvm", real=True, cse=share, opt_level=0)
+        return se.Lambdify(arguments, exprs, backend="llvm", real=True, cse=cse, opt_level=0)
 
     def build(items: Sequence[Expr]) -> Lambdified:
-        return se.Lambdify(arguments, items, backend="lambda", real=True, cse=share)
+        return se.Lambdify(arguments, items, backend="lambda", real=True, cse=cse)
 
     def computable(expr: Expr) -> Expr:
         try:

@@ -85,7 +85,7 @@ class Tree:
         return values
 
 
-class Curvature:
+class SecondDerivatives:
     """The second derivatives of the roots of a Tree.
 
     Parameters

@@ -27,7 +27,7 @@ from morinet.plot.style import INK, SOLID
 from morinet.plot.text import shortened
 
 # In one drawing. More cannot be read, and the number of conformations grows exponentially with a gene's sites.
-MOST_CONFORMATIONS = 200
+MAX_CONFORMATIONS = 200
 _MAX_GENES = 12
 
 # A conformation is a strip of DNA, with a row of molecules on it.
@@ -102,7 +102,7 @@ def expanded(network: Network, genes: Iterable[str] | None = None, *, ax: Axes |
     shown = _those_that_fit(wanted)
     if not shown:
         raise ModelError(
-            f"{network.name} has no promoter with at most {MOST_CONFORMATIONS} conformations. Draw the regulatory view."
+            f"{network.name} has no promoter with at most {MAX_CONFORMATIONS} conformations. Draw the regulatory view."
         )
 
     canvas = Canvas()
@@ -135,7 +135,7 @@ def _look_up(network: Network, names: Iterable[str]) -> list[Gene]:
 
 def _those_that_fit(genes: list[Gene]) -> list[Gene]:
     shown: list[Gene] = []
-    room = MOST_CONFORMATIONS
+    room = MAX_CONFORMATIONS
     for gene in genes:
         if len(shown) < _MAX_GENES and gene.conformation_count <= room:
             shown.append(gene)

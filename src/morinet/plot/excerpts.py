@@ -17,7 +17,7 @@ from morinet.model.loops import Loops
 from morinet.model.network import Network
 from morinet.plot.species import name_of
 
-MOST_WHOLE = 150  # species. A larger network is drawn whole only on request
+MAX_WHOLE = 150  # species. A larger network is drawn whole only on request
 _MAX_LINKS = 3000  # and so is one with more links, which would take a minute and hide each other
 _DEFAULT_SIZE = 24  # species. So many can be read at a glance
 _MAX_DRAWN = 500  # species. More take minutes, and fill a wall
@@ -45,24 +45,24 @@ def excerpt(
     species = network.species
     named = list(dict.fromkeys(focus + subnetwork))
     check_size(size, len(named), len(species))
-    usual = min(max(_DEFAULT_SIZE, 2 * len(named)), MOST_WHOLE)
+    usual = min(max(_DEFAULT_SIZE, 2 * len(named)), MAX_WHOLE)
     is_too_dense = len(links) > _MAX_LINKS
-    if len(species) <= (size or (usual if focus or is_too_dense else MOST_WHOLE)):
+    if len(species) <= (size or (usual if focus or is_too_dense else MAX_WHOLE)):
         return Excerpt(species, focus or subnetwork, [])
-    if size is None and len(named) > MOST_WHOLE:
-        shown = f"Only the first {MOST_WHOLE} of the {len(named):,} species that you named are drawn."
-        return Excerpt(named[:MOST_WHOLE], focus, [shown])
+    if size is None and len(named) > MAX_WHOLE:
+        shown = f"Only the first {MAX_WHOLE} of the {len(named):,} species that you named are drawn."
+        return Excerpt(named[:MAX_WHOLE], focus, [shown])
 
     graph: nx.DiGraph[str] = nx.DiGraph()
     graph.add_nodes_from(species)
     graph.add_edges_from([link for link in links if link[0] in graph and link[0] != link[1]])
     centre, reasons = (focus or subnetwork, []) if named else _default_focus(network, graph)
     start = named or centre
-    if is_too_dense and len(species) <= MOST_WHOLE and not (size or focus):
+    if is_too_dense and len(species) <= MAX_WHOLE and not (size or focus):
         reasons.append(f"The whole network has {len(links):,} links, which are too many to follow.")
 
     # The last influential loop may overrun the usual size, since it would tell less in part.
-    keys = _with_loops(start, _influential_loops(graph, centre, sizes), size or usual, size or MOST_WHOLE)
+    keys = _with_loops(start, _influential_loops(graph, centre, sizes), size or usual, size or MAX_WHOLE)
     counts = {"on the loops whose links matter most": len(keys) - len(start)}
     if sizes and len(keys) < (size or usual):
         reasons.append("By the ranking of links, there is no further loop, or the next one is too long to fit.")

@@ -14,7 +14,7 @@ from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.rounding import denoised_levels
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import legend_entry
-from morinet.plot.panels import LINE, Stack, add_bars, has_bars, link_name, text_height
+from morinet.plot.panels import MAX_LINE_LENGTH, Stack, add_bars, has_bars, link_name, text_height
 from morinet.plot.scales import show_each
 from morinet.plot.species import colour_of, label_of
 from morinet.plot.style import (
@@ -144,7 +144,7 @@ def _add_levels(stack: Stack, network: Network, findings: _Findings, signs: Mapp
 
 
 def _add_legend(stack: Stack, cuts: Sequence[str]) -> None:
-    labels = ["whole model", *(wrapped(label, LINE) for label in cuts)]
+    labels = ["whole model", *(wrapped(label, MAX_LINE_LENGTH) for label in cuts)]
     lines = [legend_entry("", INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA).line]
     lines += [legend_entry("", INK, nth_dashes(number)).line for number in range(1, len(labels))]
     spacing = {"borderpad": 0, "borderaxespad": 0, "labelspacing": 0.3, "handlelength": 2.4}

@@ -27,7 +27,7 @@ from morinet.plot.drawing.nodes import (
     with_room_for,
 )
 from morinet.plot.drawing.routing import MUTUAL_BEND, Router
-from morinet.plot.excerpts import HOW_TO_CHANGE, MOST_WHOLE, excerpt
+from morinet.plot.excerpts import HOW_TO_CHANGE, MAX_WHOLE, excerpt
 from morinet.plot.species import colour_of, name_of
 from morinet.plot.style import DOTTED, GREY, INK, LINK_WIDTH
 from morinet.projection.along.memory import PathMemory
@@ -215,7 +215,7 @@ def _inputs(net: Network, links: Iterable[Link], drawn: list[str], centre: list[
     from_inputs = [(regulator, target) for regulator, target in links if regulator not in species]
     total = len({regulator for regulator, _ in from_inputs})
     inputs = list(dict.fromkeys(regulator for regulator, target in from_inputs if target in targets))
-    inputs = inputs[: MOST_WHOLE if is_whole else len(drawn)]
+    inputs = inputs[: MAX_WHOLE if is_whole else len(drawn)]
     if len(inputs) == total:
         return inputs, []
     return inputs, [f"The drawing leaves out {counted(total - len(inputs), 'input')}."]

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from morinet.model.network import Network
 from morinet.plot.charts import zero_line
-from morinet.plot.panels import LINE, Stack, add_bars
+from morinet.plot.panels import MAX_LINE_LENGTH, Stack, add_bars
 from morinet.plot.rounding import RoundedMemory
 from morinet.plot.species import label_of, species_styles
 from morinet.plot.style import CURVE_WIDTH, INK, REFERENCE_ALPHA, REFERENCE_WIDTH, SMALL_FONT_SIZE
@@ -29,7 +29,7 @@ def leading_functions(memory: Memory | PathMemory) -> list[MemoryFunction | Path
         rounded = RoundedMemory(memory)
         pairs = [pair for pair in pairs if rounded.function(*pair).timescale]
     else:
-        pairs = [pair for pair in pairs if path_term_of(memory.function(*pair)).shown.peak]
+        pairs = [pair for pair in pairs if path_term_of(memory.function(*pair)).rounded.peak]
     if len(pairs) > _MAX_FUNCTIONS:
         pairs = [(source, target) for source, target in pairs if source == target] or pairs
     return [memory.function(*pair) for pair in pairs[:_MAX_FUNCTIONS]]
@@ -63,7 +63,7 @@ def _add_function(stack: Stack, network: Network, function: MemoryFunction | Pat
     chart.plot(lags, total, color=INK, linewidth=REFERENCE_WIDTH, alpha=REFERENCE_ALPHA)
     channels = function.channels()
     for style in species_styles(network, leading[:2]):
-        label = wrapped(f"via {style.label}", LINE)
+        label = wrapped(f"via {style.label}", MAX_LINE_LENGTH)
         values = channels[style.id](lags)
         chart.plot(lags, values, color=style.colour, linestyle=style.dashes, linewidth=CURVE_WIDTH, label=label)
     if leading:

@@ -17,9 +17,9 @@ from morinet.plot.species import colour_of, label_of
 from morinet.plot.style import FIGURE_WIDTH, LABEL_FONT_SIZE, SMALL_FONT_SIZE
 from morinet.plot.text import wrapped
 from morinet.projection.along.influence import PathInfluences
-from morinet.projection.links.ranking import Influences, shown_influences
+from morinet.projection.links.ranking import Influences, rounded_influences
 
-LINE = 52  # characters
+MAX_LINE_LENGTH = 52  # characters
 _BAR_HEIGHT = 0.1
 _BAR_GAP = 0.06
 
@@ -48,7 +48,7 @@ class Stack:
 
     def add_titled(self, title: str, ylabel: str) -> Axes:
         """A chart for curves. The title must be safe for matplotlib."""
-        title = wrapped(title, LINE)
+        title = wrapped(title, MAX_LINE_LENGTH)
         self.skip(text_height([title]))
         chart = self.add(height=0.75)
         chart.set_title(title, loc="left", fontsize=LABEL_FONT_SIZE, fontweight="bold", pad=4)
@@ -93,7 +93,7 @@ def link_name(network: Network, link: Link, signs: Mapping[Link, int]) -> str:
 
 def has_bars(influences: Influences) -> bool:
     """Whether any link has an influence."""
-    return any(shown_influences(influences).values())
+    return any(rounded_influences(influences).values())
 
 
 def add_bars(
@@ -102,14 +102,16 @@ def add_bars(
     """Add a chart of the `most` leading links, and of those that were `cut`, unless no link has an influence."""
     if not has_bars(influences):
         return
-    network, ranked = influences.network, shown_influences(influences)
+    network, ranked = influences.network, rounded_influences(influences)
     leading = [link for link, size in ranked.items() if size][:most]
     sizes = {link: size for link, size in ranked.items() if link in leading or link in cut}
     labels = []
     for link, size in sizes.items():
         rounded = float(f"{size:.2g}")  # so that 120 is not written as 1.2e+02
         value = "unbounded" if link in influences.unbounded else f"{rounded:g}"
-        labels.append(wrapped(f"{link_name(network, link, signs)}: {value}{' (cut)' if link in cut else ''}", LINE))
+        labels.append(
+            wrapped(f"{link_name(network, link, signs)}: {value}{' (cut)' if link in cut else ''}", MAX_LINE_LENGTH)
+        )
 
     chart = stack.add(text_height(labels) + len(labels) * (_BAR_HEIGHT + _BAR_GAP))
     depth = 0.0  # the y axis counts inches from the top

@@ -3,11 +3,11 @@
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory, projection_of
 from morinet.projection.numbering import Source
-from morinet.projection.rounding import Shown
+from morinet.projection.rounding import Rounding
 
 
 class _RoundedFunction(MemoryFunction):
-    def __init__(self, function: MemoryFunction, shown: Shown) -> None:
+    def __init__(self, function: MemoryFunction, shown: Rounding) -> None:
         super().__init__(term_of(function))
         self._sizes = shown.sizes(term_of(function))
 
@@ -25,7 +25,7 @@ class RoundedMemory(Memory):
 
     def __init__(self, memory: Memory) -> None:
         super().__init__(projection_of(memory))
-        self._shown = Shown(projection_of(memory))
+        self._shown = Rounding(projection_of(memory))
 
     def rate(self, source: Source, target: str) -> float:
         term = term_of(super().function(source, target))

@@ -13,7 +13,7 @@ from morinet.errors import ModelError, choose
 from morinet.numerics.arrays import Array, Numbers
 from morinet.projection.numbering import Source
 from morinet.projection.protocol import MemoryFunctionBase, as_lags
-from morinet.projection.rounding import Shown
+from morinet.projection.rounding import Rounding
 from morinet.projection.term import ChannelKind, Term
 
 if TYPE_CHECKING:
@@ -221,7 +221,7 @@ class MemoryFunction(MemoryFunctionBase[Term]):
         return self._frame(times, self(times), channels, names)
 
     def _summary(self) -> Summary:
-        rows = self._rows(Shown(self._term.projection).sizes)
+        rows = self._rows(Rounding(self._term.projection).sizes)
         return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)
 
 

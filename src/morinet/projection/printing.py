@@ -10,7 +10,7 @@ from morinet.numerics.arrays import Array
 from morinet.projection.numbering import Numbering
 from morinet.projection.observables import Observable
 from morinet.projection.projection import Projection
-from morinet.projection.rounding import Shown, Sizes, denoised_sum
+from morinet.projection.rounding import Rounding, Sizes, denoised_sum
 from morinet.projection.term import Term, whole_terms
 
 _Row: TypeAlias = tuple[object, ...]
@@ -33,7 +33,7 @@ def summary(projection: Projection) -> Summary:
     splits_all = projection.order == 1 or projection.kernels[1].is_exact
     has_plateau = False
     rows: list[_Row] = []
-    rounding = Shown(projection)
+    rounding = Rounding(projection)
     for term in whole_terms(projection).values():
         rate, sizes = rounding.rate(term.source, term.target), rounding.sizes(term)
         if not sizes.timescale:  # the function is zero
@@ -89,7 +89,7 @@ def text_equations(projection: Projection) -> str:
         return f"{factors[0]}²" if _is_square(source) else " ".join(factors)
 
     equations, levels, legend = [], [], []
-    rounding = Shown(projection)
+    rounding = Rounding(projection)
     for target, terms in enumerate(_memory_terms(projection, rounding)):
         rates = rounding.rates[target]
         parts = _rate_parts(projection, rates, lambda size, source: f"{size:.4g} {product(source)}")
@@ -114,7 +114,7 @@ def latex_equations(projection: Projection) -> str:
         return f"{factors[0]}^2" if _is_square(source) else r"\,".join(factors)
 
     equations, levels = [], []
-    rounding = Shown(projection)
+    rounding = Rounding(projection)
     for target, terms in enumerate(_memory_terms(projection, rounding)):
         parts = _rate_parts(
             projection, rounding.rates[target], lambda size, source: rf"{_latex_number(size)}\,{product(source)}"
@@ -128,7 +128,7 @@ def latex_equations(projection: Projection) -> str:
     return "\\begin{aligned}\n" + " \\\\\n".join(equations + levels) + "\n\\end{aligned}"
 
 
-def _memory_terms(projection: Projection, rounding: Shown) -> list[list[Term]]:
+def _memory_terms(projection: Projection, rounding: Rounding) -> list[list[Term]]:
     """For each target, the memory terms that are not zero."""
     terms = [term for term in whole_terms(projection).values() if rounding.sizes(term).timescale]
     return [[term for term in terms if term.target == i] for i in range(projection.blocks.subnetwork_size)]

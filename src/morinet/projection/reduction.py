@@ -17,7 +17,7 @@ from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Protein, Quantity, claim_id, rate_rule
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.exponential import MatrixExponential
-from morinet.numerics.linear_algebra.scales import ladder
+from morinet.numerics.linear_algebra.scales import geometric_grid
 from morinet.numerics.linear_algebra.solvers import Solvers, rescaled, shifted
 from morinet.numerics.linear_systems.balanced_truncation import truncations
 from morinet.numerics.linear_systems.state_space import StateSpace
@@ -177,7 +177,7 @@ def _kick_response_error(blocks: Blocks, loop: StateSpace, weights: Array) -> fl
     slowest = max(1 / exponential.horizon, 3 * exponential.growth)  # well above the growth of an unstable network
     solvers = Solvers(CHECK_RTOL)
     error = 0.0
-    for z in ladder(slowest, max(exponential.fastest, slowest), ratio=5).tolist():
+    for z in geometric_grid(slowest, max(exponential.fastest, slowest), ratio=5).tolist():
         responses = solvers.of(shifted(jacobian, z)).solve(np.eye(blocks.size, n_s))
         exact = responses[:n_s] * levels[:n_s, None] / levels[:n_s]
         error = max(error, np.e * z * np.abs((loop.transform(z)[:, :n_s] - exact) * weights).max())

@@ -27,7 +27,7 @@ class Sizes(NamedTuple):
     timescale: float
 
 
-class Shown:
+class Rounding:
     """The rate terms and the memory terms of one Projection."""
 
     def __init__(self, projection: Projection) -> None:

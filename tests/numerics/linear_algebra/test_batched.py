@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from morinet.numerics.linear_algebra.batched import Resolvents, portions, solve_each
+from morinet.numerics.linear_algebra.batched import Resolvents, chunks, solve_each
 from morinet.numerics.linear_algebra.graphs import on_paths, strong_components
 from morinet.numerics.linear_algebra.scales import rate_range, rate_ranges
 from morinet.numerics.linear_algebra.spectra import eigenvalues
@@ -16,7 +16,7 @@ def test_a_singular_matrix_spoils_only_its_own_solution():
 
 @pytest.mark.parametrize("numbers", [0, 1, 700_000, 10**8])
 def test_portions_hold_each_problem_once(numbers):
-    assert [i for part in portions(7, numbers) for i in range(7)[part]] == list(range(7))
+    assert [i for part in chunks(7, numbers) for i in range(7)[part]] == list(range(7))
 
 
 @pytest.mark.parametrize(("size", "form"), [(1, np.array), (24, np.array), (25, np.array), (25, sp.csr_array)])

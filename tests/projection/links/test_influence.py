@@ -63,7 +63,7 @@ def test_narrow_resonances_are_found(seed, margin):
 
 
 def test_sparse_and_iterative_solves_follow_the_definition(monkeypatch):
-    monkeypatch.setattr(solvers, "DENSE", 10)
+    monkeypatch.setattr(solvers, "MAX_DENSE_SIZE", 10)
     for net, subnetwork in ((random_network(40, decades=3), SUBNETWORK), (binding_network(1, 8, 12), ["p0", "c3"])):
         assert_follows_the_definition(mn.Projector(net, subnetwork).project(order=1))
 

@@ -23,7 +23,7 @@ from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.forcing import check_period, exact_period, pass_inputs, period_of_inputs, period_of_run
 from morinet.dynamics.cycles.periods import MAX_MULTIPLES
 from morinet.dynamics.cycles.shooting import NotFree, Oscillation, orbit_near
-from morinet.dynamics.paths.path import FEWEST_STEPS, exact
+from morinet.dynamics.paths.path import MIN_STEPS, exact
 from morinet.dynamics.simulation import explain_stall
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.system import System
@@ -31,7 +31,7 @@ from morinet.errors import ModelError
 from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Exhausted, Stalled
 from morinet.numerics.linear_algebra.scales import safe_levels
-from morinet.numerics.linear_algebra.solvers import DENSE, dense, is_sparse
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE, dense, is_sparse
 
 _ALONG_A_RUN = "For its memory along a run, use simulate and Projector.project_along, or --until."
 _AT_THE_STATE = f"For the memory there, use Projector.project. {_ALONG_A_RUN}"
@@ -167,7 +167,7 @@ class _Search:
         run, has_events = self._run, bool(self._system.definition.events)
         self._period = period
         # It begins just after a period does, so that whatever switches at that instant is over.
-        run.course.advance([period * (math.ceil(run.course.time / period) + 1e-9)], period / FEWEST_STEPS)
+        run.course.advance([period * (math.ceil(run.course.time / period) + 1e-9)], period / MIN_STEPS)
         if not has_events:
             check_period(run.course, period)
         count = 4
@@ -199,7 +199,7 @@ class _Search:
         times = before.time + length * np.arange(samples + 1) / samples
         run.course = before.copy()
         try:
-            window = run.extend(times, length / max(samples, FEWEST_STEPS) if can_pulse else math.inf)
+            window = run.extend(times, length / max(samples, MIN_STEPS) if can_pulse else math.inf)
         except ModelError:
             run.course = before
             raise
@@ -209,10 +209,11 @@ class _Search:
     def _closed(self, returns: list[_Return]) -> Attractor | None:
         """The first cycle that shooting finds from some returns in the last window."""
         run, window = self._run, self._run.latest
-        if returns and self._system.size > DENSE:
+        if returns and self._system.size > MAX_DENSE_SIZE:
             raise ModelError(
                 f"{self._system.network.name} oscillates with a period of about {returns[-1].period:.4g}, but a cycle "
-                f"is polished only for up to {DENSE} species. Project along a run from simulate, which has no limit."
+                f"is polished only for up to {MAX_DENSE_SIZE} species. Project along a run from simulate, which has "
+                "no limit."
             )
         for time, period in returns:
             work = self._work * period / window.duration
@@ -220,7 +221,7 @@ class _Search:
                 continue
             self._shooting_budget -= work
             course = exact(run.course, window.scale)
-            course.advance([max(time, course.time)], period / FEWEST_STEPS)
+            course.advance([max(time, course.time)], period / MIN_STEPS)
             frequency = window.periods / window.duration
             oscillation = Oscillation(window.scale, window.amplitude, frequency, is_forced=self._period is not None)
             if (orbit := orbit_near(course, period, oscillation)) is not None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from morinet.dynamics.attractors.attractor import Attractor
 from morinet.dynamics.attractors.run import MIN_AMPLITUDE, WINDOW_GROWTH, Run, Window, time_range
-from morinet.dynamics.simulation import LEAST_SCALE, OVERSHOOT_OF_PEAK, explain_stall
+from morinet.dynamics.simulation import MIN_SCALE, OVERSHOOT_OF_PEAK, explain_stall
 from morinet.dynamics.steady import advice
 from morinet.dynamics.steady.polishing import polish
 from morinet.dynamics.steady.requirements import require_autonomous
@@ -22,7 +22,7 @@ from morinet.errors import Reason, SteadyStateError, listing
 from morinet.numerics.arrays import TINY, Array, Mask
 from morinet.numerics.integration import Exhausted, Integrator, Stalled
 from morinet.numerics.linear_algebra.scales import safe_levels, typical_levels
-from morinet.numerics.linear_algebra.solvers import DENSE
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE
 from morinet.numerics.linear_algebra.spectra import Spectrum
 
 
@@ -39,7 +39,7 @@ class SolverOptions:
 # is cheap, with this budget for each window. The other two budgets are for the whole run.
 FINE = SolverOptions(rtol=1e-8, atol=1e-17, budget=5e4)
 _COARSE = SolverOptions(rtol=1e-8, atol=1e-13, budget=5e5)
-_LARGE = SolverOptions(rtol=1e-7, atol=1e-10, budget=3e4)  # above DENSE species, where an evaluation costs far more
+_LARGE = SolverOptions(rtol=1e-7, atol=1e-10, budget=3e4)  # for a sparse system, whose evaluations cost far more
 
 SAMPLES = 41  # times in a window, which are enough to see whether levels rest, drift or oscillate
 _POLISH_REACH = 1e-5  # polishing may move a level by this fraction of its scale, and so cannot jump to another state
@@ -86,7 +86,7 @@ class _AutonomousRun(Run):
         if peaks is not None:
             self.peaks = np.maximum(self.peaks, peaks)
         self._warm_start = warm_start
-        self._is_large = system.size > DENSE
+        self._is_large = system.size > MAX_DENSE_SIZE
         self._is_fine = not self._is_large
         self._options = _LARGE if self._is_large else _COARSE  # for when it is not followed finely
         self._integrator = Integrator(
@@ -141,7 +141,7 @@ class _AutonomousRun(Run):
         is_unresolved = (self.peaks == 0) & (reached > 0) & (reached < 1e-12 * scale)
         if not is_unresolved.any():
             return values
-        own_scale = np.where(is_unresolved, np.maximum(reached, LEAST_SCALE), scale)
+        own_scale = np.where(is_unresolved, np.maximum(reached, MIN_SCALE), scale)
         return integrator.run(x, times - self.time, FINE.rtol, FINE.atol * own_scale)
 
     def _warm_values(self, x: Array, times: Array) -> Array | None:

@@ -20,7 +20,7 @@ from morinet.dynamics.course import Course
 from morinet.dynamics.inputs.final import final_definition, timetable_at
 from morinet.dynamics.inputs.tail import Tail
 from morinet.dynamics.inputs.triggers import Triggers
-from morinet.dynamics.simulation import LEAST_SCALE, OVERSHOOT_OF_PEAK, explain_stall
+from morinet.dynamics.simulation import MIN_SCALE, OVERSHOOT_OF_PEAK, explain_stall
 from morinet.dynamics.steady import advice
 from morinet.dynamics.steady.state import levels_of
 from morinet.dynamics.system import System
@@ -67,7 +67,7 @@ def follow_stimuli(system: System, start: Array) -> Attractor:
     end = run.finish()
     is_far_below = (run.peaks > 0) & (run.peaks < 1e-5 * scale) & ~system.is_discrete
     if is_far_below.any():  # such a level calls for a second, finer run
-        finer_scale = np.where(is_far_below, np.maximum(run.peaks, LEAST_SCALE), scale)
+        finer_scale = np.where(is_far_below, np.maximum(run.peaks, MIN_SCALE), scale)
         with contextlib.suppress(Unfollowed):  # it was only chasing rounding errors
             return _StimulatedRun(system, start, finer_scale).finish()
     return end

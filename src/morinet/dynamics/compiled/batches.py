@@ -52,11 +52,11 @@ class Batch:
 
     @cached_property
     def _for_one(self) -> Callable[[Array, Array], None]:
-        return lambdify(self._symbols, self._formulas, share=not self._is_seldom_used).unsafe_real
+        return lambdify(self._symbols, self._formulas, cse=not self._is_seldom_used).unsafe_real
 
     @cached_property
     def _for_many(self) -> Lambdified:
-        return lambdify(self._symbols, self._formulas, share=True, native=True)
+        return lambdify(self._symbols, self._formulas, cse=True, native=True)
 
 
 def joined(batches: Iterable[Batch]) -> Function:

@@ -17,7 +17,7 @@ from morinet.dynamics.compiled.shapes import Group, group_by_shape
 from morinet.model.calculus import Differentiable, may_switch
 from morinet.model.expressions import Expr
 from morinet.numerics.arrays import Array, Indices
-from morinet.numerics.chain_rule import Curvature, Tree
+from morinet.numerics.chain_rule import SecondDerivatives, Tree
 
 
 class SparseDerivatives(NamedTuple):
@@ -104,7 +104,7 @@ class Fluxes:
         bends = self._local_derivatives(2)
         if not self._piece_stages:
             return SparseDerivatives(self._by_law(bends.places), bends.values)
-        curvature = Curvature(self._tree, bends.places)
+        curvature = SecondDerivatives(self._tree, bends.places)
 
         def values(given: Array) -> Array:
             extended = self._extended(given)

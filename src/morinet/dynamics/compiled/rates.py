@@ -47,7 +47,7 @@ class WholeRates:
         formulas = [se.Add(ZERO, *parts) for parts in [*terms, whole]]
         self.inputs = np.array([index[key] for key in keys])
         self._size = index[TIME]
-        self._compiled = lambdify([se.Symbol(key) for key in keys], formulas, share=True, native=True)
+        self._compiled = lambdify([se.Symbol(key) for key in keys], formulas, cse=True, native=True)
         self.write = self._compiled.unsafe_real
 
     def for_stack(self, values: Array) -> Callable[[Array], Array]:

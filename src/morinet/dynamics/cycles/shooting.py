@@ -14,7 +14,7 @@ import numpy as np
 from morinet.dynamics.course import Course
 from morinet.dynamics.cycles.floquet import Floquet, must_return
 from morinet.dynamics.cycles.forcing import can_be_driven
-from morinet.dynamics.paths.path import FEWEST_STEPS, Path, kick_error, linearise, run_through
+from morinet.dynamics.paths.path import MIN_STEPS, Path, kick_error, linearise, run_through
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, ComplexArray
 from morinet.numerics.linear_systems.monodromy import monodromy, rough_monodromy
@@ -162,7 +162,7 @@ class _Shooting:
 
     def _try(self, start: Course, period: float) -> _Trial:
         end = start.copy()
-        end.advance([start.time + period], period / FEWEST_STEPS)
+        end.advance([start.time + period], period / MIN_STEPS)
         in_units = self._returning / self._scale
         velocity = self._system.rate(end.state, end.time) * in_units * period
         return _Trial(start, end, period, (end.state - start.state) * in_units, velocity)
@@ -257,7 +257,7 @@ def _equal_parts(path: Path, weights: Array, frequency: float) -> int:
 
 def _closure(path: Path, course: Course, weights: Array) -> float:
     """The greatest weighted distance of a run through two further periods from the path."""
-    times = path.calm_times
+    times = path.smooth_times
     later = times + path.duration * np.arange(1, 3)[:, None]
     return float((np.abs(run_through(course, later) - path.states(times)) * weights).max())
 

@@ -37,7 +37,7 @@ Times = TypeVar("Times", float, Array)
 
 LINEAR_RTOL = 1e-9  # of a run of the variational equation
 LINEAR_ATOL = 1e-13  # relative to the disturbance at its start
-FEWEST_STEPS = 200  # of the solver, so that it does not step over a pulse
+MIN_STEPS = 200  # of the solver, so that it does not step over a pulse
 
 
 @dataclass(frozen=True)
@@ -183,7 +183,7 @@ def _sample(pieces: Sequence[_Piece], tolerance: float) -> _Samples:
 def run_through(course: Course, times: Array, max_step: float | None = None) -> Array:
     """The states of a fork of the course at some times that never fall, in the shape of those with one more axis."""
     distinct, place = np.unique(times.ravel(), return_inverse=True)
-    rows = course.copy().advance(distinct, max_step or (distinct[-1] - course.time) / FEWEST_STEPS or np.inf)
+    rows = course.copy().advance(distinct, max_step or (distinct[-1] - course.time) / MIN_STEPS or np.inf)
     return rows[place].reshape(*times.shape, -1)
 
 
@@ -191,7 +191,7 @@ def _sample_once(pieces: Sequence[_Piece], cells: Cells) -> tuple[Piecewise, Arr
     system = pieces[0].course.system
     first = system.symbolic.first
     by_piece = np.split(cells.nodes, np.searchsorted(cells.lows, [piece.course.time for piece in pieces[1:]]))
-    max_step = cells.widths.sum() / FEWEST_STEPS
+    max_step = cells.widths.sum() / MIN_STEPS
     runs = zip(pieces, by_piece, strict=True)
     states = np.concatenate([run_through(piece.course.ignoring_events(), nodes, max_step) for piece, nodes in runs])
     scale = safe_levels(np.abs(states).max(axis=(0, 1)))
@@ -301,7 +301,7 @@ class Path:
         return np.abs(self.states.samples).max(axis=(0, 1))
 
     @property
-    def calm_times(self) -> Array:
+    def smooth_times(self) -> Array:
         """Times all along it at which to compare two runs. In a spike or at a jump, a slight delay would look large."""
         cells = self.states.cells
         widths = np.sort(cells.widths)
@@ -352,7 +352,7 @@ def _linearise(course: Course, end: float, tolerance: float, repeats: bool) -> P
     firings = []
     if system.definition.events:
         ahead = course.copy()
-        ahead.advance([end], (end - start) / FEWEST_STEPS)
+        ahead.advance([end], (end - start) / MIN_STEPS)
         firings = ahead.firings[len(course.firings) :]
     gaps = [_gap_around(course, firing.time, firing.before, end - start) for firing in firings]
     if system.definition.equations.time_dependence is not None:
@@ -394,7 +394,7 @@ def _walk(course: Course, gaps: list[_Gap], end: float) -> _Walk:
         raise ModelError(
             f"{course.system.network.name} jumps over {_SALTATION.max_jumps} times in this run. Take a shorter one."
         )
-    walker, max_step = course.copy(), (end - course.time) / FEWEST_STEPS
+    walker, max_step = course.copy(), (end - course.time) / MIN_STEPS
     pieces, jumps = [], []
     for gap in gaps:
         pieces.append(_Piece(walker.copy(), gap.low))
@@ -412,7 +412,7 @@ def kick_error(path: Path, course: Course) -> float:
     The course must stand at the start of the path, or anywhere on a cycle. Nothing that made the polynomials or the
     jumps enters the real runs, so this checks them all.
     """
-    times = path.calm_times
+    times = path.smooth_times
     times = np.sort(np.where(times < course.time, times + path.duration, times))
     if path.repeats and course.system.definition.events:  # the first firing that a kick moves may be a period away
         times = np.r_[times, times + path.duration]

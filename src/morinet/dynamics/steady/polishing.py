@@ -11,7 +11,7 @@ import numpy as np
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import TINY, Array, Mask
 from morinet.numerics.linear_algebra.invariants import Chart
-from morinet.numerics.linear_algebra.solvers import DENSE, Solver, magnitudes
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE, Solver, magnitudes
 from morinet.numerics.root_finding.newton import ROUNDING_STEP, Newton
 
 
@@ -144,7 +144,7 @@ def same_point(system: System, first: Array, second: Array, scale: Array) -> boo
 
 def _uncertainty(system: System, x: Array) -> Array:
     """How far the rounding errors in the rates can move a fixed point. It takes J⁻¹, so a large network gets zero."""
-    if system.size > DENSE:
+    if system.size > MAX_DENSE_SIZE:
         return np.zeros(system.size)
     chart = system.laws.chart(x)
     responses = chart.lift(Solver(chart.reduce(system.jacobian(x))).solve(np.eye(len(chart.free))))

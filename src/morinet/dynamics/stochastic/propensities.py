@@ -12,7 +12,7 @@ from morinet.errors import ModelError, warn
 from morinet.model.expressions import ONE, ZERO, Expr, as_float, names, number, power, substitute
 from morinet.model.laws.fractions import factors, separate, summands
 from morinet.model.laws.splitting import RateLaw
-from morinet.model.laws.terms import is_free_share
+from morinet.model.laws.terms import is_free_fraction
 from morinet.model.network import Network, definition_of
 from morinet.model.nodes import Reaction, amount_factor
 from morinet.model.rounding import ROUNDING, magnitude, rounded
@@ -178,7 +178,7 @@ class Molecules:
         terms = [scale * term for term in summands(balance)]
 
         def is_such(term: Expr) -> bool:
-            others, shares = separate(term, lambda part: is_free_share(part, probe) and bool(names(part) & law.made))
+            others, shares = separate(term, lambda part: is_free_fraction(part, probe) and bool(names(part) & law.made))
             return len(factors(shares)) > 1 and probe.sign(others) > 0
 
         forward = [term for term in terms if is_such(term)]

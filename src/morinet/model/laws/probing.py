@@ -18,7 +18,7 @@ from morinet.model.expressions import INTERNAL, ConstantValue, Expr, names
 from morinet.model.rounding import ROUNDING, magnitude, rounded
 from morinet.numerics.arrays import Array
 
-STATES = 1024  # the number of probed states, which is about 25 for each decade of a level
+PROBE_COUNT = 1024  # the number of probed states, which is about 25 for each decade of a level
 
 _DECADES = 18  # levels lie this far on both sides of 1, which spans every unit from moles to molecules
 _SPREADS = (1, 4, 18)  # the decades by which the species of one state differ, from alike to unrelated
@@ -34,23 +34,23 @@ def draws(key: str, count: int) -> Array:
 @lru_cache(maxsize=1024)  # at 8 kB each
 def any_levels(key: str) -> Array:
     """The levels of a variable in the probed states. All variables rise together, and each scatters around that."""
-    shared = np.linspace(-_DECADES, _DECADES, STATES)
-    own = np.resize(_SPREADS, STATES) * (2 * draws(key, STATES) - 1)
+    shared = np.linspace(-_DECADES, _DECADES, PROBE_COUNT)
+    own = np.resize(_SPREADS, PROBE_COUNT) * (2 * draws(key, PROBE_COUNT) - 1)
     return 10 ** (shared + own)
 
 
-def evaluate_on_arrays(exprs: list[Expr], columns: Mapping[str, Array | float], share: bool = False) -> Array:
+def evaluate_on_arrays(exprs: list[Expr], columns: Mapping[str, Array | float], cse: bool = False) -> Array:
     """The values of some expressions, one along each index of the first axis.
 
-    `columns` holds each id's values. They broadcast, and give the result its other axes. With `share`, common parts
-    are evaluated once, and every id in `columns` must be in use.
+    `columns` holds each id's values. They broadcast, and give the result its other axes. With `cse`, common
+    subexpressions are evaluated once, and every id in `columns` must be in use.
     """
     # symengine needs at least one symbol, so there is always one more, which nothing reads.
     symbols = [*map(se.Symbol, columns), se.Symbol(INTERNAL + "unused")]
     inputs = np.stack(np.broadcast_arrays(*columns.values(), np.zeros(1)), axis=-1)
     shape = (len(exprs), *inputs.shape[:-1])
     try:
-        function = se.Lambdify(symbols, exprs, backend="lambda", real=True, cse=share)
+        function = se.Lambdify(symbols, exprs, backend="lambda", real=True, cse=cse)
     except RuntimeError:  # a complex constant, or a function with no real implementation
         return np.full(shape, math.nan)
     values = function(inputs.reshape(-1, len(symbols)))
@@ -78,7 +78,7 @@ class Probe:
 
     def values(self, expr: Expr, fixed: Mapping[str, Array | float] | None = None) -> Array:
         """An expression at each probed state, with `fixed` levels for some variables. Rounding errors become 0."""
-        return np.broadcast_to(self._sample(expr, fixed or {}, stride=1), STATES)
+        return np.broadcast_to(self._sample(expr, fixed or {}, stride=1), PROBE_COUNT)
 
     def sign(self, expr: Expr) -> int:
         """1 if an expression is never negative, −1 if it is never positive, and 0 if it can be either.

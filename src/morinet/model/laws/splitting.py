@@ -27,7 +27,7 @@ from morinet.model.equations import Equations
 from morinet.model.expressions import ZERO, ConstantValue, Expr, names
 from morinet.model.laws.fractions import factors, is_divisor, over_one_denominator, separate, without_decay
 from morinet.model.laws.probing import Probe, any_levels
-from morinet.model.laws.terms import TermFinder, is_free_share, saturates_in_a_free_share
+from morinet.model.laws.terms import TermFinder, is_free_fraction, saturates_in_a_free_fraction
 from morinet.model.nodes import DNAConformation, Quantity, Reaction
 
 _SATURATED = 1e-6  # a saturating factor comes this close to 0 and to its greatest value in the probed states
@@ -173,7 +173,7 @@ class RateLaw:
         """
         if self._is_sound(self.split):
             return False
-        if any(saturates_in_a_free_share(term, self._probe) for term in self.terms):
+        if any(saturates_in_a_free_fraction(term, self._probe) for term in self.terms):
             return False
         # Give the reaction's own species other levels, keep all the rest, and see whether a rate changes its sign.
         other_levels = {key: any_levels(key)[::-1] for key in self.used | self.made}
@@ -215,7 +215,7 @@ class RateLaw:
         if len(parts) < 2 or len(not_positive) != 1:
             return False
         is_one_way = not (self._reaction.reversible or self._reaction.is_rate_rule) and self._has_other_losses
-        return is_free_share(not_positive[0], self._probe) and is_one_way
+        return is_free_fraction(not_positive[0], self._probe) and is_one_way
 
     def _is_volume(self, expr: Expr) -> bool:
         quantity = self._laws.quantities.get(expr.name) if expr.is_Symbol else None

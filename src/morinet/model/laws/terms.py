@@ -45,7 +45,7 @@ class TermFinder:
 
     def _open_one_bracket(self, term: Expr) -> list[Expr] | None:
         """The parts of a term, with the first bracket opened that should be. None if it has no such bracket."""
-        if saturates_in_a_free_share(term, self._probe):
+        if saturates_in_a_free_fraction(term, self._probe):
             return None
         varying = [factor for factor in factors(term) if self._probe.varies(factor)]
         for factor in varying:
@@ -94,7 +94,7 @@ class TermFinder:
         return [only_in_case(position, term) for position, term in found]
 
 
-def is_free_share(expr: Expr, probe: Probe) -> bool:
+def is_free_fraction(expr: Expr, probe: Probe) -> bool:
     """Whether an expression is a constant total less some species, like `T − X`.
 
     Models write the inactive form of a protein this way. It is meant only for X up to T, where it is never negative.
@@ -108,6 +108,6 @@ def is_free_share(expr: Expr, probe: Probe) -> bool:
     return all(takes_away_a_species(term) for term in expr.args if probe.varies(term))
 
 
-def saturates_in_a_free_share(term: Expr, probe: Probe) -> bool:
+def saturates_in_a_free_fraction(term: Expr, probe: Probe) -> bool:
     """Whether a term is like `V·(T − X)/(K + T − X)`. That is one enzyme's rate, and no difference of two."""
-    return any(is_divisor(factor) and is_free_share(factor.args[0], probe) for factor in factors(term))
+    return any(is_divisor(factor) and is_free_fraction(factor.args[0], probe) for factor in factors(term))

@@ -14,7 +14,7 @@ from morinet.numerics.arrays import Array, Matrix, Numbers
 from morinet.numerics.linear_algebra.solvers import Solver, Solvers
 
 
-def portions(count: int, numbers_each: int) -> Iterator[slice]:
+def chunks(count: int, numbers_each: int) -> Iterator[slice]:
     """Cut so many problems into stacks of a bounded size."""
     length = max(2_000_000 // max(numbers_each, 1), 1)  # this bounds the memory
     return (slice(start, start + length) for start in range(0, count, length))

@@ -52,6 +52,6 @@ def transit_rate(matrix: Matrix) -> float:
     return 1 / (transit_time or 1 / slowest)
 
 
-def ladder(slowest: float, fastest: float, ratio: float) -> Array:
+def geometric_grid(slowest: float, fastest: float, ratio: float) -> Array:
     """Rates that cover a range, no more than `ratio` apart."""
     return np.geomspace(slowest, fastest, 1 + math.ceil(math.log(fastest / slowest) / math.log(ratio)))

@@ -9,7 +9,7 @@ import scipy.sparse.linalg as spla
 
 from morinet.numerics.arrays import Array, Indices, Matrix, Numbers
 
-DENSE = 400  # up to this many rows, dense factors are quicker than sparse methods
+MAX_DENSE_SIZE = 400  # up to this many rows, dense factors are quicker than sparse methods
 _ITERATIVE_RTOL = 1e-13  # of an iterative solve, which then is about as good as a direct one
 
 
@@ -23,7 +23,7 @@ def dense(matrix: Matrix) -> Numbers:
 
 def dense_if_small(matrix: Matrix) -> Matrix:
     """A square matrix in the form that is quickest at its size."""
-    return dense(matrix) if matrix.shape[0] <= DENSE else sp.csr_array(matrix)
+    return dense(matrix) if matrix.shape[0] <= MAX_DENSE_SIZE else sp.csr_array(matrix)
 
 
 def magnitudes(matrix: Matrix) -> Matrix:
@@ -87,7 +87,7 @@ class Solver:
     """
 
     def __init__(self, matrix: Matrix, tolerance: float = _ITERATIVE_RTOL, iterate: bool = True) -> None:
-        is_large = is_sparse(matrix) and matrix.shape[0] > DENSE
+        is_large = is_sparse(matrix) and matrix.shape[0] > MAX_DENSE_SIZE
         self._matrix: Matrix = sp.csr_array(matrix) if is_large else dense(matrix)
         self._tolerance = tolerance
         self._diagonal = self._matrix.diagonal()

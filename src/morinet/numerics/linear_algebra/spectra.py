@@ -11,7 +11,7 @@ import scipy.sparse.linalg as spla
 
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, ComplexArray, Matrix, Numbers
-from morinet.numerics.linear_algebra.scales import ZERO_RATE, ladder, rate_range, transit_rate
+from morinet.numerics.linear_algebra.scales import ZERO_RATE, geometric_grid, rate_range, transit_rate
 from morinet.numerics.linear_algebra.solvers import Solver, dense, is_sparse, shifted
 
 Stability: TypeAlias = Literal["stable", "unstable", "degenerate"]
@@ -108,7 +108,7 @@ def _critical_eigenvalues(matrix: Matrix) -> Numbers:
     """
     slowest, fastest = rate_range(matrix)
     for lowest, passes in ((slowest / 2, _SPARSE.quick_passes), (transit_rate(matrix), _SPARSE.thorough_passes)):
-        damp = _cayley_filter(matrix, ladder(lowest, fastest * _SPARSE.above_fastest, _SPARSE.shift_ratio))
+        damp = _cayley_filter(matrix, geometric_grid(lowest, fastest * _SPARSE.above_fastest, _SPARSE.shift_ratio))
         vectors = np.random.default_rng(0).normal(size=(matrix.shape[0], 2))
         for _ in range(passes):
             vectors = damp(vectors)

@@ -37,6 +37,6 @@ class Entries(NamedTuple):
 
     def matrix(self, height: int, width: int) -> Matrix:
         """As a matrix that is dense if it is small."""
-        if max(height, width) <= solvers.DENSE:
+        if max(height, width) <= solvers.MAX_DENSE_SIZE:
             return self.array(height, width)
         return sp.csr_array((self.values, (self.rows, self.columns)), shape=(height, width))

@@ -16,7 +16,7 @@ import scipy.sparse as sp
 from numpy.polynomial import legendre, polynomial
 
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear_algebra.batched import portions
+from morinet.numerics.linear_algebra.batched import chunks
 from morinet.numerics.linear_algebra.compression import flow_groups
 from morinet.numerics.linear_algebra.solvers import Solver
 from morinet.numerics.linear_algebra.triplets import Entries
@@ -80,7 +80,7 @@ def kept_totals(totals: Array, matrix: Array) -> Array:
 def _dense_steps(system: VaryingSystem, steps: Cells) -> Iterator[Callable[[Array], Array]]:
     """For each step, the function that takes some columns through it."""
     size = system.size
-    for part in portions(len(steps), (_STAGES * size) ** 2):
+    for part in chunks(len(steps), (_STAGES * size) ** 2):
         values = _stage_entries(system, steps.lows[part], steps.widths[part])
         count = len(values)
         rows = values.reshape(count * _STAGES, -1)
@@ -104,7 +104,7 @@ def _sparse_steps(system: VaryingSystem, steps: Cells) -> Iterator[Callable[[Arr
         coupled = identity - sp.csr_array((entries, (rows.ravel(), columns.ravel())), shape=identity.shape)
         return Solver(coupled, iterate=False).solve(np.tile(start, (_STAGES, 1)))[-size:]
 
-    for part in portions(len(steps), _STAGES * len(system.rows)):
+    for part in chunks(len(steps), _STAGES * len(system.rows)):
         for values in _stage_entries(system, steps.lows[part], steps.widths[part]):
             yield partial(take, values)
 

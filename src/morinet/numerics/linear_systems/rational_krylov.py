@@ -7,7 +7,7 @@ import scipy.linalg as la
 
 from morinet._deadline import check_time
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear_algebra.scales import ladder
+from morinet.numerics.linear_algebra.scales import geometric_grid
 from morinet.numerics.linear_systems.state_space import StateSpace
 
 
@@ -63,7 +63,7 @@ class Basis:
 
 def spread_poles(slowest: float, fastest: float, ratio: float) -> Array:
     """Poles no more than `ratio` apart, in an order in which any first few cover the whole range."""
-    poles = ladder(slowest, fastest, ratio)
+    poles = geometric_grid(slowest, fastest, ratio)
     places = np.arange(len(poles)) * 0.618034 % 1  # multiples of the golden ratio spread evenly, however many
     ranks = np.argsort(np.argsort(places))
     return poles[ranks]

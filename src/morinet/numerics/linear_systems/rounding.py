@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from morinet.numerics.arrays import Array, Mask
-from morinet.numerics.linear_algebra.scales import ladder
+from morinet.numerics.linear_algebra.scales import geometric_grid
 from morinet.numerics.linear_systems.state_space import StateSpace
 
 # A result that is no more than this fraction of its terms has no digit to trust. In published models, the integrals
@@ -64,7 +64,7 @@ def vanishes(system: StateSpace, peak: float) -> bool:
     exponential, b, c = system
     if peak > 1e-8 * np.abs(b).sum() * np.abs(c).sum():  # too large to be noise
         return False
-    for z in ladder(exponential.slowest, exponential.fastest, ratio=10):
+    for z in geometric_grid(exponential.slowest, exponential.fastest, ratio=10):
         matrix = z * np.eye(exponential.size) - exponential.matrix
         heard, driven = exponential.resolvent(c, z), np.linalg.solve(matrix, b)
         if denoised((heard @ b).item(), (np.abs(heard) @ np.abs(matrix) @ np.abs(driven)).item()):

@@ -145,7 +145,7 @@ class PathMemoryFunction(MemoryFunctionBase[PathTerm]):
         return self._frame(times, self(times, time), channels, names)
 
     def _summary(self) -> Summary:
-        rows = self._rows(lambda term: term.shown)
+        rows = self._rows(lambda term: term.rounded)
         return Summary(f"Mean memory function {self.label}", ["channel", *HEADINGS], rows)
 
 

@@ -48,9 +48,9 @@ def path_influences(kernel: Kernel) -> Influences:
     """The influence of each link that touches the bulk."""
     path, count = kernel.path, len(kernel.subnetwork)
     loops, members = kernel.loops, np.r_[kernel.subnetwork, kernel.carriers]
-    lasts = path.repeats and kernel.persistence >= LASTING
+    lasts = path.repeats and kernel.max_multiplier >= LASTING
     if lasts:  # the bulk is given a leak, with which a disturbance halves in each period
-        loops = loops.leaking(np.arange(count, loops.size), math.log(kernel.persistence / 0.5) / path.duration)
+        loops = loops.leaking(np.arange(count, loops.size), math.log(kernel.max_multiplier / 0.5) / path.duration)
     times = path.states.cells.nodes.ravel()
     try:
         forward = _responses(kernel, loops, times)

@@ -171,7 +171,7 @@ class Kernel:
         return la.null_space(kept_totals(self._totals, can_change))
 
     @cached_property
-    def persistence(self) -> float:
+    def max_multiplier(self) -> float:
         """The size of the held bulk's largest Floquet multiplier, on a cycle."""
         if not len(self.carriers):
             return 0.0

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from morinet.numerics.arrays import TINY, Array
-from morinet.numerics.linear_algebra.scales import ladder
+from morinet.numerics.linear_algebra.scales import geometric_grid
 from morinet.numerics.piecewise import Cells, Piecewise, weights_from
 from morinet.projection.along.kernel import Kernel, Reading
 
@@ -121,7 +121,7 @@ class Mean:
         if beyond.size:
             values[beyond] = 0.0
             periods = lags[beyond] / self._kernel.path.duration - _OPTIONS.min_periods
-            beyond = beyond[min(self._kernel.persistence, 1.0) ** periods > 1e-14]  # at all others, nothing is left
+            beyond = beyond[min(self._kernel.max_multiplier, 1.0) ** periods > 1e-14]  # at all others, nothing is left
             far, place = np.unique(lags[beyond], return_inverse=True)
             values[beyond] = np.sum([self._panel(*span, far).integral for span in self._spans], axis=0)[place]
         return values
@@ -172,7 +172,7 @@ class Mean:
         if path.repeats:
             periods = self._periods
             # The leak shrinks any disturbance by exp(−14) within the table's reach.
-            leak = max(14.0 + periods * math.log(max(kernel.persistence, TINY)), 0.0) / self.reach
+            leak = max(14.0 + periods * math.log(max(kernel.max_multiplier, TINY)), 0.0) / self.reach
             weights = cells.weights.ravel() * np.exp(-leak * lags)
         else:
             periods, leak = 0, 0.0
@@ -219,16 +219,16 @@ def _periods(kernel: Kernel, tolerance: float) -> int:
     """How many times the length of the path the table covers."""
     if not kernel.path.repeats:
         return 1
-    if kernel.persistence >= 1:
+    if kernel.max_multiplier >= 1:
         return _OPTIONS.periods_if_lasting
     faded = 0.03 * min(tolerance, _OPTIONS.max_tail_area)  # to which the most lasting disturbance must shrink
-    needed = math.log(faded) / math.log(max(kernel.persistence, TINY))
+    needed = math.log(faded) / math.log(max(kernel.max_multiplier, TINY))
     return min(max(math.ceil(needed), _OPTIONS.min_periods), _OPTIONS.max_periods)
 
 
 def _first_lag_cells(kernel: Kernel, reach: float) -> Cells:
     shortest = min(1 / kernel.fastest_rate, reach / _OPTIONS.lag_ratio)
-    cells = Cells.between(np.r_[0.0, ladder(shortest, reach, _OPTIONS.lag_ratio)])
+    cells = Cells.between(np.r_[0.0, geometric_grid(shortest, reach, _OPTIONS.lag_ratio)])
     return cells.split(np.ceil(cells.widths * _OPTIONS.min_cells / kernel.path.duration).astype(np.intp))
 
 

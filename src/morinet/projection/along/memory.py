@@ -270,7 +270,7 @@ class PathMemory(MemoryBase):
                 "the bulk across a jump. What a jump passes between the subnetwork and the bulk is only in the "
                 "projected equations."
             )
-        if path.repeats and projection.kernel.persistence >= LASTING:
+        if path.repeats and projection.kernel.max_multiplier >= LASTING:
             caveats.append(
                 "The memory does not fade, since the bulk is not stable while the subnetwork is held on the cycle: it "
                 "may oscillate by itself. Move the species that feed back on themselves into the subnetwork."
@@ -309,15 +309,15 @@ class PathMemory(MemoryBase):
         has_unfaded = False
         for link, function in self._functions.items():
             term, rate = path_term_of(function), self.rate(*link)
-            if not term.shown.peak:
+            if not term.rounded.peak:
                 rows += [(term.label, rate, *[""] * len(HEADINGS))] if rate else []
                 continue
-            rows.append((term.label, rate, *term.shown))
+            rows.append((term.label, rate, *term.rounded))
             channels = list(term.main_channels().items())
             if len(channels) == 1:
                 rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(HEADINGS))))
             else:
-                rows += [(f"    via {label(key)}", "", *part.shown) for key, part in channels[:_MAX_CHANNELS]]
+                rows += [(f"    via {label(key)}", "", *part.rounded) for key, part in channels[:_MAX_CHANNELS]]
             if len(channels) > _MAX_CHANNELS:
                 rows.append((f"    and {len(channels) - _MAX_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
             has_unfaded |= any(math.isnan(part.shape.integral) for part in [term, *dict(channels).values()])

@@ -229,7 +229,7 @@ class PathTerm:
         return Measures(float(self.mean(np.zeros(1))[0]), shape.peak, shape.peak_lag, shape.integral, shape.timescale)
 
     @cached_property
-    def shown(self) -> Measures:
+    def rounded(self) -> Measures:
         """The `measures` as people see them, with zero where the channels cancel but for rounding noise.
 
         The peak is zero only if the whole function is.

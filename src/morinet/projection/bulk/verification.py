@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Matrix, Numbers
-from morinet.numerics.linear_algebra.scales import ladder, rate_range, transit_rate
+from morinet.numerics.linear_algebra.scales import geometric_grid, rate_range, transit_rate
 from morinet.numerics.linear_algebra.solvers import Solvers, shifted
 from morinet.numerics.linear_systems.state_space import StateSpace, Survey, worst
 from morinet.projection.blocks import Blocks
@@ -47,7 +47,7 @@ class DirectCheck:
         self._solvers = Solvers(CHECK_RTOL)
         _, fastest = rate_range(bulk)
         # Each point feels about a decade of rates. None is a Krylov pole, as those are real, nor an undamped resonance.
-        self._points = ((0.05 + 1j) * ladder(transit_rate(bulk), fastest, 12)).tolist()
+        self._points = ((0.05 + 1j) * geometric_grid(transit_rate(bulk), fastest, 12)).tolist()
         self._heard = [self._solve(z, read, transposed=True).T for z in self._points]  # readᵀ (z − J_bb)⁻¹
         self._transforms = np.array([heard @ sent for heard in self._heard])
         self._probes: list[_Probe] = []

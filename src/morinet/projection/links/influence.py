@@ -15,7 +15,7 @@ import scipy.sparse as sp
 
 from morinet.errors import warn
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask, Matrix
-from morinet.numerics.linear_algebra.batched import Resolvents, portions, solve_each
+from morinet.numerics.linear_algebra.batched import Resolvents, chunks, solve_each
 from morinet.numerics.linear_algebra.graphs import strong_components
 from morinet.numerics.linear_algebra.scales import rate_range
 from morinet.numerics.linear_algebra.solvers import dense, dense_if_small, magnitudes, rescaled
@@ -161,7 +161,7 @@ class _Gains:
     def __call__(self, points: ComplexArray) -> ComplexArray:
         """Indexed by point z, then link."""
         numbers = self._subnetwork_size * sum(self._effects.shape)
-        return np.concatenate([self._batch(points[part, None] * self._e) for part in portions(len(points), numbers)])
+        return np.concatenate([self._batch(points[part, None] * self._e) for part in chunks(len(points), numbers)])
 
     def plain_and_perturbed(self, z: float) -> ComplexArray:
         """The gains at one point, and those with an extra decay of every species that stands for rounding errors."""

@@ -104,7 +104,7 @@ def noise_of(influences: Influences) -> frozenset[Link]:
     return influences._noise  # noqa: SLF001
 
 
-def shown_influences(influences: Influences) -> dict[Link, float]:
+def rounded_influences(influences: Influences) -> dict[Link, float]:
     """The influences as people see them: greatest first, and with zero in place of rounding noise."""
     noise = noise_of(influences)
     return in_order({link: 0.0 if link in noise else value for link, value in influences.items()})
@@ -115,7 +115,7 @@ def link_table(
 ) -> Summary:
     """The influences, with strengths beside them if there are any, in the order of one of the two."""
     network = influences.network
-    measures: dict[Measure, Mapping[Link, float]] = {"influence": shown_influences(influences)}
+    measures: dict[Measure, Mapping[Link, float]] = {"influence": rounded_influences(influences)}
     if strengths:
         measures["strength"] = strengths
     by = by if by in measures else "influence"

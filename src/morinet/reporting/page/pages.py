@@ -23,7 +23,7 @@ from morinet.plot.rounding import RoundedMemory
 from morinet.projection.along.function import path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import term_of
-from morinet.projection.links.ranking import definitions, link_table, shown_influences
+from morinet.projection.links.ranking import definitions, link_table, rounded_influences
 from morinet.projection.memory import Memory, projection_of
 from morinet.reporting.cut import Cut
 from morinet.reporting.explanation import Explanation
@@ -268,7 +268,7 @@ def _path(memory: PathMemory) -> Content:
 
 def _path_terms(memory: PathMemory, most: int = _MAX_FUNCTIONS, with_maps: bool = True) -> Content:
     """The table of all terms, and the figures of the `most` largest functions."""
-    real = [function for function in memory.functions.values() if path_term_of(function).shown.peak]
+    real = [function for function in memory.functions.values() if path_term_of(function).rounded.peak]
     figures: dict[str, Figure] = {}
     for function in sorted(real, key=lambda function: -path_term_of(function).shape.area)[:most]:
         figures[f"The mean memory {function.label} and its channels"] = partial(memories.memory_function, function)
@@ -379,7 +379,7 @@ def gamma_page(study: GammaStudy) -> Page:
 
 def _gamma_network(network: Network) -> Content:
     figures: dict[str, Figure] = {_NETWORK: partial(networks.network, network)}
-    if any(gene.conformation_count <= conformations.MOST_CONFORMATIONS for gene in network.genes.values()):
+    if any(gene.conformation_count <= conformations.MAX_CONFORMATIONS for gene in network.genes.values()):
         figures["The conformations of each gene"] = partial(conformations.expanded, network)
     return Content(figures=figures)
 
@@ -405,7 +405,7 @@ def _ranking(source: Memory | PathMemory | Scan) -> dict[str, Figure]:
         record = record_of(source)
         order, sizes = record.peaks("influence"), {link: peak.size for link, peak in record.shown_peaks().items()}
     else:
-        order, sizes = source.influence(), shown_influences(source.influence())
+        order, sizes = source.influence(), rounded_influences(source.influence())
     count = len(list(itertools.takewhile(sizes.__getitem__, order)))
     if not count:
         return {}

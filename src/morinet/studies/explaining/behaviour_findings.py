@@ -53,7 +53,7 @@ def other_states(behaviour: Behaviour, fates: Fates, focus: Sequence[str]) -> li
         count=len(fates.states) - (fates.reached is not None),
         besides_reached=fates.reached is not None,
         levels=distinguishing_levels(fates.species, fates.states[commonest], own, focus, scale),
-        ending_there=fates.count(commonest) if fates.has_shares else None,
+        ending_there=fates.count(commonest) if fates.has_fractions else None,
         is_crowded=fates.is_crowded,
     )
     return [found, *besides]

@@ -155,7 +155,7 @@ class _Scorer:
                     scored.setdefault(frozenset([*held.members, member]), (totals[member], option))
         options = [option for _, option in scored.values()]
         scores = dict(enumerate(total for total, _ in scored.values()))
-        order: list[int] = greatest_first(scores, _OPTIONS.digits)  # type: ignore[arg-type, assignment]
+        order = greatest_first(scores, _OPTIONS.digits)
         return [options[i] for i in order]
 
     def _scores(self, held: _Held) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ import scipy.sparse as sp
 
 from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle, path_of
-from morinet.dynamics.simulation import LEAST_SCALE
+from morinet.dynamics.simulation import MIN_SCALE
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
@@ -47,7 +47,7 @@ class Couplings:
             rows = np.linspace(0, len(around.times) - 1, num=50, endpoint=False).astype(int)
             self.states, self.times = around.values[rows], origin + around.times[rows]
             self._duration = float(around.times[-1] - around.times[0])
-        self.scale = np.maximum(typical_levels(np.abs(self.states).max(axis=0)), LEAST_SCALE)
+        self.scale = np.maximum(typical_levels(np.abs(self.states).max(axis=0)), MIN_SCALE)
 
         first = system.symbolic.first
         with np.errstate(all="ignore"):

@@ -127,7 +127,7 @@ def _stable_states(effect: Effect, focus: Sequence[str], keeps_its_state: bool) 
 
 
 def _basin(before: Fates, after: Fates) -> BasinChange | None:
-    if before.reached is None or after.reached is None or not (before.has_shares and after.has_shares):
+    if before.reached is None or after.reached is None or not (before.has_fractions and after.has_fractions):
         return None
     return BasinChange(len(before.ends), before.count(before.reached), after.count(after.reached))
 

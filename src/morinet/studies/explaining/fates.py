@@ -25,8 +25,8 @@ from morinet.studies.explaining.limits import Step
 from morinet.studies.explaining.schedule import Schedule
 
 # A step of a stiff start costs the cube of the number of species, so a larger network gets fewer starts.
-_MOST_STARTS = 100
-_FEWEST_STARTS = 20
+_MAX_STARTS = 100
+_MIN_STARTS = 20
 _LEVELS = 2000  # starts times species, between those two
 _NEARLY_ALL = 0.9  # of the starts must be followed to their end before their shares mean much
 
@@ -63,7 +63,7 @@ class Fates:
         return is_crowded(len(self.states), len(self.ends))
 
     @property
-    def has_shares(self) -> bool:
+    def has_fractions(self) -> bool:
         return bool((self.ends >= 0).mean() >= _NEARLY_ALL)
 
     @property
@@ -100,7 +100,7 @@ class Scatter:
     def __init__(self, end: Attractor) -> None:
         self._system, self._anchor = start_without_waste(end.require_run())
         stack = SystemStack([self._system], self._anchor[None])
-        count = min(max(_LEVELS // self._system.size, _FEWEST_STARTS), _MOST_STARTS)
+        count = min(max(_LEVELS // self._system.size, _MIN_STARTS), _MAX_STARTS)
         self._drawn = draw_starts(stack, survey(self._system, self._anchor), count + 1, seed=0)
         self._starts = self._drawn.points[0, 1:]  # the first is the model's own
 

@@ -13,7 +13,7 @@ from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
-from morinet.projection.links.ranking import shown_influences
+from morinet.projection.links.ranking import rounded_influences
 from morinet.projection.memory import Memory
 from morinet.studies.explaining.couplings import Couplings
 from morinet.studies.explaining.findings import (
@@ -52,7 +52,7 @@ def examine_memory(memory: Memory | PathMemory) -> list[MemoryFinding]:
 def acting_links(memory: Memory | PathMemory, couplings: Couplings) -> dict[Link, float]:
     """The links that act through the bulk, with more than rounding noise, or than a mere trace of the greatest."""
     through = couplings.through_the_bulk(memory.subnetwork)
-    influences = {link: value for link, value in shown_influences(memory.influence()).items() if link in through}
+    influences = {link: value for link, value in rounded_influences(memory.influence()).items() if link in through}
     trace = 1e-12 * max(influences.values(), default=0.0)
     return {link: value for link, value in influences.items() if value > trace}
 

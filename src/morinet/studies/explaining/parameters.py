@@ -61,7 +61,7 @@ class ParameterSearch:
             if effect is not None and effect.size > 1e-3:  # a parameter that does less is not worth a scan
                 effects = [*self.found, effect]
                 sizes = dict(enumerate(each.size for each in effects))
-                order: list[int] = greatest_first(sizes, _DIGITS)  # type: ignore[arg-type, assignment]
+                order = greatest_first(sizes, _DIGITS)
                 self.found = [effects[i] for i in order[:_MAX_PARAMETERS]]
 
     def bifurcations(self, parameter: str) -> BifurcationSummary:
@@ -113,7 +113,7 @@ def _most_promising(roles: Roles, couplings: Couplings, focus: Sequence[str]) ->
         responses = (change / couplings.scale @ adjoint for change in _rate_changes(couplings, keys))
         sizes = [np.abs(response).mean(axis=0).max() for response in responses]
     finite = dict(enumerate(np.nan_to_num(sizes)))
-    order: list[int] = greatest_first(finite, _DIGITS)  # type: ignore[arg-type, assignment]
+    order = greatest_first(finite, _DIGITS)
     return [keys[i] for i in order[:_MAX_PARAMETERS] if sizes[i] > 0]
 
 

@@ -47,7 +47,7 @@ def project(behaviour: Behaviour, subnetwork: Sequence[str]) -> Projected:
 def _is_bulk_stable(memory: PathMemory) -> bool:
     """Along a cycle the memory must fade. Along a run it is enough that it does not grow."""
     kernel = path_term_of(next(iter(memory.functions.values()))).projection.kernel
-    return kernel.persistence < LASTING if kernel.path.repeats else not kernel.grows
+    return kernel.max_multiplier < LASTING if kernel.path.repeats else not kernel.grows
 
 
 def first_stable(behaviour: Behaviour, choices: Sequence[Candidate]) -> tuple[Candidate, Projected]:

@@ -10,7 +10,6 @@ import numpy as np
 from morinet.dynamics.bifurcations.diagram import NO_BRANCH, Diagram
 from morinet.dynamics.bifurcations.result import diagram_of
 from morinet.dynamics.regulation import regulation
-from morinet.dynamics.steady.diagram import Diagram
 from morinet.model.links import SignedLink
 from morinet.numerics.arrays import Array
 from morinet.studies.explaining.findings import Level, NoFeedback

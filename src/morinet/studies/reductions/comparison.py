@@ -39,7 +39,7 @@ if TYPE_CHECKING:
 
 BulkStart: TypeAlias = Literal["steady", "quasi_steady"]
 
-_MOST_QUASI_STEADY = 2000  # bulk species. The quasi-steady reductions need dense matrices, so they skip a larger bulk
+_MAX_QUASI_STEADY = 2000  # bulk species. The quasi-steady reductions need dense matrices, so they skip a larger bulk
 
 # The full model is the yardstick, so its solver must err far less than any reduction.
 _COMPARISON_RTOL = 1e-10
@@ -49,7 +49,7 @@ _KICK_RTOL = 1e-11  # finer, since the error after a small kick is a small share
 _KICK_TIMES = 60
 _HORIZON_SHARE = 0.25  # they end at this share of the time in which a kick dies out to rounding error
 _FIRST_IN_FAST_TIMES = 0.1  # they begin before the fastest response is under way
-_LEAST_SPAN = 100  # and the last is at least this many times the first
+_MIN_SPAN = 100  # and the last is at least this many times the first
 
 _MEMORY_KINDS: dict[str, MemoryKind] = {"no memory": "none", "linear": "linear", "quadratic": "full"}
 
@@ -291,8 +291,8 @@ def _reductions(
         return projector.project(centre, order)
 
     def quasi_steady() -> QuasiSteadyMemory:
-        if len(projector.bulk) > _MOST_QUASI_STEADY:
-            raise ModelError(f"Skipped: it needs dense matrices, and the bulk has over {_MOST_QUASI_STEADY} species.")
+        if len(projector.bulk) > _MAX_QUASI_STEADY:
+            raise ModelError(f"Skipped: it needs dense matrices, and the bulk has over {_MAX_QUASI_STEADY} species.")
         return setup.quasi_steady
 
     return {
@@ -357,7 +357,7 @@ def _times_after_kick(memory: Memory) -> Array:
     """Times that cover the whole linear response to a kick."""
     exponential = projection_of(memory).equations("linear").closed_loop().exponential
     last = _HORIZON_SHARE * exponential.horizon
-    first = min(_FIRST_IN_FAST_TIMES / exponential.fastest, last / _LEAST_SPAN)
+    first = min(_FIRST_IN_FAST_TIMES / exponential.fastest, last / _MIN_SPAN)
     return np.r_[0, np.geomspace(first, last, _KICK_TIMES)]
 
 

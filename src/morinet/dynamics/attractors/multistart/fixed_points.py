@@ -21,9 +21,9 @@ from morinet.dynamics.steady.polishing import is_among, polish
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted
 from morinet.numerics.arrays import TINY, Array, Indices, Mask
-from morinet.numerics.linear_algebra.batched import portions
+from morinet.numerics.linear_algebra.batched import chunks
 from morinet.numerics.linear_algebra.scales import rate_range
-from morinet.numerics.linear_algebra.solvers import DENSE
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE
 from morinet.numerics.root_finding.newton import MIN_SHIFT, Newton
 
 _MAX_ROUNDS = 24  # seven coupled switches need about a third as many
@@ -80,7 +80,7 @@ class _Search:
         self._starts = NewtonStarts(scale, system.is_species, seed)
         self._generator = np.random.default_rng([seed, 1])
         self._guesses = list(guesses)
-        stacked = system if system.size <= DENSE else None
+        stacked = system if system.size <= MAX_DENSE_SIZE else None
         chart = system.laws.chart(scale + np.abs(anchor))
         self._newton = Newton(system.rate, system.jacobian, chart, anchor, scale, system.is_species, stacked)
         self._ends: set[bytes] = set()  # where iterations have ended, rounded
@@ -133,7 +133,7 @@ class _Search:
         starts = np.vstack([guesses, self._starts.draw(count), *(self._starts.far() if is_first else [])])
         relax = np.zeros(len(starts), dtype=bool)
         relax[len(guesses) : len(guesses) + count : 4] = True  # to follow the dynamics favours stable states
-        for rows in portions(len(starts), self._system.size**2):
+        for rows in chunks(len(starts), self._system.size**2):
             if len(self.points) < _MAX_POINTS:
                 self._try(starts[rows], relax[rows])
 

@@ -13,7 +13,7 @@ import scipy.linalg as la
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, Indices
 from morinet.numerics.linear_algebra.scales import ZERO_RATE
-from morinet.numerics.linear_algebra.solvers import DENSE, dense
+from morinet.numerics.linear_algebra.solvers import MAX_DENSE_SIZE, dense
 
 _PROBE = 1e-3  # the relative change of the levels over which the rates' curvature is measured
 _SAMPLES = 24  # of each side of the box
@@ -48,7 +48,7 @@ class _Mode(NamedTuple):
 
 def neighbourhood(system: System, point: Array, scale: Array) -> Neighbourhood:
     """Look around a fixed point. That takes all eigenvalues, so one in a large network just counts as isolated."""
-    if system.size > DENSE:
+    if system.size > MAX_DENSE_SIZE:
         return Neighbourhood(True, None, [])
     chart = system.laws.chart(point)
     jacobian = dense(chart.reduce(system.jacobian(point)))
@@ -94,7 +94,7 @@ def obeys_index_sum(system: System, points: Array, scale: Array) -> bool:
 
 def is_bounded(system: System, points: Array, scale: Array) -> bool:
     """Whether samples of the rates show a box around some points that no trajectory leaves. False if in doubt."""
-    if system.size > DENSE or np.any(system.is_species & (points < 0)):
+    if system.size > MAX_DENSE_SIZE or np.any(system.is_species & (points < 0)):
         return False
     # A species needs no upper side if it is part of a total to which nothing adds negatively.
     totals = dense(system.laws.chart(scale).totals)

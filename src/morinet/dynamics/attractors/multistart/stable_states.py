@@ -20,7 +20,7 @@ from morinet.dynamics.steady.state import SteadyState, linearisation_of
 from morinet.dynamics.system import System
 from morinet.numerics.arrays import Array, ComplexArray, Indices, Mask
 from morinet.numerics.integration.batched_ode import BatchedODE
-from morinet.numerics.linear_algebra.batched import portions, rescale_each
+from morinet.numerics.linear_algebra.batched import chunks, rescale_each
 from morinet.numerics.linear_algebra.scales import rate_range
 from morinet.numerics.root_finding.newton import MIN_SHIFT, ROUNDING_STEP
 
@@ -31,7 +31,7 @@ class _Options:
     explicit_steps: int = 60  # by then, most runs that are not stiff have arrived
     explicit_steps_each: int = 4  # more for each species, since an implicit step costs ever more than an explicit one
     later_steps: int = 500  # enough to cross twenty decades of time, or to go round a cycle some thirty times
-    max_dense_size: int = 100  # with more species, a batch of dense Jacobians saves nothing over single sparse ones
+    max_batched_size: int = 100  # with more species, a batch of dense Jacobians saves nothing over single sparse ones
     resolution: float = 1e-6  # levels are told apart by their ratio down to this fraction of the bottom of their range
 
     # Polishing
@@ -124,7 +124,7 @@ class _Search:
         self._numbers = np.arange(sets * count)  # of its start
         self._failures = np.zeros(sets * count, dtype=int)  # how often it was polished in vain
         owners = self._owners
-        parts = portions(len(owners), len(stack.first.symbolic.index))
+        parts = chunks(len(owners), len(stack.first.symbolic.index))
         rates = np.vstack([stack.rate_function(owners[part], self._lowest)(self._starts[part]) for part in parts])
         self._batch = BatchedODE.starting(
             self._starts, rates, _OPTIONS.resolution * ranges.low[owners], ranges.high[owners]
@@ -138,7 +138,7 @@ class _Search:
 
     def run(self) -> list[Findings]:
         explicit_steps = _OPTIONS.explicit_steps + _OPTIONS.explicit_steps_each * min(
-            self._stack.first.size, _OPTIONS.max_dense_size
+            self._stack.first.size, _OPTIONS.max_batched_size
         )
         taken = 0
         while self._numbers.size and taken < explicit_steps + _OPTIONS.later_steps:
@@ -166,8 +166,8 @@ class _Search:
             self._batch.put(part, batch)
 
     def _step_implicitly(self, rows: Indices, steps: int) -> None:
-        for portion in portions(len(rows), self._stack.first.size**2):
-            part = rows[portion]
+        for chunk in chunks(len(rows), self._stack.first.size**2):
+            part = rows[chunk]
             batch, owners = self._batch.take(part), self._numbers[part] // self._count
             rate = self._stack.rate_function(owners, self._lowest)
             jacobian = partial(self._stack.jacobians, owners=owners)
@@ -180,7 +180,7 @@ class _Search:
         stiffness = self._batch.steps * np.abs(self._stack.diagonals(self._batch.x, self._owners)).max(axis=1)
         is_hopeless = ~(stiffness < 1e14)  # so long a step sees no mode that could be told from zero
         self._give_up(is_hopeless)
-        is_stiff = (stiffness[~is_hopeless] > 1) & (self._stack.first.size <= _OPTIONS.max_dense_size)
+        is_stiff = (stiffness[~is_hopeless] > 1) & (self._stack.first.size <= _OPTIONS.max_batched_size)
         self._step_implicitly(np.flatnonzero(is_stiff), steps)
         self._step_explicitly(np.flatnonzero(~is_stiff), steps)
 
@@ -259,7 +259,7 @@ def _stable_states_near(stack: SystemStack, points: Array, owners: Indices, floo
     The size of a level is that level plus its entry of `floors`.
     """
     first = stack.first
-    if first.size <= _OPTIONS.max_dense_size and not first.laws.vectors and not first.symbolic.with_switches:
+    if first.size <= _OPTIONS.max_batched_size and not first.laws.vectors and not first.symbolic.with_switches:
         states, radii, is_in_doubt = _plain_cases(stack, points, owners, floors)
     else:
         states, radii, is_in_doubt = points.copy(), np.full(len(points), np.nan), np.ones(len(points), dtype=bool)
@@ -346,7 +346,7 @@ def follow_unconverged(findings: Findings) -> list[str]:
     for state in findings.states:
         distances = np.minimum(distances, _distances(ends, state, findings.floor))
     # A large network takes no implicit steps in a batch. If it is stiff, its starts have not had their chance yet.
-    has_had_chance = findings.system.size <= _OPTIONS.max_dense_size
+    has_had_chance = findings.system.size <= _OPTIONS.max_batched_size
     fates: set[str] = set()
     done = -1.0  # the distance of one that needs no run
     failures = 0

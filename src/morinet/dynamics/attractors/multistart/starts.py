@@ -18,7 +18,7 @@ from morinet.dynamics.attractors.relaxation import relax
 from morinet.dynamics.system import System
 from morinet.errors import ModelError
 from morinet.numerics.arrays import Array, Indices, Mask
-from morinet.numerics.linear_algebra.batched import portions, solve_each
+from morinet.numerics.linear_algebra.batched import chunks, solve_each
 from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.numerics.linear_algebra.solvers import dense
 from morinet.numerics.root_finding.newton import MAX_FALL
@@ -171,7 +171,7 @@ def _extreme_balances(stack: SystemStack, survey: Survey, known: Ranges, extreme
     sets, size = low.shape
     owners, corners = np.divmod(np.arange(sets * len(survey.corners)), len(survey.corners))
     balances = np.empty((len(owners), size))
-    for rows in portions(len(owners), len(stack.first.symbolic.index)):
+    for rows in chunks(len(owners), len(stack.first.symbolic.index)):
         own = owners[rows]
         x = np.where(survey.corners[corners[rows]], high[own], low[own])
         slopes = stack.diagonals(x, own)
@@ -212,7 +212,7 @@ def draw_starts(stack: SystemStack, survey: Survey, count: int, seed: int) -> St
     if stack.first.laws.vectors:
         totals = dense(stack.first.laws.chart(survey.scale).totals)
         for own, anchor in zip(np.split(starts, len(scattered)), stack.anchors, strict=True):
-            for rows in portions(count, totals.size):
+            for rows in chunks(count, totals.size):
                 own[rows] = _with_totals(own[rows], anchor, totals, survey)
     is_replaced = _beyond(stack, bounds, starts, owners).any(axis=1) | (numbers == 0)
     starts[is_replaced] = stack.anchors[owners[is_replaced]]

@@ -35,8 +35,8 @@ _Member: TypeAlias = tuple[str | None, object]
 _Description: TypeAlias = tuple[object, list[_Member]]
 
 # Beyond these, members share their owner's digest, which keeps the number of digests small.
-_MOST_NAMED_KEYS = 30
-_MOST_NAME_DEPTH = 5
+_MAX_NAMED_KEYS = 30
+_MAX_NAME_DEPTH = 5
 
 _DIGEST_LENGTH = 16  # hexadecimal digits: too many to agree by chance, and few enough to keep a header short
 _PICKLE_PROTOCOL = 4  # it is fixed, since Python's default changes between versions
@@ -72,7 +72,7 @@ def function_digests(function: object, name: str) -> dict[str, str]:
         summary, members = _describe(value)
         hashes[path].update(ascii((counted_type(value).__name__, summary, [key for key, _ in members])).encode())
         for key, member in members:
-            is_named = key is not None and path.count(".") < _MOST_NAME_DEPTH
+            is_named = key is not None and path.count(".") < _MAX_NAME_DEPTH
             pending.append((f"{path}.{key}" if is_named else path, member))
     return {path: digest.hexdigest()[:_DIGEST_LENGTH] for path, digest in hashes.items()}
 
@@ -103,7 +103,7 @@ def _describe_data(value: object) -> _Description | None:
         case list() | tuple() if type(value) in (list, tuple):
             return None, _unnamed(value)
         case dict() | types.MappingProxyType() if counted_type(value) in (dict, types.MappingProxyType):
-            if len(value) <= _MOST_NAMED_KEYS and all(isinstance(key, str) for key in value):
+            if len(value) <= _MAX_NAMED_KEYS and all(isinstance(key, str) for key in value):
                 return None, list(value.items())
             return None, _unnamed(value.items())
     return None

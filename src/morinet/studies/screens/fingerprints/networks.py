@@ -22,8 +22,8 @@ _FIELDS = {
     ),
 }
 
-# Version 1 evaluates the rates where the i-th value is `_LEAST_PROBE + i * _PROBE_STEP % 1`.
-_LEAST_PROBE = 0.5  # away from zero, where a law may be undefined
+# Version 1 evaluates the rates where the i-th value is `_MIN_PROBE + i * _PROBE_STEP % 1`.
+_MIN_PROBE = 0.5  # away from zero, where a law may be undefined
 _PROBE_STEP = 0.618034  # the golden ratio, whose multiples spread evenly
 
 
@@ -39,7 +39,7 @@ def network_digest_of_version_1(network: Network) -> str:
     definition = definition_of(network)
     fluxes, _, entries = definition.equations.system
     formulas = [*fluxes, *(coefficient for _, _, coefficient in entries)]
-    point = {key: _LEAST_PROBE + i * _PROBE_STEP % 1 for i, key in enumerate(sorted(definition.values))}
+    point = {key: _MIN_PROBE + i * _PROBE_STEP % 1 for i, key in enumerate(sorted(definition.values))}
     rates = sorted(f"{definition.value_at(formula, point):.9g}" for formula in formulas)
     values = sorted((key, f"{value:.12g}") for key, value in definition.values.items())
     events = [_canonical(event) for event in definition.events.values()]  # no such checkpoint had any
