@@ -139,3 +139,8 @@ def faint_remarks(values: Array) -> list[str]:
         if any(levels[row] > 0 and not shown[row] for row in (levels.argmin(), -1)):
             return [f"A level shows as 0 below {NOISE:g} of its start, or of its peak if it starts at zero."]
     return []
+
+
+def columns_of(run: Trajectory, species: Sequence[str]) -> Array:
+    """The levels of some species in a run, a column each. They may be those of a related network, and constant here."""
+    return run.values if run.species == list(species) else np.column_stack([run[key] for key in species])

@@ -45,7 +45,7 @@ def sentence_on(net):
 def test_kind_and_cause(name):
     text, kind, cause = CASES[name]
     found = behaviour_of(antimony(text))
-    assert (found.kind, found.fate.cause) == (kind, cause)
+    assert (found.kind, found.cause) == (kind, cause)
 
 
 @pytest.mark.parametrize(
@@ -62,8 +62,8 @@ def test_kind_and_cause(name):
 def test_the_period_of_a_cycle_is_found_without_help(make, period, is_driven):
     found = behaviour_of(make())
     assert found.kind == "cycle"
-    assert found.fate.cycle.period == pytest.approx(period, rel=1e-6)
-    assert found.fate.cycle.driven == is_driven
+    assert found.attractor.cycle.period == pytest.approx(period, rel=1e-6)
+    assert found.attractor.cycle.driven == is_driven
 
 
 def test_an_input_that_only_seems_periodic_gives_a_transient():
@@ -76,8 +76,8 @@ def test_an_input_that_only_seems_periodic_gives_a_transient():
 
 def test_events_that_follow_the_levels_make_a_free_cycle():
     found = behaviour_of(divider())
-    assert not found.fate.cycle.driven
-    assert found.fate.cycle.period == pytest.approx(mn.limit_cycle(divider()).period)
+    assert not found.attractor.cycle.driven
+    assert found.attractor.cycle.period == pytest.approx(mn.limit_cycle(divider()).period)
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])

@@ -12,6 +12,7 @@ from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.steady.polishing import same_point
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.dynamics.system import System
+from morinet.dynamics.trajectory import columns_of
 from morinet.errors import ModelError, Reason, SteadyStateError
 from morinet.model.network import Network
 from morinet.numerics.arrays import TINY, Array
@@ -88,8 +89,7 @@ class Attractor:
             unknown = np.full(len(species), math.nan)
             return Extent(unknown, unknown, unknown, math.nan)
         cycle = self.cycle
-        values = cycle.values if cycle.species == list(species) else np.column_stack([cycle[key] for key in species])
-        values = np.where(np.isin(species, cycle.accumulating), math.nan, values)
+        values = np.where(np.isin(species, cycle.accumulating), math.nan, columns_of(cycle, species))
         return Extent(values[:-1].mean(axis=0), values.min(axis=0), values.max(axis=0), cycle.period)
 
 

@@ -5,7 +5,6 @@ recorded. Each module builds on those above it:
 
     limits              the records of how far the findings hold, and of skipped steps
     schedule            divides a time budget among steps, and keeps those records
-    outline             a rough run over all timescales, and how long a run must be to show what happens
     behaviour           what a network does: it settles, cycles, or has only a transient
     findings            the records of what was found, with one class for each kind
     couplings           the mean Jacobian of that behaviour, for quick estimates

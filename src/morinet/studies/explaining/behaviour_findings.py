@@ -27,7 +27,7 @@ from morinet.studies.explaining.projecting import Projected
 
 
 def what_it_does(behaviour: Behaviour) -> Settles | Oscillates | Transient:
-    state, cycle, cause = behaviour.fate.state, behaviour.fate.cycle, behaviour.fate.cause
+    state, cycle, cause = behaviour.attractor.state, behaviour.attractor.cycle, behaviour.cause
     if cycle is not None:
         return Oscillates(float(cycle.period), bool(cycle.driven))
     if cause is not None or state is None:
@@ -69,8 +69,8 @@ def the_subnetwork(
     """Its levels, and why it was `chosen` unless the user gave it. `acting` are its links, if they are known."""
     peaks = dict(zip(behaviour.network.species, behaviour.peaks.tolist(), strict=True))
     levels: list[Level | LevelRange]
-    if behaviour.kind == "steady" and behaviour.fate.state is not None:
-        values = levels_of(behaviour.fate.state, members)
+    if behaviour.kind == "steady" and behaviour.attractor.state is not None:
+        values = levels_of(behaviour.attractor.state, members)
         levels = [
             Level(key, _denoised(value, ROUNDED * peaks[key])) for key, value in zip(members, values, strict=True)
         ]

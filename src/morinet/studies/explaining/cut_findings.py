@@ -9,6 +9,7 @@ from morinet.dynamics.system import System
 from morinet.model.links import SignedLink
 from morinet.model.network import definition_of
 from morinet.numerics.arrays import TINY
+from morinet.studies.explaining.behaviour import why_unsettled
 from morinet.studies.explaining.behaviour_findings import distinguishing_levels, level_range
 from morinet.studies.explaining.effects import HARDLY, MANY_TIMES, Effect
 from morinet.studies.explaining.fates import Fates
@@ -48,7 +49,7 @@ def without_link(effect: Effect, link: SignedLink, focus: Sequence[str]) -> With
 
 def _small_change(effect: Effect, focus: Sequence[str]) -> SmallChange:
     has_one_level = effect.before.kind == "steady" and (effect.fates is None or len(effect.fates[0].states) < 2)
-    old, new = effect.before.fate.cycle, effect.fate.cycle
+    old, new = effect.before.attractor.cycle, effect.attractor.cycle
     _, target = effect.link
     # However low a level is, it is of note if it doubles or halves. So is a target that moves by half of its level.
     low = effect.multiplied(focus, 2)
@@ -66,31 +67,31 @@ def _small_change(effect: Effect, focus: Sequence[str]) -> SmallChange:
 def _large_change(effect: Effect, focus: Sequence[str]) -> LargeChange:
     changes = effect.changes()
     moved = [key for key in focus or changes if changes.get(key, 0.0) >= HARDLY] or effect.multiplied(focus, MANY_TIMES)
-    old, new = effect.before.fate.cycle, effect.fate.cycle
+    old, new = effect.before.attractor.cycle, effect.attractor.cycle
     return LargeChange(
         species=_most_moved(effect, moved, _MAX_LEVELS),
         periods=(float(old.period), float(new.period)) if old is not None and new is not None else None,
-        stability=None if effect.fate.state is None else effect.fate.state.stability,
+        stability=None if effect.attractor.state is None else effect.attractor.state.stability,
     )
 
 
 def _other_attractor(effect: Effect, focus: Sequence[str]) -> Outcome:
     """What a network does that no longer settles, or no longer cycles."""
-    fate = effect.fate
-    if fate.cycle is not None:
-        return StartsOscillating(float(fate.cycle.period))
-    if fate.state is None:
-        return LosesAttractor(fate.cause or "unknown")
+    attractor = effect.attractor
+    if attractor.cycle is not None:
+        return StartsOscillating(float(attractor.cycle.period))
+    if attractor.state is None:
+        return LosesAttractor(why_unsettled(attractor))
     values = dict(zip(effect.before.network.species, effect.levels()[1].tolist(), strict=True))
     levels = tuple(Level(key, values[key]) for key in focus[:_MAX_LEVELS] if not math.isnan(values[key]))
-    return StopsOscillating(fate.state.stability, levels)
+    return StopsOscillating(attractor.state.stability, levels)
 
 
 def _most_moved(effect: Effect, keys: Sequence[str], count: int) -> tuple[SpeciesChange, ...]:
     """The changes of those among some species that move most."""
     species, changes = effect.before.network.species, effect.changes()
     before, after = effect.levels()
-    old, new = effect.before.fate.cycle, effect.fate.cycle
+    old, new = effect.before.attractor.cycle, effect.attractor.cycle
 
     def change(key: str) -> SpeciesChange:
         i = species.index(key)

@@ -47,7 +47,7 @@ class CutRecord:
 def cut_record(effect: Effect, focus: Sequence[str], findings: Iterable[Finding], schedule: Schedule) -> CutRecord:
     """The record of an effect, with the limits and the skipped steps of a schedule."""
     before = effect.before
-    old, new = before.fate.cycle, effect.fate.cycle
+    old, new = before.attractor.cycle, effect.attractor.cycle
     return CutRecord(
         network=before.network,
         link=effect.link,

@@ -24,12 +24,6 @@ from morinet.studies.explaining.behaviour import Behaviour
 from morinet.studies.explaining.limits import Step
 from morinet.studies.explaining.schedule import Schedule
 
-# A step of a stiff start costs the cube of the number of species, so a larger network gets fewer starts.
-_MAX_STARTS = 100
-_MIN_STARTS = 20
-_LEVELS = 2000  # starts times species, between those two
-_NEARLY_ALL = 0.9  # of the starts must be followed to their end before their shares mean much
-
 
 @dataclass(frozen=True)
 class Fates:
@@ -64,7 +58,8 @@ class Fates:
 
     @property
     def has_fractions(self) -> bool:
-        return bool((self.ends >= 0).mean() >= _NEARLY_ALL)
+        """Whether so many starts were followed to their end that the fraction in each state means much."""
+        return bool((self.ends >= 0).mean() >= 0.9)
 
     @property
     def commonest_other(self) -> int | None:
@@ -76,45 +71,46 @@ class Fates:
         return int(np.count_nonzero(self.ends == state))
 
 
-def scattered(behaviour: Behaviour, schedule: Schedule, share: float) -> "tuple[Scatter, Fates] | None":
-    """Search for the stable states of a network that settles, within a share of the time that is left."""
-    end = behaviour.fate.end
-    if behaviour.fate.state is None or end is None or not can_scatter(end):
+def scattered(behaviour: Behaviour, schedule: Schedule, fraction: float) -> "tuple[Scatter, Fates] | None":
+    """Search for the stable states of a network that settles, within a fraction of the time that is left."""
+    attractor = behaviour.attractor
+    if attractor.state is None or not can_scatter(attractor):
         return None
 
     def search() -> tuple[Scatter, Fates]:
-        scatter = Scatter(end)
-        return scatter, scatter.fates(end)
+        scatter = Scatter(attractor)
+        return scatter, scatter.fates(attractor)
 
-    return schedule.step(Step("stable_states"), share, search)
+    return schedule.step(Step("stable_states"), fraction, search)
 
 
-def can_scatter(end: Attractor | None) -> bool:
+def can_scatter(attractor: Attractor) -> bool:
     """Whether other starts can be tried. They cannot if an input never ends, or if they could trigger events."""
-    return end is not None and not ending_of(end.require_run().system.definition).watching
+    return attractor.run is not None and not ending_of(attractor.run.system.definition).watching
 
 
 class Scatter:
     """Starts that cover the levels of a network, once its inputs have ended. All have its conserved totals."""
 
-    def __init__(self, end: Attractor) -> None:
-        self._system, self._anchor = start_without_waste(end.require_run())
+    def __init__(self, attractor: Attractor) -> None:
+        self._system, self._anchor = start_without_waste(attractor.require_run())
         stack = SystemStack([self._system], self._anchor[None])
-        count = min(max(_LEVELS // self._system.size, _MIN_STARTS), _MAX_STARTS)
+        # A step of a stiff start costs the cube of the number of species, so a larger network gets fewer starts.
+        count = min(max(2000 // self._system.size, 20), 100)
         self._drawn = draw_starts(stack, survey(self._system, self._anchor), count + 1, seed=0)
         self._starts = self._drawn.points[0, 1:]  # the first is the model's own
 
-    def suits(self, end: Attractor) -> bool:
+    def suits(self, attractor: Attractor) -> bool:
         """Whether the network of another run has the same species and totals, so that the starts are its own too."""
-        system, anchor = start_without_waste(end.require_run())
+        system, anchor = start_without_waste(attractor.require_run())
         if system.states != self._system.states or system.laws.vectors != self._system.laws.vectors:
             return False
         return not system.laws.vectors or np.allclose(_totals(system, anchor), _totals(system, self._anchor), atol=0)
 
-    def fates(self, end: Attractor, guesses: Sequence[Array] = ()) -> Fates:
-        """Follow the starts in the network of some run. `guesses` are further ones, which count for no share."""
-        system, anchor = start_without_waste(end.require_run())
-        own = [levels_of(end.state, system.states)] if end.state is not None else []
+    def fates(self, attractor: Attractor, guesses: Sequence[Array] = ()) -> Fates:
+        """Follow the starts in the network of some run. `guesses` are further ones, which count for no basin."""
+        system, anchor = start_without_waste(attractor.require_run())
+        own = [levels_of(attractor.state, system.states)] if attractor.state is not None else []
         starts = np.vstack([anchor, self._starts, *own, *guesses])  # the search trusts that the first has a meaning
         (found,) = find_stable_states(SystemStack([system], anchor[None]), self._drawn._replace(points=starts[None]))
         others = follow_unconverged(found)

@@ -68,7 +68,7 @@ Limit: TypeAlias = (
 # The name of each step -> its progress label.
 _LABELS = {
     "steady_state": "The search for a steady state",
-    "outline": "Following the whole run",
+    "transient": "Following the whole run",
     "cycle": "Finding the cycle",
     "stable_states": "Searching for other stable states",
     "subnetwork": "Choosing a subnetwork",

@@ -23,7 +23,7 @@ from morinet.numerics.linear_algebra.solvers import Solver, dense_if_small, shif
 from morinet.numerics.ordering import greatest_first
 from morinet.studies.explaining.behaviour import Behaviour, part_since
 from morinet.studies.explaining.couplings import Couplings
-from morinet.studies.explaining.effects import fate_of_variant
+from morinet.studies.explaining.effects import attractor_of_variant
 from morinet.studies.explaining.findings import BifurcationSummary, ParameterEffect
 
 _RAISED = 1.1  # a parameter is raised by this factor
@@ -131,11 +131,11 @@ def _tried(behaviour: Behaviour, focus: Sequence[str], key: str, value: float) -
     """Run the model with one parameter changed. It is None if the two cannot be compared."""
     network = behaviour.network.with_parameters({key: value})
     effect = partial(ParameterEffect, key, behaviour.network.parameters[key], value)
-    old = behaviour.fate
+    old = behaviour.attractor
     if behaviour.kind == "transient":
         run = part_since(simulate(network, behaviour.run.times), behaviour.since)
         return _on_peaks(effect("peak"), behaviour, focus, run)
-    new = fate_of_variant(network, old.cycle)
+    new = attractor_of_variant(network, old)
     if old.cycle is not None and new.cycle is not None:
         if old.cycle.driven:
             return _on_peaks(effect("peak"), behaviour, focus, new.cycle)

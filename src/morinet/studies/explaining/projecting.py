@@ -30,7 +30,7 @@ class Projected:
 
 def reference_of(behaviour: Behaviour) -> SteadyState | Trajectory:
     """The steady state, the cycle or the run that small deviations are measured from."""
-    return behaviour.fate.state if behaviour.kind == "steady" and behaviour.fate.state else behaviour.path
+    return behaviour.attractor.state if behaviour.kind == "steady" and behaviour.attractor.state else behaviour.path
 
 
 def project(behaviour: Behaviour, subnetwork: Sequence[str]) -> Projected:

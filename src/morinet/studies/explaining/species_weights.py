@@ -41,8 +41,8 @@ def species_weights(
     whole, system = System(behaviour.network), couplings.system
     places = whole.positions(system.states)
     is_left_out = (whole.is_discrete | unread_states(whole) | _is_dna(whole, behaviour.peaks))[places]
-    if behaviour.fate.cycle is not None:
-        is_left_out |= np.isin(system.states, behaviour.fate.cycle.accumulating)
+    if behaviour.attractor.cycle is not None:
+        is_left_out |= np.isin(system.states, behaviour.attractor.cycle.accumulating)
     factors = _by_levels(behaviour, couplings, behaviour.peaks[places])
     if behaviour.kind == "steady" and fates is not None and len(fates.states) > 1:
         own = system.positions(fates.species)

@@ -143,8 +143,8 @@ class _Explainer:
             parameters=tuple(parameters),
             cuts=tuple(self._cuts),
             memory=self._memory,
-            state=behaviour.fate.state,
-            cycle=behaviour.fate.cycle,
+            state=behaviour.attractor.state,
+            cycle=behaviour.attractor.cycle,
             run=behaviour.run,
         )
 
@@ -203,7 +203,7 @@ class _Explainer:
         if memory is not None:
             split = partial(delayed_effects, memory)
             self._record(*schedule.step(Step("channels"), _TIME.channels, split, keep_warnings=True) or [])
-        cycle = self._behaviour.fate.cycle
+        cycle = self._behaviour.attractor.cycle
         if cycle is not None and cycle.stable and not cycle.driven:
             timing = partial(period_sensitivity, cycle, self._couplings)
             self._record(*schedule.step(Step("period"), _TIME.period, timing, keep_warnings=True) or [])
@@ -268,7 +268,7 @@ class _Explainer:
         search = ParameterSearch(behaviour, self._couplings, self._members)
         if self._members:
             schedule.step(Step("parameters"), _TIME.parameters, search.run)
-        has_branches = behaviour.kind == "steady" and can_scatter(behaviour.fate.end)
+        has_branches = behaviour.kind == "steady" and can_scatter(behaviour.attractor)
         is_small = len(behaviour.network.species) <= 12  # the bifurcations of more seldom fit in the time
         if not (search.found and has_branches and is_small):
             return search.found
