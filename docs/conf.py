@@ -46,6 +46,7 @@ API_SECTIONS = {
     "dynamics": "Dynamics",
     "projection": "Projection",
     "studies": "Studies",
+    "reporting": "Findings and reports",
     "plot": "Figures",
     "errors": "Errors and warnings",
 }

@@ -229,6 +229,6 @@ def positive(what: str, value: object) -> float:
 
 def whole_number(what: str, value: object, minimum: int) -> int:
     """Return `value` as an int, if it is an integer of at least the `minimum`."""
-    if not isinstance(value, numbers.Integral) or isinstance(value, bool) or int(value) < minimum:
+    if not isinstance(value, numbers.Integral) or int(value) < minimum:
         raise ModelError(f"{what} must be a whole number of at least {minimum}, not {value!r}.")
     return int(value)

@@ -12,7 +12,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 
 from morinet.numerics.integration import Exhausted, Integrator, Stalled
-from morinet.numerics.integration.bdf import MAX_DENSE_SIZE
+from morinet.numerics.integration.bdf import MAX_DENSE_VARIABLES
 
 TIMES = np.r_[0, np.geomspace(1e-4, 30, 12)]
 
@@ -39,7 +39,8 @@ def genes(size, seed):
 
 
 @pytest.mark.parametrize(
-    ("size", "is_dense"), [(3, False), (100, True), (101, True), (MAX_DENSE_SIZE, False), (MAX_DENSE_SIZE + 1, False)]
+    ("size", "is_dense"),
+    [(3, False), (100, True), (101, True), (MAX_DENSE_VARIABLES, False), (MAX_DENSE_VARIABLES + 1, False)],
 )
 @pytest.mark.parametrize("kind", [exchange, genes])
 def test_a_stiff_system_follows_its_exponential_with_each_linear_solver(kind, size, is_dense):

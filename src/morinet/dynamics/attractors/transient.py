@@ -22,7 +22,7 @@ _RTOL = 1e-7
 _SAMPLES = 24  # in a window
 
 
-class Transient(CourseRun):
+class TransientRun(CourseRun):
     """A run from the initial levels over all of a network's timescales, as far as the time that is left allows.
 
     Each window doubles the time since the last stimulus. Waste is not observed, unless there is nothing else.

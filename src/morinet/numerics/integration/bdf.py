@@ -30,7 +30,7 @@ from morinet.numerics.linear_algebra.solvers import dense, shifted, sparse_facto
 
 Solver: TypeAlias = Any  # CVODE, which ships no type information
 
-MAX_DENSE_SIZE = 250  # variables. Here a dense step costs as much as a sparse one, so the change leaves no cliff
+MAX_DENSE_VARIABLES = 250  # variables. Here a dense step costs as much as a sparse one, so the change leaves no cliff
 _STEPS_PER_CALL = 500  # CVODE returns after so many, so that its progress and the budget are checked
 _TOO_MANY_STEPS = -1  # its return code for that, which is no failure
 _MAX_FAILURES = 4  # fresh starts in a row that get nowhere
@@ -58,7 +58,7 @@ class BdfLinearSolver:
         self._jacobian = jacobian
         # CVODE's own dense factors pass over zeros, and start no threads. LAPACK's pay only for a large, full matrix.
         self._uses_lapack = is_dense and size > 100
-        self._is_dense = is_dense or jacobian is None or size <= MAX_DENSE_SIZE
+        self._is_dense = is_dense or jacobian is None or size <= MAX_DENSE_VARIABLES
         self._needs_factors = False
         self._matrix: sp.csr_array  # the latest J
         self._diagonal = np.ones(size)

@@ -14,9 +14,7 @@ from morinet.plot.drawing.geometry import HEAD_GAP, TAIL_GAP, WAVES, Box, clippe
 
 _FREE = -1  # the owner of a place that lies near no box
 _MAX_ROOM = 14  # distances from curves are known up to here
-MUTUAL_BEND = (
-    0.04  # the smallest for a link that has an opposite one. It parts the two, and still looks nearly straight
-)
+MUTUAL_BEND = 0.04  # at least, for a link that has an opposite one. It parts the two, and still looks nearly straight
 _HIT_COST = 1000  # of a route, for each point at which it runs through a box
 
 

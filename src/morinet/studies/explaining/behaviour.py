@@ -11,7 +11,7 @@ from morinet._deadline import time_left, time_limit
 from morinet._progress import doing
 from morinet.dynamics.attractors.attractor import Attractor
 from morinet.dynamics.attractors.search import find_attractor, find_cycle
-from morinet.dynamics.attractors.transient import MOVES, Transient
+from morinet.dynamics.attractors.transient import MOVES, TransientRun
 from morinet.dynamics.cycles.periods import wave_periods
 from morinet.dynamics.simulation import simulate
 from morinet.dynamics.steady.requirements import is_driven, require_dynamics
@@ -90,7 +90,7 @@ def find_behaviour(network: Network, schedule: Schedule, focus: Sequence[str] = 
         state = None if attractor.state is None else with_origin(attractor.state, network)
         final = None if state is None else levels_of(state, system.states)
         with time_limit(0.2 * time_left()):
-            transient = Transient(system, final)
+            transient = TransientRun(system, final)
     if len(transient.times) == 1:
         raise _no_run(network)
     if state is None and attractor.error is None:
@@ -138,7 +138,7 @@ def _no_run(network: Network) -> ModelError:
     )
 
 
-def _with_cycle(system: System, unsettled: Attractor, transient: Transient, schedule: Schedule) -> Attractor:
+def _with_cycle(system: System, unsettled: Attractor, transient: TransientRun, schedule: Schedule) -> Attractor:
     """The cycle of a network that reaches no steady state, if it has one, and otherwise what is known."""
     equations = system.definition.equations
     keeps_firing = len(transient.firings) > len(system.network.events)
@@ -156,7 +156,7 @@ def _with_cycle(system: System, unsettled: Attractor, transient: Transient, sche
     return schedule.step(Step("cycle"), 0.45, close, keep_warnings=True) or unsettled
 
 
-def _why_trivial(state: SteadyState, transient: Transient, focus: Sequence[str]) -> Cause | None:
+def _why_trivial(state: SteadyState, transient: TransientRun, focus: Sequence[str]) -> Cause | None:
     """What makes a final state say less than the way to it, if anything does."""
     system, final = transient.system, System(state.network)
     places = system.positions(final.states)
@@ -178,7 +178,7 @@ def _why_trivial(state: SteadyState, transient: Transient, focus: Sequence[str])
     return None
 
 
-def _is_back(state: SteadyState, transient: Transient, time: float) -> bool:
+def _is_back(state: SteadyState, transient: TransientRun, time: float) -> bool:
     """Whether most levels that move after some time end where they were just before it."""
     places = transient.system.positions(state.keys())
     first = int(transient.times.searchsorted(time))
@@ -191,7 +191,7 @@ def _is_back(state: SteadyState, transient: Transient, time: float) -> bool:
     return bool(moves.any() and ((gaps < 0.1 * excursions) & is_same_level)[moves].mean() >= 2 / 3)
 
 
-def _run(transient: Transient, duration: float) -> Trajectory:
+def _run(transient: TransientRun, duration: float) -> Trajectory:
     """A fine run of some length, or what the rough one has of it if there is no time for one."""
     network = transient.system.network
     onset = transient.onset if transient.onset < duration else 0.0

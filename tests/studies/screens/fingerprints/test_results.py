@@ -175,6 +175,11 @@ def test_a_ranking_counts_as_the_dict_that_checkpoints_know(holding):
         assert digests(holding(ranking)) == digests(holding(dict(ranking)))
 
 
+def test_morinets_own_code_counts_by_name_wherever_it_is_defined():
+    own = [mn.steady_state, mn.limit_cycle, mn.explain, mn.Cut, mn.plot.report]
+    assert digests(own) == {"held": "ece1d53328c53a5b"}
+
+
 def test_rankings_keep_the_digests_that_checkpoints_hold():
     """The model is linear, so that its strengths are exact."""
     builder = mn.NetworkBuilder()
