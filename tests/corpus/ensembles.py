@@ -3,7 +3,7 @@
 racipe  the shares of stable states, against those that RACIPE 1.0 finds with 100 starts a model
 toggle  each toggle switch, against the roots of its one-dimensional equation
 emt     some sets of the EMT circuit, against long runs of SciPy's solver on hand-written equations
-tube    how often Olig2 → Pax6 is the neural tube's weakest link, for the table in docs/validation.md
+tube    how often Olig2 ⊣ Pax6 is the neural tube's weakest link, for the table in docs/validation.md
 """
 
 import os

@@ -49,7 +49,8 @@ def test_the_mean_memory_is_drawn_by_channel_and_the_links_as_bars(gated):
     assert ax.lines[3].get_ydata() == pytest.approx(-np.exp([0, -1, -2]), rel=1e-4)
     assert ax.lines[2].get_ydata()[0] == pytest.approx(2, rel=1e-4)
     bars = mn.plot.link_ranking(gated)
-    assert [label.get_text() for label in bars.get_yticklabels()] == [" → ".join(link) for link in gated.influence()]
+    expected = [(" ⊣ " if link == ("Z", "X") else " → ").join(link) for link in gated.influence()]
+    assert [label.get_text() for label in bars.get_yticklabels()] == expected
     with pytest.raises(mn.ModelError, match="only at a steady state"):
         mn.plot.link_ranking(gated, by="strength")
 

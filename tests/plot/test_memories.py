@@ -93,7 +93,7 @@ def test_bars_have_the_gains_of_the_loops_with_the_greatest_on_top(three_loops, 
     """A link's strength is the integral of its loop, and its influence is that over the net decay of x0."""
     ax = mn.plot.link_ranking(three_loops, 4, by=by)
     found = bars(ax)
-    expected = {"x0 → x2": 2, "x2 → x0": 2, "x0 → x1": 0.02, "x1 → x0": 0.02}
+    expected = {"x0 → x2": 2, "x2 → x0": 2, "x0 ⊣ x1": 0.02, "x1 ⊣ x0": 0.02}
     assert list(found) == list(expected)
     for label, integral in expected.items():
         assert (found[label].end, float(found[label].text)) == pytest.approx([integral / divisor] * 2, rel=2e-3)

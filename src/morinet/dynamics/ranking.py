@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from morinet._display import Displayed, Summary, frame
 from morinet._types import Link
+from morinet.model.links import Signs
 from morinet.model.network import Network
 from morinet.model.tables import with_names
 from morinet.numerics.ordering import greatest_first
@@ -60,9 +61,7 @@ class Ranking(Displayed, dict[Link, float]):
     ['regulator', 'target', 'lag_sensitivity']
     """
 
-    def __init__(
-        self, network: Network, values: Mapping[Link, float], measure: LinkMeasure, signs: Mapping[Link, int]
-    ) -> None:
+    def __init__(self, network: Network, values: Mapping[Link, float], measure: LinkMeasure, signs: Signs) -> None:
         super().__init__(in_order(values, measure.tie_digits))
         self.network = network
         self._measure = measure
@@ -102,7 +101,7 @@ class Ranking(Displayed, dict[Link, float]):
         return Summary(title, ["regulator", "target", self.measure], rows, [remark])
 
 
-def signs_of(ranking: Ranking) -> Mapping[Link, int]:
+def signs_of(ranking: Ranking) -> Signs:
     """Link -> the sign of its entry of J, at the state or along the path that was ranked.
 
     It is 0 where that entry is zero or changes its sign. This is a function, so that it adds nothing to the public API.

@@ -5,7 +5,7 @@ seeded states, to see which way the target's rate moves.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -81,6 +81,22 @@ def regulation(network: Network) -> Mapping[Link, Interaction]:
     return _Interactions(dict(sorted(effects_by_link.items())), _Sampler(network))
 
 
+def sign_throughout(networks: Iterable[Network], link: Link) -> int:
+    """The sign that a link has wherever it acts, at any levels and in each of some networks, or else 0."""
+    regulator, target = link
+    signs: set[int] = set()
+    for network in networks:
+        laws, sampler = definition_of(network).rate_laws(), _Sampler(network)
+        effects = [
+            effect
+            for key in definition_of(network).equations.changes[target]
+            for effect in _effects(network, laws, network.reactions[key], as_input=regulator)
+            if effect.link == link
+        ]
+        signs |= _signs(effects, sampler.response_nearby) | _signs(effects, sampler.response_anywhere)
+    return signs.pop() if len(signs) == 1 else 0
+
+
 class _Interactions(Mapping[Link, Interaction]):
     """A sign is measured when it is first asked for, since a drawing shows few of a large network's links."""
 
@@ -108,11 +124,11 @@ class _Interactions(Mapping[Link, Interaction]):
         return len(self._effects)
 
 
-def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[_Effect]:
+def _effects(network: Network, laws: RateLaws, reaction: Reaction, as_input: str | None = None) -> Iterator[_Effect]:
     """The effects of one reaction: that of each id which its law reads, on each species which it changes."""
     law = laws.read(reaction)
     changes = laws.changes(reaction.id)
-    routes = _routes(definition_of(network), reaction, law.formula)
+    routes = _routes(definition_of(network), reaction, law.formula, as_input)
     for target, stoichiometry in changes.items():
         change = network.evaluate(stoichiometry)
         for regulator, route in routes.items():
@@ -125,12 +141,15 @@ def _effects(network: Network, laws: RateLaws, reaction: Reaction) -> Iterator[_
                 yield _Effect((target, target), _Route(gain, target), change, is_flow=False)
 
 
-def _routes(definition: Definition, reaction: Reaction, law: Expr) -> dict[str, _Route]:
-    """Each state and each input that a reaction reads -> its route. `law` is the rate with all rules written out."""
+def _routes(definition: Definition, reaction: Reaction, law: Expr, as_input: str | None) -> dict[str, _Route]:
+    """Each state and each input that a reaction reads -> its route. `law` is the rate with all rules written out.
+
+    The id `as_input` gets a route even if it is a parameter or a rule.
+    """
     used = names(law)
     routes = {key: _Route(law, key) for key in used & definition.equations.changes.keys()}
     for key in used | _ids_behind(definition, reaction.rate):
-        if is_input(definition, key):
+        if is_input(definition, key) or (key == as_input and key not in routes):
             marker = _INPUT + key
             marked = substitute(expose(definition, reaction.rate, key), {key: se.Symbol(marker)})
             formula = definition.equations.resolve(marked)

@@ -1,7 +1,12 @@
 """A link with its sign, and how it is written."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
+
+from morinet._types import Link
+
+Signs: TypeAlias = Mapping[Link, int]  # a link that is missing has the sign 0
 
 ARROWS = {-1: "⊣", 0: "→", 1: "→"}  # by sign
 
@@ -13,6 +18,16 @@ class SignedLink:
     regulator: str
     target: str
     sign: int
+
+
+def signed(link: Link, signs: Signs) -> SignedLink:
+    return SignedLink(*link, signs.get(link, 0))
+
+
+def common_signs(states: Iterable[Signs]) -> Signs:
+    """The sign on which some steady states agree, for each link. A state in which its slope is zero has no say."""
+    acting = {(link, sign) for signs in states for link, sign in signs.items() if sign}
+    return {link: sign for link, sign in acting if (link, -sign) not in acting}
 
 
 def link_text(name: Callable[[str], str], first: SignedLink, *onward: SignedLink) -> str:

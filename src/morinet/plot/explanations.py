@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from morinet._types import Link
 from morinet.dynamics.trajectory import Trajectory
 from morinet.errors import ModelError
+from morinet.model.links import Signs
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_systems.rounding import denoised_levels
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import legend_entry
-from morinet.plot.panels import MAX_LINE_LENGTH, Stack, add_bars, has_bars, link_name, text_height
+from morinet.plot.panels import MAX_LINE_LENGTH, Stack, add_bars, has_bars, text_height
 from morinet.plot.scales import show_each
-from morinet.plot.species import colour_of, label_of
+from morinet.plot.species import colour_of, label_of, label_of_link
 from morinet.plot.style import (
     CURVE_WIDTH,
     INK,
@@ -28,7 +29,7 @@ from morinet.plot.style import (
 from morinet.plot.text import wrapped
 from morinet.projection.links.ranking import Influences
 from morinet.studies.explaining.protocols import Cut, Explanation
-from morinet.studies.findings.signs import signs_of
+from morinet.studies.findings.signs import explained_signs
 
 _MAX_SPECIES = 4  # charts of levels. With more, the figure would not fit on a screen
 _MIN_SPECIES = 3  # a smaller subnetwork is filled up with the species that change most
@@ -83,7 +84,7 @@ def explanation(result: Explanation | Cut, *, ax: Axes | None = None) -> Axes:
     require_type(result, Explanation, Cut)
     if not has_figure(result):
         raise ModelError("This result has no run and no ranked link to draw. Its `skipped` says why.")
-    findings, signs, stack = _findings(result), signs_of(result), Stack(ax)
+    findings, signs, stack = _findings(result), explained_signs(result), Stack(ax)
     _add_levels(stack, result.network, findings, signs)
     if findings.links is not None:
         add_bars(stack, findings.links, signs, 4, findings.cuts)
@@ -128,13 +129,13 @@ def _change(key: str, run: Trajectory, others: Sequence[Trajectory]) -> float:
     return float(gap / peak) if peak else 0.0
 
 
-def _add_levels(stack: Stack, network: Network, findings: _Findings, signs: Mapping[Link, int]) -> None:
+def _add_levels(stack: Stack, network: Network, findings: _Findings, signs: Signs) -> None:
     species = _species(findings)
     if findings.run is None or not species:
         return
     without = {link: run for link, run in findings.cuts.items() if run is not None}
     if without:
-        _add_legend(stack, [f"without {link_name(network, link, signs)}" for link in without])
+        _add_legend(stack, [f"without {label_of_link(network, link, signs)}" for link in without])
     for key in species:
         chart = stack.add_titled(label_of(network, key), "level")
         curves = [(run.times, denoised_levels(run[key])) for run in (findings.run, *without.values())]

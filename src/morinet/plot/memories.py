@@ -12,12 +12,14 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from morinet._types import Link
+from morinet.dynamics.ranking import Ranking, signs_of
 from morinet.errors import ModelError, choose
+from morinet.model.links import Signs
 from morinet.model.network import Network, definition_of
 from morinet.numerics.arrays import TINY, Array, Indices
 from morinet.plot.arguments import require_type
 from morinet.plot.charts import LegendEntry, add_legend, add_title, labelled_axes, row_axes, top_label, zero_line
-from morinet.plot.species import colour_of, label_of, species_styles
+from morinet.plot.species import colour_of, label_of, label_of_link, species_styles
 from morinet.plot.style import (
     COLOUR_MAP,
     CURVE_WIDTH,
@@ -37,7 +39,7 @@ from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.links.ranking import MEANINGS, Measure
 from morinet.projection.memory import Memory
 from morinet.projection.projection import MemoryKind
-from morinet.studies.scans.scan import Scan
+from morinet.studies.scans.scan import Scan, record_of
 
 if TYPE_CHECKING:
     import pandas
@@ -207,7 +209,7 @@ def link_ranking(
 ) -> Axes:
     """Plot the links that matter most as bars, on a logarithmic axis, each in the colour of its regulator.
 
-    Every link is written with an arrow, whether it activates or represses. An infinite value has a pale bar.
+    A link is written ⊣ if it lowers its target wherever it acts, and otherwise →. An infinite value has a pale bar.
 
     Parameters
     ----------
@@ -241,19 +243,19 @@ def link_ranking(
     >>> memory = mn.Projector(mn.load("neural_tube"), ["Nkx2.2", "Olig2"]).project(order=1)
     >>> ax = mn.plot.link_ranking(memory, most=2)
     >>> [label.get_text() for label in ax.get_yticklabels()]
-    ['Nkx2.2 → Irx3', 'Irx3 → Nkx2.2']
+    ['Nkx2.2 ⊣ Irx3', 'Irx3 ⊣ Nkx2.2']
     >>> ax.get_xlabel()
     'influence (top 2 of 7)'
     """
     require_type(source, Memory, PathMemory, Scan)
-    ranked = _ranked_links(source, by)
+    ranked, signs = _ranked_links(source, by)
     if not ranked:
         raise ModelError("There is no link to rank. Give the scan a subnetwork that is linked to its bulk.")
     network = source.network
     shown = dict(list(ranked.items())[:most])
     if not shown:
         raise ModelError(f"most must be at least 1, not {most!r}.")
-    labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in shown]
+    labels = [label_of_link(network, link, signs) for link in shown]
 
     axis_label = top_label(f"greatest {by}" if isinstance(source, Scan) else by, len(shown), len(ranked))
     ax = row_axes(ax, axis_label, "link", labels, width=3.6, row_height=0.24)
@@ -262,16 +264,18 @@ def link_ranking(
     return ax
 
 
-def _ranked_links(source: Memory | PathMemory | Scan, by: Measure) -> Mapping[Link, float]:
-    """Link -> its influence or strength, greatest first."""
+def _ranked_links(source: Memory | PathMemory | Scan, by: Measure) -> tuple[Mapping[Link, float], Signs]:
+    """Link -> its influence or strength, greatest first; and the links' signs."""
     if isinstance(source, Scan):
         rows = source.ranking(by).itertuples(index=False)
-        return {(regulator, target): size for regulator, target, size, _ in rows}
+        return {(regulator, target): size for regulator, target, size, _ in rows}, record_of(source).signs()
     if choose("measure", by, MEANINGS) == "influence":
-        return source.influence()
-    if isinstance(source, PathMemory):
+        ranking: Ranking = source.influence()
+    elif isinstance(source, PathMemory):
         raise ModelError("A link has a strength only at a steady state. Along a cycle or a run, rank by influence.")
-    return source.links()
+    else:
+        ranking = source.links()
+    return ranking, signs_of(ranking)
 
 
 def _draw_bars(ax: Axes, network: Network, sizes: Mapping[Link, float], by: Measure) -> None:

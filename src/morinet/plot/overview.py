@@ -5,6 +5,7 @@ from typing import Literal
 
 from matplotlib.axes import Axes
 
+from morinet.dynamics.ranking import signs_of
 from morinet.model.network import Network
 from morinet.plot.charts import zero_line
 from morinet.plot.panels import MAX_LINE_LENGTH, Stack, add_bars
@@ -16,7 +17,6 @@ from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import MemoryFunction, term_of
 from morinet.projection.memory import Memory
-from morinet.studies.findings.signs import signs_of
 
 _MAX_FUNCTIONS = 4  # with more, the figure would not fit on a screen
 
@@ -40,7 +40,8 @@ def draw_overview(
 ) -> Axes:
     """The bars of the leading links, and below them each function with its two main channels."""
     stack = Stack(ax)
-    add_bars(stack, memory.influence(), signs_of(memory), most=5)
+    influences = memory.influence()
+    add_bars(stack, influences, signs_of(influences), most=5)
     for function in functions:
         _add_function(stack, memory.network, function)
         if function is functions[-1]:

@@ -4,16 +4,16 @@ All text stands above a chart and never beside it, so that long names fit, and t
 Heights are in inches.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
 from morinet._types import Link
-from morinet.model.network import Network
+from morinet.model.links import Signs
 from morinet.plot.charts import sized_axes
-from morinet.plot.species import colour_of, label_of
+from morinet.plot.species import colour_of, label_of_link
 from morinet.plot.style import FIGURE_WIDTH, LABEL_FONT_SIZE, SMALL_FONT_SIZE
 from morinet.plot.text import wrapped
 from morinet.projection.along.influence import PathInfluences
@@ -81,24 +81,12 @@ def text_height(texts: Sequence[str]) -> float:
     return 0.17 * sum(len(text.splitlines()) for text in texts)
 
 
-def arrow(sign: int | None) -> str:
-    """What stands between the two names of a link."""
-    return " ⊣ " if sign == -1 else " → "
-
-
-def link_name(network: Network, link: Link, signs: Mapping[Link, int]) -> str:
-    """A link as a chart writes it."""
-    return arrow(signs.get(link)).join(label_of(network, key) for key in link)
-
-
 def has_bars(influences: Influences) -> bool:
     """Whether any link has an influence."""
     return any(rounded_influences(influences).values())
 
 
-def add_bars(
-    stack: Stack, influences: Influences, signs: Mapping[Link, int], most: int, cut: Collection[Link] = ()
-) -> None:
+def add_bars(stack: Stack, influences: Influences, signs: Signs, most: int, cut: Collection[Link] = ()) -> None:
     """Add a chart of the `most` leading links, and of those that were `cut`, unless no link has an influence."""
     if not has_bars(influences):
         return
@@ -110,7 +98,7 @@ def add_bars(
         rounded = float(f"{size:.2g}")  # so that 120 is not written as 1.2e+02
         value = "unbounded" if link in influences.unbounded else f"{rounded:g}"
         labels.append(
-            wrapped(f"{link_name(network, link, signs)}: {value}{' (cut)' if link in cut else ''}", MAX_LINE_LENGTH)
+            wrapped(f"{label_of_link(network, link, signs)}: {value}{' (cut)' if link in cut else ''}", MAX_LINE_LENGTH)
         )
 
     chart = stack.add(text_height(labels) + len(labels) * (_BAR_HEIGHT + _BAR_GAP))

@@ -11,9 +11,9 @@ from morinet.model.network import definition_of
 from morinet.numerics.arrays import Array
 from morinet.plot.arguments import as_names, require_type
 from morinet.plot.charts import add_legend, labelled_axes, legend_entry, row_axes, top_label
-from morinet.plot.species import colour_of, label_of
+from morinet.plot.species import colour_of, label_of, label_of_link
 from morinet.plot.style import GREY, INK, MARKER_SIZE, PALETTE, SMALL_FONT_SIZE
-from morinet.studies.parameter_sets.study import ParameterStudy
+from morinet.studies.parameter_sets.study import ParameterStudy, signs_across
 
 # A figure with a row for each outcome or link grows with its labels and its rows, in inches.
 _WIDTH = 3.8
@@ -132,6 +132,7 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
 
     A dot marks the median, a broad line the middle half of the sets, and a thin one all but the 5% at each end. On the
     right is how often the link comes first, and how often last. The axis is logarithmic, with any zeros at its end.
+    A link is written ⊣ if it lowers its target in every state in which it acts, and otherwise →.
 
     Parameters
     ----------
@@ -157,7 +158,7 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
     >>> tube = mn.load("neural_tube")
     >>> study = mn.parameter_study(tube, [{"position": 0.1}, {"position": 0.6}], ["Nkx2.2", "Olig2"])
     >>> mn.plot.link_spread(study).get_yticklabels()[-1].get_text()
-    'Olig2 → Pax6'
+    'Olig2 ⊣ Pax6'
     """
     require_type(study, ParameterStudy)
     ranking = study.ranking()
@@ -168,7 +169,8 @@ def link_spread(study: ParameterStudy, most: int = 12, *, ax: Axes | None = None
     shown = ranking.head(most)
     network = study.network
     links = list(zip(shown["regulator"], shown["target"], strict=True))
-    labels = [f"{label_of(network, regulator)} → {label_of(network, target)}" for regulator, target in links]
+    signs = signs_across(study)
+    labels = [label_of_link(network, link, signs) for link in links]
     ax = row_axes(ax, top_label("influence", len(shown), len(ranking)), "link", labels, _WIDTH, _HEIGHT_PER_ROW)
 
     quantiles = _for_log_axis(shown[["q05", "q25", "influence", "q75", "q95"]].to_numpy())

@@ -2,10 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from matplotlib.typing import LineStyleType
 
+from morinet._types import Link
+from morinet.model.links import Signs, link_text, signed
 from morinet.model.network import Network, definition_of
 from morinet.plot.arguments import as_names
 from morinet.plot.style import GREY, MAX_CURVES, PALETTE, SOLID, nth_dashes
@@ -93,3 +96,8 @@ def select_species(
     else:
         axis_label = "level"
     return Selection(species_styles(network, keys), axis_label)
+
+
+def label_of_link(network: Network, link: Link, signs: Signs) -> str:
+    """A link as a figure writes it."""
+    return link_text(partial(label_of, network), signed(link, signs))

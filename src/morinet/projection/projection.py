@@ -12,6 +12,7 @@ from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.dynamics.weakening import link_effects
 from morinet.errors import ModelError, link_pair, listing, warn
+from morinet.model.links import link_text, signed
 from morinet.numerics.linear_algebra.triplets import Entries
 from morinet.numerics.linear_systems.impulse_response import ImpulseResponse
 from morinet.numerics.linear_systems.state_space import StateSpace
@@ -25,7 +26,6 @@ from morinet.projection.links.ranking import (
     RELATIVE_STRENGTH,
     STRENGTH,
     Influences,
-    link_label,
     unbounded_remarks,
 )
 from morinet.projection.links.strength import link_strengths
@@ -189,7 +189,7 @@ class Projection:
             signs=self._signs,
             noise=itertools.compress(links, is_noise),
         )
-        for remark in unbounded_remarks(self.network, result.unbounded):
+        for remark in unbounded_remarks(self.network, result.unbounded, self._signs):
             warn(remark)
         return result
 
@@ -211,7 +211,8 @@ class Projection:
         may_be_singular = bool(self.totals.laws) or self.state.degenerate or bulk.lasting is not None
         strengths, in_doubt = link_strengths(self.blocks, units, bulk.slowest, may_be_singular, self.tolerance)
         if in_doubt.any():
-            labels = [link_label(self.network, link, self._signs) for link in itertools.compress(self.links, in_doubt)]
+            doubtful = itertools.compress(self.links, in_doubt)
+            labels = [link_text(self.network.label, signed(link, self._signs)) for link in doubtful]
             warn(
                 f"Rounding errors leave the strength of {listing(labels, LINKS_NAMED)} in doubt: without such a link, "
                 "a conserved total changes too slowly to measure. Rank by influence instead."

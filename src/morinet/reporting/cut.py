@@ -53,7 +53,7 @@ class Cut(Displayed):
         self.link = record.link
         self.subnetwork = list(record.subnetwork)
         self.findings = [finding_sentence(network, finding) for finding in record.findings]
-        self.limits = limit_sentences(network, record.limits)
+        self.limits = limit_sentences(network, record.limits, signs={})
         self.skipped = [skipped_sentence(network, skipped) for skipped in record.skipped]
         self.change = record.change
         self.periods = record.periods

@@ -9,6 +9,7 @@ import numpy as np
 from morinet._display import Displayed, Summary, caveats_of, frame
 from morinet._progress import showing
 from morinet.dynamics.cycles.cycle import LimitCycle
+from morinet.dynamics.ranking import signs_of
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.trajectory import Trajectory
 from morinet.model.network import Network
@@ -128,7 +129,7 @@ def explanation_of(record: ExplanationRecord) -> Explanation:
         subnetwork=list(record.subnetwork),
         links=record.links,
         findings=[finding_sentence(network, finding) for finding in record.findings],
-        limits=limit_sentences(network, record.limits),
+        limits=limit_sentences(network, record.limits, signs_of(record.links)),
         skipped=[skipped_sentence(network, skipped) for skipped in record.skipped],
         parameters={effect.parameter: parameter_sentence(network, effect) for effect in record.parameters},
         cuts=[Cut(cut) for cut in record.cuts],

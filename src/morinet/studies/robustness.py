@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
@@ -9,11 +10,13 @@ from numpy.typing import ArrayLike
 from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
 from morinet._types import Levels, Link
 from morinet.dynamics.bifurcations.result import prepared
+from morinet.dynamics.regulation import sign_throughout
 from morinet.errors import ModelError, items, link_pair, listing
+from morinet.model.links import SignedLink, link_text
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import labelled, with_names
-from morinet.projection.links.ranking import link_label
 from morinet.studies.basins import FATE_COLUMNS, SPECIES_SHOWN, Basins, Starts, basins
+from morinet.studies.running import attempt
 from morinet.studies.scans.scan import Scan, record_of, scan
 from morinet.studies.values import as_values
 
@@ -96,6 +99,14 @@ class Robustness(Displayed):
     def _first_columns(self) -> list[str | list[str]]:
         return ["link", [self.scans["with"].parameter]]
 
+    @cached_property
+    def _sign(self) -> int:
+        """That of the link at every value of the parameter that was scanned, or at which fates were counted."""
+        scanned = self.scans["with"]
+        values = {*scanned.values.tolist(), *(value for _, value in self.basins)}
+        networks = (attempt(self._network.with_parameters, {scanned.parameter: value}).value for value in values)
+        return sign_throughout((network for network in networks if network is not None), self.link)
+
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self._network)
 
@@ -107,9 +118,14 @@ class Robustness(Displayed):
             sentences = [f"{variant.capitalize()} the link: multistable {where}."]
             sentences += record_of(self.scans[variant]).branch_remarks()
             remarks.append(" ".join(sentences))
-        title = f"{self._network.name} with and without {link_label(self._network, self.link)}"
+        title = f"{self._network.name} with and without {link_text(self._network.label, signed_link_of(self))}"
         width = len(self._first_columns) + len(FATE_COLUMNS) + SPECIES_SHOWN
         return tabulate(title, labelled(self.shares.iloc[:, :width], self._network), remarks)
+
+
+def signed_link_of(study: Robustness) -> SignedLink:
+    """The link with its sign. It is a function, so that it adds nothing to the public API."""
+    return SignedLink(*study.link, study._sign)  # noqa: SLF001
 
 
 def robustness(

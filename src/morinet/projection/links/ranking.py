@@ -7,6 +7,7 @@ from morinet._display import Summary
 from morinet._types import Link
 from morinet.dynamics.ranking import DIMENSIONLESS, PER_TIME, LinkMeasure, Ranking, in_order, signs_of
 from morinet.errors import listing
+from morinet.model.links import Signs, link_text, signed
 from morinet.model.network import Network
 
 Measure: TypeAlias = Literal["influence", "strength"]
@@ -21,6 +22,7 @@ STRENGTH = LinkMeasure("strength", "level/(level·time)", MEANINGS["strength"], 
 RELATIVE_STRENGTH = LinkMeasure("relative strength", PER_TIME, MEANINGS["strength"], column="strength")
 
 LINKS_NAMED = 4  # in a warning
+UNBOUNDED_GAIN = "The loop gain has no upper bound for"  # how that warning starts
 
 
 def definitions() -> list[str]:
@@ -28,30 +30,21 @@ def definitions() -> list[str]:
     return [f"A link's {name} is {meaning}." for name, meaning in MEANINGS.items()]
 
 
-def link_label(network: Network, link: Link, signs: Mapping[Link, int] | None = None) -> str:
-    """A link in display names: with ⊣ if `signs` say that it lowers its target, and otherwise with →."""
-    arrow = " ⊣ " if signs and signs.get(link) == -1 else " → "
-    return arrow.join(map(network.label, link))
-
-
-def relay_remarks(network: Network, relays: Iterable[Link], signs: Mapping[Link, int] | None = None) -> list[str]:
+def relay_remarks(network: Network, relays: Iterable[Link], signs: Signs) -> list[str]:
     """A sentence on the links that matter although their influence is zero, if there are any."""
-    labels = listing(link_label(network, link, signs) for link in relays)
+    labels = listing(link_text(network.label, signed(link, signs)) for link in relays)
     if not labels:
         return []
     return [f"These links relay one subnetwork species to another, but close no loop, so have no influence: {labels}."]
 
 
-def unbounded_remarks(network: Network, unbounded: Iterable[Link]) -> list[str]:
-    """A sentence on the links whose gain has no greatest value, if there are any.
-
-    It writes no signs, since an Explanation holds it among its limits, and checkpoints hold a digest of those.
-    """
-    labels = listing((link_label(network, link) for link in unbounded), LINKS_NAMED)
+def unbounded_remarks(network: Network, unbounded: Iterable[Link], signs: Signs) -> list[str]:
+    """A sentence on the links whose gain has no greatest value, if there are any."""
+    labels = listing((link_text(network.label, signed(link, signs)) for link in unbounded), LINKS_NAMED)
     if not labels:
         return []
     return [
-        f"The loop gain has no upper bound for {labels}, since a disturbance of the bulk or of the whole network "
+        f"{UNBOUNDED_GAIN} {labels}, since a disturbance of the bulk or of the whole network "
         "neither fades nor grows. Their influences assume a very slow leak, and serve only to rank them."
     ]
 
@@ -87,7 +80,7 @@ class Influences(Ranking):
         relays: Iterable[Link],
         unbounded: Iterable[Link],
         *,
-        signs: Mapping[Link, int] | None = None,
+        signs: Signs | None = None,
         noise: Iterable[Link] = (),
     ) -> None:
         super().__init__(network, values, self._measure, signs or {})
@@ -121,6 +114,6 @@ def link_table(
     by = by if by in measures else "influence"
     rows = [(*map(network.label, link), *(values[link] for values in measures.values())) for link in measures[by]]
     remarks = relay_remarks(network, influences.relays, signs_of(influences))
-    remarks += unbounded_remarks(network, influences.unbounded)
+    remarks += unbounded_remarks(network, influences.unbounded, signs_of(influences))
     title = f"Links that touch the bulk, by {by}: {MEANINGS[by]}"
     return Summary(title, ["regulator", "target", *measures], rows, remarks)

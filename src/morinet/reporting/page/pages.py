@@ -13,7 +13,7 @@ from morinet._progress import doing
 from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.errors import listing
-from morinet.model.links import SignedLink
+from morinet.model.links import signed
 from morinet.model.network import Network, naming_of
 from morinet.plot import conformations, curves, cycles, memories, networks, scan_memories, scans, subnetworks
 from morinet.plot.explanations import explanation, has_figure
@@ -34,7 +34,7 @@ from morinet.reporting.sentences.memories import memory_findings
 from morinet.reporting.sentences.scans import scan_findings
 from morinet.reporting.words import Words
 from morinet.studies.findings.scans import leading_species
-from morinet.studies.findings.signs import signs_of
+from morinet.studies.findings.signs import explained_signs
 from morinet.studies.gamma.study import GammaStudy
 from morinet.studies.reductions.comparison import accuracy
 from morinet.studies.scans.scan import Scan, record_of
@@ -67,10 +67,9 @@ def explanation_page(result: Explanation, commands: Sequence[str]) -> Page:
         sections.append(Section("Going deeper", partial(_deeper, result, commands)))
     if result.links:
         sections.append(Section("Links", partial(_explanation_links, result)))
-    words, signs = Words(result.network), signs_of(result)
+    words, signs = Words(result.network), explained_signs(result)
     for cut in result.cuts:
-        link = SignedLink(*cut.link, signs.get(cut.link, 0))
-        sections.append(Section(f"Without {words.link(link)}", partial(_cut, cut)))
+        sections.append(Section(f"Without {words.link(signed(cut.link, signs))}", partial(_cut, cut)))
     sections += [*_memory_sections(result), _parameters(result.network)]
     call = f"mn.explain(net, {ids_code(result.subnetwork)})" if result.subnetwork else "mn.explain(net)"
     overview = partial(_explanation_overview, result)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from morinet.model.links import Signs
 from morinet.model.network import Network
 from morinet.projection.links.ranking import unbounded_remarks
 from morinet.reporting.words import Words
@@ -18,9 +19,9 @@ from morinet.studies.explaining.limits import (
 )
 
 
-def limit_sentences(network: Network, limits: Iterable[Limit]) -> list[str]:
-    """Limits that read alike are said once."""
-    return list(dict.fromkeys(_limit(network, limit) for limit in limits))
+def limit_sentences(network: Network, limits: Iterable[Limit], signs: Signs) -> list[str]:
+    """Limits that read alike are said once. `signs` are those of the ranked links."""
+    return list(dict.fromkeys(_limit(network, limit, signs) for limit in limits))
 
 
 def skipped_sentence(network: Network, skipped: Skipped) -> str:
@@ -30,7 +31,7 @@ def skipped_sentence(network: Network, skipped: Skipped) -> str:
     return f"{activity} failed. {skipped.error}"
 
 
-def _limit(network: Network, limit: Limit) -> str:
+def _limit(network: Network, limit: Limit, signs: Signs) -> str:
     match limit:
         case LocalValidity(near):
             reference = {"steady": "this steady state", "cycle": "this cycle", "transient": "this run"}[near]
@@ -40,7 +41,7 @@ def _limit(network: Network, limit: Limit) -> str:
                 "A search from scattered starts can miss stable states, and its shares depend on how they are spread."
             )
         case UnboundedGain(links):
-            (remark,) = unbounded_remarks(network, links)
+            (remark,) = unbounded_remarks(network, links, signs)
             return remark
         case WeakButNeeded():
             return (

@@ -9,8 +9,7 @@ import numpy as np
 
 from morinet.dynamics.bifurcations.diagram import NO_BRANCH, Diagram
 from morinet.dynamics.bifurcations.result import diagram_of
-from morinet.dynamics.regulation import regulation
-from morinet.model.links import SignedLink
+from morinet.model.links import SignedLink, signed
 from morinet.numerics.arrays import Array
 from morinet.studies.explaining.findings import Level, NoFeedback
 from morinet.studies.scans.record import Found
@@ -284,11 +283,11 @@ def _links(scan: Scan) -> list[FeedbackFinding]:
     if not sizes:
         return [NoFeedback()] if peaks else []
 
-    interactions = regulation(scan.network)
+    signs = record_of(scan).signs()
 
     def tied_with(size: float) -> tuple[SignedLink, ...]:
         tied = [link for link in sizes if math.isclose(sizes[link], size, rel_tol=1e-3)]  # influences are no better
-        return tuple(SignedLink(*link, interactions[link].sign if link in interactions else 0) for link in tied)
+        return tuple(signed(link, signs) for link in tied)
 
     greatest, least = peaks[next(iter(sizes))], min(sizes.values())
     most = MostFeedback(tied_with(greatest.size), greatest.size, greatest.at)

@@ -20,11 +20,13 @@ from morinet.dynamics.attractors.multistart.stack import SystemStack
 from morinet.dynamics.attractors.multistart.starts import Survey, draw_starts, survey
 from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.inputs.final import ending_of
+from morinet.dynamics.ranking import signs_of
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted, listing, warn
 from morinet.model.garbage import collector_paused
+from morinet.model.links import Signs
 from morinet.model.network import Network
 from morinet.numerics.arrays import Array
 from morinet.projection.projector import Projector
@@ -51,6 +53,8 @@ class SetRecord:
         What some starts do instead of reaching one.
     influences : list of dict
         Link -> influence, for each state. It is empty without a subnetwork, or if any projection failed.
+    signs : list of dict
+        Link -> the sign of its slope, for the same states and links.
     error, warning : str
         Each is empty if there was none.
     """
@@ -59,6 +63,7 @@ class SetRecord:
     final: Network | None = None
     unsettled: list[str] = field(default_factory=list)
     influences: list[dict[Link, float]] = field(default_factory=list)
+    signs: list[Signs] = field(default_factory=list)
     error: str = ""
     warning: str = ""
 
@@ -186,4 +191,6 @@ class SetExaminer:
         if self._subnetwork and record.states:
             projector = Projector(system.network, self._subnetwork)
             memories = (projector.project(SteadyState(system, levels), order=1) for levels in record.states)
-            record.influences = [dict(memory.influence()) for memory in memories]
+            rankings = [memory.influence() for memory in memories]
+            record.influences = list(map(dict, rankings))
+            record.signs = list(map(signs_of, rankings))

@@ -15,9 +15,9 @@ from morinet.dynamics.steady.requirements import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted, items, warn, whole_number
+from morinet.model.links import Signs, common_signs, link_text, signed
 from morinet.model.network import Network, as_mapping, definition_of
 from morinet.model.tables import with_names
-from morinet.projection.links.ranking import link_label
 from morinet.projection.projector import Projector
 from morinet.studies.parameter_sets.examiner import SetExaminer, SetRecord
 from morinet.studies.parameter_sets.link_spread import COLUMNS, spread_rows
@@ -156,7 +156,7 @@ class ParameterStudy(Displayed):
 
         Examples
         --------
-        At these two positions, Olig2 → Pax6 has the least influence.
+        At these two positions, Olig2 ⊣ Pax6 has the least influence.
 
         >>> sets = [{"position": 0.1}, {"position": 0.6}]
         >>> study = mn.parameter_study(mn.load("neural_tube"), sets, ["Nkx2.2", "Olig2"])
@@ -225,7 +225,9 @@ class ParameterStudy(Displayed):
         for word, place in (("Most", "first"), ("Least", "last")):
             shares = ranking[f"share_{place}"]
             row = ranking.iloc[int(shares.argmax())]
-            link = link_label(self.network, (str(row["regulator"]), str(row["target"])))
+            link = link_text(
+                self.network.label, signed((str(row["regulator"]), str(row["target"])), signs_across(self))
+            )
             others = int(np.isclose(shares, shares.max()).sum()) - 1
             tie = f" So {'does' if others == 1 else 'do'} {counted(others, 'other link')}." if others else ""
             remarks.append(
@@ -235,6 +237,16 @@ class ParameterStudy(Displayed):
         if ranking["influence"].max() < _NEGLIGIBLE:
             remarks.append("No link has much influence in most sets, so look at the upper quantiles too.")
         return remarks
+
+
+def records_of(study: ParameterStudy) -> list[SetRecord]:
+    """The inside of a ParameterStudy. It is a function, so that it adds nothing to the public API."""
+    return study._records  # noqa: SLF001
+
+
+def signs_across(study: ParameterStudy) -> Signs:
+    """The sign that each link has in all the stable states in which it acts."""
+    return common_signs(signs for record in records_of(study) for signs in record.signs)
 
 
 def _outcome(record: SetRecord) -> str:

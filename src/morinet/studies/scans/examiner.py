@@ -7,6 +7,7 @@ from typing import NamedTuple
 from morinet.dynamics.bifurcations.diagram import NO_BRANCH
 from morinet.dynamics.bifurcations.family import in_family
 from morinet.dynamics.bifurcations.result import Bifurcations, diagram_of
+from morinet.dynamics.ranking import signs_of
 from morinet.dynamics.steady.state import SteadyState, levels_of
 from morinet.model.garbage import collector_paused
 from morinet.numerics.arrays import Array
@@ -113,6 +114,7 @@ class Examiner:
             yield
             influences = memory.influence()
             found.links["influence"] = dict(influences)
+            found.signs = signs_of(influences)
             found.relays.extend(influences.relays)
             found.noise = noise_of(influences)
             yield

@@ -12,6 +12,7 @@ from morinet.dynamics.bifurcations.diagram import NO_BRANCH
 from morinet.dynamics.ranking import in_order
 from morinet.dynamics.steady.state import waste_remarks
 from morinet.errors import counted, listing
+from morinet.model.links import Signs, common_signs
 from morinet.model.network import Network
 from morinet.numerics.linear_algebra.spectra import Stability
 from morinet.projection.links.ranking import Measure, relay_remarks
@@ -39,6 +40,8 @@ class Found:
         The memory, if the state was projected.
     links : dict
         Measure -> link -> size, if the state was also reached.
+    signs : dict
+        Link -> the sign of its slope, for the same links.
     relays : list of Link
         As in `Influences`.
     noise : frozenset of Link
@@ -52,6 +55,7 @@ class Found:
     levels: list[float]
     terms: list[ChannelSize] = field(default_factory=list)
     links: dict[Measure, dict[Link, float]] = field(default_factory=dict)
+    signs: Signs = field(default_factory=dict)
     relays: list[Link] = field(default_factory=list)
     noise: frozenset[Link] = frozenset()
 
@@ -112,11 +116,15 @@ class ScanRecord:
             found.append(replace(state, links={"influence": sizes}))
         return replace(self, found=found).peaks("influence")
 
+    def signs(self) -> Signs:
+        """The sign that each link has in all the ranked states in which it acts."""
+        return common_signs(found.signs for found in self.found)
+
     def relay_remarks(self) -> list[str]:
         """A sentence on the links that relay a signal but have no influence at any value, if there are any."""
         peaks = self.peaks("influence")
         relays = {link for found in self.found for link in found.relays if peaks[link].size == 0}
-        return relay_remarks(self.network, sorted(relays))
+        return relay_remarks(self.network, sorted(relays), self.signs())
 
     def waste_remarks(self) -> list[str]:
         """A sentence on the species that accumulate at some state, if any do."""

@@ -23,9 +23,10 @@ from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, choose, listing, warn
+from morinet.model.links import link_text, signed
 from morinet.model.network import Network
 from morinet.model.tables import with_names
-from morinet.projection.links.ranking import MEANINGS, Measure, definitions, link_label
+from morinet.projection.links.ranking import MEANINGS, Measure, definitions
 from morinet.projection.projector import Order, Projector, check_order
 from morinet.projection.term import ChannelSize
 from morinet.studies.running import attempt, run_all
@@ -199,9 +200,10 @@ class Scan(Displayed):
             f"{self.values.min():g} to {self.values.max():g}"
         )
         record = self._record
+        signs = record.signs()
         strengths = {link: peak.size for link, peak in record.peaks("strength").items()}
         rows = [
-            (link_label(self.network, link), peak.size, peak.at, strengths.get(link, math.nan))
+            (link_text(self.network.label, signed(link, signs)), peak.size, peak.at, strengths.get(link, math.nan))
             for link, peak in record.shown_peaks().items()
         ]
         remarks = definitions() if self.subnetwork else []

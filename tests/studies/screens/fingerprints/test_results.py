@@ -1,6 +1,7 @@
 """An analysis that holds one of morinet's own results knows it by its public content alone."""
 
 import copy
+import dataclasses
 import functools
 import json
 import math
@@ -187,6 +188,24 @@ def test_rankings_keep_the_digests_that_checkpoints_hold():
     assert digests(links) == {"held": "cc452c43a8cba6fd"}
     influences = mn.Influences(mn.load("toggle"), {("A", "B"): 0.5}, [], [])
     assert digests(influences.to_dataframe) == {"held": "741d888e559b495e", "held.self": "f52c3539833dc940"}
+
+
+def test_the_signs_of_unbounded_links_do_not_count_in_the_limits_of_an_explanation():
+    """With y held still, u and v oscillate for ever."""
+    builder = mn.NetworkBuilder()
+    for key, rate in {"y": "u / 2 - y", "u": "-y - v", "v": "u"}.items():
+        builder.species(key)
+        builder.reaction(f"-> {key}", rate)
+    result = mn.explain(builder.build(), ["y"], budget=math.inf)
+    (sentence,) = [limit for limit in result.limits if "no upper bound" in limit]
+    assert "u → v, v ⊣ u" in sentence
+
+    def with_limit(text):
+        return digests(dataclasses.replace(result, limits=[text]))
+
+    assert with_limit(sentence) == with_limit(sentence.replace("⊣", "→"))
+    assert with_limit(sentence) != with_limit(sentence.replace("v ⊣ u", "y ⊣ u"))
+    assert with_limit("Without v ⊣ u") != with_limit("Without v → u")
 
 
 def test_a_projector_keeps_the_digests_that_checkpoints_hold():

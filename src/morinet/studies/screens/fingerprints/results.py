@@ -20,6 +20,7 @@ from morinet.model.nodes import Gene
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.projection import PathTerm
 from morinet.projection.function import MemoryFunction, term_of
+from morinet.projection.links.ranking import UNBOUNDED_GAIN
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.term import Term
@@ -86,7 +87,10 @@ def _parts(value: object) -> list[object]:
     parts: list[object] = []
     if is_result(value):
         names = sorted(name for name in vars(value) if not name.startswith("_") and counts(value, name))
-        parts += [type(value).__name__, {name: getattr(value, name) for name in names}, *_views(value)]
+        attributes = {name: getattr(value, name) for name in names}
+        if type(attributes.get("limits")) is list:
+            attributes["limits"] = list(map(_lasting_limit, attributes["limits"]))
+        parts += [type(value).__name__, attributes, *_views(value)]
     if isinstance(value, dict):
         parts += value.items()
     elif isinstance(value, list | tuple):
@@ -116,6 +120,13 @@ def _views(result: object) -> list[object]:
             tables = result.states, result.to_dataframe(), result.influence, result.links
             return [table.to_csv(lineterminator="\n") for table in tables]
     return []
+
+
+def _lasting_limit(limit: object) -> object:
+    """One of an Explanation's limits in the spelling that checkpoints hold, where unbounded links have no signs."""
+    if isinstance(limit, str) and limit.startswith(UNBOUNDED_GAIN):
+        return limit.replace(" ⊣ ", " → ")
+    return limit
 
 
 def _lasting_label(term: Term | PathTerm) -> str:
