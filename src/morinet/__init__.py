@@ -81,6 +81,7 @@ from morinet.projection.links.ranking import Influences
 from morinet.projection.memory import Memory
 from morinet.projection.projector import Projector
 from morinet.projection.quasi_steady.memory import QuasiSteadyMemory
+from morinet.reporting import summaries as _summaries  # noqa: F401 (it gives each result its repr)
 from morinet.reporting.cut import Cut, cut
 from morinet.reporting.explanation import Explanation, explain
 from morinet.reporting.suggestions import Suggestions, suggest_subnetworks

@@ -4,6 +4,7 @@ import cmath
 import re
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import singledispatch
 from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -139,20 +140,17 @@ def _html_row(tag: str, row: Iterable[str], styles: Iterable[str]) -> str:
 
 
 class Displayed:
-    """The base of each result. A subclass writes `_summary`, and gets its text and its HTML from that."""
-
-    def _summary(self) -> Summary:
-        raise NotImplementedError
+    """The base of each result. It gets its text and its HTML from `summary_of`."""
 
     def _caveats(self) -> Sequence[str]:
         """What holds for every result on its network. One that has no attribute `network` must override this."""
         return caveats_of(self.network)  # type: ignore[attr-defined]
 
     def __repr__(self) -> str:
-        return self._summary().with_remarks(self._caveats()).text()
+        return summary_of(self).with_remarks(self._caveats()).text()
 
     def _repr_html_(self) -> str:
-        return self._summary().with_remarks(self._caveats()).html()
+        return summary_of(self).with_remarks(self._caveats()).html()
 
 
 def caveats_of(result: Displayed) -> Sequence[str]:
@@ -160,9 +158,10 @@ def caveats_of(result: Displayed) -> Sequence[str]:
     return result._caveats()  # noqa: SLF001
 
 
+@singledispatch
 def summary_of(result: Displayed) -> Summary:
-    """What a result shows of itself. It is a function, so that it adds nothing to the public API."""
-    return result._summary()  # noqa: SLF001
+    """What a result shows of itself. The package `reporting` registers a function for each type."""
+    raise NotImplementedError(f"No summary is registered for {type(result).__name__}.")
 
 
 def tabulate(title: str, table: "pandas.DataFrame", remarks: Sequence[str] = ()) -> Summary:

@@ -1,4 +1,4 @@
-"""The command line: arguments in, results out. It computes nothing, and calls the library for that.
+"""The command line: arguments in, results out. The library computes them, and `reporting` words them.
 
     program       the list of commands, and how errors and warnings reach the user; start here
     commands/     one function for each command, in a module for each job
@@ -6,11 +6,11 @@
     options       the other flags that several commands share, alone or in groups, as types for their arguments
     arguments     turns the text of those flags into networks, species and numbers
     steps         reading the model and projecting, as several commands do
-    results       hands over tables as they become ready, JSON or CSV at the end, and files
+    results       hands over sentences and tables as they become ready, JSON or CSV at the end, and files
     output        prints a result as text, JSON or CSV
     streams       standard output and standard error, and what happens when they fail
     progress      what `states` prints during a long search
-    link_tables   the tables of links
+    link_tables   the links that `links` gives, for programs and for people
     deeper        the commands that `explain` proposes
     along         `project` and `links` along a cycle or a run
 

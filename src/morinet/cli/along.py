@@ -7,8 +7,9 @@ from morinet.cli.arguments import RUN_POINTS, run_times, species_list
 from morinet.cli.options import Along
 from morinet.cli.output import terms_data
 from morinet.cli.results import Results
-from morinet.cli.steps import levels_summary, show_memory
+from morinet.cli.steps import show_memory
 from morinet.projection.along.function import path_term_of
+from morinet.reporting.summaries.states import subnetwork_levels
 
 
 def project_along(network: mn.Network, subnetwork: str, along: Along, out: Results | None = None) -> mn.PathMemory:
@@ -23,7 +24,7 @@ def project_along(network: mn.Network, subnetwork: str, along: Along, out: Resul
             path = mn.simulate(network, run_times(along.until, RUN_POINTS))
     if out is not None:
         members = [key for key in network.species if key in projector.subnetwork]
-        out.show(lambda: levels_summary(path, members))
+        out.show(lambda: subnetwork_levels(path, members))
     with doing("Projecting"):
         return projector.project_along(path)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import morinet as mn
-from morinet._display import Summary, caveats_of
+from morinet._display import Summary, caveats_of, cell
 from morinet._progress import doing, meanwhile
 from morinet.cli.options import Format
 from morinet.cli.output import MAX_ROWS, emit, write_figure
@@ -45,6 +45,16 @@ class Results:
         else:
             self._waiting.append(f"\n{made.text(MAX_ROWS)}")
         self._is_first = False
+
+    def say(self, lines: Callable[[], Sequence[str]], heading: str = "") -> None:
+        """Print some lines of the text at once. Only the first to be printed get their `heading`.
+
+        A heading thus waits for what it heads, and an error before that leaves no half page.
+        """
+        if self._is_text:
+            headings = [cell(heading)] if heading and self._is_first else []
+            print(*headings, *lines(), sep="\n", flush=True)
+            self._is_first = False
 
     def give(self, data: Callable[[], Mapping[str, object]], table: Callable[[], "pandas.DataFrame"]) -> None:
         """Say what is to be printed as JSON, and what as CSV."""

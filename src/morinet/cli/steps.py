@@ -1,17 +1,16 @@
 """The steps that several commands share, each under the name by which a waiting user sees it."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import cast
 
 import morinet as mn
-from morinet._display import Summary, summary_of
+from morinet._display import summary_of
 from morinet._progress import doing
 from morinet.cli import arguments
-from morinet.cli.link_tables import leading_links
 from morinet.cli.results import Results
 from morinet.projection.projector import Order, check_order
+from morinet.reporting.summaries.links import leading_links
+from morinet.reporting.summaries.states import subnetwork_levels
 
 load_network = doing("Reading the model")(arguments.load_network)
 
@@ -25,7 +24,7 @@ def project_onto(
     with doing("Finding the steady state"):
         state = mn.steady_state(network, unstable=unstable)
     if out is not None and set(projector.subnetwork) <= set(state.keys()):  # if not, the projection says why
-        out.show(lambda: levels_summary(state, projector.subnetwork))
+        out.show(lambda: subnetwork_levels(state, projector.subnetwork))
     with doing("Projecting"), warnings.catch_warnings():
         if not unstable:  # finding the state has warned of that already
             warnings.filterwarnings("ignore", "This steady state is unstable", mn.ModelWarning)
@@ -34,14 +33,5 @@ def project_onto(
 
 def show_memory(memory: mn.Memory | mn.PathMemory, out: Results) -> None:
     """Add the leading links and the memory functions to the text."""
-    out.show(lambda: leading_links(summary_of(memory.influence())), "Ranking the links")
+    out.show(lambda: leading_links(memory.influence()), "Ranking the links")
     out.show(lambda: summary_of(memory), "Measuring the memory functions")
-
-
-def levels_summary(result: mn.SteadyState | mn.Trajectory, subnetwork: Sequence[str]) -> Summary:
-    """The table of a state or a path, which for a large network has only the rows of the subnetwork."""
-    summary = summary_of(result)
-    if len(summary.rows) <= 12:  # more would bury the memory
-        return summary
-    rows = {row[0]: row for row in summary.rows}
-    return replace(summary, rows=[rows[label] for label in map(result.network.label, subnetwork) if label in rows])

@@ -29,7 +29,7 @@ What is computed from them:
     attractors/       where a run ends, and what else is stable: `steady_state`, `steady_states` and `limit_cycle`
     bifurcations/     `bifurcations`: the fixed points along a parameter
     stochastic/       `simulate_stochastic`
-    regulation        who acts on whom and with which sign, for drawings
+    regulation        who acts on whom and with which sign, by the rate laws alone
     weakening         what weakening one link does to `J`, for the influence of links
     ranking           Ranking, the result of every method that ranks links
 """

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, frame
 from morinet._types import Link
 from morinet.model.links import Signs
 from morinet.model.network import Network
@@ -94,11 +94,10 @@ class Ranking(Displayed, dict[Link, float]):
         rows = [(*link, value) for link, value in self.items()]
         return with_names(frame(rows, columns=["regulator", "target", self._measure.column]), self.network, names)
 
-    def _summary(self) -> Summary:
-        rows = [(*map(self.network.label, link), value) for link, value in self.items()]
-        title = f"Links of {self.network.name}, by {self.measure}: {self._measure.meaning}"
-        remark = f"Units: {self.units}." if rows else "There are no links to rank."
-        return Summary(title, ["regulator", "target", self.measure], rows, [remark])
+
+def measure_of(ranking: Ranking) -> LinkMeasure:
+    """What a Ranking's values are. It is a function, so that it adds nothing to the public API."""
+    return ranking._measure  # noqa: SLF001
 
 
 def signs_of(ranking: Ranking) -> Signs:

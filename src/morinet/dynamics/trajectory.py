@@ -1,21 +1,19 @@
 """Time courses, read by id."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import symengine as se
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, frame
 from morinet.dynamics.compiled.batches import compile_formulas
-from morinet.errors import ModelError, counted, listing
+from morinet.errors import ModelError
 from morinet.model.definition import Definition
 from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear_systems.rounding import NOISE, denoised_levels
 
 if TYPE_CHECKING:
     import pandas
@@ -90,20 +88,6 @@ class Trajectory(Displayed):
         table = frame(np.column_stack([self.times, self.values]), columns=["time", self.species])
         return with_names(table, self.network, names)
 
-    def _summary(self) -> Summary:
-        rows = [
-            (self.network.label(key), levels[0], levels[-1], levels.min(), levels.max())
-            for key, levels in zip(self.species, map(denoised_levels, self.values.T), strict=True)
-        ]
-        span = f"{len(self.times)} times from {self.times[0]:g} to {self.times[-1]:g}"
-        columns = ["species", "first", "last", "lowest", "highest"]
-        counts = Counter(event for _, event in self.firings)
-        shown = definition_of(self.network).naming.shown
-        fired = listing(f"{shown(event)} ({counted(count, 'time')})" for event, count in counts.items())
-        remarks = [f"Events that fired: {fired}."] if counts else []
-        remarks += faint_remarks(self.values)
-        return Summary(f"Trajectory of {self.network.name}: {span}", columns, rows, remarks)
-
 
 def look_up(definition: Definition, key: str, species: Sequence[str], times: Array, values: Array) -> Array:
     """The value that an id or a name has in formulas, where `values` has one row of `species` for each time."""
@@ -130,12 +114,3 @@ def look_up(definition: Definition, key: str, species: Sequence[str], times: Arr
             inputs[:, column] = definition.values[name]
     function = compile_formulas([formula], {name: column for column, name in enumerate(used)})
     return np.array([function(row)[0] for row in inputs])
-
-
-def faint_remarks(values: Array) -> list[str]:
-    """A sentence on the levels that a table shows as zero although they may be real, given them by time and species."""
-    for levels in values.T:
-        shown = denoised_levels(levels)
-        if any(levels[row] > 0 and not shown[row] for row in (levels.argmin(), -1)):
-            return [f"A level shows as 0 below {NOISE:g} of its start, or of its peak if it starts at zero."]
-    return []

@@ -58,6 +58,8 @@ Each imports only from those below it.
     equations     the differential equations, in symbols
     events        Event, a sudden change
     nodes         Protein, Reaction, Gene, DNAConformation, Promoter and plain quantities
+    loops         the cheapest feedback loops through a link
+    links         a link with its sign, and `link_text`, which writes every link that people see
     calculus      derivatives, also of formulas with kinks
     formula       reads the text that users type, and shows expressions as text
     rounding      tells a sum that cancels from one that is small

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, TypeVar
 import networkx as nx
 import symengine as se
 
-from morinet._display import Displayed, Summary, frame, spreadsheet_safe
+from morinet._display import Displayed, frame, spreadsheet_safe
 from morinet._types import Levels
-from morinet.errors import ModelError, counted, finite
+from morinet.errors import ModelError, finite
 from morinet.model.assumed import assumptions
 from morinet.model.definition import Definition
 from morinet.model.events import Event
@@ -403,17 +403,6 @@ class Network(Displayed):
 
     def _caveats(self) -> Sequence[str]:
         return assumptions(self._definition.provenance.notes)
-
-    def _summary(self) -> Summary:
-        definition = self._definition
-        counts = (
-            f"{len(definition.equations.states)} species, {len(definition.reactions)} reactions, "
-            f"{len(definition.equations.constants)} parameters"
-        )
-        if definition.events:
-            counts += f", {counted(len(definition.events), 'event')}"
-        rows = [(key, definition.naming.beside_id(key), value) for key, value in self.initial.items()]
-        return Summary(f"Network {self.name}: {counts}", ["species", "name", "initial"], rows, self.notes)
 
     def __getstate__(self) -> dict[str, object]:
         """A pickle leaves out the graph, which is built again on demand."""

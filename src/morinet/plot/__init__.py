@@ -31,7 +31,7 @@ What they share::
     drawing/        boxes and arrows, for the three that show a network
     rounding        a Memory without its rounding noise, so that a report's figures agree with its tables
     excerpts        which part of a large network is drawn
-    species         which species a figure shows, and the colour, dashes and label of each
+    species         which species a figure shows, the colour, dashes and label of each, and a link's label
     text            shortens and wraps a model's names, and makes them safe for matplotlib
     arguments       checks of what the user gave
 
@@ -47,7 +47,7 @@ To add a figure:
 2. For a chart, start with `charts.labelled_axes` and end with `charts.add_legend`. If several species share its y axis,
    call `scales.show_each`. For boxes and arrows, fill a `drawing.canvas.Canvas`.
 3. Take colours and labels from `species`, and pass any other text of the model's through `text.literal`. A size or
-   a colour that several modules use goes in `style`, and any other at the top of its own module.
+   a colour that several modules use goes in `style`. Any other stays in its line, unless its module uses it twice.
 4. List it in `__all__` below and in docs/reference.md, and in `reporting.page.pages` if reports should show it.
 5. Add it to `FIGURES` in tests/plot/test_figures.py. Then test what it draws, with the readers in
    tests/plot/reading.py, against numbers that were found in another way.

@@ -40,6 +40,6 @@ The objects
 -----------
 A `Projector` makes a `Projection`, which holds the numbers. `Memory` is its public face. Each pair of a source and
 a target, and each of its channels, is a `Term` of that Projection, and `MemoryFunction` is the public face of a Term.
-`printing` writes them out for people, with the numbers of `rounding`, in which rounding noise is zero. `protocol` holds
-what the three kinds of memory have in common.
+`printing` writes out the equations, with the numbers of `rounding`, in which rounding noise is zero. The tables that
+they show are made in `morinet.reporting.summaries`. `protocol` holds what the three kinds of memory have in common.
 """

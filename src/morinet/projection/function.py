@@ -7,13 +7,11 @@ from typing import TYPE_CHECKING, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Summary
 from morinet._types import Link
 from morinet.errors import ModelError, choose
 from morinet.numerics.arrays import Array, Numbers
 from morinet.projection.numbering import Source
 from morinet.projection.protocol import MemoryFunctionBase, as_lags
-from morinet.projection.rounding import Rounding
 from morinet.projection.term import ChannelKind, Term
 
 if TYPE_CHECKING:
@@ -219,10 +217,6 @@ class MemoryFunction(MemoryFunctionBase[Term]):
         times = self._term.response.natural_lags() if lags is None else np.atleast_1d(lags)
         channels = {str(entry): channel(times) for entry, channel in self.channels().items()}
         return self._frame(times, self(times), channels, names)
-
-    def _summary(self) -> Summary:
-        rows = self._rows(Rounding(self._term.projection).sizes)
-        return Summary(f"Memory function {self.label}", ["channel", "amplitude", "integral", "timescale"], rows)
 
 
 def term_of(function: MemoryFunction) -> Term:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Summary, frame
+from morinet._display import frame
 from morinet._types import Levels
 from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.system import System
@@ -360,9 +360,6 @@ class Memory(MemoryBase):
         third = "channel" if channels else "rate"
         table = frame(rows, columns=["source", "target", third, "amplitude", "integral", "timescale"])
         return with_names(table, self.network, names)
-
-    def _summary(self) -> Summary:
-        return printing.summary(self._projection)
 
 
 def projection_of(memory: Memory) -> Projection:

@@ -1,21 +1,16 @@
-"""A projection for people to read: its table of terms, and its equations."""
+"""The projected equations, written out as text or as LaTeX."""
 
 import re
 from collections.abc import Callable
-from typing import TypeAlias
 
-from morinet._display import Summary, cell
-from morinet.errors import listing
+from morinet._display import cell
 from morinet.numerics.arrays import Array
 from morinet.projection.numbering import Numbering
 from morinet.projection.observables import Observable
 from morinet.projection.projection import Projection
-from morinet.projection.rounding import Rounding, Sizes, denoised_sum
+from morinet.projection.rounding import Rounding
 from morinet.projection.term import Term, whole_terms
 
-_Row: TypeAlias = tuple[object, ...]
-
-_MAX_CHANNELS = 3  # of one function in the table; the rest share a row
 _LATEX_SPECIAL = "&%$#_{}"  # a backslash makes each of these plain
 _LATEX_WORDS = {
     "\\": r"\textbackslash{}",
@@ -25,56 +20,6 @@ _LATEX_WORDS = {
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
 }
-
-
-def summary(projection: Projection) -> Summary:
-    """A row for each term that is not zero, with its main channels below it."""
-    # Quadratic channels of a large bulk each need a reduction of their own, which is too slow for a summary.
-    splits_all = projection.order == 1 or projection.kernels[1].is_exact
-    has_plateau = False
-    rows: list[_Row] = []
-    rounding = Rounding(projection)
-    for term in whole_terms(projection).values():
-        rate, sizes = rounding.rate(term.source, term.target), rounding.sizes(term)
-        if not sizes.timescale:  # the function is zero
-            if rate:
-                rows.append((term.label, rate, "", "", ""))
-            continue
-        rows.append((term.label, rate, *sizes))
-        if splits_all or term.order == 1:
-            channels = {projection.network.label(key): channel for key, channel in term.main_channels().items()}
-            rows += _channel_rows({name: rounding.sizes(channel) for name, channel in channels.items()})
-            if not term.response.lasts and any(channel.response.lasts for channel in channels.values()):
-                has_plateau = True
-
-    remarks = ["The rate acts at once, and the memory later. Terms that are zero are left out."]
-    if not splits_all:
-        remarks.append("For the channels of quadratic terms, use --json or function(source, target).channels().")
-    if has_plateau:
-        remarks.append("A single channel can carry a conserved total for ever (inf); those parts cancel in the sum.")
-    if not projection.error <= projection.tolerance or not projection.is_exact:
-        remarks.append(f"Estimated error: {projection.error:.1g} of the largest function of each order.")
-    return Summary(_title(projection), ["source → target", "rate", "amplitude", "integral", "timescale"], rows, remarks)
-
-
-def _title(projection: Projection) -> str:
-    network, numbering = projection.network, projection.numbering
-    subnetwork = listing(map(network.label, numbering.subnetwork))
-    bulk = listing(map(network.label, numbering.bulk), 6)
-    return f"Memory of {subnetwork} in {network.name}, at order {projection.order}; bulk: {bulk}"
-
-
-def _channel_rows(channels: dict[str, Sizes]) -> list[_Row]:
-    """The rows of one function's channels. They leave the rate blank, since that passes through no channel."""
-    if len(channels) == 1:
-        return [(f"    memory all via {name}", "", "", "", "") for name in channels]
-    rows: list[_Row] = [(f"    via {name}", "", *sizes) for name, sizes in channels.items()]
-    if len(channels) <= _MAX_CHANNELS + 1:
-        return rows
-    others = list(channels.values())[_MAX_CHANNELS:]
-    amplitude = denoised_sum([channel.amplitude for channel in others])
-    integral = denoised_sum([channel.integral for channel in others])
-    return [*rows[:_MAX_CHANNELS], (f"    {len(others)} other channels together", "", amplitude, integral, "")]
 
 
 def text_equations(projection: Projection) -> str:

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from morinet._display import Displayed, Summary
+from morinet._display import Displayed
 from morinet._types import Levels
 from morinet.dynamics.attractors.accumulation import possible_waste, rest_of
 from morinet.dynamics.attractors.given_state import as_steady_state
@@ -234,11 +234,6 @@ class Projector(Displayed):
                 "tell. A kick may leave the network in another state, where this projection no longer holds."
             )
         return state
-
-    def _summary(self) -> Summary:
-        parts = (("subnetwork", self.subnetwork), ("bulk", self.bulk))
-        rows = [(name, len(ids), listing(map(self.network.label, ids))) for name, ids in parts]
-        return Summary(f"Projector of {self.network.name}", ["part", "size", "species"], rows)
 
 
 def _member(network: Network, name: str) -> str:

@@ -9,7 +9,7 @@ They also hold the name of a class's metaclass, which is why these bases are no 
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Generic, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -91,13 +91,6 @@ class MemoryFunctionBase(Displayed, Generic[TermT]):
         """The table of `to_dataframe`, from the values of the function and of its entry channels."""
         table = frame(np.column_stack([lags, total, *channels.values()]), columns=["lag", "total", list(channels)])
         return with_names(table, self._term.network, names)
-
-    def _rows(self, measures: Callable[[TermT], Iterable[float]]) -> list[tuple[object, ...]]:
-        """The rows of a summary: the whole function, and then its main channels."""
-        label = self._term.network.label
-        parts = [("total", self._term)]
-        parts += [(f"via {label(key)}", channel) for key, channel in self._term.main_channels().items()]
-        return [(name, *measures(part)) for name, part in parts]
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self._term.network)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from morinet._display import Displayed, Summary, caveats_of, frame
+from morinet._display import Displayed, Summary, caveats_of, frame, summary_of
 from morinet._progress import showing
 from morinet.model.network import Network
 from morinet.model.tables import with_names
@@ -84,17 +84,19 @@ class Cut(Displayed):
     def _lists(self) -> Lists:
         return {title_of_cut(self.network): self.findings, **afterword_of_cut(self)}
 
-    def _summary(self) -> Summary:
-        """The species that change most come first."""
-        rows = sorted(self.to_dataframe().itertuples(index=False), key=lambda row: -np.nan_to_num(row[-1], nan=-1))
-        labelled = [(self.network.label(key), *values) for key, *values in rows]
-        return Summary("Levels with the link and without it", ["species", "with", "without", "change"], labelled)
-
     def __repr__(self) -> str:
-        return f"{as_text(self._lists())}\n\n{self._summary().text()}"
+        return f"{as_text(self._lists())}\n\n{summary_of(self).text()}"
 
     def _repr_html_(self) -> str:
-        return as_html(self._lists()) + self._summary().html()
+        return as_html(self._lists()) + summary_of(self).html()
+
+
+@summary_of.register
+def _levels(result: Cut) -> Summary:
+    """The species that change most come first."""
+    rows = sorted(result.to_dataframe().itertuples(index=False), key=lambda row: -np.nan_to_num(row[-1], nan=-1))
+    labelled = [(result.network.label(key), *values) for key, *values in rows]
+    return Summary("Levels with the link and without it", ["species", "with", "without", "change"], labelled)
 
 
 def title_of_cut(network: Network) -> str:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from morinet._display import Displayed, Summary, caveats_of, frame
+from morinet._display import Displayed, caveats_of, frame
 from morinet._progress import showing
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.ranking import signs_of
@@ -99,9 +99,6 @@ class Explanation(Displayed):
         changes = {cut.link: cut.change for cut in self.cuts}
         rows = [(*link, self.links.get(link, np.nan), changes.get(link, np.nan)) for link in {**self.links, **changes}]
         return with_names(frame(rows, columns=["regulator", "target", "influence", "change"]), self.network, names)
-
-    def _summary(self) -> Summary:
-        return Summary(title_of(self.network), remarks=self.findings)
 
     def __repr__(self) -> str:
         return as_text({title_of(self.network): self.findings, **afterword(self)})

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from morinet._display import Displayed, Summary, frame
+from morinet._display import Displayed, Summary, frame, summary_of
 from morinet._progress import showing
 from morinet.model.network import Network
 from morinet.model.tables import with_names
@@ -54,14 +54,17 @@ class Suggestions(Displayed, list[list[str]]):
         rows = [(",".join(members), *measures) for members, *measures in self._found]
         return with_names(frame(rows, columns=["subnetwork", "stable_bulk", "influence", "links"]), self.network, names)
 
-    def _summary(self) -> Summary:
-        rows = [
-            (", ".join(map(self.network.label, members)), "stable" if is_stable else "not stable", *measures)
-            for members, is_stable, *measures in self._found
-        ]
-        title = f"Subnetworks of {self.network.name}, {_WHERE[self._kind]}, best first"
-        remark = "A stable bulk comes first, and then feedback that many links share."
-        return Summary(title, ["subnetwork", "bulk", "greatest influence", "links with any"], rows, [remark])
+
+@summary_of.register
+def _table(suggestions: Suggestions) -> Summary:
+    network, found, kind = suggestions.network, suggestions._found, suggestions._kind  # noqa: SLF001
+    rows = [
+        (", ".join(map(network.label, members)), "stable" if is_stable else "not stable", *measures)
+        for members, is_stable, *measures in found
+    ]
+    title = f"Subnetworks of {network.name}, {_WHERE[kind]}, best first"
+    remark = "A stable bulk comes first, and then feedback that many links share."
+    return Summary(title, ["subnetwork", "bulk", "greatest influence", "links with any"], rows, [remark])
 
 
 def suggest_subnetworks(

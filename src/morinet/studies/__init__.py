@@ -13,7 +13,7 @@ The studies:
 
 What they are built from:
 
-    findings/  the sentences with which the report of a scan or of a γ study opens
+    findings/  the records with which the report of a scan or of a γ study opens
     running    runs many items, in parallel and with progress, and records what goes wrong in each
     values     reads the lists of numbers and the tables that a user gives
 
@@ -24,12 +24,13 @@ Adding a study
 1. Give it a module here, with one public function. Check all the arguments before the first run.
 2. Do one item's work in a function at the top level of the module, so that it can be sent to another process.
    Map it with `running.run_all`, and pass `n_jobs` and `progress` on. An item that fails must not end the study.
-3. Return a subclass of `_display.Displayed`, with `to_dataframe` and `_summary`. It must survive pickling.
+3. Return a subclass of `_display.Displayed`, with `to_dataframe`. It must survive pickling.
    Its `to_dataframe(*, names=False)` builds a table of ids with `_display.frame`, and ends with
    `return with_names(table, self.network, names)`, from `model.tables`. That module says which columns count as ids.
-   In `_summary` and in messages, show `network.label(id)` or `labelled(table, network)`, and never an id.
    If it has no attribute `network`, give it `_caveats` too, so that it can say when the constants are assumed.
    If its public attributes do not tell two results apart, add a view that does to `fingerprints.results._views`.
-4. Export both from `morinet/__init__.py`, and name them in `docs/reference.md`. `tests/test_docstrings.py` then asks
+4. Register its summary in `reporting.summaries`. There and in messages, show `network.label(id)` or
+   `labelled(table, network)`, and never an id. Write a link with `model.links.link_text`.
+5. Export both from `morinet/__init__.py`, and name them in `docs/reference.md`. `tests/test_docstrings.py` then asks
    for their parameters and examples. A figure goes in `plot`, and a command in `cli`.
 """

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._display import Displayed, frame
 from morinet._types import Levels
 from morinet.dynamics.attractors.attractor import FixedPoint
 from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.steady.requirements import require_dynamics
-from morinet.dynamics.steady.state import SteadyState, levels_of, waste_remarks, with_origin
+from morinet.dynamics.steady.state import SteadyState, levels_of, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, Reason, items
 from morinet.model.network import Network
-from morinet.model.tables import labelled, with_names
+from morinet.model.tables import with_names
 from morinet.studies.running import run_all
 from morinet.studies.values import as_values
 
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
 Starts: TypeAlias = Mapping[str, ArrayLike] | Iterable[Levels]
 
 FATE_COLUMNS = ("fate", "count", "share")
-SPECIES_SHOWN = 8  # in a summary of fates, so that one of a large network fits on a screen
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,11 +93,6 @@ class Basins(Displayed):
         keys = list(dict.fromkeys(key for start in self.starts for key in start))
         rows = [(*map(start.get, keys), fate) for start, fate in zip(self.starts, self.fates, strict=True)]
         return with_names(frame(rows, columns=[keys, "fate"]), self.network, names)
-
-    def _summary(self) -> Summary:
-        shown = labelled(self.shares.iloc[:, : len(FATE_COLUMNS) + SPECIES_SHOWN], self.network)
-        remarks = waste_remarks(self.network, (key for state in self.states for key in state.accumulating))
-        return tabulate(f"Fates of {len(self.starts)} starts in {self.network.name}", shown, remarks)
 
 
 def basins(network: Network, starts: Starts, *, n_jobs: int | None = None, progress: bool | None = None) -> Basins:

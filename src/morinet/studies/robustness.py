@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
+from morinet._display import Displayed, caveats_of, frame
 from morinet._types import Levels, Link
 from morinet.dynamics.bifurcations.result import prepared
 from morinet.dynamics.regulation import sign_throughout
-from morinet.errors import ModelError, items, link_pair, listing
-from morinet.model.links import SignedLink, link_text
+from morinet.errors import ModelError, items, link_pair
+from morinet.model.links import SignedLink
 from morinet.model.network import Network, definition_of
-from morinet.model.tables import labelled, with_names
-from morinet.studies.basins import FATE_COLUMNS, SPECIES_SHOWN, Basins, Starts, basins
+from morinet.model.tables import with_names
+from morinet.studies.basins import FATE_COLUMNS, Basins, Starts, basins
 from morinet.studies.running import attempt
 from morinet.studies.scans.scan import Scan, record_of, scan
 from morinet.studies.values import as_values
@@ -109,18 +109,6 @@ class Robustness(Displayed):
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self._network)
-
-    def _summary(self) -> Summary:
-        remarks = []
-        for variant, ranges in self.multistable.items():
-            spans = [f"{low:.4g} to {high:.4g}" for low, high in ranges]
-            where = f"from {listing(spans)}" if spans else "nowhere"
-            sentences = [f"{variant.capitalize()} the link: multistable {where}."]
-            sentences += record_of(self.scans[variant]).branch_remarks()
-            remarks.append(" ".join(sentences))
-        title = f"{self._network.name} with and without {link_text(self._network.label, signed_link_of(self))}"
-        width = len(self._first_columns) + len(FATE_COLUMNS) + SPECIES_SHOWN
-        return tabulate(title, labelled(self.shares.iloc[:, :width], self._network), remarks)
 
 
 def signed_link_of(study: Robustness) -> SignedLink:

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING, Annotated
 
 import morinet as mn
-from morinet._display import Summary, summary_of
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import species_list
@@ -14,8 +13,9 @@ from morinet.cli.steps import load_network, project_onto
 from morinet.errors import choose, printable
 from morinet.model.formula import show
 from morinet.model.garbage import collector_paused
-from morinet.model.network import definition_of, naming_of
+from morinet.model.network import definition_of
 from morinet.projection.links.ranking import Measure
+from morinet.reporting.summaries.networks import network_tables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,13 +40,8 @@ def info(
             options.Format(as_json, names=names),
             data=lambda: _network_data(network),
             table=network.to_dataframe,
-            text=lambda: _summaries(network),
+            text=lambda: network_tables(network),
         )
-
-
-def _summaries(network: mn.Network) -> list[Summary]:
-    summaries = [summary_of(network), _parameter_summary(network), _gene_summary(network)]
-    return [*summaries, _event_summary(network)] if network.events else summaries
 
 
 def _network_data(network: mn.Network) -> dict[str, object]:
@@ -81,30 +76,6 @@ def _event_data(event: mn.Event) -> dict[str, object]:
         "initial_value": event.initial_value,
         "trigger_time_values": event.trigger_time_values,
     }
-
-
-def _event_summary(network: mn.Network) -> Summary:
-    naming = definition_of(network).naming
-    remarks = [naming.in_formula(str(event)) for event in network.events.values()]
-    return Summary(f"Events: {len(network.events)}", remarks=remarks)
-
-
-def _parameter_summary(network: mn.Network) -> Summary:
-    rows = [(key, naming_of(network).beside_id(key), value) for key, value in network.parameters.items()]
-    return Summary("Parameters", ["id", "name", "value"], rows)
-
-
-def _gene_summary(network: mn.Network) -> Summary:
-    rows = [
-        (gene.label, gene.conformation_count, ", ".join(map(network.label, gene.regulators)))
-        for gene in network.genes.values()
-    ]
-    naming = definition_of(network).naming
-    remarks = [
-        f"Not a promoter: {naming.title(network.reactions[key].title)}, since {naming.in_prose(reason)}."
-        for key, reason in network.unrecognised.items()
-    ]
-    return Summary(f"Genes: {len(rows) or 'none'}", ["gene", "conformations", "regulators"], rows, remarks)
 
 
 def draw(

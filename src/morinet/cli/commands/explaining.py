@@ -1,24 +1,25 @@
 """The commands that answer in sentences: `explain` and `cut`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
 import morinet as mn
-from morinet._display import cell, summary_of
+from morinet._display import summary_of
 from morinet.cli import options
 from morinet.cli.arguments import species_list
 from morinet.cli.deeper import deeper_commands
 from morinet.cli.model_options import Model
 from morinet.cli.options import option
-from morinet.cli.results import results, save_report
+from morinet.cli.results import Results, results, save_report
 from morinet.cli.steps import load_network
 from morinet.reporting.cut import afterword_of_cut, title_of_cut
 from morinet.reporting.explanation import afterword, explanation_of, title_of
 from morinet.reporting.layout import as_text, bullet
 from morinet.reporting.sentences import finding_sentence
 from morinet.studies.explaining.cutting import cut_link
-from morinet.studies.explaining.findings import Finding, Listener
+from morinet.studies.explaining.findings import Finding
 from morinet.studies.explaining.schedule import DEFAULT_BUDGET
 from morinet.studies.explaining.steps import explain_network
 
@@ -41,14 +42,12 @@ def explain(
       morinet explain repressilator
       morinet explain neural_tube --subnetwork Nkx2.2,Olig2 --set position=0.1
     """
-    is_text = form.is_text()
     network = load_network(model, report)
     with results(network, form) as out:
-        listener = _printer(network, title_of(network), is_text)
+        listener = partial(_say_finding, out, network, title_of(network))
         result = explanation_of(explain_network(network, species_list(network, subnetwork) or None, budget, listener))
         commands = deeper_commands(result, model.arguments())
-        if is_text:
-            print("", as_text(afterword(result)), "", "To go deeper", *(f"  {line}" for line in commands), sep="\n")
+        out.say(lambda: ["", as_text(afterword(result)), "", "To go deeper", *(f"  {line}" for line in commands)])
         out.give(data=lambda: _explanation_data(result) | {"commands": commands}, table=result.to_dataframe)
         save_report(result, report, commands)
 
@@ -83,19 +82,21 @@ def cut(
     Example:
       morinet cut neural_tube Olig2 Pax6 --set position=0.1
     """
-    is_text = form.is_text()
     network = load_network(model)
     with results(network, form) as out:
-        listener = _printer(network, title_of_cut(network), is_text)
+        listener = partial(_say_finding, out, network, title_of_cut(network))
         focus = species_list(network, subnetwork) or None
         result = mn.Cut(cut_link(network, regulator, target, focus, budget, listener))
-        if is_text:
-            levels = summary_of(result).text(12)  # those that change most. CSV and JSON have all
-            print("", "\n\n".join(filter(None, [as_text(afterword_of_cut(result)), levels])), sep="\n")
+        out.say(lambda: _after_cut(result))
         out.give(
             data=lambda: {"model": network.name, **_cut_data(result), "levels": result.to_dataframe()},
             table=result.to_dataframe,
         )
+
+
+def _after_cut(result: mn.Cut) -> list[str]:
+    levels = summary_of(result).text(12)  # those that change most. CSV and JSON have all
+    return ["", "\n\n".join(filter(None, [as_text(afterword_of_cut(result)), levels]))]
 
 
 def _cut_data(result: mn.Cut) -> dict[str, object]:
@@ -112,13 +113,5 @@ def _cut_data(result: mn.Cut) -> dict[str, object]:
     }
 
 
-def _printer(network: mn.Network, title: str, is_text: bool) -> Listener:
-    """In text, it prints each finding at once. The title waits for the first, so that an error leaves no half page."""
-    headings = [cell(title)]
-
-    def listen(finding: Finding) -> None:
-        if is_text:
-            print(*headings, bullet(finding_sentence(network, finding)), sep="\n", flush=True)
-            headings.clear()
-
-    return listen
+def _say_finding(out: Results, network: mn.Network, title: str, finding: Finding) -> None:
+    out.say(lambda: [bullet(finding_sentence(network, finding))], heading=title)

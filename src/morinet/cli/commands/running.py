@@ -1,12 +1,11 @@
 """The commands that follow a model in time: `simulate` and `cycle`."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 
 import morinet as mn
-from morinet._display import Summary, frame, summary_of
+from morinet._display import frame
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import RUN_POINTS, run_times, species_list
@@ -14,16 +13,14 @@ from morinet.cli.model_options import Model
 from morinet.cli.options import option
 from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
-from morinet.dynamics.cycles.cycle import level_row
-from morinet.errors import counted, listing
 from morinet.model.network import definition_of
+from morinet.reporting.summaries.links import lag_table
+from morinet.reporting.summaries.runs import cycle_table, run_table
 
 if TYPE_CHECKING:
     import pandas
 
 _POINTS_IN_TABLE = 11  # times that a terminal shows
-_MAX_COLUMNS = 8  # species in a terminal's table, unless the user names them
-_LEADING_LINKS = 12  # in a terminal
 
 _Species = Annotated[str, option("--species", help="The species to show.", metavar="A,B")]
 
@@ -52,7 +49,7 @@ def simulate(
         with doing("Running the model"):
             run = mn.simulate(network, run_times(until, RUN_POINTS if points is None else points))
         keys = chosen or run.species
-        out.show(lambda: _run_table(run, chosen, rows))
+        out.show(lambda: run_table(run, chosen, rows))
         out.give(data=lambda: _run_data(run, keys), table=lambda: _levels_frame(run, keys))
         save_figure(lambda ax: mn.plot.trajectories(run, chosen, ax=ax), output)
 
@@ -75,20 +72,6 @@ def _run_data(run: mn.Trajectory, keys: list[str]) -> dict[str, object]:
     }
 
 
-def _run_table(run: mn.Trajectory, chosen: list[str] | None, rows: slice) -> Summary:
-    keys = chosen or run.species[:_MAX_COLUMNS]
-    remarks = []
-    if chosen is None and len(keys) < len(run.species):
-        remarks.append(f"These are {len(keys)} of {len(run.species)} species. Choose with --species, or use --csv.")
-    if run.firings:
-        shown = definition_of(run.network).naming.shown
-        when = listing(f"{shown(event)} at {time:.6g}" for time, event in run.firings)
-        remarks.append(f"Events fired {counted(len(run.firings), 'time')}: {when}.")
-    table = np.column_stack([run.times, *(run[key] for key in keys)])[rows].tolist()
-    title = f"Run of {run.network.name} until time {run.times[-1]:g}"
-    return Summary(title, ["time", *map(run.network.label, keys)], table, remarks)
-
-
 def cycle(
     model: Model,
     *,
@@ -109,8 +92,9 @@ def cycle(
         with doing("Finding the cycle"):
             found = mn.limit_cycle(network, period=period)
         keys = chosen or found.species
-        out.show(lambda: _cycle_levels(found, chosen))
-        out.show(lambda: _cycle_links(found), "Finding the links that set the period")
+        out.show(lambda: cycle_table(found, chosen))
+        if _has_free_phase(found):
+            out.show(lambda: lag_table(found.links()), "Finding the links that set the period")
         out.give(data=lambda: _cycle_data(found, keys), table=lambda: _levels_frame(found, keys))
         save_figure(lambda ax: mn.plot.cycle(found, chosen, ax=ax), output)
 
@@ -132,19 +116,3 @@ def _cycle_data(found: mn.LimitCycle, keys: list[str]) -> dict[str, object]:
         "phase_responses": {key: found.phase_response(key) for key in responding},
         "links": [{"regulator": a, "target": b, "lag_sensitivity": value} for (a, b), value in links.items()],
     }
-
-
-def _cycle_levels(found: mn.LimitCycle, chosen: list[str] | None) -> Summary:
-    levels = summary_of(found)
-    return replace(levels, rows=[level_row(found, key) for key in chosen]) if chosen else levels
-
-
-def _cycle_links(found: mn.LimitCycle) -> Summary | None:
-    label = found.network.label
-    links = found.links() if _has_free_phase(found) else {}
-    if not links:
-        return None
-    rows = [(label(regulator), label(target), value) for (regulator, target), value in links.items()]
-    more = [f"With --json you get all {len(rows):,}."] if len(rows) > _LEADING_LINKS else []
-    title = "Links by lag sensitivity: how much longer the period gets for each unit of lag in the link"
-    return Summary(title, ["regulator", "target", "sensitivity"], rows[:_LEADING_LINKS], more)

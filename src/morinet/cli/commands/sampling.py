@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import morinet as mn
-from morinet._display import Summary, summary_of, tabulate
+from morinet._display import summary_of
 from morinet._progress import doing
 from morinet.cli import options
 from morinet.cli.arguments import species_list
@@ -14,6 +14,7 @@ from morinet.cli.results import check_figure, results, save_figure
 from morinet.cli.steps import load_network
 from morinet.errors import choose
 from morinet.model.network import definition_of
+from morinet.reporting.summaries.links import spread_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -63,7 +64,7 @@ def sample(
         with doing("Finding the states of each set"):
             study = mn.parameter_study(network, sets, chosen, starts=starts, n_jobs=jobs)
         out.show(lambda: summary_of(study))
-        out.show(lambda: _ranking_table(study))
+        out.show(lambda: spread_table(study))
         out.give(data=lambda: _study_data(study), table=study.ranking if chosen else study.to_dataframe)
     # Last, so that a long study is not lost if there is nothing to draw.
     save_figure(lambda ax: _draw(study, view, axes, ax), output)
@@ -88,12 +89,3 @@ def _study_data(study: mn.ParameterStudy) -> dict[str, object]:
         "sets": study.to_dataframe(),
         "states": study.levels,
     }
-
-
-def _ranking_table(study: mn.ParameterStudy) -> Summary | None:
-    if not study.subnetwork or (ranking := study.ranking()).empty:
-        return None
-    for column in ("regulator", "target"):
-        ranking[column] = ranking[column].map(study.network.label)
-    title = "Links that touch the bulk, by their median influence, with its quantiles across the sets"
-    return tabulate(title, ranking)

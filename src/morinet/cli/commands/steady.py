@@ -3,7 +3,7 @@
 from typing import Annotated, cast
 
 import morinet as mn
-from morinet._display import Summary, summary_of
+from morinet._display import summary_of
 from morinet._progress import doing, meanwhile
 from morinet.cli import options
 from morinet.cli.arguments import parameter_range, species_list
@@ -15,6 +15,7 @@ from morinet.cli.results import results, save_report
 from morinet.cli.steps import load_network
 from morinet.dynamics.attractors.all_states import search_states
 from morinet.projection.projector import Order
+from morinet.reporting.summaries.states import states_by_column
 
 
 def states(model: Model, form: options.Format) -> None:
@@ -27,25 +28,13 @@ def states(model: Model, form: options.Format) -> None:
     with results(network, form) as out:
         with meanwhile() as texts:  # what a quick search leaves here is dropped, since the table has it all
             found = search_states(network, callback=SearchProgress(texts).tell if form.is_text() else None)
-        out.show(lambda: _states_summary(network, found), "Judging the stability of each state")
+        out.show(lambda: states_by_column(found), "Judging the stability of each state")
         out.give(data=lambda: _states_data(network, found), table=found.to_dataframe)
 
 
 def _states_data(network: mn.Network, found: mn.SteadyStates) -> dict[str, object]:
     described = [state_data(state) | {"reached": state is found.reached} for state in found]
     return {"model": network.name, "states": described}
-
-
-def _states_summary(network: mn.Network, found: mn.SteadyStates) -> Summary:
-    """A column for each state and a row for each species, which fits a terminal however many species there are."""
-    summary = summary_of(found)
-    if not found:
-        return Summary(summary.title)
-    marks = ["yes" if state is found.reached else "" for state in found]
-    rows: list[list[object]] = [["reached", *marks]]
-    for i, key in enumerate(found[0].keys()):
-        rows.append([network.label(key), *(state.values[i] for state in found)])
-    return Summary(summary.title, ["", *(state.stability for state in found)], rows, summary.remarks)
 
 
 def scan(

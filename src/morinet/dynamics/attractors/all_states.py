@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
+from morinet._display import Displayed, caveats_of, frame
 from morinet._progress import doing
 from morinet._types import Levels
 from morinet.dynamics.attractors.accumulation import flowing, possible_waste, start_without_waste
@@ -15,11 +15,11 @@ from morinet.dynamics.attractors.relaxation import relax
 from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.requirements import is_driven
-from morinet.dynamics.steady.state import SteadyState, ending_remarks, with_origin
+from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
-from morinet.errors import counted, positive, warn
+from morinet.errors import positive, warn
 from morinet.model.network import Network
-from morinet.model.tables import labelled, with_names
+from morinet.model.tables import with_names
 from morinet.numerics.arrays import Array
 from morinet.numerics.linear_algebra.scales import typical_levels
 
@@ -74,10 +74,6 @@ class SteadyStates(Displayed, list[SteadyState]):
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self[0]) if self else ()
-
-    def _summary(self) -> Summary:
-        table = labelled(self.to_dataframe(), self[0].network) if self else self.to_dataframe()
-        return tabulate(counted(len(self), "steady state"), table, ending_remarks(self))
 
 
 def steady_states(network: Network, initial: Levels | None = None, *, starts: int = _STARTS) -> SteadyStates:

@@ -3,18 +3,17 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from morinet._display import Displayed, Summary, frame, tabulate
+from morinet._display import Displayed, frame
 from morinet._types import Levels
 from morinet.dynamics.bifurcations.diagram import Diagram
 from morinet.dynamics.bifurcations.family import final_family, in_family
 from morinet.dynamics.bifurcations.tracing import trace_diagram
-from morinet.dynamics.inputs.final import ending_of
 from morinet.dynamics.steady.requirements import require_dynamics
-from morinet.dynamics.steady.state import SteadyState, waste_remarks
+from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, finite, listing
-from morinet.model.network import Network, definition_of
-from morinet.model.tables import labelled, with_names
+from morinet.errors import ModelError, finite
+from morinet.model.network import Network
+from morinet.model.tables import with_names
 
 if TYPE_CHECKING:
     import pandas
@@ -140,18 +139,6 @@ class Bifurcations(Displayed):
         ]
         table = frame(rows, columns=["branch", "stability", [self.parameter], self.network.species])
         return with_names(table, self.network, names)
-
-    def _summary(self) -> Summary:
-        low, high = self.bounds
-        title = (
-            f"Steady states of {self.network.name} for {self.network.label(self.parameter)} from {low:g} to {high:g}: "
-            f"{len(self._diagram.branches)} branches"
-        )
-        ranges = [f"{start:.4g} to {end:.4g}" for start, end in self.multistable]
-        remarks = [f"More than one stable state from {listing(ranges)}."] if ranges else []
-        remarks += waste_remarks(self.network, ending_of(definition_of(self.network)).accumulating)
-        # Only the first columns, so that the summary of a large network fits on a screen.
-        return tabulate(title, labelled(self.points.iloc[:, :10], self.network), remarks)
 
 
 def diagram_of(result: Bifurcations) -> Diagram:

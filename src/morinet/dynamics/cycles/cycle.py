@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from morinet._display import Summary, cell
 from morinet.dynamics.cycles.counters import read_counters
 from morinet.dynamics.cycles.floquet import must_return
 from morinet.dynamics.cycles.phase import PhaseResponse, lag_sensitivities, phase_response
@@ -13,12 +12,11 @@ from morinet.dynamics.cycles.shooting import MOVING, NEUTRAL, Orbit
 from morinet.dynamics.paths.path import CheckedPath, Path
 from morinet.dynamics.ranking import Ranking
 from morinet.dynamics.system import System
-from morinet.dynamics.trajectory import Trajectory, faint_remarks, look_up
+from morinet.dynamics.trajectory import Trajectory, look_up
 from morinet.dynamics.waste import unread_states
-from morinet.errors import ModelError, listing, warn
+from morinet.errors import ModelError, warn
 from morinet.model.network import definition_of, naming_of
 from morinet.numerics.arrays import Array
-from morinet.numerics.linear_systems.rounding import denoised, denoised_levels
 
 _MAX_ERROR = 1e-3  # multipliers and phase responses with a larger error get a warning
 
@@ -193,32 +191,15 @@ class LimitCycle(Trajectory):
             warn(f"Phase responses and lag sensitivities of this cycle may be off by {response.error:.1%} or more.")
         return response
 
-    def _summary(self) -> Summary:
-        rows = [level_row(self, key) for key in self.species if key not in self.accumulating]
-        remarks = faint_remarks(self.values)
-        if self._orbit.others.size:
-            factor = cell(float(np.abs(self._orbit.others).max()))
-            remarks.append(f"Each period multiplies the most lasting disturbance by {factor}.")
-        if self.accumulating:
-            remarks.append(f"Accumulating: {listing(map(self.network.label, self.accumulating))}.")
-        kind = "Driven cycle" if self.driven else "Cycle"
-        title = f"{kind} of {self.network.name}: period {self.period:.7g}, {'stable' if self.stable else 'not stable'}"
-        return Summary(title, ["species", "lowest", "highest", "mean", "peak time"], rows, remarks)
 
-
-def level_row(cycle: LimitCycle, key: str) -> tuple[object, ...]:
-    """The row of a species or an input in a cycle's table."""
-    levels = cycle[key]
-    moves = np.ptp(levels) > MOVING * np.abs(levels).max()
-    peak_time = cycle.times[np.argmax(levels[:-1])] if moves else math.nan
-    mean = denoised(levels[:-1].mean(), np.abs(levels).mean())
-    levels = denoised_levels(levels)
-    return cycle.network.label(key), levels.min(), levels.max(), mean, peak_time
+def orbit_of(cycle: LimitCycle) -> Orbit:
+    """The inside of a LimitCycle. It is a function, so that it adds nothing to the public API."""
+    return cycle._orbit  # noqa: SLF001
 
 
 def path_of(cycle: LimitCycle) -> CheckedPath:
-    """The inside of a LimitCycle. It is a function, so that it adds nothing to the public API."""
-    orbit = cycle._orbit  # noqa: SLF001
+    """One period, as a path to project along."""
+    orbit = orbit_of(cycle)
     return CheckedPath(orbit.path, orbit.origin, orbit.linear_error)
 
 

@@ -1,18 +1,18 @@
 """A steady state and its stability."""
 
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 import symengine as se
 
-from morinet._display import Displayed, Summary, cell, frame
+from morinet._display import Displayed, frame
 from morinet.dynamics.inputs.final import ending_of, final_value
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import look_up
-from morinet.errors import ModelError, listing
+from morinet.errors import ModelError
 from morinet.model.expressions import TIME, names
 from morinet.model.network import Network, definition_of
 from morinet.model.tables import with_names
@@ -20,7 +20,6 @@ from morinet.numerics.arrays import Array, ComplexArray, Matrix
 from morinet.numerics.linear_algebra.scales import typical_levels
 from morinet.numerics.linear_algebra.solvers import is_sparse, rescaled
 from morinet.numerics.linear_algebra.spectra import Spectrum, Stability, leading_eigenvalues
-from morinet.numerics.linear_systems.rounding import NOISE, denoised
 
 if TYPE_CHECKING:
     import pandas
@@ -187,49 +186,11 @@ class SteadyState(Displayed):
         """
         return with_names(frame({"species": self.keys(), "value": self.values}), self.network, names)
 
-    def _summary(self) -> Summary:
-        rows = [(self.network.label(key), value) for key, value in self.to_dict().items()]
-        remarks = []
-        spectrum = self._linearisation.spectrum
-        if spectrum.values.size:
-            remarks.append(f"Leading eigenvalue: {_shown_eigenvalue(spectrum.values[0], spectrum.fastest)}")
-        remarks += ending_remarks([self])
-        return Summary(f"Steady state of {self.network.name}: {self.stability}", ["species", "level"], rows, remarks)
-
 
 def levels_of(state: SteadyState, ids: Iterable[str]) -> Array:
     """The values of some states of the model that a state came from, which may be parameters in its own network."""
     values = ChainMap(state.to_dict(), definition_of(state.network).values)
     return np.array([values[key] for key in ids])
-
-
-def _shown_eigenvalue(value: complex, fastest: float) -> str:
-    """A real part that rounding may have caused shows as zero. It may also be a very slow rate, so a bound follows."""
-    shown = complex(denoised(value.real, fastest), denoised(value.imag, fastest))
-    bound = f", to within {NOISE * fastest:.1g}" if shown.real != value.real else ""
-    return cell(shown if shown.imag else shown.real) + bound
-
-
-def ending_remarks(states: Sequence[SteadyState]) -> list[str]:
-    """Sentences on what some states of one network leave out: waste, and the work of events."""
-    if not states:
-        return []
-    network = states[0].network
-    ending = ending_of(definition_of(network))
-    remarks = []
-    if set_by_events := [(key, value) for key, value in network.parameters.items() if key in ending.discrete]:
-        settings = listing(f"{network.label(key)} = {cell(value)}" for key, value in set_by_events)
-        remarks.append(f"After the events: {settings}.")
-    if ending.watching:
-        events = definition_of(network).naming.listing(ending.watching)
-        remarks.append(f"A disturbance could still trigger {events}, which a projection leaves out.")
-    return remarks + waste_remarks(network, [key for state in states for key in state.accumulating])
-
-
-def waste_remarks(network: Network, waste: Iterable[str]) -> list[str]:
-    """A sentence on the species that accumulate, if there are any."""
-    labels = list(dict.fromkeys(map(network.label, waste)))
-    return [f"Accumulating, and read by nothing: {listing(labels)}."] if labels else []
 
 
 def origin_of(state: SteadyState) -> Network:

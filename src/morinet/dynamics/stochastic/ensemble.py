@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, caveats_of, frame
+from morinet._display import Displayed, caveats_of, frame
 from morinet._types import Levels
 from morinet.dynamics.stochastic.gillespie import gillespie
 from morinet.dynamics.stochastic.limits import LimitedRuns
@@ -82,16 +82,6 @@ class Ensemble(Displayed):
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self.mean)
-
-    def _summary(self) -> Summary:
-        network = self.mean.network
-        ends = np.array([run.values[-1] for run in self.runs])
-        rows = [
-            (network.label(key), levels.mean(), levels.std())
-            for key, levels in zip(self.mean.species, ends.T, strict=True)
-        ]
-        title = f"{len(self.runs)} stochastic runs of {network.name}, at time {self.times[-1]:g}"
-        return Summary(title, ["species", "mean", "standard deviation"], rows)
 
 
 def simulate_stochastic(

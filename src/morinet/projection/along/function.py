@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Summary
 from morinet.errors import choose
 from morinet.numerics.arrays import Array
-from morinet.projection.along.projection import HEADINGS, PathTerm
+from morinet.projection.along.projection import PathTerm
 from morinet.projection.protocol import MemoryFunctionBase, as_lags
 
 if TYPE_CHECKING:
@@ -143,10 +142,6 @@ class PathMemoryFunction(MemoryFunctionBase[PathTerm]):
         times = self._term.natural_lags(time) if lags is None else np.atleast_1d(lags)
         channels = {entry: channel(times, time) for entry, channel in self.channels().items()}
         return self._frame(times, self(times, time), channels, names)
-
-    def _summary(self) -> Summary:
-        rows = self._rows(lambda term: term.rounded)
-        return Summary(f"Mean memory function {self.label}", ["channel", *HEADINGS], rows)
 
 
 def path_term_of(function: PathMemoryFunction) -> PathTerm:

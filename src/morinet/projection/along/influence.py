@@ -10,7 +10,6 @@ import math
 
 import numpy as np
 
-from morinet._display import Summary
 from morinet.dynamics.paths.links import PathLinks
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
 from morinet.dynamics.ranking import PER_TIME, LinkMeasure
@@ -32,16 +31,6 @@ class PathInfluences(Influences):
     """Influences that say what they mean along a path."""
 
     _measure = PATH_INFLUENCE
-
-    def _summary(self) -> Summary:
-        rows = [(*map(self.network.label, link), value) for link, value in self.items()]
-        leak = (
-            "The memory does not fade, so these values assume a leak from the bulk, and serve only to rank the links."
-        )
-        remarks = [leak] if self.unbounded else []
-        return Summary(
-            f"Links that touch the bulk, by influence: {_MEANING}", ["regulator", "target", "influence"], rows, remarks
-        )
 
 
 def path_influences(kernel: Kernel) -> Influences:

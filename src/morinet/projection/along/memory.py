@@ -1,14 +1,13 @@
 """PathMemory, the public face of a projection along a cycle or a transient."""
 
 import copy
-import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Summary, frame
+from morinet._display import frame
 from morinet._types import Levels, Link
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.dynamics.paths.path import LINEAR_ATOL, LINEAR_RTOL
@@ -22,16 +21,13 @@ from morinet.numerics.integration import as_times
 from morinet.projection.along.function import PathMemoryFunction, path_term_of
 from morinet.projection.along.influence import LASTING, path_influences
 from morinet.projection.along.kernel import Reading
-from morinet.projection.along.projection import HEADINGS, Measures, PathProjection, PathTerm, checked_path
+from morinet.projection.along.projection import Measures, PathProjection, PathTerm, checked_path
 from morinet.projection.links.ranking import Influences
 from morinet.projection.numbering import Numbering
 from morinet.projection.protocol import MemoryBase, MemoryChoice, memory_kind
 
 if TYPE_CHECKING:
     import pandas
-
-_MAX_CHANNELS = 4  # of one function in the table
-_MAX_LISTED = 6  # species in the table's title, and jumps in a warning
 
 
 class PathMemory(MemoryBase):
@@ -266,7 +262,7 @@ class PathMemory(MemoryBase):
             causes += ["a law with a threshold"] if path.thresholds else []
             caveats.append(
                 f"Along this path, {' or '.join(causes)} makes the state jump, at time "
-                f"{listing((f'{time:.6g}' for time in self.jumps), _MAX_LISTED)}. The memory follows deviations of "
+                f"{listing((f'{time:.6g}' for time in self.jumps), 6)}. The memory follows deviations of "
                 "the bulk across a jump. What a jump passes between the subnetwork and the bulk is only in the "
                 "projected equations."
             )
@@ -288,44 +284,10 @@ class PathMemory(MemoryBase):
             )
         return caveats
 
-    def _summary(self) -> Summary:
-        try:
-            return self._table()
-        except ModelError as overflow:
-            return Summary(self._title(), remarks=[str(overflow)])
 
-    def _title(self) -> str:
-        label = self.network.label
-        if isinstance(self.path, LimitCycle):
-            along = f"along its cycle of period {self.path.period:.7g}"
-        else:
-            along = f"along a run from {self.path.times[0]:g} to {self.path.times[-1]:g}"
-        subnetwork, bulk = listing(map(label, self.subnetwork)), listing(map(label, self.bulk), _MAX_LISTED)
-        return f"Mean memory of {subnetwork} in {self.network.name}, {along}; bulk: {bulk}"
-
-    def _table(self) -> Summary:
-        label = self.network.label
-        rows: list[tuple[object, ...]] = []
-        has_unfaded = False
-        for link, function in self._functions.items():
-            term, rate = path_term_of(function), self.rate(*link)
-            if not term.rounded.peak:
-                rows += [(term.label, rate, *[""] * len(HEADINGS))] if rate else []
-                continue
-            rows.append((term.label, rate, *term.rounded))
-            channels = list(term.main_channels().items())
-            if len(channels) == 1:
-                rows.append((f"    memory all via {label(channels[0][0])}", *[""] * (1 + len(HEADINGS))))
-            else:
-                rows += [(f"    via {label(key)}", "", *part.rounded) for key, part in channels[:_MAX_CHANNELS]]
-            if len(channels) > _MAX_CHANNELS:
-                rows.append((f"    and {len(channels) - _MAX_CHANNELS} smaller", *[""] * (1 + len(HEADINGS))))
-            has_unfaded |= any(math.isnan(part.shape.integral) for part in [term, *dict(channels).values()])
-
-        remarks = [f"All are means over the path. Estimated error: {self.error:.1g}. Terms that are zero are left out."]
-        if has_unfaded:
-            remarks.append("A dash marks a function that has not faded within the run, or within ten periods.")
-        return Summary(self._title(), ["source → target", "rate", *HEADINGS], rows, [*remarks, *self._warnings()])
+def warnings_of(memory: PathMemory) -> list[str]:
+    """The warnings that a PathMemory gave. It is a function, so that it adds nothing to the public API."""
+    return memory._warnings()  # noqa: SLF001
 
 
 def _check_subnetwork(system: System, subnetwork: list[str], path: Trajectory) -> None:

@@ -92,9 +92,6 @@ class Measures(NamedTuple):
     timescale: float
 
 
-HEADINGS = [name.replace("_", " ") for name in Measures._fields]
-
-
 class PathProjection:
     """The numbers behind a PathMemory. Species are positions in `ids`.
 

@@ -1,11 +1,10 @@
-"""The two measures of links at a steady state, and their tables and remarks."""
+"""The two measures of links at a steady state, and the ranking by influence."""
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, TypeAlias
 
-from morinet._display import Summary
 from morinet._types import Link
-from morinet.dynamics.ranking import DIMENSIONLESS, PER_TIME, LinkMeasure, Ranking, in_order, signs_of
+from morinet.dynamics.ranking import DIMENSIONLESS, PER_TIME, LinkMeasure, Ranking, in_order
 from morinet.errors import listing
 from morinet.model.links import Signs, link_text, signed
 from morinet.model.network import Network
@@ -23,19 +22,6 @@ RELATIVE_STRENGTH = LinkMeasure("relative strength", PER_TIME, MEANINGS["strengt
 
 LINKS_NAMED = 4  # in a warning
 UNBOUNDED_GAIN = "The loop gain has no upper bound for"  # how that warning starts
-
-
-def definitions() -> list[str]:
-    """A sentence on each measure."""
-    return [f"A link's {name} is {meaning}." for name, meaning in MEANINGS.items()]
-
-
-def relay_remarks(network: Network, relays: Iterable[Link], signs: Signs) -> list[str]:
-    """A sentence on the links that matter although their influence is zero, if there are any."""
-    labels = listing(link_text(network.label, signed(link, signs)) for link in relays)
-    if not labels:
-        return []
-    return [f"These links relay one subnetwork species to another, but close no loop, so have no influence: {labels}."]
 
 
 def unbounded_remarks(network: Network, unbounded: Iterable[Link], signs: Signs) -> list[str]:
@@ -88,9 +74,6 @@ class Influences(Ranking):
         self.unbounded = sorted(unbounded)
         self._noise = frozenset(noise)  # the links whose values are rounding errors
 
-    def _summary(self) -> Summary:
-        return link_table(self)
-
 
 def noise_of(influences: Influences) -> frozenset[Link]:
     """The links whose influences are rounding errors. It is a function, so that it adds nothing to the public API."""
@@ -101,19 +84,3 @@ def rounded_influences(influences: Influences) -> dict[Link, float]:
     """The influences as people see them: greatest first, and with zero in place of rounding noise."""
     noise = noise_of(influences)
     return in_order({link: 0.0 if link in noise else value for link, value in influences.items()})
-
-
-def link_table(
-    influences: Influences, strengths: Mapping[Link, float] | None = None, by: Measure = "influence"
-) -> Summary:
-    """The influences, with strengths beside them if there are any, in the order of one of the two."""
-    network = influences.network
-    measures: dict[Measure, Mapping[Link, float]] = {"influence": rounded_influences(influences)}
-    if strengths:
-        measures["strength"] = strengths
-    by = by if by in measures else "influence"
-    rows = [(*map(network.label, link), *(values[link] for values in measures.values())) for link in measures[by]]
-    remarks = relay_remarks(network, influences.relays, signs_of(influences))
-    remarks += unbounded_remarks(network, influences.unbounded, signs_of(influences))
-    title = f"Links that touch the bulk, by {by}: {MEANINGS[by]}"
-    return Summary(title, ["regulator", "target", *measures], rows, remarks)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Summary, frame
+from morinet._display import frame
 from morinet._types import Levels
 from morinet.dynamics.steady.requirements import require_autonomous
 from morinet.dynamics.system import System
@@ -194,11 +194,6 @@ class QuasiSteadyMemory(MemoryBase):
         """
         branch = Branch(self._held, initial)
         return frame(channel_values(branch, as_times(times)), columns=ChannelValue._fields)
-
-    def _summary(self) -> Summary:
-        subnetwork = listing(map(self.network.label, self.subnetwork))
-        bulk = listing(map(self.network.label, self.bulk))
-        return Summary(f"Quasi-steady memory of {subnetwork} in {self.network.name}; bulk: {bulk}")
 
 
 def _without_memory(local: Expansion, nothing: Array) -> tuple[Array, Array]:

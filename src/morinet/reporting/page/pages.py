@@ -14,7 +14,7 @@ from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle
 from morinet.errors import listing
 from morinet.model.links import signed
-from morinet.model.network import Network, naming_of
+from morinet.model.network import Network
 from morinet.plot import conformations, curves, cycles, memories, networks, scan_memories, scans, subnetworks
 from morinet.plot.explanations import explanation, has_figure
 from morinet.plot.overview import draw_overview, leading_functions
@@ -23,7 +23,7 @@ from morinet.plot.rounding import RoundedMemory
 from morinet.projection.along.function import path_term_of
 from morinet.projection.along.memory import PathMemory
 from morinet.projection.function import term_of
-from morinet.projection.links.ranking import definitions, link_table, rounded_influences
+from morinet.projection.links.ranking import rounded_influences
 from morinet.projection.memory import Memory, projection_of
 from morinet.reporting.cut import Cut
 from morinet.reporting.explanation import Explanation
@@ -32,6 +32,8 @@ from morinet.reporting.page.provenance import ids_code, numbers_code, path_call,
 from morinet.reporting.sentences.gammas import gamma_findings
 from morinet.reporting.sentences.memories import memory_findings
 from morinet.reporting.sentences.scans import scan_findings
+from morinet.reporting.summaries.links import definitions, link_table
+from morinet.reporting.summaries.networks import parameter_table
 from morinet.reporting.words import Words
 from morinet.studies.findings.scans import leading_species
 from morinet.studies.findings.signs import explained_signs
@@ -388,11 +390,7 @@ def _gamma_network(network: Network) -> Content:
 
 def _parameters(network: Network) -> Section:
     """The section with which every page ends."""
-
-    def table() -> Summary:
-        rows = [(key, naming_of(network).beside_id(key), value) for key, value in network.parameters.items()]
-        return Summary(f"{len(rows)} constants", ["id", "name", "value"], rows, network.notes)
-
+    table = partial(parameter_table, network, f"{len(network.parameters)} constants", network.notes)
     return Section("Parameters", lambda: Content(tables=[table]))
 
 

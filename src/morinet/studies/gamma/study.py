@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
+from morinet._display import Displayed, caveats_of, frame
 from morinet._types import Levels
 from morinet.dynamics.simulation import Engine, simulate
 from morinet.dynamics.system import System
@@ -155,13 +155,6 @@ class GammaStudy(Displayed):
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self.reference)
-
-    def _summary(self) -> Summary:
-        fit = "Too few usable γ to fit an order." if math.isnan(self.order) else f"Fitted order: {self.order:.3f}."
-        title = f"{self.reference.network.name} at finite γ: the largest error up to time {self.reference.times[-1]:g}"
-        expanded = next(iter(self.runs.values())).network
-        unchecked = ["The model has events, so its final states were not compared."] if expanded.events else []
-        return tabulate(title, self.to_dataframe(), [fit, *unchecked, *expanded.notes])
 
 
 def _best(trials: list[Trial], obstacle: str) -> Trial:

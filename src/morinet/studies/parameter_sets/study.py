@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from morinet._display import Displayed, Summary, cell, frame, tabulate
+from morinet._display import Displayed, frame
 from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.steady.requirements import require_dynamics
 from morinet.dynamics.steady.state import SteadyState, with_origin
 from morinet.dynamics.system import System
 from morinet.errors import ModelError, counted, items, warn, whole_number
-from morinet.model.links import Signs, common_signs, link_text, signed
+from morinet.model.links import Signs, common_signs
 from morinet.model.network import Network, as_mapping, definition_of
 from morinet.model.tables import with_names
 from morinet.projection.projector import Projector
@@ -39,7 +39,6 @@ _UNSETTLED = {
     "unstable": "rests in an unstable state",
 }
 _FAILED = "failed"
-_NEGLIGIBLE = 1e-6  # an influence below this has no effect that an experiment could show
 
 
 class ParameterStudy(Displayed):
@@ -211,33 +210,6 @@ class ParameterStudy(Displayed):
         known = attempt(definition.naming.parameter, key).value
         return np.nan if known is None else definition.values[known]
 
-    def _summary(self) -> Summary:
-        title = f"Stable states of {self.network.name} in {counted(len(self.sets), 'parameter set')}"
-        shares = self.shares.drop(columns="stable_states")
-        return tabulate(title, shares, self._link_remarks() + _problem_remarks(self._records))
-
-    def _link_remarks(self) -> list[str]:
-        if not self.subnetwork or (ranking := self.ranking()).empty:
-            return []
-        ranked = counted(sum(bool(record.influences) for record in self._records), "set")
-        remarks = []
-        # The medians alone can mislead: where each state has its own leading link, a minor one may have the greatest.
-        for word, place in (("Most", "first"), ("Least", "last")):
-            shares = ranking[f"share_{place}"]
-            row = ranking.iloc[int(shares.argmax())]
-            link = link_text(
-                self.network.label, signed((str(row["regulator"]), str(row["target"])), signs_across(self))
-            )
-            others = int(np.isclose(shares, shares.max()).sum()) - 1
-            tie = f" So {'does' if others == 1 else 'do'} {counted(others, 'other link')}." if others else ""
-            remarks.append(
-                f"{word} influential link: {link} comes {place} most often, in {shares.max():.0%} of {ranked}.{tie} "
-                f"Its median is {cell(row['influence'])}."
-            )
-        if ranking["influence"].max() < _NEGLIGIBLE:
-            remarks.append("No link has much influence in most sets, so look at the upper quantiles too.")
-        return remarks
-
 
 def records_of(study: ParameterStudy) -> list[SetRecord]:
     """The inside of a ParameterStudy. It is a function, so that it adds nothing to the public API."""
@@ -264,7 +236,7 @@ def _levels_of(species: list[str], record: SetRecord, levels: list[float]) -> li
     return [values[key] for key in species]
 
 
-def _problem_remarks(records: list[SetRecord]) -> list[str]:
+def problem_remarks(records: list[SetRecord]) -> list[str]:
     """One sentence on all the errors, and one on all the warnings, if there are any."""
     remarks = []
     for kind, messages in (("error", [r.error for r in records]), ("warning", [r.warning for r in records])):
@@ -352,7 +324,7 @@ def parameter_study(
     if all(record.unsettled == ["time"] for record in records):
         system = System(network.with_parameters(given[0]))
         find_attractor(system, system.start()).require_run()  # its error says which input never ends
-    for remark in _problem_remarks(records):
+    for remark in problem_remarks(records):
         warn(remark)
     return ParameterStudy(network, given, chosen, records)
 

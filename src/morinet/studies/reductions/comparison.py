@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, caveats_of, frame, tabulate
+from morinet._display import Displayed, caveats_of, frame
 from morinet._types import Levels
 from morinet.dynamics.attractors.accumulation import possible_waste
 from morinet.dynamics.attractors.given_state import as_steady_state
@@ -123,11 +123,6 @@ class Comparison(Displayed):
 
     def _caveats(self) -> Sequence[str]:
         return caveats_of(self.full)
-
-    def _summary(self) -> Summary:
-        title = f"Reductions of {self.full.network.name} against the full model, up to time {self.full.times[-1]:g}"
-        remarks = [f"{name}: {note}" for name, note in self.notes.items() if note]
-        return tabulate(title, self.to_dataframe().drop(columns="note"), remarks)
 
 
 def compare_reductions(

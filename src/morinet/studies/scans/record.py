@@ -1,6 +1,5 @@
 """The inside of a Scan: the states that it found, and the problems that it met."""
 
-import itertools
 import math
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
@@ -8,14 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from morinet._types import Link
-from morinet.dynamics.bifurcations.diagram import NO_BRANCH
 from morinet.dynamics.ranking import in_order
-from morinet.dynamics.steady.state import waste_remarks
-from morinet.errors import counted, listing
 from morinet.model.links import Signs, common_signs
 from morinet.model.network import Network
 from morinet.numerics.linear_algebra.spectra import Stability
-from morinet.projection.links.ranking import Measure, relay_remarks
+from morinet.projection.links.ranking import Measure
 from morinet.projection.term import ChannelSize
 from morinet.studies.running import Outcome
 from morinet.studies.scans.cycle_ranges import CycleRange
@@ -120,34 +116,13 @@ class ScanRecord:
         """The sign that each link has in all the ranked states in which it acts."""
         return common_signs(found.signs for found in self.found)
 
-    def relay_remarks(self) -> list[str]:
-        """A sentence on the links that relay a signal but have no influence at any value, if there are any."""
+    def relays(self) -> list[Link]:
+        """The links that relay a signal, but have no influence at any value."""
         peaks = self.peaks("influence")
-        relays = {link for found in self.found for link in found.relays if peaks[link].size == 0}
-        return relay_remarks(self.network, sorted(relays), self.signs())
+        return sorted({link for found in self.found for link in found.relays if peaks[link].size == 0})
 
-    def waste_remarks(self) -> list[str]:
-        """A sentence on the species that accumulate at some state, if any do."""
+    def waste(self) -> list[str]:
+        """The species that accumulate at some state."""
         species = self.network.species
         _, without_level = np.isnan([found.levels for found in self.found]).reshape(-1, len(species)).nonzero()
-        return waste_remarks(self.network, (species[i] for i in np.unique(without_level)))
-
-    def branch_remarks(self) -> list[str]:
-        """A sentence on which branch is reached over which values, if any is."""
-        reached = sorted((found for found in self.found if found.reached), key=lambda found: found.value)
-        parts = []
-        for branch, stretch in itertools.groupby(reached, key=lambda found: found.branch):
-            values = [found.value for found in stretch]
-            if branch != NO_BRANCH:
-                parts.append(f"branch {branch} from {values[0]:.4g} to {values[-1]:.4g}")
-        return [f"Reached: {listing(parts)}."] if parts else []
-
-    def cycle_remarks(self) -> list[str]:
-        """A sentence on the values that have a cycle, if any does."""
-        if not self.cycles:
-            return []
-        first, last = min(self.cycles, key=lambda cycle: cycle.value), max(self.cycles, key=lambda cycle: cycle.value)
-        periods = [
-            f"{cycle.period:.5g} at {cycle.value:.4g}" for cycle in ([first] if first is last else [first, last])
-        ]
-        return [f"It has a cycle at {counted(len(self.cycles), 'value')}, with the period {' and '.join(periods)}."]
+        return [species[i] for i in np.unique(without_level)]

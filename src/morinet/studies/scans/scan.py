@@ -12,27 +12,26 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from morinet._display import Displayed, Summary, frame, summary_of
+from morinet._display import Displayed, frame
 from morinet._types import Levels
 from morinet.dynamics.attractors.run import Window
 from morinet.dynamics.attractors.search import find_attractor
 from morinet.dynamics.attractors.steady_state import steady_state_of
 from morinet.dynamics.bifurcations.diagram import system_at
-from morinet.dynamics.bifurcations.result import Bifurcations, diagram_of, prepared, trace_bifurcations
+from morinet.dynamics.bifurcations.result import Bifurcations, prepared, trace_bifurcations
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.steady.state import SteadyState
 from morinet.dynamics.system import System
-from morinet.errors import ModelError, choose, listing, warn
-from morinet.model.links import link_text, signed
+from morinet.errors import ModelError, choose, warn
 from morinet.model.network import Network
 from morinet.model.tables import with_names
-from morinet.projection.links.ranking import MEANINGS, Measure, definitions
+from morinet.projection.links.ranking import MEANINGS, Measure
 from morinet.projection.projector import Order, Projector, check_order
 from morinet.projection.term import ChannelSize
 from morinet.studies.running import attempt, run_all
 from morinet.studies.scans.cycle_ranges import cycles_of_scan
 from morinet.studies.scans.examiner import Examiner, Stop
-from morinet.studies.scans.record import Problem, ScanRecord
+from morinet.studies.scans.record import ScanRecord
 from morinet.studies.scans.warm_start import first_windows
 from morinet.studies.values import as_values
 
@@ -40,7 +39,6 @@ if TYPE_CHECKING:
     import pandas
 
 _SINGLE_VALUE_RANGE = 1e-6  # a diagram needs a range, so a scan of one value gets one this wide, relative to it
-_PROBLEMS_SHOWN = 3  # in a summary, where one fault at many values would otherwise bury the results
 
 
 class Scan(Displayed):
@@ -192,42 +190,6 @@ class Scan(Displayed):
 
     def _link_table(self, measure: Measure) -> "pandas.DataFrame":
         return frame(self._record.link_rows(measure), columns=[[self.parameter], "regulator", "target", measure])
-
-    def _summary(self) -> Summary:
-        parameter = self.network.label(self.parameter)
-        title = (
-            f"Scan of {self.network.name}: {len(self.values)} values of {parameter} from "
-            f"{self.values.min():g} to {self.values.max():g}"
-        )
-        record = self._record
-        signs = record.signs()
-        strengths = {link: peak.size for link, peak in record.peaks("strength").items()}
-        rows = [
-            (link_text(self.network.label, signed(link, signs)), peak.size, peak.at, strengths.get(link, math.nan))
-            for link, peak in record.shown_peaks().items()
-        ]
-        remarks = definitions() if self.subnetwork else []
-        remarks += record.relay_remarks() + record.branch_remarks() + record.cycle_remarks()
-        if self.diagram is not None:
-            remarks += _diagram_remarks(self.diagram)
-        remarks += [remark for remark in record.waste_remarks() if remark not in remarks]
-        cycling = {cycle.value for cycle in record.cycles if cycle.reached and not self.subnetwork}
-        remarks += _problem_remarks([problem for problem in record.problems if problem.value not in cycling])
-        columns = ["link", "greatest influence", f"at {parameter}", "greatest strength"]
-        return Summary(title, columns, rows, remarks)
-
-
-def _diagram_remarks(diagram: Bifurcations) -> list[str]:
-    points = [f"{point.kind} at {point.value:.6g}" for point in diagram_of(diagram).special_points]
-    remarks = [f"Special points: {listing(points)}."] if points else []
-    return [*remarks, *summary_of(diagram).remarks]
-
-
-def _problem_remarks(problems: list[Problem]) -> list[str]:
-    remarks = [f"At {problem.value:g}: {problem.message}" for problem in problems[:_PROBLEMS_SHOWN]]
-    if len(problems) > _PROBLEMS_SHOWN:
-        remarks.append(f"{len(problems) - _PROBLEMS_SHOWN} more problems are recorded.")
-    return remarks
 
 
 def record_of(scan: Scan) -> ScanRecord:
