@@ -79,7 +79,7 @@ RESULTS = [
     (SWITCH, lambda net: mn.bifurcations(net, K, (1.5, 3)), "for the k from"),
     (SWITCH, lambda net: mn.scan(net, K, [2.5, 3], [A], order=1, all_states=False), "values of the k"),
     (SWITCH, lambda net: mn.basins(net, [{A: 3}]), "the B"),
-    (SWITCH, lambda net: mn.robustness(net, (B, A), K, [2.5, 3], starts=[{A: 3}]), "the B → the A"),
+    (SWITCH, lambda net: mn.robustness(net, (B, A), K, [2.5, 3], starts=[{A: 3}]), "the B ⊣ the A"),
     (CLOCK, mn.limit_cycle, "the B"),
     (SWITCH, lambda net: list(net.genes.values())[1].label, "the B"),
     (f"{LOOP}; -> A; 1/(1 + B)", lambda net: [gene.label for gene in net.genes.values()], "the A by ∅ → the A"),

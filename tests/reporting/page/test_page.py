@@ -70,6 +70,7 @@ def test_a_memorys_report_draws_its_largest_functions_and_tabulates_what_it_draw
     links = sections["Links"]
     (ranking,) = links.figures.values()
     influences = {f"{regulator} → {target}": float(influence) for regulator, target, influence, _ in links.rows}
+    influences["x3 ⊣ x1"] = influences.pop("x3 → x1")
     assert {label: bar.end for label, bar in bars(ranking).items()} == pytest.approx(influences, rel=1e-3)
     strengths = {(regulator, target): float(strength) for regulator, target, _, strength in links.rows}
     assert strengths["x1", "x3"] == pytest.approx(sent[1] * np.abs(back).sum() / 2)
