@@ -4,6 +4,9 @@ import doctest
 import subprocess
 import sys
 
+import pytest
+from support.networks import odes
+
 import morinet as mn
 
 
@@ -18,3 +21,11 @@ def test_slow_libraries_are_not_imported_at_the_start():
     code = "import sys, morinet.cli; print(*sys.modules)"
     imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert {"antimony", "joblib", "libsbml", "matplotlib", "pandas", "tellurium"} & set(imported) == set()
+
+
+def test_a_warning_from_a_cached_result_points_at_the_callers_line():
+    projector = mn.Projector(odes({"y": "u / 2 - y", "u": "-y - v", "v": "u"}), ["y"])
+    with pytest.warns(mn.ModelWarning) as caught:
+        projector.project(order=1).influence()
+    assert any("no upper bound" in str(warning.message) for warning in caught)
+    assert {warning.filename for warning in caught} == {__file__}

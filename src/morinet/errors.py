@@ -1,6 +1,7 @@
 """The errors and the warning that a user's input can cause, and the checks and phrases that they share."""
 
 import difflib
+import functools
 import inspect
 import math
 import numbers
@@ -108,10 +109,10 @@ def warn(message: str) -> None:
     if collected is not None:
         collected.append(message)
         return
-    package = os.path.dirname(__file__)
+    inner = os.path.dirname(__file__), functools.__file__  # the latter calls cached properties and summaries
     frame = inspect.currentframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(package):
+    while frame is not None and frame.f_code.co_filename.startswith(inner):
         frame = frame.f_back
         level += 1
     warnings.warn(message, ModelWarning, stacklevel=level)

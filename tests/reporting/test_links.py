@@ -96,6 +96,19 @@ def test_a_parameter_that_represses_has_a_bar():
     assert "with and without p ⊣ X" in repr(mn.robustness(net, ("p", "X"), "p", [0, 1]))
 
 
+@pytest.mark.parametrize(
+    ("rates", "link"),
+    [
+        ({"X": "1 / (1 + p) - X", "Y": "X - Y"}, ("p", "X")),
+        ({"X": "1 / (1 + Y^2) - X", "Y": "-p * Y"}, ("Y", "X")),
+    ],
+    ids=["an input", "a regulator at zero"],
+)
+def test_a_cut_link_without_a_slope_has_the_sign_of_its_law(rates, link):
+    cut = mn.cut(odes(rates, dict.fromkeys(rates, 0), p=1), *link, budget=math.inf)
+    assert arrows(repr(cut), *link) == arrows(texts(mn.plot.explanation(cut)), *link) == {"⊣"}
+
+
 def test_relays_have_their_signs_in_a_scan():
     net = odes({"x": "p - x", "a": "3 - x - a", "y": "a - y"}, p=1)
     assert "have no influence: a → y, x ⊣ a." in repr(mn.scan(net, "p", [1, 2], ["x", "y"], order=1))

@@ -34,8 +34,7 @@ class Suggestions(Displayed, list[list[str]]):
     def __init__(self, ranking: SubnetworkRanking) -> None:
         super().__init__(list(suggestion.members) for suggestion in ranking.suggestions)
         self.network = ranking.network
-        self._kind = ranking.behaviour
-        self._found = ranking.suggestions
+        self._ranking = ranking
 
     def to_dataframe(self, *, names: bool = False) -> "pandas.DataFrame":
         """The suggestions as a table.
@@ -51,13 +50,14 @@ class Suggestions(Displayed, list[list[str]]):
             A row for each, with the ids of the `subnetwork` joined by commas, whether it has a `stable_bulk`, the
             greatest `influence` of any link, and the number of `links` that have any.
         """
-        rows = [(",".join(members), *measures) for members, *measures in self._found]
+        rows = [(",".join(members), *measures) for members, *measures in self._ranking.suggestions]
         return with_names(frame(rows, columns=["subnetwork", "stable_bulk", "influence", "links"]), self.network, names)
 
 
 @summary_of.register
 def _table(suggestions: Suggestions) -> Summary:
-    network, found, kind = suggestions.network, suggestions._found, suggestions._kind  # noqa: SLF001
+    ranking = suggestions._ranking  # noqa: SLF001
+    network, found, kind = suggestions.network, ranking.suggestions, ranking.behaviour
     rows = [
         (", ".join(map(network.label, members)), "stable" if is_stable else "not stable", *measures)
         for members, is_stable, *measures in found

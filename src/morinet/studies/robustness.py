@@ -131,7 +131,7 @@ def robustness(
     """Find what a link is for, by comparing the network with it and without it along a parameter.
 
     A link may hardly move the states that are reached, and still protect them: it can narrow the range in which
-    other states exist, or the share of starts that end in those. This compares all three.
+    other states exist, or the fraction of starts that end in those. This compares all three.
 
     Parameters
     ----------

@@ -1,6 +1,7 @@
 """Where a run ends, and how the ends of two networks compare."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -120,6 +121,11 @@ def test_a_level_oscillates_from_three_periods_and_above_the_solvers_error(perio
     window = wave(periods, amplitude)
     assert window.periods == pytest.approx(periods, abs=0.06)
     assert window.oscillating.tolist() == [oscillates]
+
+
+@pytest.mark.parametrize(("peak", "periods"), [(1e11, 9), (1e13, 0)])
+def test_what_is_left_of_a_level_that_has_died_out_has_no_periods(peak, periods):
+    assert replace(wave(9, 1), peaks=np.array([peak])).periods == pytest.approx(periods, abs=0.01)
 
 
 @pytest.mark.parametrize(("shift", "is_same"), [(0.03, True), (0.05, False)])

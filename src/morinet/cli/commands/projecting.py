@@ -142,7 +142,7 @@ def reduce(
     model: Model,
     subnetwork: options.Subnetwork,
     output: options.Output,
-    tolerance: Annotated[float, option("--tolerance", help="The error allowed, as a share of a kick.")] = 1e-3,
+    tolerance: Annotated[float, option("--tolerance", help="The error allowed, as a fraction of a kick.")] = 1e-3,
     order: options.Order = 2,
     unstable: options.Unstable = False,
 ) -> None:

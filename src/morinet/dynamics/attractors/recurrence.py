@@ -230,7 +230,8 @@ class _Search:
 
     @property
     def _oscillates(self) -> bool:
-        return len(self._run.windows) > 1 and bool(self._run.latest.oscillating.any())
+        windows = self._run.windows
+        return len(windows) > 1 and bool((windows[-1].oscillating & windows[-1].is_resolved).any())
 
     @property
     def _is_hopeless(self) -> bool:

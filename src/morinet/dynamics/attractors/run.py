@@ -88,19 +88,20 @@ class Window:
         return self.values * (self.observed / self.scale)
 
     @cached_property
-    def _resolved_oscillations(self) -> Array:
-        return np.where(self.span > MIN_AMPLITUDE * self.scale, self.oscillations, 0.0)
+    def is_resolved(self) -> Mask:
+        """Which levels cover a range that counts. What is left of one that has died out is the solver's noise."""
+        return self.span > MIN_AMPLITUDE * self.scale
 
     @property
     def periods(self) -> float:
         """About how many periods the window holds, as the oscillations of its busiest level."""
-        return float(self._resolved_oscillations.max())
+        return float((self.oscillations * self.is_resolved).max())
 
     @property
     def amplitude(self) -> float:
         """The widest scaled range in the second half, among the levels that go both up and down."""
         late = np.ptp(self.scaled[len(self.times) // 2 :], axis=0)
-        return float(late[self._resolved_oscillations >= min(1.0, self.periods)].max())
+        return float(late[self.oscillations * self.is_resolved >= min(1.0, self.periods)].max())
 
 
 class Run:

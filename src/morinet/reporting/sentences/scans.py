@@ -9,7 +9,7 @@ from morinet.studies.findings.scans import (
     BifurcationPoints,
     BranchFinding,
     ConstantLevel,
-    CycleRange,
+    CyclesFound,
     ExtremeLevels,
     HiddenCycles,
     Jumps,
@@ -69,7 +69,7 @@ def _sentence(words: _ScanWords, finding: ScanFinding) -> str:
     if isinstance(finding, LevelFinding):
         return _levels(words, finding)
     match finding:
-        case CycleRange():
+        case CyclesFound():
             where = f"{finding.count} of the {finding.scanned} values of {words.parameter}"
             shortest, longest = map(number, finding.periods)
             period = shortest if shortest == longest else f"between {shortest} and {longest}"

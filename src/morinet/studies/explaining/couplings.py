@@ -9,8 +9,9 @@ import scipy.sparse as sp
 
 from morinet._types import Link
 from morinet.dynamics.cycles.cycle import LimitCycle, path_of
+from morinet.dynamics.regulation import sign_throughout
 from morinet.dynamics.simulation import MIN_SCALE
-from morinet.dynamics.steady.state import SteadyState
+from morinet.dynamics.steady.state import SteadyState, origin_of
 from morinet.dynamics.system import System
 from morinet.dynamics.trajectory import Trajectory
 from morinet.dynamics.weakening import Weakening
@@ -65,6 +66,8 @@ class Couplings:
             for (i, j), sign in zip(first.positions.tolist(), signs.tolist(), strict=True)
             if i != j
         }
+        self._sloping = {(ids[j], ids[i]) for i, j in first.positions[slopes.any(axis=0)].tolist() if i != j}
+        self._model = origin_of(around) if isinstance(around, SteadyState) else around.network
 
     def _slopes(self, x: Array, time: float) -> Array:
         first = self.system.symbolic.first
@@ -72,7 +75,10 @@ class Couplings:
         return first.assemble(self.system.entries, derivatives)
 
     def signed(self, link: Link) -> SignedLink:
-        return SignedLink(*link, self.signs.get(link, 0))
+        """With the sign of its slope. A link that has none here, as one from an input, gets that of its law."""
+        if link in self._sloping:
+            return SignedLink(*link, self.signs[link])
+        return SignedLink(*link, sign_throughout([self._model], link))
 
     def rates(self, *, system: System | None = None, states: Array | None = None) -> Array:
         """The rates at each sample, with a row for each. Another `system`, or other `states`, may stand in."""

@@ -103,7 +103,7 @@ class ExtremeLevels:
 
 
 @dataclass(frozen=True)
-class CycleRange:
+class CyclesFound:
     """A stable cycle was found at `count` of the values `scanned`. `periods` has the shortest and the longest."""
 
     count: int
@@ -154,7 +154,7 @@ BranchFinding: TypeAlias = StableCount | Multistability | BifurcationPoints | Ju
 LevelFinding: TypeAlias = NeverSettles | SettlesAt | SameLevels | ConstantLevel | MonotonicLevel | ExtremeLevels
 FeedbackFinding: TypeAlias = NoFeedback | MostFeedback | LeastFeedback
 ScanFinding: TypeAlias = (
-    BranchFinding | LevelFinding | CycleRange | HiddenCycles | FeedbackFinding | Unresolved | Problems
+    BranchFinding | LevelFinding | CyclesFound | HiddenCycles | FeedbackFinding | Unresolved | Problems
 )
 
 
@@ -267,12 +267,12 @@ def _trend(key: str, course: _Course) -> LevelFinding:
     return ExtremeLevels(key, points[levels.argmax()], points[levels.argmin()])
 
 
-def _cycles(scan: Scan) -> list[CycleRange | HiddenCycles]:
+def _cycles(scan: Scan) -> list[CyclesFound | HiddenCycles]:
     cycles = record_of(scan).cycles
     if not cycles:
         return []
     values, periods = [cycle.value for cycle in cycles], [cycle.period for cycle in cycles]
-    found = CycleRange(len(cycles), len(scan.values), (min(values), max(values)), (min(periods), max(periods)))
+    found = CyclesFound(len(cycles), len(scan.values), (min(values), max(values)), (min(periods), max(periods)))
     hidden = sum(not cycle.reached for cycle in cycles)
     return [found, HiddenCycles(hidden)] if hidden else [found]
 

@@ -8,9 +8,13 @@ from morinet.studies.explaining.protocols import Cut, Explanation
 
 
 def explained_signs(result: Explanation | Cut) -> Signs:
-    """Link -> its sign at the state, or all along the path, that the result is about."""
+    """Link -> its sign, for those that are ranked or cut."""
     reference = _reference(result)
-    return {} if reference is None else Couplings(reference).signs
+    if reference is None:
+        return {}
+    couplings = Couplings(reference)
+    cuts = [result] if isinstance(result, Cut) else result.cuts
+    return couplings.signs | {cut.link: couplings.signed(cut.link).sign for cut in cuts}
 
 
 def _reference(result: Explanation | Cut) -> SteadyState | Trajectory | None:

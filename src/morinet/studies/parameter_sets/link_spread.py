@@ -11,7 +11,7 @@ from morinet.numerics.arrays import Array, Mask
 QUANTILES = {"influence": 0.5, "q05": 0.05, "q25": 0.25, "q75": 0.75, "q95": 0.95}
 COLUMNS = ("regulator", "target", *QUANTILES, "share_first", "share_last")
 
-_TIED = 1e-6  # influences that agree to this share are equal. Those of links in series differ only by rounding
+_TIE_RTOL = 1e-6  # influences that agree so well are equal. Those of links in series differ only by rounding
 _ROUNDING = 1e-9  # of a sum of weights, which must not decide on which side of a quantile a state falls
 
 
@@ -27,8 +27,8 @@ def spread_rows(sets: Sequence[Sequence[Mapping[Link, float]]]) -> list[tuple[ob
     weights = np.array([1 / len(own) for own in sets for _ in own])
     weights /= weights.sum()
     values = np.array([[state.get(link, 0.0) for link in links] for state in states])
-    first = _shares(values >= (1 - _TIED) * values.max(axis=1, keepdims=True), weights)
-    last = _shares(values <= (1 + _TIED) * values.min(axis=1, keepdims=True), weights)
+    first = _shares(values >= (1 - _TIE_RTOL) * values.max(axis=1, keepdims=True), weights)
+    last = _shares(values <= (1 + _TIE_RTOL) * values.min(axis=1, keepdims=True), weights)
     rows = {link: (*_quantiles(values[:, i], weights), first[i], last[i]) for i, link in enumerate(links)}
     return [(*link, *rows[link]) for link in in_order({link: row[0] for link, row in rows.items()})]
 

@@ -43,13 +43,7 @@ _MAX_QUASI_STEADY = 2000  # bulk species. The quasi-steady reductions need dense
 
 # The full model is the yardstick, so its solver must err far less than any reduction.
 _COMPARISON_RTOL = 1e-10
-_KICK_RTOL = 1e-11  # finer, since the error after a small kick is a small share of a small deviation
-
-# The times at which a kick is followed. They are evenly spaced in their logarithm, to see fast and slow responses.
-_KICK_TIMES = 60
-_HORIZON_SHARE = 0.25  # they end at this share of the time in which a kick dies out to rounding error
-_FIRST_IN_FAST_TIMES = 0.1  # they begin before the fastest response is under way
-_MIN_SPAN = 100  # and the last is at least this many times the first
+_KICK_RTOL = 1e-11  # finer, since the error after a small kick is a small fraction of a small deviation
 
 _MEMORY_KINDS: dict[str, MemoryKind] = {"no memory": "none", "linear": "linear", "quadratic": "full"}
 
@@ -312,13 +306,13 @@ def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
         The projection to test.
     kicks : array_like
         The sizes of the kicks. A level is multiplied, and then divided, by `1 + kick`, and the worse of the two
-        counts. A level of zero is raised by that share of a typical level.
+        counts. A level of zero is raised by that fraction of a typical level.
 
     Returns
     -------
     pandas.DataFrame
         One row for each `kick`, `species` and kind of `memory`. Its `error` is the largest difference from the full
-        model in any subnetwork species, as a share of the largest deviation from the steady state. It is inf where
+        model in any subnetwork species, as a fraction of the largest deviation from the steady state. It is inf where
         the projected equations diverge, and nan where the full model cannot be run. `morinet.plot.accuracy` draws it.
 
     Examples
@@ -349,11 +343,11 @@ def accuracy(memory: Memory, kicks: ArrayLike = (0.01, 0.03, 0.1, 0.3, 1.0, 3.0)
 
 
 def _times_after_kick(memory: Memory) -> Array:
-    """Times that cover the whole linear response to a kick."""
+    """Times that cover the whole linear response to a kick. Their logarithms are even, to see fast and slow."""
     exponential = projection_of(memory).equations("linear").closed_loop().exponential
-    last = _HORIZON_SHARE * exponential.horizon
-    first = min(_FIRST_IN_FAST_TIMES / exponential.fastest, last / _MIN_SPAN)
-    return np.r_[0, np.geomspace(first, last, _KICK_TIMES)]
+    last = 0.25 * exponential.horizon  # at the horizon, a kick has died out to rounding error
+    first = min(0.1 / exponential.fastest, last / 100)  # before the fastest response is under way
+    return np.r_[0, np.geomspace(first, last, 60)]
 
 
 def _worst_errors(memory: Memory, times: Array, starts: list[dict[str, float]]) -> dict[str, float]:
