@@ -29,7 +29,7 @@ from morinet.plot.style import (
 from morinet.plot.text import wrapped
 from morinet.projection.links.ranking import Influences
 from morinet.studies.explaining.protocols import Cut, Explanation
-from morinet.studies.findings.signs import explained_signs
+from morinet.studies.explaining.signs import explained_signs
 
 _MAX_SPECIES = 4  # charts of levels. With more, the figure would not fit on a screen
 _MIN_SPECIES = 3  # a smaller subnetwork is filled up with the species that change most

@@ -13,9 +13,8 @@ The studies:
 
 What they are built from:
 
-    findings/  the records with which the report of a scan or of a γ study opens
-    running    runs many items, in parallel and with progress, and records what goes wrong in each
-    values     reads the lists of numbers and the tables that a user gives
+    running  runs many items, in parallel and with progress, and records what goes wrong in each
+    values   reads the lists of numbers and the tables that a user gives
 
 Adding a study
 --------------

@@ -6,7 +6,7 @@ from support.networks import odes
 
 import morinet as mn
 from morinet.reporting.sentences.scans import scan_findings
-from morinet.studies.findings.scans import leading_species
+from morinet.studies.scans.findings import leading_species
 
 
 def test_a_switch_has_its_fold_its_range_and_its_jump():

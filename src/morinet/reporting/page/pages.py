@@ -35,10 +35,10 @@ from morinet.reporting.sentences.scans import scan_findings
 from morinet.reporting.summaries.links import definitions, link_table
 from morinet.reporting.summaries.networks import parameter_table
 from morinet.reporting.words import Words
-from morinet.studies.findings.scans import leading_species
-from morinet.studies.findings.signs import explained_signs
+from morinet.studies.explaining.signs import explained_signs
 from morinet.studies.gamma.study import GammaStudy
 from morinet.studies.reductions.comparison import accuracy
+from morinet.studies.scans.findings import leading_species
 from morinet.studies.scans.scan import Scan, record_of
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Sentences on a GammaStudy."""
 
 from morinet.reporting.words import Words, joined, number, percent
-from morinet.studies.findings.gammas import (
+from morinet.studies.gamma.findings import (
     ConvergenceOrder,
     Deviation,
     DifferentState,

@@ -5,7 +5,7 @@ import numpy as np
 from morinet.errors import counted
 from morinet.reporting.words import Words, joined, number, told_apart
 from morinet.studies.explaining.findings import NoFeedback
-from morinet.studies.findings.scans import (
+from morinet.studies.scans.findings import (
     BifurcationPoints,
     BranchFinding,
     ConstantLevel,
