@@ -19,6 +19,7 @@ recorded. Each module builds on those above it:
     memory_findings     those on the strongest loop, and on the sign, the delay and the channels of a memory
     cut_findings        those on what happens without a link
     protocols           what a figure reads of the public Explanation and Cut
+    signs               the signs with which it writes their links
     suggestions         `rank_subnetworks`
     cutting             `cut_link`, and its CutRecord
     steps               `explain_network`, which takes all the steps in turn, and its ExplanationRecord; start here

@@ -8,7 +8,7 @@ import numpy as np
 from morinet.dynamics.attractors.accumulation import start_without_waste
 from morinet.dynamics.attractors.attractor import Attractor
 from morinet.dynamics.attractors.multistart.stable_states import (
-    Findings,
+    StableStates,
     find_stable_states,
     follow_unconverged,
     is_crowded,
@@ -125,7 +125,7 @@ def _totals(system: System, x: Array) -> list[float]:
     return [sum(weight * x[i] for i, weight in law.items()) for law in system.laws.vectors]
 
 
-def _index_of(found: Findings, levels: Array) -> int | None:
+def _index_of(found: StableStates, levels: Array) -> int | None:
     """The place of a steady state among those that were found. It is added if it is stable, and was missed."""
     if SteadyState(found.system, levels).stable:
         found.add(levels)

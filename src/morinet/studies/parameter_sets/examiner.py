@@ -11,7 +11,7 @@ from morinet._types import Link
 from morinet.dynamics.attractors.accumulation import possible_waste, rest_of, start_without_waste
 from morinet.dynamics.attractors.attractor import Attractor
 from morinet.dynamics.attractors.multistart.stable_states import (
-    Findings,
+    StableStates,
     find_stable_states,
     follow_unconverged,
     is_crowded,
@@ -174,18 +174,18 @@ class SetExaminer:
                 self._search([task])
             return
         tasks[0].record.note(outcome)
-        for task, findings in zip(tasks, outcome.value or [], strict=False):
-            task.record.note(attempt(self._finish, task.record, findings))
+        for task, found in zip(tasks, outcome.value or [], strict=False):
+            task.record.note(attempt(self._finish, task.record, found))
 
-    def _finish(self, record: SetRecord, findings: Findings) -> None:
-        record.unsettled = follow_unconverged(findings)
-        record.states = sorted(findings.states, key=np.ndarray.tolist)
+    def _finish(self, record: SetRecord, found: StableStates) -> None:
+        record.unsettled = follow_unconverged(found)
+        record.states = sorted(found.states, key=np.ndarray.tolist)
         if is_crowded(len(record.states), self._starts):
             warn(
                 f"Only {counted(self._starts, 'start')} led to {counted(len(record.states), 'stable state')}, "
                 "so there are probably more. Raise starts."
             )
-        self._project(record, findings.system)
+        self._project(record, found.system)
 
     def _project(self, record: SetRecord, system: System) -> None:
         if self._subnetwork and record.states:

@@ -40,7 +40,7 @@ class Doubt(NamedTuple):
     is_cut_short: bool  # whether the work ran out. If not, the points that were found do not add up
 
 
-class Findings(NamedTuple):
+class FixedPoints(NamedTuple):
     """The result of a search."""
 
     points: list[Array]
@@ -56,7 +56,7 @@ def fixed_points(
     seed: int = 0,
     known: Array | None = None,
     callback: Callable[[Array], object] | None = None,
-) -> Findings:
+) -> FixedPoints:
     """The fixed points with the totals of `anchor`, other than a `known` one, from some guesses and scattered starts.
 
     `scale` is the typical size of each level, and `starts` the number of scattered starts in each round.
@@ -67,7 +67,7 @@ def fixed_points(
         search.consider(known)
     search.callback = callback
     doubt = search.run(starts)
-    return Findings(list(search.points if known is None else search.points[1:]), doubt)
+    return FixedPoints(list(search.points if known is None else search.points[1:]), doubt)
 
 
 class _Search:

@@ -52,7 +52,7 @@ _OPTIONS = _Options()
 
 
 @dataclass
-class Findings:
+class StableStates:
     """What the starts of one parameter set have shown.
 
     Attributes
@@ -90,7 +90,7 @@ class Findings:
         return True
 
 
-def find_stable_states(stack: SystemStack, starts: Starts) -> list[Findings]:
+def find_stable_states(stack: SystemStack, starts: Starts) -> list[StableStates]:
     """The findings of each parameter set. `follow_unconverged` completes them."""
     with np.errstate(all="ignore"):
         return _Search(stack, starts).run()
@@ -114,7 +114,7 @@ class _Search:
         self._starts = starts.points.reshape(-1, size)
         self._fates = np.full((sets, count), -1, dtype=np.intp)
         self._findings = [
-            Findings(system, anchor, floor, self._lowest, fates)
+            StableStates(system, anchor, floor, self._lowest, fates)
             for system, anchor, floor, fates in zip(stack.systems, stack.anchors, ranges.low, self._fates, strict=True)
         ]
         # The n-th entry holds the n-th state of each set, or nan, and how near each level must come to it.
@@ -136,10 +136,9 @@ class _Search:
     def _owners(self) -> Indices:
         return self._numbers // self._count
 
-    def run(self) -> list[Findings]:
-        explicit_steps = _OPTIONS.explicit_steps + _OPTIONS.explicit_steps_each * min(
-            self._stack.first.size, _OPTIONS.max_batched_size
-        )
+    def run(self) -> list[StableStates]:
+        size = min(self._stack.first.size, _OPTIONS.max_batched_size)
+        explicit_steps = _OPTIONS.explicit_steps + _OPTIONS.explicit_steps_each * size
         taken = 0
         while self._numbers.size and taken < explicit_steps + _OPTIONS.later_steps:
             steps = max(4, taken // 4)  # four cost about as much as the checks after them
@@ -329,7 +328,7 @@ def _radii(eigenvalues: ComplexArray) -> Array:
 # The starts that the batch did not settle
 
 
-def follow_unconverged(findings: Findings) -> list[str]:
+def follow_unconverged(findings: StableStates) -> list[str]:
     """Add the stable states that the unconverged starts reach to the findings, and list what else they do.
 
     Most of them do the same, such as going round one cycle, and each run costs as much as a whole batch. So those that
@@ -375,7 +374,7 @@ def _distances(points: Array, point: Array, floor: Array) -> Array:
     return (np.abs(points - point) / (np.abs(points) + np.abs(point) + floor)).sum(axis=1)
 
 
-def _fate(findings: Findings, attractor: Attractor) -> str:
+def _fate(findings: StableStates, attractor: Attractor) -> str:
     """Name the end of one run. A stable state is added to the findings."""
     if attractor.reason is not None:
         return attractor.reason
@@ -388,7 +387,7 @@ def _fate(findings: Findings, attractor: Attractor) -> str:
     return "stable" if _add_state_near(findings, state.values) else "degenerate"
 
 
-def _add_state_near(findings: Findings, x: Array) -> bool:
+def _add_state_near(findings: StableStates, x: Array) -> bool:
     """Whether there is a stable state beside a point. If that is new, it is added to the findings."""
     with np.errstate(all="ignore"):
         found = _stable_state_near(findings.system, x, findings.anchor, findings.floor)
