@@ -39,7 +39,8 @@ doi:10.1103/PhysRevResearch.2.043069. `along` takes the linear memory to cycles 
 The objects
 -----------
 A `Projector` makes a `Projection`, which holds the numbers. `Memory` is its public face. Each pair of a source and
-a target, and each of its channels, is a `Term` of that Projection, and `MemoryFunction` is the public face of a Term.
-`printing` writes out the equations, with the numbers of `rounding`, in which rounding noise is zero. The tables that
-they show are made in `morinet.reporting.summaries`. `protocol` holds what the three kinds of memory have in common.
+a target, and each of its channels, is a `Term` of that Projection, and `function.MemoryFunction` is the public face of
+a Term. `numbering` leads from the numbers of species back to their names. `printing` writes out the equations, with
+the numbers of `rounding`, in which rounding noise is zero. The tables that they show are made in
+`morinet.reporting.summaries`. `protocol` holds what the three kinds of memory have in common.
 """
