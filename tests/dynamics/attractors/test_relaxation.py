@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from support.networks import antimony, odes, random_network
@@ -73,6 +75,14 @@ def test_no_steady_state_says_why(net, reason, words):
     with pytest.raises(mn.SteadyStateError, match=words) as caught:
         mn.steady_state(net)
     assert caught.value.reason == reason
+
+
+@pytest.mark.parametrize("rate", [-2, 2])
+def test_a_level_that_grows_without_bound_is_reported_as_it_is_at_that_time(rate):
+    with pytest.raises(mn.SteadyStateError, match="without bound") as caught:
+        mn.steady_state(odes({"x": str(rate), "y": "1 - y"}))
+    level, time = re.search(r"x is (\S+) at time (\S+)\. ", str(caught.value)).groups()
+    assert float(level) == pytest.approx(rate * float(time), rel=0.01)
 
 
 def test_the_fixed_point_of_an_oscillator_can_be_asked_for():

@@ -73,9 +73,8 @@ def relax(system: System, start: Array, peaks: Array | None = None, warm_start: 
         end *= WINDOW_GROWTH
     if state is not None:
         return Attractor("steady", run, state)
-    levels = np.abs(run.current)
-    growing = _keeps_rising(run) | (levels > 1e30 * typical_levels(start))
-    return _growth(run, levels, growing, run.time) if growing.any() else _drift(run, run.time)
+    growing = _keeps_rising(run) | (np.abs(run.current) > 1e30 * typical_levels(start))
+    return _growth(run, run.current, growing, run.time) if growing.any() else _drift(run, run.time)
 
 
 class _AutonomousRun(Run):
@@ -268,13 +267,13 @@ def _after_stall(run: _AutonomousRun, stall: Stalled) -> Attractor:
         state = stable_focus(run)
         return _oscillation(run) if state is None else Attractor("steady", run, state)
 
-    levels = np.abs(run.current)
+    levels, time = run.current, run.time
     growing = _keeps_rising(run)
     if not isinstance(stall, Exhausted):
-        levels = np.abs(stall.state)
-        growing |= levels > 1e5 * run.scale  # a blow-up
+        levels, time = stall.state, stall.time
+        growing |= np.abs(levels) > 1e5 * run.scale  # a blow-up
     if growing.any():
-        return _growth(run, levels, growing, stall.time)
+        return _growth(run, levels, growing, time)
     if is_out_of_work:
         return _drift(run, stall.time)
     cause = explain_stall(run.system, stall)
@@ -306,7 +305,7 @@ def _oscillation(run: Run) -> Attractor:
 
 def _growth(run: Run, levels: Array, growing: Mask, time: float) -> Attractor:
     system = run.system
-    largest = int(np.argmax(np.where(growing, levels, 0.0)))
+    largest = int(np.argmax(np.where(growing, np.abs(levels), 0.0)))
     calls = advice.holding(system.definition, [system.states[largest]])
     held = f", or fix its level with {calls}" if system.size > 1 else ""
     return _unsettled(
