@@ -102,6 +102,13 @@ def test_a_variant_of_an_oscillator_is_relaxed_only_if_it_settles(relaxations, m
     assert len(relaxations) == count
 
 
+def test_a_variant_that_grows_without_bound_ends_the_search_for_its_cycle(relaxations, biomodel):
+    net = biomodel(229)
+    attractor = attractor_of_variant(net.without_link("PKA", "ERK2"), ask(find_cycle, net))  # ERK2 then has no decay
+    assert (attractor.reason, len(relaxations)) == ("growth", 1)
+    assert "reaches no cycle" in str(attractor.error)
+
+
 def test_what_is_known_is_not_asked_again(relaxations):
     known = ask(find_attractor, hopf(-1))
     assert ask(find_cycle, hopf(-1), known=known).state is known.state

@@ -27,7 +27,7 @@ from morinet.dynamics.paths.path import MIN_STEPS, exact
 from morinet.dynamics.simulation import explain_stall
 from morinet.dynamics.steady.requirements import is_driven
 from morinet.dynamics.system import System
-from morinet.errors import ModelError
+from morinet.errors import ModelError, SteadyStateError
 from morinet.numerics.arrays import TINY, Array
 from morinet.numerics.integration import Exhausted, Stalled
 from morinet.numerics.linear_algebra.scales import safe_levels
@@ -138,7 +138,7 @@ class _Search:
                     return attractor
                 continue
             is_quiet = window.amplitude < MIN_AMPLITUDE and length * self._slowest_rate() > 1
-            if is_quiet and (attractor := self._steady()) is not None:
+            if is_quiet and (attractor := self._steady() or self._growth()) is not None:
                 return attractor
             if periods >= _OPTIONS.min_periods and (attractor := self._closed(_poincare_returns(window))) is not None:
                 return attractor
@@ -267,6 +267,14 @@ class _Search:
             how = "its oscillations are damped, and it settles" if is_damped else "it settles without oscillating"
             predicate = f"reaches no cycle: {how} in a steady state. {_AT_THE_STATE}"
         return replace(steady, error=ModelError(f"{self._system.network.name} {predicate}"))
+
+    def _growth(self) -> Attractor | None:
+        """The end of a run in which a level grows without bound. A clock may do that beside a cycle, though."""
+        attractor = self._settle()
+        if attractor.reason != "growth" or attractor.run is None or not must_return(attractor.run.system).all():
+            return None
+        error = SteadyStateError(f"The run reaches no cycle, since {attractor.error}", "growth")
+        return replace(attractor, error=error)
 
     def _drift(self) -> Attractor:
         last = self._run.latest

@@ -192,7 +192,7 @@ def attractor_of_variant(network: Network, original: Attractor) -> Attractor:
     is_free_running = original.cycle is not None and not original.cycle.driven
     if original.cycle is not None:
         resolved = resolve(None if is_free_running else original.cycle.period)
-        if resolved.cycle is not None or resolved.state is not None:
+        if resolved.cycle is not None or resolved.state is not None or resolved.reason == "growth":
             return resolved
     attractor = attractor_within(0.7, lambda: find_attractor(system, system.start()))
     if attractor.kind == "oscillation" and not is_free_running:
