@@ -102,6 +102,11 @@ def test_a_variant_of_an_oscillator_is_relaxed_only_if_it_settles(relaxations, m
     assert len(relaxations) == count
 
 
+def test_a_variant_that_drifts_is_relaxed_once(relaxations):
+    assert attractor_of_variant(odes({"x": "exp(-x)"}), ask(find_cycle, hopf(1))).reason == "drift"
+    assert len(relaxations) == 1
+
+
 def test_a_variant_that_grows_without_bound_ends_the_search_for_its_cycle(relaxations, biomodel):
     net = biomodel(229)
     attractor = attractor_of_variant(net.without_link("PKA", "ERK2"), ask(find_cycle, net))  # ERK2 then has no decay
@@ -111,7 +116,7 @@ def test_a_variant_that_grows_without_bound_ends_the_search_for_its_cycle(relaxa
 
 def test_what_is_known_is_not_asked_again(relaxations):
     known = ask(find_attractor, hopf(-1))
-    assert ask(find_cycle, hopf(-1), known=known).state is known.state
+    assert ask(find_cycle, hopf(-1), settle=lambda: known).state is known.state
     assert len(relaxations) == 1
 
 

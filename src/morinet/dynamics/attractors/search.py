@@ -1,6 +1,6 @@
 """Asking where a run ends, whatever inputs, events and waste its network has."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from morinet.dynamics.attractors.accumulation import possible_waste, relax_without_waste, with_least_waste
@@ -27,13 +27,15 @@ def find_attractor(system: System, start: Array, warm_start: Sequence[Window] = 
         return Attractor.unsettled(error)
 
 
-def find_cycle(system: System, start: Array, period: float | None = None, known: Attractor | None = None) -> Attractor:
+def find_cycle(
+    system: System, start: Array, period: float | None = None, settle: Callable[[], Attractor] | None = None
+) -> Attractor:
     """The same, with an oscillation resolved into a cycle or irregular motion. It is the quicker way to a cycle.
 
-    `period` is about that of an input. `known` is what `find_attractor` has given, which is then not asked again.
+    `period` is about that of an input. `settle` stands in for `find_attractor`, for a caller who keeps its answer.
     It raises a ModelError for a period that does not fit the model, and where one is needed.
     """
-    return seek_cycle(system, start, period, partial(find_attractor, system, start) if known is None else lambda: known)
+    return seek_cycle(system, start, period, settle or partial(find_attractor, system, start))
 
 
 def _after_stimuli(system: System, start: Array) -> Attractor:

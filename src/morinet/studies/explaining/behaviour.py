@@ -151,7 +151,7 @@ def _with_cycle(system: System, unsettled: Attractor, transient: TransientRun, s
         return unsettled
 
     def close() -> Attractor:
-        return Attractor("cycle", cycle=find_cycle(system, system.start(), known=unsettled).require_cycle())
+        return Attractor("cycle", cycle=find_cycle(system, system.start(), settle=lambda: unsettled).require_cycle())
 
     return schedule.step(Step("cycle"), 0.45, close, keep_warnings=True) or unsettled
 

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -184,9 +184,10 @@ def attractor_of_variant(network: Network, original: Attractor) -> Attractor:
     A variant of an oscillator mostly oscillates too, so its cycle is sought first.
     """
     system = System(network)
+    settle = cache(lambda: find_attractor(system, system.start()))
 
-    def resolve(period: float | None = None, known: Attractor | None = None) -> Attractor:
-        return attractor_within(0.8, lambda: find_cycle(system, system.start(), period, known))
+    def resolve(period: float | None = None) -> Attractor:
+        return attractor_within(0.8, lambda: find_cycle(system, system.start(), period, settle))
 
     resolved = None
     is_free_running = original.cycle is not None and not original.cycle.driven
@@ -194,9 +195,9 @@ def attractor_of_variant(network: Network, original: Attractor) -> Attractor:
         resolved = resolve(None if is_free_running else original.cycle.period)
         if resolved.cycle is not None or resolved.state is not None or resolved.reason == "growth":
             return resolved
-    attractor = attractor_within(0.7, lambda: find_attractor(system, system.start()))
+    attractor = attractor_within(0.7, settle)
     if attractor.kind == "oscillation" and not is_free_running:
-        resolved = resolve(known=attractor)
+        resolved = resolve()
         if resolved.cycle is not None:
             return replace(resolved, run=attractor.run)
     if attractor.state is None and attractor.error is None:

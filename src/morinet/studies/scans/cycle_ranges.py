@@ -135,7 +135,7 @@ def _range_of(
     network: Network, start: dict[str, float] | None, value: float, known: Attractor | None = None
 ) -> CycleRange | None:
     system = System(network)
-    attractor = find_cycle(system, system.start(start), known=known)
+    attractor = find_cycle(system, system.start(start), settle=None if known is None else lambda: known)
     if attractor.cycle is None or not attractor.cycle.stable:
         return None
     species = [key for key in system.states if key not in attractor.cycle.accumulating]
